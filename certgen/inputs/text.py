@@ -1,0 +1,68 @@
+"""Turn a file's bytes into text, however Windows, Notepad or a spreadsheet saved it."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from typing import TYPE_CHECKING
+
+from certgen.errors import InputError
+
+if TYPE_CHECKING:
+    from certgen.inputs.files import SourceFile
+
+# UTF-32 comes first, as its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "cp850"]
+_SAMPLE_BYTES = 65536
+
+
+def decode(source: SourceFile) -> str:
+    """The file's text, with line feeds for line ends and no byte-order mark."""
+    encoding = encoding_of(source.content)
+    try:
+        text = source.content.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{source.name}: byte {error.start} is not valid {encoding} text. Save the file again as UTF-8."
+        ) from None
+    # DOS programs and data loggers pad the end of a file.
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise InputError(f"{source.name}: this is not a text file. Save it as UTF-8 text.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def encoding_of(content: bytes) -> str:
+    """The encoding that the bytes are marked with or valid in, else the likeliest code page."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    sample = content[:_SAMPLE_BYTES].rstrip(b"\x00")
+    if sample[1::2].count(0) > len(sample) / 4:
+        return "utf-16-le"
+    if sample[0::2].count(0) > len(sample) / 4:
+        return "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(content)
+    return "utf-8"
+
+
+def _code_page(content: bytes) -> str:
+    """Western European unless the text is senseless in it: detectors misjudge a few accents."""
+    western = content[:_SAMPLE_BYTES].decode("cp1252", errors="replace")
+    senseless = r"\ufffd|[À-ÿ]{4}|[A-Za-z][³¹¿¾¥£¯ƒ][a-z]"
+    if not re.search(senseless, western):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(content[:_SAMPLE_BYTES], cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "latin-1"

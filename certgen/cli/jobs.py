@@ -1,0 +1,88 @@
+"""`certgen new` and `certgen evaluate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from certgen.cli.terminal import print_json, print_table, progress_bar, say, warn
+from certgen.output import write_new_files
+
+if TYPE_CHECKING:
+    from certgen.evaluation import Evaluation
+
+app = typer.Typer()
+
+_DECISION_STYLES = {"pass": "bold green", "fail": "bold red"}
+
+
+@app.command()
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder for the new job.")],
+    kind: Annotated[
+        str, typer.Option(help="surface-plate, straightness, cmm-deviation or ball-bar.")
+    ] = "surface-plate",
+) -> None:
+    """Write a commented job and an empty readings sheet."""
+    from certgen import kinds
+
+    files = kinds.module(kind, "job").starter()
+    write_new_files(folder, {name: text.encode() for name, text in files.items()})
+    for name in files:
+        say(f"Wrote {folder / name}")
+    say(f"Fill in the job, then run: certgen evaluate {folder / 'job.toml'}")
+
+
+@app.command()
+def evaluate(
+    job: Annotated[Path, typer.Argument(help="The job file.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON.")] = False,
+    readings: Annotated[Path | None, typer.Option(help="Use these readings instead of the job's.")] = None,
+) -> None:
+    """Print a job's results, uncertainty and verdict."""
+    from certgen import kinds
+
+    with progress_bar("Monte Carlo") as progress:
+        evaluation = kinds.evaluate(kinds.load_job(job, readings), progress)
+    if as_json:
+        print_json(evaluation.to_dict())
+    else:
+        item = evaluation.job.settings.item
+        title = kinds.module(evaluation.job.kind, "job").TITLE
+        say(", ".join(filter(None, (title, item.description, item.serial))), "bold")
+        if evaluation.as_found:
+            say("\nAs found", "bold")
+            _show(evaluation.as_found)
+            say("\nAs left", "bold")
+        _show(evaluation)
+    for notice in evaluation.warnings:
+        warn(notice.code, notice.message)
+
+
+def _show(evaluation: Evaluation) -> None:
+    from certgen.conformity.statement import printed
+    from certgen.statement import statement
+
+    unit = evaluation.job.unit
+    rows = []
+    for result in evaluation.results:
+        text = printed(result.value, result.budget, result.verdict, unit)
+        uncertainty = f" ± {text.uncertainty}" if result.budget.expanded_uncertainty else ""
+        row = [
+            result.label,
+            f"{text.value}{uncertainty} {unit}",
+            (uncertainty and text.coverage_factor) or "",
+        ]
+        if result.verdict:
+            row += [f"{text.tolerance} {unit}", text.ratio or "", result.verdict.decision]
+        rows.append(row)
+    if rows:
+        verdict_headings = ("Tolerance", "T/U", "Decision") if evaluation.decision else ()
+        print_table(rows, ("Result", "Value ± U", "k", *verdict_headings))
+    print_table(evaluation.details.summary(unit))
+    say()
+    say(statement(evaluation), _DECISION_STYLES.get(evaluation.decision or "", "bold"))
+    for sentence in evaluation.not_assessed:
+        say(sentence)

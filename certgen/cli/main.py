@@ -1,0 +1,54 @@
+"""The `certgen` command."""
+
+import importlib.util
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from certgen.cli.terminal import say, tell
+from certgen.errors import InputError
+
+_COMMAND_MODULES = ("jobs", "render", "plan", "archive", "validate", "serve")
+
+app = typer.Typer(
+    help="Turn a calibration lab's readings into a certificate.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for name in _COMMAND_MODULES:
+    if importlib.util.find_spec(f"certgen.cli.{name}"):
+        app.add_typer(importlib.import_module(f"certgen.cli.{name}").app)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        say(f"certgen {version('certgen')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Options of the command as a whole."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit: 0 done, 1 a verification failed, 2 bad input or a refusal."""
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows code page lacks ″ and −; a result must not be lost to that.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="certgen")
+    except InputError as error:
+        tell(f"Error: {error}", "red")
+        sys.exit(2)

@@ -1,0 +1,69 @@
+"""Printing: results to standard output, all else to standard error, and users' text only as text."""
+
+import json
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.text import Text
+
+_PROGRESS_DELAY_SECONDS = 1.0
+_PIPED_WIDTH = 200
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Text in which neither markup nor a terminal's control codes act."""
+    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", " ", text), style=style)
+
+
+def say(text: str = "", style: str = "") -> None:
+    Console().print(plain(text, style), soft_wrap=True)
+
+
+def tell(text: str, style: str = "") -> None:
+    """A message that is no result."""
+    Console(stderr=True).print(plain(text, style), soft_wrap=True)
+
+
+def warn(code: str, message: str) -> None:
+    tell(f"Warning ({code}): {message}", "yellow")
+
+
+def print_json(data: object) -> None:
+    print(json.dumps(data, indent=2, allow_nan=False))
+
+
+def print_table(rows: Iterable[Sequence[str]], headings: Sequence[str] = ()) -> None:
+    from rich import box
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD if headings else None, show_header=bool(headings), pad_edge=False)
+    for heading in headings:
+        table.add_column(plain(heading), overflow="fold")
+    for row in rows:
+        table.add_row(*map(plain, row))
+    Console(width=None if sys.stdout.isatty() else _PIPED_WIDTH).print(table)
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield `report(done, total)`. The bar appears once the work has taken a second."""
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=sys.stderr.isatty(), redirect_stdout=False)
+    task = bar.add_task(description)
+    started = time.monotonic()
+
+    def report(done: int, total: int) -> None:
+        bar.update(task, completed=done, total=total)
+        if done < total and time.monotonic() - started > _PROGRESS_DELAY_SECONDS:
+            bar.start()
+
+    try:
+        yield report
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,1 @@
+"""Tolerances, decision rules and their wording."""

@@ -1,0 +1,1 @@
+"""Reference planes and lines: arrays in, arrays out."""

@@ -1,0 +1,190 @@
+"""The files that a job names: read once, within limits, and remembered byte for byte."""
+
+import io
+import posixpath
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from certgen.errors import InputError
+
+MAXIMUM_FILE_BYTES = 20_000_000
+MAXIMUM_FOLDER_FILES = 500
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """A file's bytes, with the name by which its user knows it."""
+
+    name: str
+    content: bytes
+
+    @property
+    def base_name(self) -> str:
+        return posixpath.basename(self.name.replace("\\", "/"))
+
+    @property
+    def suffix(self) -> str:
+        return posixpath.splitext(self.base_name)[1].lower()
+
+
+class Place(Protocol):
+    """Where a job's references lead."""
+
+    def read(self, reference: str) -> SourceFile: ...
+
+    def names(self, reference: str) -> list[str] | None:
+        """The files in a folder, or None if `reference` is no folder."""
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(
+        f"is larger than the limit of {MAXIMUM_FILE_BYTES // 1_000_000} MB",
+        file=name,
+        remedy="Check that it is the right file, and save only what the job needs",
+    )
+
+
+@dataclass(frozen=True)
+class Disk:
+    """References are paths, relative to the job file's folder."""
+
+    folder: Path
+
+    def read(self, reference: str) -> SourceFile:
+        path = self.folder / reference
+        try:
+            if not path.is_file():
+                cause = "is not an ordinary file" if path.exists() else "does not exist"
+                raise InputError(
+                    cause, file=str(path), remedy="Check the name; a job's paths start from its own folder"
+                )
+            with path.open("rb") as stream:
+                content = stream.read(MAXIMUM_FILE_BYTES + 1)
+        except OSError as error:
+            raise InputError(
+                f"cannot be read ({error.strerror})", file=str(path), remedy="Check its name and permissions"
+            ) from error
+        return SourceFile(str(path), content)
+
+    def names(self, reference: str) -> list[str] | None:
+        path = self.folder / reference
+        try:
+            return [entry.name for entry in path.iterdir() if entry.is_file()] if path.is_dir() else None
+        except OSError as error:
+            raise InputError(
+                f"cannot be read ({error.strerror})", file=str(path), remedy="Check its name and permissions"
+            ) from error
+
+
+@dataclass(frozen=True)
+class Memory:
+    """References reach the given files and nothing else."""
+
+    files: Mapping[str, bytes]
+
+    def read(self, reference: str) -> SourceFile:
+        # A browser uploads files without their folders.
+        for name in (posixpath.normpath(reference), posixpath.basename(reference)):
+            if name in self.files:
+                return SourceFile(name, self.files[name])
+        raise InputError("is not among the job's files", file=reference, remedy="Add it, or correct its name")
+
+    def names(self, reference: str) -> list[str] | None:
+        folder = posixpath.normpath(reference)
+        names = [
+            posixpath.basename(name) for name in self.files if (posixpath.dirname(name) or ".") == folder
+        ]
+        return names or None
+
+
+class JobFiles:
+    """Reads a job's files and keeps each under the dotted job key that named it."""
+
+    def __init__(self, place: Place) -> None:
+        self.place = place
+        self.single: dict[str, SourceFile] = {}
+        self.folders: dict[str, tuple[SourceFile, ...]] = {}
+
+    def read(self, key: str, reference: str) -> SourceFile:
+        self.single[key] = self.read_unrecorded(key, reference)
+        return self.single[key]
+
+    def read_unrecorded(self, key: str | None, reference: str) -> SourceFile:
+        try:
+            source = self.place.read(reference)
+        except InputError as error:
+            error.key = key
+            error.place = key and f"named by {key}"
+            raise
+        if len(source.content) > MAXIMUM_FILE_BYTES:
+            raise _too_large(source.name)
+        return source
+
+    def is_folder(self, reference: str) -> bool:
+        """A `.zip` file counts as a folder: that is how a folder travels inside a PDF."""
+        return reference.lower().endswith(".zip") or self.place.names(reference) is not None
+
+    def read_folder(self, key: str, reference: str, suffixes: tuple[str, ...]) -> tuple[SourceFile, ...]:
+        """The folder's files that end in one of the lower-case `suffixes`, by name."""
+        if reference.lower().endswith(".zip"):
+            sources = _unpack(self.read_unrecorded(key, reference), suffixes)
+        else:
+            names = self.place.names(reference)
+            if names is None:
+                raise InputError(f"there is no folder {reference!r}", key=key, remedy="Check the name")
+            sources = []
+            for name in _wanted(reference, names, suffixes):
+                sources.append(self.read_unrecorded(key, posixpath.join(reference, name)))
+                if sum(len(source.content) for source in sources) > MAXIMUM_FILE_BYTES:
+                    raise _too_large(reference)
+        self.folders[key] = tuple(sources)
+        return self.folders[key]
+
+
+def _wanted(folder: str, names: list[str], suffixes: tuple[str, ...]) -> list[str]:
+    # Names that start so are an editor's lock files and an operating system's notes.
+    wanted = sorted(
+        name
+        for name in names
+        if name.lower().endswith(suffixes) and not posixpath.basename(name).startswith((".", "~$"))
+    )
+    if len(wanted) > MAXIMUM_FOLDER_FILES:
+        raise InputError(
+            f"holds more than the limit of {MAXIMUM_FOLDER_FILES} files",
+            file=folder,
+            remedy="Give the job a folder of its own",
+        )
+    return wanted
+
+
+def _unpack(source: SourceFile, suffixes: tuple[str, ...]) -> list[SourceFile]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.content)) as packed:
+            names = _wanted(source.name, packed.namelist(), suffixes)
+            if sum(packed.getinfo(name).file_size for name in names) > MAXIMUM_FILE_BYTES:
+                raise _too_large(source.name)
+            sources = []
+            for name in names:
+                with packed.open(name) as stream:
+                    sources.append(SourceFile(f"{source.name}/{name}", stream.read(MAXIMUM_FILE_BYTES)))
+            return sources
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
+        raise InputError(
+            "is damaged, encrypted or not a ZIP file", file=source.name, remedy="Name the folder itself"
+        ) from error
+
+
+def pack(sources: tuple[SourceFile, ...]) -> bytes:
+    """A folder as a ZIP file whose bytes depend on the files' names and contents alone."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as packed:
+        for source in sources:
+            entry = zipfile.ZipInfo(source.base_name)
+            entry.create_system = 3
+            entry.external_attr = 0o644 << 16
+            packed.writestr(entry, source.content)
+    return buffer.getvalue()

@@ -1,0 +1,92 @@
+"""A loaded job, and its files in the two forms that a record needs."""
+
+import copy
+import posixpath
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from certgen.inputs.files import JobFiles, SourceFile, pack
+from certgen.inputs.sections import JobSettings
+
+# What a certificate or an export puts beside the job's own files.
+_RESERVED_NAMES = ("job.toml", "results.json", "dcc.xml", "certificate.pdf", "originals")
+
+
+@dataclass(frozen=True)
+class Job:
+    """Checked settings and readings. Evaluating and rendering it touch no file.
+
+    `data` is what the kind's `load` returned. `document` is the parsed TOML with the lab file merged in.
+    `lab_files` holds "logo", "templates/NAME" and "standards/NAME", where the lab has them.
+    """
+
+    settings: JobSettings
+    data: Any
+    source: SourceFile
+    document: Mapping[str, Any]
+    files: JobFiles
+    lab_files: Mapping[str, SourceFile]
+    signing_key: Path | None = None
+
+    @property
+    def kind(self) -> str:
+        return self.settings.kind
+
+    @property
+    def unit(self) -> str:
+        """The unit of the certificate, "µm" or "µin"."""
+        length = self.settings.item.length or self.settings.item.width
+        if length is None:
+            length = getattr(getattr(self.settings, "measurement", None), "step", None)
+        return self.settings.certificate.unit or ("µin" if length and length.is_inch else "µm")
+
+    @property
+    def paper(self) -> str:
+        return self.settings.certificate.paper or ("Letter" if self.unit == "µin" else "A4")
+
+    def bundle(self) -> dict[str, bytes]:
+        """A flat folder that gives the same results anywhere: `job.toml` first, and no word of the key."""
+        document = copy.deepcopy(dict(self.document))
+        document.get("lab", {}).pop("signing_key", None)
+        named = {key: (source.base_name, source.content) for key, source in self.files.single.items()}
+        named.pop("lab", None)
+        for key, sources in self.files.folders.items():
+            named[key] = (f"{key.rpartition('.')[2]}.zip", pack(sources))
+        files: dict[str, bytes] = {}
+        for key, (name, content) in named.items():
+            free = _free_name(name, [*_RESERVED_NAMES, *files])
+            files[free] = content
+            *tables, last = key.split(".")
+            table = document
+            for part in tables:
+                table = table.setdefault(part, {})
+            table[last] = free
+        return {"job.toml": tomli_w.dumps(document).encode(), **files}
+
+    def originals(self) -> dict[str, bytes]:
+        """The job file and all that it refers to but the signing key, untouched, by relative name."""
+        files: dict[str, bytes] = {}
+        for source in (self.source, *self.files.single.values()):
+            files[_free_name(source.base_name, list(files))] = source.content
+        for key, sources in self.files.folders.items():
+            members: list[str] = []
+            for source in sources:
+                members.append(_free_name(source.base_name, members))
+                files[f"{key.replace('.', '-')}/{members[-1]}"] = source.content
+        return files
+
+
+def _free_name(name: str, taken: list[str]) -> str:
+    """`name`, made valid on every system and distinct from `taken` whatever the letter case."""
+    stem, suffix = posixpath.splitext(re.sub(r'[<>:"|?*\x00-\x1f]', "_", name).lstrip("."))
+    folded = {other.casefold() for other in taken}
+    candidate, count = stem + suffix, 1
+    while candidate.casefold() in folded:
+        count += 1
+        candidate = f"{stem}-{count}{suffix}"
+    return candidate

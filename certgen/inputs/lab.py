@@ -1,0 +1,47 @@
+"""The lab's own file, logo, templates and tolerance tables."""
+
+import posixpath
+import re
+from typing import Any
+
+from certgen.errors import InputError
+from certgen.inputs.document import read_document, validate
+from certgen.inputs.files import JobFiles, SourceFile
+from certgen.inputs.sections import Lab
+
+_FOLDERS = {"templates": (".html", ".css"), "standards": (".toml",)}
+
+
+def merge_lab_file(document: dict[str, Any], files: JobFiles) -> None:
+    """Replace `lab = "PATH"` by that file's table, with its paths made relative to the job."""
+    if not isinstance(document.get("lab"), str):
+        return
+    reference = document["lab"].strip().replace("\\", "/")
+    source = files.read("lab", reference)
+    table = read_document(source)
+    # The file may hold the keys bare, or under the heading that they have in a job.
+    if isinstance(table.get("lab"), dict):
+        stray = [key for key in table if key != "lab"]
+        if stray:
+            raise InputError(
+                "a lab file holds only the [lab] table",
+                file=source.name,
+                place=stray[0],
+                remedy="Move this under [lab], or into the job",
+            )
+        table = table["lab"]
+    lab = validate(Lab, table, source.name, prefix=("lab",))
+    for key in ("logo", "signing_key", *_FOLDERS):
+        path = getattr(lab, key)
+        if path and not re.match("[A-Za-z]:", path):
+            table[key] = posixpath.join(posixpath.dirname(reference), path)
+    document["lab"] = table
+
+
+def read_lab_files(lab: Lab, files: JobFiles) -> dict[str, SourceFile]:
+    found = {"logo": files.read("lab.logo", lab.logo)} if lab.logo else {}
+    for folder, suffixes in _FOLDERS.items():
+        if reference := getattr(lab, folder):
+            for source in files.read_folder(f"lab.{folder}", reference, suffixes):
+                found[f"{folder}/{source.base_name}"] = source
+    return found

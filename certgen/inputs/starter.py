@@ -1,0 +1,38 @@
+"""The commented sections that a new job of any kind starts with."""
+
+
+def common_sections(kind: str, item_lines: str = "") -> str:
+    """Everything above a kind's `[measurement]`. `item_lines` are further lines for `[item]`."""
+    return f"""\
+# Fill in the values, and remove the # before each line that you need.
+# A quantity is text with its unit, as in "80 mm". Paths start from this file's folder.
+kind = "{kind}"
+
+[lab]                        # or, above the first table: lab = "../lab.toml"
+name = ""
+address = ""
+signatory = ""
+
+[customer]
+name = ""
+address = ""
+
+[item]
+description = ""
+manufacturer = ""
+serial = ""
+{item_lines}
+[calibration]
+# date = 2026-03-02
+technician = ""
+location = ""
+# temperature = "20.1 °C"
+# humidity = "45 %"
+# interval = "12 months"     # only if the customer agreed one
+
+[[equipment]]                # one such table for each instrument used
+name = ""
+serial = ""
+certificate = ""
+# due = 2027-01-31
+"""

@@ -1,0 +1,1 @@
+"""Flatness of a surface plate."""

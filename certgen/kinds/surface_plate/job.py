@@ -1,0 +1,171 @@
+"""A surface plate's job file, and the checks that need its readings."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from certgen.errors import InputError
+from certgen.inputs import sections
+from certgen.inputs.files import JobFiles
+from certgen.inputs.quantities import (
+    Angle,
+    AngleOrLength,
+    Day,
+    Expansion,
+    Length,
+    Ratio,
+    SmallLength,
+    TemperatureDifference,
+)
+from certgen.kinds.surface_plate.pattern import Pattern, line_pattern, point_pattern
+from certgen.kinds.surface_plate.readings import ReadingKeys, read_survey
+from certgen.kinds.surface_plate.starter import starter
+from certgen.kinds.surface_plate.survey import Survey
+
+__all__ = ["TITLE", "Settings", "load", "starter"]
+
+TITLE = "Surface plate flatness"
+
+
+class Measurement(ReadingKeys):
+    instrument: Literal["level", "autocollimator", "laser", "cmm"] | None = None
+    resolution: AngleOrLength | None = None
+    repeatability: AngleOrLength | None = None
+    common_reference: bool = False
+    sign: Literal[1, -1] = 1
+    repeat_reading: SmallLength | None = None
+    repeat_reading_uncertainty: SmallLength | None = None
+    local_flatness: SmallLength | None = None
+    local_flatness_uncertainty: SmallLength | None = None
+
+
+class AsFound(sections.Section):
+    """The survey before lapping, taken as `[measurement]` says."""
+
+    readings: sections.FileReference
+    sheet: sections.Text | None = None
+    date: Day | None = None
+    repeat_reading: SmallLength | None = None
+    local_flatness: SmallLength | None = None
+
+
+class Method(sections.Simulation):
+    method: Literal["moody", "least-squares", "common-reference"] | None = None
+    plane: Literal["EDPL", "LSPL", "MZPL"] | None = None
+    weighted: bool = False
+    bias: Literal["guarded", "measured"] = "guarded"
+    shift_centre_lines: bool = False
+    closure_limit: Length | None = None
+
+
+class Uncertainty(sections.Uncertainty):
+    scale: Ratio | None = None
+    step: SmallLength | None = None
+    thermal_gradient: TemperatureDifference | None = None
+    expansion: Expansion | None = None
+    drift: Angle | None = None
+
+
+class Conformity(sections.Conformity):
+    standard: sections.Text | None = None
+    grade: sections.Text | None = None
+
+
+class Settings(sections.JobSettings):
+    measurement: Measurement
+    as_found: AsFound | None = None
+    evaluation: Method = Field(default_factory=Method)
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    conformity: Conformity = Field(default_factory=Conformity)
+
+
+@dataclass(frozen=True)
+class Plate:
+    """One survey laid on its plate. The settings of an as-found survey hold its own gauge readings."""
+
+    settings: Settings
+    survey: Survey
+    pattern: Pattern
+    size: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class PlateData:
+    as_left: Plate
+    as_found: Plate | None
+
+
+def load(settings: Settings, files: JobFiles) -> PlateData:
+    _check_settings(settings)
+    as_found = None
+    if settings.as_found:
+        keys = {key: value for key, value in settings.as_found if key != "date"}
+        earlier = settings.model_copy(update={"measurement": settings.measurement.model_copy(update=keys)})
+        as_found = _load_plate(earlier, files, "as_found")
+    return PlateData(_load_plate(settings, files, "measurement"), as_found)
+
+
+def _check_settings(settings: Settings) -> None:
+    measurement, item = settings.measurement, settings.item
+    if settings.uncertainty.thermal_gradient and not item.thickness:
+        raise InputError(
+            "a thermal gradient bends the plate by an amount that depends on its thickness",
+            key="item.thickness",
+            remedy='Add it under [item], as in thickness = "150 mm"',
+        )
+    if measurement.pattern != "points":
+        return
+    for key in ("resolution", "repeatability"):
+        if (quantity := getattr(measurement, key)) and quantity.is_angle:
+            raise InputError(
+                f"{quantity} is an angle, but points are heights",
+                key=f"measurement.{key}",
+                remedy='Give a length, such as "0.3 µm"',
+            )
+    for key in ("step", "drift"):
+        if getattr(settings.uncertainty, key):
+            raise InputError(
+                "points have no steps and no lines",
+                key=f"uncertainty.{key}",
+                remedy="Remove it, or give its effect as an [[uncertainty.contribution]]",
+            )
+
+
+def _load_plate(settings: Settings, files: JobFiles, section: str) -> Plate:
+    measurement = settings.measurement
+    survey = read_survey(measurement, files, section)
+    if survey.pattern == "points":
+        pattern = point_pattern(survey.points)
+        spread = np.linalg.svd(survey.points[:, :2] - survey.points[:, :2].mean(axis=0), compute_uv=False)
+        if len(survey.points) < 4 or spread[1] <= 1e-6 * spread[0]:
+            raise InputError(
+                "the points are fewer than four or lie on one line, so they have no flatness",
+                key=f"{section}.readings",
+                remedy="Measure points across the whole plate",
+            )
+    elif measurement.step:
+        others = (step.si if step else None for step in (measurement.width_step, measurement.diagonal_step))
+        pattern = line_pattern(survey.pattern, survey.steps, measurement.step.si, *others)
+    else:
+        raise InputError("this key is missing", key="measurement.step", remedy='Add it, as in step = "80 mm"')
+    return Plate(settings, survey, pattern, _plate_size(settings.item, pattern))
+
+
+def _plate_size(item: sections.Item, pattern: Pattern) -> tuple[float, float] | None:
+    """The plate's sides along x and y: its long side lies along the pattern's."""
+    if not (item.length and item.width):
+        return None
+    short, long = sorted((item.length.si, item.width.si))
+    size = (long, short) if pattern.length >= pattern.width else (short, long)
+    if max(pattern.length / size[0], pattern.width / size[1]) > 1 + 1e-9:
+        unit, metres = ("in", 0.0254) if item.length.is_inch else ("mm", 1e-3)
+        raise InputError(
+            f"the pattern covers {pattern.length / metres:g} × {pattern.width / metres:g} {unit}, "
+            f"which is larger than the {item.length} × {item.width} plate",
+            key="measurement.step" if pattern.lines else "measurement.position_unit",
+            remedy="Check the plate's size and this key. If each line starts with a zero that only marks "
+            "its first station, see first_row",
+        )
+    return size

@@ -1,0 +1,1 @@
+"""Budgets, Monte Carlo simulation and rounding."""

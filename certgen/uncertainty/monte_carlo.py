@@ -1,0 +1,133 @@
+"""The Monte Carlo engine of every kind, after JCGM 101:2008."""
+
+import math
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
+
+Array = NDArray[np.float64]
+Model = Callable[[np.random.Generator, int], Array]
+Progress = Callable[[int, int], None]  # trials done, trials in all
+
+INTERVAL_PROBABILITY = 0.95
+_BATCHES = 10
+_HISTOGRAM_BINS = 48
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def simulate(
+    model: Model,
+    trials: int,
+    seed: int,
+    *,
+    stream: int = 0,
+    chunk: int = 2000,
+    progress: Progress | None = None,
+    threads: int | None = None,
+) -> Array:
+    """Call `model(generator, count)` chunk by chunk on all cores, and join its outputs along axis 0.
+
+    Each chunk has its own generator, so a seed gives the same numbers on any number of threads.
+    A model returns one row a trial or, to save memory, one row of sums a chunk. Simulations that
+    share a seed and must be independent take different `stream`s.
+    """
+    starts = range(0, trials, chunk)
+
+    def run(start: int) -> Array:
+        sequence = np.random.SeedSequence(seed, spawn_key=(stream, start // chunk))
+        return model(np.random.Generator(np.random.SFC64(sequence)), min(chunk, trials - start))
+
+    joined, filled = np.empty(0), 0
+    # BLAS threads would compete with ours, and their number would change the rounding.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        pool = ThreadPoolExecutor(threads or available_cores())
+        try:
+            for start, rows in zip(starts, pool.map(run, starts), strict=True):
+                if start == 0:
+                    joined = np.empty((len(rows) * len(starts), *rows.shape[1:]))
+                joined[filled : filled + len(rows)] = rows
+                filled += len(rows)
+                if progress:
+                    progress(min(start + chunk, trials), trials)
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return joined[:filled]
+
+
+def numerical_tolerance(uncertainty: float, digits: int = 1) -> float:
+    """Half a unit in the last of `digits` significant digits of a standard uncertainty: JCGM 101, 7.9.2."""
+    if uncertainty <= 0:
+        return 0.0
+    exponent = int(f"{uncertainty:.{digits - 1}e}".partition("e")[2])
+    return 0.5 * 10.0 ** (exponent - digits + 1)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What is kept of one simulated quantity, in its own unit.
+
+    `interval` is the probabilistically symmetric 95 % interval. `numerical_error` is twice the largest
+    standard error of the mean, the standard deviation and the interval's ends, from ten batches.
+    """
+
+    trials: int
+    mean: float
+    standard_deviation: float
+    interval: tuple[float, float]
+    numerical_error: float
+    histogram_edges: Array
+    histogram_counts: Array
+
+    @property
+    def tolerance(self) -> float:
+        return numerical_tolerance(self.standard_deviation)
+
+    @property
+    def has_enough_trials(self) -> bool:
+        """JCGM 101, 7.9.4, for one significant digit of the standard deviation."""
+        return self.numerical_error <= self.tolerance
+
+    def validates(self, value: float, uncertainty: float) -> bool:
+        """JCGM 101, clause 8: both ends of GUM's 95 % interval lie within the tolerance of ours."""
+        low, high = value - 1.959964 * uncertainty, value + 1.959964 * uncertainty
+        worst = max(abs(low - self.interval[0]), abs(high - self.interval[1]))
+        return worst <= numerical_tolerance(uncertainty)
+
+
+def summarise(values: Array) -> Summary:
+    """Reduce one value a trial to its statistics."""
+    tails = [(1 - INTERVAL_PROBABILITY) / 2, (1 + INTERVAL_PROBABILITY) / 2]
+    batches = np.array(
+        [
+            [batch.mean(), batch.std(ddof=1), *np.quantile(batch, tails)]
+            for batch in np.array_split(values, _BATCHES)
+        ]
+    )
+    low, high = np.quantile(values, tails)
+    first, last = float(values.min()), float(values.max())
+    # A constant still needs bins of some width.
+    margin = max(abs(last) * 1e-9, 1e-18)
+    counts, edges = np.histogram(values, _HISTOGRAM_BINS, (first - margin, last + margin))
+    return Summary(
+        trials=len(values),
+        mean=float(values.mean()),
+        standard_deviation=float(values.std(ddof=1)),
+        interval=(float(low), float(high)),
+        numerical_error=float(2 * batches.std(axis=0, ddof=1).max() / math.sqrt(_BATCHES)),
+        histogram_edges=edges,
+        histogram_counts=counts.astype(float),
+    )

@@ -1,0 +1,47 @@
+"""Lengths as they are printed. Rounding is decimal, so that 2.675 µm is not taken for 2.67499…"""
+
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+UNIT_SIZES = {"µm": 1e-6, "µin": 2.54e-8}
+
+_WIDE = Context(prec=200)
+# Finer than this, a length in µm or µin is a computation's rounding error.
+_MOST_DECIMALS = 4
+
+
+def as_decimal(number: float) -> Decimal:
+    """The number without the last digits that converting units leaves behind."""
+    return Decimal(f"{number:.13g}")
+
+
+def in_unit(metres: float, unit: str) -> Decimal:
+    return as_decimal(metres / UNIT_SIZES[unit])
+
+
+def rounded(number: Decimal, decimals: int, rounding: str = ROUND_HALF_UP) -> Decimal:
+    """Round to a decimal place; −1 is the tens."""
+    return number.quantize(Decimal(1).scaleb(-decimals), rounding, _WIDE)
+
+
+def significant_decimals(number: Decimal, digits: int) -> int:
+    """The decimal place of the last of `digits` significant digits, once rounded: 0.996 becomes 1.0."""
+    return digits - 1 - Context(digits, ROUND_HALF_UP).plus(number).adjusted() if number else 0
+
+
+def exact_decimals(number: Decimal) -> int:
+    """The fewest decimals that print the number in full."""
+    return len(f"{number:f}".partition(".")[2].rstrip("0"))
+
+
+def format_decimal(number: Decimal) -> str:
+    """Without an exponent, with a true minus, and with none before a zero."""
+    return ("−" if number < 0 else "") + f"{number.copy_abs():f}"
+
+
+def format_length(metres: float, unit: str, decimals: int | None = None) -> str:
+    """The number of `unit`s, without the unit; by default to three significant digits or to a whole one."""
+    number = in_unit(metres, unit)
+    if decimals is None:
+        is_zero = not rounded(number, _MOST_DECIMALS)
+        decimals = 0 if is_zero else min(max(significant_decimals(number, 3), 0), _MOST_DECIMALS)
+    return format_decimal(rounded(number, decimals))

@@ -19,6 +19,7 @@ from certgen.inputs.quantities import (
     SmallLength,
     TemperatureDifference,
 )
+from certgen.kinds.surface_plate import grid
 from certgen.kinds.surface_plate.pattern import Pattern, line_pattern, point_pattern
 from certgen.kinds.surface_plate.readings import ReadingKeys, read_survey
 from certgen.kinds.surface_plate.starter import starter
@@ -147,7 +148,15 @@ def _load_plate(settings: Settings, files: JobFiles, section: str) -> Plate:
             )
     elif measurement.step:
         others = (step.si if step else None for step in (measurement.width_step, measurement.diagonal_step))
+        if short := [line for line, count in survey.steps.items() if count < 2]:
+            raise InputError(
+                f"line {short[0]} has one step, which cannot show whether it is straight",
+                key=f"{section}.readings",
+                remedy="Measure at least two steps a line",
+            )
         pattern = line_pattern(survey.pattern, survey.steps, measurement.step.si, *others)
+        if pattern.name == "grid":
+            grid.check(pattern)
     else:
         raise InputError("this key is missing", key="measurement.step", remedy='Add it, as in step = "80 mm"')
     return Plate(settings, survey, pattern, _plate_size(settings.item, pattern))

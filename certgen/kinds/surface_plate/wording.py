@@ -1,0 +1,104 @@
+"""What a plate's evaluation says about its method and its survey."""
+
+from collections.abc import Mapping
+
+from certgen.conformity.rules import within
+from certgen.evaluation import Notice
+from certgen.kinds.surface_plate import grid
+from certgen.kinds.surface_plate.details import PlateDetails
+from certgen.kinds.surface_plate.job import Plate
+from certgen.kinds.surface_plate.pattern import DIAGONALS, Pattern, direction
+from certgen.uncertainty.rounding import format_length
+
+MOODY_CLOSURE_LIMIT = 100 * 2.54e-8
+
+_INSTRUMENTS = {
+    "level": " with a level",
+    "autocollimator": " with an autocollimator",
+    "laser": " with a laser interferometer",
+    "cmm": " on a coordinate measuring machine",
+}
+_METHODS = {
+    "moody": "Heights follow Moody's classical method (1955)",
+    "least-squares": "Heights are a least-squares fit of all lines",
+    "common-reference": "Heights are a least-squares fit of all lines, with one zero for parallel lines",
+    "direct": "Heights are taken as measured",
+}
+_PLANES = {
+    "EDPL": "the range of the heights from the plane parallel to both diagonals' end points (EDPL)",
+    "LSPL": "the range of the heights from their least-squares plane (LSPL)",
+    "MZPL": "the distance between the two closest parallel planes that enclose all stations (MZPL)",
+}
+
+
+def _distance(metres: float, unit: str) -> str:
+    return f"{round(metres / 0.0254, 2):g} in" if unit == "µin" else f"{round(metres * 1e3, 1):g} mm"
+
+
+def method_text(plate: Plate, details: PlateDetails, unit: str) -> str:
+    pattern, options = plate.pattern, plate.settings.evaluation
+    instrument = _INSTRUMENTS.get(plate.settings.measurement.instrument or "", "")
+    area = f"{_distance(pattern.length, unit)} × {_distance(pattern.width, unit)}"
+    if pattern.lines:
+        name = "Union Jack" if pattern.name == "union-jack" else "grid"
+        steps = {
+            direction(line): f"{count} steps of {_distance(pattern.step_lengths[line], unit)}"
+            for line, count in pattern.steps.items()
+        }
+        ways = {"length": "across", "width": "front to back", "diagonal": "on a diagonal"}
+        listed = ", ".join(f"{steps[key]} {way}" for key, way in ways.items() if key in steps)
+        survey = f"A {name} of {len(pattern.lines)} lines was measured{instrument} over {area}: {listed}."
+    else:
+        survey = f"{len(pattern.x)} heights were measured{instrument} over {area}."
+    heights = _METHODS[details.method]
+    if details.method == "moody":
+        heights += ", with each centre line shifted by its closure error" * options.shift_centre_lines
+    elif pattern.lines:
+        heights += ", weighted by their uncertainties" * options.weighted
+        heights += " (Haitjema, Metrology 6, 27, 2026)" * (pattern.name == "union-jack")
+    return f"{survey} {heights}. The flatness FLTt is {_PLANES[details.plane]}."
+
+
+def bias_note(plate: Plate) -> str:
+    is_guarded = plate.settings.evaluation.bias == "guarded"
+    surface = "a third of the measured surface (the guarded bias)" if is_guarded else "the measured surface"
+    return (
+        "Noise makes a flatness err on the high side. The value is not corrected; the bias, simulated "
+        f"about {surface}, is part of U."
+    )
+
+
+def geometry_notices(pattern: Pattern, unit: str) -> tuple[Notice, ...]:
+    notices = []
+    diagonal = next((line for line in DIAGONALS if line in pattern.lines), None)
+    if diagonal and not within(abs(pattern.diagonal_misfit), pattern.step_lengths[diagonal]):
+        message = (
+            f"A diagonal was walked for {_distance(pattern.diagonal + pattern.diagonal_misfit, unit)}, but the "
+            f"pattern's diagonal is {_distance(pattern.diagonal, unit)}: more than one step apart. Its stations "
+            "are spread evenly between the corners. Check the step counts, or set diagonal_step."
+        )
+        notices.append(Notice("geometry", message))
+    if pattern.name == "grid" and grid.crosses_between_stations(pattern):
+        message = (
+            "The grid's lines are taken as evenly spread from edge to edge, so some cross between stations. "
+            "Check that no line or step is missing."
+        )
+        notices.append(Notice("geometry", message))
+    return tuple(notices)
+
+
+def closure_notices(plate: Plate, closure: Mapping[str, float], unit: str) -> tuple[Notice, ...]:
+    stated = plate.settings.evaluation.closure_limit
+    limit = stated.si if stated else MOODY_CLOSURE_LIMIT
+    errors = [
+        f"{line} misses the centre by {format_length(abs(error), unit)} {unit}"
+        for line, error in closure.items()
+        if not within(abs(error), limit)
+    ]
+    if not errors:
+        return ()
+    message = (
+        f"Line {' and line '.join(errors)}, past {'the job’s' if stated else 'Moody’s'} closure limit of "
+        f"{format_length(limit, unit)} {unit}. Look for a blunder, and measure again."
+    )
+    return (Notice("closure", message),)

@@ -1,0 +1,190 @@
+import socket
+from datetime import UTC, datetime, timedelta
+from io import BytesIO
+
+import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import pkcs12
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pyhanko.pdf_utils import generic
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pypdf import PdfReader, PdfWriter
+
+from certgen.certificate import signature
+from certgen.certificate.attachments import read_attachments
+from certgen.certificate.signature import check_signature, sign
+from certgen.errors import InputError
+
+PASSWORD = "grün granite"
+
+
+class Key:
+    """A throwaway key in NAME.p12 with its certificate in NAME.pem."""
+
+    def __init__(self, folder, name, issuer=None, days=(-1, 30), extension=None):
+        self.private = ec.generate_private_key(ec.SECP256R1())
+        self.name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
+        start, end = (datetime.now(UTC) + timedelta(days=each) for each in days)
+        builder = x509.CertificateBuilder(
+            (issuer or self).name,
+            self.name,
+            self.private.public_key(),
+            x509.random_serial_number(),
+            start,
+            end,
+        ).add_extension(x509.BasicConstraints(ca=issuer is None, path_length=None), critical=True)
+        if extension:
+            builder = builder.add_extension(extension, critical=False)
+        self.certificate = builder.sign((issuer or self).private, hashes.SHA256())
+        self.p12, self.pem = folder / f"{name}.p12", folder / f"{name}.pem"
+        self.pem.write_bytes(self.certificate.public_bytes(serialization.Encoding.PEM))
+        encryption = serialization.BestAvailableEncryption(PASSWORD.encode())
+        self.p12.write_bytes(
+            pkcs12.serialize_key_and_certificates(None, self.private, self.certificate, None, encryption)
+        )
+
+
+@pytest.fixture(scope="module")
+def authority(tmp_path_factory):
+    return Key(tmp_path_factory.mktemp("keys"), "Example Authority", days=(-900, 900))
+
+
+@pytest.fixture(scope="module")
+def lab(authority):
+    return Key(authority.pem.parent, "Example Metrology", authority)
+
+
+@pytest.fixture(scope="module")
+def unsigned():
+    writer, stream = PdfWriter(), BytesIO()
+    writer.add_blank_page(200, 200)
+    writer.add_attachment("job.toml", b"seed = 1\n")
+    writer.write(stream)
+    return stream.getvalue()
+
+
+@pytest.fixture(scope="module")
+def signed(unsigned, lab):
+    return sign(unsigned, lab.p12, PASSWORD)
+
+
+def updated(pdf, change):
+    writer, stream = IncrementalPdfFileWriter(BytesIO(pdf)), BytesIO()
+    change(writer)
+    writer.write(stream)
+    assert stream.getvalue().startswith(pdf)
+    return stream.getvalue()
+
+
+def replace_page(writer):
+    page = writer.find_page_for_modification(0)[0].get_object()
+    page["/Contents"] = writer.add_object(generic.StreamObject(stream_data=b"0 0 99 99 re f"))
+    writer.update_container(page)
+
+
+def remove_signature(writer):
+    del writer.root["/AcroForm"]
+    writer.update_root()
+
+
+def test_signature_is_pades_and_trusted_through_the_authority_or_directly(signed, authority, lab):
+    assert PdfReader(BytesIO(signed)).get_fields()["Laboratory"]["/V"]["/SubFilter"] == "/ETSI.CAdES.detached"
+    for root in (authority, lab):
+        check = check_signature(signed, [root.pem])
+        assert (check.signed, check.intact, check.trusted, check.problems) == (True, True, True, ())
+        assert "Example Metrology" in check.signer
+
+
+def test_nothing_is_trusted_unless_named(signed, tmp_path):
+    check = check_signature(signed, [])
+    assert (check.intact, check.trusted, check.problems) == (True, False, ())
+    check = check_signature(signed, [Key(tmp_path, "Example Authority").pem])
+    assert (check.intact, check.trusted) == (True, False)
+    assert "not vouched for" in check.problems[0]
+
+
+def test_unsigned_pdf(unsigned, lab):
+    check = check_signature(unsigned, [lab.pem])
+    assert (check.signed, check.intact, check.trusted) == (False, False, False)
+
+
+@pytest.mark.parametrize(("change", "words"), [(replace_page, "appended"), (remove_signature, "removed")])
+def test_appended_update_is_noticed(signed, authority, change, words):
+    check = check_signature(updated(signed, change), [authority.pem])
+    assert (check.signed, check.intact, check.trusted) == (True, False, False)
+    assert words in check.problems[0]
+
+
+def test_appended_bytes_are_noticed(signed, authority):
+    assert not check_signature(signed + b"\n", [authority.pem]).intact
+
+
+@settings(max_examples=40, deadline=None)
+@given(data=st.data())
+def test_any_changed_byte_is_noticed(unsigned, signed, authority, data):
+    changed = bytearray(signed)
+    changed[data.draw(st.integers(0, len(unsigned) - 1))] ^= data.draw(st.integers(1, 255))
+    check = check_signature(bytes(changed), [authority.pem])
+    assert (check.signed, check.intact, check.trusted) == (True, False, False)
+    assert check.problems
+
+
+def test_signature_outlives_its_key(unsigned, authority, tmp_path, monkeypatch):
+    class LastYear(datetime):
+        @classmethod
+        def now(cls, tz=None):
+            return datetime.now(tz) - timedelta(days=365)
+
+    expired = Key(tmp_path, "Old key", authority, days=(-400, -300))
+    with pytest.raises(InputError, match="so not today"):
+        sign(unsigned, expired.p12, PASSWORD)
+    with monkeypatch.context() as patch:
+        patch.setattr(signature, "datetime", LastYear)
+        patch.setattr("pyhanko.sign.signers.pdf_signer.datetime", LastYear)
+        old = sign(unsigned, expired.p12, PASSWORD)
+    assert check_signature(old, [authority.pem]).trusted
+
+
+def test_revocation_list_is_not_fetched(unsigned, authority, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        address = x509.UniformResourceIdentifier(f"http://127.0.0.1:{server.getsockname()[1]}/list.crl")
+        points = x509.CRLDistributionPoints([x509.DistributionPoint([address], None, None, None)])
+        key = Key(tmp_path, "Listed", authority, extension=points)
+        assert check_signature(sign(unsigned, key.p12, PASSWORD), [authority.pem]).trusted
+        server.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            server.accept()
+
+
+@pytest.mark.parametrize("password", ["wrong", None])
+def test_wrong_password(unsigned, lab, password):
+    with pytest.raises(InputError, match="Example Metrology.p12.*Check the password"):
+        sign(unsigned, lab.p12, password)
+
+
+def test_unusable_keys_and_certificates(unsigned, signed, lab, tmp_path):
+    keyless = tmp_path / "keyless.p12"
+    keyless.write_bytes(
+        pkcs12.serialize_key_and_certificates(None, None, lab.certificate, None, serialization.NoEncryption())
+    )
+    with pytest.raises(InputError, match="both the private key and its certificate"):
+        sign(unsigned, keyless, None)
+    with pytest.raises(InputError, match="cannot read the signing key"):
+        sign(unsigned, tmp_path / "absent.p12", None)
+    only_encrypts = x509.KeyUsage(False, False, True, False, False, False, False, False, False)
+    with pytest.raises(InputError, match="does not allow signing"):
+        sign(unsigned, Key(tmp_path, "Mail", extension=only_encrypts).p12, PASSWORD)
+    with pytest.raises(InputError, match="no X.509 certificate"):
+        check_signature(signed, [lab.p12])
+
+
+def test_attachments_survive_signing(signed):
+    assert read_attachments(signed) == {"job.toml": b"seed = 1\n"}
+
+
+def test_attachments_of_something_else():
+    with pytest.raises(InputError, match="not a PDF"):
+        read_attachments(b"kind = 'surface-plate'")

@@ -1,0 +1,65 @@
+"""The Jinja sandbox in which every printed document is filled in."""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from jinja2 import FileSystemLoader, StrictUndefined, Template
+from jinja2.runtime import BlockReference, Context, LoopContext, Macro, Undefined
+from jinja2.sandbox import ImmutableSandboxedEnvironment, SecurityError
+
+_FONTS_GO_HERE = '<style id="fonts">'
+_LONGEST_REPETITION = 10_000
+
+
+def templates_folder() -> Path:
+    """The checkout's folder if this is a checkout, where a packaged copy would be stale."""
+    package = Path(__file__).resolve().parent.parent
+    checkout = package.parent / "templates"
+    return checkout if (checkout / "certificate.css").is_file() else package / "templates"
+
+
+class _Sandbox(ImmutableSandboxedEnvironment):
+    """Stricter than Jinja's own, which lets a template call any public method, such as `Path.read_text`."""
+
+    intercepted_binops = frozenset({"*", "**"})
+
+    def is_safe_callable(self, obj: Any) -> bool:
+        return (
+            isinstance(obj, Macro | BlockReference | LoopContext | Undefined)
+            or isinstance(getattr(obj, "__self__", None), str | Mapping | LoopContext)
+            or any(obj is function for function in self.globals.values())
+        )
+
+    def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
+        for repeated, count in ((left, right), (right, left)):
+            is_repetition = isinstance(repeated, str | list | tuple) and isinstance(count, int)
+            if operator == "**" or (is_repetition and len(repeated) * count > _LONGEST_REPETITION):
+                raise SecurityError("powers and long repetitions are not allowed")
+        return super().call_binop(context, operator, left, right)
+
+
+@cache
+def environment() -> ImmutableSandboxedEnvironment:
+    """The built-in templates, compiled once for each process."""
+    sandbox = _Sandbox(
+        loader=FileSystemLoader(templates_folder()),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    sandbox.globals["version"] = version("certgen")
+    return sandbox
+
+
+def render_template(name: str | Template, /, **context: Any) -> str:
+    """Fill in a template. One that extends document.html comes back with its fonts inside."""
+    from certgen.certificate.fonts import font_faces
+
+    page = environment().get_template(name).render(context)
+    if _FONTS_GO_HERE not in page:
+        return page
+    return page.replace(_FONTS_GO_HERE, _FONTS_GO_HERE + font_faces(page), 1)

@@ -38,13 +38,15 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         budget, verdict = self.budget, self.verdict
+        # An uncertainty that nobody stated is unknown, not zero.
+        is_known = bool(budget.contributions or budget.floor)
         return {
             "name": self.name,
             "value_um": micrometres(self.value),
-            "standard_uncertainty_um": micrometres(budget.standard_uncertainty),
+            "standard_uncertainty_um": micrometres(budget.standard_uncertainty if is_known else None),
             "degrees_of_freedom": finite(budget.degrees_of_freedom),
-            "coverage_factor": budget.coverage_factor,
-            "expanded_uncertainty_um": micrometres(budget.expanded_uncertainty),
+            "coverage_factor": budget.coverage_factor if is_known else None,
+            "expanded_uncertainty_um": micrometres(budget.expanded_uncertainty if is_known else None),
             "cmc_um": micrometres(budget.floor or None),
             "budget": [
                 {
@@ -63,7 +65,7 @@ class Result:
             "tolerance_source": verdict and verdict.source,
             "acceptance_limit_um": verdict and micrometres(verdict.acceptance_limit),
             "ratio": verdict and finite(verdict.ratio),
-            "conformance_probability": verdict and verdict.probability,
+            "conformance_probability": verdict.probability if verdict and is_known else None,
             "decision": verdict and verdict.decision,
         }
 

@@ -15,6 +15,7 @@ from certgen.inputs.text import decode
 MAXIMUM_DOCUMENT_BYTES = 1_000_000
 MAXIMUM_NESTING = 20
 _ERRORS_SHOWN = 10
+_SPACE = r"[ \t\u00a0]"
 
 ModelType = TypeVar("ModelType", bound=BaseModel)
 
@@ -29,7 +30,7 @@ def read_document(source: SourceFile) -> dict[str, Any]:
     text = re.sub(r"\r\n?", "\n", decode(source))
     # Text pasted from a mail or a word processor has no-break spaces, which TOML refuses between words.
     text = re.sub(
-        r"(?m)^[ \t\u00a0]*[\w.-]+[ \t\u00a0]*=[ \t\u00a0]*|^[ \t\u00a0]+|(?<![ \t\u00a0])[ \t\u00a0]+(?=#|$)",
+        rf"(?m)^{_SPACE}*+[\w.-]++{_SPACE}*+={_SPACE}*|^{_SPACE}+|(?<!{_SPACE}){_SPACE}++(?=#|$)",
         lambda found: found[0].replace("\u00a0", " "),
         text,
     )

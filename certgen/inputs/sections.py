@@ -1,11 +1,13 @@
 """The sections that every kind of job shares."""
 
+import calendar
+import datetime
 import re
 import unicodedata
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 from pydantic import BaseModel as Model
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from certgen.inputs.quantities import Day, Humidity, Interval, Length, Ratio, SmallLength, Temperature
 
@@ -123,6 +125,16 @@ class Calibration(Section):
     remarks: Text | None = None
     customer_data: Text | None = None
     interval: Interval | None = None
+
+    @property
+    def due(self) -> datetime.date | None:
+        """The next calibration, if the customer agreed an interval. A short month ends it early."""
+        if not (self.date and self.interval):
+            return None
+        year, month = divmod(self.date.year * 12 + self.date.month - 1 + self.interval, 12)
+        if year > datetime.MAXYEAR:
+            return datetime.date.max
+        return datetime.date(year, month + 1, min(self.date.day, calendar.monthrange(year, month + 1)[1]))
 
 
 class Equipment(Section):

@@ -47,7 +47,7 @@ class ReadingUncertainty:
 
 @dataclass(frozen=True)
 class PlaneSimulation:
-    """The flatness from one plane under simulated noise. `guarded_bias` is taken about a third of the surface."""
+    """One plane's flatness under simulated noise. `guarded_bias` is taken about a third of the surface."""
 
     summary: Summary
     bias: float

@@ -31,7 +31,7 @@ def allowed_methods(pattern: Pattern, common_reference: bool) -> list[str]:
 def height_map(
     pattern: Pattern, method: str, sigmas: Array, weighted: bool = False, shift_centre_lines: bool = False
 ) -> HeightMap:
-    """`sigmas` are the rises' standard uncertainties; only their proportions matter, and only if `weighted`."""
+    """`sigmas` are the rises' uncertainties; only their proportions matter, and only if `weighted`."""
     if pattern.name == "points":
         return HeightMap(pattern)
     if pattern.name == "grid":

@@ -1,4 +1,4 @@
-"""Where the stations lie, in metres from the pattern's front left corner (G): x to the right, y to the back."""
+"""Where the stations lie, in metres from the front left corner (G): x to the right, y to the back."""
 
 import math
 from collections.abc import Mapping

@@ -43,7 +43,7 @@ class Repeatability:
 
 
 def choose_repeatability(plate: Plate, rises: Rises, method: str) -> Repeatability:
-    """Prefer the stated value, then the runs, then the closure; each gives way to a later one that refutes it.
+    """The stated value, else the runs, else the closure; each gives way to a later one that refutes it.
 
     None is taken below resolution/√12 (GUM F.2.2.1).
     """
@@ -84,8 +84,8 @@ def choose_repeatability(plate: Plate, rises: Rises, method: str) -> Repeatabili
         chosen = closure
     if not (stated or repeats):
         finding = (
-            f"Only the closure tells the repeatability, with {degrees} degrees of freedom. That makes U large, "
-            "yet on a very flat plate it covers the true value less often than 95 %."
+            f"Only the closure tells the repeatability, with {degrees} degrees of freedom. That makes U "
+            "large, yet on a very flat plate it covers the true value less often than 95 %."
             if closure
             else "Nothing tells the repeatability, so U allows for the resolution alone and may be too small."
         )

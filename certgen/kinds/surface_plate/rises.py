@@ -63,7 +63,7 @@ def _check_one_direction(plate: Plate) -> None:
         if len({sum(run.is_return for run in runs) / len(runs) for runs in lines}) > 1:
             walked = ", ".join(" and ".join(run.name for run in runs) for runs in lines)
             raise InputError(
-                f"parallel lines share one zero only if they were walked in one direction, but these are {walked}",
+                f"parallel lines share a zero only if walked in one direction, but these are {walked}",
                 key="measurement.common_reference",
                 remedy="Set it to false, or check the lines' names",
             )

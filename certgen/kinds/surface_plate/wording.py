@@ -73,9 +73,9 @@ def geometry_notices(pattern: Pattern, unit: str) -> tuple[Notice, ...]:
     diagonal = next((line for line in DIAGONALS if line in pattern.lines), None)
     if diagonal and not within(abs(pattern.diagonal_misfit), pattern.step_lengths[diagonal]):
         message = (
-            f"A diagonal was walked for {_distance(pattern.diagonal + pattern.diagonal_misfit, unit)}, but the "
-            f"pattern's diagonal is {_distance(pattern.diagonal, unit)}: more than one step apart. Its stations "
-            "are spread evenly between the corners. Check the step counts, or set diagonal_step."
+            f"A diagonal was walked for {_distance(pattern.diagonal + pattern.diagonal_misfit, unit)}, but "
+            f"the pattern's diagonal is {_distance(pattern.diagonal, unit)}: more than one step apart. Its "
+            "stations are spread evenly between the corners. Check the step counts, or set diagonal_step."
         )
         notices.append(Notice("geometry", message))
     if pattern.name == "grid" and grid.crosses_between_stations(pattern):
@@ -98,7 +98,7 @@ def closure_notices(plate: Plate, closure: Mapping[str, float], unit: str) -> tu
     if not errors:
         return ()
     message = (
-        f"Line {' and line '.join(errors)}, past {'the job’s' if stated else 'Moody’s'} closure limit of "
-        f"{format_length(limit, unit)} {unit}. Look for a blunder, and measure again."
+        f"Line {' and line '.join(errors)}, past {'the stated' if stated else 'the customary'} "
+        f"closure limit of {format_length(limit, unit)} {unit}. Look for a blunder, and measure again."
     )
     return (Notice("closure", message),)

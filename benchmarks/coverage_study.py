@@ -1,0 +1,116 @@
+"""Does U cover the true flatness? A seeded study on simulated plates: 10/8/6 steps, minimum zone.
+
+Run as `python benchmarks/coverage_study.py [SURVEYS]`. It exits with 1 if the default U misses its target.
+"""
+
+import dataclasses
+import itertools
+import sys
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import bdtr
+
+from certgen.kinds.surface_plate.budget import flatness_budget
+from certgen.kinds.surface_plate.flatness import Planes, simulate_flatness
+from certgen.kinds.surface_plate.job import Plate, Settings
+from certgen.kinds.surface_plate.methods import height_map
+from certgen.kinds.surface_plate.pattern import direction, line_pattern
+from certgen.kinds.surface_plate.repeatability import choose_repeatability
+from certgen.kinds.surface_plate.rises import rises_of
+from certgen.kinds.surface_plate.survey import UNION_JACK_LINES, Run, Survey
+
+TARGET_COVERAGE = 0.93
+TARGET_EXCESS = 2.2
+TRIALS = 1000
+NOISE = 1e-6  # metres a step
+METHODS = ("moody", "least-squares", "common-reference")
+LEVELS = (0.5, 1, 2, 5, 10)  # the true flatness, over that of noise alone
+SHAPES = {  # x and y run from −1 to 1
+    "bowl": lambda x, y: x**2 + y**2,
+    "twisted": lambda x, y: x * y,
+    "cylindrical": lambda x, y: x**2,
+    "worn": lambda x, y: -np.exp(-((x - 0.2) ** 2 + (y + 0.3) ** 2) / 0.3),
+    "wavy": lambda x, y: np.sin(5 * x) * np.cos(3 * y),
+}
+CASES = [("flat", 0), *itertools.product(SHAPES, LEVELS)]
+STEPS = {"diagonal": 10, "length": 8, "width": 6}
+PATTERN = line_pattern("union-jack", {line: STEPS[direction(line)] for line in UNION_JACK_LINES}, 0.1)
+
+
+class Outcome(NamedTuple):
+    coverage: float
+    excess: float  # the median U, over the smallest U that would cover 95 %
+
+
+def study(method: str, shape: str, level: float, is_stated: bool, surveys: int) -> dict[str, Outcome]:
+    """The outcome under each rule for the bias, through the functions that `evaluate` calls."""
+    planes, sigmas = Planes(PATTERN), np.full(sum(PATTERN.steps.values()), NOISE)
+    mapping = height_map(PATTERN, method, sigmas)
+    truth = np.zeros(len(PATTERN.x))
+    if level:
+        alone = simulate_flatness(mapping, truth, sigmas, 20_000, 0, ["MZPL"])["MZPL"].bias
+        truth = SHAPES[shape](2 * PATTERN.x / PATTERN.length - 1, 2 * PATTERN.y / PATTERN.width - 1)
+        truth *= level * alone / planes.flatness(truth, "MZPL").value
+    true_flatness = planes.flatness(truth, "MZPL").value
+
+    measurement = {"readings": "simulated", "unit": "µm", "step": "100 mm"}
+    measurement |= {"repeatability": "1 µm"} if is_stated else {}
+    rules = {
+        bias: Settings.model_validate(
+            {"kind": "surface-plate", "measurement": measurement, "evaluation": {"bias": bias}}
+        )
+        for bias in ("measured", "guarded")
+    }
+    generator = np.random.default_rng([METHODS.index(method), CASES.index((shape, level))])
+    errors, expanded = [], {bias: [] for bias in rules}
+    for seed in range(surveys):
+        lines = {
+            line: (Run(line, generator.normal(np.diff(truth[stations]), NOISE) * 1e6),)
+            for line, stations in PATTERN.lines.items()
+        }
+        plate = Plate(rules["guarded"], Survey("union-jack", "µm", 1e-6, False, 1e-9, lines), PATTERN, None)
+        rises = rises_of(plate)
+        heights = mapping.apply(rises.values)
+        flatness = planes.flatness(heights, "MZPL").value
+        reading = choose_repeatability(plate, rises, method)
+        noise = rises.sigmas * reading.value
+        simulation = simulate_flatness(mapping, heights, noise, TRIALS, seed, ["MZPL"], threads=1)["MZPL"]
+        errors.append(abs(flatness - true_flatness))
+        for bias, settings in rules.items():
+            ruled = dataclasses.replace(plate, settings=settings)
+            budget = flatness_budget(ruled, flatness, simulation, reading.reported.degrees_of_freedom)
+            expanded[bias].append(budget.expanded_uncertainty)
+    smallest = np.quantile(errors, 0.95)
+    return {
+        bias: Outcome(float(np.mean(np.array(errors) <= values)), float(np.median(values) / smallest))
+        for bias, values in expanded.items()
+    }
+
+
+def could_be_target(coverage: float, surveys: int) -> bool:
+    """Whether so few covered surveys can be sampling error: a one-sided binomial test at 1 %."""
+    return bool(bdtr(round(coverage * surveys), surveys, TARGET_COVERAGE) >= 0.01)
+
+
+def main(surveys: int) -> int:
+    print(f"{len(CASES)} simulated plates, {surveys} surveys each; the worst case of each row")
+    print("| Repeatability | Method | The paper's rule covers | The default covers | Its U over the need |")
+    print("|---|---|---|---|---|")
+    has_failed = False
+    for is_stated, method in itertools.product((True, False), METHODS):
+        outcomes = {case: study(method, *case, is_stated, surveys) for case in CASES}
+        paper = min(outcome["measured"].coverage for outcome in outcomes.values())
+        coverage, (shape, level) = min(
+            (outcome["guarded"].coverage, case) for case, outcome in outcomes.items()
+        )
+        excess = max(outcome["guarded"].excess for outcome in outcomes.values())
+        source = "Stated" if is_stated else "From the closure"
+        worst = f"{coverage:.1%} ({shape}, {level})"
+        print(f"| {source} | `{method}` | {paper:.1%} | {worst} | {excess:.2f} |", flush=True)
+        has_failed |= is_stated and not (could_be_target(coverage, surveys) and excess <= TARGET_EXCESS)
+    return int(has_failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 500))

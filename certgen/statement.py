@@ -20,6 +20,12 @@ _MOST_NAMES = 4
 def statement(evaluation: Evaluation) -> str:
     """Name the results under each decision, the worst first, and then the rule."""
     judged = [(result, result.verdict) for result in evaluation.results if result.verdict]
+    if not judged and evaluation.requirement:
+        best = f"grade {evaluation.grade}, and no better one," if evaluation.grade else "no grade"
+        return (
+            f"No grade was specified; the item meets {best} of {evaluation.requirement} in what was "
+            f"assessed, by {rule_clause(evaluation.job.settings.conformity)}."
+        )
     if not judged:
         return "No tolerance was specified, so no statement of conformity is made."
     requirement = evaluation.requirement or f"the stated tolerance{'s' if len(judged) > 1 else ''}"

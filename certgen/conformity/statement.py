@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from certgen.conformity.rules import Verdict, within
+from certgen.inputs.sections import DecisionRule
 from certgen.uncertainty.budget import Budget
 from certgen.uncertainty.rounding import (
     as_decimal,
@@ -169,7 +170,7 @@ def _probability(value: float, verdict: Verdict) -> str:
     return f"{format_decimal(rounded(percent, decimals))} %"
 
 
-def _effect(verdict: Verdict) -> str:
+def _effect(verdict: Verdict | DecisionRule) -> str:
     guard = "U" if verdict.guard_band in (None, 1) else f"{verdict.guard_band:.13g} U"
     effect = _RULES[verdict.rule][2].format(guard=guard)
     if verdict.minimum_ratio:
@@ -177,7 +178,7 @@ def _effect(verdict: Verdict) -> str:
     return effect
 
 
-def rule_clause(verdict: Verdict) -> str:
+def rule_clause(verdict: Verdict | DecisionRule) -> str:
     """The rule's name and effect, to end a sentence with."""
     return f"{_RULES[verdict.rule][0]}: {_effect(verdict)}"
 

@@ -3,6 +3,7 @@
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 UNIT_SIZES = {"µm": 1e-6, "µin": 2.54e-8}
+DISTANCE_SIZES = {"mm": 1e-3, "in": 0.0254}
 
 _WIDE = Context(prec=200)
 # Finer than this, a length in µm or µin is a computation's rounding error.
@@ -45,3 +46,9 @@ def format_length(metres: float, unit: str, decimals: int | None = None) -> str:
         is_zero = not rounded(number, _MOST_DECIMALS)
         decimals = 0 if is_zero else min(max(significant_decimals(number, 3), 0), _MOST_DECIMALS)
     return format_decimal(rounded(number, decimals))
+
+
+def format_distance(metres: float, unit: str) -> str:
+    """A distance on a plate, without its unit: to 0.01 "mm" or 0.001 "in", and with no trailing zeros."""
+    number = rounded(as_decimal(metres / DISTANCE_SIZES[unit]), 3 if unit == "in" else 2)
+    return format_decimal(number.normalize())

@@ -1,0 +1,147 @@
+"""A plate's tolerances under a standard, in decimal arithmetic: 18 × 24 in has a diagonal of exactly 30."""
+
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
+
+from certgen.conformity.standard import Figures, Formula, Row, Standard
+from certgen.inputs.quantities import Quantity
+from certgen.uncertainty.rounding import UNIT_SIZES, as_decimal
+
+_MILLIMETRES = {"in": Decimal("25.4"), "mm": Decimal(1), "m": Decimal(1000)}
+_TOLERANCE_UNITS = {"in": "µin", "mm": "µm"}
+
+
+@dataclass(frozen=True)
+class PlateSize:
+    """The nominal sides in millimetres, and the unit whose figures apply: "in" only if both came in it."""
+
+    short: Decimal
+    long: Decimal
+    unit: str
+
+    @classmethod
+    def of(cls, length: Quantity, width: Quantity) -> "PlateSize":
+        short, long = sorted(as_decimal(side.si * 1000) for side in (length, width))
+        return cls(short, long, "in" if length.is_inch and width.is_inch else "mm")
+
+    @property
+    def diagonal_squared(self) -> Decimal:
+        return self.short**2 + self.long**2
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """A limit in metres, and where it came from. It `is_borrowed` if a metric plate took an inch row."""
+
+    value: float
+    source: str
+    is_borrowed: bool = False
+
+
+def flatness_tolerance(standard: Standard, grade: str, size: PlateSize) -> Tolerance:
+    """The table's value for a listed size, else the formula's."""
+    index = standard.data.grades.index(grade)
+    figures, unit = _figures(standard, size)
+    table, table_unit = figures.table, unit
+    if not table and standard.data.inch:
+        table, table_unit = standard.data.inch.table, "in"
+    row = _nearest_row(table, table_unit, size, standard.data.size_match_percent)
+    if row is None:
+        value, steps = _apply(figures.formula, index, size, _TOLERANCE_UNITS[unit])
+        return _tolerance(standard, grade, value, unit, f"formula {steps}")
+    origin = f"table row {_plain(row.size[0])} × {_plain(row.size[1])} {table_unit}"
+    return _tolerance(standard, grade, row.tolerance[index], table_unit, origin, table_unit != unit)
+
+
+def repeat_reading_tolerance(standard: Standard, grade: str, size: PlateSize) -> Tolerance | None:
+    """The value for the first band that holds the diagonal; None if the standard sets none."""
+    figures, unit = _figures(standard, size)
+    bounds: list[str] = []
+    for band in figures.repeat_reading:
+        if band.diagonal is None or size.diagonal_squared <= (band.diagonal * _MILLIMETRES[unit]) ** 2:
+            bounds += [f"up to {_plain(band.diagonal)} {unit}"] if band.diagonal else []
+            origin = f"table row for diagonals {' and '.join(bounds) or 'of any length'}"
+            return _tolerance(
+                standard, grade, band.tolerance[standard.data.grades.index(grade)], unit, origin
+            )
+        bounds = [f"over {_plain(band.diagonal)} {unit}"]
+    return None
+
+
+def local_flatness_tolerance(standard: Standard, grade: str) -> Tolerance | None:
+    local = standard.data.local_flatness
+    if local is None:
+        return None
+    value = local.tolerance[standard.data.grades.index(grade)]
+    return _tolerance(standard, grade, value, "mm", f"any area of {local.area}")
+
+
+def excluded_border(standard: Standard, size: PlateSize) -> tuple[float, float] | None:
+    """The narrowest and the widest strip along the edges that the standard leaves out, in metres."""
+    border = standard.data.method.border
+    if border is None:
+        return None
+    least = border.least.si if border.least else 0.0
+    if border.percent is None:
+        return least, border.most.si
+    width = min(max(float(size.short) / 1000 * border.percent / 100, least), border.most.si)
+    return width, width
+
+
+def _figures(standard: Standard, size: PlateSize) -> tuple[Figures, str]:
+    if size.unit == "in" and standard.data.inch:
+        return standard.data.inch, "in"
+    return standard.data.metric, "mm"
+
+
+def _nearest_row(table: tuple[Row, ...], unit: str, size: PlateSize, percent: Decimal) -> Row | None:
+    def departure(row: Row) -> Decimal:
+        listed = sorted(side * _MILLIMETRES[unit] for side in row.size)
+        return max(abs(size.short / listed[0] - 1), abs(size.long / listed[1] - 1))
+
+    row = min(table, key=departure, default=None)
+    return row if row and departure(row) * 100 <= percent else None
+
+
+def _apply(formula: Formula, index: int, size: PlateSize, unit: str) -> tuple[Decimal, str]:
+    """The formula's value in `unit` for one grade, and its steps in words."""
+    symbol, squared = ("D", size.diagonal_squared) if formula.measure == "diagonal" else ("L", size.long**2)
+    squared /= _MILLIMETRES[formula.measure_unit] ** 2
+    measure, named = squared.sqrt(), formula.measure
+    if formula.measure_round_up:
+        measure = _to_multiple(measure, formula.measure_round_up, ROUND_CEILING)
+        squared = measure**2
+        named += f" rounded up to {_plain(formula.measure_round_up)} {formula.measure_unit}"
+    value = formula.constant + formula.linear * measure + formula.quadratic * squared
+    terms = [(formula.constant, ""), (formula.linear, f" {symbol}"), (formula.quadratic, f" {symbol}²")]
+    expression = " + ".join(f"{_plain(factor)}{power}" for factor, power in terms if factor)
+    steps = [f"{expression} {unit} with {symbol} = {float(measure):.5g} {formula.measure_unit} ({named})"]
+    if formula.round_up:
+        value = _to_multiple(value, formula.round_up, ROUND_CEILING)
+        steps.append(f"rounded up to a multiple of {_plain(formula.round_up)} {unit}")
+    if formula.factors[index] != 1:
+        value *= formula.factors[index]
+        steps.append(f"times {_plain(formula.factors[index])}")
+    if formula.round_nearest:
+        step = formula.round_nearest[index]
+        value = max(step, _to_multiple(value, step, ROUND_HALF_UP))
+        steps.append(f"to the nearest {_plain(step)} {unit}")
+    return value, ", ".join(steps)
+
+
+def _to_multiple(number: Decimal, step: Decimal, rounding: str) -> Decimal:
+    return (number / step).to_integral_value(rounding) * step
+
+
+def _plain(number: Decimal) -> str:
+    return f"{number.normalize():f}"
+
+
+def _tolerance(
+    standard: Standard, grade: str, value: Decimal, size_unit: str, origin: str, is_borrowed: bool = False
+) -> Tolerance:
+    source = f"{standard.data.edition} grade {grade}, {origin}"
+    if standard.lab_file:
+        source += f", from the laboratory's own file {standard.lab_file}"
+    metres = value * as_decimal(UNIT_SIZES[_TOLERANCE_UNITS[size_unit]])
+    return Tolerance(float(metres), source, is_borrowed)

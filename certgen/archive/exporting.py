@@ -1,0 +1,40 @@
+"""What leaves the archive: a certificate's files, and the label for its item."""
+
+import json
+
+from certgen.archive.database import RESTORE, Archive, DamagedArchive
+from certgen.archive.queries import stored_bundle, stored_originals, stored_pdf, stored_results
+from certgen.archive.records import Record, describe_status
+from certgen.errors import InputError
+
+
+def export_files(archive: Archive, record: Record) -> dict[str, bytes]:
+    """The PDF, a job that runs beside it, its results and the untouched originals, by relative name."""
+    files = {
+        **stored_bundle(archive, record),
+        **{f"originals/{name}": content for name, content in stored_originals(archive, record).items()},
+        "certificate.pdf": stored_pdf(archive, record),
+        "results.json": json.dumps(stored_results(archive, record), indent=2).encode(),
+    }
+    for name in files:
+        # The archive may have come from elsewhere, and these names become paths.
+        if {"", ".", ".."} & set(name.split("/")) or {"\\", ":", "\0"} & set(name):
+            raise DamagedArchive(f"{record.number} names a file outside its folder, {name!r}. {RESTORE}")
+    return files
+
+
+def label_pdf(record: Record) -> bytes:
+    from certgen.certificate.label import render_label
+
+    if record.ending:
+        raise InputError(f"{describe_status(record)} Only a valid certificate gets a label.")
+    return render_label(
+        number=record.number,
+        calibrated=record.calibrated,
+        serial=record.serial,
+        lab=record.lab,
+        grade=record.grade,
+        decision=record.decision,
+        due=record.due,
+        sha256=record.sha256,
+    )

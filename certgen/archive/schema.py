@@ -1,0 +1,82 @@
+"""The tables, as the newest migration leaves them.
+
+``events`` and ``files`` are the archive. The other tables are indexes that follow from the events, so
+a later release can add to them without touching a hash. Dates are ISO text, the same in every database.
+"""
+
+from sqlalchemy import Column, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text
+
+# Every revision under migrations/versions, oldest first. Kept here because Alembic is slow to import.
+REVISIONS = ("0001",)
+VERSION_TABLE = "certgen_version"
+
+metadata = MetaData()
+
+events = Table(
+    "events",
+    metadata,
+    Column("sequence", Integer, primary_key=True, autoincrement=False),
+    Column("action", Text, nullable=False),
+    Column("number", Text, nullable=False),
+    # The certificate that this event supersedes or withdraws, which can happen only once.
+    Column("ends", Text, unique=True),
+    Column("entry", Text, nullable=False),
+    Column("sha256", Text, nullable=False),
+    Index("events_by_action", "action", "sequence"),
+)
+
+files = Table(
+    "files",
+    metadata,
+    Column("sha256", Text, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
+)
+
+certificates = Table(
+    "certificates",
+    metadata,
+    Column("sequence", Integer, ForeignKey("events.sequence"), primary_key=True, autoincrement=False),
+    Column("number", Text, nullable=False, unique=True),
+    Column("series", Text),
+    Column("counter", Integer),
+    Column("kind", Text, nullable=False),
+    Column("serial", Text, nullable=False),
+    Column("item", Text, nullable=False),
+    Column("calibrated", Text, nullable=False),
+    Column("due", Text),
+    Column("decision", Text),
+    Column("search", Text, nullable=False),
+    Column("pdf_sha256", Text, nullable=False),
+    Column("inputs_sha256", Text, nullable=False),
+    Index("certificates_by_series", "series", "counter", unique=True),
+    Index("certificates_by_serial", "serial"),
+    Index("certificates_by_item", "item"),
+    Index("certificates_by_date", "calibrated"),
+    Index("certificates_by_pdf", "pdf_sha256"),
+    Index("certificates_by_inputs", "inputs_sha256"),
+)
+
+equipment = Table(
+    "equipment",
+    metadata,
+    Column("sequence", Integer, ForeignKey("certificates.sequence"), primary_key=True, autoincrement=False),
+    Column("serial", Text, primary_key=True),
+    Column("calibrated", Text, nullable=False),
+    Index("equipment_by_serial", "serial", "calibrated"),
+)
+
+# Each item's latest valid certificate: the one table that changes. Without it, `due` would have to
+# read every certificate that ever fell due.
+latest = Table(
+    "latest",
+    metadata,
+    Column("item", Text, primary_key=True),
+    Column("sequence", Integer, ForeignKey("certificates.sequence"), nullable=False),
+    Column("due", Text),
+    Index("latest_by_due", "due"),
+)
+
+UNCHANGEABLE = (events, files, certificates, equipment)
+
+# The event, if any, that superseded or withdrew a certificate.
+endings = events.alias("endings")

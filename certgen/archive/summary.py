@@ -1,0 +1,58 @@
+"""An evaluation, as the entry that issues it describes it. These keys are stored format."""
+
+import platform
+from datetime import date
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from certgen.conformity.statement import printed
+from certgen.evaluation import Evaluation, Result
+
+# Whatever can change a number or the look of a page.
+_SOFTWARE = ("certgen", "numpy", "scipy", "pint", "matplotlib", "weasyprint", "pyhanko")
+_NUMBERS = ("name", "value_um", "expanded_uncertainty_um", "coverage_factor", "tolerance_um", "decision")
+
+
+@cache
+def software() -> dict[str, str]:
+    return {"python": platform.python_version(), **{name: version(name) for name in _SOFTWARE}}
+
+
+def summarise(evaluation: Evaluation) -> dict[str, Any]:
+    """Enough to list, trace, plot and label a certificate without evaluating it again."""
+    settings, unit = evaluation.job.settings, evaluation.job.unit
+    return {
+        "kind": settings.kind,
+        "lab": settings.lab.name,
+        "customer": settings.customer.name,
+        "item": settings.item.description,
+        "manufacturer": settings.item.manufacturer,
+        "serial": settings.item.serial,
+        "calibrated": _day(settings.calibration.date),
+        "due": _day(settings.calibration.due),
+        "equipment": [
+            {"name": each.name, "serial": each.serial, "certificate": each.certificate, "due": _day(each.due)}
+            for each in settings.equipment
+        ],
+        "unit": unit,
+        "decision": evaluation.decision,
+        "grade": evaluation.grade,
+        "results": [_result(result, unit) for result in evaluation.results],
+        "seed": settings.evaluation.seed,
+        "trials": settings.evaluation.trials,
+        "software": software(),
+    }
+
+
+def _result(result: Result, unit: str) -> dict[str, Any]:
+    numbers, digits = result.to_dict(), printed(result.value, result.budget, result.verdict, unit)
+    return {key: numbers[key] for key in _NUMBERS} | {
+        "label": result.label,
+        "printed_value": digits.value,
+        "printed_uncertainty": digits.uncertainty if result.budget.expanded_uncertainty else None,
+    }
+
+
+def _day(day: date | None) -> str | None:
+    return day.isoformat() if day else None

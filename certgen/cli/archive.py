@@ -1,0 +1,153 @@
+"""`certgen issue`, `amend` and `withdraw`, and the archive's other commands merged in."""
+
+from __future__ import annotations
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from certgen.cli import archive_files, archive_lists, archive_verify
+from certgen.cli.archive_options import AsJson, Location, Number
+from certgen.cli.terminal import print_json, progress_bar, say, tell, warn
+from certgen.errors import InputError
+
+if TYPE_CHECKING:
+    from certgen.archive.issuing import Issued
+    from certgen.evaluation import Evaluation
+
+app = typer.Typer()
+
+JobFile = Annotated[Path, typer.Argument(help="The job file.")]
+Accept = Annotated[
+    list[str] | None,
+    typer.Option(metavar="CODE=REASON", help="Issue despite `closure` or `overdue`. The reason is printed."),
+]
+Reason = Annotated[str, typer.Option(help="Why. It goes on record.")]
+By = Annotated[str | None, typer.Option(metavar="NAME", help="Who does this. Default: your user name.")]
+
+
+@app.command()
+def issue(
+    job: JobFile, as_json: AsJson = False, accept: Accept = None, by: By = None, location: Location = None
+) -> None:
+    """Number, sign and archive a certificate."""
+    from certgen.archive import issuing
+    from certgen.archive.database import open_archive
+
+    reasons, evaluation = _reasons(accept), _evaluate(job)
+    password = _password(evaluation)
+    with open_archive(location) as archive:
+        issued = issuing.issue(archive, evaluation, accept=reasons, password=password, by=by)
+    _show(issued, archive.name, as_json)
+
+
+@app.command()
+def amend(
+    number: Number,
+    job: JobFile,
+    reason: Reason,
+    as_json: AsJson = False,
+    accept: Accept = None,
+    by: By = None,
+    location: Location = None,
+) -> None:
+    """Issue a replacement for a certificate."""
+    from certgen.archive import issuing
+    from certgen.archive.database import open_archive
+
+    with open_archive(location, create=False) as archive:
+        reasons, evaluation = _reasons(accept), _evaluate(job)
+        issued = issuing.amend(
+            archive, number, evaluation, reason=reason, accept=reasons, password=_password(evaluation), by=by
+        )
+    _show(issued, archive.name, as_json)
+
+
+@app.command()
+def withdraw(
+    number: Number, reason: Reason, as_json: AsJson = False, by: By = None, location: Location = None
+) -> None:
+    """Record that a certificate no longer stands."""
+    from certgen.archive import issuing
+    from certgen.archive.database import open_archive
+
+    with open_archive(location, create=False) as archive:
+        record = issuing.withdraw(archive, number, reason=reason, by=by)
+    if as_json:
+        print_json(record.to_dict())
+    else:
+        say(f"Withdrew {record.number}. Tell the customer, {record.customer}.")
+
+
+for commands in (archive_verify, archive_lists, archive_files):
+    app.add_typer(commands.app)
+
+
+def _reasons(accept: list[str] | None) -> dict[str, str]:
+    reasons: dict[str, str] = {}
+    for given in accept or ():
+        code, _, reason = (part.strip() for part in given.partition("="))
+        if not reason:
+            raise InputError(
+                "the reason is missing", place="--accept", remedy=f'Write --accept {code}="REASON"'
+            )
+        reasons[code] = f"{reasons[code]}; {reason}" if code in reasons else reason
+    return reasons
+
+
+def _evaluate(job: Path) -> Evaluation:
+    from certgen import kinds
+
+    with progress_bar("Monte Carlo") as progress:
+        evaluation = kinds.evaluate(kinds.load_job(job), progress)
+    for notice in evaluation.warnings:
+        warn(notice.code, notice.message)
+    return evaluation
+
+
+def _password(evaluation: Evaluation) -> str | None:
+    from certgen.archive.issuing import PASSWORD_VARIABLE
+
+    key = evaluation.job.signing_key
+    if key is None or PASSWORD_VARIABLE in os.environ:
+        return None
+    if not sys.stdin.isatty():
+        tell(
+            f"{PASSWORD_VARIABLE} is not set and there is no terminal to ask at, so the key gets no password."
+        )
+        return None
+    return str(typer.prompt("Password of the signing key", "", hide_input=True, show_default=False, err=True))
+
+
+def _show(issued: Issued, archive_name: str, as_json: bool) -> None:
+    from certgen.archive.records import describe_result, describe_status
+
+    record = issued.record
+    if not issued.is_new:
+        tell(f"These inputs were issued on {record.issued} as {record.number}. Nothing new was stored.")
+    if record.ending:
+        warn(record.status, describe_status(record))
+    if record.calibrated > record.issued:
+        warn("date", f"The date of calibration, {record.calibrated}, is later than the date of issue.")
+    if as_json:
+        print_json(record.to_dict())
+        return
+    say(f"Certificate {record.number}, {'signed' if record.signed else 'not signed'}", "bold")
+    say(f"{record.item} {record.serial} for {record.customer}")
+    for result in record.results:
+        say(
+            ", ".join(
+                filter(None, (f"{result['label']}: {describe_result(record, result)}", result["decision"]))
+            )
+        )
+    if record.replaces:
+        say(f"Replaces {record.replaces}: {record.reason}")
+    for change in record.changes:
+        say(f"  {change}")
+    for code, reason in record.accepted.items():
+        say(f"Accepted ({code}): {reason}")
+    say(f"SHA-256: {record.sha256}")
+    tell(f"It is in {archive_name}. For the PDF, run: certgen export {record.number} -o DIR")

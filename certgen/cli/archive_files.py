@@ -1,0 +1,70 @@
+"""`certgen export`, `label` and `backup`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from certgen.cli.archive_options import Location, Number
+from certgen.cli.terminal import say, warn
+from certgen.errors import InputError
+from certgen.output import write_atomically, write_new_files
+
+app = typer.Typer()
+
+
+@app.command()
+def export(
+    number: Number,
+    folder: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write into.")],
+    location: Location = None,
+) -> None:
+    """Write a certificate's PDF, its job and the untouched originals."""
+    from certgen.archive.database import open_archive
+    from certgen.archive.exporting import export_files
+    from certgen.archive.queries import find_record
+    from certgen.archive.records import describe_status
+
+    with open_archive(location, create=False) as archive:
+        record = find_record(archive, number)
+        files = export_files(archive, record)
+    write_new_files(folder, files)
+    for name in files:
+        say(f"Wrote {folder / name}")
+    if record.ending:
+        warn(record.status, describe_status(record))
+
+
+@app.command()
+def label(
+    number: Number,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The PDF to write.")] = Path("label.pdf"),
+    location: Location = None,
+) -> None:
+    """Write a label for the item, with number, date, grade and a QR code."""
+    from certgen.archive.database import open_archive
+    from certgen.archive.exporting import label_pdf
+    from certgen.archive.queries import find_record
+
+    if output.suffix.lower() != ".pdf":
+        raise InputError("a label is a PDF", file=str(output), remedy="End its name in .pdf")
+    with open_archive(location, create=False) as archive:
+        write_atomically(output, label_pdf(find_record(archive, number)))
+    say(f"Wrote {output}")
+
+
+@app.command()
+def backup(
+    destination: Annotated[
+        str, typer.Argument(metavar="PATH_OR_URL", help="A new SQLite file, or an empty PostgreSQL database.")
+    ],
+    location: Location = None,
+) -> None:
+    """Copy the archive, checking it on the way. Others may go on issuing."""
+    from certgen.archive.backup import backup as copy
+    from certgen.archive.database import open_archive, resolve
+
+    with open_archive(location, create=False) as archive:
+        head = copy(archive, destination)
+    say(f"Copied {head.events} event(s) to {resolve(destination)[1]}")
+    say(f"Head: {head.sha256}")

@@ -1,0 +1,159 @@
+"""What a ball bar survey finds beside its result. Lengths are in metres."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from certgen.evaluation import Table, micrometres
+from certgen.kinds.ball_bar.alignment import distances
+from certgen.kinds.ball_bar.readings import AXES
+from certgen.kinds.ball_bar.simulation import Simulated, SimulatedFit, SourceEffect
+from certgen.kinds.ball_bar.trilateration import Array
+from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+
+SOURCE_LABELS = {
+    "tool-lengths": "Lengths to the tool",
+    "base-lengths": "Base lengths",
+    "heat": "Heat in the unseen length",
+    "initialisation": "Initialisation socket off line",
+}
+POSITION_UNITS = {"µm": ("mm", 1e-3), "µin": ("in", 0.0254)}
+
+
+def source_label(name: str) -> str:
+    return SOURCE_LABELS.get(name, name.replace("-", " ").capitalize())
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The survey against the commanded positions. Arrays are (points, 3), along the machine's axes."""
+
+    commanded: Array
+    rotation: Array
+    deviations: Array
+    scatter: Array | None
+    simulated: SimulatedFit
+
+    @property
+    def distances(self) -> Array:
+        return distances(self.deviations)
+
+    @property
+    def worst(self) -> int:
+        return int(self.distances.argmax())
+
+
+@dataclass(frozen=True)
+class SurveyDetails:
+    """Arrays are (points, 3), in the sockets' frame. `scatter` is the runs' standard deviation."""
+
+    names: tuple[str, ...]
+    runs: int
+    positions: Array
+    gum: Array
+    simulated: Simulated
+    scatter: Array | None
+    sources: tuple[SourceEffect, ...]
+    comparison: Comparison | None
+    trials: int
+    seed: int
+
+    def share(self, effect: SourceEffect) -> float:
+        """The source's part of the positions' variance, from 0 to 1."""
+        total = sum(source.uncertainty**2 for source in self.sources)
+        # Below a picometre there is only rounding error to share out.
+        return effect.uncertainty**2 / total if total > 1e-24 else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        comparison = self.comparison
+        fit = comparison and comparison.simulated
+        columns = {
+            "position_mm": self.positions,
+            "uncertainty_um": self.simulated.uncertainty,
+            "gum_um": self.gum,
+            "mean_error_um": self.simulated.mean_error,
+            "scatter_um": self.scatter,
+            "commanded_mm": comparison.commanded if comparison else None,
+            "deviation_um": comparison.deviations if comparison else None,
+            "deviation_uncertainty_um": fit.uncertainty if fit else None,
+            "distance_um": comparison.distances if comparison else None,
+        }
+        lists = {
+            key: None if values is None else (values * (1e3 if key.endswith("_mm") else 1e6)).tolist()
+            for key, values in columns.items()
+        }
+        return {
+            "runs": self.runs,
+            "points": [
+                {"name": name} | {key: values and values[index] for key, values in lists.items()}
+                for index, name in enumerate(self.names)
+            ],
+            "worst_point": comparison and self.names[comparison.worst],
+            "sources": [
+                {
+                    "source": effect.name,
+                    "uncertainty_um": micrometres(effect.uncertainty),
+                    "mean_error_um": micrometres(effect.mean_error),
+                    "share": self.share(effect),
+                }
+                for effect in self.sources
+            ],
+            "monte_carlo": {
+                "trials": self.trials,
+                "seed": self.seed,
+                "sd_um": fit and micrometres(fit.summary.standard_deviation),
+                "bias_um": fit and micrometres(fit.bias),
+                "guarded_bias_um": fit and micrometres(fit.guarded_bias),
+                "interval_um": fit and [micrometres(end) for end in fit.summary.interval],
+            },
+        }
+
+    def tables(self, unit: str) -> tuple[Table, ...]:
+        small, large = (unit, UNIT_SIZES[unit]), POSITION_UNITS[unit]
+        coordinates = [
+            ("{}", self.positions, large),
+            ("u({}), Monte Carlo", self.simulated.uncertainty, small),
+            ("u({}), GUM", self.gum, small),
+            ("Mean error {}", self.simulated.mean_error, small),
+            ("s({}) of runs", self.scatter, small),
+        ]
+        tables = [self._table("Coordinates", coordinates)]
+        if comparison := self.comparison:
+            deviations = [
+                ("Commanded {}", comparison.commanded, large),
+                ("Δ{}", comparison.deviations, small),
+                ("u(Δ{})", comparison.simulated.uncertainty, small),
+                ("s(Δ{}) of runs", comparison.scatter, small),
+            ]
+            tables.append(self._table("Deviations", deviations))
+        headings = ("Source", f"u of a position ({unit})", f"Mean error ({unit})", "Share of variance")
+        rows = tuple(
+            (source_label(one.name), one.uncertainty / small[1], one.mean_error / small[1], self.share(one))
+            for one in self.sources
+        )
+        return (*tables, Table("Sources", headings, rows))
+
+    def _table(self, title: str, groups: list[tuple[str, Any, tuple[str, float]]]) -> Table:
+        groups = [group for group in groups if group[1] is not None]
+        headings = [f"{name.format(axis)} ({unit})" for name, _, (unit, _) in groups for axis in AXES]
+        numbers = np.hstack([values / size for _, values, (_, size) in groups]).tolist()
+        rows = tuple((name, *row) for name, row in zip(self.names, numbers, strict=True))
+        return Table(title, ("Point", *headings), rows)
+
+    def summary(self, unit: str) -> tuple[tuple[str, str], ...]:
+        def by_axis(values: Array) -> str:
+            parts = (f"{axis} {format_length(value, unit)}" for axis, value in zip(AXES, values, strict=True))
+            return f"{', '.join(parts)} {unit}"
+
+        lines = [("Points", f"{len(self.names)}, in {self.runs} run{'s' if self.runs > 1 else ''}")]
+        if self.comparison:
+            worst = self.comparison.worst
+            lines.append(
+                ("Worst point", f"{self.names[worst]}: {by_axis(self.comparison.deviations[worst])}")
+            )
+        lines.append(("Largest u of a coordinate", by_axis(self.simulated.uncertainty.max(axis=0))))
+        main = max(self.sources, key=self.share)
+        if self.share(main):
+            lines.append(("Main source", f"{source_label(main.name)}, {100 * self.share(main):.0f} %"))
+        return tuple(lines)

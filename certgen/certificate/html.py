@@ -56,7 +56,7 @@ def _particulars(job: Job) -> dict[str, Any]:
         "logo": logo_uri(logo) if logo else None,
         "customer": _texts(settings.customer),
         "item": _texts(item) | {"size": " × ".join(sides) if item.length and item.width else None},
-        "calibration": _texts(settings.calibration),
+        "calibration": _texts(settings.calibration) | {"due": _text(settings.calibration.due)},
         "equipment": [_texts(instrument) for instrument in settings.equipment],
     }
 

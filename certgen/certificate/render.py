@@ -12,9 +12,13 @@ from certgen.output import write_atomically
 _FORMATS = {".pdf": "pdf", ".html": "html", ".xml": "dcc", ".xlsx": "workbook"}
 
 
+def is_format(path: Path) -> bool:
+    return path.suffix.lower() in _FORMATS
+
+
 def check_ending(path: Path) -> None:
     """Refuse a name that asks for no known format."""
-    if path.suffix.lower() not in _FORMATS:
+    if not is_format(path):
         raise InputError(
             "the name does not say which format to write",
             file=str(path),

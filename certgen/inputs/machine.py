@@ -1,0 +1,42 @@
+"""What the jobs of a coordinate measuring machine share: the `mpe` key, and the range of coordinates."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from certgen.inputs.quantities import Length, Quantity, Ratio
+from certgen.inputs.sections import Section
+
+LONGEST_COORDINATE = 1e4  # metres
+
+_RECTANGULAR = math.sqrt(3)
+_COORDINATE_ROUNDING = 1e-13  # metres
+
+
+def settled(deviation: float, tolerance: Quantity | None) -> float:
+    """The deviation, put on its tolerance if only the rounding of large coordinates parts the two."""
+    return tolerance.si if tolerance and abs(deviation - tolerance.si) < _COORDINATE_ROUNDING else deviation
+
+
+class PermissibleError(Section):
+    """The limit constant + per_length·L of a length's error, and the divisor that makes it standard."""
+
+    constant: Length
+    per_length: Ratio | None = None
+    divisor: Annotated[float, Field(ge=1, le=10, strict=True)] = _RECTANGULAR
+
+    def limit(self, length: float) -> float:
+        """The limit in metres, for a coordinate difference of either sign."""
+        return self.constant.si + (self.per_length.si * abs(length) if self.per_length else 0.0)
+
+    def standard_uncertainty(self, length: float) -> float:
+        return self.limit(length) / self.divisor
+
+    @property
+    def distribution(self) -> Literal["rectangular", "normal"]:
+        """√3, also typed as 1.73, makes the limit a half-width; any other divisor is a coverage factor."""
+        return "rectangular" if abs(self.divisor - _RECTANGULAR) < 0.005 else "normal"
+
+    def __str__(self) -> str:
+        return f"{self.constant} + {self.per_length}" if self.per_length else str(self.constant)

@@ -1,0 +1,1 @@
+"""Form, orientation and position deviations, from the fewest points that define them."""

@@ -1,0 +1,131 @@
+"""Everything found about the characteristics besides their results. Lengths are in metres."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from certgen.evaluation import Table, micrometres
+from certgen.kinds.cmm_deviation.job import Characteristic, Settings
+from certgen.kinds.cmm_deviation.models import formula
+from certgen.kinds.cmm_deviation.propagation import Distance
+from certgen.uncertainty.monte_carlo import Summary
+from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+
+_AGREEMENT = 0.05
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`choices` has the least uncertain P first. `errors` are those of the simulated deviation."""
+
+    characteristic: Characteristic
+    choices: tuple[Distance, ...]
+    errors: Summary
+
+    @property
+    def name(self) -> str:
+        return self.characteristic.keys.name
+
+    @property
+    def distance(self) -> Distance:
+        return self.choices[0]
+
+    @property
+    def factor(self) -> float:
+        return self.characteristic.model.factor
+
+    @property
+    def probed_deviation(self) -> float | None:
+        """l, or 2|l − nominal| for a position; None for a position without its nominal distance."""
+        nominal = self.characteristic.keys.nominal_distance
+        if self.characteristic.model.is_position and not nominal:
+            return None
+        return self.factor * abs(abs(self.distance.value) - (nominal.si if nominal else 0.0))
+
+    @property
+    def value(self) -> float:
+        measured = self.characteristic.keys.measured
+        return measured.si if measured else self.probed_deviation or 0.0
+
+    @property
+    def gum(self) -> float:
+        return self.factor * self.distance.uncertainty
+
+    @property
+    def simulated(self) -> float:
+        """The root mean square error, which also holds any shift that a curved model causes."""
+        return math.hypot(self.errors.standard_deviation, self.errors.mean)
+
+    @property
+    def agrees(self) -> bool:
+        """Within 5 %, beyond three standard errors of the simulation."""
+        allowed = _AGREEMENT + 3 / math.sqrt(2 * self.errors.trials)
+        return abs(self.simulated - self.gum) <= allowed * self.gum
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "model": self.characteristic.model_name,
+            "value_source": "measured" if self.characteristic.keys.measured else "points",
+            "plane_point": self.distance.plane_point,
+            "distance_mm": abs(self.distance.value) * 1e3,
+            "probed_deviation_um": micrometres(self.probed_deviation),
+            "gum_um": micrometres(self.gum),
+            "plane_point_uncertainty_um": {
+                choice.plane_point: micrometres(self.factor * choice.uncertainty) for choice in self.choices
+            },
+            "monte_carlo": {
+                "sd_um": micrometres(self.errors.standard_deviation),
+                "mean_error_um": micrometres(self.errors.mean),
+                "error_interval_um": [micrometres(end) for end in self.errors.interval],
+                "agrees": self.agrees,
+            },
+        }
+
+
+@dataclass(frozen=True)
+class DeviationDetails:
+    settings: Settings
+    findings: tuple[Finding, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "characteristics": [finding.to_dict() for finding in self.findings],
+            "simulation": {"trials": self.settings.evaluation.trials, "seed": self.settings.evaluation.seed},
+        }
+
+    def tables(self, unit: str) -> tuple[Table, ...]:
+        size, position = UNIT_SIZES[unit], self.settings.measurement.unit
+        headings = ("Characteristic", "Model", "Normal", "P", f"Distance of S ({position})")
+        models = tuple(
+            (
+                finding.name,
+                finding.characteristic.model_name,
+                formula(finding.characteristic.model.normal),
+                finding.distance.plane_point,
+                abs(finding.distance.value) / position.si,
+                finding.gum / size,
+                finding.simulated / size,
+            )
+            for finding in self.findings
+        )
+        points = tuple(
+            (finding.name, name, *(point / position.si).tolist())
+            for finding in self.findings
+            for name, point in finding.characteristic.points.items()
+        )
+        return (
+            Table("Models", (*headings, f"u by GUM ({unit})", f"u by Monte Carlo ({unit})"), models),
+            Table("Points", ("Characteristic", "Point", *(f"{axis} ({position})" for axis in "xyz")), points),
+        )
+
+    def summary(self, unit: str) -> tuple[tuple[str, str], ...]:
+        return tuple(
+            (
+                finding.name,
+                f"{finding.characteristic.model_name}, P = {finding.distance.plane_point}; "
+                f"u {format_length(finding.gum, unit)} {unit}, "
+                f"by Monte Carlo {format_length(finding.simulated, unit)} {unit}",
+            )
+            for finding in self.findings
+        )

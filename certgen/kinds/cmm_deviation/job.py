@@ -1,0 +1,197 @@
+"""A job of geometric deviations: its keys, and each characteristic's points."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from certgen.errors import InputError, nearest
+from certgen.inputs import sections
+from certgen.inputs.files import JobFiles
+from certgen.inputs.machine import LONGEST_COORDINATE, PermissibleError
+from certgen.inputs.quantities import Length, LengthUnit, SmallLength, Unit
+from certgen.inputs.starter import common_sections
+from certgen.kinds.cmm_deviation.models import MODELS, POINT_NAMES, Array, Model, Product, formula
+from certgen.kinds.cmm_deviation.propagation import is_defined
+
+TITLE = "Geometric deviations"
+
+MAXIMUM_SIMULATED = 100_000_000  # trials × characteristics
+
+
+class Measurement(sections.Section):
+    unit: LengthUnit
+    mpe: PermissibleError
+
+
+class CharacteristicKeys(sections.Section):
+    """`model` and `points` are checked on loading, where an error can name the characteristic."""
+
+    name: Annotated[sections.Text, Field(max_length=120)]
+    model: sections.Text
+    points: dict[str, Any] = Field(default_factory=dict)
+    tolerance: Length | None = None
+    nominal_distance: SmallLength | None = None
+    measured: SmallLength | None = None
+
+
+class Settings(sections.JobSettings):
+    measurement: Measurement
+    characteristic: Annotated[
+        tuple[CharacteristicKeys, ...], Field(min_length=1, max_length=sections.MAXIMUM_ENTRIES)
+    ]
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    """`points` are those that the model uses, in metres."""
+
+    keys: CharacteristicKeys
+    model_name: str
+    points: dict[str, Array]
+
+    @property
+    def model(self) -> Model:
+        return MODELS[self.model_name]
+
+    @property
+    def span(self) -> float:
+        return max(math.dist(one, other) for one in self.points.values() for other in self.points.values())
+
+
+def load(settings: Settings, files: JobFiles) -> tuple[Characteristic, ...]:
+    count = len(settings.characteristic)
+    if settings.evaluation.trials * count > MAXIMUM_SIMULATED:
+        raise InputError(
+            f"trials times {count} characteristics is past the limit of {MAXIMUM_SIMULATED:,}",
+            key="evaluation.trials",
+            remedy=f"Give at most {MAXIMUM_SIMULATED // count}",
+        )
+    loaded: dict[str, Characteristic] = {}
+    for number, keys in enumerate(settings.characteristic, 1):
+        try:
+            if not keys.name or keys.name.casefold() in loaded:
+                cause = "an earlier characteristic has this name" if keys.name else "the name is empty"
+                raise InputError(cause, key="name", remedy="Give each a name of its own")
+            loaded[keys.name.casefold()] = _load_characteristic(keys, settings.measurement)
+        except InputError as error:
+            error.place = f'characteristic {number} "{keys.name}", {error.key}'
+            error.key = f"characteristic[{number}].{error.key}"
+            raise
+    return tuple(loaded.values())
+
+
+def _load_characteristic(keys: CharacteristicKeys, measurement: Measurement) -> Characteristic:
+    name = "-".join(keys.model.casefold().replace("_", " ").split())
+    if name not in MODELS:
+        close = nearest(name, MODELS)
+        guess = f'Did you mean "{close}"? ' if close else ""
+        raise InputError(
+            f"{keys.model[:80]!r} is no model",
+            key="model",
+            remedy=f"{guess}The models are {', '.join(MODELS)}",
+        )
+    model = MODELS[name]
+    if model.is_position and not (keys.nominal_distance or keys.measured):
+        raise InputError(
+            "a position needs its nominal distance from the datum plane",
+            key="nominal_distance",
+            remedy='Add it, as in nominal_distance = "120 mm"',
+        )
+    if keys.nominal_distance and not model.is_position:
+        raise InputError(
+            f"{name} has no nominal distance",
+            key="nominal_distance",
+            remedy="Remove it, or choose a position model",
+        )
+    characteristic = Characteristic(keys, name, _read_points(keys.points, model, measurement.unit))
+    _check_geometry(characteristic, measurement.mpe)
+    return characteristic
+
+
+def _read_points(given: dict[str, Any], model: Model, unit: Unit) -> dict[str, Array]:
+    needed = f"This model takes {model.roles}"
+    for name in given:
+        if name not in POINT_NAMES:
+            raise InputError(f"{name[:80]!r} is no point's name", key="points", remedy=needed)
+    for name in model.points:
+        if name not in given:
+            raise InputError(f"point {name} is missing", key="points", remedy=f"Add it. {needed}")
+        point = given[name]
+        if not (
+            isinstance(point, list)
+            and len(point) == 3
+            and all(
+                type(value) in (int, float) and abs(value) <= LONGEST_COORDINATE / unit.si for value in point
+            )
+        ):
+            raise InputError(
+                f"point {name} is not three coordinates within 10 km",
+                key="points",
+                remedy=f"Give them in {unit}, with decimal points and no quotes: {name} = [50, 20.5, 0]",
+            )
+    return {name: np.array(given[name], dtype=float) * unit.si for name in model.points}
+
+
+def _check_geometry(characteristic: Characteristic, mpe: PermissibleError) -> None:
+    model, points = characteristic.model, characteristic.points
+    vectors = model.vectors(points, model.plane_points[0])
+
+    def check(product: Product) -> None:
+        if not isinstance(product, str):
+            for part in product:
+                check(part)
+        if not is_defined(product, vectors, mpe):
+            raise InputError(
+                f"the points define no plane: {_degeneracy(product)}, as far as the machine can tell",
+                key="points",
+                remedy=f"Probe them well apart: {model.roles}",
+            )
+
+    check(model.normal)
+    for name in model.plane_points:
+        # S on the plane by construction would pass any tolerance.
+        if not model.is_position and math.dist(points[name], points["S"]) <= mpe.constant.si:
+            raise InputError(
+                f"points {name} and S coincide, so they can show no deviation",
+                key="points",
+                remedy=f"Probe S well away from {name}",
+            )
+
+
+def _degeneracy(product: Product) -> str:
+    if isinstance(product, str):
+        return f"points {product[0]} and {product[1]} coincide"
+    left, right = product
+    if not isinstance(left, str):
+        return f"{formula(right)} is parallel to {formula(left)}"
+    if isinstance(right, str) and left[0] == right[0]:
+        return f"points {left[0]}, {left[1]} and {right[1]} are collinear"
+    return f"{left} is parallel to {formula(right)}"
+
+
+_STARTER = """
+[measurement]
+unit = ""                    # of the points: "mm", "in" ...
+mpe = {constant = "", per_length = ""}    # the machine's maximum permissible error, as in "2 µm" and "4 µm/m"
+
+[conformity]
+# rule = "simple"            # or "guarded", "non-binary", "iso-14253-1", "z540.3"
+
+[[characteristic]]           # one such table for each
+name = ""
+model = "flatness"
+points = {A = [], B = [], C = [], S = []}    # each as [x, y, z]
+# tolerance = "20 µm"
+# nominal_distance = "120 mm"    # of S from the datum plane, for the position models
+# measured = "12 µm"         # the machine's own result from many points, to be reported instead
+
+# The models, and where their points lie:
+"""
+
+
+def starter() -> dict[str, str]:
+    models = "".join(f"#   {name:<31}{model.roles}\n" for name, model in MODELS.items())
+    return {"job.toml": common_sections("cmm-deviation") + _STARTER + models}

@@ -1,0 +1,1 @@
+"""The straightness of an edge, from points probed on a coordinate measuring machine."""

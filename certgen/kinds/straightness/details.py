@@ -1,0 +1,150 @@
+"""Everything found about an edge besides its result. Lengths are in metres."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from certgen.evaluation import Table, finite, micrometres
+from certgen.geometry.lines import LINE_NAMES, LINES, Line, Profile
+from certgen.kinds.straightness.job import Edge, Settings
+from certgen.kinds.straightness.propagation import Simulation
+from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+
+METHODS = {
+    "formula": "Two-point formula",
+    "gum": "GUM, all points",
+    "monte_carlo": "Monte Carlo",
+    "error_ellipse": "Error-ellipse Monte Carlo",
+    "experiment": "Scatter of the runs",
+}
+
+
+@dataclass(frozen=True)
+class EdgeDetails:
+    """`profiles` has each run's fit to each line.
+
+    `uncertainty` is that of one run by each of METHODS; `experiment` is None for a single run.
+    """
+
+    settings: Settings
+    edge: Edge
+    profiles: tuple[Mapping[Line, Profile], ...]
+    uncertainty: Mapping[str, float | None]
+    simulations: Mapping[str, Simulation]
+
+    @property
+    def line(self) -> Line:
+        return self.settings.evaluation.line
+
+    @property
+    def reported_profiles(self) -> tuple[Profile, ...]:
+        return tuple(fits[self.line] for fits in self.profiles)
+
+    @property
+    def length(self) -> float:
+        return max(fitted.length for fitted in self.reported_profiles)
+
+    @property
+    def propagation(self) -> str:
+        """The chosen simulation, as a key of METHODS."""
+        return self.settings.evaluation.propagation.replace("-", "_")
+
+    @property
+    def simulation(self) -> Simulation:
+        return self.simulations[self.propagation]
+
+    @property
+    def budgeted_method(self) -> str:
+        """The larger of the chosen simulation and the runs' own scatter."""
+        return max((self.propagation, "experiment"), key=lambda method: self.uncertainty[method] or 0.0)
+
+    @property
+    def is_gum_validated(self) -> bool:
+        """JCGM 101, clause 8, against the plain simulation."""
+        first = self.reported_profiles[0].straightness
+        return self.simulations["monte_carlo"].summary.validates(first, self.uncertainty["gum"] or 0.0)
+
+    def mean(self, line: Line) -> float:
+        return math.fsum(fits[line].straightness for fits in self.profiles) / len(self.profiles)
+
+    def to_dict(self) -> dict[str, Any]:
+        method, scatter = self.settings.evaluation, self.edge.scatter
+        simulations = {
+            name: {
+                "bias_um": micrometres(simulation.bias),
+                "guarded_bias_um": micrometres(simulation.guarded_bias),
+                "sd_um": micrometres(simulation.summary.standard_deviation),
+                "interval_um": [micrometres(end) for end in simulation.summary.interval],
+                "jarque_bera": simulation.normality.statistic,
+                "normality_probability": simulation.normality.probability,
+                "enough_trials": simulation.summary.has_enough_trials,
+            }
+            for name, simulation in self.simulations.items()
+        }
+        return {
+            "line": self.line,
+            "propagation": method.propagation,
+            "length_mm": self.length * 1e3,
+            "runs": [
+                {line: micrometres(fits[line].straightness) for line in LINES} for fits in self.profiles
+            ],
+            "uncertainty_um": {name: micrometres(value) for name, value in self.uncertainty.items()},
+            "point_uncertainty": {
+                "x_um": micrometres(scatter.x),
+                "y_um": micrometres(scatter.y),
+                "correlation": scatter.correlation,
+                "degrees_of_freedom": finite(scatter.degrees_of_freedom),
+            },
+            "simulation": {
+                "trials": method.trials,
+                "seed": method.seed,
+                "confidence": method.confidence,
+                "validates_gum": self.is_gum_validated,
+                **simulations,
+            },
+        }
+
+    def tables(self, unit: str) -> tuple[Table, ...]:
+        size, position = UNIT_SIZES[unit], self.settings.measurement.unit
+        runs = tuple(
+            (run.name, len(run.x), *(fits[line].straightness / size for line in LINES))
+            for run, fits in zip(self.edge.runs, self.profiles, strict=True)
+        )
+        points = tuple(
+            (run.name, float(x / position.si), float(y / position.si), float(deviation / size))
+            for run, fitted in zip(self.edge.runs, self.reported_profiles, strict=True)
+            for x, y, deviation in zip(run.x, run.y, fitted.deviations, strict=True)
+        )
+        methods = tuple(
+            (METHODS[name], value / size) for name, value in self.uncertainty.items() if value is not None
+        )
+        coordinates = (f"x ({position})", f"y ({position})")
+        tables = [
+            Table("Runs", ("Run", "Points", *(f"{line} ({unit})" for line in LINES)), runs),
+            Table("Points", ("Run", *coordinates, f"Above the lowest point, {self.line} ({unit})"), points),
+            Table("Methods", ("Method", f"Standard uncertainty of one run ({unit})"), methods),
+        ]
+        if self.edge.repeated_point is not None:
+            probings = tuple(map(tuple, (self.edge.repeated_point / position.si).tolist()))
+            tables.append(Table("Repeated point", coordinates, probings))
+        return tuple(tables)
+
+    def summary(self, unit: str) -> tuple[tuple[str, str], ...]:
+        def length(metres: float) -> str:
+            return f"{format_length(metres, unit)} {unit}"
+
+        scatter, count = self.edge.scatter, len(self.profiles)
+        return (
+            ("Reference", f"{LINE_NAMES[self.line]} ({self.line})"),
+            (
+                f"Mean of {count} runs" if count > 1 else "One run",
+                ", ".join(f"{line} {length(self.mean(line))}" for line in LINES),
+            ),
+            ("u of a point", f"x {length(scatter.x)}, y {length(scatter.y)}"),
+            *(
+                (f"u of a run: {METHODS[name]}", length(value))
+                for name, value in self.uncertainty.items()
+                if value is not None
+            ),
+        )

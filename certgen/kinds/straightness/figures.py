@@ -1,0 +1,126 @@
+"""The figures of a straightness certificate."""
+
+import math
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from certgen.drawing.canvas import TEXT_SIZE, new_figure, place_axes, write
+from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK, MUTED, WASH
+from certgen.geometry.lines import turn
+from certgen.kinds.straightness.details import METHODS, EdgeDetails
+from certgen.kinds.straightness.propagation import ellipse_radius
+from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+
+_RUNS_IN_A_LEGEND = 10
+_MARKED_POINTS = 60
+_MARKERS = "osD^v<>PXh"
+# A tolerance farther off than this many zones would flatten the profile.
+_FARTHEST_TOLERANCE = 3
+_ELLIPSES = {0.90: (1, 1.2), 0.95: (4, 1.5), 0.99: ()}
+
+
+def profiles(details: EdgeDetails, unit: str) -> Figure:
+    """Each run's points above its lowest one, over the zone of the mean straightness."""
+    size, position = UNIT_SIZES[unit], details.settings.measurement.unit
+    runs, fits = details.edge.runs, details.reported_profiles
+    has_legend = 1 < len(runs) <= _RUNS_IN_A_LEGEND
+    figure = new_figure(178, 88)
+    axes = place_axes(figure, left=13, bottom=9, right=24, top=7 if has_legend else 2)
+
+    places = [turn(run.x, run.y, fits[0].angle)[0] for run in runs]
+    start = min(along.min() for along in places)
+    colours = colormaps["viridis"](np.linspace(0.15, 0.75, len(runs))) if len(runs) > 1 else [ACCENT]
+    for index, (run, fitted, along) in enumerate(zip(runs, fits, places, strict=True)):
+        order = np.argsort(along)
+        axes.plot(
+            (along[order] - start) / position.si,
+            fitted.deviations[order] / size,
+            color=colours[index],
+            linewidth=0.7,
+            marker=_MARKERS[index % len(_MARKERS)] if len(along) <= _MARKED_POINTS else "",
+            markersize=2.6,
+            markeredgewidth=0,
+            label=f"Run {run.name[:8]}",
+        )
+
+    zone, highest = details.mean(details.line), max(fitted.straightness for fitted in fits)
+    tolerance = details.settings.conformity.tolerance
+    shown = tolerance.si if tolerance and tolerance.si <= _FARTHEST_TOLERANCE * highest else 0.0
+    top = max(highest, shown, details.edge.scatter.across(fits[0].angle), 1e-8) / size
+    beside = {"transform": axes.get_yaxis_transform(), "ha": "left"}
+    axes.axhspan(0, zone / size, color=WASH, linewidth=0, zorder=0)
+    for side in (0, zone / size):
+        axes.axhline(side, color=ACCENT, linewidth=0.6, zorder=1)
+    write(axes, 1.012, zone / size / 2, f"Zone\n{format_length(zone, unit)} {unit}", color=ACCENT, **beside)
+    if shown:
+        axes.axhline(shown / size, color=ALERT, linewidth=0.8, dashes=(4, 2))
+        # The zone's label keeps the middle of the zone.
+        is_crowded = abs(shown - zone / 2) / size < 0.1 * top
+        height = zone / size / 2 + 0.1 * top if is_crowded else shown / size
+        write(axes, 1.012, height, f"Tolerance\n{format_length(shown, unit)} {unit}", color=ALERT, **beside)
+    axes.set(
+        ylim=(-0.05 * top, 1.06 * top),
+        xlabel=f"Along the edge ({position})",
+        ylabel=f"Above the lowest point ({unit})",
+    )
+    axes.margins(x=0.02)
+    if has_legend:
+        spacing = {"columnspacing": 1.2, "handlelength": 1.6, "handletextpad": 0.4, "borderaxespad": 0.2}
+        place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": len(runs)}
+        axes.legend(frameon=False, fontsize=TEXT_SIZE, labelcolor=MUTED, **spacing, **place)
+    return figure
+
+
+def repeated_point(details: EdgeDetails, unit: str) -> Figure:
+    """The probings of one point about their mean, within the 90, 95 and 99 % error ellipses."""
+    size, edge = UNIT_SIZES[unit], details.edge
+    figure = new_figure(86, 60)
+    axes = place_axes(figure, left=12, bottom=9, right=25, top=2)
+    angles = np.linspace(0, 2 * math.pi, 121)
+    outline = edge.scatter.factor() @ [np.cos(angles), np.sin(angles)] / size
+    reach = ellipse_radius(max(_ELLIPSES)) * np.abs(outline).max()
+    if edge.repeated_point is not None:
+        offsets = (edge.repeated_point - edge.repeated_point.mean(axis=0)) / size
+        # Probings that read the same are drawn once, so that a long series stays a small picture.
+        x, y = np.unique(offsets.round(3), axis=0).T
+        style = {"markersize": 2.8, "markeredgewidth": 0, "rasterized": len(x) > 2000}
+        axes.plot(x, y, "o", color=INK, alpha=0.7, label="Probing", zorder=3, **style)
+        reach = max(reach, np.abs(offsets).max())
+    for confidence, dashes in _ELLIPSES.items():
+        x, y = ellipse_radius(confidence) * outline
+        axes.fill(x, y, color=ACCENT_LIGHT, alpha=0.22, linewidth=0)
+        axes.plot(x, y, color=ACCENT, linewidth=0.7, dashes=dashes, label=f"{confidence * 100:g} %")
+    angle = details.reported_profiles[0].angle
+    axes.axline((0, 0), (math.cos(angle), math.sin(angle)), color=ALERT, linewidth=0.6, label="The edge")
+    limits = (-1.08 * reach, 1.08 * reach)
+    axes.set(xlim=limits, ylim=limits, aspect="equal", xlabel=f"x ({unit})", ylabel=f"y ({unit})")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.legend(
+        loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=TEXT_SIZE, labelcolor=MUTED
+    )
+    return figure
+
+
+def methods(details: EdgeDetails, unit: str) -> Figure:
+    """One run's standard uncertainty by each method; the one in the budget is dark."""
+    size = UNIT_SIZES[unit]
+    found = {name: value for name, value in details.uncertainty.items() if value is not None}
+    figure = new_figure(86, 42)
+    axes = place_axes(figure, left=33, bottom=8.5, right=2, top=1)
+    longest = max(*found.values(), 1e-9) / size
+    for row, (name, value) in enumerate(found.items()):
+        axes.barh(row, value / size, 0.62, color=ACCENT if name == details.budgeted_method else ACCENT_LIGHT)
+        write(axes, value / size + 0.02 * longest, row, format_length(value, unit), ha="left")
+    axes.set_yticks(range(len(found)), [METHODS[name] for name in found])
+    axes.tick_params(axis="y", length=0, labelcolor=INK)
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.set(
+        xlim=(0, 1.18 * longest),
+        ylim=(len(found) - 0.4, -0.6),
+        xlabel=f"Standard uncertainty of one run ({unit})",
+    )
+    return figure

@@ -30,12 +30,13 @@ def decode(source: SourceFile) -> str:
         text = source.content.decode(encoding)
     except UnicodeDecodeError as error:
         raise InputError(
-            f"{source.name}: byte {error.start} is not valid {encoding} text. Save the file again as UTF-8."
+            f"byte {error.start} is not valid {encoding} text. Save the file again as UTF-8.",
+            file=source.name,
         ) from None
     # DOS programs and data loggers pad the end of a file.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise InputError(f"{source.name}: this is not a text file. Save it as UTF-8 text.")
+        raise InputError("this is not a text file. Save it as UTF-8 text.", file=source.name)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

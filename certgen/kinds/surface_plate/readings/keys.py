@@ -1,0 +1,72 @@
+"""The keys of `[measurement]` that say how to read the readings."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from certgen.inputs.headings import DIVISION, is_division
+from certgen.inputs.quantities import AngleOrLength, Length, LengthUnit, ReadingUnit, Unit
+from certgen.inputs.sections import FileReference, Section, Text
+
+MAXIMUM_STEPS = 1_000
+MAXIMUM_RUNS = 100
+MAXIMUM_GRID_LINES = 100
+MAXIMUM_POINTS = 10_000
+
+
+class LoggedRun(Section):
+    """The next `steps` rows of an instrument's log are one run of `line`."""
+
+    line: Text
+    steps: Annotated[int, Field(ge=1, le=MAXIMUM_STEPS, strict=True)]
+
+
+class ReadingKeys(Section):
+    readings: FileReference
+    pattern: Literal["union-jack", "grid", "points"] = "union-jack"
+    # Before `unit`, whose check needs it.
+    sensitivity: AngleOrLength | None = None
+    unit: ReadingUnit
+    step: Length | None = None
+    diagonal_step: Length | None = None
+    width_step: Length | None = None
+    position_unit: LengthUnit | None = None
+    sheet: Text | None = None
+    decimal_mark: Literal[".", ","] | None = None
+    first_row: Literal["reading", "station"] | None = None
+    lines: dict[Text, Text] = Field(default_factory=dict)
+    order: tuple[LoggedRun, ...] = ()
+    column: Text | None = None
+    reference_column: Text | None = None
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _size_divisions(cls, unit: Any, info: ValidationInfo) -> Any:
+        if not (isinstance(unit, str) and is_division(unit)):
+            return unit
+        sensitivity = info.data.get("sensitivity")
+        if not (sensitivity and sensitivity.si):
+            raise ValueError('divisions need the size of one. Add it, as in sensitivity = "0.02 mm/m"')
+        return Unit(DIVISION, sensitivity.si, sensitivity.is_angle)
+
+    @model_validator(mode="after")
+    def _every_key_is_used(self) -> "ReadingKeys":
+        if self.sensitivity and self.unit.symbol != DIVISION:
+            raise ValueError('sensitivity is the size of a division. Set unit = "div", or remove it')
+        if bool(self.order) != bool(self.column) or (self.reference_column and not self.column):
+            raise ValueError(
+                "an instrument's log needs both column and order, as in "
+                'column = "B7514X" and order = [{line = "AH", steps = 10}, ...]'
+            )
+        if self.pattern != "points":
+            if self.position_unit:
+                raise ValueError('position_unit is for pattern = "points". Set that, or remove it')
+            return self
+        for key in ("step", "diagonal_step", "width_step", "first_row", "lines", "order"):
+            if getattr(self, key):
+                raise ValueError(f"points have no steps and no lines. Remove {key}")
+        if self.unit.is_angle:
+            raise ValueError(f'points are heights, but {self.unit} is an angle. Set a unit such as "µm"')
+        if not self.position_unit:
+            raise ValueError('points need the unit of x and y. Add it, as in position_unit = "mm"')
+        return self

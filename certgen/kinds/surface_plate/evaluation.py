@@ -104,7 +104,16 @@ def _evaluate_plate(job: Job, plate: Plate, progress: Progress | None) -> Evalua
         simulations=simulations,
         judgement=judgement,
     )
-    stated = settings.measurement.repeatability
+    measurement = settings.measurement
+    blunders = diagnose(
+        survey,
+        pattern,
+        rises.in_survey_unit(measurement.repeatability) if measurement.repeatability else None,
+        flatness.value,
+        plate.size,
+        common_reference=measurement.common_reference,
+        first_row=measurement.first_row,
+    )
     return Evaluation(
         job=job,
         results=judgement.results,
@@ -114,7 +123,7 @@ def _evaluate_plate(job: Job, plate: Plate, progress: Progress | None) -> Evalua
             *survey.warnings,
             *wording.geometry_notices(pattern, job.unit),
             *wording.closure_notices(plate, closure, job.unit),
-            *diagnose(survey, pattern, stated and rises.in_survey_unit(stated), flatness.value, plate.size),
+            *blunders,
             *repeatability.warnings,
             *omitted_lines(plate),
             *trials_notices(simulations[plane].summary),

@@ -28,7 +28,7 @@ def _spacing(pattern: Pattern, family: str) -> list[Fraction]:
     return [Fraction(index, count - 1) for index in range(count)]
 
 
-def check(pattern: Pattern) -> None:
+def check_size(pattern: Pattern) -> None:
     columns, rows = len(_spacing(pattern, "Y")), len(_spacing(pattern, "X"))
     if columns * rows > MAXIMUM_CROSSINGS or len(pattern.x) > MAXIMUM_STATIONS:
         raise InputError(
@@ -37,20 +37,6 @@ def check(pattern: Pattern) -> None:
             key="measurement.readings",
             remedy="Use fewer lines or longer steps",
         )
-    for family, other, crossing in (("X", "Y", columns), ("Y", "X", rows)):
-        if pattern.steps[f"{family}1"] < crossing - 1:
-            raise InputError(
-                f"{crossing} {other} lines cross {family} lines of only {pattern.steps[f'{family}1']} steps",
-                key="measurement.readings",
-                remedy="Check that the X lines run left to right, and that no step is missing",
-            )
-
-
-def crosses_between_stations(pattern: Pattern) -> bool:
-    return any(
-        pattern.steps[line] % (len(_spacing(pattern, other)) - 1)
-        for line, other in (("X1", "Y"), ("Y1", "X"))
-    )
 
 
 def _crossings(pattern: Pattern) -> dict[str, dict[Fraction, Node]]:

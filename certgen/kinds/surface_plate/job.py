@@ -148,15 +148,9 @@ def _load_plate(settings: Settings, files: JobFiles, section: str) -> Plate:
             )
     elif measurement.step:
         others = (step.si if step else None for step in (measurement.width_step, measurement.diagonal_step))
-        if short := [line for line, count in survey.steps.items() if count < 2]:
-            raise InputError(
-                f"line {short[0]} has one step, which cannot show whether it is straight",
-                key=f"{section}.readings",
-                remedy="Measure at least two steps a line",
-            )
         pattern = line_pattern(survey.pattern, survey.steps, measurement.step.si, *others)
         if pattern.name == "grid":
-            grid.check(pattern)
+            grid.check_size(pattern)
     else:
         raise InputError("this key is missing", key="measurement.step", remedy='Add it, as in step = "80 mm"')
     return Plate(settings, survey, pattern, _plate_size(settings.item, pattern))

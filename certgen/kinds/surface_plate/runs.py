@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.errors import InputError
 from certgen.kinds.surface_plate.survey import Survey
 from certgen.uncertainty.monte_carlo import Array
 
@@ -38,12 +37,6 @@ def average(survey: Survey) -> Averaged:
         plain_means = np.nansum(readings, axis=0) / counts[line]
         # The zeros' normal equations, with the steps eliminated; the zeros are held to a sum of nought.
         strengths, directions = np.linalg.eigh(np.diag(is_read.sum(axis=1)) - shares @ is_read.T)
-        if len(runs) > 1 and strengths[1] < 1e-9:
-            raise InputError(
-                f"the runs of line {line} have no step in common, so their zeros cannot be joined",
-                key="measurement.readings",
-                remedy="Measure the line again in one go, or let its parts overlap",
-            )
         spread = directions[:, 1:] / np.sqrt(strengths[1:])
         zeros = spread @ spread.T @ np.nansum(readings - plain_means, axis=1)
         means[line] = plain_means - zeros @ shares

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from certgen.conformity.rules import within
 from certgen.evaluation import Notice
-from certgen.kinds.surface_plate import grid
 from certgen.kinds.surface_plate.details import PlateDetails
 from certgen.kinds.surface_plate.job import Plate
 from certgen.kinds.surface_plate.pattern import DIAGONALS, Pattern, direction
@@ -69,22 +68,15 @@ def bias_note(plate: Plate) -> str:
 
 
 def geometry_notices(pattern: Pattern, unit: str) -> tuple[Notice, ...]:
-    notices = []
     diagonal = next((line for line in DIAGONALS if line in pattern.lines), None)
-    if diagonal and not within(abs(pattern.diagonal_misfit), pattern.step_lengths[diagonal]):
-        message = (
-            f"A diagonal was walked for {_distance(pattern.diagonal + pattern.diagonal_misfit, unit)}, but "
-            f"the pattern's diagonal is {_distance(pattern.diagonal, unit)}: more than one step apart. Its "
-            "stations are spread evenly between the corners. Check the step counts, or set diagonal_step."
-        )
-        notices.append(Notice("geometry", message))
-    if pattern.name == "grid" and grid.crosses_between_stations(pattern):
-        message = (
-            "The grid's lines are taken as evenly spread from edge to edge, so some cross between stations. "
-            "Check that no line or step is missing."
-        )
-        notices.append(Notice("geometry", message))
-    return tuple(notices)
+    if not diagonal or within(abs(pattern.diagonal_misfit), pattern.step_lengths[diagonal]):
+        return ()
+    message = (
+        f"A diagonal was walked for {_distance(pattern.diagonal + pattern.diagonal_misfit, unit)}, but the "
+        f"pattern's diagonal is {_distance(pattern.diagonal, unit)}: more than one step apart. Its stations "
+        "are spread evenly between the corners. Check the step counts, or set diagonal_step."
+    )
+    return (Notice("geometry", message),)
 
 
 def closure_notices(plate: Plate, closure: Mapping[str, float], unit: str) -> tuple[Notice, ...]:

@@ -279,7 +279,7 @@ def test_a_grids_closure_estimates_its_noise():
     assert reading["value_urad"] == pytest.approx(10, rel=3 / math.sqrt(2 * 144))
 
 
-@pytest.mark.parametrize(("name", "zone"), [("autocollimator", 223.5), ("laser", 305.244)])
+@pytest.mark.parametrize(("name", "zone"), [("laser", 223.5), ("autocollimator", 305.244)])
 def test_sandias_points(shared_data, name, zone):
     readings = (shared_data / "sandia-2008" / f"{name}-heights.csv").read_bytes()
     keys = {"unit": "µin", "position_unit": "in", "step": None, "repeatability": "5 µin"}
@@ -289,7 +289,7 @@ def test_sandias_points(shared_data, name, zone):
 
 def test_tilted_points_have_the_flatness_of_their_twist():
     rows = [f"{x * 400},{y * 300},{twist(x, y) + 900 * x - 70 * y}" for x, y in CORNERS.values()]
-    keys = {"position_unit": "mm", "step": None, "repeatability": "0.1 µm"}
+    keys = {"position_unit": "mm", "step": None, "repeatability": "0.1 µm", "resolution": "0.1 µm"}
     details = evaluated("\n".join(["x,y,z", *rows]).encode(), pattern="points", **keys)["details"]
     assert details["flatness_um"]["direct"] == pytest.approx({"EDPL": 10, "LSPL": 10, "MZPL": 10})
     assert details["gum_um"]["MZPL"] == pytest.approx(0.1)  # four corners, each with weight ½

@@ -207,9 +207,10 @@ def _statements(evaluation: Evaluation, issuance: Issuance | None) -> Iterator[E
     if calibration.location:
         yield _statement("Location", calibration.location)
     if calibration.interval:
+        due = _leaf("date", calibration.due)
         period = _leaf("period", f"P{calibration.interval}M")
-        text = "The interval to the next calibration, as agreed with the customer."
-        yield _statement("Recalibration", text, period, meaning="basic_recalibration")
+        text = "The next calibration, at the interval agreed with the customer."
+        yield _statement("Recalibration", text, due, period, meaning="basic_recalibration")
     if not lab.country:
         text = f"The lab's country is not stated. The schema requires one; {PLACEHOLDER_COUNTRY} stands in."
         yield _statement("Placeholder", text)

@@ -60,7 +60,7 @@ def _particulars(evaluation: Evaluation, issuance: Issuance | None) -> list[tupl
     rows: list[tuple[str, Cell]] = [
         ("Subject", kinds.module(job.kind, "job").TITLE),
         ("Statement", statement(evaluation)),
-        ("As found", evaluation.as_found and statement(evaluation.as_found)),
+        ("As found", statement(evaluation.as_found) if evaluation.as_found else None),
         ("Customer", customer.name),
         ("Customer's address", customer.address),
         ("Customer's reference", customer.reference),
@@ -75,7 +75,7 @@ def _particulars(evaluation: Evaluation, issuance: Issuance | None) -> list[tupl
         ("Received", calibration.received),
         ("Calibrated", calibration.date),
         ("Issued", identity(evaluation, issuance)[1]),
-        ("Agreed interval (months)", calibration.interval),
+        ("Next due, as agreed", calibration.due),
         ("Location", calibration.location),
         ("Temperature", str(calibration.temperature or "")),
         ("Humidity", str(calibration.humidity or "")),

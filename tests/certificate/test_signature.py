@@ -1,4 +1,6 @@
+import shutil
 import socket
+import subprocess
 from datetime import UTC, datetime, timedelta
 from io import BytesIO
 
@@ -13,8 +15,10 @@ from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pypdf import PdfReader, PdfWriter
 
+from certgen import kinds
 from certgen.certificate import signature
 from certgen.certificate.attachments import read_attachments
+from certgen.certificate.pdf import render_pdf
 from certgen.certificate.signature import check_signature, sign
 from certgen.errors import InputError
 
@@ -181,8 +185,27 @@ def test_unusable_keys_and_certificates(unsigned, signed, lab, tmp_path):
         check_signature(signed, [lab.p12])
 
 
-def test_attachments_survive_signing(signed):
-    assert read_attachments(signed) == {"job.toml": b"seed = 1\n"}
+@pytest.fixture(scope="module")
+def certificate(examples, lab):
+    """An example's evaluation and its signed PDF."""
+    evaluation = kinds.evaluate(kinds.load_job(examples / "plate-level-metric"))
+    return evaluation, sign(render_pdf(evaluation), lab.p12, PASSWORD)
+
+
+def test_signed_certificate_alone_gives_the_same_results(certificate, authority):
+    evaluation, pdf = certificate
+    assert check_signature(pdf, [authority.pem]).trusted
+    assert not check_signature(updated(pdf, replace_page), [authority.pem]).intact
+    attachments = read_attachments(pdf)
+    assert attachments.keys() == {"results.json", "dcc.xml", *evaluation.job.bundle()}
+    assert kinds.evaluate(kinds.load_bundle(attachments)).to_dict() == evaluation.to_dict()
+
+
+@pytest.mark.skipif(not shutil.which("java"), reason="veraPDF needs Java")
+def test_signed_certificate_is_still_pdfa(certificate, shared_data, tmp_path):
+    (path := tmp_path / "signed.pdf").write_bytes(certificate[1])
+    check = subprocess.run(["bash", shared_data.parent / "tools" / "check-pdfa", path], capture_output=True)
+    assert check.returncode == 0, check.stdout + check.stderr
 
 
 def test_attachments_of_something_else():

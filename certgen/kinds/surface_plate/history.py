@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 from scipy.interpolate import LinearNDInterpolator
 
 from certgen.drawing import palette
@@ -31,7 +32,7 @@ class Change:
     is_interpolated: bool
 
     @property
-    def is_significant(self) -> Array:
+    def is_significant(self) -> NDArray[np.bool_]:
         # The floor keeps rounding error unmarked where the uncertainty is zero.
         return np.abs(self.height) > np.maximum(self.expanded_uncertainty, 1e-12)
 
@@ -99,9 +100,9 @@ def change_map(earlier: dict[str, Any], later: dict[str, Any], unit: str) -> Fig
         cmap=palette.HEIGHTS,
     )
     for chosen, marker, size, fill, name in (
+        (~found.is_significant, "o", 1.5, palette.INK, "Within U"),
         (found.is_significant & (height < 0), "v", 5.5, palette.INK, "Lower by more than U"),
         (found.is_significant & (height > 0), "^", 5.5, "white", "Higher by more than U"),
-        (~found.is_significant, "o", 1.5, palette.INK, "Within U"),
     ):
         style: dict[str, Any] = {"markersize": size, "mfc": fill, "mec": palette.INK, "mew": 0.6}
         axes.plot(x[chosen], y[chosen], marker, label=name, clip_on=False, zorder=3, **style)
@@ -113,6 +114,7 @@ def change_map(earlier: dict[str, Any], later: dict[str, Any], unit: str) -> Fig
     axes.use_sticky_edges = False
     axes.margins(0.03)
     scale = figure.colorbar(bands, cax=place_axes(figure, left=157, bottom=35, right=17, top=18))
+    scale.ax.spines["outline"].set(linewidth=0.5, edgecolor=palette.MUTED)
     scale.set_label(f"Change in height ({unit})", size=TEXT_SIZE, color=palette.MUTED)
     figure.legend(loc="upper center", ncols=3, frameon=False, fontsize=TEXT_SIZE)
     figure.text(

@@ -1,0 +1,67 @@
+import hashlib
+import shutil
+import subprocess
+from datetime import date
+from io import BytesIO
+
+import pytest
+import zxingcpp
+from PIL import Image
+from pypdf import PdfReader
+
+from certgen.certificate.label import render_label
+from certgen.errors import InputError
+
+FACTS = {
+    "number": "2026/0142",
+    "calibrated": date(2026, 3, 2),
+    "serial": "SP-<b>1042",
+    "lab": "Example Metrology",
+    "grade": "B",
+    "decision": "fail",
+    "due": date(2027, 3, 2),
+    "sha256": hashlib.sha256(b"certificate").hexdigest(),
+}
+
+
+@pytest.fixture(scope="module")
+def label():
+    return render_label(**FACTS)
+
+
+def printed(pdf):
+    (page,) = PdfReader(BytesIO(pdf)).pages
+    assert [side * 25.4 / 72 for side in page.mediabox[2:]] == pytest.approx([90, 50], abs=0.01)
+    return "".join(page.extract_text().split())
+
+
+def test_label_says_what_was_found(label):
+    for words in ("2026/0142", "SP-<b>1042", "Calibrated2026-03-02", "Due2027-03-02", "DecisionFail", "metB"):
+        assert words in printed(label)
+
+
+@pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs poppler-utils")
+def test_code_reads_at_a_thermal_printers_resolution(label):
+    picture = subprocess.run(
+        ["pdftoppm", "-r", "203", "-mono", "-"], input=label, capture_output=True, check=True
+    )
+    (code,) = zxingcpp.read_barcodes(Image.open(BytesIO(picture.stdout)).convert("L"))
+    assert code.text == f"Certificate 2026/0142\nSHA-256 {FACTS['sha256']}"
+
+
+def test_no_due_date_or_grade_is_invented():
+    text = printed(render_label(**FACTS | {"due": None, "grade": None, "decision": None}))
+    assert not any(word in text for word in ("Due", "grade", "Decision", "None"))
+
+
+@pytest.mark.parametrize("length", [20, 64])
+def test_longest_identifiers_of_each_type_size_fit(length):
+    longest = {"number": "M" * length, "serial": "W" * length, "lab": "Long name " * 40}
+    text = printed(render_label(**FACTS | longest))
+    assert "M" * length in text
+    assert "W" * length in text
+
+
+def test_longer_identifiers_are_refused():
+    with pytest.raises(InputError, match="serial number has 65 characters"):
+        render_label(**FACTS | {"serial": "W" * 65})

@@ -1,5 +1,6 @@
 """The sheet that a technician takes to the plate: what templates/worksheet.html shows of a plan."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,9 @@ from certgen.uncertainty.monte_carlo import Array
 
 # On the paper, in millimetres.
 _PLATE_ROOM = np.array([146.0, 92.0])
-_PLATE_CENTRE = np.array([89.0, 55.0])
+_PLATE_CENTRE = np.array([92.0, 56.0])
 _CLOSEST_STATIONS = 1.5
+_LABEL_ROOM = 11.0
 
 _COMPASS = dict(zip("ABCDEGFH", ("NW", "N", "NE", "W", "E", "SW", "S", "SE"), strict=True))
 
@@ -59,7 +61,7 @@ def _cell(line: str, number: int, count: int) -> str | None:
 
 def _layout(plan: Plan) -> Figure:
     """The plate from above and to scale, with its lines, their directions and the dimensions to mark out."""
-    figure, axes = new_sheet(178, 116)
+    figure, axes = new_sheet(178, 118)
     pattern, plate = plan.pattern, np.array([plan.length.si, plan.width.si])
     scale = min(_PLATE_ROOM / plate)
     (left, front), (right, back) = _PLATE_CENTRE + np.outer([-0.5, 0.5], plate * scale)
@@ -118,11 +120,14 @@ def _dimensions(axes: Axes, marks: list[float], offset: float, labels: list[str]
     axes.plot(
         *np.array(places).T, color=MUTED, lw=0.5, marker="_" if is_upright else "|", markersize=6, mew=0.5
     )
-    for label, middle in zip(labels, np.convolve(marks, [0.5, 0.5], "valid"), strict=True):
+    for label, (start, end) in zip(labels, pairwise(marks), strict=True):
+        place, anchor = (start + end) / 2, "center"
+        if end - start < _LABEL_ROOM:  # a narrow border's label starts at the pattern and runs outwards
+            place, anchor = (end - 1, "right") if start == marks[0] else (start + 1, "left")
         if is_upright:
-            write(axes, offset - 2.6, middle, label, rotation=90)
+            write(axes, offset - 2.6, place, label, rotation=90, rotation_mode="anchor", ha=anchor)
         else:
-            write(axes, middle, offset + 2.5, label)
+            write(axes, place, offset + 2.5, label, ha=anchor)
 
 
 def _sign_convention() -> Figure:

@@ -1,0 +1,82 @@
+"""Runs every reference case, and keeps the outcome with the date and the software that gave it."""
+
+import platform
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from decimal import Decimal
+
+from certgen import kinds
+from certgen.archive.summary import software
+from certgen.uncertainty.checks import ReferenceCheck
+from certgen.uncertainty.rounding import (
+    as_decimal,
+    format_decimal,
+    rounded,
+    significant_decimals,
+)
+from certgen.validation import decision_rules, tolerance_tables
+
+HEADINGS = ("Case", "Expected", "Obtained", "Allowed", "Unit", "Outcome")
+# An allowance this small only absorbs floating-point rounding.
+_EXACT = 1e-9
+
+
+@dataclass(frozen=True)
+class Record:
+    """`subjects` holds the checks under headings such as "Decision rules"."""
+
+    moment: datetime
+    subjects: Mapping[str, tuple[ReferenceCheck, ...]]
+    software: Mapping[str, str]
+
+    @property
+    def date(self) -> str:
+        return f"{self.moment:%Y-%m-%d %H:%M} UTC"
+
+    @property
+    def mismatches(self) -> list[ReferenceCheck]:
+        return [check for checks in self.subjects.values() for check in checks if not check.agrees]
+
+    @property
+    def conclusion(self) -> str:
+        count = sum(map(len, self.subjects.values()))
+        if self.mismatches:
+            return f"Validation FAILED: a mismatch in {len(self.mismatches)} of {count} reference values."
+        return f"All {count} reference values agree with those expected."
+
+    @property
+    def tables(self) -> dict[str, dict[str, list[tuple[str, ...]]]]:
+        """Rows of text under `HEADINGS`, by subject and then by source."""
+        tables: dict[str, dict[str, list[tuple[str, ...]]]] = {}
+        for subject, checks in self.subjects.items():
+            tables[subject] = defaultdict(list)
+            for check in checks:
+                tables[subject][check.source].append(row(check))
+        return tables
+
+
+def row(check: ReferenceCheck) -> tuple[str, ...]:
+    """Both values go to the second digit of the allowance, or to ten digits if they are to be equal."""
+    expected, obtained, allowed = map(as_decimal, (check.expected, check.obtained, check.tolerance))
+    is_exact = check.tolerance <= _EXACT
+    decimals = significant_decimals(expected, 10) if is_exact else significant_decimals(allowed, 2)
+
+    def text(number: Decimal) -> str:
+        return format_decimal(rounded(number, decimals).normalize()) if number.is_finite() else "no value"
+
+    outcome = "agrees" if check.agrees else "MISMATCH"
+    allowance = "exact" if is_exact else f"±{text(allowed)}"
+    return check.name, text(expected), text(obtained), allowance, check.unit, outcome
+
+
+def validate() -> Record:
+    # Surface plates come first: they are what most labs validate.
+    names = sorted(kinds.names(), key=lambda kind: kind != "surface-plate")
+    subjects = {
+        kinds.module(kind, "job").TITLE: tuple(kinds.module(kind, "reference").checks()) for kind in names
+    }
+    subjects["Decision rules"] = tuple(decision_rules.checks())
+    subjects["Tolerance tables"] = tuple(tolerance_tables.checks())
+    return Record(datetime.now(UTC), subjects, software() | {"system": platform.platform()})

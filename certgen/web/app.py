@@ -1,0 +1,67 @@
+"""Puts the workbench together, and turns every refusal into a page."""
+
+import mimetypes
+from pathlib import Path
+
+import platformdirs
+from flask import Flask, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from certgen.archive.database import Archive
+from certgen.archive.queries import UnknownNumber
+from certgen.archive.records import describe_result
+from certgen.certificate.templates import templates_folder
+from certgen.errors import InputError
+from certgen.uncertainty.rounding import format_length
+from certgen.web.bench import Bench
+from certgen.web.guards import FILE_COUNT_LIMIT, UPLOAD_LIMIT, guard
+from certgen.web.pages import archive as archive_pages
+from certgen.web.pages import issuing, job, lab, readings, results, start
+from certgen.web.store import StaleRevision, Workspace
+
+
+def workspace_for(archive: Archive) -> Path:
+    """Beside a SQLite archive, so that the two move together; else in the user's data folder."""
+    if archive.is_sqlite:
+        return Path(f"{archive.name}-workbench")
+    return platformdirs.user_data_path("certgen", appauthor=False) / "workbench"
+
+
+def create_app(archive: Archive) -> Flask:
+    folder = templates_folder() / "workbench"
+    app = Flask(__name__, template_folder=folder, static_folder=folder / "static")
+    # Windows may list .js as plain text, which a browser then refuses to run.
+    mimetypes.add_type("text/javascript", ".js")
+    app.extensions["bench"] = Bench(archive, Workspace(workspace_for(archive)))
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_env.globals.update(describe_result=describe_result, format_length=format_length)
+    guard(app)
+    for part in (start, lab, job, readings, results, issuing, archive_pages):
+        app.register_blueprint(part.routes)
+    for error in (InputError, StaleRevision, HTTPException, OSError):
+        app.register_error_handler(error, _refusal)
+    return app
+
+
+def _refusal(error: Exception) -> ResponseReturnValue:
+    status, heading, message = 400, "That could not be done", str(error)
+    if isinstance(error, StaleRevision):
+        status, heading = 409, "Nothing was changed"
+        message += " Go back, look at it as it stands now, and try again."
+    elif isinstance(error, UnknownNumber):
+        status = 404
+    elif isinstance(error, RequestEntityTooLarge):
+        status = 413
+        message = f"An upload is limited to {FILE_COUNT_LIMIT} files and {UPLOAD_LIMIT >> 20} MB."
+    elif isinstance(error, HTTPException):
+        status, heading, message = error.code or 500, error.name, error.description or ""
+    elif isinstance(error, OSError):
+        status, message = 500, f"{error.filename}: {error.strerror}. Check the disk and your rights to it."
+    if request.method == "PATCH":
+        return {"message": message, "revision": getattr(error, "newest", None)}, status
+    if request.url_rule is None and status == 400:
+        return message, status, {"Content-Type": "text/plain"}
+    came_from_here = (request.referrer or "").startswith(request.host_url)
+    back = request.referrer if came_from_here else url_for("start.jobs")
+    return render_template("error.html", heading=heading, message=message, back=back), status

@@ -1,0 +1,53 @@
+"""What every page works with: the archive, the workspace and the request."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from flask import abort, current_app, request
+
+from certgen.archive.database import Archive
+from certgen.errors import InputError
+from certgen.web.store import Workspace
+
+
+@dataclass(frozen=True)
+class Bench:
+    archive: Archive
+    workspace: Workspace
+
+
+def bench() -> Bench:
+    found: Bench = current_app.extensions["bench"]
+    return found
+
+
+def typed_changes() -> tuple[str, dict[str, str]]:
+    """What a page sends as it is typed: the revision that it shows, and text by key."""
+    body: Any = request.get_json()
+    revision, changes = (
+        (body.get("revision"), body.get("changes")) if isinstance(body, dict) else (None, None)
+    )
+    if not (
+        isinstance(changes, dict) and all(isinstance(text, str) for text in (revision, *changes.values()))
+    ):
+        abort(400, "A change needs a revision, and text for each key.")
+    # Half a surrogate pair is valid JSON, but no file can hold it.
+    return str(revision), {key: text.encode(errors="replace").decode() for key, text in changes.items()}
+
+
+def each_fault(error: InputError) -> Iterator[tuple[InputError, str]]:
+    """Each error of one pass, with its whole message."""
+    yield error, str(error).removesuffix("".join(f"\n{other}" for other in error.others))
+    yield from ((other, str(other)) for other in error.others)
+
+
+def errors_by_key(error: InputError | None, shown: Mapping[str, object]) -> dict[str, str]:
+    """Messages by the field that they stand beside; those that have no field go under ""."""
+    errors: dict[str, str] = {}
+    for fault, message in each_fault(error) if error else ():
+        if fault.key and fault.key in shown:
+            errors[fault.key] = fault.explanation
+        else:
+            errors[""] = f"{errors.get('', '')}\n{message}".strip()
+    return errors

@@ -1,0 +1,66 @@
+"""The Lab page."""
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from certgen.certificate.logo import logo_uri
+from certgen.web import documents, fields
+from certgen.web.bench import bench, errors_by_key, typed_changes
+from certgen.web.lab import INSTRUMENTS_FILE, LAB_FILE, LabProfile
+from certgen.web.store import check_name
+from certgen.web.transfers import one_upload
+
+routes = Blueprint("lab", __name__, url_prefix="/lab")
+
+
+def _groups(profile: LabProfile) -> list[fields.Group]:
+    count = fields.count_entries(profile.document, "instrument")
+    instruments = fields.entries("Instrument", "instrument", fields.EQUIPMENT + fields.SURVEYING, count)
+    return [fields.LAB, *instruments, fields.LAB_SETTINGS]
+
+
+@routes.get("")
+def page() -> ResponseReturnValue:
+    snapshot = bench().workspace.lab.read()
+    profile = LabProfile(snapshot.files)
+    groups = _groups(profile)
+    return render_template(
+        "lab.html",
+        groups=groups,
+        values=documents.flatten(profile.document),
+        errors=errors_by_key(profile.fault(), fields.by_key(groups)),
+        revision=snapshot.revision,
+    )
+
+
+@routes.patch("")
+def save() -> ResponseReturnValue:
+    revision, typed = typed_changes()
+    folder = bench().workspace.lab
+    files = folder.read(revision).files
+    known = fields.by_key(_groups(LabProfile(files)))
+    changes = fields.stored_values(typed, known)
+    written = {}
+    for name, prefix in ((LAB_FILE, "lab."), (INSTRUMENTS_FILE, "instrument[")):
+        if own := {key: value for key, value in changes.items() if key.startswith(prefix)}:
+            written[name] = documents.edit(files, name, own)
+    saved = folder.write(revision, written)
+    return {"revision": saved.revision, "errors": errors_by_key(LabProfile(saved.files).fault(), known)}
+
+
+@routes.post("")
+def remove() -> ResponseReturnValue:
+    folder, revision = bench().workspace.lab, request.form["revision"]
+    edited = documents.edit(folder.read(revision).files, INSTRUMENTS_FILE, fields.removal("instrument"))
+    folder.write(revision, {INSTRUMENTS_FILE: edited})
+    return redirect(url_for(".page"), 303)
+
+
+@routes.post("/logo")
+def logo() -> ResponseReturnValue:
+    folder, revision, source = bench().workspace.lab, request.form["revision"], one_upload()
+    logo_uri(source)  # Refuses now what no certificate could print later.
+    name = check_name(f"logo{source.suffix}")
+    edited = documents.edit(folder.read(revision).files, LAB_FILE, {"lab.logo": name})
+    folder.write(revision, {name: source.content, LAB_FILE: edited})
+    return redirect(url_for(".page"), 303)

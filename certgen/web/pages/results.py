@@ -1,0 +1,65 @@
+"""A job's results, advice and surface."""
+
+from typing import Any
+
+import numpy as np
+from flask import Blueprint, render_template
+from flask.typing import ResponseReturnValue
+
+from certgen.conformity.statement import printed
+from certgen.errors import InputError
+from certgen.kinds.surface_plate.details import PlateDetails
+from certgen.kinds.surface_plate.interpolation import surface
+from certgen.statement import statement
+from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+from certgen.web.drafts import open_draft
+from certgen.web.pages.job import blocked
+from certgen.web.pages.readings import editable_sheet
+
+routes = Blueprint("results", __name__, url_prefix="/jobs/<job>/results")
+
+_GRID_COLUMNS, _GRID_ROWS = 57, 43
+
+
+@routes.get("")
+def page(job: str) -> ResponseReturnValue:
+    draft = open_draft(job)
+    try:
+        evaluation = draft.evaluate()
+    except InputError as error:
+        return blocked(draft, error)
+    unit, details = evaluation.job.unit, evaluation.details
+    results = [(each, printed(each.value, each.budget, each.verdict, unit)) for each in evaluation.results]
+    plate: dict[str, Any] = {"closure": {}}
+    if isinstance(details, PlateDetails):
+        (flatness, text), sheet = results[0], editable_sheet(draft)
+        plate = {
+            "closure": {
+                line: format_length(error, unit, text.decimals) for line, error in details.closure.items()
+            },
+            "surface": _surface(details, flatness.budget.expanded_uncertainty, unit),
+            "lines": sheet and [("", "Choose a line"), *((line, line) for line in sheet.lines)],
+        }
+    return render_template(
+        "results.html",
+        job=draft,
+        evaluation=evaluation,
+        unit=unit,
+        results=results,
+        statement=statement(evaluation),
+        **plate,
+    )
+
+
+def _surface(details: PlateDetails, uncertainty: float, unit: str) -> dict[str, Any]:
+    """Positions in metres and heights in `unit`; a height outside the measured area is None."""
+    pattern, heights = details.pattern, details.deviations / UNIT_SIZES[unit]
+    x, y, z = surface(pattern.x, pattern.y, heights, _GRID_COLUMNS, _GRID_ROWS)
+    return {
+        "x": x[0].tolist(),
+        "y": y[:, 0].tolist(),
+        "z": [[None if np.isnan(height) else height for height in row] for row in z.round(6).tolist()],
+        "stations": np.column_stack([pattern.x, pattern.y, heights]).round(6).tolist(),
+        "unit": unit,
+        "leastRange": 2 * uncertainty / UNIT_SIZES[unit],
+    }

@@ -1,0 +1,154 @@
+"""Work in progress, kept on disk as the files that the commands read."""
+
+import hashlib
+import re
+import secrets
+import shutil
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+
+from certgen.errors import InputError
+from certgen.output import write_atomically
+from certgen.web.guards import FILE_COUNT_LIMIT, UPLOAD_LIMIT
+
+JOB_FILE = "job.toml"
+
+_IDENTIFIER = re.compile(r"\d{8}-[0-9a-f]{6}")
+# What Windows, macOS and Linux all take as the name of an ordinary, visible file.
+_PLAIN_NAME = re.compile(
+    r'(?!\.|(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))[^\x00-\x1f\x7f<>:"/\\|?*]+(?<![. ])', re.I
+)
+_lock = threading.RLock()
+
+
+class StaleRevision(Exception):
+    """The files changed after the page that wants to change them was made."""
+
+    def __init__(self, newest: str) -> None:
+        super().__init__("This was changed in another tab, or on disk, since this page was opened.")
+        self.newest = newest
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    files: Mapping[str, bytes]
+
+    @cached_property
+    def revision(self) -> str:
+        """A digest, not a counter: it cannot lag behind the files, and it sees edits made on disk."""
+        digest = hashlib.sha256()
+        for name, content in sorted(self.files.items()):
+            digest.update(name.encode() + b"\0" + hashlib.sha256(content).digest())
+        return digest.hexdigest()[:20]
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path
+
+    def read(self, revision: str | None = None) -> Snapshot:
+        """The files as they stand; given a revision, only if they still stand at it."""
+        with _lock:
+            snapshot = Snapshot({name: path.read_bytes() for name, path in self._paths().items()})
+        if revision is not None and revision != snapshot.revision:
+            raise StaleRevision(snapshot.revision)
+        return snapshot
+
+    def write(self, revision: str, changes: Mapping[str, bytes | None]) -> Snapshot:
+        """Replace files, or remove those given as None, unless someone else wrote first."""
+        with _lock:
+            merged = {**self.read(revision).files, **changes}
+            files = {name: content for name, content in merged.items() if content is not None}
+            check_files(files)
+            # In this order a crash never leaves a job that names a file which is not there.
+            for name in sorted(changes, key=lambda name: (name not in files, name.endswith(".toml"))):
+                path = self.path / check_name(name)
+                if name in files:
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    write_atomically(path, files[name])
+                else:
+                    path.unlink(missing_ok=True)
+        return Snapshot(files)
+
+    def note(self, name: str) -> str:
+        """What the workbench remembers about a job that is no part of the job."""
+        path = self.path / f".{name}"
+        return path.read_text("utf-8") if path.is_file() else ""
+
+    def set_note(self, name: str, text: str) -> None:
+        write_atomically(self.path / f".{name}", text.encode())
+
+    def changed(self) -> datetime:
+        with _lock:
+            times = [path.stat().st_mtime for path in self._paths().values()]
+        return datetime.fromtimestamp(max(times, default=0)).astimezone()
+
+    def _paths(self) -> dict[str, Path]:
+        named = {path.relative_to(self.path).as_posix(): path for path in self.path.rglob("*")}
+        return {
+            name: path for name, path in sorted(named.items()) if path.is_file() and "/." not in f"/{name}"
+        }
+
+
+@dataclass(frozen=True)
+class Workspace:
+    path: Path
+
+    @property
+    def lab(self) -> Folder:
+        return Folder(self.path / "lab")
+
+    def jobs(self) -> list[Folder]:
+        """Every job, the one last worked on first."""
+        found = (self.job(path.name) for path in (self.path / "jobs").glob("*"))
+        return sorted(filter(None, found), key=Folder.changed, reverse=True)
+
+    def job(self, identifier: str) -> Folder | None:
+        path = self.path / "jobs" / identifier
+        if _IDENTIFIER.fullmatch(identifier) and (path / JOB_FILE).is_file():
+            return Folder(path)
+        return None
+
+    def create(self, files: Mapping[str, bytes]) -> Folder:
+        name = f"{datetime.now().astimezone():%Y%m%d}-{secrets.token_hex(3)}"
+        unfinished = Folder(self.path / "jobs" / f".{name}")
+        try:
+            unfinished.write(Snapshot({}).revision, files)
+            return Folder(unfinished.path.rename(unfinished.path.with_name(name)))
+        finally:
+            shutil.rmtree(unfinished.path, ignore_errors=True)
+
+    def put_away(self, job: Folder, revision: str) -> None:
+        """Take a job off the list. Its files stay, so a slip of the hand loses no readings."""
+        shelf = self.path / "put-away"
+        with _lock:
+            job.read(revision)
+            shelf.mkdir(exist_ok=True)
+            job.path.rename(shelf / job.path.name)
+
+
+def check_name(name: str) -> str:
+    parts = name.split("/")
+    if len(name.encode()) > 200 or not all(map(_PLAIN_NAME.fullmatch, parts)):
+        raise InputError(f"{name!r} cannot be the name of a job's file. Give it a plain name.")
+    return name
+
+
+def check_files(files: Mapping[str, bytes]) -> None:
+    check_size(len(files), sum(map(len, files.values())))
+    folded = [check_name(name).casefold() for name in files]
+    for name in folded:
+        if folded.count(name) > 1 or any(other.startswith(f"{name}/") for other in folded):
+            raise InputError(f"Two of the job's files would both be {name!r}. Rename one of them.")
+
+
+def check_size(count: int, size: int) -> None:
+    if count > FILE_COUNT_LIMIT or size > UPLOAD_LIMIT:
+        raise InputError(
+            f"A job in the workbench holds at most {FILE_COUNT_LIMIT} files "
+            f"and {UPLOAD_LIMIT >> 20} MB. Leave out what the job does not name."
+        )

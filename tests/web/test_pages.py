@@ -1,0 +1,197 @@
+import io
+import json
+import tomllib
+import zipfile
+
+import pytest
+
+from certgen.archive import queries
+from certgen.web.sheet import parse_sheet
+
+
+@pytest.fixture
+def quick_pdf(monkeypatch):
+    """The real PDF is issued and verified in the browser's test."""
+    monkeypatch.setattr("certgen.certificate.pdf.render_pdf", lambda _, issuance: issuance.number.encode())
+
+
+def cells(readings):
+    return {f"{line} {step}": text for line, texts in readings.items() for step, text in enumerate(texts, 1)}
+
+
+def settings(technician, job):
+    return tomllib.loads(technician.files(job)["job.toml"].decode())
+
+
+def test_a_typed_job_downloads_as_files_that_give_the_same_numbers(
+    technician, new_survey, plate_readings, run, tmp_path
+):
+    technician.type(f"{new_survey}/readings", cells(plate_readings))
+    zipfile.ZipFile(io.BytesIO(technician.client.get(f"{new_survey}/files.zip").data)).extractall(
+        tmp_path / "job"
+    )
+    (result,) = json.loads(run("evaluate", tmp_path / "job" / "job.toml", "--json").out)["results"]
+    shown = technician.text(f"{new_survey}/results").split(" µm")[0].split()
+    assert float(shown[-3]) == pytest.approx(result["value_um"], abs=0.051)
+    assert float(shown[-1]) == pytest.approx(result["expanded_uncertainty_um"], abs=0.1)
+
+
+def test_a_job_that_named_other_folders_runs_from_its_download(technician, plate_files, run, tmp_path):
+    download = technician.client.get(f"{technician.start('/', plate_files)}/files.zip")
+    zipfile.ZipFile(io.BytesIO(download.data)).extractall(tmp_path / "job")
+    assert run("evaluate", tmp_path / "job" / "job.toml").status == 0
+
+
+def test_a_survey_that_stops_short_on_every_line_is_not_evaluated(technician, new_survey, plate_readings):
+    technician.type(
+        f"{new_survey}/readings", cells({line: texts[:-2] for line, texts in plate_readings.items()})
+    )
+    assert "46 of the 62 readings are in" in technician.text(f"{new_survey}/results")
+    assert technician.submit(f"{new_survey}/certificate").status_code == 400
+
+
+def test_a_profile_is_the_height_above_the_chord(technician, new_survey):
+    # Up 10 µrad and down 10 µrad over 115 mm, on any tilt, is a ridge of 1.15 µm.
+    answer = technician.type(f"{new_survey}/readings", {"AC 1": "13", "AC 2": "-7"}).json
+    assert answer["profiles"]["AC"]["profile"] == pytest.approx([0, 1.15, 0])
+
+
+def test_a_mistyped_reading_does_not_leave_its_first_digits_behind(technician, new_survey):
+    technician.type(f"{new_survey}/readings", {"AH 1": "12"})
+    answer = technician.type(f"{new_survey}/readings", {"AH 1": "12x"}).json
+    assert "is not a number" in answer["errors"]["AH 1"]
+    assert parse_sheet(technician.files(new_survey)["readings.csv"]).taken == 0
+
+
+def test_errors_stand_beside_their_field_in_the_commands_words(technician, new_survey, run):
+    answer = technician.type(
+        f"{new_survey}/details", {"item.thickness": "5 kg", "calibration.date": "2/3/2026"}
+    )
+    errors = answer.json["errors"]
+    assert set(errors) == {"item.thickness", "calibration.date"}
+    refusal = run("evaluate", technician.folder(new_survey).path / "job.toml").err
+    assert all(message in refusal for message in errors.values())
+
+
+def test_a_plan_that_cannot_be_made_says_why_and_starts_nothing(technician):
+    form = {"item.length": "300 mm", "item.width": "200 mm", "measurement.unit": "arcsec"}
+    assert "the pattern needs this" in technician.submit("/new", **form).text.lower()
+    assert "do not fit" in technician.submit("/new", **form, **{"measurement.step": "150 mm"}).text
+    assert technician.workspace.jobs() == []
+
+
+def test_a_new_job_takes_the_lab_and_the_instrument_but_not_the_key(technician):
+    level = {"name": "Level", "serial": "EL-7", "unit": "arcsec", "step": "4 in", "sign": "-1"}
+    lab = {"lab.name": "Example Metrology", "lab.signing_key": "key.p12"}
+    assert (
+        technician.type("/lab", lab | {f"instrument[1].{key}": text for key, text in level.items()}).json[
+            "errors"
+        ]
+        == {}
+    )
+    job = settings(
+        technician,
+        technician.start("/new", instrument="1", **{"item.length": "36 in", "item.width": "24 in"}),
+    )
+    assert job["lab"] == {"name": "Example Metrology"}
+    assert job["equipment"] == [{"name": "Level", "serial": "EL-7"}]
+    assert job["measurement"] == {"readings": "readings.csv", "unit": "arcsec", "step": "4 in", "sign": -1}
+
+    technician.submit("/lab", remove="instrument[1]")
+    assert "EL-7" not in technician.text("/new")
+
+
+def test_a_dropped_file_replaces_typed_readings_without_losing_them(technician, new_survey, plate_files):
+    technician.type(f"{new_survey}/readings", {"AH 1": "4.2"})
+    technician.submit(f"{new_survey}/readings", {"readings.csv": b"not readings"})
+    assert "no line is named" in technician.text(f"{new_survey}/readings")
+    technician.submit(f"{new_survey}/readings/steps", length="8", width="6", diagonal="10")
+    assert 'value="4.2"' in technician.client.get(f"{new_survey}/readings").text
+
+    dropped = technician.submit(f"{new_survey}/readings", {"level.csv": plate_files["readings.csv"]})
+    assert "Contour map" in technician.text(dropped.location)
+
+
+def test_a_first_attempt_reaches_the_archive(technician, plate_files, plate_readings, quick_pdf):
+    job = technician.start("/", plate_files)
+    technician.submit(f"{job}/readings/again", line="DE")
+    assert "Finish DE" in technician.text(f"{job}/results")
+    technician.type(f"{job}/readings", cells({"DE": plate_readings["DE"]}))
+    assert technician.submit(f"{job}/certificate").status_code == 303
+    (record,) = queries.list_records(technician.archive).records
+    stored = queries.stored_bundle(technician.archive, record)["typed-readings.csv"].decode()
+    assert [float(text) for text in stored.splitlines()[1].split("from line DE:")[1].split()] == [
+        float(text) for text in plate_readings["DE"]
+    ]
+
+
+def test_only_the_previewed_state_is_issued(technician, plate_files):
+    job = technician.start("/", plate_files)
+    previewed = technician.folder(job).read().revision
+    technician.type(f"{job}/details", {"item.serial": "SP-2"})
+    assert technician.submit(f"{job}/certificate", revision=previewed).status_code == 409
+    assert queries.list_records(technician.archive).records == ()
+
+
+def test_an_overdue_instrument_needs_a_reason(technician, plate_files, quick_pdf):
+    job = technician.start("/", plate_files)
+    technician.type(f"{job}/details", {"equipment[1].due": "2026-01-01"})
+    assert "Reason to issue in spite of this (overdue)" in technician.text(f"{job}/certificate")
+    assert technician.submit(f"{job}/certificate").status_code == 400
+    issued = technician.submit(f"{job}/certificate", **{"accept-overdue": "Found in tolerance since"})
+    assert "overdue Found in tolerance since" in technician.text(issued.location)
+
+
+def test_a_certificates_life(technician, plate_files, plate_readings, quick_pdf):
+    first = technician.submit(f"{technician.start('/', plate_files)}/certificate").location
+    number = first.rpartition("=")[2]
+    for page in ("/archive?search=tooling", "/archive/due?before=2027-06-01", "/archive/trace?serial=EL-7"):
+        assert number in technician.text(page)
+    assert number not in technician.text("/archive?search=nobody")
+
+    amendment = technician.start("/amend", number=number)
+    technician.type(f"{amendment}/details", {"customer.name": "Example Gauging"})
+    second = technician.submit(f"{amendment}/certificate", reason="Wrong customer").location
+    assert "Superseded by" in technician.text(first)
+    assert f"Replaces {number} : Wrong customer" in technician.text(second)
+
+    technician.type(
+        "/lab",
+        {"instrument[1].serial": "EL-7", "instrument[1].name": "Level", "instrument[1].certificate": "NEW"},
+    )
+    again = technician.start("/repeat", number=second.rpartition("=")[2])
+    job = settings(technician, again)
+    assert job["customer"]["name"] == "Example Gauging"
+    assert job["equipment"][0] == {"name": "Level", "serial": "EL-7", "certificate": "NEW"}
+    assert "temperature" not in job["calibration"]
+    assert "repeat_reading" not in job["measurement"]
+    technician.type(f"{again}/readings", cells(plate_readings))
+    assert "Still missing The temperature" in technician.text(f"{again}/certificate")
+    technician.type(f"{again}/details", {"calibration.temperature": "20 °C", "equipment[2].due": ""})
+    third = technician.submit(f"{again}/certificate").location
+    assert technician.client.get("/archive/history?serial=SP-1042").text.count('src="data:image') == 2
+
+    technician.submit(third.replace("certificate", "withdraw"), reason="Plate was dropped")
+    assert "Plate was dropped" in technician.text(third)
+
+
+@pytest.mark.parametrize("kind", ["straightness", "cmm-deviation", "ball-bar"])
+def test_any_kind_of_job_can_be_uploaded(technician, examples, kind):
+    paths = [examples / "lab.toml", *(examples / kind).glob("*.toml"), *(examples / kind).glob("*.csv")]
+    job = technician.start("/", {path.name: path.read_bytes() for path in paths})
+    assert "read without fault" in technician.text(f"{job}/readings")
+    assert "Customer's name" in technician.text(f"{job}/details")
+    assert "On to the certificate" in technician.text(f"{job}/results")
+
+
+@pytest.mark.parametrize(
+    "text", ["kind = ", "kind = 3", 'kind = "surface-plate"\nitem = 3\nequipment = 4\nmeasurement = 5']
+)
+def test_a_broken_job_file_can_be_seen_and_mended(technician, plate_files, text):
+    job = technician.start("/", plate_files | {"job.toml": text.encode()})
+    for page in ("details", "readings", "results", "certificate", "files"):
+        assert "job.toml" in technician.text(f"{job}/{page}") or page == "details"
+    assert "Unnamed job" in technician.text("/")
+    assert (
+        technician.type(f"{job}/files", {"job.toml": plate_files["job.toml"].decode()}).json["errors"] == {}
+    )

@@ -17,6 +17,7 @@ from certgen.inputs.cells import (
     is_number,
     keep_within_limits,
     make_row,
+    starts_like_number,
     too_large,
 )
 
@@ -25,8 +26,8 @@ _SAMPLE_LINES = 300
 _SAMPLE_CHARACTERS = 2_000
 _HARD_SEPARATORS = ("\t", ";", "|")
 _ONE_COLUMN = "\x1f"
-# Excel's error values, such as #N/A, are cells and not comments.
-_COMMENT = re.compile(r"""\s*"?(#(?![A-Z/0]+[!?]|N/?A\b|NV\b|##+[,;\t])|//|```|~~~)""")
+# Excel's error values, such as #N/A, and the heading "#" are cells and not comments.
+_COMMENT = re.compile(r"""\s*"?(#(?![A-Z/0]+[!?]|N/?A\b|NV\b|##+[,;\t]|"? ?[,;\t] ?"?\w)|//|```|~~~)""")
 _DECLARATION = re.compile(r'\s*"?sep ?=(\\t|.)"?[,;\t ]*$', re.IGNORECASE)
 _WORD = re.compile(r'"[^"]*"|\S+(?: to \S+)?(?: [\[(][^\])]{0,20}[\])])?', re.IGNORECASE)
 
@@ -89,7 +90,7 @@ def _separator(name: str, sample: list[str]) -> str:
 
     def score(separator: str) -> int:
         cells = (clean(cell) for line in sample for cell in _split(line, separator))
-        return sum(1 if is_number(cell) else -1 for cell in cells if re.search(r"\d", cell))
+        return sum(1 if is_number(cell) else -1 for cell in cells if starts_like_number(cell))
 
     candidates = [mark for mark in (*_HARD_SEPARATORS, ",") if any(mark in line for line in sample)]
     # Spaces also stand inside names and numbers, so they separate only where nothing else does.

@@ -57,18 +57,16 @@ def read_table(source: SourceFile, sheet: str | None, holds_readings: Callable[[
 
 
 def find_header(table: Table, score: Callable[[Row], int]) -> Row | None:
-    """The best-scoring row above the data. A comment serves only if no row scores."""
+    """The best-scoring row above the data. A comment serves only if it scores better than any row."""
+    best, best_score = None, 0
     for rows in (table.rows[:HEADER_ROWS], table.comments):
-        best, best_score = None, 0
         for row in rows:
             row_score = score(row)
             if row_score > best_score:
                 best, best_score = row, row_score
-            elif best and sum(map(is_number, row.cells)) >= max(best_score, 2):
+            elif best_score > 1 and sum(map(is_number, row.cells)) >= best_score:
                 break
-        if best:
-            return best
-    return None
+    return best
 
 
 def check_unit(table: Table, row: Row, spelling: str | None, unit: Unit | None, where: str) -> None:

@@ -108,7 +108,8 @@ def _sign_message(names: list[str]) -> str:
         )
     return (
         f"The sign of line {joined(names, 'or')} is probably flipped: the lines do not meet, and would with "
-        f"one of these reversed. The data cannot tell which. {check}, or measure them again, {names[0]} first."
+        f"one of these reversed. The data cannot tell which. {check}, or measure them again, "
+        f"{names[0]} first."
     )
 
 

@@ -15,6 +15,7 @@ _USUAL_CHANGE = 10.0  # arc seconds from one step to the next, on a badly worn p
 _FEWEST_STUCK = 4
 # What a spike may leave unexplained around it, as a share of its own mark. A hollow leaves more.
 _LEFT_OVER = 0.4
+_ABOVE_OWN_LINE = 6.0
 _SPIKE_MARK = np.array([1.0, -2.0, 1.0])
 
 
@@ -118,6 +119,8 @@ def _spike(readings: Array, limit: float) -> tuple[int, float] | None:
     size = float(overlap[step] / weight[step])
     mark = np.diff((np.arange(readings.size) == step).astype(float), 2)
     spread = float(np.linalg.norm(np.convolve(mark, _SPIKE_MARK)) / weight[step])
-    left_over = np.abs(bends - size * mark)[max(step - 4, 0) : step + 3].max()
-    is_alone = left_over < _LEFT_OVER * np.abs(size * mark).max()
+    left_over = np.abs(bends - size * mark)
+    is_alone = left_over[max(step - 4, 0) : step + 3].max() < _LEFT_OVER * np.abs(size * mark).max()
+    # A line through a worn patch is rougher than the survey as a whole.
+    limit = max(limit, _ABOVE_OWN_LINE * float(np.sqrt((left_over**2).sum() / (bends.size - 1) / 6)))
     return (step, size) if is_alone and abs(size) > limit * spread else None

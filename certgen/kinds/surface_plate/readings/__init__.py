@@ -19,8 +19,8 @@ from certgen.kinds.surface_plate.survey import Survey
 __all__ = ["ReadingKeys", "read_survey"]
 
 _COORDINATES = ("x", "y", "z")
-# A row that names this many lines is a header, whatever else the table holds.
-_SURE_HEADER = 4
+# This many names down a column are lines; one or two may be a technician's initials.
+_SURELY_LINES = 4
 
 
 def read_survey(keys: ReadingKeys, files: JobFiles, section: str = "measurement") -> Survey:
@@ -57,7 +57,7 @@ def _holds_readings(table: Table, keys: ReadingKeys, names: LineNames) -> bool:
         return has_columns(table, log.log_columns(keys) or _COORDINATES)
     header = wide.column_header(table, names)
     is_wide = header is not None and len(wide.named_lines(header, names)) > 1
-    return is_wide or bool(long.long_header(table, names)) or wide.name_column(table, names) is not None
+    return is_wide or bool(long.long_header(table, names)) or wide.name_column(table, names)[1] > 1
 
 
 def _read_lines(table: Table, keys: ReadingKeys, names: LineNames) -> tuple[list[Recorded], list[Notice]]:
@@ -65,10 +65,10 @@ def _read_lines(table: Table, keys: ReadingKeys, names: LineNames) -> tuple[list
         return log.read_log(table, keys, names), []
     if header := long.long_header(table, names):
         return long.read_long(table, header, names, keys.unit), []
-    header, column = wide.column_header(table, names), wide.name_column(table, names)
-    if header and (column is None or len(wide.named_lines(header, names)) >= _SURE_HEADER):
+    header, (column, named) = wide.column_header(table, names), wide.name_column(table, names)
+    if header and named < min(_SURELY_LINES, len(wide.named_lines(header, names))):
         return wide.read_by_columns(table, header, names, keys.unit)
-    if column is not None:
+    if named:
         return wide.read_by_rows(table, column, names, keys.unit), []
     widest = max(table.rows[:10], key=lambda row: len(row.cells))
     raise table.error(

@@ -43,8 +43,6 @@ def assemble(
     for line in order:
         _check_size(by_line[line], steps[line])
     _check_parallels(by_line, steps)
-    if keys.pattern == "grid":
-        _check_crossings(file, steps)
     return {line: _whole_line(by_line[line], steps[line]) for line in order}
 
 
@@ -99,8 +97,8 @@ def _check_parallels(by_line: Mapping[str, Sequence[Recorded]], steps: Mapping[s
                 run = max(by_line[line], key=lambda run: len(run.readings))
                 others = [by_line[other][0].walk.name for other in counts if counts[other] == usual][:2]
                 raise run.error(
-                    f"line {_both_names(run)} is {'short' if count < usual else 'long'}: it has {count} steps, "
-                    f"but {' and '.join(others)} {'has' if len(others) == 1 else 'have'} {usual}",
+                    f"line {_both_names(run)} is {'short' if count < usual else 'long'}: it has {count} "
+                    f"steps, but {' and '.join(others)} {'has' if len(others) == 1 else 'have'} {usual}",
                     f"{'The diagonals' if way == 'diagonal' else 'Parallel lines'} need the same number of "
                     "steps. Look for a lost or a doubled reading, or measure the line again",
                 )
@@ -108,18 +106,6 @@ def _check_parallels(by_line: Mapping[str, Sequence[Recorded]], steps: Mapping[s
 
 def _both_names(run: Recorded) -> str:
     return f"{run.walk.name} ({run.walk.line} reversed)" if run.walk.is_return else run.walk.name
-
-
-def _check_crossings(file: str, steps: Mapping[str, int]) -> None:
-    for along, across in ("XY", "YX"):
-        crossing = sum(line[0] == across for line in steps)
-        if steps[f"{along}1"] % (crossing - 1):
-            raise InputError(
-                f"{crossing} evenly spaced {across} lines cannot cross the {along} lines at stations, "
-                f"as {steps[f'{along}1']} steps do not divide into {crossing - 1} equal parts",
-                file=file,
-                remedy=f"Look for a missing {across} line or a lost step; a grid has a line along each edge",
-            )
 
 
 def _whole_line(recorded: Sequence[Recorded], steps: int) -> tuple[Run, ...]:

@@ -72,7 +72,7 @@ def too_many_steps(walk: Walk, file: str) -> InputError:
 
 
 def step_column(header: Row) -> int | None:
-    keys = ((fold(cell), split_heading(cell).key) for cell in header.cells)
+    keys = ((fold(cell.replace("#", "no")), split_heading(cell).key) for cell in header.cells)
     found = [column for column, pair in enumerate(keys) if any(map(_STEP_HEADING.fullmatch, pair))]
     # With both "no" and "step", the longer word is the step.
     return max(found, key=lambda column: len(header.cells[column]), default=None)

@@ -1,7 +1,6 @@
 """The layouts with a column a line and with a row a line."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
@@ -117,15 +116,13 @@ def _unknown_columns(
     return unknown
 
 
-def name_column(table: Table, names: LineNames) -> int | None:
-    """The column that names the lines, where each has a row."""
-    columns = Counter(
-        column
-        for row in table.rows[:HEADER_ROWS]
-        for column, cell in enumerate(row.cells[:3])
-        if names.find(cell) and any(map(starts_like_number, row.cells[column + 1 :]))
-    )
-    return max(columns, key=columns.__getitem__, default=None)
+def name_column(table: Table, names: LineNames) -> tuple[int, int]:
+    """The column most likely to name the lines if each has a row, and how many it names."""
+    rows = table.rows[:HEADER_ROWS]
+    counts = [
+        len({names.find(row.cells[at]) for row in rows if _is_line_row(row, at, names)}) for at in range(3)
+    ]
+    return counts.index(max(counts)), max(counts)
 
 
 def read_by_rows(table: Table, column: int, names: LineNames, unit: Unit) -> list[Recorded]:

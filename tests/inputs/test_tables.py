@@ -1,0 +1,121 @@
+import io
+import zipfile
+from datetime import time
+
+import openpyxl
+import pytest
+import xlwt
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.table import Table, TableCell, TableRow
+
+from certgen.errors import InputError
+from certgen.inputs.files import SourceFile
+from certgen.inputs.quantities import parse_unit
+from certgen.inputs.tables import read_columns
+from certgen.inputs.text import decode
+
+
+def read(content, unit="mm", **options):
+    source = SourceFile("edge.csv", content.encode() if isinstance(content, str) else content)
+    units = {"y": parse_unit(unit)}
+    return read_columns(
+        source, required=("x", "y"), optional=("run",), labels=("run",), units=units, **options
+    )
+
+
+def saved(book):
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    return book
+
+
+@pytest.mark.parametrize(
+    ("encoding", "text"),
+    [
+        *((encoding, "Müller, 3 µm, 20 °C\n") for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
+        ("cp1251", "Поверочная плита из гранита, измерение плоскостности\n"),
+    ],
+)
+def test_text_is_decoded(encoding, text):
+    assert decode(SourceFile("job.toml", text.replace("\n", "\r\n").encode(encoding))) == text
+
+
+def test_columns_come_with_labels_rows_and_last_digits():
+    columns = read("Edge 4\n\nRun;X;Y [mm];Note\n1,0;10;−0,125;\nb;20;1.234,5;worn\n")
+    assert {name: values.tolist() for name, values in columns.numbers.items()} == {
+        "x": [10, 20],
+        "y": [-0.125, 1234.5],
+    }
+    assert (columns.labels, columns.rows) == ({"run": ("1", "b")}, (4, 5))
+    assert columns.last_digit == {"x": 1, "y": 0.001}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("x,z\n1,2", "no column 'y'"),
+        ("x,y,Y\n1,2,3", "twice"),
+        ("x,y\n1,2\n3,", "row 3, column 'y': the cell is empty"),
+        ("x,y_in\n1,2", "'in'.*mm"),
+        ("x\ty\n1\t1,234", "ambiguous"),
+        ("x;y\n0,5;1.234", "ambiguous"),
+        ("x,y\n1,\x1b[31m", r"'\\x1b\[31m' is not a number"),
+        (b"%PDF\x00\x01\x02\x03 binary data", "not a text file"),
+        (b"PK\x03\x04 cut short", "damaged"),
+        (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
+        pytest.param("x,y\n" + "1,2\n" * 200_000, "limit of 200,000 rows", id="rows"),
+        pytest.param("x,y\n" + ("1," * 2000 + "\n") * 600, "1,000,000 cells", id="cells"),
+        pytest.param("x,y\n" + "1" * 100_001, "limit of 100,000 characters", id="characters"),
+    ],
+)
+def test_bad_tables_are_refused(content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+def test_the_sheet_is_chosen_only_where_it_is_clear():
+    before, after = [["x", "y"], [1, 1.234]], [["x", "y"], [1, 2]]
+    assert read(saved(workbook(Cover=[["Edge 4"]], Before=before))).numbers["y"] == [1.234]
+    both = saved(workbook(Before=before, After=after))
+    assert read(both, sheet="after").numbers["y"] == [2]
+    with pytest.raises(InputError, match="'Before', 'After'.*sheet = "):
+        read(both)
+    with pytest.raises(InputError, match="no sheet 'Later'.*'Before', 'After'"):
+        read(both, sheet="Later")
+
+
+def test_minutes_and_seconds_that_a_spreadsheet_took_for_a_time():
+    rows = [["x", "y"], [1, time(0, 5, 3, 200_000)], [2, time(0, 5)]]
+    assert read(saved(workbook(Angles=rows)), "arcsec").numbers["y"].tolist() == [303.2, 300]
+    with pytest.raises(InputError, match="a time"):
+        read(saved(workbook(Angles=[["x", "y"], [1, time(5, 3)]])), "arcsec")
+
+
+def test_a_stray_cell_far_out_is_refused_before_the_sheet_is_laid_out():
+    xlsx = workbook(Edge=[["x", "y"], [1, 2]])
+    xlsx["Edge"]["ZZ5000"] = 1
+    xls = xlwt.Workbook()
+    xls.add_sheet("Edge").write(60_000, 200, 1)
+    ods, sheet, row = OpenDocumentSpreadsheet(), Table(name="Edge"), TableRow(numberrowsrepeated=5000)
+    row.addElement(TableCell(valuetype="float", value=1, numbercolumnsrepeated=700))
+    sheet.addElement(row)
+    ods.spreadsheet.addElement(sheet)
+    for book in (xlsx, xls, ods):
+        with pytest.raises(InputError, match="limit of 2,000,000 cells"):
+            read(saved(book))
+
+
+def test_a_workbook_that_unpacks_too_far_is_refused():
+    stream = io.BytesIO(saved(workbook(Edge=[["x", "y"], [1, 2]])))
+    with zipfile.ZipFile(stream, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
+        packed.writestr("xl/media/photo.bmp", bytes(50_000_001))
+    with pytest.raises(InputError, match="limit of 50 MB"):
+        read(stream.getvalue())

@@ -108,10 +108,9 @@ class MinimumZone:
                     break
                 order = order[: len(kept)]
                 surfaces = surfaces.take(kept, axis=0)
-                rows, tolerance, excess, is_above, station, solution, inverse = (
-                    array.take(kept, axis=-1)
-                    for array in (rows, tolerance, excess, is_above, station, solution, inverse)
-                )
+                rows, station, is_above = rows[kept], station[kept], is_above[kept]
+                tolerance, excess = tolerance[kept], excess[kept]
+                solution, inverse = solution.take(kept, axis=1), inverse.take(kept, axis=2)
             side = is_above * 2.0 - 1.0
             column = self._plane.take(station, axis=1) * side
             direction = np.einsum("ijs,js->is", inverse[:, :3], column) + inverse[:, 3]

@@ -68,7 +68,7 @@ def load_job(path: Path, readings: Path | None = None) -> Job:
     """Load a job from disk, optionally with other `readings` than it names."""
     if path.is_dir() and (path / "job.toml").is_file():
         path = path / "job.toml"
-    job = _load(Disk(path.parent), path.name, readings and readings.absolute().as_posix())
+    job = _load(Disk(path.parent), path.name, readings.absolute().as_posix() if readings else None)
     key = job.settings.lab.signing_key
     return dataclasses.replace(job, signing_key=path.parent / key) if key else job
 

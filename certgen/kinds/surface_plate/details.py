@@ -158,7 +158,7 @@ class PlateDetails:
             f"Standard uncertainty ({unit})",
             f"Above the lowest point, {self.plane} ({unit})",
         )
-        rows = tuple(
+        rows: tuple[Any, ...] = tuple(
             (name, station, *row)
             for name, line in lines.items()
             for station, row in enumerate(numbers[line].tolist())

@@ -25,12 +25,14 @@ class Equations:
 
     def misfit(self, rises: Array, sigmas: Array, shared: Array | None = None) -> tuple[float, int]:
         """χ² after a generalised least-squares fit, whitened by the full covariance, and its freedom."""
+        if self.design.shape[0] == self.design.shape[1]:
+            return 0.0, 0
         scaled = self.observed * sigmas[:, None]
         if shared is not None:
             scaled = np.vstack([scaled, shared @ self.observed])
         whitened = np.linalg.solve(
             np.linalg.cholesky(scaled.T @ scaled), np.column_stack([self.design, rises @ self.observed])
         )
-        design, right = whitened[:, :-1], whitened[:, -1]
-        residuals = right - design @ np.linalg.solve(design.T @ design, design.T @ right)
-        return float(residuals @ residuals), design.shape[0] - design.shape[1]
+        # QR's last diagonal element is the residuals' norm; unlike normal equations, it bears uneven sigmas.
+        residual = np.linalg.qr(whitened, mode="r")[-1, -1]
+        return float(residual**2), self.design.shape[0] - self.design.shape[1]

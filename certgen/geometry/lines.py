@@ -129,6 +129,8 @@ def _minimum_zone(along: Array, across: Array) -> tuple[Array, Indices]:
     falls with the tilt and one whose bound rises, go to where they cross, and exchange one of them
     for the extreme points there. When no point lies outside, neither way of tilting helps. A pair
     never comes back, so this ends on the exact vertex, also with ties and repeated points.
+    Two such vertices can exist only where opposite points stand almost square to each other, and
+    then their widths differ by a fraction of about (width/length)².
     """
     ends = _extremes(along)
     pairs = np.stack([ends, ends[:, ::-1]], axis=1)

@@ -16,7 +16,7 @@ from certgen.kinds.cmm_deviation.details import Finding
 from certgen.kinds.cmm_deviation.models import Array, multiply
 from certgen.uncertainty.rounding import UNIT_SIZES
 
-_WIDTH, _HEIGHT = 86, 44  # of a sketch, in mm
+_WIDTH, _HEIGHT = 86, 49  # of a sketch, in mm
 _SHORTEST_DRAWN_DISTANCE = 0.2  # of the points' span
 _LONGEST_NAME = 30
 
@@ -28,7 +28,7 @@ def overview(results: Sequence[Result], unit: str) -> Figure:
         result.label if len(result.label) <= _LONGEST_NAME else f"{result.label[: _LONGEST_NAME - 1]}…"
         for result in results
     ]
-    figure = new_figure(178, 11 + min(10 * len(results), 42))
+    figure = new_figure(178, 11 + min(15 * len(results), 60))
     axes = place_axes(figure, left=5 + 1.5 * max(map(len, names)), bottom=9, right=3, top=1)
     for row, result in enumerate(results):
         verdict, expanded = result.verdict, result.budget.expanded_uncertainty
@@ -59,7 +59,7 @@ def sketch(finding: Finding) -> Figure:
 
     view = _clearest_view(np.array([*points.values(), foot]), normal, span)
     extent = np.vstack([corners, *points.values()]) @ view
-    scale = min((_WIDTH - 26) / np.ptp(extent[:, 0]), (_HEIGHT - 9) / np.ptp(extent[:, 1]))
+    scale = min((_WIDTH - 26) / np.ptp(extent[:, 0]), (_HEIGHT - 8) / np.ptp(extent[:, 1]))
     middle = (extent.min(axis=0) + extent.max(axis=0)) / 2
 
     def paper(*places: Array) -> Array:
@@ -81,7 +81,7 @@ def sketch(finding: Finding) -> Figure:
     for name, place in zip(points, places, strict=True):
         axes.plot(*place, "o", markersize=3.4, markeredgewidth=0, color=ALERT if name == "S" else INK)
         others = np.vstack([places, paper(foot).T])
-        write(axes, *(place + 2.9 * _free_direction(place, others)), name, size=8.5, weight="bold")
+        write(axes, *(place + 2.9 * _free_direction(place, others)), name, size=9)
     _draw_axes(axes, view)
     return figure
 
@@ -127,7 +127,7 @@ def _free_direction(place: Array, others: Array) -> Array:
 
 
 def _draw_axes(axes: Axes, view: Array) -> None:
-    origin = np.array([8.0, 6.0])
+    origin = np.array([8.0, 7.0])
     for name, direction in zip("xyz", view, strict=True):
         axes.plot(*np.column_stack([origin, origin + 5 * direction]), color=MUTED, linewidth=0.5)
         end = origin + 5 * direction + 1.6 * direction / np.linalg.norm(direction)

@@ -1,4 +1,4 @@
-"""One case for each distinct point-plane model, for `certgen validate`.
+"""Cases for every form of the point-plane model, for `certgen validate`.
 
 The paper behind the models prints no numbers. The deviations follow from the points by inspection,
 and the uncertainties were computed independently, by central differences.

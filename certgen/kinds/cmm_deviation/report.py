@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from certgen.conformity.statement import printed
 from certgen.drawing import svg
-from certgen.evaluation import Evaluation
+from certgen.evaluation import Evaluation, Result
 from certgen.inputs.quantities import Unit
 from certgen.kinds.cmm_deviation import figures
 from certgen.kinds.cmm_deviation.details import DeviationDetails, Finding
@@ -11,7 +12,7 @@ from certgen.kinds.cmm_deviation.models import formula
 from certgen.uncertainty.rounding import as_decimal, exact_decimals, format_decimal, format_length, rounded
 
 # With more, the table of results fills the first page.
-_RESULTS_IN_AN_OVERVIEW = 8
+_RESULTS_IN_AN_OVERVIEW = 10
 _MOST_DECIMALS = 7
 
 
@@ -23,14 +24,17 @@ def report(evaluation: Evaluation) -> dict[str, Any]:
     return {
         "overview": svg(figures.overview(evaluation.results, unit)) if has_overview else None,
         "position_unit": str(measurement.unit),
-        "characteristics": [_characteristic(finding, measurement.unit, unit) for finding in details.findings],
+        "characteristics": [
+            _characteristic(finding, result, measurement.unit, unit)
+            for finding, result in zip(details.findings, evaluation.results, strict=True)
+        ],
         "distribution": measurement.mpe.distribution,
         "trials": f"{simulation.trials:,}",
         "seed": simulation.seed,
     }
 
 
-def _characteristic(finding: Finding, position: Unit, unit: str) -> dict[str, Any]:
+def _characteristic(finding: Finding, result: Result, position: Unit, unit: str) -> dict[str, Any]:
     characteristic = finding.characteristic
     keys, model = characteristic.keys, characteristic.model
     typed = (as_decimal(value) for name in characteristic.points for value in keys.points[name])
@@ -43,6 +47,7 @@ def _characteristic(finding: Finding, position: Unit, unit: str) -> dict[str, An
         return format_length(metres, unit)
 
     probed = finding.probed_deviation
+    text = printed(result.value, result.budget, result.verdict, unit)
     return {
         "name": finding.name,
         "title": model.title,
@@ -52,7 +57,7 @@ def _characteristic(finding: Finding, position: Unit, unit: str) -> dict[str, An
         "points": [[name, *map(coordinate, point)] for name, point in characteristic.points.items()],
         "distance": f"{coordinate(abs(finding.distance.value))} {position}" if model.is_position else None,
         "nominal": keys.nominal_distance and str(keys.nominal_distance),
-        "probed": None if probed is None else f"{length(probed)} {unit}",
+        "probed": None if probed is None else f"{format_length(probed, unit, text.decimals)} {unit}",
         "measured": keys.measured and str(keys.measured),
         "choices": ", ".join(
             f"{choice.plane_point} {length(finding.factor * choice.uncertainty)}"

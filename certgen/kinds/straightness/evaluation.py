@@ -99,7 +99,7 @@ def _method(details: EdgeDetails) -> str:
     runs, unit = len(details.profiles), details.settings.measurement.unit
     return (
         f"The edge was probed on a coordinate measuring machine at {points} points over "
-        f"{details.length / unit.si:.4g} {unit}{f', in each of {runs} runs' if runs > 1 else ''}. "
+        f"{float(f'{details.length / unit.si:.4g}'):g} {unit}{f', in each of {runs} runs' if runs > 1 else ''}. "
         f"A run's straightness is the range of its points' distances from the {LINE_NAMES[details.line]} "
         f"({details.line}), taken square to that line."
         f"{' The result is the mean of the runs.' if runs > 1 else ''}"
@@ -113,8 +113,6 @@ def _notes(details: EdgeDetails) -> Iterator[str]:
             f"ISO 1101 defines straightness by the minimum zone; the {LINE_NAMES[details.line]} "
             "never gives a smaller value."
         )
-    if not details.settings.measurement.mpe:
-        yield "The budget has no line for the machine's maximum permissible error."
 
 
 def _warnings(details: EdgeDetails, unit: str) -> Iterator[Notice]:
@@ -122,7 +120,7 @@ def _warnings(details: EdgeDetails, unit: str) -> Iterator[Notice]:
         yield Notice(
             "budget",
             "The budget leaves out the machine's own error, which repeated probing cannot show. "
-            'Add mpe = {constant = "2 µm"}, with the machine\'s figure, under [measurement].',
+            "Give its maximum permissible error as mpe under [measurement].",
         )
     runs, fits = details.edge.runs, details.reported_profiles
     short = [

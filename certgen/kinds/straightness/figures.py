@@ -7,6 +7,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from certgen.conformity.statement import Printed
 from certgen.drawing.canvas import TEXT_SIZE, new_figure, place_axes, write
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK, MUTED, WASH
 from certgen.geometry.lines import turn
@@ -22,12 +23,12 @@ _FARTHEST_TOLERANCE = 3
 _ELLIPSES = {0.90: (1, 1.2), 0.95: (4, 1.5), 0.99: ()}
 
 
-def profiles(details: EdgeDetails, unit: str) -> Figure:
+def profiles(details: EdgeDetails, text: Printed, unit: str) -> Figure:
     """Each run's points above its lowest one, over the zone of the mean straightness."""
     size, position = UNIT_SIZES[unit], details.settings.measurement.unit
     runs, fits = details.edge.runs, details.reported_profiles
     has_legend = 1 < len(runs) <= _RUNS_IN_A_LEGEND
-    figure = new_figure(178, 88)
+    figure = new_figure(178, 124)
     axes = place_axes(figure, left=13, bottom=9, right=24, top=7 if has_legend else 2)
 
     places = [turn(run.x, run.y, fits[0].angle)[0] for run in runs]
@@ -54,13 +55,13 @@ def profiles(details: EdgeDetails, unit: str) -> Figure:
     axes.axhspan(0, zone / size, color=WASH, linewidth=0, zorder=0)
     for side in (0, zone / size):
         axes.axhline(side, color=ACCENT, linewidth=0.6, zorder=1)
-    write(axes, 1.012, zone / size / 2, f"Zone\n{format_length(zone, unit)} {unit}", color=ACCENT, **beside)
+    write(axes, 1.012, zone / size / 2, f"Zone\n{text.value} {unit}", color=ACCENT, **beside)
     if shown:
         axes.axhline(shown / size, color=ALERT, linewidth=0.8, dashes=(4, 2))
         # The zone's label keeps the middle of the zone.
         is_crowded = abs(shown - zone / 2) / size < 0.1 * top
         height = zone / size / 2 + 0.1 * top if is_crowded else shown / size
-        write(axes, 1.012, height, f"Tolerance\n{format_length(shown, unit)} {unit}", color=ALERT, **beside)
+        write(axes, 1.012, height, f"Tolerance\n{text.tolerance} {unit}", color=ALERT, **beside)
     axes.set(
         ylim=(-0.05 * top, 1.06 * top),
         xlabel=f"Along the edge ({position})",
@@ -77,7 +78,7 @@ def profiles(details: EdgeDetails, unit: str) -> Figure:
 def repeated_point(details: EdgeDetails, unit: str) -> Figure:
     """The probings of one point about their mean, within the 90, 95 and 99 % error ellipses."""
     size, edge = UNIT_SIZES[unit], details.edge
-    figure = new_figure(86, 60)
+    figure = new_figure(86, 53)
     axes = place_axes(figure, left=12, bottom=9, right=25, top=2)
     angles = np.linspace(0, 2 * math.pi, 121)
     outline = edge.scatter.factor() @ [np.cos(angles), np.sin(angles)] / size
@@ -109,7 +110,7 @@ def methods(details: EdgeDetails, unit: str) -> Figure:
     """One run's standard uncertainty by each method; the one in the budget is dark."""
     size = UNIT_SIZES[unit]
     found = {name: value for name, value in details.uncertainty.items() if value is not None}
-    figure = new_figure(86, 42)
+    figure = new_figure(86, 36)
     axes = place_axes(figure, left=33, bottom=8.5, right=2, top=1)
     longest = max(*found.values(), 1e-9) / size
     for row, (name, value) in enumerate(found.items()):

@@ -12,7 +12,7 @@ from certgen.evaluation import Evaluation
 from certgen.geometry.lines import LINE_NAMES, LINES
 from certgen.kinds.straightness import figures
 from certgen.kinds.straightness.details import METHODS, EdgeDetails
-from certgen.uncertainty.rounding import format_length
+from certgen.uncertainty.rounding import as_decimal, format_length, significant_decimals
 
 # More points than this would fill pages that nobody reads; the attached readings hold them all.
 _PRINTED_POINTS = 60
@@ -23,13 +23,14 @@ def report(evaluation: Evaluation) -> dict[str, Any]:
     details, unit = evaluation.details, evaluation.job.unit
     assert isinstance(details, EdgeDetails)
     (result,) = evaluation.results
-    decimals = printed(result.value, result.budget, result.verdict, unit).decimals
+    text = printed(result.value, result.budget, result.verdict, unit)
     method, scatter, probings = details.settings.evaluation, details.edge.scatter, details.edge.repeated_point
     first, simulation = details.reported_profiles[0], details.simulation
     position = details.settings.measurement.unit
+    length_decimals = max(0, significant_decimals(as_decimal(details.length / position.si), 4))
 
     def length(metres: float) -> str:
-        return format_length(metres, unit, decimals)
+        return format_length(metres, unit, text.decimals)
 
     return {
         "line": details.line,
@@ -40,7 +41,7 @@ def report(evaluation: Evaluation) -> dict[str, Any]:
             {
                 "name": run.name,
                 "points": len(run.x),
-                "length": f"{fits[details.line].length / position.si:.4g}",
+                "length": f"{fits[details.line].length / position.si:.{length_decimals}f}",
                 "straightness": {line: length(fits[line].straightness) for line in LINES},
             }
             for run, fits in zip(details.edge.runs, details.profiles, strict=True)
@@ -66,12 +67,14 @@ def report(evaluation: Evaluation) -> dict[str, Any]:
             "validates_gum": details.is_gum_validated,
             "bias": method.bias,
         },
-        "deviations": _deviations(details, unit, decimals),
+        "deviations": _deviations(details, unit, text.decimals),
         "figures": {
-            "profiles": svg(figures.profiles(details, unit)),
+            "profiles": svg(figures.profiles(details, text, unit)),
             "repeated_point": svg(figures.repeated_point(details, unit)),
             "histogram": svg(
-                histogram(simulation.summary, first.straightness, unit, "Simulated straightness")
+                histogram(
+                    simulation.summary, first.straightness, unit, "Simulated straightness", height_mm=36
+                )
             ),
             "methods": svg(figures.methods(details, unit)),
         },

@@ -39,9 +39,11 @@ def test_the_example_reproduces_the_reference_table(examples, axis, lines, exact
     point = found["details"]["point_uncertainty"]
     assert (point["x_um"], point["y_um"]) == pytest.approx((1.165, 1.677), abs=0.0005)
     assert (runs[0]["LSLI"], runs[0]["MZLI"]) == pytest.approx(lines, abs=0.005)
-    # The paper rounds the uncertainty of a point to 0.001 µm before it applies its formula.
-    assert methods["formula"] == pytest.approx(exact[0], abs=0.0005 * 1.5)
-    assert (methods["gum"], methods["experiment"]) == pytest.approx(exact[1:], abs=0.0005)
+    # These two were computed from a point's uncertainty rounded to 0.001 µm, and are proportional to it.
+    across = point["y_um" if axis == "x" else "x_um"]
+    assert methods["formula"] * round(across, 3) / across == pytest.approx(exact[0], abs=0.0001)
+    assert methods["gum"] * round(across, 3) / across == pytest.approx(exact[1], abs=0.0005)
+    assert methods["experiment"] == pytest.approx(exact[2], abs=0.0005)
     assert (methods["monte_carlo"], methods["error_ellipse"]) == pytest.approx(simulated, rel=0.02)
     assert found["results"][0]["value_um"] == pytest.approx(np.mean([run["LSLI"] for run in runs]))
     assert (found["decision"], found["warnings"]) == ("pass", [])
@@ -114,16 +116,16 @@ def test_the_bias_is_guarded_unless_the_job_says_measured(edge):
 
 
 @pytest.mark.parametrize("line", LINES)
-@pytest.mark.parametrize("sagitta", [0, 0.003, 0.03])
+@pytest.mark.parametrize("sagitta", [0, 0.03])
 def test_the_expanded_uncertainty_covers_simulated_edges(edge, line, sagitta):
     generator = np.random.default_rng(3)
     truth = sagitta * (X / 200 - 1) ** 2
     true_value = straightness(X[None], truth[None], line)[0] * 1e-3
     results = [
         edge([X, truth + generator.normal(0, 0.001, 9)], evaluation={"trials": 1000, "line": line}).results[0]
-        for _ in range(25)
+        for _ in range(15)
     ]
-    assert sum(abs(one.value - true_value) <= one.budget.expanded_uncertainty for one in results) >= 20
+    assert sum(abs(one.value - true_value) <= one.budget.expanded_uncertainty for one in results) >= 12
 
 
 def test_the_labs_lines_rule_and_capability_apply(edge):

@@ -7,7 +7,16 @@ from sqlalchemy import Connection, Row, Table, func, select, text
 
 from certgen.archive.chain import START, Entry, Rows, file_hashes, latest_valid, read_entry, rows_of, sha256
 from certgen.archive.database import Archive, DamagedArchive
-from certgen.archive.schema import UNCHANGEABLE, certificates, equipment, events, files, latest, metadata
+from certgen.archive.schema import (
+    UNCHANGEABLE,
+    VERSION_TABLE,
+    certificates,
+    equipment,
+    events,
+    files,
+    latest,
+    metadata,
+)
 
 
 def check_events(connection: Connection, rows: Sequence[Row[Any]]) -> list[str]:
@@ -18,7 +27,7 @@ def check_events(connection: Connection, rows: Sequence[Row[Any]]) -> list[str]:
         query = select(table).where(table.c.sequence.between(rows[0].sequence, rows[-1].sequence))
         for found in connection.execute(query):
             stored.setdefault((table, found.sequence), []).append(found._asdict())
-    items = set()
+    items: set[str] = set()
     for entry, expected in intact:
         for table in (certificates, equipment):
             held, wanted = stored.get((table, entry["sequence"]), []), expected[table]
@@ -106,7 +115,7 @@ def check_structure(archive: Archive) -> Iterator[str]:
             yield f"The table `{table.name}` has {count} row(s) that belong to no event."
 
     # The files are left to their hashes: checking them here would keep writers waiting.
-    for name in metadata.tables.keys() - {files.name} if archive.is_sqlite else ():
+    for name in sorted({*metadata.tables, VERSION_TABLE} - {files.name}) if archive.is_sqlite else ():
         with archive.reading() as connection:
             finding = connection.exec_driver_sql(f"PRAGMA integrity_check({name})").scalar()
         if finding != "ok":

@@ -104,7 +104,7 @@ def read_entry(text: str, digest: str, number: str) -> Entry:
     except ValueError:
         entry = None
     if not isinstance(entry, dict) or entry.get("format") != FORMAT:
-        raise DamagedArchive(f"The archive's record of {number} was changed after it was written. {RESTORE}")
+        raise DamagedArchive(f"The archive's record of {number} was changed or removed. {RESTORE}")
     return entry
 
 

@@ -25,7 +25,8 @@ RECORDS = select(
     endings.c.entry.label("ending_entry"),
     endings.c.sha256.label("ending_sha256"),
 ).select_from(
-    certificates.join(events, events.c.sequence == certificates.c.sequence).outerjoin(
+    # An outer join, so that a certificate whose event is gone shows as damage instead of vanishing.
+    certificates.outerjoin(events, events.c.sequence == certificates.c.sequence).outerjoin(
         endings, endings.c.ends == certificates.c.number
     )
 )

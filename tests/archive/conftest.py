@@ -1,0 +1,177 @@
+import itertools
+import os
+import shutil
+import subprocess
+import tempfile
+import tomllib
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from pathlib import Path
+from types import SimpleNamespace
+
+import psycopg
+import pytest
+import tomli_w
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import pkcs12
+from sqlalchemy import text
+
+from certgen import kinds
+from certgen.archive import issuing
+from certgen.archive.database import open_archive
+from certgen.archive.schema import UNCHANGEABLE
+
+
+@pytest.fixture(scope="session")
+def postgresql():
+    """A server of our own, reached by a private socket only. Calling it gives a new database's URL."""
+    installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
+    if not installed[-1]:
+        pytest.skip("PostgreSQL's server is not installed")
+    programs = Path(installed[-1]).parent
+    # Not under tmp_path: another user cannot enter that, and a socket's path must be short.
+    with tempfile.TemporaryDirectory(prefix="certgen-pg-") as folder:
+        user = "nobody" if os.geteuid() == 0 else None
+        if user:
+            shutil.chown(folder, user)
+        call = partial(subprocess.run, user=user, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        call(
+            [programs / "initdb", "-D", "data", "-U", "lab", "-A", "trust", "-E", "UTF8", "--no-locale", "-N"]
+        )
+        options = f"-c listen_addresses= -c fsync=off -k {folder} -p 5432"
+        call([programs / "pg_ctl", "start", "-w", "-D", "data", "-l", "log", "-o", options])
+        names = (f"archive_{count}" for count in itertools.count())
+
+        def new_database():
+            name = next(names)
+            with psycopg.connect(
+                host=folder, port=5432, user="lab", dbname="postgres", autocommit=True
+            ) as server:
+                server.execute(f"CREATE DATABASE {name}")
+            return f"postgresql://lab@/{name}?host={folder}&port=5432"
+
+        try:
+            yield new_database
+        finally:
+            call([programs / "pg_ctl", "stop", "-w", "-D", "data", "-m", "immediate"])
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def location(request, tmp_path):
+    if request.param == "sqlite":
+        return str(tmp_path / "archive.db")
+    return request.getfixturevalue("postgresql")()
+
+
+@pytest.fixture
+def archive(location):
+    with open_archive(location) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def job_files():
+    """A small simulated survey's files. `job_files(item={"serial": "X"})` changes keys; None removes one."""
+    folder = Path(__file__).parent / "first-format"
+
+    def make(readings=None, **changes):
+        document = tomllib.loads((folder / "job.toml").read_text("utf-8"))
+        for section, keys in changes.items():
+            table = document[section][0] if section == "equipment" else document.setdefault(section, {})
+            table.update(keys)
+            for key in [key for key, value in keys.items() if value is None]:
+                del table[key]
+        content = (folder / "readings.csv").read_bytes()
+        return {
+            "job.toml": tomli_w.dumps(document).encode(),
+            "readings.csv": readings(content) if readings else content,
+        }
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def evaluated(job_files):
+    known = {}
+
+    def evaluate(**changes):
+        files = job_files(**changes)
+        key = tuple(files.values())
+        if key not in known:
+            known[key] = kinds.evaluate(kinds.load_bundle(files))
+        return known[key]
+
+    return evaluate
+
+
+@pytest.fixture(scope="session")
+def cheap_pdf():
+    """Stands in for the renderer where the look of the pages is not the point."""
+    return lambda evaluation, issuance: f"%PDF {issuance!r} {evaluation.job.settings.item.serial}".encode()
+
+
+@pytest.fixture
+def bench(archive, evaluated, cheap_pdf):
+    """Issues into `archive`, with changes to the job as `job_files` takes them."""
+
+    def issue(serial="SP-1", accept=None, **changes):
+        evaluation = evaluated(**{"item": {"serial": serial}} | changes)
+        return issuing.issue(archive, evaluation, accept=accept, renderer=cheap_pdf).record
+
+    def amend(record, **changes):
+        evaluation = evaluated(**{"item": {"serial": record.serial}} | changes)
+        return issuing.amend(archive, record.number, evaluation, reason="A slip", renderer=cheap_pdf).record
+
+    def withdraw(record):
+        return issuing.withdraw(archive, record.number, reason="Wrong item", by="Lab manager")
+
+    return SimpleNamespace(issue=issue, amend=amend, withdraw=withdraw)
+
+
+@pytest.fixture
+def tamper(archive):
+    """Runs SQL as the database's owner could: with the guards off, and put back afterwards."""
+
+    def run_unguarded(statement, **values):
+        with archive.engine.begin() as connection:
+            if archive.is_sqlite:
+                guards = connection.execute(
+                    text("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'")
+                ).all()
+                off = ["PRAGMA foreign_keys = OFF", "PRAGMA synchronous = OFF", "BEGIN"]
+                off += [f"DROP TRIGGER {name}" for name, _ in guards]
+                on = [sql for _, sql in guards]
+            else:
+                off, on = (
+                    [f"ALTER TABLE {table.name} {switch} TRIGGER ALL" for table in UNCHANGEABLE]
+                    for switch in ("DISABLE", "ENABLE")
+                )
+            for each in off:
+                connection.exec_driver_sql(each)
+            assert connection.execute(text(statement), values).rowcount > 0
+            for each in on:
+                connection.exec_driver_sql(each)
+
+    return run_unguarded
+
+
+@pytest.fixture(scope="session")
+def make_key():
+    """Writes NAME.p12 and its self-signed NAME.pem into a folder."""
+
+    def make(folder, name, password):
+        key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+        subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, f"Example {name}")])
+        validity = (now - timedelta(days=1), now + timedelta(days=1))
+        certificate = x509.CertificateBuilder(subject, subject, key.public_key(), 1, *validity).sign(
+            key, hashes.SHA256()
+        )
+        encryption = serialization.BestAvailableEncryption(password.encode())
+        (folder / f"{name}.p12").write_bytes(
+            pkcs12.serialize_key_and_certificates(None, key, certificate, None, encryption)
+        )
+        (folder / f"{name}.pem").write_bytes(certificate.public_bytes(serialization.Encoding.PEM))
+
+    return make

@@ -16,6 +16,7 @@ from certgen.kinds.ball_bar.simulation import simulate_survey, source_effects
 from certgen.kinds.ball_bar.trilateration import Array, locate, propagate, sensitivities
 from certgen.uncertainty.budget import Contribution, complete_budget
 from certgen.uncertainty.monte_carlo import Progress
+from certgen.uncertainty.rounding import format_length
 
 
 def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
@@ -47,7 +48,7 @@ def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
     )
     return Evaluation(
         job=job,
-        results=(_volumetric_error(settings, survey, comparison, jacobian),) if comparison else (),
+        results=(_volumetric_error(job, comparison, jacobian),) if comparison else (),
         details=details,
         method=_method(details),
         warnings=tuple(notices(survey, details, job.unit)),
@@ -59,13 +60,14 @@ def _scatter(runs: Array) -> Array | None:
     return runs.std(axis=0, ddof=1) if len(runs) > 1 else None
 
 
-def _volumetric_error(settings: Settings, survey: Survey, comparison: Comparison, jacobian: Array) -> Result:
+def _volumetric_error(job: Job, comparison: Comparison, jacobian: Array) -> Result:
+    settings = cast(Settings, job.settings)
     value, fit = float(comparison.distances.max()), comparison.simulated
     lines = [
         Contribution("Ball bar lengths, by Monte Carlo", fit.summary.standard_deviation),
         Contribution("Bias from noise, guarded", abs(fit.guarded_bias)),
     ]
-    runs = survey.readings.runs
+    runs = job.data.readings.runs
     if len(runs) > 1:
         # The machine goes to a point anew for each length, so the lengths scatter independently.
         # One standard deviation is pooled over them all, and carried along the worst deviation.
@@ -79,6 +81,7 @@ def _volumetric_error(settings: Settings, survey: Survey, comparison: Comparison
                 pooled * sensitivity,
                 type="A",
                 degrees_of_freedom=runs[1:].size,
+                stated=f"{format_length(pooled, job.unit)} {job.unit}",
                 sensitivity=sensitivity,
             )
         )

@@ -31,9 +31,9 @@ def error_bars(details: SurveyDetails, unit: str) -> Figure:
     widest = 2 * (bars if scatter is None else np.maximum(bars, scatter))
     reach = max(1.08 * (np.abs(values) + widest).max() / size, 1e-3)
     places, width = np.arange(count), min(1.1, 80 / count)
-    figure = new_figure(178, 88)
+    figure = new_figure(178, 79)
     for index, axis in enumerate(AXES):
-        axes = place_axes(figure, left=13, right=2, top=6 + 25 * index, bottom=59.5 - 25 * index)
+        axes = place_axes(figure, left=13, right=2, top=5 + 22.5 * index, bottom=54 - 22.5 * index)
         centre = values[:, index] / size
         axes.axhline(0, color=RULE, linewidth=0.6)
         _bars(axes, places, centre, 2 * bars[:, index] / size, ACCENT, width, "± 2u, simulated")
@@ -91,18 +91,18 @@ def uncertainty_map(survey: Survey, positions: Array, unit: str) -> Figure | Non
     middle = (positions[:, 1].min() + positions[:, 1].max()) / 2
     cuts = [(2, highest, 1, y), (2, lowest, 1, y), (1, middle, 2, z)]
     fields = []
-    for fixed, at, upward, along in cuts:
+    for _, at, upward, along in cuts:
         grid = np.full((_GRID, _GRID, 3), at)
         grid[..., 0], grid[..., upward] = np.meshgrid(x, along)
         fields.append(position_uncertainty(survey, grid) / UNIT_SIZES[unit])
-    levels = _levels(min(field.min() for field in fields))
+    levels = _levels(float(np.quantile(fields, 0.1)))
     colours = HEIGHTS.reversed()
-    scale = BoundaryNorm(levels, colours.N, extend="max")
+    scale = BoundaryNorm(levels, colours.N, extend="both")
 
-    figure = new_figure(178, 58)
+    figure = new_figure(178, 54)
     for index, ((fixed, at, upward, along), field) in enumerate(zip(cuts, fields, strict=True)):
         axes = place_axes(figure, left=11 + 54 * index, right=125 - 54 * index, bottom=9, top=5)
-        filled = axes.contourf(x / size, along / size, field, levels, cmap=colours, norm=scale, extend="max")
+        filled = axes.contourf(x / size, along / size, field, levels, cmap=colours, norm=scale, extend="both")
         shown = [0, upward]
         axes.plot(*(positions[:, shown] / size).T, "o", color=INK, markersize=1.5, markeredgewidth=0)
         marks = {"color": ALERT, "markeredgecolor": "white", "markeredgewidth": 0.5, "clip_on": False}
@@ -119,7 +119,7 @@ def uncertainty_map(survey: Survey, positions: Array, unit: str) -> Figure | Non
 
 
 def _levels(least: float) -> list[float]:
-    """Round levels over one decade, from just under the least value."""
+    """Round levels over one decade, from just under `least`."""
     decade = math.floor(math.log10(least))
     ladder = [step * 10.0**power for power in range(decade - 1, decade + 2) for step in _ROUND_STEPS]
     first = int(np.searchsorted(ladder, least, side="right")) - 1

@@ -114,12 +114,16 @@ def _check_tetrahedra(readings: Readings, base: Array) -> None:
 
 def _check_commanded(readings: Readings, settings: Settings) -> None:
     if readings.commanded is None:
-        if settings.conformity.tolerance:
-            raise InputError(
-                "a tolerance needs the commanded positions, and the readings have none",
-                key="conformity.tolerance",
-                remedy="Add the columns x, y and z to the readings, or remove the tolerance",
-            )
+        for key, given in {
+            "conformity.tolerance": settings.conformity.tolerance,
+            "uncertainty.contribution": settings.uncertainty.contribution,
+        }.items():
+            if given:
+                raise InputError(
+                    "this concerns the volumetric error, which needs the commanded positions",
+                    key=key,
+                    remedy="Add the columns x, y and z to the readings, or remove this key",
+                )
         return
     names = readings.names
     spread = np.linalg.svd(centred(readings.commanded), compute_uv=False)

@@ -19,7 +19,7 @@ from certgen.uncertainty.rounding import UNIT_SIZES
 
 # Where a step along x, y and z goes on the paper, seen from the front right and from above.
 _VIEW = np.array([[0.94, -0.12], [0.40, 0.29], [0.0, 0.95]])
-_LONGEST_LINE = 0.11  # of the volume's diagonal
+_LONGEST_LINE = 0.08  # of the volume's diagonal
 _LARGER_IS_DARKER = HEIGHTS.reversed()
 
 
@@ -39,10 +39,10 @@ def overview(details: SurveyDetails, base: Array, unit: str) -> Figure:
         unit
     ]
     worst = int(values.argmax())
-    figure = new_figure(178, 88)
-    _set_up(_bare(place_axes(figure, left=2, right=124, bottom=6, top=6)), details.positions, base, worst)
+    figure = new_figure(178, 105)
+    _set_up(_bare(place_axes(figure, left=0, right=130, bottom=6, top=6)), details.positions, base, worst)
 
-    axes = _bare(place_axes(figure, left=60, right=18, bottom=1, top=1))
+    axes = _bare(place_axes(figure, left=49, right=15, bottom=1, top=1))
     _box(axes, points, unit)
     flat = points @ _VIEW
     if comparison:
@@ -67,7 +67,7 @@ def overview(details: SurveyDetails, base: Array, unit: str) -> Figure:
         weight="bold",
         bbox={"facecolor": "white", "linewidth": 0, "pad": 0.6, "alpha": 0.85},
     )
-    key = place_axes(figure, left=163.5, right=12, bottom=20, top=20)
+    key = place_axes(figure, left=165.5, right=10, bottom=26, top=26)
     bar = figure.colorbar(ScalarMappable(scale, _LARGER_IS_DARKER), cax=key, ticks=MaxNLocator(6))
     bar.set_label(f"{'Distance from commanded' if comparison else 'u of the position'} ({unit})")
     return figure
@@ -99,7 +99,7 @@ def _box(axes: Axes, points: Array, unit: str) -> None:
         if np.sum(np.not_equal(first, second)) == 1:
             axes.plot(*(np.where([first, second], high, low) @ _VIEW).T, color=RULE, linewidth=0.6, zorder=0)
     symbol, size = POSITION_UNITS[unit]
-    edges = (([0.5, 0, 0], (0, -17), -7.3), ([1, 0.5, 0], (12, -15), 36), ([0, 0, 0.5], (-26, 0), 90))
+    edges = (([0.5, 0, 0], (-3, -27), -7.3), ([1, 0.5, 0], (19, -24), 36), ([0, 0, 0.5], (-30, -8), 90))
     for axis, (along, offset, angle) in enumerate(edges):
         if high[axis] - low[axis] <= 0.1 * (high - low).max():
             continue

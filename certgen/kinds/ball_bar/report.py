@@ -104,14 +104,14 @@ def _points(details: SurveyDetails, unit: str) -> dict[str, Any]:
                 min(next(exact, 7), _POSITION_DECIMALS[symbol]),
             ),
             (f"Deviation ({unit})", comparison.deviations, *small),
-            (f"Its standard uncertainty ({unit})", comparison.simulated.uncertainty, *small),
+            (f"Standard uncertainty ({unit})", comparison.simulated.uncertainty, *small),
             (f"Distance ({unit})", comparison.distances[:, None], *small),
         ]
     else:
         groups = [
             (f"Position ({symbol})", details.positions, size, _POSITION_DECIMALS[symbol]),
-            (f"Standard uncertainty, Monte Carlo ({unit})", details.simulated.uncertainty, *small),
-            (f"Standard uncertainty, GUM ({unit})", details.gum, *small),
+            (f"u by Monte Carlo ({unit})", details.simulated.uncertainty, *small),
+            (f"u by GUM ({unit})", details.gum, *small),
         ]
     return {
         "groups": [

@@ -9,6 +9,7 @@ from certgen.certificate.issuance import Issuance, issue_date
 from certgen.certificate.logo import logo_uri
 from certgen.certificate.overrides import render_with_overrides
 from certgen.certificate.results import printed_result
+from certgen.certificate.templates import day_in_words
 from certgen.conformity.statement import DECISION_WORDS, rule_sentence
 from certgen.drawing.canvas import svg
 from certgen.drawing.limits import limits_figure
@@ -20,7 +21,6 @@ from certgen.statement import listed, statement
 # These advise the lab, and their substance is printed elsewhere: the budget's lines, the ratio,
 # the tolerance's source, and whether the trials were enough. A draft shows them too.
 _ADVICE = ("budget", "ratio", "tolerance", "trials")
-_MONTHS = "January February March April May June July August September October November December"
 
 
 def render_html(evaluation: Evaluation, issuance: Issuance | None = None) -> str:
@@ -32,13 +32,12 @@ def render_html(evaluation: Evaluation, issuance: Issuance | None = None) -> str
         **_particulars(job),
         **_findings(evaluation),
         "number": number,
-        "issued": None if gaps else issue_date(job, issuance).isoformat(),
-        "issued_in_words": None if gaps else _text(issue_date(job, issuance)),
+        "issued": None if gaps else issue_date(job, issuance),
         "lacking": listed([gap.description for gap in gaps]) if gaps else None,
         "issuance": issuance,
         "as_found": _findings(evaluation.as_found) if evaluation.as_found else None,
         "limits_figure": _limits(evaluation, report.get("limits", {})),
-        "warnings": [notice.message for notice in evaluation.warnings if gaps or notice.code not in _ADVICE],
+        "warnings": _warnings(evaluation, is_draft=bool(gaps)),
         "report": report,
     }
     return render_with_overrides(job, context)
@@ -78,6 +77,15 @@ def _findings(evaluation: Evaluation) -> dict[str, Any]:
     }
 
 
+def _warnings(evaluation: Evaluation, *, is_draft: bool) -> list[str]:
+    """Those that no note already gives, without the advice to the lab."""
+    return [
+        notice.message
+        for notice in evaluation.warnings
+        if (is_draft or notice.code not in _ADVICE) and not notice.message.startswith(evaluation.notes)
+    ]
+
+
 def _limits(evaluation: Evaluation, others: dict[str, float]) -> str | None:
     headline = evaluation.results[0] if evaluation.results else None
     if not (headline and headline.verdict):
@@ -91,6 +99,6 @@ def _texts(section: Section) -> dict[str, str | None]:
 
 
 def _text(value: object) -> str | None:
-    if isinstance(value, date):  # strftime would follow the machine's language
-        return f"{value.day} {_MONTHS.split()[value.month - 1]} {value.year}"
+    if isinstance(value, date):
+        return day_in_words(value)
     return None if value is None else str(value)

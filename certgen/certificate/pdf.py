@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time
 from types import ModuleType
+from typing import Any
 
 from certgen.certificate.html import render_html
 from certgen.certificate.issuance import Issuance, issue_date
@@ -21,6 +22,9 @@ _HOW_TO_GET_PANGO = """Install it, or write the certificate as .html, which does
   macOS: brew install pango
   Windows: install MSYS2, run "pacman -S mingw-w64-x86_64-pango" in its shell, and set
     WEASYPRINT_DLL_DIRECTORIES to C:\\msys64\\mingw64\\bin"""
+
+_VARIANT = "pdf/a-3u"
+_FITTED_COVER = '<div class="cover fitted'
 
 # Pango and Fontconfig are not safe to share between the workbench's threads.
 _RENDERING = threading.Lock()
@@ -66,12 +70,13 @@ def html_to_pdf(
         for name, content in (files or {}).items()
     ]
     attachments.sort(key=lambda attachment: attachment.name.encode())  # as a PDF's name tree must be
-    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
     try:
         with _RENDERING, _refusing_losses():
-            # Without a base, a relative address would be dropped instead of reaching the fetcher.
-            page = weasyprint.HTML(string=html, base_url="file:///", url_fetcher=fetcher)
-            pdf: bytes = page.write_pdf(pdf_variant="pdf/a-3u", attachments=attachments)
+            document = _lay_out(weasyprint, html)
+            if _FITTED_COVER in html and "cover-end" not in document.pages[0].anchors:
+                # Very long particulars: WeasyPrint breaks a flex box badly, so let the cover flow instead.
+                document = _lay_out(weasyprint, html.replace(_FITTED_COVER, '<div class="cover', 1))
+            pdf: bytes = document.write_pdf(pdf_variant=_VARIANT, attachments=attachments)
     except weasyprint.urls.FatalURLFetchingError as error:
         address = str(error).removeprefix("Error fetching ").replace('"file:///', '"')
         raise InputError(
@@ -79,6 +84,12 @@ def html_to_pdf(
             remedy="Put the picture or font into the file itself, as a data: address",
         ) from error
     return pdf
+
+
+def _lay_out(weasyprint: ModuleType, html: str) -> Any:
+    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
+    # Without a base, a relative address would be dropped instead of reaching the fetcher.
+    return weasyprint.HTML(string=html, base_url="file:///", url_fetcher=fetcher).render(pdf_variant=_VARIANT)
 
 
 def load_weasyprint() -> ModuleType:

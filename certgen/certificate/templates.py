@@ -1,6 +1,7 @@
 """The Jinja sandbox in which every printed document is filled in."""
 
 from collections.abc import Mapping
+from datetime import date
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -12,6 +13,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment, SecurityError
 
 _FONTS_GO_HERE = '<style id="fonts">'
 _LONGEST_REPETITION = 10_000
+_MONTHS = "January February March April May June July August September October November December"
 
 
 def templates_folder() -> Path:
@@ -19,6 +21,11 @@ def templates_folder() -> Path:
     package = Path(__file__).resolve().parent.parent
     checkout = package.parent / "templates"
     return checkout if (checkout / "certificate.css").is_file() else package / "templates"
+
+
+def day_in_words(day: date) -> str:
+    """As in "2 March 2026". strftime would follow the machine's language."""
+    return f"{day.day} {_MONTHS.split()[day.month - 1]} {day.year}"
 
 
 class _Sandbox(ImmutableSandboxedEnvironment):
@@ -52,6 +59,7 @@ def environment() -> ImmutableSandboxedEnvironment:
         lstrip_blocks=True,
     )
     sandbox.globals["version"] = version("certgen")
+    sandbox.filters["day"] = day_in_words
     return sandbox
 
 

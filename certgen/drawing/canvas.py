@@ -24,8 +24,16 @@ _DOTS_PER_INCH = 260
 # matplotlib shares its settings and font objects between threads.
 _EXPORTING = threading.Lock()
 
-for _font in (typeface.REGULAR, typeface.SEMIBOLD, typeface.ITALIC):
-    font_manager.fontManager.addfont(_font)
+# Under a name of their own, so that an installed copy cannot take their place and "bold" is semibold.
+_FAMILIES = ["Certificate", "DejaVu Sans"]
+font_manager.fontManager.ttflist += [
+    font_manager.FontEntry(str(path), name=_FAMILIES[0], style=style, weight=weight, size="scalable")
+    for path, style, weight in (
+        (typeface.REGULAR, "normal", 400),
+        (typeface.SEMIBOLD, "normal", 700),
+        (typeface.ITALIC, "italic", 400),
+    )
+]
 
 
 class _StyledFigure(Figure):
@@ -85,7 +93,7 @@ def svg(figure: Figure) -> str:
 
 def png(figure: Figure) -> str:
     """Return a shaded picture as a data URI; as SVG it would cost WeasyPrint seconds."""
-    picture = _export(figure, format="png", facecolor="white", metadata={"Software": None})
+    picture = _export(figure, format="png", metadata={"Software": None})
     return data_uri("image/png", picture)
 
 
@@ -99,10 +107,8 @@ def _export(figure: Figure, **options: Any) -> bytes:
     stream = io.BytesIO()
     with _EXPORTING, matplotlib.rc_context(settings):
         for text in figure.findobj(Text):
-            text.set_fontfamily([typeface.FAMILY, typeface.FALLBACK_FAMILY])
+            text.set_fontfamily(_FAMILIES)
             text.set_parse_math(False)  # a name may hold dollar signs
             text.set_usetex(False)
-            if text.get_fontweight() == "bold":
-                text.set_fontweight("semibold")
         figure.savefig(stream, dpi=_DOTS_PER_INCH, **options)
     return stream.getvalue()

@@ -5,9 +5,6 @@ from pathlib import Path
 import font_source_sans_pro
 import matplotlib
 
-FAMILY = "Source Sans Pro"
-FALLBACK_FAMILY = "DejaVu Sans"
-
 _FOLDER = Path(font_source_sans_pro.font_directory)
 REGULAR = _FOLDER / "SourceSansPro-Regular.ttf"
 SEMIBOLD = _FOLDER / "SourceSansPro-Semibold.ttf"

@@ -24,12 +24,11 @@ def report(evaluation: Evaluation) -> dict[str, Any]:
     settings = cast(Settings, evaluation.job.settings)
     relief, decimals = relief_of(details, unit), _decimals(evaluation)
     earlier = evaluation.as_found
-    earlier_date = settings.as_found and settings.as_found.date
     closure_limit = settings.evaluation.closure_limit
     return {
         **_survey(evaluation, relief),
         "as_found": earlier and _survey(earlier, relief_of(cast(PlateDetails, earlier.details), unit)),
-        "as_found_date": earlier_date and earlier_date.isoformat(),
+        "as_found_date": settings.as_found and settings.as_found.date,
         "area": " × ".join(distance(side, unit) for side in (details.pattern.length, details.pattern.width)),
         "has_outline": details.plate_size is not None,
         "has_lines": bool(details.pattern.lines),

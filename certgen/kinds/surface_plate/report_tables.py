@@ -8,8 +8,8 @@ from itertools import zip_longest
 import numpy as np
 
 from certgen.kinds.surface_plate.details import PlateDetails
-from certgen.kinds.surface_plate.figures.relief import extremes
-from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+from certgen.kinds.surface_plate.figures.relief import distance_unit, extremes
+from certgen.uncertainty.rounding import DISTANCE_SIZES, UNIT_SIZES, format_length
 
 MOST_POINTS = 1500
 _MOST_COLUMNS = 12
@@ -55,7 +55,8 @@ def height_tables(details: PlateDetails, unit: str, decimals: int) -> list[TextT
 def _points(details: PlateDetails, heights: list[str], unit: str) -> TextTable:
     """Three points a row, each as it was given and with its height."""
     survey = details.survey
-    position_unit, size, decimals = ("in", 0.0254, 2) if unit == "µin" else ("mm", 1e-3, 1)
+    position_unit = distance_unit(unit)
+    size, decimals = DISTANCE_SIZES[position_unit], 3 if position_unit == "in" else 2
     cells = [
         (
             _number(x / size, decimals),
@@ -65,7 +66,7 @@ def _points(details: PlateDetails, heights: list[str], unit: str) -> TextTable:
         )
         for (x, y, z), height in zip(survey.points[: len(heights)], heights, strict=True)
     ]
-    headings = (f"x ({position_unit})", f"y ({position_unit})", f"z ({survey.unit})", f"Height ({unit})")
+    headings = (f"x ({position_unit})", f"y ({position_unit})", f"z ({survey.unit})", "Height")
     cells += [("",) * 4] * (-len(cells) % 3)
     return TextTable(
         headings * 3, tuple(sum(cells[first : first + 3], ()) for first in range(0, len(cells), 3))

@@ -24,8 +24,8 @@ from certgen.kinds.surface_plate.pattern import NODES
 from certgen.uncertainty.monte_carlo import Array
 from certgen.uncertainty.rounding import UNIT_SIZES, format_length
 
-_ROOM = (132.0, 92.0)  # for the plate, in millimetres
-_LEFT, _BELOW, _ABOVE, _KEY = 9.0, 6.0, 7.0, 37.0
+_ROOM = (134.0, 104.0)  # for the plate, in millimetres
+_LEFT, _BELOW, _ABOVE, _KEY = 8.0, 8.0, 8.5, 36.0
 _LEAST_HEIGHT = 62.0
 _MOST_DOTS = 600
 _LABEL_SPACING = 7.5  # millimetres
@@ -103,13 +103,13 @@ def _plan(relief: Relief) -> _Plan:
     outline = "-" if relief.plate_size else (0, (4, 3))
     axes.add_patch(Rectangle((left, bottom), across, up, fc=WASH, ec=INK, lw=0.7, ls=outline, zorder=0))
     axes.plot([left, right], [bottom - 0.35] * 2, color=INK, linewidth=2.2, solid_capstyle="butt", zorder=1)
-    write(axes, (left + right) / 2, bottom - 4.2, "F R O N T", size=7, weight="bold", color=MUTED)
+    write(axes, (left + right) / 2, bottom - 6, "F R O N T", size=7, weight="bold", color=MUTED)
     ends: dict[str, Any] = {"color": MUTED, "linewidth": 0.4, "markersize": 4, "mew": 0.4}
-    axes.plot([left, right], [top + 4.5] * 2, marker="|", **ends)
-    axes.plot([left - 5] * 2, [bottom, top], marker="_", **ends)
+    axes.plot([left, right], [top + 6] * 2, marker="|", **ends)
+    axes.plot([left - 6] * 2, [bottom, top], marker="_", **ends)
     label: dict[str, Any] = {"color": MUTED, "bbox": {"fc": "white", "lw": 0, "pad": 2.5}}
-    write(axes, (left + right) / 2, top + 4.5, distance(length, relief.unit), **label)
-    write(axes, left - 5, (bottom + top) / 2, distance(width, relief.unit), rotation=90, **label)
+    write(axes, (left + right) / 2, top + 6, distance(length, relief.unit), **label)
+    write(axes, left - 6, (bottom + top) / 2, distance(width, relief.unit), rotation=90, **label)
     origin = (left + scale * (length - pattern.length) / 2, bottom + scale * (width - pattern.width) / 2)
     return _Plan(figure, axes, scale, origin, right + 8, _BELOW, _BELOW + height)
 
@@ -118,9 +118,7 @@ def _contours(plan: _Plan, relief: Relief, heights: Array, levels: Array, colour
     x, y = plan.place(relief.grid_x, relief.grid_y)
     # The lowest band must hold a height of exactly zero, and the highest one of exactly the span.
     edges = levels + 1e-9 * levels[-1] * np.r_[-1, np.ones(len(levels) - 1)]
-    bands = plan.axes.contourf(
-        x, y, np.ma.masked_invalid(heights), edges, colors=band_colours(colours, levels)
-    )
+    bands = plan.axes.contourf(x, y, heights, edges, colors=band_colours(colours, levels))
     bands.set(edgecolor=(0.09, 0.13, 0.18, 0.22), linewidth=0.3, antialiased=True)
 
 
@@ -132,10 +130,13 @@ def _survey(plan: _Plan, relief: Relief) -> None:
     if len(x) <= _MOST_DOTS:
         axes.plot(x, y, zorder=4, **_STATION)
     if pattern.name == "union-jack":
+        tags: list[tuple[Any, Any]] = []
         for name, (across, up) in NODES.items():
             node_x, node_y = plan.place(across * pattern.length, up * pattern.width)
-            offset = (5.2 * (across - 0.5), 5.2 * (up - 0.5)) if name != "I" else (1.5, 3.4)
-            write(axes, float(node_x) + offset[0], float(node_y) + offset[1], name, weight="bold", zorder=5)
+            offset = (6 * (across - 0.5), 6 * (up - 0.5)) if name != "I" else (1.7, 4.2)
+            tags.append((node_x + offset[0], node_y + offset[1]))
+            write(axes, *tags[-1], name, size=7, weight="bold", zorder=6, va="center_baseline")
+        axes.plot(*zip(*tags, strict=True), "o", ms=9.5, mfc="white", mec=MUTED, mew=0.35, zorder=5)
     elif len(ends) <= 40:
         for name, ((start_x, start_y), _) in zip(pattern.lines, ends, strict=True):
             if name[0] in "XY":

@@ -13,7 +13,7 @@ from certgen.kinds.surface_plate.figures.relief import Relief, distance, round_l
 
 _COLUMNS, _MOST_ROWS = 4, 4
 _LEFT, _WIDTH, _GAP = 9.0, 38.5, 4.8  # millimetres
-_BELOW, _HEIGHT, _ABOVE = 6.0, 23.0, 6.0
+_BELOW, _HEIGHT, _ABOVE = 5.5, 21.5, 6.0
 _MOST_DOTS_A_LINE = 40
 _PLACES = {
     "AH": "diagonal",

@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Colormap
 from matplotlib.ticker import MaxNLocator
+from scipy.interpolate import NearestNDInterpolator
+from scipy.spatial import ConvexHull
 
 from certgen.drawing.canvas import write
 from certgen.drawing.palette import MUTED
@@ -47,9 +49,25 @@ def relief_of(details: PlateDetails, unit: str) -> Relief:
     heights = details.deviations / UNIT_SIZES[unit]
     columns = int(np.clip(np.sqrt(_CELLS * pattern.length / pattern.width), 24, 260))
     grid = surface(pattern.x, pattern.y, heights, columns | 1, (_CELLS // columns) | 1)
+    grid = _within_hull(np.column_stack([pattern.x, pattern.y]), heights, *grid)
     return Relief(
         pattern, details.plate_size, unit, heights, *grid, round_levels(span / UNIT_SIZES[unit], 12)
     )
+
+
+def _within_hull(stations: Array, heights: Array, x: Array, y: Array, z: Array) -> tuple[Array, Array, Array]:
+    """Move the grid's points that lie outside the stations on to their outline, for an edge without steps."""
+    outside, grid = np.isnan(z), np.stack([x, y], axis=-1)
+    if not outside.any():
+        return x, y, z
+    corners = stations[ConvexHull(stations).vertices]
+    sides = np.roll(corners, -1, axis=0) - corners
+    offsets = grid[outside][:, None] - corners
+    along = np.clip((offsets * sides).sum(axis=-1) / (sides**2).sum(axis=-1), 0, 1)[..., None] * sides
+    side = np.linalg.norm(offsets - along, axis=-1).argmin(axis=1)
+    grid[outside] = corners[side] + along[np.arange(len(side)), side]
+    known = NearestNDInterpolator(np.vstack([stations, grid[~outside]]), np.r_[heights, z[~outside]])
+    return grid[..., 0], grid[..., 1], np.where(outside, known(grid), z)
 
 
 def round_levels(top: float, most: int) -> Array:
@@ -86,7 +104,10 @@ def draw_scale(
     write(axes, left, bottom + height + 2.5, title, ha="left", va="bottom", weight="bold")
 
 
+def distance_unit(unit: str) -> str:
+    """The unit of sizes and positions that goes with the certificate's µm or µin."""
+    return "in" if unit == "µin" else "mm"
+
+
 def distance(metres: float, unit: str) -> str:
-    """A size or position, in the unit that goes with the certificate's µm or µin."""
-    larger = "in" if unit == "µin" else "mm"
-    return f"{format_distance(metres, larger)} {larger}"
+    return f"{format_distance(metres, distance_unit(unit))} {distance_unit(unit)}"

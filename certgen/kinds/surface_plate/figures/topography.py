@@ -16,9 +16,9 @@ from certgen.uncertainty.monte_carlo import Array
 from certgen.uncertainty.rounding import UNIT_SIZES
 
 _TURN, _TILT = math.radians(22), math.radians(27)
-_SHEET = (178.0, 76.0)
-_ROOM = (138.0, 49.0)  # for the level plate, in millimetres on the paper
-_RISE, _BASE = 15.0, 4.0  # the height of the whole colour scale, and of the block below its zero
+_SHEET = (178.0, 88.0)
+_ROOM = (142.0, 60.0)  # for the level plate, in millimetres on the paper
+_RISE, _BASE = 16.0, 4.0  # the height of the whole colour scale, and of the block below its zero
 
 
 def exaggeration(relief: Relief) -> float:
@@ -44,33 +44,27 @@ def _project(relief: Relief, x: Any, y: Any, height: Any) -> Array:
     back = (x * sine + y * cosine) * math.sin(_TILT) - up / 2
     lift = _RISE * height / relief.span
     return np.stack(
-        [_ROOM[0] / 2 + 8 + scale * right, _ROOM[1] / 2 + _BASE + 3 + scale * back + lift], axis=-1
+        [_ROOM[0] / 2 + 6 + scale * right, _ROOM[1] / 2 + _BASE + 3 + scale * back + lift], axis=-1
     )
 
 
 def topography(relief: Relief) -> Figure:
     figure, axes = new_sheet(*_SHEET)
     pattern, heights = relief.pattern, relief.grid_heights
-    is_measured = ~np.isnan(heights)
-    filled = np.where(is_measured, heights, np.nanmean(heights))
     floor = -relief.span * _BASE / _RISE
 
     for side, colour in ((np.s_[0, :], "#aab4be"), (np.s_[:, 0], "#8995a1")):
-        x, y, top = (values[side][is_measured[side]] for values in (relief.grid_x, relief.grid_y, filled))
-        if len(x) > 1:
-            wall = np.vstack([_project(relief, x, y, top), _project(relief, x, y, floor)[::-1]])
-            axes.fill(*wall.T, facecolor=colour, edgecolor=MUTED, linewidth=0.4, zorder=0)
+        x, y, top = (values[side] for values in (relief.grid_x, relief.grid_y, heights))
+        wall = np.vstack([_project(relief, x, y, top), _project(relief, x, y, floor)[::-1]])
+        axes.fill(*wall.T, facecolor=colour, edgecolor=MUTED, linewidth=0.4, zorder=0)
 
-    colours = HEIGHTS(filled / relief.span)
-    colours[..., :3] *= _shading(relief, filled)[..., None]
-    colours[..., 3] = is_measured
+    colours = HEIGHTS(heights / relief.span)
+    colours[..., :3] *= _shading(relief, heights)[..., None]
     # Drawn from the far corner, so that nearer ground hides what lies behind it.
-    mesh = _project(relief, relief.grid_x, relief.grid_y, filled)[::-1, ::-1]
+    mesh = _project(relief, relief.grid_x, relief.grid_y, heights)[::-1, ::-1]
     axes.pcolormesh(mesh[..., 0], mesh[..., 1], colours.clip(0, 1)[::-1, ::-1], shading="gouraud", zorder=1)
 
-    tracer = contour_generator(
-        relief.grid_x, relief.grid_y, np.ma.masked_invalid(heights), line_type="Separate"
-    )
+    tracer = contour_generator(relief.grid_x, relief.grid_y, heights, line_type="Separate")
     contours = [
         _project(relief, *np.asarray(path).T, level)
         for level in relief.levels[1:]
@@ -87,16 +81,17 @@ def topography(relief: Relief) -> Figure:
         for name, (row, column), offset in (
             ("A", (-1, 0), (-2.5, 1.5)),
             ("C", (-1, -1), (1, 2.5)),
-            ("G", (0, 0), (-1.5, -2.6)),
+            ("G", (0, 0), (0, -2.5)),
             ("H", (0, -1), (2.5, 0.5)),
         ):
             across, up = NODES[name]
-            corner = _project(relief, across * pattern.length, up * pattern.width, filled[row, column])
+            height = floor if name == "G" else heights[row, column]  # the nearest corner is named below
+            corner = _project(relief, across * pattern.length, up * pattern.width, height)
             write(axes, *(corner + offset), name, weight="bold", zorder=5)
     front = _project(relief, pattern.length / 2, 0.0, floor)
     slope = math.degrees(math.atan(math.tan(_TURN) * math.sin(_TILT)))
     write(axes, front[0], front[1] - 3, "F R O N T", size=7, weight="bold", color=MUTED, rotation=slope)
-    draw_scale(axes, 159, 12, 46, relief.levels, HEIGHTS, f"Height ({relief.unit})")
+    draw_scale(axes, 160, 14, 54, relief.levels, HEIGHTS, f"Height ({relief.unit})")
     return figure
 
 

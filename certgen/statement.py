@@ -39,7 +39,10 @@ def statement(evaluation: Evaluation) -> str:
     scope = ""
     if is_partial and evaluation.decision in ("pass", "conditional-pass"):
         scope = " (nothing else was assessed)"
-    return f"The item {listed(clauses)}{scope}, by {rule_clause(judged[0][1])}."
+    rule = rule_clause(judged[0][1])
+    if others := [result for result, verdict in judged if rule_clause(verdict) != rule]:
+        rule += f" (but simple acceptance for {_names(others)}, for want of an uncertainty)"
+    return f"The item {listed(clauses)}{scope}, by {rule}."
 
 
 def listed(words: Sequence[str]) -> str:

@@ -123,17 +123,18 @@ class StandardFile(Section):
     def _has_a_figure_for_each_grade(self) -> "StandardFile":
         if len({grade.casefold() for grade in self.grades}) < len(self.grades):
             raise ValueError("grades names a grade twice. Name each once, the best first")
-        lists = {"local_flatness": self.local_flatness and self.local_flatness.tolerance}
+        lists = {"local_flatness": self.local_flatness.tolerance} if self.local_flatness else {}
         for system, figures in (("inch", self.inch), ("metric", self.metric)):
             if figures is None:
                 continue
             lists[f"{system}.formula.factors"] = figures.formula.factors
-            for key, rows in (("table", figures.table), ("repeat_reading", figures.repeat_reading)):
+            for key in ("table", "repeat_reading"):
+                rows = getattr(figures, key)
                 lists |= {f"{system}.{key}[{number}]": row.tolerance for number, row in enumerate(rows, 1)}
             if (steps := figures.formula.round_nearest) is not None and len(steps) != len(self.grades):
                 raise ValueError(f"{system}.formula.round_nearest needs one number for each grade")
         for key, numbers in lists.items():
-            if numbers is not None and (len(numbers) != len(self.grades) or list(numbers) != sorted(numbers)):
+            if len(numbers) != len(self.grades) or list(numbers) != sorted(numbers):
                 raise ValueError(
                     f"{key} does not fit the grades {', '.join(self.grades)}. "
                     "Give one number for each, the tightest first"

@@ -107,7 +107,7 @@ def _apply(formula: Formula, index: int, size: PlateSize, unit: str) -> tuple[De
     """The formula's value in `unit` for one grade, and its steps in words."""
     symbol, squared = ("D", size.diagonal_squared) if formula.measure == "diagonal" else ("L", size.long**2)
     squared /= _MILLIMETRES[formula.measure_unit] ** 2
-    measure, named = squared.sqrt(), formula.measure
+    measure, named = squared.sqrt(), str(formula.measure)
     if formula.measure_round_up:
         measure = _to_multiple(measure, formula.measure_round_up, ROUND_CEILING)
         squared = measure**2

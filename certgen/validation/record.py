@@ -58,17 +58,18 @@ class Record:
 
 
 def row(check: ReferenceCheck) -> tuple[str, ...]:
-    """Both values go to the second digit of the allowance, or to ten digits if they are to be equal."""
+    """The obtained value goes to the second digit of the allowance, or to ten digits if it has none."""
     expected, obtained, allowed = map(as_decimal, (check.expected, check.obtained, check.tolerance))
     is_exact = check.tolerance <= _EXACT
     decimals = significant_decimals(expected, 10) if is_exact else significant_decimals(allowed, 2)
 
-    def text(number: Decimal) -> str:
+    def text(number: Decimal, decimals: int = decimals) -> str:
         return format_decimal(rounded(number, decimals).normalize()) if number.is_finite() else "no value"
 
     outcome = "agrees" if check.agrees else "MISMATCH"
     allowance = "exact" if is_exact else f"±{text(allowed)}"
-    return check.name, text(expected), text(obtained), allowance, check.unit, outcome
+    in_full = text(expected, max(decimals, significant_decimals(expected, 6)))
+    return check.name, in_full, text(obtained), allowance, check.unit, outcome
 
 
 def validate() -> Record:

@@ -52,8 +52,8 @@ def layout_departures(standard: Standard, size: PlateSize, pattern: Pattern) -> 
     misfit = abs(pattern.diagonal_misfit)
     if asked.crossing and not within(misfit, asked.crossing.si):
         yield (
-            f"{name} asks that lines meet within {asked.crossing}; the diagonals' steps miss the corners "
-            f"by {distance(misfit)} in all."
+            f"{name} asks that lines meet within {asked.crossing}; the diagonals' steps miss the "
+            f"distance between the corners by {distance(misfit)}."
         )
     if excluded := excluded_border(standard, size):
         least, most = excluded

@@ -80,19 +80,29 @@ class Plan:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        notices = []
-        if abs(misfit := self.pattern.diagonal_misfit / self.pattern.diagonal) > _NOTABLE_MISFIT:
-            # An even curvature sags as the square of the length walked.
-            message = (
-                f"A diagonal misfit of {abs(misfit):.0%} changes the curvature seen along it by about "
-                f"{abs((1 + misfit) ** 2 - 1):.0%}. If the feet can be moved, use the diagonal step."
-            )
-            notices.append(Notice("geometry", message.replace("%", " %")))
+        notices = self._misfit_notices()
         if self.standard:
             departures = layout_departures(self.standard, self.size, self.pattern)
             notices += [Notice("geometry", sentence) for sentence in departures]
             notices += borrowed_row_notices(self.tolerance, self.standard) if self.tolerance else ()
         return tuple(notices)
+
+    def _misfit_notices(self) -> list[Notice]:
+        diagonal, step = self.pattern.diagonal, self.step.si
+        misfit = self.pattern.diagonal_misfit / diagonal
+        if abs(misfit) <= _NOTABLE_MISFIT:
+            return []
+        # An even curvature sags as the square of the length walked.
+        message = (
+            f"A diagonal misfit of {100 * abs(misfit):.0f} % changes the curvature seen along it by about "
+            f"{100 * abs((1 + misfit) ** 2 - 1):.0f} %. If the feet can be moved, use the diagonal step."
+        )
+        nearest = round(diagonal / step)
+        if nearest != self.steps["AH"] and nearest * step - diagonal <= min(self.borders):
+            message += (
+                f" If not, {nearest} steps miss by only {self.distance(abs(nearest * step - diagonal))}."
+            )
+        return [Notice("geometry", message)]
 
     def distance(self, metres: float) -> str:
         """A distance on the plate, in the plate's own unit."""

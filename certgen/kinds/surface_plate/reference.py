@@ -34,8 +34,8 @@ _TABLE_1_SOURCE = (
 )
 _SAMPLING_ALLOWANCE = 0.03
 _DISCREPANCY_SOURCE = (
-    f"{_PAPER}, Table 1, prints 5.59 µm for this one figure, which certgen does NOT reproduce. An independent "
-    "recomputation gives 5.51 µm, and that is the value expected here."
+    f"{_PAPER}, Table 1, prints 5.59 µm for this one figure, which certgen does NOT reproduce. An "
+    "independent recomputation gives 5.51 µm, and that is the value expected here."
 )
 
 _NODES = {

@@ -15,8 +15,8 @@ from certgen.kinds.surface_plate.plan import Plan
 from certgen.uncertainty.monte_carlo import Array
 
 # On the paper, in millimetres.
-_PLATE_ROOM = np.array([146.0, 92.0])
-_PLATE_CENTRE = np.array([92.0, 56.0])
+_PLATE_ROOM = np.array([146.0, 76.0])
+_PLATE_CENTRE = np.array([92.0, 47.0])
 _CLOSEST_STATIONS = 1.5
 _LABEL_ROOM = 11.0
 
@@ -61,7 +61,7 @@ def _cell(line: str, number: int, count: int) -> str | None:
 
 def _layout(plan: Plan) -> Figure:
     """The plate from above and to scale, with its lines, their directions and the dimensions to mark out."""
-    figure, axes = new_sheet(178, 118)
+    figure, axes = new_sheet(178, 101)
     pattern, plate = plan.pattern, np.array([plan.length.si, plan.width.si])
     scale = min(_PLATE_ROOM / plate)
     (left, front), (right, back) = _PLATE_CENTRE + np.outer([-0.5, 0.5], plate * scale)
@@ -138,9 +138,8 @@ def _sign_convention() -> Figure:
         def above(along: float, height: float, left: float = left, slope: float = slope) -> Array:
             return np.array([left + along - slope * height, 9 + slope * (along - 15) + height])
 
-        axes.add_patch(
-            Polygon([above(0, 0), above(30, 0), (left + 30, 5), (left, 5)], fc=WASH, ec=INK, lw=0.6)
-        )
+        plate = np.array([above(0, 0), above(30, 0), (left + 30, 5), (left, 5)])
+        axes.add_patch(Polygon(plate, fc=WASH, ec=INK, lw=0.6))
         for foot in (8, 22):
             axes.add_patch(
                 Polygon([above(foot, 0), above(foot - 1.2, 2), above(foot + 1.2, 2)], fc=INK, lw=0)

@@ -59,7 +59,9 @@ def test_json_gives_borders_misfit_and_the_step_that_removes_it(run):
     assert plan["diagonal_misfit_mm"] == pytest.approx(960 - math.hypot(800, 640))
     assert plan["diagonal_step_mm"] == pytest.approx(math.hypot(800, 640) / 12)
     assert plan["expanded_uncertainty_um"] is None
-    assert [warning["code"] for warning in plan["warnings"]] == ["geometry"]
+    (warning,) = plan["warnings"]
+    assert warning["code"] == "geometry"
+    assert "13 steps miss by only 15.5 mm" in warning["message"]
 
 
 def test_the_planned_job_evaluates_to_the_expected_uncertainty():

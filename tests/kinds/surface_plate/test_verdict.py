@@ -5,10 +5,12 @@ import pytest
 
 import certgen
 from certgen.errors import InputError
+from certgen.evaluation import Evaluation
 from certgen.kinds.surface_plate.job import Settings
 from certgen.kinds.surface_plate.pattern import direction, line_pattern
 from certgen.kinds.surface_plate.survey import UNION_JACK_LINES
 from certgen.kinds.surface_plate.verdict import check, default_plane, judge
+from certgen.statement import statement
 from certgen.uncertainty.budget import Budget, Contribution
 
 MICROINCH = 2.54e-8
@@ -72,6 +74,9 @@ def test_a_repeat_reading_without_uncertainty_claims_no_guard_band():
     assert judgement.results[1].verdict.rule == "simple"
     assert "judged by simple acceptance" in judgement.not_assessed[-1]
     assert [notice.code for notice in judgement.warnings] == ["budget"]
+    assert "but simple acceptance for repeat reading" in statement(
+        Evaluation(None, judgement.results, None, "")
+    )
 
 
 def test_a_gauge_reading_is_floored_by_the_cmcs_constant():
@@ -127,7 +132,7 @@ def test_departures_from_ggg():
         "odd on AC, GH, AG, CH, DE, BF.",
         "fewer on AG, CH, BF.",
         "the longest is 13 in.",
-        "by 2.198 in in all.",
+        "by 2.198 in.",
         "1 to 1.5 in; the survey leaves out 3.5 in at the ends and 4.5 in at the sides.",
     )
     for departure, ending in zip(

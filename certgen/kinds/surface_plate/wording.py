@@ -7,7 +7,7 @@ from certgen.evaluation import Notice
 from certgen.kinds.surface_plate.details import PlateDetails
 from certgen.kinds.surface_plate.job import Plate
 from certgen.kinds.surface_plate.pattern import DIAGONALS, Pattern, direction
-from certgen.uncertainty.rounding import format_length
+from certgen.uncertainty.rounding import format_distance, format_length
 
 MOODY_CLOSURE_LIMIT = 100 * 2.54e-8
 
@@ -31,7 +31,8 @@ _PLANES = {
 
 
 def _distance(metres: float, unit: str) -> str:
-    return f"{round(metres / 0.0254, 2):g} in" if unit == "µin" else f"{round(metres * 1e3, 1):g} mm"
+    symbol = "in" if unit == "µin" else "mm"
+    return f"{format_distance(metres, symbol)} {symbol}"
 
 
 def method_text(plate: Plate, details: PlateDetails, unit: str) -> str:

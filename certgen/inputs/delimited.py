@@ -23,7 +23,7 @@ from certgen.inputs.cells import (
 
 MAXIMUM_LINE_LENGTH = 100_000
 _SAMPLE_LINES = 300
-_SAMPLE_CHARACTERS = 2_000
+_SAMPLE_CHARACTERS = 500
 _HARD_SEPARATORS = ("\t", ";", "|")
 _ONE_COLUMN = "\x1f"
 # Excel's error values, such as #N/A, and the heading "#" are cells and not comments.

@@ -19,6 +19,7 @@ from certgen.inputs.workbook_size import COMPOUND_FILE_MARK, ZIP_MARK
 
 # A header is looked for this far down, so that a long file without one is refused quickly.
 HEADER_ROWS = 200
+_HEADER_CELLS = 3_000
 _SUMMARY = re.compile(r"sum|total|mean|average|avg|min(imum)?|max(imum)?|range|sd|stdd?ev|count")
 
 
@@ -60,7 +61,11 @@ def find_header(table: Table, score: Callable[[Row], int]) -> Row | None:
     """The best-scoring row above the data. A comment serves only if it scores better than any row."""
     best, best_score = None, 0
     for rows in (table.rows[:HEADER_ROWS], table.comments):
+        cells = 0
         for row in rows:
+            if cells > _HEADER_CELLS:
+                break
+            cells += len(row.cells)
             row_score = score(row)
             if row_score > best_score:
                 best, best_score = row, row_score

@@ -25,13 +25,16 @@ _SAMPLE_BYTES = 65536
 
 def decode(source: SourceFile) -> str:
     """The file's text, with line feeds for line ends and no byte-order mark."""
-    encoding = encoding_of(source.content)
+    encoding = _encoding_of(source.content)
     try:
         text = source.content.decode(encoding)
     except UnicodeDecodeError as error:
+        line = source.content[: error.start].decode(encoding, errors="replace").count("\n") + 1
         raise InputError(
-            f"byte {error.start} is not valid {encoding} text. Save the file again as UTF-8.",
+            f"a character here is not valid in the file's encoding, {encoding}",
             file=source.name,
+            place=f"line {line}",
+            remedy="Type it again, and save the file as UTF-8",
         ) from None
     # DOS programs and data loggers pad the end of a file.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
@@ -40,7 +43,7 @@ def decode(source: SourceFile) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def encoding_of(content: bytes) -> str:
+def _encoding_of(content: bytes) -> str:
     """The encoding that the bytes are marked with or valid in, else the likeliest code page."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
@@ -53,7 +56,11 @@ def encoding_of(content: bytes) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(content)
+        # UTF-8 with a stray byte is refused: as a code page, all its accents would be garbled.
+        text = sample.decode("utf-8", errors="replace")
+        invalid = text.count("\ufffd")
+        if 2 * invalid > len(re.findall(r"[^\x00-\x7f]", text)) or text.isascii():
+            return _code_page(content)
     return "utf-8"
 
 

@@ -68,6 +68,7 @@ def test_columns_come_with_labels_rows_and_last_digits():
         ("x\ty\n1\t1,234", "ambiguous"),
         ("x;y\n0,5;1.234", "ambiguous"),
         ("x,y\n1,\x1b[31m", r"'\\x1b\[31m' is not a number"),
+        ("# 20 °C, 3 µm\nx,y\n1,2".encode() + b"\xe9", "line 3.*utf-8"),
         (b"%PDF\x00\x01\x02\x03 binary data", "not a text file"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),

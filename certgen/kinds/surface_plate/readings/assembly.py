@@ -43,6 +43,8 @@ def assemble(
     for line in order:
         _check_size(by_line[line], steps[line])
     _check_parallels(by_line, steps)
+    if keys.pattern == "grid":
+        _check_crossings(file, steps)
     return {line: _whole_line(by_line[line], steps[line]) for line in order}
 
 
@@ -106,6 +108,18 @@ def _check_parallels(by_line: Mapping[str, Sequence[Recorded]], steps: Mapping[s
 
 def _both_names(run: Recorded) -> str:
     return f"{run.walk.name} ({run.walk.line} reversed)" if run.walk.is_return else run.walk.name
+
+
+def _check_crossings(file: str, steps: Mapping[str, int]) -> None:
+    for along, across in (("X", "Y"), ("Y", "X")):
+        crossing = sum(line[0] == across for line in steps)
+        if steps[f"{along}1"] % (crossing - 1):
+            raise InputError(
+                f"{crossing} evenly spaced {across} lines cannot cross the {along} lines at stations, "
+                f"as {steps[f'{along}1']} steps do not divide into {crossing - 1} equal parts",
+                file=file,
+                remedy=f"Look for a missing {across} line or a lost step; a grid has a line along each edge",
+            )
 
 
 def _whole_line(recorded: Sequence[Recorded], steps: int) -> tuple[Run, ...]:

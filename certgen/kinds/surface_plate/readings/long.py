@@ -97,7 +97,8 @@ def _entries(table: Table, header: Row, columns: Sequence[int], names: LineNames
     if step_at is not None and any(row.cell(step_at) for row in rows):
         labels = step_labels(table, rows, step_at)
     unit_columns = headed(header, "units?")
-    entries, walk, run = [], None, ""
+    walk: Walk | None = None
+    entries, run = [], ""
     for row, label in zip(rows, labels, strict=True):
         # Merged cells name a line and a run only in their first row.
         if name := row.cell(line_at):

@@ -10,6 +10,9 @@ from certgen.kinds.surface_plate.pattern import DIAGONALS, MIDDLE_NODES
 from certgen.kinds.surface_plate.readings.keys import ReadingKeys
 from certgen.kinds.surface_plate.survey import UNION_JACK_LINES
 
+# Telling whether a text names a line is slow, so a file full of other texts is refused.
+MAXIMUM_TEXTS = 10_000
+
 _COMPASS = dict(zip("ABCDEFGH", ("nw", "n", "ne", "w", "e", "s", "sw", "se"), strict=True))
 _GRID_LINE = re.compile(r"(?:line)?[ _-]*([xy])[ _-]*0*([1-9]\d{0,3})[ _(-]*(return)?\)?", re.IGNORECASE)
 # "AH run 2", "AH (2)", "AH #2", and "AH.1" as pandas renames a repeated column.
@@ -31,7 +34,7 @@ class Walk:
 def _spellings(lines: tuple[str, ...]) -> dict[str, Walk]:
     spellings = {}
     for line in lines:
-        for start, end in (line, line[::-1]):
+        for start, end in ((line[0], line[1]), (line[1], line[0])):
             walk = Walk(line, start + end)
             spellings[fold(start + MIDDLE_NODES[line] + end)] = walk
             for joint in ("", "to"):
@@ -46,6 +49,7 @@ class LineNames:
     def __init__(self, keys: ReadingKeys) -> None:
         self.is_grid = keys.pattern == "grid"
         self._spellings = _spellings(DIAGONALS if self.is_grid else UNION_JACK_LINES)
+        self._found: dict[str, Walk | None] = {}
         self._own: dict[str, Walk] = {}
         for own, standard in keys.lines.items():
             walk = self._standard(standard)
@@ -77,6 +81,17 @@ class LineNames:
     def find(self, text: str) -> Walk | None:
         if not text or is_number(text):
             return self._own.get(text)
+        if text not in self._found:
+            if len(self._found) >= MAXIMUM_TEXTS:
+                raise InputError(
+                    f"the readings hold more than the limit of {MAXIMUM_TEXTS:,} different texts",
+                    key="measurement.readings",
+                    remedy="Check that this is the readings file",
+                )
+            self._found[text] = self._look_up(text)
+        return self._found[text]
+
+    def _look_up(self, text: str) -> Walk | None:
         name = split_heading(text).name
         for candidate in (text, name, split_heading(_RUN_SUFFIX.sub("", name)).name):
             if walk := self._own.get(_own_key(candidate)) or self._standard(candidate):

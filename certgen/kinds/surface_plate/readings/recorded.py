@@ -43,7 +43,7 @@ class Recorded:
 
 def record(table: Table, walk: Walk, where: str, cells: Iterable[Cell]) -> Recorded:
     values: dict[int, float] = {}
-    rows = {}
+    rows: dict[int, int] = {}
     for cell in cells:
         if cell.value is None:
             rows.setdefault(cell.step, cell.row.number)

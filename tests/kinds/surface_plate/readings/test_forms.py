@@ -318,3 +318,13 @@ def test_real_points_span_the_published_range(read, shared_data, name, published
     content = (shared_data / f"sandia-2008/{name}-heights.csv").read_bytes()
     heights = read(content, "µin", pattern="points", position_unit="in").points[:, 2] / 2.54e-8
     assert heights.max() - heights.min() == pytest.approx(published)
+
+
+def test_a_workbook_gives_the_examples_results(run, examples, tmp_path):
+    folder = examples / "plate-level-metric"
+    header, *rows = csv.reader((folder / "readings.csv").read_text("utf-8").splitlines())
+    workbook = tmp_path / "survey.xlsx"
+    workbook.write_bytes(xlsx([*TITLE, header, *([cell and float(cell) for cell in row] for row in rows)]))
+    clean = run("evaluate", folder / "job.toml", "--json")
+    saved = run("evaluate", folder / "job.toml", "--json", "--readings", workbook)
+    assert (saved.status, saved.out) == (0, clean.out)

@@ -82,8 +82,10 @@ REFUSALS = {
     "log's unit": (LOG, LOG_KEYS | {"unit": "rad"}, "'arcsec'.*rad"),
     "log's column": (LOG, LOG_KEYS | {"column": "B2"}, "no column 'B2'.*B1"),
     "grid's gap": ("X1,X3,Y1,Y2\n1,2,3,4\n1,2,3,4", {"pattern": "grid"}, "line X2 is missing"),
+    "grid's crossings": ("X1,X2,Y1,Y2,Y3\n1,2,3,4,5\n1,2\n1,2", {"pattern": "grid"}, "3 steps do not divide"),
     "too many steps": (HEADER + "\n1,2,3,4,5,6,7,8" * 1001, {}, "limit of 1,000 steps"),
     "far step": (LONG + "AH,999999999,1\n", {}, "limit of 1,000 steps"),
+    "too many texts": (CLEAN + "".join(f"w{n}\n" for n in range(10_001)), {}, "limit of 10,000 different"),
     "too many runs": (ROWS + "AG,1,2,3\n" * 100, {}, "limit of 100 runs"),
     "too many lines": ("X1,X101,Y1,Y2\n1,2,3,4", {"pattern": "grid"}, "limit of 100 lines"),
     "too many points": (
@@ -147,3 +149,11 @@ def test_a_damaged_file_gives_a_whole_survey_or_an_input_error(read, content, ed
     with contextlib.suppress(InputError):
         steps = read(FOLDER | {"AH.txt": content} if in_folder else content).steps
         assert steps["AH"] == steps["CG"] and steps["AC"] == steps["GH"] == steps["DE"]
+
+
+def test_bad_readings_exit_with_2_and_write_no_file(run, example_copy):
+    folder = example_copy / "plate-level-metric"
+    (folder / "readings.csv").write_text(CLEAN.replace("3.2", "nan"))
+    result = run("render", folder / "job.toml", "-o", folder / "out.html")
+    assert result.status == 2 and "readings.csv, row 3, column 'AC'" in " ".join(result.err.split())
+    assert not (folder / "out.html").exists()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -36,7 +37,7 @@ def overview(results: Sequence[Result], unit: str) -> Figure:
             axes.barh(row, verdict.tolerance / size, 0.5, color=WASH)
             axes.barh(row, max(verdict.acceptance_limit, 0) / size, 0.5, color=ACCENT_LIGHT)
             axes.plot([verdict.tolerance / size] * 2, [row - 0.33, row + 0.33], color=ALERT, linewidth=1.2)
-        style = {"fmt": "o", "markersize": 3.5, "capsize": 2.2, "linewidth": 0.9}
+        style: dict[str, Any] = {"fmt": "o", "markersize": 3.5, "capsize": 2.2, "linewidth": 0.9}
         axes.errorbar(result.value / size, row, xerr=expanded / size, color=INK, **style)
     axes.set_yticks(range(len(results)), [" ".join(name.split()) for name in names])
     axes.tick_params(axis="y", length=0, labelcolor=INK)
@@ -81,7 +82,8 @@ def sketch(finding: Finding) -> Figure:
     for name, place in zip(points, places, strict=True):
         axes.plot(*place, "o", markersize=3.4, markeredgewidth=0, color=ALERT if name == "S" else INK)
         others = np.vstack([places, paper(foot).T])
-        write(axes, *(place + 2.9 * _free_direction(place, others)), name, size=9)
+        x, y = place + 2.9 * _free_direction(place, others)
+        write(axes, x, y, name, size=9)
     _draw_axes(axes, view)
     return figure
 

@@ -107,7 +107,7 @@ class EdgeDetails:
 
     def tables(self, unit: str) -> tuple[Table, ...]:
         size, position = UNIT_SIZES[unit], self.settings.measurement.unit
-        runs = tuple(
+        runs: tuple[tuple[str | float, ...], ...] = tuple(
             (run.name, len(run.x), *(fits[line].straightness / size for line in LINES))
             for run, fits in zip(self.edge.runs, self.profiles, strict=True)
         )

@@ -97,9 +97,10 @@ def _method(details: EdgeDetails) -> str:
     counts = sorted({len(run.x) for run in details.edge.runs})
     points = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else counts[0]
     runs, unit = len(details.profiles), details.settings.measurement.unit
+    length = float(f"{details.length / unit.si:.4g}")
     return (
         f"The edge was probed on a coordinate measuring machine at {points} points over "
-        f"{float(f'{details.length / unit.si:.4g}'):g} {unit}{f', in each of {runs} runs' if runs > 1 else ''}. "
+        f"{length:g} {unit}{f', in each of {runs} runs' if runs > 1 else ''}. "
         f"A run's straightness is the range of its points' distances from the {LINE_NAMES[details.line]} "
         f"({details.line}), taken square to that line."
         f"{' The result is the mean of the runs.' if runs > 1 else ''}"

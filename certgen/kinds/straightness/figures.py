@@ -1,6 +1,7 @@
 """The figures of a straightness certificate."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -20,6 +21,7 @@ _MARKED_POINTS = 60
 _MARKERS = "osD^v<>PXh"
 # A tolerance farther off than this many zones would flatten the profile.
 _FARTHEST_TOLERANCE = 3
+_LEGEND: dict[str, Any] = {"frameon": False, "fontsize": TEXT_SIZE, "labelcolor": MUTED, "handletextpad": 0.4}
 _ELLIPSES = {0.90: (1, 1.2), 0.95: (4, 1.5), 0.99: ()}
 
 
@@ -69,9 +71,7 @@ def profiles(details: EdgeDetails, text: Printed, unit: str) -> Figure:
     )
     axes.margins(x=0.02)
     if has_legend:
-        spacing = {"columnspacing": 1.2, "handlelength": 1.6, "handletextpad": 0.4, "borderaxespad": 0.2}
-        place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": len(runs)}
-        axes.legend(frameon=False, fontsize=TEXT_SIZE, labelcolor=MUTED, **spacing, **place)
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=len(runs), columnspacing=1.2, **_LEGEND)
     return figure
 
 
@@ -87,7 +87,7 @@ def repeated_point(details: EdgeDetails, unit: str) -> Figure:
         offsets = (edge.repeated_point - edge.repeated_point.mean(axis=0)) / size
         # Probings that read the same are drawn once, so that a long series stays a small picture.
         x, y = np.unique(offsets.round(3), axis=0).T
-        style = {"markersize": 2.8, "markeredgewidth": 0, "rasterized": len(x) > 2000}
+        style: dict[str, Any] = {"markersize": 2.8, "markeredgewidth": 0, "rasterized": len(x) > 2000}
         axes.plot(x, y, "o", color=INK, alpha=0.7, label="Probing", zorder=3, **style)
         reach = max(reach, np.abs(offsets).max())
     for confidence, dashes in _ELLIPSES.items():
@@ -100,9 +100,7 @@ def repeated_point(details: EdgeDetails, unit: str) -> Figure:
     axes.set(xlim=limits, ylim=limits, aspect="equal", xlabel=f"x ({unit})", ylabel=f"y ({unit})")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axes.legend(
-        loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=TEXT_SIZE, labelcolor=MUTED
-    )
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), **_LEGEND)
     return figure
 
 

@@ -45,9 +45,9 @@ def statement(evaluation: Evaluation) -> str:
     return f"The item {listed(clauses)}{scope}, by {rule}."
 
 
-def listed(words: Sequence[str]) -> str:
+def listed(words: Sequence[str], conjunction: str = "and") -> str:
     """As in "a, b and c"."""
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+    return f" {conjunction} ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def _names(results: Sequence[Result]) -> str:

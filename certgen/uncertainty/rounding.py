@@ -4,6 +4,8 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 
 UNIT_SIZES = {"µm": 1e-6, "µin": 2.54e-8}
 DISTANCE_SIZES = {"mm": 1e-3, "in": 0.0254}
+# Positions go with heights in the same system of units.
+DISTANCE_UNITS = {"µm": "mm", "µin": "in"}
 
 _WIDE = Context(prec=200)
 # Finer than this, a length in µm or µin is a computation's rounding error.

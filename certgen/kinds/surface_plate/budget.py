@@ -5,6 +5,7 @@ import math
 from certgen.evaluation import Notice
 from certgen.kinds.surface_plate.details import PlaneSimulation
 from certgen.kinds.surface_plate.job import Plate
+from certgen.statement import listed
 from certgen.uncertainty.budget import Budget, Contribution, complete_budget
 
 EARTH_RADIUS = 6_371_000.0
@@ -80,7 +81,7 @@ def omitted_lines(plate: Plate) -> tuple[Notice, ...]:
     if not omitted:
         return ()
     message = (
-        f"The budget has no line for {', '.join(_USUAL_LINES[key] for key in omitted)}. "
-        f"Give {', '.join(omitted)} under [uncertainty]; zero says that it is negligible."
+        f"The budget has no line for {listed([_USUAL_LINES[key] for key in omitted], 'or')}. "
+        f"Give {listed(omitted)} under [uncertainty]; zero says that it is negligible."
     )
     return (Notice("budget", message),)

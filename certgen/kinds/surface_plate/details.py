@@ -10,7 +10,7 @@ from certgen.evaluation import Notice, Result, Table, finite, micrometres
 from certgen.kinds.surface_plate.pattern import Pattern
 from certgen.kinds.surface_plate.survey import Survey
 from certgen.uncertainty.monte_carlo import Array, Summary
-from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+from certgen.uncertainty.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES, format_length
 
 PLANES = {"EDPL": "diagonal-endpoint", "LSPL": "least-squares", "MZPL": "minimum-zone"}
 METHODS = {
@@ -144,8 +144,8 @@ class PlateDetails:
         }
 
     def tables(self, unit: str) -> tuple[Table, ...]:
-        position_unit, position_size = ("in", 0.0254) if unit == "µin" else ("mm", 1e-3)
-        positions = np.column_stack([self.pattern.x, self.pattern.y]) / position_size
+        position_unit = DISTANCE_UNITS[unit]
+        positions = np.column_stack([self.pattern.x, self.pattern.y]) / DISTANCE_SIZES[position_unit]
         heights = np.column_stack([self.heights, self.height_uncertainty, self.deviations]) / UNIT_SIZES[unit]
         numbers = np.hstack([positions, heights])
         lines = self.pattern.lines or {"points": slice(None)}

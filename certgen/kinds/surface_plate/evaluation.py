@@ -23,7 +23,6 @@ from certgen.uncertainty.monte_carlo import Array, Progress
 
 def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
     data: PlateData = job.data
-    verdict.check(data.as_left.settings, job.lab_files)
     as_left = _evaluate_plate(job, data.as_left, progress)
     if not data.as_found:
         return as_left
@@ -42,7 +41,8 @@ def _evaluate_plate(job: Job, plate: Plate, progress: Progress | None) -> Evalua
     options, geometry = settings.evaluation, Planes(pattern)
     methods = allowed_methods(pattern, settings.measurement.common_reference)
     method = _choose_method(plate, methods)
-    plane = options.plane or verdict.default_plane(settings, job.lab_files)
+    standard_plane = verdict.default_plane(settings, job.lab_files)
+    plane = options.plane or standard_plane
     if plane not in geometry.names:
         raise InputError(
             "the diagonal-endpoint plane (EDPL) needs a point at each corner of the measured area",
@@ -77,7 +77,7 @@ def _evaluate_plate(job: Job, plate: Plate, progress: Progress | None) -> Evalua
     budget = flatness_budget(
         plate, flatness.value, simulations[plane], repeatability.reported.degrees_of_freedom
     )
-    judgement = verdict.judge(settings, job.lab_files, survey, pattern, flatness.value, budget)
+    judgement = verdict.judge(settings, job.lab_files, pattern, flatness.value, budget)
 
     closure, closure_uncertainty = _closure(plate, rises.values, sigmas, shared)
     height_uncertainty, deviation_uncertainty = _station_uncertainty(maps[method], geometry, sigmas, shared)

@@ -24,6 +24,7 @@ from certgen.kinds.surface_plate.pattern import Pattern, line_pattern, point_pat
 from certgen.kinds.surface_plate.readings import ReadingKeys, read_survey
 from certgen.kinds.surface_plate.starter import starter
 from certgen.kinds.surface_plate.survey import Survey
+from certgen.uncertainty.rounding import format_distance
 
 __all__ = ["TITLE", "Settings", "load", "starter"]
 
@@ -163,9 +164,10 @@ def _plate_size(item: sections.Item, pattern: Pattern) -> tuple[float, float] | 
     short, long = sorted((item.length.si, item.width.si))
     size = (long, short) if pattern.length >= pattern.width else (short, long)
     if max(pattern.length / size[0], pattern.width / size[1]) > 1 + 1e-9:
-        unit, metres = ("in", 0.0254) if item.length.is_inch else ("mm", 1e-3)
+        unit = "in" if item.length.is_inch else "mm"
+        covered = " × ".join(format_distance(side, unit) for side in (pattern.length, pattern.width))
         raise InputError(
-            f"the pattern covers {pattern.length / metres:g} × {pattern.width / metres:g} {unit}, "
+            f"the pattern covers {covered} {unit}, "
             f"which is larger than the {item.length} × {item.width} plate",
             key="measurement.step" if pattern.lines else "measurement.position_unit",
             remedy="Check the plate's size and this key. If each line starts with a zero that only marks "

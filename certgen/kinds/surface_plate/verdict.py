@@ -16,7 +16,6 @@ from certgen.kinds.surface_plate.departures import layout_departures, verdict_de
 from certgen.kinds.surface_plate.details import Judgement
 from certgen.kinds.surface_plate.job import Settings
 from certgen.kinds.surface_plate.pattern import Pattern
-from certgen.kinds.surface_plate.survey import Survey
 from certgen.uncertainty.budget import Budget, Contribution
 
 # Results read from a gauge, by their keys under [measurement].
@@ -77,7 +76,6 @@ def default_plane(settings: Settings, lab_files: Mapping[str, SourceFile]) -> st
 def judge(
     settings: Settings,
     lab_files: Mapping[str, SourceFile],
-    survey: Survey,
     pattern: Pattern,
     flatness: float,
     budget: Budget,

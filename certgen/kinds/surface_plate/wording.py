@@ -7,7 +7,7 @@ from certgen.evaluation import Notice
 from certgen.kinds.surface_plate.details import PlateDetails
 from certgen.kinds.surface_plate.job import Plate
 from certgen.kinds.surface_plate.pattern import DIAGONALS, Pattern, direction
-from certgen.uncertainty.rounding import format_distance, format_length
+from certgen.uncertainty.rounding import DISTANCE_UNITS, format_distance, format_length
 
 MOODY_CLOSURE_LIMIT = 100 * 2.54e-8
 
@@ -31,8 +31,7 @@ _PLANES = {
 
 
 def _distance(metres: float, unit: str) -> str:
-    symbol = "in" if unit == "µin" else "mm"
-    return f"{format_distance(metres, symbol)} {symbol}"
+    return f"{format_distance(metres, DISTANCE_UNITS[unit])} {DISTANCE_UNITS[unit]}"
 
 
 def method_text(plate: Plate, details: PlateDetails, unit: str) -> str:

@@ -29,7 +29,7 @@ def judged(job, microinches=200, uncertainty=10, counts=(20, 16, 10), inches=4):
     steps = {line: by_direction[direction(line)] for line in UNION_JACK_LINES}
     pattern = line_pattern("union-jack", steps, inches * 0.0254)
     budget = Budget((Contribution("Noise", uncertainty * MICROINCH),))
-    return judge(job, {}, None, pattern, microinches * MICROINCH, budget)
+    return judge(job, {}, pattern, microinches * MICROINCH, budget)
 
 
 def decisions(judgement):

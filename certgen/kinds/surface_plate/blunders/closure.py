@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import fdtri
 
 from certgen.evaluation import Notice
-from certgen.kinds.surface_plate.blunders.noise import FALSE_ALARM, Noise, joined
+from certgen.kinds.surface_plate.blunders.noise import FALSE_ALARM, Noise
 from certgen.kinds.surface_plate.methods import closure_misfit
 from certgen.kinds.surface_plate.pattern import MIDDLE_NODES, Pattern
 from certgen.kinds.surface_plate.runs import Averaged, average
 from certgen.kinds.surface_plate.survey import Survey
+from certgen.statement import listed
 from certgen.uncertainty.monte_carlo import Array
 
 # A line is left out of the fit by making its readings this much less sure.
@@ -107,7 +108,7 @@ def _sign_message(names: list[str]) -> str:
             f"sign reversed. {check}, or measure it again. No reading was changed."
         )
     return (
-        f"The sign of line {joined(names, 'or')} is probably flipped: the lines do not meet, and would with "
+        f"The sign of line {listed(names, 'or')} is probably flipped: the lines do not meet, and would with "
         f"one of these reversed. The data cannot tell which. {check}, or measure them again, "
         f"{names[0]} first."
     )
@@ -119,7 +120,7 @@ def _fault_message(names: list[str], tried: int) -> str:
         return f"{start}, and would without line {names[0]}. Measure it again."
     if names and len(names) < tried - 2:
         return (
-            f"{start}. A fault in line {joined(names, 'or')} would explain it, and the data cannot tell "
+            f"{start}. A fault in line {listed(names, 'or')} would explain it, and the data cannot tell "
             "which: measure these again."
         )
     return (

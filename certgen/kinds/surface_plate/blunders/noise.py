@@ -1,7 +1,7 @@
 """How far readings scatter when nothing is wrong: the yardstick of every test."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,10 +57,6 @@ def run_name(survey: Survey, line: str, run: Run) -> str:
         return f"line {run.name} ({line} reversed)" if run.is_return else f"line {line}"
     number = next(number for number, other in enumerate(runs, 1) if other is run)
     return f"run {number} of line {line}" + (f" ({run.name})" if run.is_return else "")
-
-
-def joined(names: Sequence[str], word: str) -> str:
-    return f" {word} ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
 def noise_of(survey: Survey, stated: float | None) -> Noise:

@@ -6,8 +6,9 @@ from itertools import groupby
 import numpy as np
 from scipy.special import stdtrit
 
-from certgen.kinds.surface_plate.blunders.noise import FALSE_ALARM, Finding, Noise, all_runs, joined, run_name
+from certgen.kinds.surface_plate.blunders.noise import FALSE_ALARM, Finding, Noise, all_runs, run_name
 from certgen.kinds.surface_plate.survey import Survey
+from certgen.statement import listed
 from certgen.uncertainty.monte_carlo import Array
 
 _MINUTE = 60.0
@@ -41,9 +42,9 @@ def wrapped_readings(survey: Survey, noise: Noise) -> list[Finding]:
         return []
     lines = list(dict.fromkeys(lines))
     message = (
-        f"The readings jump {joined(places[:3], 'and')}, and stay under 60″: the minutes were probably "
+        f"The readings jump {listed(places[:3], 'and')}, and stay under 60″: the minutes were probably "
         "dropped, so that the readings wrap at 60. Enter minutes and seconds, as in 5:03.2, or measure "
-        f"{joined(lines, 'and')} again."
+        f"{listed(lines, 'and')} again."
     )
     if all_under_a_minute:
         message += " No line has a reading of 60″ or more, so check the others' minutes too."

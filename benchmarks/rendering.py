@@ -31,7 +31,7 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def overhead(name: str, folder: Path, repeats: int) -> None:
-    """Job file to PDF, beside WeasyPrint alone on the same HTML; in turns, so that both meet the same load."""
+    """Job file to PDF beside WeasyPrint alone on the same HTML, in turns so that both meet one load."""
     job = EXAMPLES / name / "job.toml"
     html = render_html(certgen.evaluate(certgen.load_job(job)))
 
@@ -44,9 +44,7 @@ def overhead(name: str, folder: Path, repeats: int) -> None:
     whole()
     pairs = [(seconds(whole), seconds(alone)) for _ in range(repeats)]
     ours, theirs = (statistics.median(times) for times in zip(*pairs, strict=True))
-    print(
-        f"{name}: {ours:.2f} s, WeasyPrint alone {theirs:.2f} s, ratio {ours / theirs:.2f} (target: at most 2)"
-    )
+    print(f"{name}: {ours:.2f} s, WeasyPrint alone {theirs:.2f} s, ratio {ours / theirs:.2f} (target ≤ 2)")
 
 
 def batch(folder: Path, count: int) -> None:
@@ -63,7 +61,7 @@ def batch(folder: Path, count: int) -> None:
     apart = seconds(lambda: [call(job) for job in jobs])
     print(
         f"{count} jobs: one call {together:.1f} s, {count} calls {apart:.1f} s, "
-        f"{apart / together:.2f} times as fast (target: at least 2)"
+        f"{apart / together:.2f} times as fast (target ≥ 2)"
     )
 
 

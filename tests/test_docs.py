@@ -1,11 +1,7 @@
 """The README and the manual are run as a reader would run them."""
 
-import os
 import re
 import shlex
-import shutil
-import subprocess
-import sys
 import tomllib
 from importlib import import_module
 from pathlib import Path
@@ -15,7 +11,6 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-CERTGEN = [sys.executable, "-c", "import sys; from certgen.cli.main import main; sys.exit(main())"]
 
 
 def blocks(page):
@@ -23,16 +18,14 @@ def blocks(page):
 
 
 def commands(page):
-    """The page's `$ certgen` lines and Python blocks, in order, as argument lists."""
+    """In order, the page's Python blocks as text and its `$ certgen` lines as argument lists."""
     found = []
     for language, code in blocks(page):
         if language == "python":
-            found.append([sys.executable, "-c", code])
+            found.append(code)
         elif language == "console":
-            for line in re.findall(r"^\$ certgen (.*)$", code.replace("\\\n", " "), re.MULTILINE):
-                arguments = shlex.split(line, comments=True)
-                if arguments[0] != "serve":
-                    found.append([*CERTGEN, *arguments])
+            lines = re.findall(r"^\$ certgen (.*)$", code.replace("\\\n", " "), re.MULTILINE)
+            found += [shlex.split(line, comments=True) for line in lines if not line.startswith("serve")]
     return found
 
 
@@ -52,14 +45,15 @@ def pages_with(content):
 
 
 @pages_with(commands)
-def test_commands_run(page, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    environment = {**os.environ, "CERTGEN_ARCHIVE": str(tmp_path / "default-archive.sqlite")}
+def test_commands_run(page, example_copy, run, monkeypatch):
+    monkeypatch.chdir(example_copy.parent)
+    namespace = {}
     for command in commands(page):
-        run = subprocess.run(
-            command, cwd=tmp_path, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
-        )
-        assert run.returncode == 0, f"{command[3:] or command[2]}\n{run.stderr}"
+        if isinstance(command, str):
+            exec(command, namespace)
+        else:
+            outcome = run(*command)
+            assert outcome.status == 0, f"certgen {shlex.join(command)}\n{outcome.err}"
 
 
 @pages_with(job_files)

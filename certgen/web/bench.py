@@ -36,8 +36,10 @@ def typed_changes() -> tuple[str, dict[str, str]]:
     return str(revision), {key: text.encode(errors="replace").decode() for key, text in changes.items()}
 
 
-def each_fault(error: InputError) -> Iterator[tuple[InputError, str]]:
+def each_fault(error: InputError | None) -> Iterator[tuple[InputError, str]]:
     """Each error of one pass, with its whole message."""
+    if error is None:
+        return
     yield error, str(error).removesuffix("".join(f"\n{other}" for other in error.others))
     yield from ((other, str(other)) for other in error.others)
 
@@ -45,7 +47,7 @@ def each_fault(error: InputError) -> Iterator[tuple[InputError, str]]:
 def errors_by_key(error: InputError | None, shown: Mapping[str, object]) -> dict[str, str]:
     """Messages by the field that they stand beside; those that have no field go under ""."""
     errors: dict[str, str] = {}
-    for fault, message in each_fault(error) if error else ():
+    for fault, message in each_fault(error):
         if fault.key and fault.key in shown:
             errors[fault.key] = fault.explanation
         else:

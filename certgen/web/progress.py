@@ -38,10 +38,21 @@ class Layout:
 
     @property
     def caption(self) -> str:
+        length, width, end, side = map(
+            self._distance, (self.pattern.length, self.pattern.width, *self.borders)
+        )
+        return f"{length} × {width}; borders {end} at the ends, {side} at the sides"
+
+    @property
+    def diagonal_fit(self) -> str:
+        walked = self.pattern.diagonal + self.pattern.diagonal_misfit
+        return (
+            f"a diagonal is {self._distance(self.pattern.diagonal)}; its steps make {self._distance(walked)}"
+        )
+
+    def _distance(self, metres: float) -> str:
         unit = "in" if self.is_inch else "mm"
-        lengths = (self.pattern.length, self.pattern.width, *self.borders)
-        length, width, end, side = (format_distance(metres, unit) for metres in lengths)
-        return f"{length} × {width} {unit}; borders {end} at the ends, {side} at the sides"
+        return f"{format_distance(metres, unit)} {unit}"
 
     def lines(self) -> list[dict[str, Any]]:
         def place(station: int) -> list[float]:

@@ -77,3 +77,9 @@ def new_survey(technician):
     """An empty sheet of 8 by 6 steps, 10 on a diagonal."""
     form = {"item.length": "1000 mm", "item.width": "750 mm", "measurement.step": "115 mm"}
     return technician.start("/new", **form, **{"measurement.unit": "µrad"})
+
+
+@pytest.fixture
+def quick_pdf(monkeypatch):
+    """The real PDF is issued and verified in the browser's test."""
+    monkeypatch.setattr("certgen.certificate.pdf.render_pdf", lambda _, issuance: issuance.number.encode())

@@ -1,5 +1,6 @@
 """The whole path in Chromium, against `certgen serve` in a process of its own."""
 
+import base64
 import hashlib
 import json
 import re
@@ -17,6 +18,11 @@ PASTE = """(field, text) => {
   const clipboardData = new DataTransfer();
   clipboardData.setData("text", text);
   field.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
+}"""
+DROP = """(encoded) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([Uint8Array.from(atob(encoded), (byte) => byte.charCodeAt(0))], "a.pdf"));
+  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
 }"""
 
 
@@ -158,8 +164,8 @@ def test_from_an_empty_archive_to_a_verified_pdf(context, server, plate_readings
     click(page, "Verify")
     page.get_by_label("Drop a certificate's PDF here").set_input_files(pdf)
     expect(page.locator(".verdict").first).to_have_text("Verified")
-    changed = {"name": "changed.pdf", "mimeType": "application/pdf", "buffer": pdf.read_bytes() + b"\n"}
-    page.get_by_label("Drop a certificate's PDF here").set_input_files(changed)
+    page.wait_for_load_state()
+    page.evaluate(DROP, base64.b64encode(pdf.read_bytes() + b"\n").decode())
     expect(page.locator(".verdict").first).to_have_text("Not verified")
 
     (record,) = json.loads(run("list", "--json", "--archive", server.archive).out)

@@ -9,12 +9,6 @@ from certgen.archive import queries
 from certgen.web.sheet import parse_sheet
 
 
-@pytest.fixture
-def quick_pdf(monkeypatch):
-    """The real PDF is issued and verified in the browser's test."""
-    monkeypatch.setattr("certgen.certificate.pdf.render_pdf", lambda _, issuance: issuance.number.encode())
-
-
 def cells(readings):
     return {f"{line} {step}": text for line, texts in readings.items() for step, text in enumerate(texts, 1)}
 
@@ -99,6 +93,14 @@ def test_a_new_job_takes_the_lab_and_the_instrument_but_not_the_key(technician):
 
     technician.submit("/lab", remove="instrument[1]")
     assert "EL-7" not in technician.text("/new")
+
+
+def test_the_labs_logo_is_checked_and_goes_into_new_jobs(technician, request):
+    logo = b'<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
+    assert technician.submit("/lab/logo", {"mark.png": b"no picture"}).status_code == 400
+    technician.submit("/lab/logo", {"mark.svg": logo})
+    job = request.getfixturevalue("new_survey")
+    assert technician.files(job)[settings(technician, job)["lab"]["logo"]] == logo
 
 
 def test_a_dropped_file_replaces_typed_readings_without_losing_them(technician, new_survey, plate_files):

@@ -51,6 +51,7 @@ def page(job: str, error: str = "") -> str:
         gaps=[(gap.description, link_to(draft, gap.key)) for gap in missing(evaluation.job)],
         blocking=[each for each in found if not each.can_accept and each.code != "incomplete"],
         acceptable=acceptable,
+        advice=[notice for notice in evaluation.warnings if notice.code not in acceptable],
         amends=_amends(draft),
         signs=signing_key(bench().workspace.lab) is not None,
         names_key=bool(evaluation.job.settings.lab.signing_key),

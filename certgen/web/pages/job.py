@@ -44,7 +44,7 @@ def link_to(job: Draft, key: str | None, file: str | None = None) -> str:
     return url_for("job.files", job=job.identifier)
 
 
-def linked_faults(job: Draft, error: InputError) -> list[tuple[str, str]]:
+def linked_faults(job: Draft, error: InputError | None) -> list[tuple[str, str]]:
     return [(message, link_to(job, fault.key, fault.file)) for fault, message in each_fault(error)]
 
 

@@ -41,6 +41,7 @@ def page(job: str) -> ResponseReturnValue:
         sheet=sheet,
         layout=layout,
         data=data,
+        faults=linked_faults(draft, draft.fault()),
         counts=sheet.counts,
         longest=LONGEST_READING,
     )
@@ -52,7 +53,7 @@ def _file_page(job: Draft) -> str:
     return render_template(
         "readings.html",
         job=job,
-        faults=linked_faults(job, fault) if fault else [],
+        faults=linked_faults(job, fault),
         can_copy=not fault and editable_sheet(job) is not None,
         counts=earlier.counts if earlier else {},
     )

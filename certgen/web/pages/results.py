@@ -32,11 +32,9 @@ def page(job: str) -> ResponseReturnValue:
     results = [(each, printed(each.value, each.budget, each.verdict, unit)) for each in evaluation.results]
     plate: dict[str, Any] = {"closure": {}}
     if isinstance(details, PlateDetails):
-        (flatness, text), sheet = results[0], editable_sheet(draft)
+        flatness, sheet = evaluation.results[0], editable_sheet(draft)
         plate = {
-            "closure": {
-                line: format_length(error, unit, text.decimals) for line, error in details.closure.items()
-            },
+            "closure": {line: format_length(error, unit) for line, error in details.closure.items()},
             "surface": _surface(details, flatness.budget.expanded_uncertainty, unit),
             "lines": sheet and [("", "Choose a line"), *((line, line) for line in sheet.lines)],
         }
@@ -61,5 +59,5 @@ def _surface(details: PlateDetails, uncertainty: float, unit: str) -> dict[str, 
         "z": [[None if np.isnan(height) else height for height in row] for row in z.round(6).tolist()],
         "stations": np.column_stack([pattern.x, pattern.y, heights]).round(6).tolist(),
         "unit": unit,
-        "leastRange": 2 * uncertainty / UNIT_SIZES[unit],
+        "leastRange": uncertainty / UNIT_SIZES[unit],
     }

@@ -3,18 +3,18 @@
 import { add, label, levels, segment } from "./svg.js";
 
 const WIDTH = 520;
-const MARGIN = 14;
+const MARGIN = 20;
 
 // `plate` holds sizes in metres; each line's `from` and `to` are measured from the front left.
 export function drawPattern(svg, plate, lines, current) {
-  const scale = Math.min((WIDTH - 2 * MARGIN) / plate.length, 300 / plate.width);
+  const scale = Math.min((WIDTH - 2 * MARGIN) / plate.length, 225 / plate.width);
   const [across, deep] = [plate.length * scale, plate.width * scale];
   const left = (WIDTH - across) / 2;
   const place = ([x, y]) => [left + x * scale, MARGIN + deep - y * scale];
   svg.replaceChildren();
-  svg.setAttribute("viewBox", `0 0 ${WIDTH} ${deep + MARGIN + 26}`);
+  svg.setAttribute("viewBox", `0 0 ${WIDTH} ${deep + MARGIN + 36}`);
   add(svg, "rect", { x: left, y: MARGIN, width: across, height: deep, rx: 3, class: "plate" });
-  add(svg, "text", { x: WIDTH / 2, y: deep + MARGIN + 17 }, "front edge");
+  add(svg, "text", { x: WIDTH / 2, y: deep + MARGIN + 29 }, "front edge");
 
   const nodes = new Map();
   // The current line goes last, so that it lies on top.
@@ -38,8 +38,9 @@ export function drawPattern(svg, plate, lines, current) {
     add(svg, "path", { d: "M2 0l-16 -9v18z", transform, class: "arrow" });
   }
   for (const [name, [x, y]] of nodes) {
-    const outwards = (offset) => (Math.abs(offset) < 1 ? 0 : 12 * Math.sign(offset));
-    const position = { x: x + outwards(x - WIDTH / 2), y: y + outwards(y - MARGIN - deep / 2) };
+    const outside = (value, middle, size) =>
+      Math.abs(value - middle) < 1 ? middle : middle + Math.sign(value - middle) * (size / 2 + 11);
+    const position = { x: outside(x, WIDTH / 2, across), y: outside(y, MARGIN + deep / 2, deep) };
     add(svg, "text", { ...position, class: "node" }, name);
   }
 }
@@ -50,7 +51,7 @@ function trace(svg, heights, x, y, style) {
 }
 
 export function drawProfile(svg, line, step) {
-  const [height, left, right, top, bottom] = [150, 52, WIDTH - 14, 10, 124];
+  const [height, left, right, top, bottom] = [136, 52, WIDTH - 14, 10, 110];
   const all = [0, ...line.profile, ...line.earlier.flat()];
   const ticks = levels(Math.min(...all), Math.max(...all), 3);
   const steps = line.cells.length;

@@ -129,4 +129,7 @@ for (const field of [entry, ...places.map((place) => place.cell)]) {
   if (inSheet) field.addEventListener("focus", () => current.cell !== field && moveTo(named.get(field.name), true));
 }
 
-moveTo(places.find(isOpen) ?? current, false);
+// A finished sheet takes no focus, so that a stray key cannot overwrite its first reading.
+entry.value = current.cell.value;
+if (places.some(isOpen)) moveTo(places.find(isOpen), false);
+else draw();

@@ -8,7 +8,7 @@ const [length, width] = [x.at(-1) - x[0], y.at(-1) - y[0]];
 const byHeight = [...stations].sort((one, other) => one[2] - other[2]);
 const [lowest, highest] = [byHeight[0], byHeight.at(-1)];
 // The scale never spans less than the uncertainty, so that a flat plate looks flat.
-const bands = levels(lowest[2], Math.max(highest[2], lowest[2] + leastRange), 12);
+const bands = levels(lowest[2], Math.max(highest[2], lowest[2] + leastRange), 14);
 const share = (height) => (height - bands[0]) / (bands.at(-1) - bands[0]);
 
 // Viridis: even in lightness, and legible to the colour-blind.

@@ -10,7 +10,7 @@ from certgen.kinds.ball_bar.alignment import distances
 from certgen.kinds.ball_bar.readings import AXES
 from certgen.kinds.ball_bar.simulation import Simulated, SimulatedFit, SourceEffect
 from certgen.kinds.ball_bar.trilateration import Array
-from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+from certgen.uncertainty.rounding import UNIT_SIZES, as_decimal, format_decimal, format_length, rounded
 
 SOURCE_LABELS = {
     "tool-lengths": "Lengths to the tool",
@@ -19,6 +19,11 @@ SOURCE_LABELS = {
     "initialisation": "Initialisation socket off line",
 }
 POSITION_UNITS = {"µm": ("mm", 1e-3), "µin": ("in", 0.0254)}
+POSITION_DECIMALS = {"mm": 4, "in": 6}
+
+
+def format_fixed(number: float, decimals: int) -> str:
+    return format_decimal(rounded(as_decimal(number), decimals))
 
 
 def source_label(name: str) -> str:
@@ -142,6 +147,20 @@ class SurveyDetails:
         return Table(title, ("Point", *headings), rows)
 
     def summary(self, unit: str) -> tuple[tuple[str, str], ...]:
+        """Without commanded positions the coordinates are the results, so they are listed too."""
+        if self.comparison:
+            return self.findings(unit)
+        symbol, size = POSITION_UNITS[unit]
+        lines = []
+        for name, position, uncertainty in zip(
+            self.names, self.positions, self.simulated.uncertainty, strict=True
+        ):
+            place = ", ".join(format_fixed(value / size, POSITION_DECIMALS[symbol]) for value in position)
+            spread = ", ".join(format_length(value, unit) for value in uncertainty)
+            lines.append((f"Point {name}", f"({place}) {symbol}, u = ({spread}) {unit}"))
+        return (*self.findings(unit), *lines)
+
+    def findings(self, unit: str) -> tuple[tuple[str, str], ...]:
         def by_axis(values: Array) -> str:
             parts = (f"{axis} {format_length(value, unit)}" for axis, value in zip(AXES, values, strict=True))
             return f"{', '.join(parts)} {unit}"

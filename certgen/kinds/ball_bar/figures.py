@@ -30,7 +30,7 @@ def error_bars(details: SurveyDetails, unit: str) -> Figure:
     size, count = UNIT_SIZES[unit], len(details.names)
     widest = 2 * (bars if scatter is None else np.maximum(bars, scatter))
     reach = max(1.08 * (np.abs(values) + widest).max() / size, 1e-3)
-    places, width = np.arange(count), min(1.1, 80 / count)
+    places, width = np.arange(count, dtype=np.float64), min(1.1, 80 / count)
     figure = new_figure(178, 79)
     for index, axis in enumerate(AXES):
         axes = place_axes(figure, left=13, right=2, top=5 + 22.5 * index, bottom=54 - 22.5 * index)
@@ -48,7 +48,7 @@ def error_bars(details: SurveyDetails, unit: str) -> Figure:
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], symmetric=True))
         axes.spines["bottom"].set_visible(index == 2)
     longest = max(map(len, details.names))
-    shown = places[:: math.ceil(count / min(15, 90 // (longest + 2)))]
+    shown = range(count)[:: math.ceil(count / min(15, 90 // (longest + 2)))]
     axes.set_xticks(shown, [details.names[index] for index in shown])
     axes.set_xlabel("Point")
     handles, labels = axes.get_legend_handles_labels()
@@ -105,8 +105,15 @@ def uncertainty_map(survey: Survey, positions: Array, unit: str) -> Figure | Non
         filled = axes.contourf(x / size, along / size, field, levels, cmap=colours, norm=scale, extend="both")
         shown = [0, upward]
         axes.plot(*(positions[:, shown] / size).T, "o", color=INK, markersize=1.5, markeredgewidth=0)
-        marks = {"color": ALERT, "markeredgecolor": "white", "markeredgewidth": 0.5, "clip_on": False}
-        axes.plot(*(corners[:, shown] / size).T, "^", markersize=5.5, **marks)
+        axes.plot(
+            *(corners[:, shown] / size).T,
+            "^",
+            color=ALERT,
+            markersize=5.5,
+            mec="white",
+            mew=0.5,
+            clip_on=False,
+        )
         title = f"{'Plan' if fixed == 2 else 'Section'} at {AXES[fixed]} = {at / size:.4g} {symbol}"
         axes.set_title(title.replace("-", "−"), size=TEXT_SIZE, color=MUTED, pad=3)
         axes.set(xlabel=f"x ({symbol})", ylabel=f"{AXES[upward]} ({symbol})", aspect="equal")

@@ -54,8 +54,8 @@ def overview(details: SurveyDetails, base: Array, unit: str) -> Figure:
     scale = Normalize(0, max(values.max(), 1e-3))
     size = 20 if len(points) <= 200 else 7
     colours = _LARGER_IS_DARKER(scale(values))
-    axes.scatter(*flat.T, s=size, c=colours, edgecolors=INK, linewidths=0.35, zorder=3)
-    axes.scatter(*flat[worst], s=95, facecolors="none", edgecolors=ALERT, linewidths=0.9, zorder=4)
+    axes.scatter(flat[:, 0], flat[:, 1], s=size, c=colours, edgecolors=INK, linewidths=0.35, zorder=3)
+    axes.plot(*flat[worst], "o", color=ALERT, markersize=10, fillstyle="none", markeredgewidth=0.9, zorder=4)
     axes.annotate(
         f"Point {details.names[worst]}",
         flat[worst],

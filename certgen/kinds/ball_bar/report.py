@@ -7,16 +7,21 @@ import numpy as np
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
 from certgen.evaluation import Evaluation
-from certgen.kinds.ball_bar.details import POSITION_UNITS, SurveyDetails, source_label
+from certgen.kinds.ball_bar.details import (
+    POSITION_DECIMALS,
+    POSITION_UNITS,
+    SurveyDetails,
+    format_fixed,
+    source_label,
+)
 from certgen.kinds.ball_bar.figures import error_bars, uncertainty_map
 from certgen.kinds.ball_bar.job import Settings, Survey
 from certgen.kinds.ball_bar.model_file import ModelFile
 from certgen.kinds.ball_bar.overview import magnification, overview
 from certgen.kinds.ball_bar.readings import AXES
-from certgen.uncertainty.rounding import UNIT_SIZES, as_decimal, format_decimal, format_length, rounded
+from certgen.uncertainty.rounding import UNIT_SIZES, format_length
 
 _DECIMALS = {"µm": 2, "µin": 0}
-_POSITION_DECIMALS = {"mm": 4, "in": 6}
 
 
 def report(evaluation: Evaluation) -> dict[str, Any]:
@@ -35,7 +40,7 @@ def report(evaluation: Evaluation) -> dict[str, Any]:
         "error_bars": svg(error_bars(details, unit)),
         "map": chart and svg(chart),
         "survey": [
-            *details.summary(unit),
+            *details.findings(unit),
             ("Base lengths", ", ".join(f"{name} = {length}" for name, length in measurement.base)),
         ],
         "trials": f"{details.trials:,}",
@@ -101,7 +106,7 @@ def _points(details: SurveyDetails, unit: str) -> dict[str, Any]:
                 f"Commanded ({symbol})",
                 comparison.commanded,
                 size,
-                min(next(exact, 7), _POSITION_DECIMALS[symbol]),
+                min(next(exact, 7), POSITION_DECIMALS[symbol]),
             ),
             (f"Deviation ({unit})", comparison.deviations, *small),
             (f"Standard uncertainty ({unit})", comparison.simulated.uncertainty, *small),
@@ -109,7 +114,7 @@ def _points(details: SurveyDetails, unit: str) -> dict[str, Any]:
         ]
     else:
         groups = [
-            (f"Position ({symbol})", details.positions, size, _POSITION_DECIMALS[symbol]),
+            (f"Position ({symbol})", details.positions, size, POSITION_DECIMALS[symbol]),
             (f"u by Monte Carlo ({unit})", details.simulated.uncertainty, *small),
             (f"u by GUM ({unit})", details.gum, *small),
         ]
@@ -122,7 +127,7 @@ def _points(details: SurveyDetails, unit: str) -> dict[str, Any]:
                 "name": name,
                 "is_worst": comparison is not None and index == comparison.worst,
                 "cells": [
-                    format_decimal(rounded(as_decimal(value / scale), decimals))
+                    format_fixed(value / scale, decimals)
                     for _, values, scale, decimals in groups
                     for value in values[index]
                 ],

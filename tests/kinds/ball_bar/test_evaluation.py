@@ -47,6 +47,7 @@ def test_without_commanded_positions_there_are_coordinates_and_no_result(survey)
     assert point["uncertainty_um"] == pytest.approx(expected, rel=0.02)
     assert point["mean_error_um"] == pytest.approx([0, 0, 0], abs=0.04)
     assert point["scatter_um"] is point["deviation_um"] is None
+    assert dict(evaluation.details.summary("µm"))["Point 1"].startswith("(282.0000, 162.8128, 460.5041) mm")
 
 
 def test_a_scale_error_survives_the_fit_and_is_judged(survey, table, box):

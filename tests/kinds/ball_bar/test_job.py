@@ -46,9 +46,7 @@ def test_bad_readings_are_refused(survey, readings, message):
         ({"keys": 'length_uncertainty = "1 m"'}, "past the limit of 1 mm"),
         ({"keys": 'length_uncertainty = "1 µm"\n[conformity]\ntolerance = "9 µm"'}, "needs the commanded"),
         (
-            {
-                "keys": 'length_uncertainty = "1 µm"\n[[uncertainty.contribution]]\nsource = "a"\nvalue = "1 µm"'
-            },
+            {"keys": 'length_uncertainty = "1 µm"\n[[uncertainty.contribution]]\nsource="a"\nvalue="1 µm"'},
             "uncertainty.contribution: .* needs the commanded",
         ),
         ({"trials": 10_000_000}, "Set trials = 5555555 or fewer"),

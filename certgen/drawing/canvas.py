@@ -81,7 +81,7 @@ def new_sheet(width_mm: float, height_mm: float) -> tuple[Figure, Axes]:
 
 def write(axes: Axes, x: float, y: float, text: str, **style: Any) -> Text:
     """Write a label, centred on the point unless the style says otherwise."""
-    defaults = {"size": TEXT_SIZE, "color": INK, "ha": "center", "va": "center"}
+    defaults: dict[str, Any] = {"size": TEXT_SIZE, "color": INK, "ha": "center", "va": "center"}
     return axes.text(x, y, text, **(defaults | style))
 
 

@@ -97,6 +97,7 @@ def test_warnings_about_the_result_are_printed_and_advice_only_on_a_draft(plate,
     final = words(render_html(dataclasses.replace(plate, warnings=warnings)))
     draft = words(render_html(dataclasses.replace(changed(certificate={"number": None}), warnings=warnings)))
     assert "Line DE misses." in final
+    assert "See “Method” for warnings" in final
     assert "Give scale." not in final
     assert "Give scale." in draft
 

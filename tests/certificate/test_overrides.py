@@ -13,7 +13,8 @@ pytestmark = pytest.mark.usefixtures("_drawn_once")
 
 def test_blocks_stack_from_every_kind_to_one_kind(changed, words):
     files = {
-        "templates/certificate.html": b"{% block statements %}{{ super() }}Ours, {{ item.serial }}.{% endblock %}"
+        "templates/certificate.html": b"{% block statements %}{{ super() }}Ours, {{ item.serial }}."
+        b"{% endblock %}"
         b"{% block end %}{{ show.facts([('Form', 'QF-7')]) }}{% endblock %}",
         "templates/surface-plate.html": b"{% block statements %}{{ super() }} Plates.{% endblock %}",
         "templates/ball-bar.html": b"{% block statements %}Machines.{% endblock %}",

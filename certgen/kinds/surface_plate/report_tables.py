@@ -8,8 +8,8 @@ from itertools import zip_longest
 import numpy as np
 
 from certgen.kinds.surface_plate.details import PlateDetails
-from certgen.kinds.surface_plate.figures.relief import distance_unit, extremes
-from certgen.uncertainty.rounding import DISTANCE_SIZES, UNIT_SIZES, format_length
+from certgen.kinds.surface_plate.figures.relief import extremes
+from certgen.uncertainty.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES, format_length
 
 MOST_POINTS = 1500
 _MOST_COLUMNS = 12
@@ -55,7 +55,7 @@ def height_tables(details: PlateDetails, unit: str, decimals: int) -> list[TextT
 def _points(details: PlateDetails, heights: list[str], unit: str) -> TextTable:
     """Three points a row, each as it was given and with its height."""
     survey = details.survey
-    position_unit = distance_unit(unit)
+    position_unit = DISTANCE_UNITS[unit]
     size, decimals = DISTANCE_SIZES[position_unit], 3 if position_unit == "in" else 2
     cells = [
         (
@@ -73,7 +73,7 @@ def _points(details: PlateDetails, heights: list[str], unit: str) -> TextTable:
     )
 
 
-def _split(index: str, first: int, columns: list[Column]) -> list[TextTable]:
+def _split(index: str, first: int, columns: Sequence[Column]) -> list[TextTable]:
     if not columns:
         return []
     widest = max(len(cell) for heading, cells in columns for cell in (heading, *cells))

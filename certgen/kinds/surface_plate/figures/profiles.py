@@ -15,6 +15,7 @@ _COLUMNS, _MOST_ROWS = 4, 4
 _LEFT, _WIDTH, _GAP = 9.0, 38.5, 4.8  # millimetres
 _BELOW, _HEIGHT, _ABOVE = 5.5, 21.5, 6.0
 _MOST_DOTS_A_LINE = 40
+_GRID_ENDS = {"X": ("left", "right"), "Y": ("front", "back")}
 _PLACES = {
     "AH": "diagonal",
     "CG": "diagonal",
@@ -56,8 +57,7 @@ def _sheet(relief: Relief, names: Sequence[str]) -> Figure:
                 write(axes, left - 1.8, y, f"{tick:.6g}", ha="right", color=MUTED)
         title = f"{name}  {_PLACES[name]}" if name in _PLACES else name
         write(axes, left, bottom + _HEIGHT + 1.8, title, ha="left", va="baseline", weight="bold", size=8)
-        is_across = name[0] == "X"
-        start, end = name if name in _PLACES else ("left", "right") if is_across else ("front", "back")
+        start, end = _GRID_ENDS.get(name[0], (name[0], name[1]))
         walked = distance(pattern.steps[name] * pattern.step_lengths[name], relief.unit)
         for x, text, side in (
             (left, start, "left"),

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Colormap
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 from scipy.interpolate import NearestNDInterpolator
 from scipy.spatial import ConvexHull
 
@@ -17,7 +18,7 @@ from certgen.kinds.surface_plate.details import PlateDetails
 from certgen.kinds.surface_plate.interpolation import surface
 from certgen.kinds.surface_plate.pattern import Pattern
 from certgen.uncertainty.monte_carlo import Array
-from certgen.uncertainty.rounding import UNIT_SIZES, format_distance
+from certgen.uncertainty.rounding import DISTANCE_UNITS, UNIT_SIZES, format_distance
 
 _CELLS = 6400
 _LEAST_SPAN = 1e-7  # metres
@@ -76,7 +77,7 @@ def round_levels(top: float, most: int) -> Array:
     return levels[levels >= 0]
 
 
-def extremes(heights: Array) -> tuple[Array, Array]:
+def extremes(heights: Array) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """Which stations are the highest and which the lowest: a minimum zone touches several of each."""
     slack = 1e-6 * np.ptp(heights)
     is_uneven = np.ptp(heights) > 1e-6
@@ -104,10 +105,5 @@ def draw_scale(
     write(axes, left, bottom + height + 2.5, title, ha="left", va="bottom", weight="bold")
 
 
-def distance_unit(unit: str) -> str:
-    """The unit of sizes and positions that goes with the certificate's µm or µin."""
-    return "in" if unit == "µin" else "mm"
-
-
 def distance(metres: float, unit: str) -> str:
-    return f"{format_distance(metres, distance_unit(unit))} {distance_unit(unit)}"
+    return f"{format_distance(metres, DISTANCE_UNITS[unit])} {DISTANCE_UNITS[unit]}"

@@ -66,9 +66,9 @@ def topography(relief: Relief) -> Figure:
 
     tracer = contour_generator(relief.grid_x, relief.grid_y, heights, line_type="Separate")
     contours = [
-        _project(relief, *np.asarray(path).T, level)
+        _project(relief, path[:, 0], path[:, 1], level)
         for level in relief.levels[1:]
-        for path in tracer.lines(level)
+        for path in map(np.asarray, tracer.lines(level))
     ]
     axes.add_collection(LineCollection(contours, color=INK, alpha=0.25, linewidth=0.3, zorder=2))
     stations = _project(relief, pattern.x, pattern.y, relief.heights)
@@ -87,7 +87,7 @@ def topography(relief: Relief) -> Figure:
             across, up = NODES[name]
             height = floor if name == "G" else heights[row, column]  # the nearest corner is named below
             corner = _project(relief, across * pattern.length, up * pattern.width, height)
-            write(axes, *(corner + offset), name, weight="bold", zorder=5)
+            write(axes, corner[0] + offset[0], corner[1] + offset[1], name, weight="bold", zorder=5)
     front = _project(relief, pattern.length / 2, 0.0, floor)
     slope = math.degrees(math.atan(math.tan(_TURN) * math.sin(_TILT)))
     write(axes, front[0], front[1] - 3, "F R O N T", size=7, weight="bold", color=MUTED, rotation=slope)

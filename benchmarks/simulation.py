@@ -12,11 +12,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from certgen.kinds.surface_plate.flatness import GUARD_FRACTION, simulate_flatness
+from certgen.kinds.surface_plate.flatness import simulate_flatness
 from certgen.kinds.surface_plate.methods import height_map
 from certgen.kinds.surface_plate.pattern import direction, line_pattern
 from certgen.kinds.surface_plate.survey import UNION_JACK_LINES
-from certgen.uncertainty.monte_carlo import available_cores, simulate
+from certgen.uncertainty.monte_carlo import GUARD_FRACTION, available_cores, simulate
 
 TRIALS = 20_000
 HIGHS_TRIALS = 100

@@ -14,6 +14,8 @@ USUAL_RATIO = 4.0
 
 # "80 µin" and "2.032 µm" are one length, but not one float. This is far below any reading's last digit.
 _CONVERSION_SLACK = 1e-11
+# Likewise for a small difference of coordinates some metres long, in metres.
+_COORDINATE_SLACK = 2e-14
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Verdict:
 
 def within(value: float, limit: float) -> bool:
     """A value on a limit is inside it."""
-    return value <= limit + abs(limit) * _CONVERSION_SLACK
+    return value <= limit + max(abs(limit) * _CONVERSION_SLACK, _COORDINATE_SLACK)
 
 
 def worst(decisions: Iterable[str]) -> str | None:

@@ -40,10 +40,15 @@ class Job:
     @property
     def unit(self) -> str:
         """The unit of the certificate, "µm" or "µin"."""
-        length = self.settings.item.length or self.settings.item.width
-        if length is None:
-            length = getattr(getattr(self.settings, "measurement", None), "step", None)
-        return self.settings.certificate.unit or ("µin" if length and length.is_inch else "µm")
+        item, measurement = self.settings.item, getattr(self.settings, "measurement", None)
+        clues = (
+            item.length,
+            item.width,
+            getattr(measurement, "step", None),
+            getattr(measurement, "unit", None),
+        )
+        is_inch = next((clue.is_inch for clue in clues if clue is not None), False)
+        return self.settings.certificate.unit or ("µin" if is_inch else "µm")
 
     @property
     def paper(self) -> str:

@@ -5,18 +5,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from certgen.inputs.quantities import Length, Quantity, Ratio
+from certgen.inputs.quantities import Length, Ratio
 from certgen.inputs.sections import Section
 
 LONGEST_COORDINATE = 1e4  # metres
 
 _RECTANGULAR = math.sqrt(3)
-_COORDINATE_ROUNDING = 1e-13  # metres
-
-
-def settled(deviation: float, tolerance: Quantity | None) -> float:
-    """The deviation, put on its tolerance if only the rounding of large coordinates parts the two."""
-    return tolerance.si if tolerance and abs(deviation - tolerance.si) < _COORDINATE_ROUNDING else deviation
 
 
 class PermissibleError(Section):

@@ -16,6 +16,9 @@ Model = Callable[[np.random.Generator, int], Array]
 Progress = Callable[[int, int], None]  # trials done, trials in all
 
 INTERVAL_PROBABILITY = 0.95
+# Measured deviations already hold noise, which hides part of the bias that noise gives a range.
+# The guarded bias is taken about this fraction of them: see the coverage study in docs/methods.md.
+GUARD_FRACTION = 1 / 3
 _BATCHES = 10
 _HISTOGRAM_BINS = 48
 

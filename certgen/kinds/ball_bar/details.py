@@ -10,7 +10,15 @@ from certgen.kinds.ball_bar.alignment import distances
 from certgen.kinds.ball_bar.readings import AXES
 from certgen.kinds.ball_bar.simulation import Simulated, SimulatedFit, SourceEffect
 from certgen.kinds.ball_bar.trilateration import Array
-from certgen.uncertainty.rounding import UNIT_SIZES, as_decimal, format_decimal, format_length, rounded
+from certgen.uncertainty.rounding import (
+    DISTANCE_SIZES,
+    DISTANCE_UNITS,
+    UNIT_SIZES,
+    as_decimal,
+    format_decimal,
+    format_length,
+    rounded,
+)
 
 SOURCE_LABELS = {
     "tool-lengths": "Lengths to the tool",
@@ -18,7 +26,7 @@ SOURCE_LABELS = {
     "heat": "Heat in the unseen length",
     "initialisation": "Initialisation socket off line",
 }
-POSITION_UNITS = {"µm": ("mm", 1e-3), "µin": ("in", 0.0254)}
+POSITION_UNITS = {unit: (symbol, DISTANCE_SIZES[symbol]) for unit, symbol in DISTANCE_UNITS.items()}
 POSITION_DECIMALS = {"mm": 4, "in": 6}
 
 

@@ -9,11 +9,8 @@ from certgen.errors import InputError
 from certgen.kinds.ball_bar.alignment import deviations, distances
 from certgen.kinds.ball_bar.error_model import LengthModel
 from certgen.kinds.ball_bar.trilateration import Array, locate, propagate, sensitivities
-from certgen.uncertainty.monte_carlo import Progress, Summary, simulate, summarise
+from certgen.uncertainty.monte_carlo import GUARD_FRACTION, Progress, Summary, simulate, summarise
 
-# The measured deviations already hold noise, so a bias taken about them is too small.
-# The guarded bias is taken about a third of them, as for surface plates.
-GUARD = 1 / 3
 SOURCE_TRIALS = 1000
 _CHUNK = 500  # trials that share one row of sums
 _BLOCK = 5000  # points × trials computed at once, so that the arrays stay in the processor's cache
@@ -94,7 +91,7 @@ def simulate_survey(
                 change = deviations(drawn, commanded) - measured
                 sums[1] += _sums(change)
                 largest[0, block] = distances(measured + change).max(axis=1)
-                largest[1, block] = distances(GUARD * measured + change).max(axis=1)
+                largest[1, block] = distances(GUARD_FRACTION * measured + change).max(axis=1)
         return np.concatenate([largest.ravel(), sums.ravel()])[None]
 
     rows = simulate(chunk, trials, seed, chunk=_CHUNK, progress=progress)
@@ -105,7 +102,7 @@ def simulate_survey(
         summary = summarise(rows[:, :_CHUNK].ravel()[:trials])
         guarded_mean = float(rows[:, _CHUNK : 2 * _CHUNK].sum()) / trials
         _, uncertainty = _moments(deviation_sums, trials)
-        fit = SimulatedFit(uncertainty, summary, summary.mean - value, guarded_mean - GUARD * value)
+        fit = SimulatedFit(uncertainty, summary, summary.mean - value, guarded_mean - GUARD_FRACTION * value)
     return Simulated(*_moments(position_sums, trials), fit)
 
 

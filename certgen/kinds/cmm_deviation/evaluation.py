@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from certgen.conformity.rules import decide
 from certgen.evaluation import Evaluation, Notice, Result, trials_notices
 from certgen.inputs.job import Job
-from certgen.inputs.machine import settled
 from certgen.kinds.cmm_deviation.details import DeviationDetails, Finding
 from certgen.kinds.cmm_deviation.job import Settings
 from certgen.kinds.cmm_deviation.propagation import distances, simulate_errors
@@ -67,7 +66,7 @@ def _result(finding: Finding, settings: Settings, unit: str) -> Result:
         lines.append(Contribution("Non-linearity, by Monte Carlo", excess))
     budget = complete_budget(lines, settings, finding.characteristic.span)
     tolerance = finding.characteristic.keys.tolerance
-    value = settled(finding.value, tolerance)
+    value = finding.value
     verdict = decide(value, tolerance.si, budget, settings.conformity) if tolerance else None
     return Result(finding.name, finding.name, value, budget, verdict)
 

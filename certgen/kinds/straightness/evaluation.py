@@ -10,7 +10,6 @@ from certgen.conformity.rules import decide
 from certgen.evaluation import Evaluation, Notice, Result, trials_notices
 from certgen.geometry.lines import LINE_NAMES, LINES, profile
 from certgen.inputs.job import Job
-from certgen.inputs.machine import settled
 from certgen.kinds.straightness.details import METHODS, EdgeDetails
 from certgen.kinds.straightness.job import Edge, Settings
 from certgen.kinds.straightness.propagation import formula_uncertainty, gum_uncertainty, simulate_run
@@ -28,7 +27,7 @@ def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
     details = _analyse(settings, job.data, progress)
     budget = complete_budget(_budget_lines(details, job.unit), settings, details.length)
     tolerance = settings.conformity.tolerance
-    value = settled(details.mean(details.line), tolerance)
+    value = details.mean(details.line)
     verdict = decide(value, tolerance.si, budget, settings.conformity) if tolerance else None
     return Evaluation(
         job=job,

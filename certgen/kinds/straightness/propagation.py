@@ -9,12 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from certgen.geometry.lines import Array, Line, Profile, sensitivities, straightness, turn
-from certgen.uncertainty.monte_carlo import Progress, Summary, simulate, summarise
+from certgen.uncertainty.monte_carlo import GUARD_FRACTION, Progress, Summary, simulate, summarise
 
 NORMALITY_LEVEL = 0.05
 
-# The measured profile already holds noise, so the guarded bias is taken about a flatter one.
-_GUARDED_FRACTION = 1 / 3
 _POINTS_IN_A_CHUNK = 30_000
 
 
@@ -118,12 +116,12 @@ def simulate_run(
         columns = []
         for deviates in (free, confine(free, confidence)):
             along, across = np.tensordot(factor, deviates, axes=1)
-            for fraction in (1.0, _GUARDED_FRACTION):
+            for fraction in (1.0, GUARD_FRACTION):
                 columns.append(straightness(fitted.along + along, fraction * fitted.across + across, line))
         return np.column_stack(columns)
 
     values = simulate(model, trials, seed, chunk=max(1, _POINTS_IN_A_CHUNK // points), progress=progress)
-    flatter = float(straightness(fitted.along[None], _GUARDED_FRACTION * fitted.across[None], line)[0])
+    flatter = float(straightness(fitted.along[None], GUARD_FRACTION * fitted.across[None], line)[0])
 
     def reduce(measured: Array, guarded: Array) -> Simulation:
         return Simulation(

@@ -10,10 +10,7 @@ from certgen.geometry.minimum_zone import MinimumZone
 from certgen.kinds.surface_plate.details import PLANES, PlaneSimulation
 from certgen.kinds.surface_plate.height_map import HeightMap
 from certgen.kinds.surface_plate.pattern import Pattern
-from certgen.uncertainty.monte_carlo import Array, Progress, simulate, summarise
-
-# The measured surface already holds noise, which hides some of the bias; a flatter copy shows it.
-GUARD_FRACTION = 1 / 3
+from certgen.uncertainty.monte_carlo import GUARD_FRACTION, Array, Progress, simulate, summarise
 
 # A chunk's arrays then stay in the processor's cache. Changing this changes what a seed draws.
 _CHUNK_HEIGHTS = 140_000

@@ -11,7 +11,6 @@ import dataclasses
 import json
 import multiprocessing
 import re
-import statistics
 import sys
 import tempfile
 import time
@@ -109,14 +108,14 @@ def main(locations: list[str]) -> bool:
 
     for name, (answers, operation) in operations.items():
         seconds: list[list[float]] = [[], []]
-        # In turn, so that other work on the machine slows both alike.
+        # In turn, and the best of each: other work on the machine only ever adds time.
         for copy in range(REPEATS):
             for archive, times in zip(archives, seconds, strict=True):
                 start = time.perf_counter()
                 answer = operation(archive, copy)
                 times.append(time.perf_counter() - start)
                 assert len(answer) == answers
-        ratios.append(report(f"{name}, ms", *(1000 * statistics.median(times) for times in seconds)))
+        ratios.append(report(f"{name}, ms", *(1000 * min(times) for times in seconds)))
     for archive in archives:
         archive.close()
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:

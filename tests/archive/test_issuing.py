@@ -6,10 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from certgen import kinds
 from certgen.archive import issuing, queries
+from certgen.archive.database import open_archive
 from certgen.archive.numbering import Series, series_of
 from certgen.archive.refusals import clear
-from certgen.archive.verification import verify_archive
+from certgen.archive.verification import verify_archive, verify_number
 from certgen.errors import InputError
 
 YEAR = date.today().year
@@ -182,3 +184,14 @@ def test_a_withdrawal_is_recorded_once(bench):
     for action in (bench.withdraw, bench.amend):
         with pytest.raises(InputError, match="was withdrawn"):
             action(record)
+
+
+@pytest.mark.parametrize("example", ["straightness", "cmm-deviation", "ball-bar"])
+def test_every_kind_is_issued_and_evaluated_again(examples, example, cheap_pdf, tmp_path):
+    evaluation = kinds.evaluate(kinds.load_job(examples / example / "job.toml"))
+    with open_archive(tmp_path / "archive.db") as archive:
+        record = issuing.issue(archive, evaluation, renderer=cheap_pdf).record
+        report = verify_number(archive, record.number)
+        assert queries.stored_originals(archive, record)["lab.toml"] == (examples / "lab.toml").read_bytes()
+    assert (record.kind, report.problems) == (example, [])
+    assert "The stored inputs still give the stored results." in report.passed

@@ -4,9 +4,9 @@ import hashlib
 import pytest
 from sqlalchemy.exc import DBAPIError
 
-from certgen.archive import queries, verification
+from certgen.archive import issuing, queries, verification
 from certgen.archive.backup import backup
-from certgen.archive.database import DamagedArchive
+from certgen.archive.database import DamagedArchive, open_archive
 from certgen.archive.reproduction import compare
 from certgen.archive.schema import UNCHANGEABLE, metadata
 from certgen.archive.verification import verify_archive, verify_number, verify_pdf
@@ -173,3 +173,19 @@ def test_a_small_fault_or_another_decision_is_a_difference(evaluated):
         fresh = copy.deepcopy(stored)
         fresh["results"][0].update(change)
         assert len(compare(stored, fresh, 20_000).differences) == 1
+
+
+@pytest.mark.parametrize("location", ["postgresql"], indirect=True)
+def test_a_role_that_owns_nothing_can_issue_and_cannot_remove_a_guard(
+    archive, location, evaluated, cheap_pdf
+):
+    with archive.writing() as connection:
+        connection.exec_driver_sql(
+            "CREATE ROLE bench LOGIN; GRANT SELECT, INSERT ON ALL TABLES IN SCHEMA public TO bench;"
+            "GRANT DELETE ON latest TO bench"
+        )
+    with open_archive(location.replace("lab@", "bench@")) as limited:
+        issuing.issue(limited, evaluated(), renderer=cheap_pdf)
+        with pytest.raises(InputError, match="must be owner"), limited.writing() as connection:
+            connection.exec_driver_sql("DROP TRIGGER events_no_delete ON events")
+        assert verify_archive(limited, quick=True).ok

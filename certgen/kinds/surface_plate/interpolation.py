@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import LinearNDInterpolator, RBFInterpolator
 from scipy.ndimage import grey_dilation
+from threadpoolctl import threadpool_limits
 
 from certgen.uncertainty.monte_carlo import Array
 
@@ -17,6 +18,12 @@ def surface(x: Array, y: Array, heights: Array, columns: int, rows: int) -> tupl
     that holds no station is levelled, and all stays within the measured range. Dense stations need no
     spline, and are joined by triangles. Outside the stations' convex hull the height is NaN.
     """
+    # On matrices this small, BLAS threads only wait for each other, and for seconds on a busy machine.
+    with threadpool_limits(1, user_api="blas"):
+        return _interpolate(x, y, heights, columns, rows)
+
+
+def _interpolate(x: Array, y: Array, heights: Array, columns: int, rows: int) -> tuple[Array, Array, Array]:
     origin, sides = np.array([x.min(), y.min()]), np.array([np.ptp(x), np.ptp(y)])
     positions, values = _merge_coincident(np.column_stack([x, y]) - origin, heights)
     grid = np.stack(np.meshgrid(np.linspace(0, sides[0], columns), np.linspace(0, sides[1], rows)), axis=-1)

@@ -1,6 +1,7 @@
 """Puts the workbench together, and turns every refusal into a page."""
 
 import mimetypes
+from collections.abc import Sequence
 from pathlib import Path
 
 import platformdirs
@@ -15,6 +16,7 @@ from certgen.certificate.templates import templates_folder
 from certgen.errors import InputError
 from certgen.uncertainty.rounding import format_length
 from certgen.web.bench import Bench
+from certgen.web.doubts import is_doubt
 from certgen.web.guards import FILE_COUNT_LIMIT, UPLOAD_LIMIT, guard
 from certgen.web.pages import archive as archive_pages
 from certgen.web.pages import issuing, job, lab, readings, results, start
@@ -28,14 +30,21 @@ def workspace_for(archive: Archive) -> Path:
     return platformdirs.user_data_path("certgen", appauthor=False) / "workbench"
 
 
-def create_app(archive: Archive) -> Flask:
+def create_app(archive: Archive, trusted: Sequence[Path] = ()) -> Flask:
+    """`trusted` are the certificates whose signatures the Verify page trusts."""
+    if trusted:
+        from certgen.certificate.signature import check_signature
+
+        check_signature(b"", trusted)  # Refuses now a file that no check could use later.
     folder = templates_folder() / "workbench"
     app = Flask(__name__, template_folder=folder, static_folder=folder / "static")
     # Windows may list .js as plain text, which a browser then refuses to run.
     mimetypes.add_type("text/javascript", ".js")
-    app.extensions["bench"] = Bench(archive, Workspace(workspace_for(archive)))
+    app.extensions["bench"] = Bench(archive, Workspace(workspace_for(archive)), tuple(trusted))
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.globals.update(describe_result=describe_result, format_length=format_length)
+    app.jinja_env.globals.update(
+        describe_result=describe_result, format_length=format_length, is_doubt=is_doubt
+    )
     guard(app)
     for part in (start, lab, job, readings, results, issuing, archive_pages):
         app.register_blueprint(part.routes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from flask import abort, current_app, request
@@ -15,6 +16,7 @@ from certgen.web.store import Workspace
 class Bench:
     archive: Archive
     workspace: Workspace
+    trusted: tuple[Path, ...]
 
 
 def bench() -> Bench:

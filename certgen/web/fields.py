@@ -46,6 +46,7 @@ _NOT_TEXT: dict[str, dict[str, object]] = {
     "measurement.sign": {"1": 1, "-1": -1},
     "measurement.common_reference": {"true": True, "false": False},
 }
+_QUOTED_QUANTITY = re.compile(r'^"([-+\d.,]+ ?[^\d\s".,+-]+)"$')
 
 LAB = _group(
     "Lab",
@@ -177,7 +178,9 @@ def stored_values(changes: Mapping[str, str], known: Mapping[str, Field]) -> dic
 
 
 def as_stored(changes: Mapping[str, str]) -> dict[str, object]:
-    return {key: _NOT_TEXT.get(key, {}).get(text.strip(), text.strip()) for key, text in changes.items()}
+    # The commands' messages ask for a quantity in quotes, so a field takes it that way too.
+    texts = {key: _QUOTED_QUANTITY.sub(r"\1", text.strip()) for key, text in changes.items()}
+    return {key: _NOT_TEXT.get(key, {}).get(text, text) for key, text in texts.items()}
 
 
 def removal(table: str) -> dict[str, str]:

@@ -14,7 +14,7 @@ from certgen.kinds.surface_plate.readings import ReadingKeys
 from certgen.uncertainty.rounding import UNIT_SIZES, format_distance
 from certgen.web import documents
 from certgen.web.drafts import Draft
-from certgen.web.sheet import Sheet
+from certgen.web.sheet import Sheet, standard_name
 from certgen.web.store import JOB_FILE
 
 
@@ -54,14 +54,17 @@ class Layout:
         unit = "in" if self.is_inch else "mm"
         return f"{format_distance(metres, unit)} {unit}"
 
-    def lines(self) -> list[dict[str, Any]]:
+    def lines(self, sheet: Sheet) -> list[dict[str, Any]]:
         def place(station: int) -> list[float]:
             return [self.pattern.x[station] + self.borders[0], self.pattern.y[station] + self.borders[1]]
 
-        return [
-            {"name": name, "from": place(stations.start), "to": place(stations.stop - 1)}
-            for name, stations in self.pattern.lines.items()
-        ]
+        def walk(line: str) -> dict[str, Any]:
+            stations = self.pattern.lines[standard_name(line)]
+            ends = [place(stations.start), place(stations.stop - 1)]
+            start, end = ends if line in self.pattern.lines else ends[::-1]
+            return {"name": line, "from": start, "to": end}
+
+        return [walk(line) for line in sheet.lines]
 
     def profiles(self, sheet: Sheet) -> dict[str, dict[str, Any]]:
         return {
@@ -78,7 +81,8 @@ class Layout:
 
     def _profile(self, line: str, readings: Sequence[str]) -> list[float]:
         """Heights up to the first gap, from the chord through their ends, in `height_unit`."""
-        rise = self.sign * self.unit.si * (self.pattern.step_lengths[line] if self.unit.is_angle else 1.0)
+        step = self.pattern.step_lengths[standard_name(line)]
+        rise = self.sign * self.unit.si * (step if self.unit.is_angle else 1.0)
         taken = [float(text) for text in takewhile(lambda text: text not in ("", "-"), readings)]
         mean = sum(taken) / max(len(taken), 1)
         sums = accumulate((reading - mean for reading in taken), initial=0.0)
@@ -92,9 +96,8 @@ def lay_out(job: Draft, sheet: Sheet) -> Layout:
     keys = validate(ReadingKeys, own, JOB_FILE, ("measurement",))
     if not keys.step:
         raise InputError("this key is missing", key="measurement.step", remedy='Add it, as in "80 mm"')
-    steps = {line: len(readings) for line, readings in sheet.lines.items()}
     others = (step.si if step else None for step in (keys.width_step, keys.diagonal_step))
-    pattern = line_pattern("union-jack", steps, keys.step.si, *others)
+    pattern = line_pattern("union-jack", sheet.steps, keys.step.si, *others)
 
     sides: list[Quantity] = []
     with suppress(KeyError, ValueError):

@@ -5,7 +5,7 @@ atomic write saves them all, and the archive keeps them with the readings.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import zip_longest
@@ -34,14 +34,22 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Sheet:
-    """Each line's readings as text, with "" for one that has not been taken."""
+    """Each line's readings as text, with "" for one that has not been taken.
+
+    A line is named, and its readings are ordered, as it is walked: "CA" is AC the other way.
+    """
 
     lines: Mapping[str, tuple[str, ...]]
     attempts: tuple[Attempt, ...] = ()
 
     @property
     def counts(self) -> dict[str, int]:
-        return step_counts({line: len(readings) for line, readings in self.lines.items()})
+        return step_counts(self.steps)
+
+    @property
+    def steps(self) -> dict[str, int]:
+        """By each line's standard name."""
+        return {standard_name(line): len(readings) for line, readings in self.lines.items()}
 
     @property
     def size(self) -> int:
@@ -72,10 +80,16 @@ class Sheet:
         attempt = Attempt(line, now, tuple(reading or _NO_READING for reading in self.lines[line]))
         return Sheet({**self.lines, line: ("",) * len(attempt.readings)}, (*self.attempts, attempt))
 
+    def turned(self, line: str) -> "Sheet":
+        """With a line to be walked from its other end. What it held is set aside, never reinterpreted."""
+        sheet = self.set_aside(line)
+        lines = {name[::-1] if name == line else name: readings for name, readings in sheet.lines.items()}
+        return replace(sheet, lines=lines)
+
     def resized(self, counts: Mapping[str, int]) -> "Sheet":
         """With other step counts. A line whose readings no longer fit is set aside."""
         sheet, lines = self, {}
-        for line, blank in empty_sheet(counts).lines.items():
+        for line, blank in empty_sheet(counts, tuple(self.lines)).lines.items():
             if any(sheet.lines[line][len(blank) :]):
                 sheet = sheet.set_aside(line)
             lines[line] = (sheet.lines[line] + blank)[: len(blank)]
@@ -94,14 +108,18 @@ class Sheet:
         return "".join(f"{row}\n" for row in rows).encode()
 
 
+def standard_name(line: str) -> str:
+    return line if line in UNION_JACK_LINES else line[::-1]
+
+
 def step_counts(steps: Mapping[str, int]) -> dict[str, int]:
     return {direction(line): steps[line] for line in ("AC", "AG", "AH")}
 
 
-def empty_sheet(counts: Mapping[str, int]) -> Sheet:
+def empty_sheet(counts: Mapping[str, int], lines: Sequence[str] = UNION_JACK_LINES) -> Sheet:
     if not all(2 <= count <= MAXIMUM_STEPS for count in counts.values()):
         raise InputError(f"A line has from 2 to {MAXIMUM_STEPS:,} steps. Check the step counts.")
-    return Sheet({line: ("",) * counts[direction(line)] for line in UNION_JACK_LINES})
+    return Sheet({line: ("",) * counts[direction(standard_name(line))] for line in lines})
 
 
 def parse_sheet(content: bytes) -> Sheet | None:
@@ -111,14 +129,18 @@ def parse_sheet(content: bytes) -> Sheet | None:
     rows = content.decode("ascii", "replace").splitlines()[1:]
     found = filter(None, map(_ATTEMPT.fullmatch, rows))
     attempts = tuple(Attempt(match[2], match[1], tuple(match[3].split())) for match in found)
+    lines = "".join(rows[len(attempts) : len(attempts) + 1]).split(",")
+    if tuple(map(standard_name, lines)) != UNION_JACK_LINES:
+        return None
     readings = {
         (line, step): reading
         for step, row in enumerate(rows[len(attempts) + 1 :][:MAXIMUM_STEPS], 1)
-        for line, reading in zip(UNION_JACK_LINES, row.split(","), strict=False)
+        for line, reading in zip(lines, row.split(","), strict=False)
         if re.fullmatch(_NUMBER, reading)
     }
+    counts = dict(zip(("length", "width", "diagonal"), map(int, plan.groups()), strict=True))
     try:
-        blank = empty_sheet(dict(zip(("length", "width", "diagonal"), map(int, plan.groups()), strict=True)))
+        blank = empty_sheet(counts, lines)
     except InputError:
         return None
     sheet = replace(blank, attempts=attempts).with_readings(readings)
@@ -129,7 +151,11 @@ def copied_sheet(survey: Survey) -> Sheet | None:
     """The survey as a sheet, if it is one run of each line of a Union Jack."""
     if survey.pattern != "union-jack" or any(len(runs) > 1 for runs in survey.lines.values()):
         return None
-    lines = {line: tuple(map(_spelled, survey.lines[line][0].forward)) for line in UNION_JACK_LINES}
+    runs = {line: survey.lines[line][0] for line in UNION_JACK_LINES}
+    lines = {
+        line[::-1] if run.is_return else line: tuple(map(_spelled, run.readings))
+        for line, run in runs.items()
+    }
     sheet = Sheet(lines)
     return parse_sheet(sheet.to_bytes())
 

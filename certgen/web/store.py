@@ -5,11 +5,14 @@ import re
 import secrets
 import shutil
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from certgen.errors import InputError
 from certgen.output import write_atomically
@@ -22,6 +25,7 @@ _IDENTIFIER = re.compile(r"\d{8}-[0-9a-f]{6}")
 _PLAIN_NAME = re.compile(
     r'(?!\.|(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))[^\x00-\x1f\x7f<>:"/\\|?*]+(?<![. ])', re.I
 )
+# Enough between threads, since `Workspace.claim` keeps other servers out.
 _lock = threading.RLock()
 
 
@@ -101,6 +105,33 @@ class Workspace:
     @property
     def lab(self) -> Folder:
         return Folder(self.path / "lab")
+
+    @contextmanager
+    def claim(self) -> Iterator[Callable[[str], None]]:
+        """Keep other servers out, and give a function that leaves them this one's address.
+
+        The system holds the lock, so a server that is killed leaves none behind.
+        """
+        folder, lock = Folder(self.path), FileLock(self.path / ".lock", blocking=False)
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except Timeout as error:
+            raise InputError(
+                "another workbench is using these jobs",
+                file=str(self.path),
+                remedy=f"Open {folder.note('address') or 'that one'} instead, or stop it first",
+            ) from error
+        except OSError as error:
+            raise InputError(
+                f"cannot hold the jobs in progress ({error.strerror})",
+                file=str(self.path),
+                remedy="Check your rights to it, or keep the archive in another folder",
+            ) from error
+        try:
+            yield partial(folder.set_note, "address")
+        finally:
+            lock.release()
 
     def jobs(self) -> list[Folder]:
         """Every job, the one last worked on first."""

@@ -2,10 +2,17 @@ import io
 import json
 import tomllib
 import zipfile
+from datetime import UTC, datetime, timedelta
 
 import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import pkcs12
+from pypdf import PdfWriter
 
 from certgen.archive import queries
+from certgen.web.app import create_app
 from certgen.web.sheet import parse_sheet
 
 
@@ -127,6 +134,74 @@ def test_a_first_attempt_reaches_the_archive(technician, plate_files, plate_read
     ]
 
 
+def test_a_line_walked_the_other_way_gives_the_same_result(technician, plate_files, plate_readings):
+    job = technician.start("/", plate_files)
+    forward = technician.text(f"{job}/results").partition("Statement")[0]
+    turned = technician.submit(f"{job}/readings/again", line="CG", turn="")
+    assert turned.location.endswith("line=GC")
+    # What was uphill is now downhill, and comes in the opposite order.
+    back = [str(-float(text)) for text in reversed(plate_readings["CG"])]
+    technician.type(f"{job}/readings", cells({"GC": back}))
+    assert technician.text(f"{job}/results").partition("Statement")[0] == forward
+
+
+def test_a_pass_on_doubtful_readings_is_never_green(technician, plate_files, plate_readings, quick_pdf):
+    job = technician.start("/", plate_files)
+    assert 'class="verdict pass"' in technician.client.get(f"{job}/results").text
+    technician.submit(f"{job}/readings/again")
+    technician.type(f"{job}/readings", cells({"DE": [str(-float(text)) for text in plate_readings["DE"]]}))
+    issued = technician.submit(f"{job}/certificate", **{"accept-closure": "Agreed with the customer"})
+    for page in (f"{job}/results", issued.location):
+        assert "pass Warning sign, closure Readings in doubt" in technician.text(page)
+    for page in (f"{job}/results", issued.location, "/archive"):
+        assert ' pass"' not in technician.client.get(page).text
+
+
+def test_the_plate_as_found_is_shown_apart_from_the_plate_as_left(technician, plate_files, plate_readings):
+    worn = [
+        f"{line},{','.join(str(4 * float(text)) for text in texts)}" for line, texts in plate_readings.items()
+    ]
+    job_file = plate_files["job.toml"] + b'[as_found]\nreadings = "worn.csv"\n'
+    job = technician.start("/", plate_files | {"job.toml": job_file, "worn.csv": "\n".join(worn).encode()})
+    left, found = (technician.text(f"{job}/results{query}") for query in ("", "?survey=as-found"))
+    left_value = left.partition("Flatness, as left")[2].split()[5]
+    found_value = found.partition("Flatness, as found")[2].split()[5]
+    assert float(found_value) == pytest.approx(4 * float(left_value), rel=0.02)
+    assert f"As found Flatness {found_value} ±" in left
+    assert "Measure again" not in found
+
+
+def test_a_quantity_may_be_typed_in_the_quotes_that_an_error_asks_for(technician, new_survey):
+    typed = {"item.thickness": '"150 mm"', "item.description": '"Big" plate, 36"'}
+    assert technician.type(f"{new_survey}/details", typed).json["errors"] == {}
+    item = settings(technician, new_survey)["item"]
+    assert (item["thickness"], item["description"]) == ("150 mm", '"Big" plate, 36"')
+
+
+def test_verify_trusts_the_signers_that_the_server_was_given(technician, plate_files, tmp_path, monkeypatch):
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "Example Metrology")])
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - timedelta(1), now + timedelta(1))
+    certificate = builder.sign(key, hashes.SHA256())
+    (tmp_path / "lab.pem").write_bytes(certificate.public_bytes(serialization.Encoding.PEM))
+    (tmp_path / "lab.p12").write_bytes(
+        pkcs12.serialize_key_and_certificates(None, key, certificate, None, serialization.NoEncryption())
+    )
+    writer, blank = PdfWriter(), io.BytesIO()
+    writer.add_blank_page(200, 200)
+    writer.write(blank)
+    monkeypatch.setattr("certgen.certificate.pdf.render_pdf", lambda *_: blank.getvalue())
+    technician.type("/lab", {"lab.signing_key": str(tmp_path / "lab.p12")})
+    issued = technician.submit(f"{technician.start('/', plate_files)}/certificate").location
+    check = issued.replace("certificate", "verify")
+    assert "public certificate when you start the workbench: certgen serve --trust" in technician.text(check)
+
+    technician.client = create_app(technician.archive, [tmp_path / "lab.pem"]).test_client()
+    assert "its signer is trusted" in technician.text(check)
+    pdf = technician.client.get(issued.replace("certificate", "certificate.pdf")).data
+    assert "its signer is trusted" in technician.submit("/archive/verify", {"a.pdf": pdf}).text
+
+
 def test_only_the_previewed_state_is_issued(technician, plate_files):
     job = technician.start("/", plate_files)
     previewed = technician.folder(job).read().revision
@@ -183,7 +258,7 @@ def test_any_kind_of_job_can_be_uploaded(technician, examples, kind):
     job = technician.start("/", {path.name: path.read_bytes() for path in paths})
     assert "read without fault" in technician.text(f"{job}/readings")
     assert "Customer's name" in technician.text(f"{job}/details")
-    assert "On to the certificate" in technician.text(f"{job}/results")
+    assert 'src="data:image/svg' in technician.client.get(f"{job}/results").text
 
 
 @pytest.mark.parametrize(

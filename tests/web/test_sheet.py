@@ -50,8 +50,16 @@ def test_the_commands_read_what_was_typed_and_not_what_was_set_aside(data, count
 
 def test_a_sheet_that_was_changed_elsewhere_is_left_to_the_readers():
     content = empty_sheet({"length": 2, "width": 2, "diagonal": 3}).to_bytes()
-    assert parse_sheet(content.replace(b"AH,CG", b"HA,CG")) is None
+    assert parse_sheet(content.replace(b"AH,CG", b"CG,AH")) is None
     assert parse_sheet(content + b"1,2\n") is None
+
+
+def test_turning_a_line_sets_its_readings_aside_and_outlasts_a_change_of_steps():
+    sheet = empty_sheet({"length": 2, "width": 2, "diagonal": 3}).with_readings({("AC", 1): "7"})
+    turned = sheet.turned("AC").resized({"length": 3, "width": 2, "diagonal": 3})
+    assert turned.lines["CA"] == ("", "", "")
+    assert [(attempt.line, attempt.readings) for attempt in turned.attempts] == [("AC", ("7", "-"))]
+    assert parse_sheet(turned.to_bytes()) == turned
 
 
 def test_fewer_steps_lose_no_reading():

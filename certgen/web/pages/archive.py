@@ -11,6 +11,7 @@ from certgen.drawing.canvas import png, svg
 from certgen.errors import InputError
 from certgen.inputs.dates import parse_date
 from certgen.web.bench import bench
+from certgen.web.doubts import doubts
 from certgen.web.transfers import download, one_upload, zipped
 
 routes = Blueprint("archive", __name__, url_prefix="/archive")
@@ -74,7 +75,12 @@ def history() -> ResponseReturnValue:
 
 @routes.get("/certificate")
 def certificate() -> ResponseReturnValue:
-    return render_template("record.html", record=_record())
+    record = _record()
+    try:
+        warnings = queries.stored_results(bench().archive, record)["warnings"]
+    except InputError:
+        warnings = []  # A damaged certificate must still be found, checked and withdrawn.
+    return render_template("record.html", record=record, doubts=doubts(each["code"] for each in warnings))
 
 
 @routes.post("/withdraw")
@@ -105,9 +111,10 @@ def export() -> ResponseReturnValue:
 @routes.route("/verify", methods=["GET", "POST"])
 def verify() -> ResponseReturnValue:
     archive, subject, found = bench().archive, request.args.get("number"), None
+    trusted = bench().trusted
     if request.method == "POST":
         source = one_upload()
-        subject, found = source.name, verification.verify_pdf(archive, source.content)
+        subject, found = source.name, verification.verify_pdf(archive, source.content, trusted=trusted)
     elif subject:
-        found = verification.verify_number(archive, subject)
-    return render_template("verify.html", verification=found, subject=subject)
+        found = verification.verify_number(archive, subject, trusted=trusted)
+    return render_template("verify.html", verification=found, subject=subject, trusted=trusted)

@@ -13,6 +13,7 @@ from certgen.certificate.html import render_html
 from certgen.certificate.pdf import render_pdf
 from certgen.errors import InputError
 from certgen.web.bench import bench
+from certgen.web.doubts import is_doubt
 from certgen.web.drafts import Draft, open_draft
 from certgen.web.guards import PREVIEW_POLICY
 from certgen.web.lab import signing_key
@@ -45,13 +46,15 @@ def page(job: str, error: str = "") -> str:
     for obstacle in found:
         if obstacle.can_accept:
             acceptable.setdefault(obstacle.code, []).append(obstacle.message)
+    others = [notice for notice in evaluation.warnings if notice.code not in acceptable]
     return render_template(
         "certificate.html",
         job=draft,
         gaps=[(gap.description, link_to(draft, gap.key)) for gap in missing(evaluation.job)],
         blocking=[each for each in found if not each.can_accept and each.code != "incomplete"],
         acceptable=acceptable,
-        advice=[notice for notice in evaluation.warnings if notice.code not in acceptable],
+        doubts=[notice for notice in others if is_doubt(notice.code)],
+        advice=[notice for notice in others if not is_doubt(notice.code)],
         amends=_amends(draft),
         signs=signing_key(bench().workspace.lab) is not None,
         names_key=bool(evaluation.job.settings.lab.signing_key),

@@ -32,7 +32,8 @@ def page(job: str) -> ResponseReturnValue:
         "saveUrl": request.path,
         "resultsUrl": url_for("results.page", job=job),
         "plate": dict(zip(("length", "width"), layout.plate, strict=True)),
-        "lines": layout.lines(),
+        "lines": layout.lines(sheet),
+        "start": request.args.get("line"),
         "profiles": layout.profiles(sheet),
     }
     return render_template(
@@ -98,14 +99,16 @@ def upload(job: str) -> ResponseReturnValue:
 
 @routes.post("/again")
 def again(job: str) -> ResponseReturnValue:
-    """Open the readings in the sheet, with the line that is named, if any, set aside."""
+    """Open the readings in the sheet, with the line that is named, if any, set aside and perhaps turned."""
     draft = open_draft(job, request.form["revision"])
     if not (sheet := editable_sheet(draft)):
         raise InputError(
             "The sheet holds one run of each line of a Union Jack. Drop a corrected file instead."
         )
     line = request.form.get("line")
-    return _type_into(draft, sheet.set_aside(line) if line else sheet)
+    if line and "turn" in request.form:
+        return _type_into(draft, sheet.turned(line), line[::-1])
+    return _type_into(draft, sheet.set_aside(line) if line else sheet, line)
 
 
 @routes.post("/steps")
@@ -139,10 +142,10 @@ def _earlier_sheet(job: Draft) -> Sheet | None:
     )
 
 
-def _type_into(job: Draft, sheet: Sheet) -> ResponseReturnValue:
+def _type_into(job: Draft, sheet: Sheet, line: str | None = None) -> ResponseReturnValue:
     if job.sheet:
         job.write({job.values[READINGS_KEY]: sheet.to_bytes()})
     else:
         keys = {READINGS_KEY: _COPY_FILE} | {f"measurement.{key}": "" for key in LAYOUT_KEYS}
         job.write(keeping_earlier(job.files, {_COPY_FILE: sheet.to_bytes()}) | job.edited(keys))
-    return redirect(url_for(".page", job=job.identifier), 303)
+    return redirect(url_for(".page", job=job.identifier, line=line), 303)

@@ -3,15 +3,18 @@
 from typing import Any
 
 import numpy as np
-from flask import Blueprint, render_template
+from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from certgen.conformity.statement import printed
+from certgen import kinds
+from certgen.conformity.statement import Printed, printed
 from certgen.errors import InputError
+from certgen.evaluation import Evaluation, Result
 from certgen.kinds.surface_plate.details import PlateDetails
 from certgen.kinds.surface_plate.interpolation import surface
 from certgen.statement import statement
 from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+from certgen.web.doubts import doubts
 from certgen.web.drafts import open_draft
 from certgen.web.pages.job import blocked
 from certgen.web.pages.readings import editable_sheet
@@ -28,25 +31,36 @@ def page(job: str) -> ResponseReturnValue:
         evaluation = draft.evaluate()
     except InputError as error:
         return blocked(draft, error)
+    is_as_found = False
+    if evaluation.as_found and request.args.get("survey") == "as-found":
+        evaluation, is_as_found = evaluation.as_found, True
     unit, details = evaluation.job.unit, evaluation.details
-    results = [(each, printed(each.value, each.budget, each.verdict, unit)) for each in evaluation.results]
-    plate: dict[str, Any] = {"closure": {}}
     if isinstance(details, PlateDetails):
-        flatness, sheet = evaluation.results[0], editable_sheet(draft)
-        plate = {
+        flatness, sheet = evaluation.results[0], None if is_as_found else editable_sheet(draft)
+        pictures: dict[str, Any] = {
             "closure": {line: format_length(error, unit) for line, error in details.closure.items()},
             "surface": _surface(details, flatness.budget.expanded_uncertainty, unit),
             "lines": sheet and [("", "Choose a line"), *((line, line) for line in sheet.lines)],
         }
+    else:
+        pictures = {"closure": {}, "report": kinds.module(evaluation.job.kind, "report").report(evaluation)}
     return render_template(
         "results.html",
         job=draft,
         evaluation=evaluation,
         unit=unit,
-        results=results,
+        results=_printed(evaluation),
+        as_found=evaluation.as_found and _printed(evaluation.as_found),
+        is_as_found=is_as_found,
+        doubts=doubts(notice.code for notice in evaluation.warnings),
         statement=statement(evaluation),
-        **plate,
+        **pictures,
     )
+
+
+def _printed(evaluation: Evaluation) -> list[tuple[Result, Printed]]:
+    unit = evaluation.job.unit
+    return [(each, printed(each.value, each.budget, each.verdict, unit)) for each in evaluation.results]
 
 
 def _surface(details: PlateDetails, uncertainty: float, unit: str) -> dict[str, Any]:

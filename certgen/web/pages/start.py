@@ -60,7 +60,7 @@ def new() -> ResponseReturnValue:
     choices = sorted(names.items(), key=lambda choice: "unit" not in instruments[choice[0]])
     hint = "If empty, the instrument's" if instruments else None
     surveying = (
-        fields.Field("instrument", "Instrument", choices=(*choices, ("", "One not on the Lab page"))),
+        fields.Field("instrument", "Instrument", choices=(*choices, ("", "Not listed"))),
         fields.Field("measurement.step", "Step", hint or "Between its feet, as in 100 mm"),
         fields.Field("measurement.unit", "Unit of the readings", hint or "As in arcsec, µrad or mm/m"),
     )

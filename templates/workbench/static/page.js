@@ -19,6 +19,9 @@ for (const zone of document.querySelectorAll("form.drop")) {
   });
 }
 
+// A frame that holds no page yet is see-through, and shows the words behind it.
+addEventListener("load", () => document.querySelector(".preview iframe")?.classList.add("paper"));
+
 addEventListener("submit", (event) => {
   const button = event.submitter;
   if (event.defaultPrevented || !button?.dataset.busy) return;

@@ -2,6 +2,8 @@
 
 const RETRY_MS = 1500;
 
+const listed = (changes) => changes.map(([key, text]) => `${key} = ${text.slice(0, 60) || "(empty)"}`).join("; ");
+
 export class Saver {
   // `stored(key)` is the server's text when the page was made; `show(key, text)` puts a recovered
   // change back on the page; `saved(answer, keys)` runs after each save.
@@ -86,9 +88,13 @@ export class Saver {
 
   recover(stored, show) {
     const kept = JSON.parse(localStorage.getItem(this.url) ?? "{}");
-    const unsaved = Object.entries(kept.pending ?? {}).filter(
-      ([key, text]) => stored(key) !== undefined && stored(key) !== text,
-    );
+    const changes = Object.entries(kept.pending ?? {});
+    const unsaved = changes.filter(([key, text]) => stored(key) !== undefined && stored(key) !== text);
+    // A line may have been turned or shortened meanwhile.
+    const homeless = changes.filter(([key, text]) => text && stored(key) === undefined);
+    const box = document.getElementById("homeless");
+    box.querySelector("code").textContent = listed(homeless);
+    box.hidden = !homeless.length;
     if (!unsaved.length) return this.remember();
     for (const [key, text] of unsaved) show(key, text);
     // Sent under the revision they were typed against, so that a change made since is noticed.
@@ -100,9 +106,7 @@ export class Saver {
     Object.assign(this, { stopped: true, newest });
     this.report("Not saved", true);
     const box = document.getElementById("conflict");
-    box.querySelector("code").textContent = Object.entries(this.pending)
-      .map(([key, text]) => `${key} = ${text.slice(0, 60) || "(empty)"}`)
-      .join("; ");
+    box.querySelector("code").textContent = listed(Object.entries(this.pending));
     box.querySelector("[name=theirs]").onclick = () => this.reloadWith(null);
     box.querySelector("[name=mine]").onclick = () => this.reloadWith(newest);
     box.hidden = false;

@@ -16,7 +16,8 @@ const places = lines.flatMap((line) => line.cells.map((cell, step) => ({ line, s
 const named = new Map(places.map((place) => [place.cell.name, place]));
 const errors = new Map();
 const isOpen = ({ cell }) => !cell.value.trim() || errors.has(cell.name);
-let current = places.find(isOpen) ?? places[0];
+const firstOpen = () => places.find((place) => place.line.name === data.start && isOpen(place)) ?? places.find(isOpen);
+let current = firstOpen() ?? places[0];
 let wasOpen = places.some(isOpen);
 
 const saver = new Saver({
@@ -41,6 +42,7 @@ function draw() {
   byId("profile-name").textContent = line.name;
   byId("again-line").value = line.name;
   byId("again").textContent = `Measure ${line.name} again`;
+  byId("turn").textContent = `Walk it ${line.name[1]} → ${line.name[0]}`;
   byId("again").disabled = line.cells.every((other) => !other.value);
   byId("progress").value = places.filter((place) => !isOpen(place)).length;
   byId("count").textContent = `${byId("progress").value} of ${places.length}`;
@@ -131,5 +133,5 @@ for (const field of [entry, ...places.map((place) => place.cell)]) {
 
 // A finished sheet takes no focus, so that a stray key cannot overwrite its first reading.
 entry.value = current.cell.value;
-if (places.some(isOpen)) moveTo(places.find(isOpen), false);
+if (places.some(isOpen)) moveTo(firstOpen(), false);
 else draw();

@@ -37,9 +37,10 @@ def obstacles(evaluation: Evaluation) -> tuple[Obstacle, ...]:
         for each in settings.equipment
         if day and each.due and each.due < day
     ]
-    notices = evaluation.warnings + (evaluation.as_found.warnings if evaluation.as_found else ())
-    found += [Obstacle(notice.code, notice.message, True) for notice in notices if notice.code == "closure"]
-    return tuple(dict.fromkeys(found))
+    found += [
+        Obstacle(each.code, each.message, True) for each in evaluation.warnings if each.code == "closure"
+    ]
+    return tuple(found)
 
 
 def clear(evaluation: Evaluation, accept: Mapping[str, str]) -> dict[str, str]:

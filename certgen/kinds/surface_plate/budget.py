@@ -7,6 +7,7 @@ from certgen.kinds.surface_plate.details import PlaneSimulation
 from certgen.kinds.surface_plate.job import Plate
 from certgen.statement import listed
 from certgen.uncertainty.budget import Budget, Contribution, complete_budget
+from certgen.uncertainty.rounding import DISTANCE_SIZES
 
 EARTH_RADIUS = 6_371_000.0
 # Granites range from 2 to 8 × 10⁻⁶/K; not knowing which, take the worst.
@@ -47,12 +48,10 @@ def flatness_budget(
             )
         )
     if given.step:
-        sensitivity = flatness / min(pattern.step_lengths.values())
-        value = sensitivity * given.step.si
+        ratio, per = flatness / min(pattern.step_lengths.values()), "in" if given.step.is_inch else "mm"
+        value, sensitivity = ratio * given.step.si, ratio * DISTANCE_SIZES[per]
         lines.append(
-            Contribution(
-                "Step length", value, stated=str(given.step), sensitivity=sensitivity / 1e3, per="mm"
-            )
+            Contribution("Step length", value, stated=str(given.step), sensitivity=sensitivity, per=per)
         )
     if given.thermal_gradient and settings.item.thickness:
         expansion = given.expansion.si if given.expansion else GRANITE_EXPANSION

@@ -14,7 +14,7 @@ from certgen.drawing.canvas import TEXT_SIZE, new_figure, place_axes
 from certgen.errors import InputError
 from certgen.kinds.surface_plate.interpolation import surface
 from certgen.uncertainty.monte_carlo import Array
-from certgen.uncertainty.rounding import UNIT_SIZES
+from certgen.uncertainty.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES
 
 COVERAGE_FACTOR = 2.0
 SAME_PLACE = 1e-6  # metres
@@ -83,7 +83,8 @@ def _stations(results: dict[str, Any]) -> Array:
 def change_map(earlier: dict[str, Any], later: dict[str, Any], unit: str) -> Figure:
     """The wear map of two `Evaluation.to_dict()`s, marking the stations whose change exceeds its U."""
     found = change(earlier, later)
-    position_unit, position_size = ("in", 0.0254) if unit == "µin" else ("mm", 1e-3)
+    position_unit = DISTANCE_UNITS[unit]
+    position_size = DISTANCE_SIZES[position_unit]
     x, y, height = found.x / position_size, found.y / position_size, found.height / UNIT_SIZES[unit]
 
     figure = new_figure(178, 128)

@@ -10,11 +10,11 @@ from certgen.evaluation import Evaluation
 from certgen.kinds.surface_plate.details import METHODS, PLANES, PlateDetails
 from certgen.kinds.surface_plate.figures.maps import height_map, lapping_map
 from certgen.kinds.surface_plate.figures.profiles import profiles
-from certgen.kinds.surface_plate.figures.relief import Relief, distance, relief_of
+from certgen.kinds.surface_plate.figures.relief import Relief, relief_of
 from certgen.kinds.surface_plate.figures.topography import exaggeration, topography
 from certgen.kinds.surface_plate.job import Settings
 from certgen.kinds.surface_plate.report_tables import MOST_POINTS, height_tables, reading_tables
-from certgen.kinds.surface_plate.wording import MOODY_CLOSURE_LIMIT
+from certgen.kinds.surface_plate.wording import MOODY_CLOSURE_LIMIT, distance
 from certgen.uncertainty.rounding import format_length
 
 

@@ -30,18 +30,18 @@ _PLANES = {
 }
 
 
-def _distance(metres: float, unit: str) -> str:
+def distance(metres: float, unit: str) -> str:
     return f"{format_distance(metres, DISTANCE_UNITS[unit])} {DISTANCE_UNITS[unit]}"
 
 
 def method_text(plate: Plate, details: PlateDetails, unit: str) -> str:
     pattern, options = plate.pattern, plate.settings.evaluation
     instrument = _INSTRUMENTS.get(plate.settings.measurement.instrument or "", "")
-    area = f"{_distance(pattern.length, unit)} × {_distance(pattern.width, unit)}"
+    area = f"{distance(pattern.length, unit)} × {distance(pattern.width, unit)}"
     if pattern.lines:
         name = "Union Jack" if pattern.name == "union-jack" else "grid"
         steps = {
-            direction(line): f"{count} steps of {_distance(pattern.step_lengths[line], unit)}"
+            direction(line): f"{count} steps of {distance(pattern.step_lengths[line], unit)}"
             for line, count in pattern.steps.items()
         }
         ways = {"length": "across", "width": "front to back", "diagonal": "on a diagonal"}
@@ -72,8 +72,8 @@ def geometry_notices(pattern: Pattern, unit: str) -> tuple[Notice, ...]:
     if not diagonal or within(abs(pattern.diagonal_misfit), pattern.step_lengths[diagonal]):
         return ()
     message = (
-        f"A diagonal was walked for {_distance(pattern.diagonal + pattern.diagonal_misfit, unit)}, but the "
-        f"pattern's diagonal is {_distance(pattern.diagonal, unit)}: more than one step apart. Its stations "
+        f"A diagonal was walked for {distance(pattern.diagonal + pattern.diagonal_misfit, unit)}, but the "
+        f"pattern's diagonal is {distance(pattern.diagonal, unit)}: more than one step apart. Its stations "
         "are spread evenly between the corners. Check the step counts, or set diagonal_step."
     )
     return (Notice("geometry", message),)

@@ -15,12 +15,12 @@ from certgen.drawing.palette import EXCESS, HEIGHTS, INK, MUTED, WASH
 from certgen.kinds.surface_plate.figures.relief import (
     Relief,
     band_colours,
-    distance,
     draw_scale,
     extremes,
     round_levels,
 )
 from certgen.kinds.surface_plate.pattern import NODES
+from certgen.kinds.surface_plate.wording import distance
 from certgen.uncertainty.monte_carlo import Array
 from certgen.uncertainty.rounding import UNIT_SIZES, format_length
 

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from certgen.drawing.canvas import new_sheet, write
 from certgen.drawing.palette import ACCENT, MUTED, RULE
-from certgen.kinds.surface_plate.figures.relief import Relief, distance, round_levels
+from certgen.kinds.surface_plate.figures.relief import Relief, round_levels
+from certgen.kinds.surface_plate.wording import distance
 
 _COLUMNS, _MOST_ROWS = 4, 4
 _LEFT, _WIDTH, _GAP = 9.0, 38.5, 4.8  # millimetres

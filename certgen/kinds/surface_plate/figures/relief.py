@@ -18,7 +18,7 @@ from certgen.kinds.surface_plate.details import PlateDetails
 from certgen.kinds.surface_plate.interpolation import surface
 from certgen.kinds.surface_plate.pattern import Pattern
 from certgen.uncertainty.monte_carlo import Array
-from certgen.uncertainty.rounding import DISTANCE_UNITS, UNIT_SIZES, format_distance
+from certgen.uncertainty.rounding import UNIT_SIZES
 
 _CELLS = 6400
 _LEAST_SPAN = 1e-7  # metres
@@ -103,7 +103,3 @@ def draw_scale(
     for level, edge in zip(levels[::every], edges[::every], strict=True):
         write(axes, left + 5.5, edge, f"{level:.6g}", ha="left", color=MUTED)
     write(axes, left, bottom + height + 2.5, title, ha="left", va="bottom", weight="bold")
-
-
-def distance(metres: float, unit: str) -> str:
-    return f"{format_distance(metres, DISTANCE_UNITS[unit])} {DISTANCE_UNITS[unit]}"

@@ -34,5 +34,5 @@ class Equations:
             np.linalg.cholesky(scaled.T @ scaled), np.column_stack([self.design, rises @ self.observed])
         )
         # QR's last diagonal element is the residuals' norm; unlike normal equations, it bears uneven sigmas.
-        residual = np.linalg.qr(whitened, mode="r")[-1, -1]
+        residual = np.asarray(np.linalg.qr(whitened, mode="r"))[-1, -1]
         return float(residual**2), self.design.shape[0] - self.design.shape[1]

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from certgen.conformity.rules import USUAL_RATIO, Verdict, within, worst
+from certgen.conformity.rules import Verdict, worst
 from certgen.inputs.job import Job
 from certgen.uncertainty.budget import Budget
 from certgen.uncertainty.monte_carlo import Summary
@@ -125,22 +125,6 @@ class Evaluation:
             "details": self.details.to_dict(),
             "as_found": self.as_found and self.as_found.to_dict(),
         }
-
-
-def ratio_notices(results: tuple[Result, ...]) -> tuple[Notice, ...]:
-    """Warnings for results whose T/U is under 4. `kinds.evaluate` adds them for every kind."""
-    return tuple(
-        Notice(
-            "ratio",
-            f"{result.label}: the tolerance is {math.floor(result.verdict.ratio * 10) / 10:.1f} times the "
-            "expanded uncertainty, under the usual 4:1. Reduce the largest budget line, or agree a guard "
-            "band with the customer.",
-        )
-        for result in results
-        if result.verdict
-        and not result.verdict.minimum_ratio
-        and not within(USUAL_RATIO, result.verdict.ratio)
-    )
 
 
 def trials_notices(summary: Summary) -> tuple[Notice, ...]:

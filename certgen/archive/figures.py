@@ -25,18 +25,14 @@ def comparable(records: Sequence[Record]) -> list[Record]:
 
 
 def trend_figure(records: Sequence[Record]) -> Figure:
-    """From ``history``: the headline result with its U, against the newest tolerance."""
+    """From ``history``: the headline result with its U, as found too, against the newest tolerance."""
     shown = comparable(records)
     if not shown:
         raise InputError("There is no valid certificate with a result to draw. Check the serial number.")
     points = [
-        (
-            each.calibrated,
-            each.results[0]["value_um"] / 1e6,
-            each.results[0]["expanded_uncertainty_um"] / 1e6,
-            each.number,
-        )
+        (each.calibrated, result["value_um"] / 1e6, result["expanded_uncertainty_um"] / 1e6, each.number)
         for each in shown
+        for result in (*each.as_found[:1], each.results[0])
     ]
     tolerance = shown[-1].results[0]["tolerance_um"]
     return trend(points, tolerance and tolerance / 1e6, shown[-1].unit)
@@ -56,7 +52,9 @@ def wear_figure(archive: Archive, earlier: Record, later: Record) -> Figure:
     if not kinds.has_module(later.kind, "history"):
         raise InputError(f"A {later.kind} job has no wear map. Draw its trend instead.")
     earlier, later = sorted((earlier, later), key=lambda record: record.calibrated)
-    results = (stored_results(archive, record) for record in (earlier, later))
+    before, after = (stored_results(archive, record) for record in (earlier, later))
+    # Wear ends where lapping starts.
+    results = (before, after["as_found"] or after)
     figure: Figure = kinds.module(later.kind, "history").change_map(*results, later.unit)
     return figure
 

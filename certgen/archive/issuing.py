@@ -70,6 +70,7 @@ def amend(
     reason = checked_text(reason, "The reason")
     original = find_record(archive, number)
     draft = _Draft(evaluation, accept or {}, password, by, renderer, signing_key)
+    _check_same_work(original, draft.summary)
     changes = describe_changes(original, stored_bundle(archive, original), draft.bundle, draft.summary)
     with archive.writing() as connection:
         twins = [each for each in draft.twins(connection) if each.number != original.number]
@@ -179,6 +180,17 @@ def _event(
         "reason": reason,
         "certificate": certificate,
     }
+
+
+def _check_same_work(original: Record, summary: Entry) -> None:
+    """An amendment cannot be undone, so a mistyped number must not supersede another item's certificate."""
+    known = {"serial": original.serial, "customer": original.customer, "calibrated": str(original.calibrated)}
+    if summary["kind"] != original.kind or all(summary[key] != value for key, value in known.items()):
+        raise InputError(
+            f"Certificate {original.number} is for other work: a {original.kind} job on {original.serial} "
+            f"for {original.customer}, of {original.calibrated}. Check the number. If it is right, withdraw "
+            "that certificate and issue this job."
+        )
 
 
 def _check_stands(record: Record) -> None:

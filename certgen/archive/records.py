@@ -50,6 +50,7 @@ class Record:
     accepted: dict[str, str]
     equipment: tuple[dict[str, Any], ...]
     results: tuple[dict[str, Any], ...]
+    as_found: tuple[dict[str, Any], ...]
     seed: int
     trials: int
     software: dict[str, str]
@@ -93,6 +94,7 @@ def record_of(entry: Entry, ending: Entry | None) -> Record:
         changes=tuple(certificate["changes"]),
         equipment=tuple(certificate["equipment"]),
         results=tuple(certificate["results"]),
+        as_found=tuple(certificate["as_found"]),
         ending=ended,
     )
 

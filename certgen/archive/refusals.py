@@ -21,8 +21,7 @@ class Obstacle:
 
 
 def obstacles(evaluation: Evaluation) -> tuple[Obstacle, ...]:
-    settings = evaluation.job.settings
-    day, issued = settings.calibration.date, settings.certificate.issued
+    issued = evaluation.job.settings.certificate.issued
     found = [
         Obstacle("incomplete", f"ISO/IEC 17025 requires {gap.description}. Add {gap.key}.", False)
         for gap in missing(evaluation.job)
@@ -31,14 +30,7 @@ def obstacles(evaluation: Evaluation) -> tuple[Obstacle, ...]:
         message = f"The job dates the certificate {issued}, which is not today. Remove certificate.issued."
         found.append(Obstacle("issued", message, False))
     found += [
-        Obstacle(
-            "overdue", f"{each.name} {each.serial} was overdue on {day}: it was due on {each.due}.", True
-        )
-        for each in settings.equipment
-        if day and each.due and each.due < day
-    ]
-    found += [
-        Obstacle(each.code, each.message, True) for each in evaluation.warnings if each.code == "closure"
+        Obstacle(each.code, each.message, True) for each in evaluation.warnings if each.code in ACCEPTABLE
     ]
     return tuple(found)
 

@@ -22,6 +22,7 @@ def software() -> dict[str, str]:
 def summarise(evaluation: Evaluation) -> dict[str, Any]:
     """Enough to list, trace, plot and label a certificate without evaluating it again."""
     settings, unit = evaluation.job.settings, evaluation.job.unit
+    found = evaluation.as_found.results if evaluation.as_found else ()
     return {
         "kind": settings.kind,
         "lab": settings.lab.name,
@@ -39,6 +40,7 @@ def summarise(evaluation: Evaluation) -> dict[str, Any]:
         "decision": evaluation.decision,
         "grade": evaluation.grade,
         "results": [_result(result, unit) for result in evaluation.results],
+        "as_found": [_result(result, unit) for result in found],
         "seed": settings.evaluation.seed,
         "trials": settings.evaluation.trials,
         "software": software(),

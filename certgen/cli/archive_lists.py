@@ -159,7 +159,11 @@ def _show(
                     str(each.calibrated),
                     str(each.due or ""),
                 ),
-                "\n".join(f"{result['label']} {describe_result(each, result)}" for result in each.results),
+                "\n".join(
+                    f"{result['label']} {describe_result(each, result)}{note}"
+                    for results, note in ((each.results, ""), (each.as_found, ", as found"))
+                    for result in results
+                ),
                 each.decision or "",
             )
             for each in records

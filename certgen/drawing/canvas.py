@@ -102,6 +102,12 @@ def data_uri(media_type: str, content: bytes) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode('ascii')}"
 
 
+def can_draw(text: str) -> bool:
+    """Whether the figures' fallback font holds every character; a page's text has more fonts to try."""
+    font = font_manager.get_font(font_manager.findfont("DejaVu Sans"))
+    return all(character.isspace() or font.get_char_index(ord(character)) for character in text)
+
+
 def _export(figure: Figure, **options: Any) -> bytes:
     settings: Any = {"svg.fonttype": "path", "svg.hashsalt": "certgen", "savefig.bbox": None}
     stream = io.BytesIO()

@@ -126,6 +126,12 @@ class Calibration(Section):
     customer_data: Text | None = None
     interval: Interval | None = None
 
+    @model_validator(mode="after")
+    def _received_first(self) -> "Calibration":
+        if self.received and self.date and self.received > self.date:
+            raise ValueError(f"received, {self.received}, is after the date, {self.date}. Check both")
+        return self
+
     @property
     def due(self) -> datetime.date | None:
         """The next calibration, if the customer agreed an interval. A short month ends it early."""

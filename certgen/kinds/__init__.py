@@ -21,12 +21,13 @@ from pathlib import Path
 from types import ModuleType
 
 from certgen.errors import InputError, nearest
-from certgen.evaluation import Evaluation, ratio_notices
+from certgen.evaluation import Evaluation
 from certgen.inputs.document import read_document, validate
 from certgen.inputs.files import Disk, JobFiles, Memory, Place, SourceFile
 from certgen.inputs.job import Job
 from certgen.inputs.lab import merge_lab_file, read_lab_files
-from certgen.uncertainty.monte_carlo import Progress
+from certgen.plausibility import common_notices
+from certgen.uncertainty.monte_carlo import Progress, one_blas_thread
 
 
 def names() -> list[str]:
@@ -100,6 +101,6 @@ def _load(place: Place, name: str, readings: str | None) -> Job:
 
 
 def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
-    with _blaming(job.source):
+    with _blaming(job.source), one_blas_thread():
         evaluation: Evaluation = module(job.kind, "evaluation").evaluate(job, progress)
-    return dataclasses.replace(evaluation, warnings=evaluation.warnings + ratio_notices(evaluation.results))
+    return dataclasses.replace(evaluation, warnings=(*evaluation.warnings, *common_notices(evaluation)))

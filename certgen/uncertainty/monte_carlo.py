@@ -2,8 +2,9 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 
@@ -26,6 +27,13 @@ _HISTOGRAM_BINS = 48
 @cache
 def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """BLAS threads would compete with ours, and their number would change the rounding."""
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        yield
 
 
 def available_cores() -> int:
@@ -55,8 +63,7 @@ def simulate(
         return model(np.random.Generator(np.random.SFC64(sequence)), min(chunk, trials - start))
 
     joined, filled = np.empty(0), 0
-    # BLAS threads would compete with ours, and their number would change the rounding.
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         pool = ThreadPoolExecutor(threads or available_cores())
         try:
             for start, rows in zip(starts, pool.map(run, starts), strict=True):

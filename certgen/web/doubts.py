@@ -3,7 +3,18 @@
 from collections.abc import Iterable
 
 # These are about the set-up or the uncertainty. Any other code, a new one too, questions the readings.
-_ADVICE = ("base-plane", "budget", "geometry", "ratio", "repeatability", "resolution", "tolerance", "trials")
+_ADVICE = (
+    "base-plane",
+    "budget",
+    "conditions",
+    "geometry",
+    "overdue",
+    "ratio",
+    "repeatability",
+    "resolution",
+    "tolerance",
+    "trials",
+)
 
 
 def is_doubt(code: str) -> bool:

@@ -34,6 +34,8 @@ def edit(path, old, new):
         ("[conformity]", "[conformity]\nguard_band = 1", ["guard_band"]),
         ('"SP-1042"', '"SP\\u001b[2J"', ["item.serial", "control"]),
         ('"SP-1042"', "[" * 5000 + "]" * 5000, ["nests"]),
+        ("technician =", "received = 2026-05-01\ntechnician =", ["received", "2026-05-01"]),
+        ("[uncertainty]", '[as_found]\nreadings = "a"\ndate = 2026-06-01\n[uncertainty]', ["as_found.date"]),
         ('serial = "RG-3"', 'seral = "RG-3"', ["equipment[2].seral"]),
     ],
     ids=lambda value: str(value)[:30],

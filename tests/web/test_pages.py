@@ -152,7 +152,7 @@ def test_a_pass_on_doubtful_readings_is_never_green(technician, plate_files, pla
     technician.type(f"{job}/readings", cells({"DE": [str(-float(text)) for text in plate_readings["DE"]]}))
     issued = technician.submit(f"{job}/certificate", **{"accept-closure": "Agreed with the customer"})
     for page in (f"{job}/results", issued.location):
-        assert "pass Warning sign, closure Readings in doubt" in technician.text(page)
+        assert "pass Warning sign, closure, uncertainty Readings in doubt" in technician.text(page)
     for page in (f"{job}/results", issued.location, "/archive"):
         assert ' pass"' not in technician.client.get(page).text
 

@@ -79,6 +79,13 @@ def _warnings(finding: Finding, unit: str) -> Iterator[Notice]:
             f"{finding.name}: the model {characteristic.model_name} makes no use of point "
             f"{', '.join(unused)}. Check the model, which takes {characteristic.model.roles}.",
         )
+    probed = finding.probed_deviation
+    if probed is not None and probed > finding.value + 2 * finding.gum:
+        yield Notice(
+            "measured",
+            f"{finding.name}: the probed points alone deviate by {format_length(probed, unit)} {unit}, more "
+            f"than the machine's own result of {format_length(finding.value, unit)} {unit}. Check both.",
+        )
     if not finding.agrees:
         yield Notice(
             "geometry",

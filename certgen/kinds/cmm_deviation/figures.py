@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from certgen.drawing.canvas import new_figure, new_sheet, place_axes, write
+from certgen.drawing.canvas import can_draw, new_figure, new_sheet, place_axes, write
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK, MUTED, RULE, WASH
 from certgen.evaluation import Result
 from certgen.kinds.cmm_deviation.details import Finding
@@ -22,13 +22,16 @@ _SHORTEST_DRAWN_DISTANCE = 0.2  # of the points' span
 _LONGEST_NAME = 30
 
 
+def _short_name(name: str, number: int) -> str:
+    if not can_draw(name):
+        return f"No. {number}"
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+
+
 def overview(results: Sequence[Result], unit: str) -> Figure:
     """Each deviation ± U on a bar as long as its tolerance."""
     size = UNIT_SIZES[unit]
-    names = [
-        result.label if len(result.label) <= _LONGEST_NAME else f"{result.label[: _LONGEST_NAME - 1]}…"
-        for result in results
-    ]
+    names = [_short_name(result.label, number) for number, result in enumerate(results, 1)]
     figure = new_figure(178, 11 + min(15 * len(results), 60))
     axes = place_axes(figure, left=5 + 1.5 * max(map(len, names)), bottom=9, right=3, top=1)
     for row, result in enumerate(results):

@@ -114,6 +114,8 @@ def _evaluate_plate(job: Job, plate: Plate, progress: Progress | None) -> Evalua
         common_reference=measurement.common_reference,
         first_row=measurement.first_row,
     )
+    unmeasured = wording.unmeasured_part(plate, job.unit)
+    partial = [unmeasured] if unmeasured else []
     return Evaluation(
         job=job,
         results=judgement.results,
@@ -122,6 +124,7 @@ def _evaluate_plate(job: Job, plate: Plate, progress: Progress | None) -> Evalua
         warnings=(
             *survey.warnings,
             *wording.geometry_notices(pattern, job.unit),
+            *(Notice("area", f"{sentence} Check the step and the plate's size.") for sentence in partial),
             *wording.closure_notices(plate, closure, job.unit),
             *blunders,
             *repeatability.warnings,
@@ -131,7 +134,7 @@ def _evaluate_plate(job: Job, plate: Plate, progress: Progress | None) -> Evalua
         ),
         requirement=judgement.requirement,
         grade=judgement.best_grade,
-        not_assessed=judgement.not_assessed,
+        not_assessed=(*partial, *judgement.not_assessed),
         departures=judgement.departures,
         notes=(*repeatability.notes, wording.bias_note(plate)),
     )

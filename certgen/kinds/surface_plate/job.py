@@ -111,6 +111,13 @@ def load(settings: Settings, files: JobFiles) -> PlateData:
 
 def _check_settings(settings: Settings) -> None:
     measurement, item = settings.measurement, settings.item
+    found, left = settings.as_found and settings.as_found.date, settings.calibration.date
+    if found and left and found > left:
+        raise InputError(
+            f"the plate was found on {found}, after it was left on {left}",
+            key="as_found.date",
+            remedy="Check it against calibration.date",
+        )
     if settings.uncertainty.thermal_gradient and not item.thickness:
         raise InputError(
             "a thermal gradient bends the plate by an amount that depends on its thickness",

@@ -10,6 +10,7 @@ from certgen.kinds.surface_plate.pattern import DIAGONALS, Pattern, direction
 from certgen.uncertainty.rounding import DISTANCE_UNITS, format_distance, format_length
 
 MOODY_CLOSURE_LIMIT = 100 * 2.54e-8
+_LEAST_COVER = 2 / 3  # of each side
 
 _INSTRUMENTS = {
     "level": " with a level",
@@ -77,6 +78,18 @@ def geometry_notices(pattern: Pattern, unit: str) -> tuple[Notice, ...]:
         "are spread evenly between the corners. Check the step counts, or set diagonal_step."
     )
     return (Notice("geometry", message),)
+
+
+def unmeasured_part(plate: Plate, unit: str) -> str | None:
+    """A sentence, if the pattern leaves out far more than a border: often a step or size mistyped."""
+    sides = (plate.pattern.length, plate.pattern.width)
+    if (
+        not plate.size
+        or min(side / whole for side, whole in zip(sides, plate.size, strict=True)) >= _LEAST_COVER
+    ):
+        return None
+    area, whole = (" × ".join(distance(side, unit) for side in pair) for pair in (sides, plate.size))
+    return f"Only {area} of the {whole} plate was measured; the rest was not assessed."
 
 
 def closure_notices(plate: Plate, closure: Mapping[str, float], unit: str) -> tuple[Notice, ...]:

@@ -303,6 +303,16 @@ def test_as_found_and_as_left_each_get_a_verdict():
     assert results["as_found"]["results"][0]["value_um"] == pytest.approx(30)
 
 
+def test_a_pattern_on_a_small_part_of_the_plate_is_a_warning():
+    tables = {"item": {"length": "900 mm", "width": "700 mm"}}
+    assert "area" in codes(evaluated(union_jack(bowl), tables, step="10 mm"))
+    assert "area" not in codes(evaluated(union_jack(bowl), tables))
+
+
+def test_readings_that_never_change_are_a_warning():
+    assert "stuck" in codes(evaluated([(name, 0 * rises + 5) for name, rises in union_jack(bowl)]))
+
+
 def test_a_misfit_of_more_than_one_step_is_a_warning():
     assert "geometry" in codes(evaluated(union_jack(bowl, 12)))
     assert "geometry" not in codes(evaluated(union_jack(bowl, 11)))

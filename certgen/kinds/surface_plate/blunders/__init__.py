@@ -31,6 +31,9 @@ def diagnose(
     notices = _unit_notices(survey, pattern, flatness)
     if not survey.lines:
         return tuple(notices)
+    if flatness <= _ROUNDING:
+        message = "No line's readings change at all. Check that the instrument responds, and measure again."
+        notices.append(Notice("stuck", message))
     noise = noise_of(survey, uncertainty)
     zeros = first_row_notices(survey, pattern, noise, plate_size, first_row)
     findings = [*wrapped_readings(survey, noise), *stuck_readings(survey, noise)]

@@ -43,7 +43,7 @@ def test_it_reads_as_it_was_written(first_format):
 def test_it_carries_on_in_place_and_in_either_database(first_format, location, evaluated, cheap_pdf):
     head = backup(first_format, location)
     evaluation = evaluated(
-        lab={"number_pattern": "F-{counter}"}, item={"serial": "SP-9"}, calibration={"date": "2026-07-01"}
+        lab={"number_pattern": "F-{counter}"}, item={"serial": "SP-9"}, customer={"name": "Example Tööling"}
     )
     with open_archive(location) as copy:
         for archive in (first_format, copy):

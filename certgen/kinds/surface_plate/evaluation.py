@@ -114,8 +114,7 @@ def _evaluate_plate(job: Job, plate: Plate, progress: Progress | None) -> Evalua
         common_reference=measurement.common_reference,
         first_row=measurement.first_row,
     )
-    unmeasured = wording.unmeasured_part(plate, job.unit)
-    partial = [unmeasured] if unmeasured else []
+    misfit, partial = wording.diagonal_misfit(pattern, job.unit), wording.unmeasured_part(plate, job.unit)
     return Evaluation(
         job=job,
         results=judgement.results,
@@ -123,7 +122,7 @@ def _evaluate_plate(job: Job, plate: Plate, progress: Progress | None) -> Evalua
         method=wording.method_text(plate, details, job.unit),
         warnings=(
             *survey.warnings,
-            *wording.geometry_notices(pattern, job.unit),
+            *(Notice("geometry", f"{each} Check the step counts, or set diagonal_step.") for each in misfit),
             *(Notice("area", f"{sentence} Check the step and the plate's size.") for sentence in partial),
             *wording.closure_notices(plate, closure, job.unit),
             *blunders,
@@ -136,7 +135,7 @@ def _evaluate_plate(job: Job, plate: Plate, progress: Progress | None) -> Evalua
         grade=judgement.best_grade,
         not_assessed=(*partial, *judgement.not_assessed),
         departures=judgement.departures,
-        notes=(*repeatability.notes, wording.bias_note(plate)),
+        notes=(*misfit, *repeatability.notes, wording.bias_note(plate)),
     )
 
 

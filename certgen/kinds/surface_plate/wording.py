@@ -68,28 +68,25 @@ def bias_note(plate: Plate) -> str:
     )
 
 
-def geometry_notices(pattern: Pattern, unit: str) -> tuple[Notice, ...]:
+def diagonal_misfit(pattern: Pattern, unit: str) -> tuple[str, ...]:
+    """A finding, if the diagonals miss their corners by more than a step."""
     diagonal = next((line for line in DIAGONALS if line in pattern.lines), None)
     if not diagonal or within(abs(pattern.diagonal_misfit), pattern.step_lengths[diagonal]):
         return ()
-    message = (
+    return (
         f"A diagonal was walked for {distance(pattern.diagonal + pattern.diagonal_misfit, unit)}, but the "
         f"pattern's diagonal is {distance(pattern.diagonal, unit)}: more than one step apart. Its stations "
-        "are spread evenly between the corners. Check the step counts, or set diagonal_step."
+        "are spread evenly between the corners.",
     )
-    return (Notice("geometry", message),)
 
 
-def unmeasured_part(plate: Plate, unit: str) -> str | None:
-    """A sentence, if the pattern leaves out far more than a border: often a step or size mistyped."""
+def unmeasured_part(plate: Plate, unit: str) -> tuple[str, ...]:
+    """A finding, if the pattern leaves out far more than a border: often a step or a size mistyped."""
     sides = (plate.pattern.length, plate.pattern.width)
-    if (
-        not plate.size
-        or min(side / whole for side, whole in zip(sides, plate.size, strict=True)) >= _LEAST_COVER
-    ):
-        return None
+    if not plate.size or min(sides[0] / plate.size[0], sides[1] / plate.size[1]) >= _LEAST_COVER:
+        return ()
     area, whole = (" × ".join(distance(side, unit) for side in pair) for pair in (sides, plate.size))
-    return f"Only {area} of the {whole} plate was measured; the rest was not assessed."
+    return (f"Only {area} of the {whole} plate was measured; the rest was not assessed.",)
 
 
 def closure_notices(plate: Plate, closure: Mapping[str, float], unit: str) -> tuple[Notice, ...]:

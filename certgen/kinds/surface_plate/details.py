@@ -60,7 +60,7 @@ class PlateDetails:
 
     `heights` stand on the diagonal-endpoint plane (I = 0, A = H, C = G), and `deviations` on the reported
     plane, with the lowest at zero. `height_uncertainty` belongs to `heights`, and `deviation_uncertainty`
-    to heights from the least-squares plane. `mean_readings` are in the survey's unit and standard directions.
+    to heights from the least-squares plane.
     `plate_size` is along the pattern's x and y, with the pattern centred on it.
     """
 
@@ -72,7 +72,6 @@ class PlateDetails:
     flatness: Mapping[str, Mapping[str, float]]
     closure: Mapping[str, float]
     closure_uncertainty: Mapping[str, float]
-    mean_readings: Mapping[str, Array]
     heights: Array
     deviations: Array
     height_uncertainty: Array

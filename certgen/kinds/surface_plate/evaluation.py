@@ -90,7 +90,6 @@ def _evaluate_plate(job: Job, plate: Plate, progress: Progress | None) -> Evalua
         flatness={name: {each: fit.value for each, fit in fits[name].items()} for name in methods},
         closure=closure,
         closure_uncertainty=closure_uncertainty,
-        mean_readings=rises.averaged.means,
         heights=heights[method],
         deviations=flatness.deviations,
         height_uncertainty=height_uncertainty,

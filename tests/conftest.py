@@ -1,4 +1,5 @@
 import shutil
+import tarfile
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -51,3 +52,11 @@ def run(capsys):
         return SimpleNamespace(status=stop.value.code or 0, out=out, err=err)
 
     return run_command
+
+
+@pytest.fixture
+def released_lab(tmp_path):
+    """A folder with archive.db, its workspace and signer.pem, as format 1's release left them."""
+    with tarfile.open(ROOT / "tests" / "released" / "format-1" / "lab.tar.xz") as tar:
+        tar.extractall(tmp_path / "released", filter="data")
+    return tmp_path / "released"

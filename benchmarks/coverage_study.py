@@ -11,14 +11,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr
 
-from certgen.kinds.surface_plate.budget import flatness_budget
-from certgen.kinds.surface_plate.flatness import Planes, simulate_flatness
-from certgen.kinds.surface_plate.job import Plate, Settings
-from certgen.kinds.surface_plate.methods import height_map
-from certgen.kinds.surface_plate.pattern import direction, line_pattern
-from certgen.kinds.surface_plate.repeatability import choose_repeatability
-from certgen.kinds.surface_plate.rises import rises_of
-from certgen.kinds.surface_plate.survey import UNION_JACK_LINES, Run, Survey
+from certgen.kinds.surface_plate.assessment.budget import flatness_budget
+from certgen.kinds.surface_plate.assessment.repeatability import choose_repeatability
+from certgen.kinds.surface_plate.assessment.rises import rises_of
+from certgen.kinds.surface_plate.job.loading import Plate
+from certgen.kinds.surface_plate.job.settings import Settings
+from certgen.kinds.surface_plate.model.flatness import Planes, simulate_flatness
+from certgen.kinds.surface_plate.model.methods import height_map
+from certgen.kinds.surface_plate.model.pattern import line_pattern
+from certgen.surveys.lines import UNION_JACK_LINES, direction
+from certgen.surveys.survey import Run, Survey
 
 TARGET_COVERAGE = 0.93
 TARGET_EXCESS = 2.2

@@ -12,10 +12,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from certgen.kinds.surface_plate.flatness import simulate_flatness
-from certgen.kinds.surface_plate.methods import height_map
-from certgen.kinds.surface_plate.pattern import direction, line_pattern
-from certgen.kinds.surface_plate.survey import UNION_JACK_LINES
+from certgen.kinds.surface_plate.model.flatness import simulate_flatness
+from certgen.kinds.surface_plate.model.methods import height_map
+from certgen.kinds.surface_plate.model.pattern import line_pattern
+from certgen.surveys.lines import UNION_JACK_LINES, direction
 from certgen.uncertainty.monte_carlo import GUARD_FRACTION, available_cores, simulate
 
 TRIALS = 20_000

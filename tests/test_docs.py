@@ -3,10 +3,11 @@
 import re
 import shlex
 import tomllib
-from importlib import import_module
 from pathlib import Path
 
 import pytest
+
+from certgen import kinds
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -62,7 +63,7 @@ def test_job_files_use_real_keys(page):
         job = tomllib.loads(code)
         if isinstance(job.get("lab"), str):
             del job["lab"]
-        settings = import_module(f"certgen.kinds.{job['kind'].replace('-', '_')}.job").Settings
+        settings = kinds.find(job["kind"]).settings
         assert settings.model_validate(job).kind == job["kind"]
 
 

@@ -41,7 +41,7 @@ def trend_figure(records: Sequence[Record]) -> Figure:
 def latest_pair(records: Sequence[Record]) -> tuple[Record, Record] | None:
     """The last two calibrations, if a wear map can be drawn between them."""
     shown = comparable(records)
-    return (shown[-2], shown[-1]) if len(shown) > 1 and kinds.has_module(shown[-1].kind, "history") else None
+    return (shown[-2], shown[-1]) if len(shown) > 1 and kinds.find(shown[-1].kind).wear_map else None
 
 
 def wear_figure(archive: Archive, earlier: Record, later: Record) -> Figure:
@@ -49,14 +49,12 @@ def wear_figure(archive: Archive, earlier: Record, later: Record) -> Figure:
         raise InputError(
             f"{earlier.number} and {later.number} are not the same calibration of the same item."
         )
-    if not kinds.has_module(later.kind, "history"):
+    if not (wear_map := kinds.find(later.kind).wear_map):
         raise InputError(f"A {later.kind} job has no wear map. Draw its trend instead.")
     earlier, later = sorted((earlier, later), key=lambda record: record.calibrated)
     before, after = (stored_results(archive, record) for record in (earlier, later))
     # Wear ends where lapping starts.
-    results = (before, after["as_found"] or after)
-    figure: Figure = kinds.module(later.kind, "history").change_map(*results, later.unit)
-    return figure
+    return wear_map(before, after["as_found"] or after, later.unit)
 
 
 def _headline(record: Record) -> str:

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-from certgen.conformity.statement import printed
+from certgen.conformity.printing import printed
 from certgen.evaluation import Evaluation, Result
 
 # Whatever can change a number or the look of a page.

@@ -11,11 +11,11 @@ from lxml import etree
 from certgen import kinds
 from certgen.certificate.issuance import Issuance
 from certgen.certificate.remarks import identity, remarks
+from certgen.conformity.printing import rule_sentence
 from certgen.conformity.rules import Verdict
-from certgen.conformity.statement import rule_sentence
 from certgen.evaluation import Evaluation, Result
+from certgen.evaluation.statement import statement
 from certgen.inputs.sections import Calibration, Equipment, Item
-from certgen.statement import statement
 from certgen.uncertainty.budget import COVERAGE_PROBABILITY, Budget
 
 Element = Any  # lxml has no type stubs
@@ -223,7 +223,7 @@ def _statements(evaluation: Evaluation, issuance: Issuance | None) -> Iterator[E
 
 def _measurement(evaluation: Evaluation, state: str | None = None, status: str | None = None) -> Element:
     job = evaluation.job
-    title = kinds.module(job.kind, "job").TITLE
+    title = kinds.find(job.kind).title
     method = _node(
         "usedMethod",
         _name(title),

@@ -10,13 +10,13 @@ from certgen.certificate.logo import logo_uri
 from certgen.certificate.overrides import render_with_overrides
 from certgen.certificate.results import printed_result
 from certgen.certificate.templates import day_in_words
-from certgen.conformity.statement import DECISION_WORDS, rule_sentence
+from certgen.conformity.printing import DECISION_WORDS, rule_sentence
 from certgen.drawing.canvas import svg
 from certgen.drawing.limits import limits_figure
 from certgen.evaluation import Evaluation
+from certgen.evaluation.statement import listed, statement
 from certgen.inputs.job import Job
 from certgen.inputs.sections import Section
-from certgen.statement import listed, statement
 
 # These advise the lab, and their substance is printed elsewhere: the budget's lines, the ratio,
 # the tolerance's source, and whether the trials were enough. A draft shows them too.
@@ -27,7 +27,7 @@ def render_html(evaluation: Evaluation, issuance: Issuance | None = None) -> str
     job = evaluation.job
     gaps = draft_reasons(job, is_issued=issuance is not None)
     number = issuance.number if issuance else job.settings.certificate.number
-    report = kinds.module(job.kind, "report").report(evaluation)
+    report = kinds.find(job.kind).report(evaluation)
     context = {
         **_particulars(job),
         **_findings(evaluation),
@@ -48,7 +48,7 @@ def _particulars(job: Job) -> dict[str, Any]:
     lab, item = settings.lab, settings.item
     sides = [str(side) for side in (item.length, item.width, item.thickness) if side]
     return {
-        "measurand": kinds.module(job.kind, "job").TITLE,
+        "measurand": kinds.find(job.kind).title,
         "unit": job.unit,
         "paper": job.paper,
         "lab": {key: getattr(lab, key) for key in ("name", "address", "signatory", "accreditation")},

@@ -6,7 +6,7 @@ import segno
 
 from certgen.certificate.pdf import html_to_pdf
 from certgen.certificate.templates import render_template
-from certgen.conformity.statement import DECISION_WORDS
+from certgen.conformity.printing import DECISION_WORDS
 from certgen.errors import InputError
 
 LONGEST_IDENTIFIER = 64

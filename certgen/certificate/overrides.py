@@ -23,7 +23,7 @@ def render_with_overrides(job: Job, context: dict[str, Any]) -> str:
     sources = _lab_templates(job)
     style = decode(sources[_STYLESHEET]) if _STYLESHEET in sources else ""
     context = context | {"lab_style": Markup(style.replace("</", r"<\/"))}
-    top = f"kinds/{kinds.package_name(job.kind)}.html"
+    top = kinds.find(job.kind).template
     layers = [name for name in (_EVERY_KIND, f"{job.kind}.html") if name in sources]
     if not layers:
         return render_template(top, **context)

@@ -4,9 +4,9 @@ import contextlib
 from importlib import import_module
 from pathlib import Path
 
+from certgen.disk.writing import write_atomically
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
-from certgen.output import write_atomically
 
 # Named rather than imported, so that each format loads only its own libraries.
 _FORMATS = {".pdf": "pdf", ".html": "html", ".xml": "dcc", ".xlsx": "workbook"}

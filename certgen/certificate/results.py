@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from certgen.conformity.statement import DECISION_WORDS, Printed, printed
+from certgen.conformity.printing import DECISION_WORDS, Printed, printed
 from certgen.evaluation import Result
 from certgen.uncertainty.budget import Budget, Contribution
 from certgen.uncertainty.rounding import format_length

@@ -14,10 +14,10 @@ import xlsxwriter
 from certgen import kinds
 from certgen.certificate.issuance import Issuance
 from certgen.certificate.remarks import identity, remarks
-from certgen.conformity.statement import DECISION_WORDS, printed, rule_sentence
+from certgen.conformity.printing import DECISION_WORDS, printed, rule_sentence
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation, Result, Table
-from certgen.statement import statement
+from certgen.evaluation.statement import statement
 from certgen.uncertainty.budget import COVERAGE_PROBABILITY
 from certgen.uncertainty.rounding import UNIT_SIZES
 
@@ -58,7 +58,7 @@ def _particulars(evaluation: Evaluation, issuance: Issuance | None) -> list[tupl
     lab, customer, item = job.settings.lab, job.settings.customer, job.settings.item
     calibration = job.settings.calibration
     rows: list[tuple[str, Cell]] = [
-        ("Subject", kinds.module(job.kind, "job").TITLE),
+        ("Subject", kinds.find(job.kind).title),
         ("Statement", statement(evaluation)),
         ("As found", statement(evaluation.as_found) if evaluation.as_found else None),
         ("Customer", customer.name),

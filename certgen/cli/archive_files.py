@@ -7,8 +7,8 @@ import typer
 
 from certgen.cli.archive_options import Location, Number
 from certgen.cli.terminal import say, warn
+from certgen.disk.writing import write_atomically, write_new_files
 from certgen.errors import InputError
-from certgen.output import write_atomically, write_new_files
 
 app = typer.Typer()
 

@@ -10,8 +10,8 @@ import typer
 
 from certgen.cli.archive_options import AsJson, Location, parse_day
 from certgen.cli.terminal import print_json, print_table, tell
+from certgen.disk.writing import write_atomically
 from certgen.errors import InputError
-from certgen.output import write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from certgen.cli.terminal import print_json, print_table, progress_bar, say, warn
-from certgen.output import write_new_files
+from certgen.disk.writing import write_new_files
 
 if TYPE_CHECKING:
     from certgen.evaluation import Evaluation
@@ -28,7 +28,7 @@ def new(
     """Write a commented job and an empty readings sheet."""
     from certgen import kinds
 
-    files = kinds.module(kind, "job").starter()
+    files = kinds.find(kind).starter()
     write_new_files(folder, {name: text.encode() for name, text in files.items()})
     for name in files:
         say(f"Wrote {folder / name}")
@@ -50,7 +50,7 @@ def evaluate(
         print_json(evaluation.to_dict())
     else:
         item = evaluation.job.settings.item
-        title = kinds.module(evaluation.job.kind, "job").TITLE
+        title = kinds.find(evaluation.job.kind).title
         say(", ".join(filter(None, (title, item.description, item.serial))), "bold")
         if evaluation.as_found:
             say("\nAs found", "bold")
@@ -62,8 +62,8 @@ def evaluate(
 
 
 def _show(evaluation: Evaluation) -> None:
-    from certgen.conformity.statement import printed
-    from certgen.statement import statement
+    from certgen.conformity.printing import printed
+    from certgen.evaluation.statement import statement
 
     unit = evaluation.job.unit
     rows = []

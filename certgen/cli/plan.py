@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from certgen.cli.terminal import print_json, print_table, say, tell, warn
+from certgen.disk.writing import write_new_files
 from certgen.errors import InputError
-from certgen.output import write_new_files
 
 if TYPE_CHECKING:
-    from certgen.kinds.surface_plate.plan import Plan
+    from certgen.kinds.surface_plate.planning.plan import Plan
 
 app = typer.Typer()
 
@@ -50,7 +50,7 @@ def plan(
 ) -> None:
     """Lay out the survey of a surface plate."""
     from certgen.inputs.quantities import parse_quantity, parse_unit
-    from certgen.kinds.surface_plate.plan import plan_survey
+    from certgen.kinds.surface_plate.planning.plan import plan_survey
 
     try:
         planned = plan_survey(
@@ -97,7 +97,7 @@ def _worksheet(planned: Plan) -> dict[str, bytes]:
     """A PDF or, on a machine that cannot make one, a page that a browser prints."""
     from certgen.certificate.pdf import html_to_pdf, load_weasyprint
     from certgen.certificate.templates import render_template
-    from certgen.kinds.surface_plate.worksheet import worksheet
+    from certgen.kinds.surface_plate.planning.worksheet import worksheet
 
     page = render_template("worksheet.html", **worksheet(planned))
     try:

@@ -6,9 +6,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic
 
 import tomli_w
+from typing_extensions import TypeVar
 
 from certgen.inputs.files import JobFiles, SourceFile, pack
 from certgen.inputs.sections import JobSettings
@@ -16,17 +17,21 @@ from certgen.inputs.sections import JobSettings
 # What a certificate or an export puts beside the job's own files.
 _RESERVED_NAMES = ("job.toml", "results.json", "dcc.xml", "certificate.pdf", "originals")
 
+# Code that knows no kind leaves these out, and sees only what all kinds share.
+SettingsT = TypeVar("SettingsT", bound=JobSettings, default=JobSettings, covariant=True)
+DataT = TypeVar("DataT", default=object, covariant=True)
+
 
 @dataclass(frozen=True)
-class Job:
+class Job(Generic[SettingsT, DataT]):
     """Checked settings and readings. Evaluating and rendering it touch no file.
 
     `data` is what the kind's `load` returned. `document` is the parsed TOML with the lab file merged in.
     `lab_files` holds "logo", "templates/NAME" and "standards/NAME", where the lab has them.
     """
 
-    settings: JobSettings
-    data: Any
+    settings: SettingsT
+    data: DataT
     source: SourceFile
     document: Mapping[str, Any]
     files: JobFiles

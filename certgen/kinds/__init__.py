@@ -1,58 +1,45 @@
-"""Loads and evaluates a job of any kind. Each package here is one kind, with these modules:
-
-job         TITLE: what is certified, such as "Surface plate flatness"
-            Settings: a subclass of `JobSettings`
-            load(settings, files: JobFiles) -> the job's `data`, read and checked
-            starter() -> {file name: text}, for `certgen new`
-evaluation  evaluate(job, progress: Progress | None) -> Evaluation
-report      report(evaluation) -> dict, which templates/kinds/<package>.html sees as `report`
-reference   checks() -> Iterable[ReferenceCheck], for `certgen validate`
-history     optional: change_map(earlier, later, unit) -> Figure, from two `to_dict()`s
-"""
+"""Loads and evaluates a job of any kind. `kind.py` says what a kind offers."""
 
 import dataclasses
-import importlib
-import importlib.util
-import pkgutil
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from types import ModuleType
+from typing import Any
 
 from certgen.errors import InputError, nearest
 from certgen.evaluation import Evaluation
+from certgen.evaluation.plausibility import common_notices
 from certgen.inputs.document import read_document, validate
 from certgen.inputs.files import Disk, JobFiles, Memory, Place, SourceFile
 from certgen.inputs.job import Job
 from certgen.inputs.lab import merge_lab_file, read_lab_files
-from certgen.plausibility import common_notices
+from certgen.kinds.ball_bar import BallBar
+from certgen.kinds.cmm_deviation import CmmDeviation
+from certgen.kinds.kind import Kind
+from certgen.kinds.straightness import Straightness
+from certgen.kinds.surface_plate import SurfacePlate
 from certgen.uncertainty.monte_carlo import Progress, one_blas_thread
+
+# The one place where a kind's types are forgotten: a job only ever goes back to the kind that loaded it.
+KINDS: tuple[Kind[Any, Any, Any], ...] = (SurfacePlate(), Straightness(), CmmDeviation(), BallBar())
 
 
 def names() -> list[str]:
-    return [found.name.replace("_", "-") for found in pkgutil.iter_modules(__path__) if found.ispkg]
+    return [kind.name for kind in KINDS]
 
 
-def package_name(kind: str) -> str:
-    """The package, and the stem of the template, for `kind`."""
-    if kind not in names():
-        close = nearest(kind, names())
-        choices = f"The kinds are {', '.join(names())}"
-        raise InputError(
-            f"{kind[:80]!r} is no kind of job",
-            key="kind",
-            remedy=f'Did you mean "{close}"? {choices}' if close else choices,
-        )
-    return kind.replace("-", "_")
-
-
-def module(kind: str, name: str) -> ModuleType:
-    return importlib.import_module(f"{__name__}.{package_name(kind)}.{name}")
-
-
-def has_module(kind: str, name: str) -> bool:
-    return importlib.util.find_spec(f"{__name__}.{package_name(kind)}.{name}") is not None
+def find(name: str) -> Kind[Any, Any, Any]:
+    for kind in KINDS:
+        if kind.name == name:
+            return kind
+    close = nearest(name, names())
+    choices = f"The kinds are {', '.join(names())}"
+    raise InputError(
+        f"{name[:80]!r} is no kind of job",
+        key="kind",
+        remedy=f'Did you mean "{close}"? {choices}' if close else choices,
+    )
 
 
 @contextmanager
@@ -91,16 +78,16 @@ def _load(place: Place, name: str, readings: str | None) -> Job:
                 remedy=f'Start the file with kind = "surface-plate". The kinds are {", ".join(names())}',
             )
         document["kind"] = re.sub(r"[\s_]+", "-", document["kind"].strip().lower())
-        kind = module(document["kind"], "job")
+        kind = find(document["kind"])
         if readings and isinstance(document.setdefault("measurement", {}), dict):
             document["measurement"]["readings"] = readings
         merge_lab_file(document, files)
-        settings = validate(kind.Settings, document, source.name)
+        settings = validate(kind.settings, document, source.name)
         lab_files = read_lab_files(settings.lab, files)
-        return Job(settings, kind.load(settings, files), source, document, files, lab_files)
+        return Job(settings, kind.load(settings, files, lab_files), source, document, files, lab_files)
 
 
 def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
     with _blaming(job.source), one_blas_thread():
-        evaluation: Evaluation = module(job.kind, "evaluation").evaluate(job, progress)
+        evaluation: Evaluation = find(job.kind).evaluate(job, progress)
     return dataclasses.replace(evaluation, warnings=(*evaluation.warnings, *common_notices(evaluation)))

@@ -73,11 +73,7 @@ def row(check: ReferenceCheck) -> tuple[str, ...]:
 
 
 def validate() -> Record:
-    # Surface plates come first: they are what most labs validate.
-    names = sorted(kinds.names(), key=lambda kind: kind != "surface-plate")
-    subjects = {
-        kinds.module(kind, "job").TITLE: tuple(kinds.module(kind, "reference").checks()) for kind in names
-    }
+    subjects = {kind.title: tuple(kind.reference_checks()) for kind in kinds.KINDS}
     subjects["Decision rules"] = tuple(decision_rules.checks())
     subjects["Tolerance tables"] = tuple(tolerance_tables.checks())
     return Record(datetime.now(UTC), subjects, software() | {"system": platform.platform()})

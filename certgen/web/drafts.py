@@ -13,7 +13,6 @@ from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 from certgen.inputs.files import SourceFile
 from certgen.inputs.job import Job
-from certgen.kinds.surface_plate import verdict
 from certgen.web import documents
 from certgen.web.bench import bench
 from certgen.web.sheet import Sheet, parse_sheet
@@ -114,10 +113,7 @@ class Draft:
             filled = {line: tuple(text or "0" for text in texts) for line, texts in self.sheet.lines.items()}
             files[self.values[READINGS_KEY]] = Sheet(filled).to_bytes()
         try:
-            job = kinds.load_bundle(files)
-            _refuse_foreign_templates(job)
-            if job.kind == PLATE:
-                verdict.check(job.data.as_left.settings, job.lab_files)
+            _refuse_foreign_templates(kinds.load_bundle(files))
         except InputError as error:
             return error
         return None

@@ -8,8 +8,9 @@ import tomli_w
 from certgen import kinds
 from certgen.errors import InputError
 from certgen.inputs.document import validate
-from certgen.kinds.surface_plate.job import Settings
-from certgen.kinds.surface_plate.plan import plan_survey
+from certgen.kinds.surface_plate.job.loading import PlateData
+from certgen.kinds.surface_plate.job.settings import Settings
+from certgen.kinds.surface_plate.planning.plan import plan_survey
 from certgen.web import documents, fields
 from certgen.web.drafts import PLATE, READINGS_KEY
 from certgen.web.lab import LabProfile
@@ -63,7 +64,7 @@ def planned_job(
 def repeated_job(lab: LabProfile, bundle: Mapping[str, bytes]) -> dict[str, bytes]:
     """An issued plate's job without anything that was observed on the day, and with today's lab."""
     job = kinds.load_bundle(bundle)
-    if job.kind != PLATE:
+    if not isinstance(job.data, PlateData):
         raise InputError("Only a surface plate's job can be repeated. Drop the new job's files instead.")
     document = documents.read(bundle, JOB_FILE)
     document.pop("as_found", None)

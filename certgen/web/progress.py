@@ -9,8 +9,8 @@ from typing import Any
 from certgen.errors import InputError
 from certgen.inputs.document import validate
 from certgen.inputs.quantities import Quantity, Unit, parse_quantity
-from certgen.kinds.surface_plate.pattern import Pattern, line_pattern
-from certgen.kinds.surface_plate.readings import ReadingKeys
+from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
+from certgen.surveys.readings import ReadingKeys
 from certgen.uncertainty.rounding import UNIT_SIZES, format_distance
 from certgen.web import documents
 from certgen.web.drafts import Draft

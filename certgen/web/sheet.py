@@ -13,9 +13,9 @@ from itertools import zip_longest
 from certgen.errors import InputError
 from certgen.inputs.cells import Table, make_row
 from certgen.inputs.quantities import Unit
-from certgen.kinds.surface_plate.pattern import direction
-from certgen.kinds.surface_plate.readings.keys import MAXIMUM_STEPS
-from certgen.kinds.surface_plate.survey import UNION_JACK_LINES, Survey
+from certgen.surveys.lines import UNION_JACK_LINES, direction
+from certgen.surveys.readings.keys import MAXIMUM_STEPS
+from certgen.surveys.survey import Survey
 
 LONGEST_READING = 40
 

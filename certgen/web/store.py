@@ -14,8 +14,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from certgen.disk.writing import write_atomically
 from certgen.errors import InputError
-from certgen.output import write_atomically
 from certgen.web.guards import FILE_COUNT_LIMIT, UPLOAD_LIMIT
 
 JOB_FILE = "job.toml"

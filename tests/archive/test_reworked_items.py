@@ -9,7 +9,7 @@ from certgen.archive import figures
 from certgen.archive.database import open_archive
 from certgen.archive.issuing import amend, issue
 from certgen.archive.queries import find_record
-from certgen.kinds.surface_plate import history
+from certgen.kinds.surface_plate.report import wear as history
 
 
 def evaluated(job):

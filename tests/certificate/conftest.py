@@ -36,7 +36,7 @@ def changed(plate):
 
 @pytest.fixture(scope="session")
 def _plate_report(plate):
-    from certgen.kinds.surface_plate.report import report
+    from certgen.kinds.surface_plate.report.content import report
 
     return report(plate)
 
@@ -44,7 +44,7 @@ def _plate_report(plate):
 @pytest.fixture
 def _drawn_once(monkeypatch, _plate_report):
     """The figures do not depend on the particulars, and are most of a page's cost."""
-    monkeypatch.setattr("certgen.kinds.surface_plate.report.report", lambda _: _plate_report)
+    monkeypatch.setattr("certgen.kinds.surface_plate.report.content.report", lambda _: _plate_report)
 
 
 @pytest.fixture(scope="session")

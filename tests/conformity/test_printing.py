@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from certgen.conformity.statement import printed, rule_sentence
+from certgen.conformity.printing import printed, rule_sentence
 from certgen.inputs.sections import Rule
 from certgen.uncertainty.budget import Budget
 

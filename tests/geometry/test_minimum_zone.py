@@ -6,8 +6,8 @@ from scipy.optimize import linprog
 
 from certgen.geometry import minimum_zone
 from certgen.geometry.minimum_zone import MinimumZone
-from certgen.kinds.surface_plate.pattern import direction, line_pattern
-from certgen.kinds.surface_plate.survey import UNION_JACK_LINES
+from certgen.kinds.surface_plate.model.pattern import line_pattern
+from certgen.surveys.lines import UNION_JACK_LINES, direction
 
 
 def highs_width(x, y, z):

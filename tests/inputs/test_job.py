@@ -4,7 +4,7 @@ import pytest
 
 import certgen
 from certgen import InputError, kinds
-from certgen.output import write_new_files
+from certgen.disk.writing import write_new_files
 
 
 @pytest.fixture

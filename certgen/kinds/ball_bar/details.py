@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from certgen.evaluation import Table, micrometres
+from certgen.evaluation import Evaluation, Table, micrometres
 from certgen.kinds.ball_bar.alignment import distances
+from certgen.kinds.ball_bar.job import Settings, Survey
 from certgen.kinds.ball_bar.readings import AXES
 from certgen.kinds.ball_bar.simulation import Simulated, SimulatedFit, SourceEffect
 from certgen.kinds.ball_bar.trilateration import Array
@@ -184,3 +185,6 @@ class SurveyDetails:
         if self.share(main):
             lines.append(("Main source", f"{source_label(main.name)}, {100 * self.share(main):.0f} %"))
         return tuple(lines)
+
+
+SurveyEvaluation = Evaluation[Settings, Survey, SurveyDetails]

@@ -1,16 +1,14 @@
 """From a ball bar's lengths to coordinates, their uncertainty and the machine's volumetric error."""
 
 import math
-from typing import cast
 
 import numpy as np
 
 from certgen.conformity.rules import decide
 from certgen.evaluation import Evaluation, Result
-from certgen.inputs.job import Job
 from certgen.kinds.ball_bar.alignment import best_rotation, deviations
-from certgen.kinds.ball_bar.details import Comparison, SurveyDetails
-from certgen.kinds.ball_bar.job import Settings, Survey
+from certgen.kinds.ball_bar.details import Comparison, SurveyDetails, SurveyEvaluation
+from certgen.kinds.ball_bar.job import SurveyJob
 from certgen.kinds.ball_bar.notices import notices
 from certgen.kinds.ball_bar.simulation import simulate_survey, source_effects
 from certgen.kinds.ball_bar.trilateration import Array, locate, propagate, sensitivities
@@ -19,9 +17,9 @@ from certgen.uncertainty.monte_carlo import Progress
 from certgen.uncertainty.rounding import format_length
 
 
-def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
-    settings = cast(Settings, job.settings)
-    survey: Survey = job.data
+def evaluate(job: SurveyJob, progress: Progress | None = None) -> SurveyEvaluation:
+    settings = job.settings
+    survey = job.data
     readings, base = survey.readings, survey.base
     legs, commanded = readings.legs, readings.commanded
     trials, seed = settings.evaluation.trials, settings.evaluation.seed
@@ -60,8 +58,8 @@ def _scatter(runs: Array) -> Array | None:
     return runs.std(axis=0, ddof=1) if len(runs) > 1 else None
 
 
-def _volumetric_error(job: Job, comparison: Comparison, jacobian: Array) -> Result:
-    settings = cast(Settings, job.settings)
+def _volumetric_error(job: SurveyJob, comparison: Comparison, jacobian: Array) -> Result:
+    settings = job.settings
     value, fit = float(comparison.distances.max()), comparison.simulated
     lines = [
         Contribution("Ball bar lengths, by Monte Carlo", fit.summary.standard_deviation),

@@ -8,17 +8,14 @@ from pydantic import Field
 from certgen.errors import InputError
 from certgen.inputs import sections
 from certgen.inputs.files import JobFiles
+from certgen.inputs.job import Job
 from certgen.inputs.quantities import Length, LengthUnit
 from certgen.kinds.ball_bar.alignment import centred
 from certgen.kinds.ball_bar.error_model import Bar, LengthModel, StatedLengths
 from certgen.kinds.ball_bar.model_file import LengthError, ModelFile, out_of_reach, read_model
 from certgen.kinds.ball_bar.readings import LEGS, Readings, read_lengths
-from certgen.kinds.ball_bar.starter import starter
 from certgen.kinds.ball_bar.trilateration import Array, intersect, third_socket
 
-__all__ = ["TITLE", "Settings", "load", "starter"]
-
-TITLE = "Volumetric positioning by laser ball bar"
 MAXIMUM_POINT_TRIALS = 50_000_000
 # Points that stray from a line by less than this part of its length fix no rotation about it.
 _LEAST_WIDTH = 1e-3
@@ -52,6 +49,9 @@ class Survey:
     base: Array
     model: LengthModel
     model_file: ModelFile | None
+
+
+SurveyJob = Job[Settings, Survey]
 
 
 def load(settings: Settings, files: JobFiles) -> Survey:

@@ -1,21 +1,20 @@
 """The finished text and pictures for templates/kinds/ball_bar.html."""
 
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
-from certgen.evaluation import Evaluation
 from certgen.kinds.ball_bar.details import (
     POSITION_DECIMALS,
     POSITION_UNITS,
     SurveyDetails,
+    SurveyEvaluation,
     format_fixed,
     source_label,
 )
 from certgen.kinds.ball_bar.figures import error_bars, uncertainty_map
-from certgen.kinds.ball_bar.job import Settings, Survey
 from certgen.kinds.ball_bar.model_file import ModelFile
 from certgen.kinds.ball_bar.overview import magnification, overview
 from certgen.kinds.ball_bar.readings import AXES
@@ -24,10 +23,10 @@ from certgen.uncertainty.rounding import UNIT_SIZES, format_length
 _DECIMALS = {"µm": 2, "µin": 0}
 
 
-def report(evaluation: Evaluation) -> dict[str, Any]:
-    details = cast(SurveyDetails, evaluation.details)
-    survey: Survey = evaluation.job.data
-    measurement, unit = cast(Settings, evaluation.job.settings).measurement, evaluation.job.unit
+def report(evaluation: SurveyEvaluation) -> dict[str, Any]:
+    details = evaluation.details
+    survey = evaluation.job.data
+    measurement, unit = evaluation.job.settings.measurement, evaluation.job.unit
     comparison = details.comparison
     chart = uncertainty_map(survey, details.positions, unit)
     sizes = _sizes(survey.model_file) if survey.model_file else {}

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from certgen.evaluation import Table, micrometres
-from certgen.kinds.cmm_deviation.job import Characteristic, Settings
+from certgen.evaluation import Evaluation, Table, micrometres
+from certgen.kinds.cmm_deviation.job import Characteristic, Characteristics, Settings
 from certgen.kinds.cmm_deviation.models import formula
 from certgen.kinds.cmm_deviation.propagation import Distance
 from certgen.uncertainty.monte_carlo import Summary
@@ -129,3 +129,6 @@ class DeviationDetails:
             )
             for finding in self.findings
         )
+
+
+DeviationEvaluation = Evaluation[Settings, Characteristics, DeviationDetails]

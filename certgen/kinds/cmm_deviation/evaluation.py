@@ -5,11 +5,10 @@ from collections.abc import Iterator
 
 from certgen.conformity.rules import decide
 from certgen.evaluation import Evaluation, Notice, Result, trials_notices
-from certgen.inputs.job import Job
-from certgen.kinds.cmm_deviation.details import DeviationDetails, Finding
-from certgen.kinds.cmm_deviation.job import Settings
+from certgen.evaluation.statement import listed
+from certgen.kinds.cmm_deviation.details import DeviationDetails, DeviationEvaluation, Finding
+from certgen.kinds.cmm_deviation.job import DeviationJob, Settings
 from certgen.kinds.cmm_deviation.propagation import distances, simulate_errors
-from certgen.statement import listed
 from certgen.uncertainty.budget import Contribution, complete_budget
 from certgen.uncertainty.monte_carlo import Progress, summarise
 from certgen.uncertainty.rounding import format_length
@@ -17,9 +16,8 @@ from certgen.uncertainty.rounding import format_length
 _NAMES_LISTED = 6
 
 
-def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
+def evaluate(job: DeviationJob, progress: Progress | None = None) -> DeviationEvaluation:
     settings = job.settings
-    assert isinstance(settings, Settings)
     mpe, trials = settings.measurement.mpe, settings.evaluation.trials
     findings = []
     for done, characteristic in enumerate(job.data, 1):

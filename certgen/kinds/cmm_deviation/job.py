@@ -10,13 +10,12 @@ from pydantic import Field
 from certgen.errors import InputError, nearest
 from certgen.inputs import sections
 from certgen.inputs.files import JobFiles
+from certgen.inputs.job import Job
 from certgen.inputs.machine import LONGEST_COORDINATE, PermissibleError
 from certgen.inputs.quantities import Length, LengthUnit, SmallLength, Unit
 from certgen.inputs.starter import common_sections
 from certgen.kinds.cmm_deviation.models import MODELS, POINT_NAMES, Array, Model, Product, formula
 from certgen.kinds.cmm_deviation.propagation import is_defined
-
-TITLE = "Geometric deviations"
 
 MAXIMUM_SIMULATED = 100_000_000  # trials × characteristics
 
@@ -61,7 +60,11 @@ class Characteristic:
         return max(math.dist(one, other) for one in self.points.values() for other in self.points.values())
 
 
-def load(settings: Settings, files: JobFiles) -> tuple[Characteristic, ...]:
+Characteristics = tuple[Characteristic, ...]
+DeviationJob = Job[Settings, Characteristics]
+
+
+def load(settings: Settings, files: JobFiles) -> Characteristics:
     count = len(settings.characteristic)
     if settings.evaluation.trials * count > MAXIMUM_SIMULATED:
         raise InputError(

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from certgen.conformity.statement import printed
+from certgen.conformity.printing import printed
 from certgen.drawing import svg
-from certgen.evaluation import Evaluation, Result
+from certgen.evaluation import Result
 from certgen.inputs.quantities import Unit
 from certgen.kinds.cmm_deviation import figures
-from certgen.kinds.cmm_deviation.details import DeviationDetails, Finding
+from certgen.kinds.cmm_deviation.details import DeviationEvaluation, Finding
 from certgen.kinds.cmm_deviation.models import formula
 from certgen.uncertainty.rounding import as_decimal, exact_decimals, format_decimal, format_length, rounded
 
@@ -16,9 +16,8 @@ _RESULTS_IN_AN_OVERVIEW = 10
 _MOST_DECIMALS = 7
 
 
-def report(evaluation: Evaluation) -> dict[str, Any]:
+def report(evaluation: DeviationEvaluation) -> dict[str, Any]:
     details, unit = evaluation.details, evaluation.job.unit
-    assert isinstance(details, DeviationDetails)
     measurement, simulation = details.settings.measurement, details.settings.evaluation
     has_overview = len(evaluation.results) <= _RESULTS_IN_AN_OVERVIEW
     return {

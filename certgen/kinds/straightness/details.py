@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from certgen.evaluation import Table, finite, micrometres
+from certgen.evaluation import Evaluation, Table, finite, micrometres
 from certgen.geometry.lines import LINE_NAMES, LINES, Line, Profile
 from certgen.kinds.straightness.job import Edge, Settings
 from certgen.kinds.straightness.propagation import Simulation
@@ -148,3 +148,6 @@ class EdgeDetails:
                 if value is not None
             ),
         )
+
+
+EdgeEvaluation = Evaluation[Settings, Edge, EdgeDetails]

@@ -9,9 +9,8 @@ from scipy.special import chdtrc, fdtrc
 from certgen.conformity.rules import decide
 from certgen.evaluation import Evaluation, Notice, Result, trials_notices
 from certgen.geometry.lines import LINE_NAMES, LINES, profile
-from certgen.inputs.job import Job
-from certgen.kinds.straightness.details import METHODS, EdgeDetails
-from certgen.kinds.straightness.job import Edge, Settings
+from certgen.kinds.straightness.details import METHODS, EdgeDetails, EdgeEvaluation
+from certgen.kinds.straightness.job import Edge, EdgeJob, Settings
 from certgen.kinds.straightness.propagation import formula_uncertainty, gum_uncertainty, simulate_run
 from certgen.uncertainty.budget import Contribution, complete_budget
 from certgen.uncertainty.monte_carlo import Progress
@@ -21,9 +20,8 @@ _SCATTER_LEVEL = 0.01
 _SHORTEST_RUN = 0.95  # of the longest
 
 
-def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
+def evaluate(job: EdgeJob, progress: Progress | None = None) -> EdgeEvaluation:
     settings = job.settings
-    assert isinstance(settings, Settings)
     details = _analyse(settings, job.data, progress)
     budget = complete_budget(_budget_lines(details, job.unit), settings, details.length)
     tolerance = settings.conformity.tolerance

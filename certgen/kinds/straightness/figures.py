@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from certgen.conformity.statement import Printed
+from certgen.conformity.printing import Printed
 from certgen.drawing.canvas import TEXT_SIZE, new_figure, place_axes, write
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK, MUTED, WASH
 from certgen.geometry.lines import turn

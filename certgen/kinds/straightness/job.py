@@ -12,13 +12,12 @@ from certgen.errors import InputError
 from certgen.geometry.lines import Array, Line, profile
 from certgen.inputs import sections
 from certgen.inputs.files import JobFiles, SourceFile
+from certgen.inputs.job import Job
 from certgen.inputs.machine import LONGEST_COORDINATE, PermissibleError
 from certgen.inputs.quantities import LengthUnit, SmallLength, Unit
 from certgen.inputs.starter import common_sections
 from certgen.inputs.tables import read_columns
 from certgen.kinds.straightness.propagation import PointScatter
-
-TITLE = "Straightness"
 
 MAXIMUM_RUNS = 100
 MAXIMUM_POINTS = 10_000  # in one run
@@ -72,6 +71,9 @@ class Edge:
     runs: tuple[Run, ...]
     scatter: PointScatter
     repeated_point: Array | None
+
+
+EdgeJob = Job[Settings, Edge]
 
 
 def load(settings: Settings, files: JobFiles) -> Edge:

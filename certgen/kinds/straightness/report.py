@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from certgen.conformity.statement import printed
+from certgen.conformity.printing import printed
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
-from certgen.evaluation import Evaluation
 from certgen.geometry.lines import LINE_NAMES, LINES
 from certgen.kinds.straightness import figures
-from certgen.kinds.straightness.details import METHODS, EdgeDetails
+from certgen.kinds.straightness.details import METHODS, EdgeDetails, EdgeEvaluation
 from certgen.uncertainty.rounding import as_decimal, format_length, significant_decimals
 
 # More points than this would fill pages that nobody reads; the attached readings hold them all.
@@ -19,9 +18,8 @@ _PRINTED_POINTS = 60
 _PRINTED_RUNS = 12
 
 
-def report(evaluation: Evaluation) -> dict[str, Any]:
+def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
     details, unit = evaluation.details, evaluation.job.unit
-    assert isinstance(details, EdgeDetails)
     (result,) = evaluation.results
     text = printed(result.value, result.budget, result.verdict, unit)
     method, scatter, probings = details.settings.evaluation, details.edge.scatter, details.edge.repeated_point

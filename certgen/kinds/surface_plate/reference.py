@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from certgen.kinds.surface_plate.details import METHODS
-from certgen.kinds.surface_plate.flatness import simulate_flatness
-from certgen.kinds.surface_plate.methods import height_map
-from certgen.kinds.surface_plate.pattern import Pattern, direction, line_pattern
-from certgen.kinds.surface_plate.survey import UNION_JACK_LINES
-from certgen.kinds.surface_plate.union_jack import closure_weights
+from certgen.kinds.surface_plate.assessment.details import METHODS
+from certgen.kinds.surface_plate.model.flatness import simulate_flatness
+from certgen.kinds.surface_plate.model.methods import height_map
+from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
+from certgen.kinds.surface_plate.model.union_jack import closure_weights
+from certgen.surveys.lines import UNION_JACK_LINES, direction
 from certgen.uncertainty.checks import ReferenceCheck
 from certgen.uncertainty.monte_carlo import Array
 

@@ -4,6 +4,7 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from certgen.errors import InputError
+from certgen.kinds.surface_plate.job.loading import PlateData
 from certgen.web import progress
 from certgen.web.bench import typed_changes
 from certgen.web.drafts import PLATE, READINGS_KEY, Draft, open_draft
@@ -127,6 +128,7 @@ def editable_sheet(job: Draft) -> Sheet | None:
     if job.sheet or job.kind != PLATE:
         return job.sheet
     loaded = job.load()
+    assert isinstance(loaded.data, PlateData)
     # The survey before lapping is read by the same layout keys, which the sheet has to drop.
     if loaded.data.as_found and any(
         getattr(loaded.data.as_left.settings.measurement, key) for key in LAYOUT_KEYS

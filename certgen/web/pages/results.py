@@ -7,12 +7,12 @@ from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from certgen import kinds
-from certgen.conformity.statement import Printed, printed
+from certgen.conformity.printing import Printed, printed
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation, Result
-from certgen.kinds.surface_plate.details import PlateDetails
-from certgen.kinds.surface_plate.interpolation import surface
-from certgen.statement import statement
+from certgen.evaluation.statement import statement
+from certgen.kinds.surface_plate.assessment.details import PlateDetails
+from certgen.kinds.surface_plate.report.figures.interpolation import surface
 from certgen.uncertainty.rounding import UNIT_SIZES, format_length
 from certgen.web.doubts import doubts
 from certgen.web.drafts import open_draft
@@ -43,7 +43,7 @@ def page(job: str) -> ResponseReturnValue:
             "lines": sheet and [("", "Choose a line"), *((line, line) for line in sheet.lines)],
         }
     else:
-        pictures = {"closure": {}, "report": kinds.module(evaluation.job.kind, "report").report(evaluation)}
+        pictures = {"closure": {}, "report": kinds.find(evaluation.job.kind).report(evaluation)}
     return render_template(
         "results.html",
         job=draft,

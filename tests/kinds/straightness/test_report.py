@@ -3,7 +3,7 @@ import pytest
 
 from certgen import kinds
 from certgen.certificate.html import render_html
-from certgen.conformity.statement import printed
+from certgen.conformity.printing import printed
 from certgen.kinds.straightness import figures
 
 

@@ -1,0 +1,144 @@
+"""What every kind of job evaluates to. Lengths are in metres; the JSON is in micrometres."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol
+
+from typing_extensions import TypeVar
+
+from certgen.conformity.rules import Verdict, worst
+from certgen.inputs.job import DataT, Job, SettingsT
+from certgen.uncertainty.budget import Budget
+from certgen.uncertainty.monte_carlo import Summary
+
+
+def micrometres(metres: float | None) -> float | None:
+    return None if metres is None else float(metres) * 1e6
+
+
+def finite(number: float) -> float | None:
+    return float(number) if math.isfinite(number) else None
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning. Programs match on `code`; people read `message`."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Result:
+    """One measurand. `name` is its fixed JSON name and `label` its heading for people."""
+
+    name: str
+    label: str
+    value: float
+    budget: Budget
+    verdict: Verdict | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        budget, verdict = self.budget, self.verdict
+        # An uncertainty that nobody stated is unknown, not zero.
+        is_known = bool(budget.contributions or budget.floor)
+        return {
+            "name": self.name,
+            "value_um": micrometres(self.value),
+            "standard_uncertainty_um": micrometres(budget.standard_uncertainty if is_known else None),
+            "degrees_of_freedom": finite(budget.degrees_of_freedom),
+            "coverage_factor": budget.coverage_factor if is_known else None,
+            "expanded_uncertainty_um": micrometres(budget.expanded_uncertainty if is_known else None),
+            "cmc_um": micrometres(budget.floor or None),
+            "budget": [
+                {
+                    "source": line.source,
+                    "type": line.type,
+                    "distribution": line.distribution,
+                    "sensitivity": line.sensitivity if line.per is None else micrometres(line.sensitivity),
+                    "sensitivity_unit": line.per and f"µm/{line.per}",
+                    "contribution_um": micrometres(line.value),
+                    "share": budget.share(line),
+                    "degrees_of_freedom": finite(line.degrees_of_freedom),
+                }
+                for line in budget.contributions
+            ],
+            "tolerance_um": verdict and micrometres(verdict.tolerance),
+            "tolerance_source": verdict and verdict.source,
+            "acceptance_limit_um": verdict and micrometres(verdict.acceptance_limit),
+            "ratio": verdict and finite(verdict.ratio),
+            "conformance_probability": verdict.probability if verdict and is_known else None,
+            "decision": verdict and verdict.decision,
+        }
+
+
+@dataclass(frozen=True)
+class Table:
+    """Plain numbers for a workbook, in the units that the headings name."""
+
+    title: str
+    headings: tuple[str, ...]
+    rows: tuple[tuple[str | float | None, ...], ...]
+
+
+class Details(Protocol):
+    """A kind's own findings."""
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+    def tables(self, unit: str) -> tuple[Table, ...]:
+        """Sheets for the workbook, with small lengths in `unit`, "µm" or "µin"."""
+
+    def summary(self, unit: str) -> tuple[tuple[str, str], ...]:
+        """A few labelled lines for the terminal and the workbench."""
+
+
+DetailsT = TypeVar("DetailsT", bound=Details, default=Details, covariant=True)
+
+
+@dataclass(frozen=True)
+class Evaluation(Generic[SettingsT, DataT, DetailsT]):
+    """A job's results. The first is the headline; a job may have none.
+
+    `method`, `not_assessed`, `departures` and `notes` are whole sentences for the certificate.
+    `requirement` names what the verdicts are against ("ASME B89.3.7 grade A"), if more than a stated
+    tolerance. `grade` is the best grade met. `as_found` is the item before it was reworked.
+    """
+
+    job: Job[SettingsT, DataT]
+    results: tuple[Result, ...]
+    details: DetailsT
+    method: str
+    warnings: tuple[Notice, ...] = ()
+    requirement: str | None = None
+    grade: str | None = None
+    not_assessed: tuple[str, ...] = ()
+    departures: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    as_found: "Evaluation[SettingsT, DataT, DetailsT] | None" = None
+
+    @property
+    def decision(self) -> str | None:
+        return worst(result.verdict.decision for result in self.results if result.verdict)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "kind": self.job.kind,
+            "decision": self.decision,
+            "results": [result.to_dict() for result in self.results],
+            "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
+            "details": self.details.to_dict(),
+            "as_found": self.as_found and self.as_found.to_dict(),
+        }
+
+
+def trials_notices(summary: Summary) -> tuple[Notice, ...]:
+    """A warning if a simulation has not settled (JCGM 101, 7.9)."""
+    if summary.has_enough_trials or not summary.tolerance:
+        return ()
+    needed = math.ceil(2 * summary.trials * (summary.numerical_error / summary.tolerance) ** 2 / 1000) * 1000
+    message = (
+        f"{summary.trials:,} trials are too few for the Monte Carlo results to settle (JCGM 101, 7.9). "
+        f"Set trials = {needed} under [evaluation]."
+    )
+    return (Notice("trials", message),)

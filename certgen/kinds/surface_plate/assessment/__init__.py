@@ -1,0 +1,1 @@
+"""From a loaded plate to its results, findings and verdict."""

@@ -1,0 +1,73 @@
+"""Whether a first row of zeros was taken the wrong way: as a reading, or as only the starting station."""
+
+import math
+
+import numpy as np
+
+from certgen.evaluation import Notice
+from certgen.kinds.surface_plate.model.pattern import Pattern
+from certgen.surveys.blunders.noise import Noise, all_runs
+from certgen.surveys.lines import direction
+from certgen.surveys.survey import Survey
+
+# One sign may be chance. It takes one more to question a job that has said which it means.
+_SIGNS_NEEDED = 2
+
+
+def first_row_notices(
+    survey: Survey, pattern: Pattern, noise: Noise, plate_size: tuple[float, float] | None, taken: str | None
+) -> list[Notice]:
+    """`taken` is the job's `first_row`."""
+    if taken == "station":
+        signs = _geometry_signs(pattern, plate_size, +1)
+        finding = "The first row was taken as the starting station, but may be a zeroed first reading"
+        remedy = 'If so, set first_row = "reading" under [measurement].'
+    else:
+        readings = [run.readings for _, run in all_runs(survey)]
+        if any(each[0] or each.size < 2 for each in readings) or not any(map(np.any, readings)):
+            return []
+        signs = _geometry_signs(pattern, plate_size, -1) + _jump_signs(readings, noise)
+        finding = "The first row of zeros was taken as a reading, but may only mark the starting station"
+        remedy = 'If so, set first_row = "station" under [measurement]'
+        remedy += "." if taken else '; if not, set first_row = "reading".'
+    if sum(weight for weight, _ in signs) < _SIGNS_NEEDED + (taken == "reading"):
+        return []
+    return [Notice("first-row", f"{finding}: {'; '.join(reason for _, reason in signs)}. {remedy}")]
+
+
+def _geometry_signs(
+    pattern: Pattern, plate_size: tuple[float, float] | None, change: int
+) -> list[tuple[int, str]]:
+    """What speaks for each line having `change` more steps, with its weight."""
+    step = {direction(line): length for line, length in pattern.step_lengths.items()}
+    sides = (pattern.length + change * step["length"], pattern.width + change * step["width"])
+    signs = []
+    if plate_size:
+        if sides[0] > plate_size[0] or sides[1] > plate_size[1]:
+            return []
+        borders = (
+            (plate_size[0] - pattern.length) / step["length"],
+            (plate_size[1] - pattern.width) / step["width"],
+        )
+        if min(borders) < 0.25:
+            signs.append((1, "the pattern leaves no border on the plate"))
+    if "diagonal" in step:
+        walked = pattern.diagonal + pattern.diagonal_misfit + change * step["diagonal"]
+        now, then = (
+            abs(gap) / step["diagonal"] for gap in (pattern.diagonal_misfit, walked - math.hypot(*sides))
+        )
+        if then < now - 0.25:
+            is_clear = now > 0.5 or then < 0.05
+            signs.append((1 + is_clear, f"the diagonals misfit by {now:.1f} steps, and would by {then:.1f}"))
+        elif now < 0.05:
+            return []
+    if pattern.name == "union-jack" and all(count % 2 for count in pattern.steps.values()):
+        signs.append((1, "every line has an odd number of steps"))
+    return signs
+
+
+def _jump_signs(readings: list[np.ndarray], noise: Noise) -> list[tuple[int, str]]:
+    """After a true zeroed reading the next is near it; after a mere station it is the instrument's offset."""
+    usual = np.nanmedian(np.abs(np.concatenate([np.diff(each[1:]) for each in readings] + [[noise.scatter]])))
+    jumps = sum(bool(abs(each[1]) > 8 * max(usual, noise.rounding)) for each in readings)
+    return [(3, "the readings jump after the zero")] if 2 * jumps >= len(readings) else []

@@ -1,0 +1,1 @@
+"""A plate's job file, read and checked."""

@@ -1,0 +1,45 @@
+"""The files that a new surface plate job starts from."""
+
+from certgen.inputs.starter import common_sections
+from certgen.surveys.lines import UNION_JACK_LINES
+
+_SIZE = """\
+# length = "900 mm"          # needed once a standard is named
+# width = "700 mm"
+# thickness = "150 mm"
+"""
+
+_SECTIONS = """
+# One column a line, one reading a step, positive where the surface rises ahead.
+# A line walked the other way is named the other way: CA for AC. Seen from above:
+#   A  B  C
+#   D  I  E
+#   G  F  H   (front)
+[measurement]
+readings = "readings.csv"
+unit = ""                    # of the readings: "µrad", "arcsec", "mm/m" ...
+step = ""                    # as in "80 mm"; also: diagonal_step, width_step
+# instrument = "level"       # or "autocollimator", "laser"
+# resolution = "1 µrad"
+# repeatability = "2.6 µrad" # standard uncertainty of one reading
+# repeat_reading = "0.8 µm"
+# repeat_reading_uncertainty = "0.1 µm"
+
+[uncertainty]
+# scale = "0.5 %"            # standard, of the instrument's scale
+# step = "0.2 mm"            # standard, of the step length
+# thermal_gradient = "0.1 K" # limit, top to bottom
+# drift = "1 µrad"           # limit, during one line
+
+[conformity]
+# standard = "ASME B89.3.7"  # or "GGG-P-463c", "ISO 8512-2", "DIN 876"; or tolerance = "8 µm"
+# grade = "A"
+# rule = "simple"            # or "guarded", "non-binary", "iso-14253-1", "z540.3"
+"""
+
+
+def starter() -> dict[str, str]:
+    return {
+        "job.toml": common_sections("surface-plate", _SIZE) + _SECTIONS,
+        "readings.csv": ",".join(UNION_JACK_LINES) + "\n",
+    }

@@ -1,0 +1,1 @@
+"""A plate's mathematics: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Laying out a survey before it is walked."""

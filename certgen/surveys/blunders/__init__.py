@@ -1,0 +1,1 @@
+"""Blunders that show in a line's own readings, whatever the lines lie on."""

@@ -1,0 +1,115 @@
+"""The names that people give a line: letters, compass points or their own."""
+
+import re
+from dataclasses import dataclass
+
+from certgen.errors import InputError
+from certgen.inputs.cells import is_number
+from certgen.inputs.headings import fold, shown, split_heading
+from certgen.surveys.lines import DIAGONALS, MIDDLE_NODES, UNION_JACK_LINES
+from certgen.surveys.readings.keys import ReadingKeys
+
+# Telling whether a text names a line is slow, so a file full of other texts is refused.
+MAXIMUM_TEXTS = 10_000
+
+_COMPASS = dict(zip("ABCDEFGH", ("nw", "n", "ne", "w", "e", "s", "sw", "se"), strict=True))
+_GRID_LINE = re.compile(r"(?:line)?[ _-]*([xy])[ _-]*0*([1-9]\d{0,3})[ _(-]*(return)?\)?", re.IGNORECASE)
+# "AH run 2", "AH (2)", "AH #2", and "AH.1" as pandas renames a repeated column.
+_RUN_SUFFIX = re.compile(r"(?:[ ._#(\[-]*(?:run|pass|repeat|r)[ _#]*|[ ._#(\[-]+|(?<=\D))\d+[)\]]?$", re.I)
+
+
+@dataclass(frozen=True)
+class Walk:
+    """A line under its standard name, and the name of the direction in which it was walked."""
+
+    line: str
+    name: str
+
+    @property
+    def is_return(self) -> bool:
+        return self.name != self.line
+
+
+def _spellings(lines: tuple[str, ...]) -> dict[str, Walk]:
+    spellings = {}
+    for line in lines:
+        for start, end in ((line[0], line[1]), (line[1], line[0])):
+            walk = Walk(line, start + end)
+            spellings[fold(start + MIDDLE_NODES[line] + end)] = walk
+            for joint in ("", "to"):
+                spellings[fold(start + joint + end)] = walk
+                spellings[_COMPASS[start] + joint + _COMPASS[end]] = walk
+    return spellings
+
+
+class LineNames:
+    """Tells which line a heading or a cell names, under the job's pattern and its `lines`."""
+
+    def __init__(self, keys: ReadingKeys) -> None:
+        self.is_grid = keys.pattern == "grid"
+        self._spellings = _spellings(DIAGONALS if self.is_grid else UNION_JACK_LINES)
+        self._found: dict[str, Walk | None] = {}
+        self._own: dict[str, Walk] = {}
+        for own, standard in keys.lines.items():
+            walk = self._standard(standard)
+            if walk is None:
+                raise self.unknown(standard, "measurement.lines")
+            if self._own.setdefault(_own_key(own), walk) != walk:
+                raise InputError(
+                    f"{shown(own)} differs from another name only in case or punctuation",
+                    key="measurement.lines",
+                    remedy="Rename one of them",
+                )
+
+    @property
+    def expected(self) -> str:
+        return "X1, X2 ... and Y1, Y2 ..." if self.is_grid else ", ".join(UNION_JACK_LINES)
+
+    @property
+    def remedy(self) -> str:
+        example = "X1" if self.is_grid else "AH"
+        other = "" if self.is_grid else ', or set pattern = "grid" or "points"'
+        return (
+            f"Name the lines {self.expected}, or map your own names under [measurement], "
+            f'as in lines = {{"Line 1" = "{example}"}}{other}'
+        )
+
+    def unknown(self, text: str, key: str) -> InputError:
+        return InputError(f"{shown(text)} is not a line", key=key, remedy=f"Use one of {self.expected}")
+
+    def find(self, text: str) -> Walk | None:
+        if not text or is_number(text):
+            return self._own.get(text)
+        if text not in self._found:
+            if len(self._found) >= MAXIMUM_TEXTS:
+                raise InputError(
+                    f"the readings hold more than the limit of {MAXIMUM_TEXTS:,} different texts",
+                    key="measurement.readings",
+                    remedy="Check that this is the readings file",
+                )
+            self._found[text] = self._look_up(text)
+        return self._found[text]
+
+    def _look_up(self, text: str) -> Walk | None:
+        name = split_heading(text).name
+        for candidate in (text, name, split_heading(_RUN_SUFFIX.sub("", name)).name):
+            if walk := self._own.get(_own_key(candidate)) or self._standard(candidate):
+                return walk
+        return None
+
+    def resembles(self, text: str) -> Walk | None:
+        """The line that an unknown heading such as "AH back" starts with."""
+        words = re.split(r"[ (\[_]+", text)
+        return next(filter(None, (self.find(" ".join(words[:count])) for count in (3, 2, 1))), None)
+
+    def _standard(self, text: str) -> Walk | None:
+        if self.is_grid and (match := _GRID_LINE.fullmatch(text)):
+            line = match[1].upper() + match[2]
+            return Walk(line, f"{line} return" if match[3] else line)
+        key = re.sub(r"^(line|diagonal)|diagonal$", "", fold(text))
+        return self._spellings.get(re.sub("north|south|east|west", lambda word: word[0][0], key))
+
+
+def _own_key(name: str) -> str:
+    # The point stays, so that "Line 1.1" is not "Line 11".
+    return name if is_number(name) else ".".join(map(fold, re.split(r"(?<=\d)\D(?=\d)", name)))

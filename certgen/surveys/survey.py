@@ -1,0 +1,50 @@
+"""A survey's readings as they were recorded, whatever file they came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from certgen.evaluation import Notice
+from certgen.uncertainty.monte_carlo import Array
+
+
+@dataclass(frozen=True)
+class Run:
+    """One walk along a line, which `name` gives as it was walked ("CA").
+
+    `readings` are in the survey's unit and in the order taken, before the job's `sign`; a gap is NaN.
+    `is_return` says that the walk went against the line's standard direction.
+    """
+
+    name: str
+    readings: Array
+    is_return: bool = False
+
+    @property
+    def forward(self) -> Array:
+        """The readings as they would be in the standard direction."""
+        return -self.readings[::-1] if self.is_return else self.readings
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`lines` are keyed by standard name: `UNION_JACK_LINES`, or X1…, Y1… and any diagonals, in that order.
+
+    A line's runs have one length, and each step has a reading in at least one. `unit_size` is one
+    `unit` in radians if `is_angle`, else in metres. `last_digit` is the smallest decimal place written,
+    in that unit. With the pattern "points" there are no lines, and `points` has rows x, y, z in metres.
+    """
+
+    pattern: str
+    unit: str
+    unit_size: float
+    is_angle: bool
+    last_digit: float
+    lines: Mapping[str, tuple[Run, ...]] = field(default_factory=dict)
+    points: Array = field(default_factory=lambda: np.empty((0, 3)))
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def steps(self) -> dict[str, int]:
+        return {name: len(runs[0].readings) for name, runs in self.lines.items()}

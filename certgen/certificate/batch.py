@@ -14,8 +14,8 @@ from certgen import kinds
 from certgen.certificate.completeness import Gap, draft_reasons
 from certgen.certificate.render import check_ending, is_format, render
 from certgen.errors import InputError
-from certgen.evaluation import Notice
 from certgen.uncertainty.monte_carlo import Progress, available_cores
+from certgen.wording.notices import Notice
 
 # A worker takes as long to import its libraries as to render a job or two, and 250 MB of memory.
 _JOBS_A_WORKER = 3

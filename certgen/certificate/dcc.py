@@ -223,11 +223,11 @@ def _statements(evaluation: Evaluation, issuance: Issuance | None) -> Iterator[E
 
 def _measurement(evaluation: Evaluation, state: str | None = None, status: str | None = None) -> Element:
     job = evaluation.job
-    title = kinds.find(job.kind).title
+    title = str(kinds.find(job.kind).title)
     method = _node(
         "usedMethod",
         _name(title),
-        _words("description", evaluation.method),
+        _words("description", str(evaluation.method)),
         _leaf("reference", job.settings.calibration.procedure),
     )
     equipment = [_equipment(instrument) for instrument in job.settings.equipment]
@@ -240,7 +240,7 @@ def _measurement(evaluation: Evaluation, state: str | None = None, status: str |
         for name, text in evaluation.details.summary("µm")
     ]
     details = _node(
-        "result", _name("Details"), _node("data", *summary or [_words("text", evaluation.method)])
+        "result", _name("Details"), _node("data", *summary or [_words("text", str(evaluation.method))])
     )
     conformity = _conformity(evaluation, "metaData")
     return _node(
@@ -280,10 +280,12 @@ def _conditions(calibration: Calibration, with_readings: bool) -> list[Element]:
 
 
 def _result(result: Result) -> Element:
-    quantity = _quantity(result.label, result.value, meaning="basic_measuredValue", budget=result.budget)
+    quantity = _quantity(str(result.label), result.value, meaning="basic_measuredValue", budget=result.budget)
     verdict = _verdict(result.verdict) if result.verdict else None
     quantity.append(_node("measurementMetaData", verdict, _budget(result.budget)))
-    return _node("result", _name(result.label), _node("data", quantity), refType=f"certgen_{result.name}")
+    return _node(
+        "result", _name(str(result.label)), _node("data", quantity), refType=f"certgen_{result.name}"
+    )
 
 
 def _verdict(verdict: Verdict) -> Element:
@@ -303,6 +305,6 @@ def _budget(budget: Budget) -> Element:
     text = "Each source's standard uncertainty of the result, and their combination (JCGM 100:2008)."
     if budget.is_floored:
         text += " The expanded uncertainty is raised to the lab's calibration and measurement capability."
-    lines = [_quantity(line.source, line.value) for line in budget.contributions]
+    lines = [_quantity(str(line.source), line.value) for line in budget.contributions]
     data = _node("data", *lines, _quantity("Combined standard uncertainty", budget.standard_uncertainty))
     return _statement("Uncertainty budget", text, data, tag="metaData", meaning="basic_uncertainty")

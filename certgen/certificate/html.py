@@ -82,7 +82,8 @@ def _warnings(evaluation: Evaluation, *, is_draft: bool) -> list[str]:
     return [
         notice.message
         for notice in evaluation.warnings
-        if (is_draft or notice.code not in _ADVICE) and not notice.message.startswith(evaluation.notes)
+        if (is_draft or notice.code not in _ADVICE)
+        and not notice.message.startswith(tuple(map(str, evaluation.notes)))
     ]
 
 

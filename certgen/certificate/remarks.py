@@ -26,9 +26,9 @@ def remarks(evaluation: Evaluation, issuance: Issuance | None) -> list[tuple[str
         found += [("Changed", change) for change in issuance.changes]
         found += [(f"Accepted by the lab: {code}", reason) for code, reason in issuance.accepted]
     found += [(f"Warning: {notice.code}", notice.message) for notice in evaluation.warnings]
-    found += [("Departure from the method", text) for text in evaluation.departures]
-    found += [("Not assessed", text) for text in evaluation.not_assessed]
-    found += [("Note", text) for text in evaluation.notes]
+    found += [("Departure from the method", str(text)) for text in evaluation.departures]
+    found += [("Not assessed", str(text)) for text in evaluation.not_assessed]
+    found += [("Note", str(text)) for text in evaluation.notes]
     found += [
         ("Best grade met", evaluation.grade),
         ("Condition of the item", settings.calibration.condition),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from certgen.conformity.printing import DECISION_WORDS, Printed, printed
 from certgen.evaluation import Result
 from certgen.uncertainty.budget import Budget, Contribution
-from certgen.uncertainty.rounding import format_length
+from certgen.wording.rounding import format_length
 
 
 @dataclass(frozen=True)
@@ -45,12 +45,12 @@ def printed_result(result: Result, unit: str) -> PrintedResult:
     text = printed(result.value, budget, verdict, unit)
     decimals = max(text.decimals + 1, 0)
     return PrintedResult(
-        label=result.label,
+        label=str(result.label),
         text=text,
         has_uncertainty=budget.expanded_uncertainty > 0,
         decision=verdict.decision if verdict else None,
         decision_words=DECISION_WORDS[verdict.decision] if verdict else None,
-        source=verdict.source if verdict else None,
+        source=str(verdict.source) if verdict else None,
         budget=tuple(_line(line, budget, unit, decimals) for line in budget.contributions),
         standard_uncertainty=format_length(budget.standard_uncertainty, unit, decimals),
         degrees_of_freedom=_degrees(budget.degrees_of_freedom),
@@ -65,8 +65,8 @@ def _line(line: Contribution, budget: Budget, unit: str, decimals: int) -> Budge
     else:
         sensitivity = f"{round(line.sensitivity, 6) + 0.0:.3g}".replace("-", "−")
     return BudgetLine(
-        source=line.source,
-        stated=line.stated or "",
+        source=str(line.source),
+        stated=str(line.stated or ""),
         type=line.type,
         distribution=line.distribution.capitalize(),
         sensitivity=sensitivity,

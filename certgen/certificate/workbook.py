@@ -19,7 +19,7 @@ from certgen.errors import InputError
 from certgen.evaluation import Evaluation, Result, Table
 from certgen.evaluation.statement import statement
 from certgen.uncertainty.budget import COVERAGE_PROBABILITY
-from certgen.uncertainty.rounding import UNIT_SIZES
+from certgen.wording.rounding import UNIT_SIZES
 
 Cell = str | float | date | None
 
@@ -58,7 +58,7 @@ def _particulars(evaluation: Evaluation, issuance: Issuance | None) -> list[tupl
     lab, customer, item = job.settings.lab, job.settings.customer, job.settings.item
     calibration = job.settings.calibration
     rows: list[tuple[str, Cell]] = [
-        ("Subject", kinds.find(job.kind).title),
+        ("Subject", str(kinds.find(job.kind).title)),
         ("Statement", statement(evaluation)),
         ("As found", statement(evaluation.as_found) if evaluation.as_found else None),
         ("Customer", customer.name),
@@ -80,7 +80,7 @@ def _particulars(evaluation: Evaluation, issuance: Issuance | None) -> list[tupl
         ("Temperature", str(calibration.temperature or "")),
         ("Humidity", str(calibration.humidity or "")),
         ("Procedure", calibration.procedure),
-        ("Method", evaluation.method),
+        ("Method", str(evaluation.method)),
         *remarks(evaluation, issuance),
     ]
     return [(heading, value) for heading, value in rows if value]
@@ -122,9 +122,9 @@ def _tables(evaluation: Evaluation, unit: str) -> Iterator[Table]:
         ),
         tuple(
             (
-                result.label,
-                line.source,
-                line.stated,
+                str(result.label),
+                str(line.source),
+                str(line.stated) if line.stated else None,
                 line.type,
                 line.distribution,
                 line.value / UNIT_SIZES[unit],
@@ -142,7 +142,7 @@ def _result_row(result: Result, unit: str) -> tuple[str | float | None, ...]:
     budget, verdict, size = result.budget, result.verdict, UNIT_SIZES[unit]
     digits = printed(result.value, budget, verdict, unit)
     measured = (
-        result.label,
+        str(result.label),
         f"{digits.value} {unit} ± {digits.uncertainty} {unit}",
         result.value / size,
         budget.expanded_uncertainty / size,
@@ -160,7 +160,7 @@ def _result_row(result: Result, unit: str) -> tuple[str | float | None, ...]:
         verdict.tolerance / size,
         verdict.acceptance_limit / size,
         100 * verdict.probability,
-        verdict.source,
+        str(verdict.source),
         rule_sentence(verdict),
     )
 

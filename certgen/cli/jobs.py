@@ -50,7 +50,7 @@ def evaluate(
         print_json(evaluation.to_dict())
     else:
         item = evaluation.job.settings.item
-        title = kinds.find(evaluation.job.kind).title
+        title = str(kinds.find(evaluation.job.kind).title)
         say(", ".join(filter(None, (title, item.description, item.serial))), "bold")
         if evaluation.as_found:
             say("\nAs found", "bold")
@@ -71,7 +71,7 @@ def _show(evaluation: Evaluation) -> None:
         text = printed(result.value, result.budget, result.verdict, unit)
         uncertainty = f" ± {text.uncertainty}" if result.budget.expanded_uncertainty else ""
         row = [
-            result.label,
+            str(result.label),
             f"{text.value}{uncertainty} {unit}",
             (uncertainty and text.coverage_factor) or "",
         ]
@@ -85,4 +85,4 @@ def _show(evaluation: Evaluation) -> None:
     say()
     say(statement(evaluation), _DECISION_STYLES.get(evaluation.decision or "", "bold"))
     for sentence in evaluation.not_assessed:
-        say(sentence)
+        say(str(sentence))

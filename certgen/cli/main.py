@@ -10,7 +10,18 @@ import typer
 from certgen.cli.terminal import say, tell
 from certgen.errors import InputError
 
-_COMMAND_MODULES = ("jobs", "render", "plan", "archive", "validate", "serve")
+_COMMAND_MODULES = (
+    "jobs",
+    "read",
+    "render",
+    "plan",
+    "archive",
+    "validate",
+    "serve",
+    "probe",
+    "users",
+    "shortcut",
+)
 
 app = typer.Typer(
     help="Turn a calibration lab's readings into a certificate.",

@@ -7,7 +7,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from certgen.conformity.rules import Verdict, within
 from certgen.inputs.sections import DecisionRule
 from certgen.uncertainty.budget import Budget
-from certgen.uncertainty.rounding import (
+from certgen.wording.rounding import (
     as_decimal,
     exact_decimals,
     format_decimal,

@@ -8,6 +8,7 @@ from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from certgen.inputs.sections import DecisionRule
 from certgen.uncertainty.budget import Budget
+from certgen.wording.phrases import Text
 
 DECISIONS = ("pass", "conditional-pass", "undecided", "conditional-fail", "fail")  # best to worst
 USUAL_RATIO = 4.0
@@ -29,7 +30,7 @@ class Verdict:
     decision: str
     rule: str
     tolerance: float
-    source: str
+    source: Text
     acceptance_limit: float
     rejection_limit: float
     ratio: float
@@ -65,7 +66,7 @@ def conformance_probability(value: float, tolerance: float, uncertainty: float, 
 
 
 def decide(
-    value: float, tolerance: float, budget: Budget, rule: DecisionRule, source: str = "Stated in the job"
+    value: float, tolerance: float, budget: Budget, rule: DecisionRule, source: Text = "Stated in the job"
 ) -> Verdict:
     """Apply the job's rule (ILAC-G8:09/2019, ISO 14253-1:2017, Z540.3)."""
     expanded, degrees = budget.expanded_uncertainty, budget.degrees_of_freedom

@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
 
 from certgen.conformity.standard import Figures, Formula, Row, Standard
 from certgen.inputs.quantities import Quantity
-from certgen.uncertainty.rounding import UNIT_SIZES, as_decimal
+from certgen.wording.rounding import UNIT_SIZES, as_decimal
 
 _MILLIMETRES = {"in": Decimal("25.4"), "mm": Decimal(1), "m": Decimal(1000)}
 _TOLERANCE_UNITS = {"in": "µin", "mm": "µm"}

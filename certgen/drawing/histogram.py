@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from certgen.drawing.canvas import new_figure, place_axes, write
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, INK, MUTED
 from certgen.uncertainty.monte_carlo import Summary
-from certgen.uncertainty.rounding import UNIT_SIZES
+from certgen.wording.rounding import UNIT_SIZES
 
 
 def histogram(

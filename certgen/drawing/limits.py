@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from certgen.conformity.rules import Verdict
 from certgen.drawing.canvas import new_figure, place_axes, write
 from certgen.drawing.palette import ACCENT, INK, MUTED, WASH
-from certgen.uncertainty.rounding import UNIT_SIZES
+from certgen.wording.rounding import UNIT_SIZES
 
 _ACCEPTED = "#d3e3f0"
 _BAND = 1.0  # the band's height; labels stand above it

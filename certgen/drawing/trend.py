@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from certgen.drawing import palette
 from certgen.drawing.canvas import TEXT_SIZE, new_figure, place_axes
-from certgen.uncertainty.rounding import UNIT_SIZES
+from certgen.wording.rounding import UNIT_SIZES
 
 LABEL_SPACING = 0.12  # of the time axis; a label closer than this to the next is left out
 LONGEST_LABEL = 20

@@ -9,7 +9,8 @@ from typing_extensions import TypeVar
 from certgen.conformity.rules import Verdict, worst
 from certgen.inputs.job import DataT, Job, SettingsT
 from certgen.uncertainty.budget import Budget
-from certgen.uncertainty.monte_carlo import Summary
+from certgen.wording.notices import Notice, doubts
+from certgen.wording.phrases import Text
 
 
 def micrometres(metres: float | None) -> float | None:
@@ -21,19 +22,11 @@ def finite(number: float) -> float | None:
 
 
 @dataclass(frozen=True)
-class Notice:
-    """A warning. Programs match on `code`; people read `message`."""
-
-    code: str
-    message: str
-
-
-@dataclass(frozen=True)
 class Result:
     """One measurand. `name` is its fixed JSON name and `label` its heading for people."""
 
     name: str
-    label: str
+    label: Text
     value: float
     budget: Budget
     verdict: Verdict | None = None
@@ -52,7 +45,7 @@ class Result:
             "cmc_um": micrometres(budget.floor or None),
             "budget": [
                 {
-                    "source": line.source,
+                    "source": str(line.source),
                     "type": line.type,
                     "distribution": line.distribution,
                     "sensitivity": line.sensitivity if line.per is None else micrometres(line.sensitivity),
@@ -64,7 +57,7 @@ class Result:
                 for line in budget.contributions
             ],
             "tolerance_um": verdict and micrometres(verdict.tolerance),
-            "tolerance_source": verdict and verdict.source,
+            "tolerance_source": verdict and str(verdict.source),
             "acceptance_limit_um": verdict and micrometres(verdict.acceptance_limit),
             "ratio": verdict and finite(verdict.ratio),
             "conformance_probability": verdict.probability if verdict and is_known else None,
@@ -108,37 +101,31 @@ class Evaluation(Generic[SettingsT, DataT, DetailsT]):
     job: Job[SettingsT, DataT]
     results: tuple[Result, ...]
     details: DetailsT
-    method: str
+    method: Text
     warnings: tuple[Notice, ...] = ()
-    requirement: str | None = None
+    requirement: Text | None = None
     grade: str | None = None
-    not_assessed: tuple[str, ...] = ()
-    departures: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    not_assessed: tuple[Text, ...] = ()
+    departures: tuple[Text, ...] = ()
+    notes: tuple[Text, ...] = ()
     as_found: "Evaluation[SettingsT, DataT, DetailsT] | None" = None
 
     @property
     def decision(self) -> str | None:
         return worst(result.verdict.decision for result in self.results if result.verdict)
 
+    @property
+    def doubts(self) -> list[str]:
+        """The codes that must stand beside the verdict."""
+        return doubts(self.warnings)
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "kind": self.job.kind,
             "decision": self.decision,
+            "doubts": self.doubts,
             "results": [result.to_dict() for result in self.results],
-            "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
+            "warnings": [notice.to_dict() for notice in self.warnings],
             "details": self.details.to_dict(),
             "as_found": self.as_found and self.as_found.to_dict(),
         }
-
-
-def trials_notices(summary: Summary) -> tuple[Notice, ...]:
-    """A warning if a simulation has not settled (JCGM 101, 7.9)."""
-    if summary.has_enough_trials or not summary.tolerance:
-        return ()
-    needed = math.ceil(2 * summary.trials * (summary.numerical_error / summary.tolerance) ** 2 / 1000) * 1000
-    message = (
-        f"{summary.trials:,} trials are too few for the Monte Carlo results to settle (JCGM 101, 7.9). "
-        f"Set trials = {needed} under [evaluation]."
-    )
-    return (Notice("trials", message),)

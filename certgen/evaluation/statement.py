@@ -56,9 +56,9 @@ def _names(results: Sequence[Result]) -> str:
     # A measurand's name is an ordinary word; a user's own name for a feature is quoted as it stands.
     return listed(
         [
-            result.label.lower()
-            if result.label == result.name.replace("-", " ").capitalize()
-            else f"“{result.label}”"
+            str(result.label).lower()
+            if str(result.label) == result.name.replace("-", " ").capitalize()
+            else f"“{result.label!s}”"
             for result in results
         ]
     )

@@ -13,6 +13,7 @@ from typing_extensions import TypeVar
 
 from certgen.inputs.files import JobFiles, SourceFile, pack
 from certgen.inputs.sections import JobSettings
+from certgen.wording.voice import PLAIN, Voice
 
 # What a certificate or an export puts beside the job's own files.
 _RESERVED_NAMES = ("job.toml", "results.json", "dcc.xml", "certificate.pdf", "originals")
@@ -27,7 +28,8 @@ class Job(Generic[SettingsT, DataT]):
     """Checked settings and readings. Evaluating and rendering it touch no file.
 
     `data` is what the kind's `load` returned. `document` is the parsed TOML with the lab file merged in.
-    `lab_files` holds "logo", "templates/NAME" and "standards/NAME", where the lab has them.
+    `lab_files` holds "logo", and "FOLDER/NAME" for the lab's templates, standards, languages and fonts.
+    `voice` speaks the certificate's languages.
     """
 
     settings: SettingsT
@@ -37,6 +39,7 @@ class Job(Generic[SettingsT, DataT]):
     files: JobFiles
     lab_files: Mapping[str, SourceFile]
     signing_key: Path | None = None
+    voice: Voice = PLAIN
 
     @property
     def kind(self) -> str:

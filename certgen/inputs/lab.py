@@ -9,7 +9,12 @@ from certgen.inputs.document import read_document, validate
 from certgen.inputs.files import JobFiles, SourceFile
 from certgen.inputs.sections import Lab
 
-_FOLDERS = {"templates": (".html", ".css"), "standards": (".toml",)}
+_FOLDERS = {
+    "templates": (".html", ".css"),
+    "standards": (".toml",),
+    "languages": (".po",),
+    "fonts": (".ttf", ".otf"),
+}
 
 
 def merge_lab_file(document: dict[str, Any], files: JobFiles) -> None:

@@ -37,8 +37,17 @@ def _reference(value: Any) -> Any:
     return value.strip().replace("\\", "/")
 
 
+def _languages(value: Any) -> Any:
+    """One code or a list of them. A form gives a pair as "de, en"."""
+    codes = re.findall(r"[^\s,;/+]+", value) if isinstance(value, str) else value
+    if isinstance(codes, list | tuple) and len(codes) > 2:
+        raise ValueError('a certificate has one language or two, as in ["de", "en"]. Remove the others')
+    return codes
+
+
 Text = Annotated[str, BeforeValidator(_text)]
 FileReference = Annotated[str, BeforeValidator(_reference)]
+Languages = Annotated[tuple[Text, ...], BeforeValidator(_languages)]
 Rule = Literal["simple", "guarded", "non-binary", "iso-14253-1", "z540.3"]
 Distribution = Literal["normal", "rectangular", "triangular", "u-shaped"]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
@@ -96,6 +105,10 @@ class Lab(Section):
     standards: FileReference | None = None
     number_pattern: Text | None = None
     signing_key: FileReference | None = None
+    strict: Annotated[bool, Field(strict=True)] = False
+    language: Languages = ()
+    languages: FileReference | None = None
+    fonts: FileReference | None = None
 
 
 class Customer(Section):
@@ -178,6 +191,7 @@ class DecisionRule(Section):
     rule: Rule = "simple"
     guard_band: Annotated[float, Field(ge=0, le=100, strict=True)] | None = None
     minimum_ratio: Positive | None = None
+    specification: Text | None = None
 
     @model_validator(mode="after")
     def _guard_band_is_used(self) -> "DecisionRule":
@@ -197,6 +211,7 @@ class Certificate(Section):
     issued: Day | None = None
     unit: Literal["µm", "µin"] | None = None
     paper: Literal["A4", "Letter"] | None = None
+    language: Languages = ()
 
 
 class JobSettings(Section):

@@ -10,6 +10,7 @@ from certgen.inputs.job import Job
 from certgen.inputs.sections import JobSettings
 from certgen.uncertainty.checks import ReferenceCheck
 from certgen.uncertainty.monte_carlo import Progress
+from certgen.wording.phrases import Text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,7 +27,7 @@ class Kind(ABC, Generic[SettingsT, DataT, DetailsT]):
     """One kind of job. Each method imports its own stage, so a command loads only what it runs."""
 
     name: str
-    title: str
+    title: Text
 
     @property
     def template(self) -> str:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from certgen.evaluation import Notice
 from certgen.uncertainty.monte_carlo import Array
+from certgen.wording.notices import Notice
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from functools import cached_property
 from scipy.special import ndtr, stdtrit
 
 from certgen.inputs.sections import JobSettings
+from certgen.wording.phrases import Text
 
 DIVISORS = {"normal": 1.0, "rectangular": math.sqrt(3), "triangular": math.sqrt(6), "u-shaped": math.sqrt(2)}
 COVERAGE_PROBABILITY = 2 * float(ndtr(2.0)) - 1  # 95.45 %
@@ -23,12 +24,12 @@ class Contribution:
     Lines of one `group` rest on the same estimate of variance, so they count as one in Welch–Satterthwaite.
     """
 
-    source: str
+    source: Text
     value: float
     type: str = "B"
     distribution: str = "normal"
     degrees_of_freedom: float = math.inf
-    stated: str | None = None
+    stated: Text | None = None
     sensitivity: float = 1.0
     per: str | None = None
     group: str | None = None

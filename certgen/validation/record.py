@@ -10,13 +10,13 @@ from decimal import Decimal
 from certgen import kinds
 from certgen.archive.summary import software
 from certgen.uncertainty.checks import ReferenceCheck
-from certgen.uncertainty.rounding import (
+from certgen.validation import decision_rules, tolerance_tables
+from certgen.wording.rounding import (
     as_decimal,
     format_decimal,
     rounded,
     significant_decimals,
 )
-from certgen.validation import decision_rules, tolerance_tables
 
 HEADINGS = ("Case", "Expected", "Obtained", "Allowed", "Unit", "Outcome")
 # An allowance this small only absorbs floating-point rounding.
@@ -73,7 +73,7 @@ def row(check: ReferenceCheck) -> tuple[str, ...]:
 
 
 def validate() -> Record:
-    subjects = {kind.title: tuple(kind.reference_checks()) for kind in kinds.KINDS}
+    subjects = {str(kind.title): tuple(kind.reference_checks()) for kind in kinds.KINDS}
     subjects["Decision rules"] = tuple(decision_rules.checks())
     subjects["Tolerance tables"] = tuple(tolerance_tables.checks())
     return Record(datetime.now(UTC), subjects, software() | {"system": platform.platform()})

@@ -12,7 +12,7 @@ from certgen.conformity.tolerances import (
 )
 from certgen.inputs.quantities import parse_quantity
 from certgen.uncertainty.checks import ReferenceCheck
-from certgen.uncertainty.rounding import UNIT_SIZES
+from certgen.wording.rounding import UNIT_SIZES
 
 Lookup = Callable[[Standard, str, PlateSize], Tolerance | None]
 # Each plate's size, with its tolerances from the best grade on.

@@ -14,13 +14,12 @@ from certgen.archive.queries import UnknownNumber
 from certgen.archive.records import describe_result
 from certgen.certificate.templates import templates_folder
 from certgen.errors import InputError
-from certgen.uncertainty.rounding import format_length
 from certgen.web.bench import Bench
 from certgen.web.doubts import is_doubt
 from certgen.web.guards import FILE_COUNT_LIMIT, UPLOAD_LIMIT, guard
-from certgen.web.pages import archive as archive_pages
-from certgen.web.pages import issuing, job, lab, readings, results, start
+from certgen.web.pages.routes import BLUEPRINTS
 from certgen.web.store import StaleRevision, Workspace
+from certgen.wording.rounding import format_length
 
 
 def workspace_for(archive: Archive) -> Path:
@@ -46,8 +45,8 @@ def create_app(archive: Archive, trusted: Sequence[Path] = ()) -> Flask:
         describe_result=describe_result, format_length=format_length, is_doubt=is_doubt
     )
     guard(app)
-    for part in (start, lab, job, readings, results, issuing, archive_pages):
-        app.register_blueprint(part.routes)
+    for blueprint in BLUEPRINTS:
+        app.register_blueprint(blueprint)
     for error in (InputError, StaleRevision, HTTPException, OSError):
         app.register_error_handler(error, _refusal)
     return app

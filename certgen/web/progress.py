@@ -11,11 +11,11 @@ from certgen.inputs.document import validate
 from certgen.inputs.quantities import Quantity, Unit, parse_quantity
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
 from certgen.surveys.readings import ReadingKeys
-from certgen.uncertainty.rounding import UNIT_SIZES, format_distance
 from certgen.web import documents
 from certgen.web.drafts import Draft
 from certgen.web.sheet import Sheet, standard_name
 from certgen.web.store import JOB_FILE
+from certgen.wording.rounding import UNIT_SIZES, format_distance
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import pytest
 from certgen.certificate.completeness import draft_reasons, missing
 from certgen.certificate.html import render_html
 from certgen.certificate.issuance import Issuance
-from certgen.evaluation import Notice
 from certgen.inputs.sections import Equipment
+from certgen.wording.notices import Notice
 
 pytestmark = pytest.mark.usefixtures("_drawn_once")
 

@@ -11,7 +11,7 @@ from certgen.kinds.ball_bar.job import Settings, Survey
 from certgen.kinds.ball_bar.readings import AXES
 from certgen.kinds.ball_bar.simulation import Simulated, SimulatedFit, SourceEffect
 from certgen.kinds.ball_bar.trilateration import Array
-from certgen.uncertainty.rounding import (
+from certgen.wording.rounding import (
     DISTANCE_SIZES,
     DISTANCE_UNITS,
     UNIT_SIZES,

@@ -14,7 +14,7 @@ from certgen.kinds.ball_bar.simulation import simulate_survey, source_effects
 from certgen.kinds.ball_bar.trilateration import Array, locate, propagate, sensitivities
 from certgen.uncertainty.budget import Contribution, complete_budget
 from certgen.uncertainty.monte_carlo import Progress
-from certgen.uncertainty.rounding import format_length
+from certgen.wording.rounding import format_length
 
 
 def evaluate(job: SurveyJob, progress: Progress | None = None) -> SurveyEvaluation:

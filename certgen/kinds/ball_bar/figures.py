@@ -15,7 +15,7 @@ from certgen.kinds.ball_bar.details import POSITION_UNITS, SurveyDetails
 from certgen.kinds.ball_bar.job import Survey
 from certgen.kinds.ball_bar.readings import AXES
 from certgen.kinds.ball_bar.trilateration import Array, propagate, sensitivities, sockets
-from certgen.uncertainty.rounding import UNIT_SIZES
+from certgen.wording.rounding import UNIT_SIZES
 
 _GRID = 45
 _ROUND_STEPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)

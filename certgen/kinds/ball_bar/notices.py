@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from certgen.evaluation import Notice, trials_notices
+from certgen.evaluation.plausibility import trials_notices
 from certgen.kinds.ball_bar.alignment import deviations, distances
 from certgen.kinds.ball_bar.details import Comparison, SurveyDetails
 from certgen.kinds.ball_bar.job import Survey
-from certgen.uncertainty.rounding import format_length
+from certgen.wording.notices import Notice
+from certgen.wording.rounding import format_length
 
 LEAST_SLOPE = 15  # degrees between the steepest leg and the base plane
 _NEGLIGIBLE = 1e-12  # m

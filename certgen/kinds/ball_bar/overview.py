@@ -15,7 +15,7 @@ from certgen.kinds.ball_bar.alignment import distances
 from certgen.kinds.ball_bar.details import POSITION_UNITS, SurveyDetails
 from certgen.kinds.ball_bar.readings import AXES
 from certgen.kinds.ball_bar.trilateration import Array, sockets
-from certgen.uncertainty.rounding import UNIT_SIZES
+from certgen.wording.rounding import UNIT_SIZES
 
 # Where a step along x, y and z goes on the paper, seen from the front right and from above.
 _VIEW = np.array([[0.94, -0.12], [0.40, 0.29], [0.0, 0.95]])

@@ -18,7 +18,7 @@ from certgen.kinds.ball_bar.figures import error_bars, uncertainty_map
 from certgen.kinds.ball_bar.model_file import ModelFile
 from certgen.kinds.ball_bar.overview import magnification, overview
 from certgen.kinds.ball_bar.readings import AXES
-from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+from certgen.wording.rounding import UNIT_SIZES, format_length
 
 _DECIMALS = {"µm": 2, "µin": 0}
 

@@ -9,7 +9,7 @@ from certgen.kinds.cmm_deviation.job import Characteristic, Characteristics, Set
 from certgen.kinds.cmm_deviation.models import formula
 from certgen.kinds.cmm_deviation.propagation import Distance
 from certgen.uncertainty.monte_carlo import Summary
-from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+from certgen.wording.rounding import UNIT_SIZES, format_length
 
 _AGREEMENT = 0.05
 

@@ -4,14 +4,16 @@ import math
 from collections.abc import Iterator
 
 from certgen.conformity.rules import decide
-from certgen.evaluation import Evaluation, Notice, Result, trials_notices
+from certgen.evaluation import Evaluation, Result
+from certgen.evaluation.plausibility import trials_notices
 from certgen.evaluation.statement import listed
 from certgen.kinds.cmm_deviation.details import DeviationDetails, DeviationEvaluation, Finding
 from certgen.kinds.cmm_deviation.job import DeviationJob, Settings
 from certgen.kinds.cmm_deviation.propagation import distances, simulate_errors
 from certgen.uncertainty.budget import Contribution, complete_budget
 from certgen.uncertainty.monte_carlo import Progress, summarise
-from certgen.uncertainty.rounding import format_length
+from certgen.wording.notices import Notice
+from certgen.wording.rounding import format_length
 
 _NAMES_LISTED = 6
 

@@ -15,7 +15,7 @@ from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK, MUTED, RUL
 from certgen.evaluation import Result
 from certgen.kinds.cmm_deviation.details import Finding
 from certgen.kinds.cmm_deviation.models import Array, multiply
-from certgen.uncertainty.rounding import UNIT_SIZES
+from certgen.wording.rounding import UNIT_SIZES
 
 _WIDTH, _HEIGHT = 86, 49  # of a sketch, in mm
 _SHORTEST_DRAWN_DISTANCE = 0.2  # of the points' span
@@ -31,7 +31,7 @@ def _short_name(name: str, number: int) -> str:
 def overview(results: Sequence[Result], unit: str) -> Figure:
     """Each deviation ± U on a bar as long as its tolerance."""
     size = UNIT_SIZES[unit]
-    names = [_short_name(result.label, number) for number, result in enumerate(results, 1)]
+    names = [_short_name(str(result.label), number) for number, result in enumerate(results, 1)]
     figure = new_figure(178, 11 + min(15 * len(results), 60))
     axes = place_axes(figure, left=5 + 1.5 * max(map(len, names)), bottom=9, right=3, top=1)
     for row, result in enumerate(results):

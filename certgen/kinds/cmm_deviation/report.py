@@ -9,7 +9,7 @@ from certgen.inputs.quantities import Unit
 from certgen.kinds.cmm_deviation import figures
 from certgen.kinds.cmm_deviation.details import DeviationEvaluation, Finding
 from certgen.kinds.cmm_deviation.models import formula
-from certgen.uncertainty.rounding import as_decimal, exact_decimals, format_decimal, format_length, rounded
+from certgen.wording.rounding import as_decimal, exact_decimals, format_decimal, format_length, rounded
 
 # With more, the table of results fills the first page.
 _RESULTS_IN_AN_OVERVIEW = 10

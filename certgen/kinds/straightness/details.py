@@ -9,7 +9,7 @@ from certgen.evaluation import Evaluation, Table, finite, micrometres
 from certgen.geometry.lines import LINE_NAMES, LINES, Line, Profile
 from certgen.kinds.straightness.job import Edge, Settings
 from certgen.kinds.straightness.propagation import Simulation
-from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+from certgen.wording.rounding import UNIT_SIZES, format_length
 
 METHODS = {
     "formula": "Two-point formula",

@@ -7,14 +7,16 @@ from collections.abc import Iterator
 from scipy.special import chdtrc, fdtrc
 
 from certgen.conformity.rules import decide
-from certgen.evaluation import Evaluation, Notice, Result, trials_notices
+from certgen.evaluation import Evaluation, Result
+from certgen.evaluation.plausibility import trials_notices
 from certgen.geometry.lines import LINE_NAMES, LINES, profile
 from certgen.kinds.straightness.details import METHODS, EdgeDetails, EdgeEvaluation
 from certgen.kinds.straightness.job import Edge, EdgeJob, Settings
 from certgen.kinds.straightness.propagation import formula_uncertainty, gum_uncertainty, simulate_run
 from certgen.uncertainty.budget import Contribution, complete_budget
 from certgen.uncertainty.monte_carlo import Progress
-from certgen.uncertainty.rounding import format_length
+from certgen.wording.notices import Notice
+from certgen.wording.rounding import format_length
 
 _SCATTER_LEVEL = 0.01
 _SHORTEST_RUN = 0.95  # of the longest

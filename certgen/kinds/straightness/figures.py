@@ -14,7 +14,7 @@ from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK, MUTED, WAS
 from certgen.geometry.lines import turn
 from certgen.kinds.straightness.details import METHODS, EdgeDetails
 from certgen.kinds.straightness.propagation import ellipse_radius
-from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+from certgen.wording.rounding import UNIT_SIZES, format_length
 
 _RUNS_IN_A_LEGEND = 10
 _MARKED_POINTS = 60

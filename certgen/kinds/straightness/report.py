@@ -11,7 +11,7 @@ from certgen.drawing.histogram import histogram
 from certgen.geometry.lines import LINE_NAMES, LINES
 from certgen.kinds.straightness import figures
 from certgen.kinds.straightness.details import METHODS, EdgeDetails, EdgeEvaluation
-from certgen.uncertainty.rounding import as_decimal, format_length, significant_decimals
+from certgen.wording.rounding import as_decimal, format_length, significant_decimals
 
 # More points than this would fill pages that nobody reads; the attached readings hold them all.
 _PRINTED_POINTS = 60

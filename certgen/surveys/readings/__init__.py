@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from certgen.errors import InputError
-from certgen.evaluation import Notice
 from certgen.inputs.cells import Table, last_digit
 from certgen.inputs.files import JobFiles, SourceFile
 from certgen.inputs.tables import has_columns, listed, read_table, table_columns
@@ -15,6 +14,7 @@ from certgen.surveys.readings.keys import MAXIMUM_POINTS, ReadingKeys
 from certgen.surveys.readings.names import LineNames
 from certgen.surveys.readings.recorded import Recorded
 from certgen.surveys.survey import Survey
+from certgen.wording.notices import Notice
 
 __all__ = ["ReadingKeys", "read_survey"]
 

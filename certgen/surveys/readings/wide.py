@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from certgen.evaluation import Notice
 from certgen.inputs.cells import Row, Table, column_letters, is_number, starts_like_number
 from certgen.inputs.headings import fold, is_unit, shown, split_heading
 from certgen.inputs.quantities import Unit
@@ -18,6 +17,7 @@ from certgen.surveys.readings.recorded import (
     step_column,
     step_label,
 )
+from certgen.wording.notices import Notice
 
 _NOT_READINGS = re.compile(r"temp|time|date|pos|dist|humid|note|comment|remark|step|station|unnamed|id$|no$")
 

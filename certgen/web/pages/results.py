@@ -13,11 +13,11 @@ from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.statement import statement
 from certgen.kinds.surface_plate.assessment.details import PlateDetails
 from certgen.kinds.surface_plate.report.figures.interpolation import surface
-from certgen.uncertainty.rounding import UNIT_SIZES, format_length
 from certgen.web.doubts import doubts
 from certgen.web.drafts import open_draft
 from certgen.web.pages.job import blocked
 from certgen.web.pages.readings import editable_sheet
+from certgen.wording.rounding import UNIT_SIZES, format_length
 
 routes = Blueprint("results", __name__, url_prefix="/jobs/<job>/results")
 

@@ -2,12 +2,12 @@
 
 import math
 
-from certgen.evaluation import Notice
 from certgen.evaluation.statement import listed
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.model.flatness import PlaneSimulation
 from certgen.uncertainty.budget import Budget, Contribution, complete_budget
-from certgen.uncertainty.rounding import DISTANCE_SIZES
+from certgen.wording.notices import Notice
+from certgen.wording.rounding import DISTANCE_SIZES
 
 EARTH_RADIUS = 6_371_000.0
 # Granites range from 2 to 8 × 10⁻⁶/K; not knowing which, take the worst.

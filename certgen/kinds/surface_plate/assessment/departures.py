@@ -7,7 +7,7 @@ from certgen.conformity.standard import Standard
 from certgen.conformity.tolerances import PlateSize, excluded_border
 from certgen.kinds.surface_plate.model.flatness import PLANES
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.uncertainty.rounding import format_distance
+from certgen.wording.rounding import format_distance
 
 # A border is marked out with a rule, so it is no nearer than this to its nominal width, in metres.
 _BORDER_SLACK = 0.5e-3

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from certgen.evaluation import Evaluation, Notice, Result, Table, finite, micrometres
+from certgen.evaluation import Evaluation, Result, Table, finite, micrometres
 from certgen.kinds.surface_plate.job.loading import PlateData
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.model.flatness import PLANES, PlaneSimulation
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.surveys.survey import Survey
 from certgen.uncertainty.monte_carlo import Array
-from certgen.uncertainty.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES, format_length
+from certgen.wording.notices import Notice
+from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES, format_length
 
 METHODS = {
     "moody": "classical Moody",

@@ -5,7 +5,8 @@ import dataclasses
 import numpy as np
 
 from certgen.errors import InputError
-from certgen.evaluation import Evaluation, Notice, trials_notices
+from certgen.evaluation import Evaluation
+from certgen.evaluation.plausibility import trials_notices
 from certgen.kinds.surface_plate.assessment import verdict, wording
 from certgen.kinds.surface_plate.assessment.blunders import diagnose
 from certgen.kinds.surface_plate.assessment.budget import flatness_budget, omitted_lines
@@ -18,6 +19,7 @@ from certgen.kinds.surface_plate.model.height_map import HeightMap
 from certgen.kinds.surface_plate.model.methods import allowed_methods, height_map
 from certgen.kinds.surface_plate.model.union_jack import closure_weights
 from certgen.uncertainty.monte_carlo import Array, Progress
+from certgen.wording.notices import Notice
 
 
 def evaluate(job: PlateJob, progress: Progress | None = None) -> PlateEvaluation:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from scipy.special import chdtri
 
-from certgen.evaluation import Notice
 from certgen.kinds.surface_plate.assessment.details import ReadingUncertainty
 from certgen.kinds.surface_plate.assessment.rises import Rises
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.model.methods import closure_misfit
+from certgen.wording.notices import Notice
 
 SIGNIFICANCE = 0.01
 

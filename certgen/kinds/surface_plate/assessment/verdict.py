@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from certgen.conformity.rules import decide
 from certgen.conformity.standard import Standard
 from certgen.conformity.tolerances import Tolerance
-from certgen.evaluation import Notice, Result
+from certgen.evaluation import Result
 from certgen.inputs.sections import DecisionRule
 from certgen.kinds.surface_plate.assessment.departures import layout_departures, verdict_departures
 from certgen.kinds.surface_plate.assessment.details import Judgement
@@ -14,6 +14,7 @@ from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.job.specification import Specification
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.uncertainty.budget import Budget, Contribution
+from certgen.wording.notices import Notice
 
 # Results read from a gauge, by their keys under [measurement].
 _GAUGE_KEYS = {"repeat-reading": "repeat_reading", "local-flatness": "local_flatness"}
@@ -107,7 +108,7 @@ def _graded(
 
 def _without_tolerance(results: tuple[Result, ...], owner: str) -> tuple[str, ...]:
     return tuple(
-        f"{owner} sets no tolerance for {result.label.lower()}, which is reported without a verdict."
+        f"{owner} sets no tolerance for {str(result.label).lower()}, which is reported without a verdict."
         for result in results
         if not result.verdict
     )
@@ -137,7 +138,7 @@ def _with_missing_uncertainties(judgement: Judgement, rule: DecisionRule) -> Jud
     for result in judgement.results[1:]:
         if result.budget.contributions:
             continue
-        sentence = f"The uncertainty of the {result.label.lower()} was not evaluated"
+        sentence = f"The uncertainty of the {str(result.label).lower()} was not evaluated"
         if result.verdict and not is_simple:
             sentence += ", so it was judged by simple acceptance and not by the rule stated"
         sentences.append(f"{sentence}.")

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from certgen.conformity.rules import within
-from certgen.evaluation import Notice
 from certgen.kinds.surface_plate.assessment.details import PlateDetails
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.surveys.lines import DIAGONALS, direction
-from certgen.uncertainty.rounding import DISTANCE_UNITS, format_distance, format_length
+from certgen.wording.notices import Notice
+from certgen.wording.rounding import DISTANCE_UNITS, format_distance, format_length
 
 MOODY_CLOSURE_LIMIT = 100 * 2.54e-8
 _LEAST_COVER = 2 / 3  # of each side

@@ -15,7 +15,7 @@ from certgen.kinds.surface_plate.model import grid
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern, point_pattern
 from certgen.surveys.readings import read_survey
 from certgen.surveys.survey import Survey
-from certgen.uncertainty.rounding import format_distance
+from certgen.wording.rounding import format_distance
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from certgen.conformity.rules import USUAL_RATIO, within
 from certgen.conformity.standard import Standard, find_standard
 from certgen.conformity.tolerances import PlateSize, Tolerance, excluded_border, flatness_tolerance
 from certgen.errors import InputError
-from certgen.evaluation import Notice, micrometres
+from certgen.evaluation import micrometres
 from certgen.inputs.quantities import Quantity
 from certgen.kinds.surface_plate.assessment.departures import layout_departures
 from certgen.kinds.surface_plate.assessment.verdict import borrowed_row_notices
@@ -22,7 +22,8 @@ from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
 from certgen.surveys.lines import UNION_JACK_LINES, direction
 from certgen.surveys.readings.keys import MAXIMUM_STEPS
-from certgen.uncertainty.rounding import format_distance, format_length
+from certgen.wording.notices import Notice
+from certgen.wording.rounding import format_distance, format_length
 
 _DEFAULT_STANDARD = "ASME B89.3.7"
 # The border of ISO 8512-2 keeps the feet off the edge where nothing else sets one.

@@ -14,7 +14,7 @@ from certgen.kinds.surface_plate.report.figures.profiles import profiles
 from certgen.kinds.surface_plate.report.figures.relief import Relief, relief_of
 from certgen.kinds.surface_plate.report.figures.topography import exaggeration, topography
 from certgen.kinds.surface_plate.report.tables import MOST_POINTS, height_tables, reading_tables
-from certgen.uncertainty.rounding import format_length
+from certgen.wording.rounding import format_length
 
 
 def report(evaluation: PlateEvaluation) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from certgen.kinds.surface_plate.assessment.details import PlateDetails
 from certgen.kinds.surface_plate.report.figures.relief import extremes
-from certgen.uncertainty.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES, format_length
+from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES, format_length
 
 MOST_POINTS = 1500
 _MOST_COLUMNS = 12

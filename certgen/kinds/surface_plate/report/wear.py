@@ -14,7 +14,7 @@ from certgen.drawing.canvas import TEXT_SIZE, new_figure, place_axes
 from certgen.errors import InputError
 from certgen.kinds.surface_plate.report.figures.interpolation import surface
 from certgen.uncertainty.monte_carlo import Array
-from certgen.uncertainty.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES
+from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES
 
 COVERAGE_FACTOR = 2.0
 SAME_PLACE = 1e-6  # metres

@@ -112,10 +112,10 @@ def test_a_metric_plate_on_an_inch_row_is_flagged():
 
 
 def test_the_plane_follows_the_standard():
-    names = ("GGG-P-463c", "ASME B89.3.7", "ISO 8512-2", "DIN 876", None)
+    names = ("GGG-P-463c", "ASME B89.3.7", "ISO 8512-2", "DIN 876")
     assert [read_specification(settings({"standard": name}), {}).standard.plane for name in names] == [
         "EDPL"
-    ] + 4 * ["MZPL"]
+    ] + 3 * ["MZPL"]
 
 
 def test_departures_from_asme():

@@ -1,6 +1,5 @@
 """Find blunders while the technician is still on site. Nothing here changes a reading."""
 
-from certgen.evaluation import Notice
 from certgen.kinds.surface_plate.assessment.blunders.closure import closure_notices
 from certgen.kinds.surface_plate.assessment.blunders.first_row import first_row_notices
 from certgen.kinds.surface_plate.model.pattern import Pattern
@@ -8,6 +7,7 @@ from certgen.surveys.blunders.noise import Finding, noise_of
 from certgen.surveys.blunders.repeats import disagreeing_runs
 from certgen.surveys.blunders.single_runs import spikes, stuck_readings, wrapped_readings
 from certgen.surveys.survey import Survey
+from certgen.wording.notices import Notice
 
 # DIN 876's coarsest grade allows 40 µm plus 40 µm a metre, and no plate is lapped to 20 nm a metre.
 _COARSEST_GRADE = 40e-6

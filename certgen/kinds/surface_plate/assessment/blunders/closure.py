@@ -5,7 +5,6 @@ from collections.abc import Collection, Mapping
 import numpy as np
 from scipy.special import fdtri
 
-from certgen.evaluation import Notice
 from certgen.evaluation.statement import listed
 from certgen.kinds.surface_plate.model.methods import closure_misfit
 from certgen.kinds.surface_plate.model.pattern import Pattern
@@ -14,6 +13,7 @@ from certgen.surveys.lines import MIDDLE_NODES
 from certgen.surveys.runs import Averaged, average
 from certgen.surveys.survey import Survey
 from certgen.uncertainty.monte_carlo import Array
+from certgen.wording.notices import Notice
 
 # A line is left out of the fit by making its readings this much less sure.
 _LEFT_OUT = 1e4

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from certgen.evaluation import Notice
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.surveys.blunders.noise import Noise, all_runs
 from certgen.surveys.lines import direction
 from certgen.surveys.survey import Survey
+from certgen.wording.notices import Notice
 
 # One sign may be chance. It takes one more to question a job that has said which it means.
 _SIGNS_NEEDED = 2

@@ -22,7 +22,7 @@ from certgen.kinds.surface_plate.report.figures.relief import (
     round_levels,
 )
 from certgen.uncertainty.monte_carlo import Array
-from certgen.uncertainty.rounding import UNIT_SIZES, format_length
+from certgen.wording.rounding import UNIT_SIZES, format_length
 
 _ROOM = (134.0, 104.0)  # for the plate, in millimetres
 _LEFT, _BELOW, _ABOVE, _KEY = 8.0, 8.0, 8.5, 36.0

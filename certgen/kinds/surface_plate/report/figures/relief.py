@@ -18,7 +18,7 @@ from certgen.kinds.surface_plate.assessment.details import PlateDetails
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.report.figures.interpolation import surface
 from certgen.uncertainty.monte_carlo import Array
-from certgen.uncertainty.rounding import UNIT_SIZES
+from certgen.wording.rounding import UNIT_SIZES
 
 _CELLS = 6400
 _LEAST_SPAN = 1e-7  # metres

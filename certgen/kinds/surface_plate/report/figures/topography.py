@@ -13,7 +13,7 @@ from certgen.drawing.palette import HEIGHTS, INK, MUTED
 from certgen.kinds.surface_plate.model.pattern import NODES
 from certgen.kinds.surface_plate.report.figures.relief import Relief, draw_scale
 from certgen.uncertainty.monte_carlo import Array
-from certgen.uncertainty.rounding import UNIT_SIZES
+from certgen.wording.rounding import UNIT_SIZES
 
 _TURN, _TILT = math.radians(22), math.radians(27)
 _SHEET = (178.0, 88.0)

@@ -1,6 +1,6 @@
 import pytest
 
-from certgen.uncertainty.rounding import format_distance, format_length
+from certgen.wording.rounding import format_distance, format_length
 
 
 @pytest.mark.parametrize(

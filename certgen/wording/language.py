@@ -1,0 +1,28 @@
+"""A language: its translations, and how it writes numbers, dates and lists."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from certgen.wording.phrases import Phrase
+
+_MONTHS = "January February March April May June July August September October November December"
+
+
+class Language:
+    """English, in which the phrases are written. It needs no catalogue, so it costs nothing to load."""
+
+    code = "en"
+    decimal_mark = "."
+
+    def pattern(self, phrase: Phrase, count: int | None) -> str:
+        return phrase.plural if phrase.plural and count != 1 else phrase.english
+
+    def day(self, day: date) -> str:
+        # strftime would follow the machine's language.
+        return f"{day.day} {_MONTHS.split()[day.month - 1]} {day.year}"
+
+    def listed(self, items: Sequence[str], conjunction: str) -> str:
+        return f" {conjunction} ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+ENGLISH = Language()

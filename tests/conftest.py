@@ -1,4 +1,6 @@
+import re
 import shutil
+import string
 import tarfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -7,6 +9,8 @@ import pytest
 from hypothesis import settings
 
 from certgen.cli.main import main
+from certgen.wording.language import Language
+from certgen.wording.phrases import Advice
 
 ROOT = Path(__file__).parent.parent
 
@@ -60,3 +64,33 @@ def released_lab(tmp_path):
     with tarfile.open(ROOT / "tests" / "released" / "format-1" / "lab.tar.xz") as tar:
         tar.extractall(tmp_path / "released", filter="data")
     return tmp_path / "released"
+
+
+class PseudoLanguage(Language):
+    """Spells every phrase in Cyrillic and a third longer, so that any English that is left stands out."""
+
+    code = "ru"
+    decimal_mark = ","
+    LETTERS = str.maketrans(string.ascii_letters, "абцдефгхийклмнопщрстужвьызАБЦДЕФГХИЙКЛМНОПЩРСТУЖВЬЫЗ")
+
+    def spelt(self, text):
+        return re.sub(
+            "[A-Za-z]+", lambda word: word[0].translate(self.LETTERS) + "о" * (len(word[0]) // 3), text
+        )
+
+    def pattern(self, phrase, count):
+        english = super().pattern(phrase, count)
+        if isinstance(phrase, Advice):
+            return english
+        return "".join(part if part[:1] == "{" else self.spelt(part) for part in re.split("({.*?})", english))
+
+    def day(self, day):
+        return self.spelt(super().day(day))
+
+    def listed(self, items, conjunction):
+        return super().listed(items, self.spelt(conjunction))
+
+
+@pytest.fixture(scope="session")
+def pseudo_language():
+    return PseudoLanguage()

@@ -2,12 +2,16 @@
 
 import posixpath
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from certgen.errors import InputError
 from certgen.inputs.document import read_document, validate
 from certgen.inputs.files import JobFiles, SourceFile
-from certgen.inputs.sections import Lab
+from certgen.inputs.sections import JobSettings, Lab
+from certgen.inputs.text import decode
+from certgen.wording.translations import voice_for
+from certgen.wording.voice import Voice
 
 _FOLDERS = {
     "templates": (".html", ".css"),
@@ -50,3 +54,11 @@ def read_lab_files(lab: Lab, files: JobFiles) -> dict[str, SourceFile]:
             for source in files.read_folder(f"lab.{folder}", reference, suffixes):
                 found[f"{folder}/{source.base_name}"] = source
     return found
+
+
+def read_voice(settings: JobSettings, lab_files: Mapping[str, SourceFile]) -> Voice:
+    """The job's languages, else the lab's, else English."""
+    own = {file.base_name: decode(file) for name, file in lab_files.items() if name.startswith("languages/")}
+    if settings.certificate.language:
+        return voice_for(settings.certificate.language, own, "certificate.language")
+    return voice_for(settings.lab.language, own, "lab.language")

@@ -186,6 +186,11 @@ _RECORD = (
         "Check the names as they were read, and save the file as UTF-8",
     ),
     _advice(
+        "language",
+        "A lab's own catalogue lacks phrases, or holds some that are not used",
+        "Compare it with a new one from certgen language",
+    ),
+    _advice(
         "date",
         "The calibration is dated in the future, or years back",
         "Check the date",

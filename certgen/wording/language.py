@@ -13,6 +13,9 @@ class Language:
 
     code = "en"
     decimal_mark = "."
+    # How many phrases its catalogues lack, and the entries in them that match no phrase.
+    untranslated = 0
+    unused: tuple[str, ...] = ()
 
     def pattern(self, phrase: Phrase, count: int | None) -> str:
         return phrase.plural if phrase.plural and count != 1 else phrase.english

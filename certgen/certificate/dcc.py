@@ -17,6 +17,7 @@ from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.statement import statement
 from certgen.inputs.sections import Calibration, Equipment, Item
 from certgen.uncertainty.budget import COVERAGE_PROBABILITY, Budget
+from certgen.wording.voice import PLAIN
 
 Element = Any  # lxml has no type stubs
 
@@ -236,7 +237,7 @@ def _measurement(evaluation: Evaluation, state: str | None = None, status: str |
         text = _node("data", _words("text", f"Measured {state}."))
         conditions.append(_node("influenceCondition", _name("State"), _leaf("status", status), text))
     summary = [
-        _node("text", _name(name), _leaf("content", text, lang="en"))
+        _node("text", _name(str(name)), _leaf("content", PLAIN.say(text), lang="en"))
         for name, text in evaluation.details.summary("µm")
     ]
     details = _node(

@@ -9,7 +9,7 @@ from certgen.certificate.issuance import Issuance, issue_date
 from certgen.certificate.logo import logo_uri
 from certgen.certificate.overrides import render_with_overrides
 from certgen.certificate.results import printed_result
-from certgen.certificate.templates import day_in_words
+from certgen.certificate.spoken import PlainDay
 from certgen.conformity.printing import DECISION_WORDS, rule_sentence
 from certgen.drawing.canvas import svg
 from certgen.drawing.limits import limits_figure
@@ -17,6 +17,7 @@ from certgen.evaluation import Evaluation
 from certgen.evaluation.statement import listed, statement
 from certgen.inputs.job import Job
 from certgen.inputs.sections import Section
+from certgen.wording.voice import PLAIN
 
 # These advise the lab, and their substance is printed elsewhere: the budget's lines, the ratio,
 # the tolerance's source, and whether the trials were enough. A draft shows them too.
@@ -32,7 +33,7 @@ def render_html(evaluation: Evaluation, issuance: Issuance | None = None) -> str
         **_particulars(job),
         **_findings(evaluation),
         "number": number,
-        "issued": None if gaps else issue_date(job, issuance),
+        "issued": None if gaps else PlainDay.fromordinal(issue_date(job, issuance).toordinal()),
         "lacking": listed([gap.description for gap in gaps]) if gaps else None,
         "issuance": issuance,
         "as_found": _findings(evaluation.as_found) if evaluation.as_found else None,
@@ -101,5 +102,5 @@ def _texts(section: Section) -> dict[str, str | None]:
 
 def _text(value: object) -> str | None:
     if isinstance(value, date):
-        return day_in_words(value)
+        return PLAIN.say(value)
     return None if value is None else str(value)

@@ -4,21 +4,28 @@ from dataclasses import dataclass
 from datetime import date
 
 from certgen.inputs.job import Job
+from certgen.wording.notices import Notice
+from certgen.wording.phrases import Text
 
 
 @dataclass(frozen=True)
 class Issuance:
     """A certificate's number and date, and the story of a replacement.
 
-    `accepted` pairs the code of each overridden refusal with the reason given for it.
+    `accepted` pairs the code of each overridden refusal with the reason given for it. `notices` are
+    what only the archive can find. `measured_by` and `authorised_by` are signed-in people, who take the
+    place of the job's technician and signatory.
     """
 
     number: str
     issued: date
     replaces: str | None = None
     reason: str | None = None
-    changes: tuple[str, ...] = ()
+    changes: tuple[Text, ...] = ()
     accepted: tuple[tuple[str, str], ...] = ()
+    notices: tuple[Notice, ...] = ()
+    measured_by: str | None = None
+    authorised_by: str | None = None
 
 
 def issue_date(job: Job, issuance: Issuance | None) -> date:

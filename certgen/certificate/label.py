@@ -1,5 +1,6 @@
 """A 90 × 50 mm label for the item, in black only, as label printers need."""
 
+from collections.abc import Sequence
 from datetime import date
 
 import segno
@@ -8,6 +9,7 @@ from certgen.certificate.pdf import html_to_pdf
 from certgen.certificate.templates import render_template
 from certgen.conformity.printing import DECISION_WORDS
 from certgen.errors import InputError
+from certgen.wording.voice import PLAIN, Voice
 
 LONGEST_IDENTIFIER = 64
 LONG_TEXT = 20  # characters; beyond this, a value is set in small type
@@ -23,6 +25,12 @@ def render_label(
     decision: str | None,
     due: date | None,
     sha256: str,
+    standard: str | None = None,
+    judged_grade: str | None = None,
+    is_grade_undecided: bool = False,
+    doubts: Sequence[str] = (),
+    is_lapped: bool = False,
+    voice: Voice = PLAIN,
 ) -> bytes:
     """A one-page PDF. Its QR code holds the number and the hash of the certificate's PDF, as plain text."""
     for name, text in (("certificate number", number), ("serial number", serial), ("grade", grade or "")):

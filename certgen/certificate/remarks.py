@@ -23,7 +23,7 @@ def remarks(evaluation: Evaluation, issuance: Issuance | None) -> list[tuple[str
     found: list[tuple[str, str | None]] = [("Draft, for lack of", gaps)]
     if issuance:
         found += [("Replaces certificate", issuance.replaces), ("Reason for replacement", issuance.reason)]
-        found += [("Changed", change) for change in issuance.changes]
+        found += [("Changed", str(change)) for change in issuance.changes]
         found += [(f"Accepted by the lab: {code}", reason) for code, reason in issuance.accepted]
     found += [(f"Warning: {notice.code}", notice.message) for notice in evaluation.warnings]
     found += [("Departure from the method", str(text)) for text in evaluation.departures]

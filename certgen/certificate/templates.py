@@ -1,7 +1,6 @@
 """The Jinja sandbox in which every printed document is filled in."""
 
 from collections.abc import Mapping
-from datetime import date
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -11,9 +10,11 @@ from jinja2 import FileSystemLoader, StrictUndefined, Template
 from jinja2.runtime import BlockReference, Context, LoopContext, Macro, Undefined
 from jinja2.sandbox import ImmutableSandboxedEnvironment, SecurityError
 
+from certgen.certificate import spoken
+from certgen.wording.voice import PLAIN, Voice
+
 _FONTS_GO_HERE = '<style id="fonts">'
 _LONGEST_REPETITION = 10_000
-_MONTHS = "January February March April May June July August September October November December"
 
 
 def templates_folder() -> Path:
@@ -21,11 +22,6 @@ def templates_folder() -> Path:
     package = Path(__file__).resolve().parent.parent
     checkout = package.parent / "templates"
     return checkout if (checkout / "certificate.css").is_file() else package / "templates"
-
-
-def day_in_words(day: date) -> str:
-    """As in "2 March 2026". strftime would follow the machine's language."""
-    return f"{day.day} {_MONTHS.split()[day.month - 1]} {day.year}"
 
 
 class _Sandbox(ImmutableSandboxedEnvironment):
@@ -57,17 +53,31 @@ def environment() -> ImmutableSandboxedEnvironment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        finalize=spoken.finalize,
     )
-    sandbox.globals["version"] = version("certgen")
-    sandbox.filters["day"] = day_in_words
+    sandbox.globals |= {
+        "version": version("certgen"),
+        "_": spoken.gettext,
+        "ngettext": spoken.ngettext,
+        "pgettext": spoken.pgettext,
+        "paragraph": spoken.paragraph,
+        "listed": spoken.listed,
+        "headed": spoken.headed,
+    }
+    sandbox.filters |= {
+        "day": spoken.Said,
+        "first_language": spoken.first_language,
+        "in_line": spoken.in_line,
+    }
     return sandbox
 
 
-def render_template(name: str | Template, /, **context: Any) -> str:
+def render_template(name: str | Template, /, voice: Voice = PLAIN, **context: Any) -> str:
     """Fill in a template. One that extends document.html comes back with its fonts inside."""
     from certgen.certificate.fonts import font_faces
 
-    page = environment().get_template(name).render(context)
+    with spoken.speaking(voice):
+        page = environment().get_template(name).render(spoken.spoken(context), language=voice.codes[0])
     if _FONTS_GO_HERE not in page:
         return page
     return page.replace(_FONTS_GO_HERE, _FONTS_GO_HERE + font_faces(page), 1)

@@ -19,9 +19,10 @@ from certgen.errors import InputError
 from certgen.evaluation import Evaluation, Result, Table
 from certgen.evaluation.statement import statement
 from certgen.uncertainty.budget import COVERAGE_PROBABILITY
+from certgen.wording.phrases import Text
 from certgen.wording.rounding import UNIT_SIZES
 
-Cell = str | float | date | None
+Cell = Text | float | date | None
 
 EXCEL_ROWS = 1_048_576
 EXCEL_SHEET_NAME = 31
@@ -48,8 +49,8 @@ def render_workbook(evaluation: Evaluation, issuance: Issuance | None = None) ->
         )
         for measured, state in ((evaluation, ""), (evaluation.as_found, " as found")):
             for table in _tables(measured, unit) if measured else ():
-                title = table.title[: EXCEL_SHEET_NAME - len(state)] + state
-                _add_sheet(workbook, title, table.headings, table.rows)
+                title = str(table.title)[: EXCEL_SHEET_NAME - len(state)] + state
+                _add_sheet(workbook, title, [str(each) for each in table.headings], table.rows)
     return stream.getvalue()
 
 
@@ -190,7 +191,7 @@ def _add_sheet(
         for column, cell in enumerate(cells):
             if isinstance(cell, date) and cell >= EXCEL_EPOCH:
                 sheet.write_datetime(row, column, cell, day)
-            elif isinstance(cell, str | date):
+            elif isinstance(cell, Text | date):
                 sheet.write_string(row, column, str(cell), text)
                 widths[column] = max(widths[column], len(str(cell)))
             elif cell == math.inf:

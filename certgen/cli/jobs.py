@@ -64,6 +64,7 @@ def evaluate(
 def _show(evaluation: Evaluation) -> None:
     from certgen.conformity.printing import printed
     from certgen.evaluation.statement import statement
+    from certgen.wording.voice import PLAIN
 
     unit = evaluation.job.unit
     rows = []
@@ -81,7 +82,7 @@ def _show(evaluation: Evaluation) -> None:
     if rows:
         verdict_headings = ("Tolerance", "T/U", "Decision") if evaluation.decision else ()
         print_table(rows, ("Result", "Value ± U", "k", *verdict_headings))
-    print_table(evaluation.details.summary(unit))
+    print_table([[PLAIN.say(cell) for cell in line] for line in evaluation.details.summary(unit)])
     say()
     say(statement(evaluation), _DECISION_STYLES.get(evaluation.decision or "", "bold"))
     for sentence in evaluation.not_assessed:

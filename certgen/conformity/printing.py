@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
+from certgen.conformity import sentences
 from certgen.conformity.rules import Verdict, within
 from certgen.inputs.sections import DecisionRule
 from certgen.uncertainty.budget import Budget
+from certgen.wording.phrases import Message, Numeral
 from certgen.wording.rounding import (
     as_decimal,
     exact_decimals,
@@ -61,13 +63,13 @@ class Printed:
     the probability and the coverage factor without an uncertainty.
     """
 
-    value: str
-    uncertainty: str
-    tolerance: str | None
-    acceptance_limit: str | None
-    ratio: str | None
-    probability: str | None
-    coverage_factor: str | None
+    value: Numeral
+    uncertainty: Numeral
+    tolerance: Numeral | None
+    acceptance_limit: Numeral | None
+    ratio: Numeral | None
+    probability: Numeral | None
+    coverage_factor: Numeral | None
     decimals: int
 
 
@@ -91,13 +93,13 @@ def printed(value: float, budget: Budget, verdict: Verdict | None, unit: str) ->
         if verdict is None or _supports(digits, value, verdict):
             break
     return Printed(
-        value=format_decimal(digits.value),
-        uncertainty=format_decimal(digits.uncertainty),
-        tolerance=format_decimal(digits.tolerance) if verdict else None,
-        acceptance_limit=format_decimal(digits.acceptance_limit) if verdict else None,
-        ratio=_ratio(verdict) if verdict and math.isfinite(verdict.ratio) else None,
-        probability=_probability(value, verdict) if verdict and expanded else None,
-        coverage_factor=f"{budget.coverage_factor:.2f}" if expanded else None,
+        value=Numeral(format_decimal(digits.value)),
+        uncertainty=Numeral(format_decimal(digits.uncertainty)),
+        tolerance=Numeral(format_decimal(digits.tolerance)) if verdict else None,
+        acceptance_limit=Numeral(format_decimal(digits.acceptance_limit)) if verdict else None,
+        ratio=Numeral(_ratio(verdict)) if verdict and math.isfinite(verdict.ratio) else None,
+        probability=Numeral(_probability(value, verdict)) if verdict and expanded else None,
+        coverage_factor=Numeral(f"{budget.coverage_factor:.2f}") if expanded else None,
         decimals=decimals,
     )
 
@@ -168,6 +170,13 @@ def _probability(value: float, verdict: Verdict) -> str:
     while is_between and decimals < _MOST_ADDED_DIGITS and not 5 < rounded(percent, decimals) < 95:
         decimals += 1
     return f"{format_decimal(rounded(percent, decimals))} %"
+
+
+def customer_source(rule: DecisionRule) -> Message:
+    """Where a tolerance comes from that no standard sets."""
+    if rule.specification:
+        return sentences.SPECIFIED_TOLERANCE(specification=rule.specification)
+    return sentences.UNSOURCED_TOLERANCE()
 
 
 def _effect(verdict: Verdict | DecisionRule) -> str:

@@ -1,5 +1,6 @@
 """What every kind of job evaluates to. Lengths are in metres; the JSON is in micrometres."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol
@@ -7,10 +8,11 @@ from typing import Any, Generic, Protocol
 from typing_extensions import TypeVar
 
 from certgen.conformity.rules import Verdict, worst
+from certgen.evaluation import sentences
 from certgen.inputs.job import DataT, Job, SettingsT
 from certgen.uncertainty.budget import Budget
 from certgen.wording.notices import Notice, doubts
-from certgen.wording.phrases import Text
+from certgen.wording.phrases import Message, Text, Value
 
 
 def micrometres(metres: float | None) -> float | None:
@@ -19,6 +21,15 @@ def micrometres(metres: float | None) -> float | None:
 
 def finite(number: float) -> float | None:
     return float(number) if math.isfinite(number) else None
+
+
+def said_as_found(notice: Notice) -> Notice:
+    """Its lines cannot be measured again, since that surface is gone."""
+    return dataclasses.replace(notice, finding=sentences.AS_FOUND(sentence=notice.finding), lines=())
+
+
+def is_about_as_found(notice: Notice) -> bool:
+    return isinstance(notice.finding, Message) and notice.finding.phrase == sentences.AS_FOUND
 
 
 @dataclass(frozen=True)
@@ -69,9 +80,9 @@ class Result:
 class Table:
     """Plain numbers for a workbook, in the units that the headings name."""
 
-    title: str
-    headings: tuple[str, ...]
-    rows: tuple[tuple[str | float | None, ...], ...]
+    title: Text
+    headings: tuple[Text, ...]
+    rows: tuple[tuple[Text | float | None, ...], ...]
 
 
 class Details(Protocol):
@@ -82,8 +93,8 @@ class Details(Protocol):
     def tables(self, unit: str) -> tuple[Table, ...]:
         """Sheets for the workbook, with small lengths in `unit`, "µm" or "µin"."""
 
-    def summary(self, unit: str) -> tuple[tuple[str, str], ...]:
-        """A few labelled lines for the terminal and the workbench."""
+    def summary(self, unit: str) -> tuple[tuple[Text, Value], ...]:
+        """A few labelled lines for the terminal, the workbench and the DCC."""
 
 
 DetailsT = TypeVar("DetailsT", bound=Details, default=Details, covariant=True)
@@ -95,7 +106,8 @@ class Evaluation(Generic[SettingsT, DataT, DetailsT]):
 
     `method`, `not_assessed`, `departures` and `notes` are whole sentences for the certificate.
     `requirement` names what the verdicts are against ("ASME B89.3.7 grade A"), if more than a stated
-    tolerance. `grade` is the best grade met. `as_found` is the item before it was reworked.
+    tolerance. `grade` is the best grade met; without one, `is_grade_undecided` says that the uncertainty
+    leaves open whether any is. `as_found` is the item before it was reworked.
     """
 
     job: Job[SettingsT, DataT]
@@ -105,6 +117,7 @@ class Evaluation(Generic[SettingsT, DataT, DetailsT]):
     warnings: tuple[Notice, ...] = ()
     requirement: Text | None = None
     grade: str | None = None
+    is_grade_undecided: bool = False
     not_assessed: tuple[Text, ...] = ()
     departures: tuple[Text, ...] = ()
     notes: tuple[Text, ...] = ()
@@ -119,11 +132,28 @@ class Evaluation(Generic[SettingsT, DataT, DetailsT]):
         """The codes that must stand beside the verdict."""
         return doubts(self.warnings)
 
+    def after(
+        self, as_found: "Evaluation[SettingsT, DataT, DetailsT]"
+    ) -> "Evaluation[SettingsT, DataT, DetailsT]":
+        """This survey as left, after rework. Warnings about the first survey concern the certificate too."""
+        earlier = [
+            said_as_found(notice)
+            for notice in as_found.warnings
+            if notice.is_doubt or notice not in self.warnings
+        ]
+        return dataclasses.replace(self, as_found=as_found, warnings=(*self.warnings, *earlier))
+
+    @property
+    def own_doubts(self) -> list[str]:
+        """Without those that concern only the survey as found."""
+        return doubts(notice for notice in self.warnings if not is_about_as_found(notice))
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "kind": self.job.kind,
             "decision": self.decision,
             "doubts": self.doubts,
+            "is_grade_undecided": self.is_grade_undecided,
             "results": [result.to_dict() for result in self.results],
             "warnings": [notice.to_dict() for notice in self.warnings],
             "details": self.details.to_dict(),

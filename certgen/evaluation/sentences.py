@@ -3,6 +3,7 @@
 from certgen.wording.notices import Concern
 from certgen.wording.phrases import Advice, Phrase
 
+AS_FOUND = Phrase("As found: {sentence}")
 AN_INSTRUMENT = Phrase("An instrument")
 OVERDUE = Concern("overdue", Phrase("{instrument} was overdue on {day}: it was due on {due}."))
 UNUSUAL_TEMPERATURE = Concern(

@@ -1,5 +1,5 @@
 """Figures in one style, for certificates, worksheets and the workbench."""
 
-from certgen.drawing.canvas import new_figure, png, svg
+from certgen.drawing.export import data_uri, png, svg
 
-__all__ = ["new_figure", "png", "svg"]
+__all__ = ["data_uri", "png", "svg"]

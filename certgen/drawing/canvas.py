@@ -1,10 +1,9 @@
-"""Figures in the certificate's style, and their export as data URIs.
+"""Charts with axes, drawn by matplotlib in the certificate's style and the customer's language.
 
 The style is set on each figure rather than in matplotlib's global settings, which belong to the
 program that imports certgen. There is no layout pass: callers place their axes, which is cheap.
 """
 
-import base64
 import io
 import threading
 from typing import Any
@@ -14,11 +13,18 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import FixedFormatter, Formatter, FuncFormatter
 
 from certgen.drawing import typeface
+from certgen.drawing.export import data_uri, png, svg
+from certgen.drawing.lettering import TEXT_SIZE, fitted
 from certgen.drawing.palette import INK, MUTED, RULE
+from certgen.drawing.typeface import can_draw
+from certgen.wording.phrases import Value
+from certgen.wording.voice import PLAIN, Voice
 
-TEXT_SIZE = 7.5
+__all__ = ["TEXT_SIZE", "can_draw", "data_uri", "png", "svg"]
+
 _MILLIMETRES_PER_INCH = 25.4
 _DOTS_PER_INCH = 260
 # matplotlib shares its settings and font objects between threads.
@@ -37,6 +43,8 @@ font_manager.fontManager.ttflist += [
 
 
 class _StyledFigure(Figure):
+    voice: Voice = PLAIN
+
     def add_axes(self, *args: Any, **kwargs: Any) -> Any:
         return _styled(super().add_axes(*args, **kwargs))
 
@@ -55,10 +63,16 @@ def _styled(axes: Axes) -> Axes:
     return axes
 
 
-def new_figure(width_mm: float, height_mm: float) -> Figure:
+def new_figure(width_mm: float, height_mm: float, voice: Voice = PLAIN) -> Figure:
     """Return an empty figure of its printed size. The page's text is 178 mm wide."""
     size = (width_mm / _MILLIMETRES_PER_INCH, height_mm / _MILLIMETRES_PER_INCH)
-    return _StyledFigure(figsize=size, facecolor="none")
+    figure = _StyledFigure(figsize=size, facecolor="none")
+    figure.voice = voice
+    return figure
+
+
+def _voice(figure: object) -> Voice:
+    return figure.voice if isinstance(figure, _StyledFigure) else PLAIN
 
 
 def place_axes(
@@ -70,51 +84,77 @@ def place_axes(
     return figure.add_axes(box)
 
 
-def new_sheet(width_mm: float, height_mm: float) -> tuple[Figure, Axes]:
+def new_sheet(width_mm: float, height_mm: float, voice: Voice = PLAIN) -> tuple[Figure, Axes]:
     """Return a figure and bare axes whose coordinates are millimetres on the paper."""
-    figure = new_figure(width_mm, height_mm)
+    figure = new_figure(width_mm, height_mm, voice)
     axes = place_axes(figure)
     axes.set(xlim=(0, width_mm), ylim=(0, height_mm), autoscale_on=False)
     axes.set_axis_off()
     return figure, axes
 
 
-def write(axes: Axes, x: float, y: float, text: str, **style: Any) -> Text:
-    """Write a label, centred on the point unless the style says otherwise."""
+def label(axes: Axes, text: Value, room: float, *, lines: int = 1, after: Value = "") -> str:
+    """The words for a legend, a title or a tick, in `room` millimetres: see `lettering.fitted`."""
+    return "\n".join(line.text for line in fitted(_voice(axes.figure), text, room, lines=lines, after=after))
+
+
+def label_axis(axes: Axes, which: str, text: Value, unit: str = "", *, lines: int = 1) -> None:
+    """Name the axis "x" or "y", as in "Height (µm)". A second line needs 3 mm more of margin."""
+    box = axes.get_position(original=True).size * axes.figure.bbox.size / axes.figure.dpi
+    room = box["xy".index(which)] * _MILLIMETRES_PER_INCH
+    words = label(axes, text, room, lines=lines, after=f"({unit})" if unit else "")
+    (axes.set_xlabel if which == "x" else axes.set_ylabel)(words)
+
+
+def write(
+    axes: Axes,
+    x: float,
+    y: float,
+    text: Value,
+    *,
+    room: float | None = None,
+    lines: int = 1,
+    after: Value = "",
+    **style: Any,
+) -> Text:
+    """Write a label, centred on the point unless the style says otherwise. With no room, in one language."""
     defaults: dict[str, Any] = {"size": TEXT_SIZE, "color": INK, "ha": "center", "va": "center"}
-    return axes.text(x, y, text, **(defaults | style))
+    if room is None:
+        words = " ".join(filter(None, map(_voice(axes.figure).say, (text, after))))
+    else:
+        words = label(axes, text, room, lines=lines, after=after)
+    return axes.text(x, y, words, **(defaults | style))
 
 
-def svg(figure: Figure) -> str:
-    """Return a line drawing as a data URI. Text becomes outlines, so it needs no font."""
-    blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    return data_uri("image/svg+xml", _export(figure, format="svg", metadata=blank))
+class _DecimalMark(Formatter):
+    """Another formatter's numbers, with the language's decimal mark."""
+
+    def __init__(self, formatter: Formatter, voice: Voice) -> None:
+        self._formatter, self._voice = formatter, voice
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self._voice.numeral(self._formatter(x, pos))
+
+    def set_locs(self, locs: Any) -> None:
+        self._formatter.set_locs(locs)
+
+    def get_offset(self) -> str:
+        return self._voice.numeral(self._formatter.get_offset())
 
 
-def png(figure: Figure) -> str:
-    """Return a shaded picture as a data URI; as SVG it would cost WeasyPrint seconds."""
-    picture = _export(figure, format="png", metadata={"Software": None})
-    return data_uri("image/png", picture)
-
-
-def data_uri(media_type: str, content: bytes) -> str:
-    """Return the content as a URI that holds it."""
-    return f"data:{media_type};base64,{base64.b64encode(content).decode('ascii')}"
-
-
-def can_draw(text: str) -> bool:
-    """Whether the figures' fallback font holds every character; a page's text has more fonts to try."""
-    font = font_manager.get_font(font_manager.findfont("DejaVu Sans"))
-    return all(character.isspace() or font.get_char_index(ord(character)) for character in text)
-
-
-def _export(figure: Figure, **options: Any) -> bytes:
+def saved(figure: Figure, ending: str) -> bytes:
+    """The content of an "svg" or "png" file. In SVG, text becomes outlines, so it needs no font."""
     settings: Any = {"svg.fonttype": "path", "svg.hashsalt": "certgen", "savefig.bbox": None}
+    blank = dict.fromkeys(("Creator", "Date", "Format", "Type") if ending == "svg" else ("Software",))
     stream = io.BytesIO()
     with _EXPORTING, matplotlib.rc_context(settings):
+        for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+            # Ticks that were given their words are names, or were spelt by the voice.
+            if not isinstance(formatter := axis.get_major_formatter(), FixedFormatter | FuncFormatter):
+                axis.set_major_formatter(_DecimalMark(formatter, _voice(figure)))
         for text in figure.findobj(Text):
             text.set_fontfamily(_FAMILIES)
             text.set_parse_math(False)  # a name may hold dollar signs
             text.set_usetex(False)
-        figure.savefig(stream, dpi=_DOTS_PER_INCH, **options)
+        figure.savefig(stream, dpi=_DOTS_PER_INCH, format=ending, metadata=blank)
     return stream.getvalue()

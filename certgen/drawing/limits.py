@@ -9,14 +9,21 @@ from matplotlib.ticker import MaxNLocator
 from certgen.conformity.rules import Verdict
 from certgen.drawing.canvas import new_figure, place_axes, write
 from certgen.drawing.palette import ACCENT, INK, MUTED, WASH
+from certgen.wording.phrases import Text
 from certgen.wording.rounding import UNIT_SIZES
+from certgen.wording.voice import PLAIN, Voice
 
 _ACCEPTED = "#d3e3f0"
 _BAND = 1.0  # the band's height; labels stand above it
 
 
 def limits_figure(
-    value: float, uncertainty: float, verdict: Verdict, others: Mapping[str, float], unit: str
+    value: float,
+    uncertainty: float,
+    verdict: Verdict,
+    others: Mapping[Text, float],
+    unit: str,
+    voice: Voice = PLAIN,
 ) -> Figure:
     """Draw value ± U on a scale that is shaded up to the acceptance limit. Lengths are in metres.
 
@@ -30,7 +37,7 @@ def limits_figure(
     end = 1.07 * max(reach, *limits.values()) / size
     accepted, tolerance = max(verdict.acceptance_limit, 0) / size, verdict.tolerance / size
 
-    figure = new_figure(178, 19)
+    figure = new_figure(178, 19, voice)
     axes = place_axes(figure, left=1.5, bottom=5, right=8)
     axes.add_patch(Rectangle((0, 0), end, _BAND, color=WASH, linewidth=0))
     axes.add_patch(Rectangle((0, 0), accepted, _BAND, color=_ACCEPTED, linewidth=0))

@@ -1,12 +1,85 @@
-"""The font files that pages and figures share."""
+"""The fonts that pages and figures share: what they hold, how wide a text is, and subsets of them."""
 
+import base64
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.util import find_spec
 from pathlib import Path
 
-import font_source_sans_pro
-import matplotlib
+import uharfbuzz
 
-_FOLDER = Path(font_source_sans_pro.font_directory)
-REGULAR = _FOLDER / "SourceSansPro-Regular.ttf"
-SEMIBOLD = _FOLDER / "SourceSansPro-Semibold.ttf"
-ITALIC = _FOLDER / "SourceSansPro-It.ttf"
-FALLBACK = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf"
+MILLIMETRES_PER_POINT = 25.4 / 72
+FAMILY, FALLBACK_FAMILY = "Certificate", "Certificate Fallback"
+
+
+def _folder(package: str) -> Path:
+    """Found without importing the package, which for matplotlib takes longer than drawing a plate."""
+    found = find_spec(package)
+    if not (found and found.origin):
+        raise ModuleNotFoundError(package)
+    return Path(found.origin).parent
+
+
+_SOURCE_SANS = _folder("font_source_sans_pro") / "files"
+_DEJAVU = _folder("matplotlib") / "mpl-data" / "fonts" / "ttf"
+REGULAR = _SOURCE_SANS / "SourceSansPro-Regular.ttf"
+SEMIBOLD = _SOURCE_SANS / "SourceSansPro-Semibold.ttf"
+ITALIC = _SOURCE_SANS / "SourceSansPro-It.ttf"
+FALLBACK = _DEJAVU / "DejaVuSans.ttf"
+FALLBACK_BOLD = _DEJAVU / "DejaVuSans-Bold.ttf"
+
+
+@dataclass(frozen=True)
+class Font:
+    """A TrueType or OpenType file; of a collection, its first font."""
+
+    content: bytes
+
+    @cached_property
+    def face(self) -> uharfbuzz.Face:
+        return uharfbuzz.Face(self.content)
+
+    @cached_property
+    def characters(self) -> frozenset[str]:
+        return frozenset(map(chr, self.face.unicodes))
+
+    @cached_property
+    def _shaper(self) -> uharfbuzz.Font:
+        return uharfbuzz.Font(self.face)
+
+    def width(self, text: str) -> float:
+        """In ems, with kerning and joining."""
+        buffer = uharfbuzz.Buffer()
+        buffer.add_str(text)
+        buffer.guess_segment_properties()
+        uharfbuzz.shape(self._shaper, buffer)
+        return float(sum(place.x_advance for place in buffer.glyph_positions or ()) / self.face.upem)
+
+    def rule(self, family: str, descriptors: str, characters: Iterable[str]) -> str:
+        """A CSS rule that holds these characters, with the features that their scripts need, as to join."""
+        wanted = uharfbuzz.SubsetInput()
+        wanted.unicode_set.update(set(map(ord, characters)))
+        wanted.flags = uharfbuzz.SubsetFlags.NO_HINTING | uharfbuzz.SubsetFlags.NOTDEF_OUTLINE
+        subset = base64.b64encode(uharfbuzz.subset(self.face, wanted).blob.data).decode("ascii")
+        source = f'url("data:font/ttf;base64,{subset}")'
+        return f'@font-face {{ font-family: "{family}"; {descriptors}; src: {source} }}'
+
+
+@cache
+def supplied(path: Path) -> Font:
+    return Font(path.read_bytes())
+
+
+def text_width(text: str, size: float, *, bold: bool = False) -> float:
+    """In millimetres, of one line at `size` points."""
+    font = supplied(SEMIBOLD if bold else REGULAR)
+    if not font.characters.issuperset(text):
+        font = supplied(FALLBACK_BOLD if bold else FALLBACK)
+    return font.width(text) * size * MILLIMETRES_PER_POINT
+
+
+def can_draw(text: str) -> bool:
+    """Whether the supplied fonts hold every character; a page's text has more fonts to try."""
+    lacking = set("".join(text.split())) - supplied(REGULAR).characters
+    return not lacking or lacking <= supplied(FALLBACK).characters

@@ -160,3 +160,7 @@ def _key(
         write(plan.axes, left + 5.5, y, text, ha="left")
         y += 4.8
     draw_scale(plan.axes, left, y + 2, plan.key_top - y - 7.5, levels, colours, title)
+
+
+def found_and_left_map(found: Relief, left: Relief, decimals: tuple[int, int]) -> Figure:
+    return height_map(left, decimals[1])

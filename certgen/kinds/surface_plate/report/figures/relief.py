@@ -19,6 +19,7 @@ from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.report.figures.interpolation import surface
 from certgen.uncertainty.monte_carlo import Array
 from certgen.wording.rounding import UNIT_SIZES
+from certgen.wording.voice import PLAIN, Voice
 
 _CELLS = 6400
 _LEAST_SPAN = 1e-7  # metres
@@ -36,13 +37,14 @@ class Relief:
     grid_y: Array
     grid_heights: Array
     levels: Array
+    voice: Voice
 
     @property
     def span(self) -> float:
         return float(self.levels[-1])
 
 
-def relief_of(details: PlateDetails, unit: str) -> Relief:
+def relief_of(details: PlateDetails, unit: str, voice: Voice = PLAIN) -> Relief:
     """The scale spans at least half the tolerance and three times U, so that a flat plate looks flat."""
     pattern, flatness = details.pattern, details.judgement.results[0]
     tolerance = flatness.verdict.tolerance if flatness.verdict else 0.0
@@ -52,7 +54,7 @@ def relief_of(details: PlateDetails, unit: str) -> Relief:
     grid = surface(pattern.x, pattern.y, heights, columns | 1, (_CELLS // columns) | 1)
     grid = _within_hull(np.column_stack([pattern.x, pattern.y]), heights, *grid)
     return Relief(
-        pattern, details.plate_size, unit, heights, *grid, round_levels(span / UNIT_SIZES[unit], 12)
+        pattern, details.plate_size, unit, heights, *grid, round_levels(span / UNIT_SIZES[unit], 12), voice
     )
 
 

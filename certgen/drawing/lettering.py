@@ -1,0 +1,62 @@
+"""Fits a label's words, in one language or two, into the room that a figure has for them."""
+
+from typing import NamedTuple
+
+from certgen.drawing.typeface import can_draw, text_width
+from certgen.wording.phrases import Value
+from certgen.wording.voice import Voice
+
+TEXT_SIZE = 7.5  # points
+
+
+class Line(NamedTuple):
+    text: str
+    is_second_language: bool = False
+
+
+def fitted(
+    voice: Voice,
+    text: Value,
+    room: float,
+    *,
+    lines: int = 1,
+    after: Value = "",
+    size: float = TEXT_SIZE,
+    bold: bool = False,
+) -> list[Line]:
+    """At most `lines` lines of `room` millimetres. `after`, a number or a unit, stands once.
+
+    The second language goes under the first, or else beside it; where neither fits, it is left out. The
+    first is never cut, so words too long for the room overrun it.
+    """
+
+    def fits(words: str) -> bool:
+        return text_width(words, size, bold=bold) <= room
+
+    def wrapped(words: str) -> list[str]:
+        found: list[str] = []
+        for word in words.split(" "):
+            if found and fits(longer := f"{found[-1]} {word}"):
+                found[-1] = longer
+            else:
+                found.append(word)
+        return found
+
+    first, *second = voice.versions(text).values()
+    ending = " " + voice.say(after).replace(" ", "\u00a0") if after != "" else ""
+    own = wrapped(first + ending)
+    if second:
+        other = wrapped(second[0])
+        if len(own) + len(other) <= lines and all(map(fits, other)):
+            return [*map(Line, own), *(Line(words, True) for words in other)]
+        if fits(both := f"{first} / {second[0]}{ending}"):
+            return [Line(both)]
+    return [*map(Line, own[: lines - 1]), Line(" ".join(own[lines - 1 :]))][: len(own)]
+
+
+def name_or_number(name: str, number: int, longest: int = 30) -> str:
+    """A user's name for something, cut short; or its number in the table, if the figures' fonts lack it."""
+    name = " ".join(name.split())
+    if not can_draw(name):
+        return f"#{number}"
+    return name if len(name) <= longest else f"{name[: longest - 1]}…"

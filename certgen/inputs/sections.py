@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import BaseModel as Model
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
+from certgen.inputs import contributions
 from certgen.inputs.quantities import Day, Humidity, Interval, Length, Ratio, SmallLength, Temperature
 
 MAXIMUM_TRIALS = 10_000_000
@@ -171,14 +172,27 @@ class Simulation(Section):
 
 
 class LabContribution(Section):
-    """A budget line of the lab's own. `value` is a half-width unless the distribution is normal."""
+    """A budget line of the lab's own.
+
+    `value` is a half-width unless the distribution is normal; then it is standard, or has a coverage factor.
+    """
 
     source: Text
-    value: SmallLength
+    value: contributions.Value
     distribution: Distribution = "normal"
     type: Literal["A", "B"] = "B"
-    sensitivity: Annotated[float, Field(ge=-1e6, le=1e6, strict=True)] = 1.0
+    sensitivity: contributions.Sensitivity = 1.0
+    coverage_factor: Annotated[float, Field(ge=1, le=100, strict=True)] | None = None
     degrees_of_freedom: Annotated[Positive, Field(ge=1)] | None = None
+
+    @model_validator(mode="after")
+    def _multiplies_out(self) -> "LabContribution":
+        if self.coverage_factor and self.distribution != "normal":
+            raise ValueError(
+                f"a {self.distribution} value is a half-width, and has no coverage_factor. Remove one of them"
+            )
+        contributions.effect(self.value, self.sensitivity)
+        return self
 
 
 class Uncertainty(Section):

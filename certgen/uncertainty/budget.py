@@ -7,8 +7,9 @@ from functools import cached_property
 
 from scipy.special import ndtr, stdtrit
 
-from certgen.inputs.sections import JobSettings
-from certgen.wording.phrases import Text
+from certgen.inputs.contributions import effect
+from certgen.inputs.sections import JobSettings, LabContribution
+from certgen.wording.phrases import Numeral, Text
 
 DIVISORS = {"normal": 1.0, "rectangular": math.sqrt(3), "triangular": math.sqrt(6), "u-shaped": math.sqrt(2)}
 COVERAGE_PROBABILITY = 2 * float(ndtr(2.0)) - 1  # 95.45 %
@@ -76,18 +77,31 @@ class Budget:
         return max(self.coverage_factor * self.standard_uncertainty, self.floor)
 
 
-def complete_budget(lines: list[Contribution], settings: JobSettings, length: float) -> Budget:
-    """A kind's own `lines`, then the lab's, over the CMC for a measured `length` in metres."""
-    own = [
-        Contribution(
-            source=line.source,
-            value=abs(line.sensitivity) * line.value.si / DIVISORS[line.distribution],
-            type=line.type,
-            distribution=line.distribution,
-            degrees_of_freedom=line.degrees_of_freedom or math.inf,
-            stated=str(line.value) if line.distribution == "normal" else f"±{line.value}",
-            sensitivity=line.sensitivity,
-        )
-        for line in settings.uncertainty.contribution
-    ]
+def complete_budget(
+    lines: list[Contribution], settings: JobSettings, length: float, result: float = 0.0
+) -> Budget:
+    """A kind's own `lines`, then the lab's, over the CMC for a measured `length`.
+
+    A lab's line in per cent is a share of `result`.
+    """
+    own = [_lab_line(line, result) for line in settings.uncertainty.contribution]
     return Budget((*lines, *own), settings.lab.cmc.at(length) if settings.lab.cmc else 0.0)
+
+
+def _lab_line(line: LabContribution, result: float) -> Contribution:
+    found = effect(line.value, line.sensitivity)
+    sensitivity = found.size * (abs(result) if found.is_relative else 1.0)
+    size = line.value.number if found.per else line.value.si
+    stated = str(line.value).removeprefix("±").strip()
+    if line.coverage_factor:
+        stated = f"{stated} (k = {line.coverage_factor:g})"
+    return Contribution(
+        source=line.source,
+        value=abs(sensitivity) * size / (line.coverage_factor or DIVISORS[line.distribution]),
+        type=line.type,
+        distribution=line.distribution,
+        degrees_of_freedom=line.degrees_of_freedom or math.inf,
+        stated=Numeral(stated if line.distribution == "normal" else f"±{stated}"),
+        sensitivity=sensitivity,
+        per=found.per,
+    )

@@ -13,6 +13,7 @@ from certgen.disk.writing import write_new_files
 from certgen.errors import InputError
 
 if TYPE_CHECKING:
+    from certgen.inputs.files import SourceFile
     from certgen.kinds.surface_plate.planning.plan import Plan
 
 app = typer.Typer()
@@ -36,8 +37,12 @@ def plan(
         str | None,
         typer.Option(help="ASME B89.3.7 (the default for a grade), GGG-P-463c, ISO 8512-2 or DIN 876."),
     ] = None,
+    standards: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder of the lab's own tolerance tables.")
+    ] = None,
     border: Annotated[
-        str | None, typer.Option(metavar="Q", help="The least border to leave at each edge.")
+        str | None,
+        typer.Option(metavar="Q", help="The border to stay inside. By default the standard's, else 1 in."),
     ] = None,
     unit: Annotated[str | None, typer.Option(help="The unit of the readings, such as arcsec.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the plan as JSON.")] = False,
@@ -64,13 +69,16 @@ def plan(
             grade=grade,
             border=_read("border", parse_quantity, border, "small length") if border else None,
             reading_unit=_read("unit", parse_unit, unit).symbol if unit else None,
+            lab_files=_own_tables(standards) if standards else None,
         )
     except InputError as error:
-        error.place = f"--{error.key}"
+        if not error.file:
+            error.place = f"--{error.key}"
         raise
     files = {}
     if folder:
-        files = {name: text.encode() for name, text in planned.job_files().items()} | _worksheet(planned)
+        texts = planned.job_files(standards and standards.resolve().as_posix())
+        files = {name: text.encode() for name, text in texts.items()} | _worksheet(planned)
         write_new_files(folder, files)
     if as_json:
         print_json(planned.to_dict())
@@ -91,6 +99,14 @@ def _read(option: str, parse: Callable[..., Parsed], *arguments: str) -> Parsed:
         return parse(*arguments)
     except ValueError as error:
         raise InputError(str(error), key=option) from error
+
+
+def _own_tables(folder: Path) -> dict[str, SourceFile]:
+    from certgen.conformity.standard import LAB_FOLDER
+    from certgen.inputs.files import Disk, JobFiles
+
+    sources = JobFiles(Disk(Path())).read_folder("standards", str(folder), (".toml",))
+    return {LAB_FOLDER + source.base_name: source for source in sources}
 
 
 def _worksheet(planned: Plan) -> dict[str, bytes]:

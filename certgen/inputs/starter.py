@@ -12,6 +12,9 @@ kind = "{kind}"
 name = ""
 address = ""
 signatory = ""
+strict = true                # `issue` refuses each doubt until you accept it with a reason
+# standards = "../standards" # a folder of your own tolerance tables
+# language = "de"            # of the certificate; or two, as in ["de", "en"]
 
 [customer]
 name = ""

@@ -19,6 +19,7 @@ _SECTIONS = """
 readings = "readings.csv"
 unit = ""                    # of the readings: "µrad", "arcsec", "mm/m" ...
 step = ""                    # as in "80 mm"; also: diagonal_step, width_step
+# diagonal_placement = "centred"    # or "from-start", if a diagonal began in its corner
 # instrument = "level"       # or "autocollimator", "laser"
 # resolution = "1 µrad"
 # repeatability = "2.6 µrad" # standard uncertainty of one reading
@@ -34,6 +35,8 @@ step = ""                    # as in "80 mm"; also: diagonal_step, width_step
 [conformity]
 # standard = "ASME B89.3.7"  # or "GGG-P-463c", "ISO 8512-2", "DIN 876"; or tolerance = "8 µm"
 # grade = "A"
+# specification = "Drawing 4711, rev. C"    # where a tolerance comes from
+# border = "25 mm"           # the strip along the edges that is not judged
 # rule = "simple"            # or "guarded", "non-binary", "iso-14253-1", "z540.3"
 """
 

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from certgen.conformity.standard import Standard, find_standard
 from certgen.conformity.tolerances import PlateSize, Tolerance, excluded_border, flatness_tolerance
 from certgen.errors import InputError
 from certgen.evaluation import micrometres
+from certgen.inputs.files import SourceFile
 from certgen.inputs.quantities import Quantity
 from certgen.kinds.surface_plate.assessment.departures import layout_departures
 from certgen.kinds.surface_plate.assessment.verdict import borrowed_row_notices
@@ -20,26 +22,32 @@ from certgen.kinds.surface_plate.job.starter import starter
 from certgen.kinds.surface_plate.model.flatness import simulate_flatness
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
+from certgen.kinds.surface_plate.planning import sentences
+from certgen.kinds.surface_plate.planning.layout import MUCH_UNMEASURED, Room
 from certgen.surveys.lines import UNION_JACK_LINES, direction
 from certgen.surveys.readings.keys import MAXIMUM_STEPS
 from certgen.wording.notices import Notice
-from certgen.wording.rounding import format_distance, format_length
+from certgen.wording.phrases import Number
+from certgen.wording.rounding import DISTANCE_SIZES, format_distance, format_length
 
 _DEFAULT_STANDARD = "ASME B89.3.7"
-# The border of ISO 8512-2 keeps the feet off the edge where nothing else sets one.
-_DEFAULT_BORDER_STANDARD = "ISO 8512-2"
+_USUAL_BORDERS = {"mm": 0.025, "in": 0.0254}
 _SIMULATED_SURVEYS = 7
 _TRIALS = 1000
-_NOTABLE_MISFIT = 0.02  # of the diagonal
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A pattern centred on the plate, its long side across. `uncertainty` is the U to expect from noise."""
+    """A pattern centred on the plate, its long side across. `uncertainty` is the U to expect from noise.
+
+    `border` is the one that was asked for, if any; `room` is what lies within the one that applies.
+    """
 
     length: Quantity
     width: Quantity
     step: Quantity
+    border: Quantity | None
+    room: Room
     pattern: Pattern
     reading_unit: str
     repeatability: Quantity | None
@@ -71,6 +79,25 @@ class Plan:
         return format_distance(self.pattern.diagonal_misfit, self.size.unit) == "0"
 
     @property
+    def diagonal_start(self) -> tuple[float, float]:
+        """How far a centred diagonal's first station lies from the nearest end and long side."""
+        reach = 1 + self.pattern.diagonal_misfit / self.pattern.diagonal
+        return (
+            (self.length.si - reach * self.pattern.length) / 2,
+            (self.width.si - reach * self.pattern.width) / 2,
+        )
+
+    @property
+    def unmeasured(self) -> float:
+        return self.room.unmeasured(self.step.si)
+
+    @property
+    def better_step(self) -> float | None:
+        if within(self.unmeasured, MUCH_UNMEASURED):
+            return None
+        return self.room.better_step(self.step.si, _unit_of(self.step))
+
+    @property
     def ratio(self) -> float | None:
         return self.tolerance.value / self.uncertainty if self.tolerance and self.uncertainty else None
 
@@ -81,29 +108,21 @@ class Plan:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        notices = self._misfit_notices()
+        notices = self._area_notices()
         if self.standard:
             departures = layout_departures(self.standard, self.size, self.pattern)
             notices += [Notice("geometry", sentence) for sentence in departures]
             notices += borrowed_row_notices(self.tolerance, self.standard) if self.tolerance else ()
         return tuple(notices)
 
-    def _misfit_notices(self) -> list[Notice]:
-        diagonal, step = self.pattern.diagonal, self.step.si
-        misfit = self.pattern.diagonal_misfit / diagonal
-        if abs(misfit) <= _NOTABLE_MISFIT:
+    def _area_notices(self) -> list[Notice]:
+        if within(self.unmeasured, MUCH_UNMEASURED):
             return []
-        # An even curvature sags as the square of the length walked.
-        message = (
-            f"A diagonal misfit of {100 * abs(misfit):.0f} % changes the curvature seen along it by about "
-            f"{100 * abs((1 + misfit) ** 2 - 1):.0f} %. If the feet can be moved, use the diagonal step."
-        )
-        nearest = round(diagonal / step)
-        if nearest != self.steps["AH"] and nearest * step - diagonal <= min(self.borders):
-            message += (
-                f" If not, {nearest} steps miss by only {self.distance(abs(nearest * step - diagonal))}."
-            )
-        return [Notice("geometry", message)]
+        share, step = _per_cent(self.unmeasured), self.better_step
+        if step is None:
+            return [sentences.UNMEASURED(share=share)]
+        rest = _per_cent(self.room.unmeasured(step))
+        return [sentences.UNMEASURED_WITH_A_STEP(share=share, step=_spelt(step, self.step), rest=rest)]
 
     def distance(self, metres: float) -> str:
         """A distance on the plate, in the plate's own unit."""
@@ -119,8 +138,9 @@ class Plan:
         else:
             diagonal += (
                 f"{'pass' if pattern.diagonal_misfit > 0 else 'fall short of'} by "
-                f"{distance(abs(pattern.diagonal_misfit))}; a diagonal step of "
-                f"{distance(self.diagonal_step)} would remove this misfit"
+                f"{distance(abs(pattern.diagonal_misfit))}; centred, it starts "
+                f"{distance(self.diagonal_start[0])} from the end and "
+                f"{distance(self.diagonal_start[1])} from the side"
             )
         lines = [
             ("Plate", f"{self.length} × {self.width}"),
@@ -128,7 +148,12 @@ class Plan:
                 "Steps",
                 f"{steps['AC']} across, {steps['AG']} back to front, {steps['AH']} diagonal, of {self.step}",
             ),
-            ("Area measured", f"{distance(pattern.length)} × {distance(pattern.width)}"),
+            (
+                "Area measured",
+                f"{distance(pattern.length)} × {distance(pattern.width)}: "
+                f"{100 * (1 - self.unmeasured):.0f} % "
+                f"of the plate within a border of {distance((self.width.si - self.room.width) / 2)}",
+            ),
             ("Borders", f"{distance(self.borders[0])} at each end, {distance(self.borders[1])} at each side"),
             ("Diagonal", diagonal),
             ("Readings", f"{sum(steps.values())}, in {self.reading_unit}"),
@@ -153,6 +178,9 @@ class Plan:
             "border_mm": {"ends": self.borders[0] * 1e3, "sides": self.borders[1] * 1e3},
             "diagonal_misfit_mm": self.pattern.diagonal_misfit * 1e3,
             "diagonal_step_mm": self.diagonal_step * 1e3,
+            "diagonal_start_mm": {"end": self.diagonal_start[0] * 1e3, "side": self.diagonal_start[1] * 1e3},
+            "unmeasured_share": self.unmeasured,
+            "suggested_step_mm": self.better_step and self.better_step * 1e3,
             "tolerance_um": micrometres(self.tolerance.value if self.tolerance else None),
             "expanded_uncertainty_um": micrometres(self.uncertainty),
             "ratio": self.ratio,
@@ -160,8 +188,11 @@ class Plan:
             "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
         }
 
-    def job_files(self) -> dict[str, str]:
-        """The job and the empty sheet of `certgen new`, with all that the plan knows filled in."""
+    def job_files(self, standards: str | None = None) -> dict[str, str]:
+        """The job and the empty sheet of `certgen new`, with all that the plan knows filled in.
+
+        `standards` is the job's path to the lab's own tables.
+        """
         values = {
             "length": self.length,
             "width": self.width,
@@ -170,6 +201,8 @@ class Plan:
             "repeatability": self.repeatability,
             "standard": self.standard and self.standard.data.name,
             "grade": self.grade,
+            "border": self.border,
+            "standards": standards,
         }
         files = starter()
         for key, value in values.items():
@@ -197,6 +230,7 @@ def plan_survey(
     grade: str | None = None,
     border: Quantity | None = None,
     reading_unit: str | None = None,
+    lab_files: Mapping[str, SourceFile] | None = None,
 ) -> Plan:
     """The largest Union Jack that leaves the `border`. An InputError's `key` is the argument at fault.
 
@@ -208,19 +242,22 @@ def plan_survey(
     if repeatability and not repeatability.si:
         raise InputError("must be greater than zero", key="repeatability", remedy="Give that of one reading")
     try:
-        found = find_standard(standard or _DEFAULT_STANDARD, {}) if standard or grade else None
+        found = find_standard(standard or _DEFAULT_STANDARD, lab_files or {}) if standard or grade else None
         grade = found.grade(grade) if found and grade else None
     except InputError as error:
         error.key = error.key and error.key.removeprefix("conformity.")
         raise
     least_border = border.si if border else _least_border(found, size)
     is_even = bool(found and found.data.method.even_steps)
-    pattern = _lay_out(length, width, step, least_border, is_even)
+    room = Room(length.si - 2 * least_border, width.si - 2 * least_border, is_even)
+    pattern = _pattern(room, step, width)
     usual_unit = repeatability.unit if repeatability else "arcsec" if size.unit == "in" else "µrad"
     return Plan(
         length=length,
         width=width,
         step=step,
+        border=border,
+        room=room,
         pattern=pattern,
         reading_unit=reading_unit or usual_unit,
         repeatability=repeatability,
@@ -232,40 +269,45 @@ def plan_survey(
 
 
 def _least_border(standard: Standard | None, size: PlateSize) -> float:
-    if not (standard and standard.data.method.border):
-        standard = find_standard(_DEFAULT_BORDER_STANDARD, {})
-    return min(excluded_border(standard, size) or (0.0,))
+    excluded = excluded_border(standard, size) if standard else None
+    return min(excluded) if excluded else _USUAL_BORDERS[size.unit]
 
 
-def _lay_out(length: Quantity, width: Quantity, step: Quantity, border: float, is_even: bool) -> Pattern:
-    across, deep = (_side_steps(side.si - 2 * border, step.si, is_even) for side in (length, width))
-    if deep < 2:
+def _pattern(room: Room, step: Quantity, width: Quantity) -> Pattern:
+    layout = room.lay_out(step.si)
+    if layout is None:
+        better = room.better_step(step.si, _unit_of(step))
         raise InputError(
-            f"two steps of {step} do not fit across {width} with a border of {border * 1e3:.3g} mm",
+            f"two steps of {step} do not fit across {width} "
+            f"with a border of {_spelt((width.si - room.width) / 2, width)}",
             key="step",
-            remedy="Check the units, or use a shorter step",
+            remedy=f"Check the units, or use a step of {_spelt(better, step)} or a narrower border"
+            if better
+            else "Check the units, and the border",
         )
-    exact = math.hypot(across, deep)
-    # A diagonal is centred on the plate, so its ends may pass the corners by half of the border.
-    room = exact * min((length.si - border) / across, (width.si - border) / deep) / step.si
-    near = [count for count in (math.floor(exact), math.floor(exact) + 1) if within(count, room)]
-    diagonal = min(near, key=lambda count: (count != exact, count % 2))
-    if is_even:
-        diagonal -= diagonal % 2
-    if diagonal > MAXIMUM_STEPS:
+    if layout.diagonal > MAXIMUM_STEPS:
         raise InputError(
-            f"a diagonal would take {diagonal:,} steps of {step}, past the limit of {MAXIMUM_STEPS:,} a line",
+            f"a diagonal would take {layout.diagonal:,} steps of {step}, "
+            f"past the limit of {MAXIMUM_STEPS:,} a line",
             key="step",
             remedy="Check the units, or use a longer step",
         )
-    counts = {"length": across, "width": deep, "diagonal": diagonal}
+    counts = {"length": layout.across, "width": layout.deep, "diagonal": layout.diagonal}
     return line_pattern("union-jack", {line: counts[direction(line)] for line in UNION_JACK_LINES}, step.si)
 
 
-def _side_steps(room: float, step: float, is_even: bool) -> int:
-    """An even count puts a station on the middle node. That is not worth a third of the side: 3 stays 3."""
-    count = math.floor(round(room / step, 9))
-    return count if count == 3 and not is_even else count - count % 2
+def _unit_of(length: Quantity) -> str:
+    return "in" if length.is_inch else "mm"
+
+
+def _spelt(metres: float, like: Quantity) -> str:
+    """In full, since a step that is rounded up may no longer fit."""
+    unit = _unit_of(like)
+    return f"{metres / DISTANCE_SIZES[unit]:g} {unit}"
+
+
+def _per_cent(share: float) -> Number:
+    return Number(100 * share, ".0f", "%")
 
 
 def _expected_uncertainty(pattern: Pattern, repeatability: Quantity, standard: Standard | None) -> float:

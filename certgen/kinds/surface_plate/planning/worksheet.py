@@ -39,25 +39,30 @@ def worksheet(plan: Plan) -> dict[str, Any]:
         if plan.diagonal_fits
         else {
             "offset": plan.distance(abs(misfit) / 2),
+            "end": plan.distance(plan.diagonal_start[0]),
+            "side": plan.distance(plan.diagonal_start[1]),
             "way": "outside" if misfit > 0 else "inside",
             "step": plan.distance(plan.diagonal_step),
         },
+        "has_odd_side": bool(steps["AC"] % 2 or steps["AG"] % 2),
         "lines": [
             {"name": line, "way": f"{_COMPASS[line[0]]} to {_COMPASS[line[1]]}", "steps": count}
             for line, count in steps.items()
         ],
         "rows": [
-            {"number": number, "cells": [_cell(line, number, count) for line, count in steps.items()]}
+            {"number": number, "cells": [_cell(plan, line, number) for line in steps]}
             for number in range(1, max(steps.values()) + 1)
         ],
     }
 
 
-def _cell(line: str, number: int, count: int) -> str | None:
+def _cell(plan: Plan, line: str, number: int) -> str | None:
     """The node that the leading foot stands on, as a check on the count; None past the line's end."""
+    count = plan.steps[line]
     if number > count:
         return None
-    return {count / 2: MIDDLE_NODES[line], count: line[1]}.get(number, "")
+    last = line[1] if plan.diagonal_fits or line not in DIAGONALS else ""
+    return {count / 2: MIDDLE_NODES[line], count: last}.get(number, "")
 
 
 def _layout(plan: Plan) -> Figure:

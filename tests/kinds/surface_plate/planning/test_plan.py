@@ -1,6 +1,8 @@
 import json
 import math
 import statistics
+import tomllib
+from importlib import resources
 
 import numpy as np
 import pytest
@@ -26,9 +28,11 @@ def planned(length, width, step, **options):
 @pytest.mark.parametrize(
     ("arguments", "options", "counts"),
     [
-        (("900 mm", "700 mm", "80 mm"), {}, (12, 10, 8)),
+        (("900 mm", "700 mm", "80 mm"), {}, (13, 10, 8)),
+        # 13 steps would end 25.1 mm from the long sides, which is inside this border.
+        (("900 mm", "700 mm", "80 mm"), {"border": "26 mm"}, (12, 10, 8)),
         (("700 mm", "900 mm", "80 mm"), {"border": "100 mm"}, (10, 8, 6)),
-        (("48 in", "72 in", "4 in"), {}, (18, 16, 10)),
+        (("48 in", "72 in", "4 in"), {}, (20, 17, 11)),
         # 32 × 24 in leaves exactly GGG's border of an inch.
         (("34 in", "26 in", "4 in"), {"standard": "GGG-P-463c"}, (10, 8, 6)),
         (("450 mm", "350 mm", "100 mm"), {}, (5, 4, 3)),
@@ -41,27 +45,55 @@ def test_step_counts(arguments, options, counts):
 
 
 @settings(max_examples=200)
-@given(st.integers(250, 4000), st.integers(250, 4000), st.integers(20, 120))
-def test_every_station_is_on_the_plate_and_little_of_it_is_left_out(length, width, step):
+@given(st.integers(300, 4000), st.integers(300, 4000), st.integers(20, 120))
+def test_no_larger_pattern_or_better_diagonal_stays_inside_the_border(length, width, step):
     plan = planned(f"{length} mm", f"{width} mm", f"{step} mm")
-    steps, (short, long) = plan.steps, sorted((length, width))
-    for side, count in ((long, steps["AC"]), (short, steps["AG"])):
-        assert 0.04 * min(short, 1000) - 1e-6 <= side - count * step < 2 * step + 40
-        assert count % 2 == 0 or count == 3
-        assert count * step * steps["AH"] / math.hypot(steps["AC"], steps["AG"]) < side
-    assert abs(steps["AH"] - math.hypot(steps["AC"], steps["AG"])) < 1
+    steps, (short, long) = plan.steps, sorted((length - 50, width - 50))
+    assert (steps["AC"], steps["AG"]) == (long // step, short // step)
+    exact = math.hypot(steps["AC"], steps["AG"])
+    inside = [
+        count
+        for count in range(1, 400)
+        if count / exact * step * max(steps["AC"] / long, steps["AG"] / short) <= 1 + 1e-9
+    ]
+    assert steps["AH"] == min(inside, key=lambda count: abs(count - exact))
+    if plan.unmeasured > 0.1 + 1e-9:
+        better = planned(f"{length} mm", f"{width} mm", f"{plan.to_dict()['suggested_step_mm']} mm")
+        assert better.pattern.length * better.pattern.width * 1e6 >= 0.9 * long * short - 1e-6
+        assert not better.warnings
 
 
-def test_json_gives_borders_misfit_and_the_step_that_removes_it(run):
-    plan = json.loads(run(*PLATE, "--json").out)
-    assert plan["steps"] == {"AH": 12, "CG": 12, "AC": 10, "GH": 10, "AG": 8, "CH": 8, "DE": 10, "BF": 8}
+def test_json_gives_borders_misfit_and_where_a_diagonal_starts(run):
+    plan, diagonal = json.loads(run(*PLATE, "--json").out), math.hypot(800, 640)
+    assert plan["steps"] == {"AH": 13, "CG": 13, "AC": 10, "GH": 10, "AG": 8, "CH": 8, "DE": 10, "BF": 8}
     assert plan["border_mm"] == pytest.approx({"ends": 50, "sides": 30})
-    assert plan["diagonal_misfit_mm"] == pytest.approx(960 - math.hypot(800, 640))
-    assert plan["diagonal_step_mm"] == pytest.approx(math.hypot(800, 640) / 12)
-    assert plan["expanded_uncertainty_um"] is None
-    (warning,) = plan["warnings"]
-    assert warning["code"] == "geometry"
-    assert "13 steps miss by only 15.5 mm" in warning["message"]
+    assert plan["diagonal_misfit_mm"] == pytest.approx(1040 - diagonal)
+    assert plan["diagonal_step_mm"] == pytest.approx(diagonal / 13)
+    assert plan["diagonal_start_mm"] == pytest.approx(
+        {"end": 450 - 520 * 800 / diagonal, "side": 350 - 520 * 640 / diagonal}
+    )
+    assert (plan["expanded_uncertainty_um"], plan["suggested_step_mm"], plan["warnings"]) == (None, None, [])
+
+
+def test_says_how_much_whole_steps_leave_unmeasured():
+    # 30 × 18 in of 34 × 22 in.
+    (warning,) = planned("36 in", "24 in", "6 in").warnings
+    assert warning.code == "area"
+    assert "leave 28 % of the plate" in warning.message
+    assert "A step of 5.5 in would leave 3 %" in warning.message
+
+
+def test_takes_a_labs_own_table_and_names_it_in_the_job(run, tmp_path):
+    supplied = resources.files("certgen.conformity") / "standards/din-876.toml"
+    (tmp_path / "own").mkdir()
+    text = supplied.read_text("utf-8").replace('name = "DIN 876"', 'name = "Works"')
+    (tmp_path / "own/works.toml").write_text(text, "utf-8")
+    options = ("--standard", "Works", "--grade", "0", "--standards", tmp_path / "own", "--border", "30 mm")
+    outcome = run(*PLATE, *options, "--json", "-o", tmp_path / "survey")
+    assert json.loads(outcome.out)["tolerance_um"] == pytest.approx(8, abs=0.5)
+    job = tomllib.loads((tmp_path / "survey/job.toml").read_text("utf-8"))
+    assert (job["lab"]["strict"], job["conformity"]["border"]) == (True, "30 mm")
+    assert (tmp_path / "survey" / job["lab"]["standards"] / "works.toml").exists()
 
 
 def test_the_planned_job_evaluates_to_the_expected_uncertainty():
@@ -102,7 +134,7 @@ def test_writes_the_job_the_sheet_and_a_worksheet(run, tmp_path):
         " ".join(page.extract_text().split()) for page in PdfReader(tmp_path / "survey/worksheet.pdf").pages
     )
     assert "positive where the surface rises" in first
-    assert "32.25 mm inside" in first
+    assert "7.75 mm outside its corners: 43.95 mm from" in first
     assert "Readings, in mm/m" in second
 
 

@@ -1,0 +1,11 @@
+"""What a plan says to the lab."""
+
+from certgen.wording.notices import Concern
+from certgen.wording.phrases import Advice
+
+_UNMEASURED = Advice(
+    "Whole steps leave {share} of the plate within its border unmeasured, "
+    "so a bowl or a twist would read about that much too flat."
+)
+UNMEASURED = Concern("area", _UNMEASURED)
+UNMEASURED_WITH_A_STEP = Concern("area", _UNMEASURED, Advice("A step of {step} would leave {rest}."))

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Protocol
 
 from certgen.errors import InputError
+from certgen.inputs.account import Account
 
 MAXIMUM_FILE_BYTES = 20_000_000
 MAXIMUM_FOLDER_FILES = 500
@@ -104,8 +105,9 @@ class Memory:
 class JobFiles:
     """Reads a job's files and keeps each under the dotted job key that named it."""
 
-    def __init__(self, place: Place) -> None:
+    def __init__(self, place: Place, account: Account | None = None) -> None:
         self.place = place
+        self.account = account or Account()
         self.single: dict[str, SourceFile] = {}
         self.folders: dict[str, tuple[SourceFile, ...]] = {}
 

@@ -11,6 +11,7 @@ from typing import Any, Generic
 import tomli_w
 from typing_extensions import TypeVar
 
+from certgen.inputs.account import Account
 from certgen.inputs.files import JobFiles, SourceFile, pack
 from certgen.inputs.sections import JobSettings
 from certgen.wording.voice import PLAIN, Voice
@@ -44,6 +45,11 @@ class Job(Generic[SettingsT, DataT]):
     @property
     def kind(self) -> str:
         return self.settings.kind
+
+    @property
+    def account(self) -> Account:
+        """How its tables were read."""
+        return self.files.account
 
     @property
     def unit(self) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 from certgen.errors import InputError, nearest
 from certgen.evaluation import Evaluation
 from certgen.evaluation.plausibility import common_notices
+from certgen.inputs.account import Account
 from certgen.inputs.document import read_document, validate
 from certgen.inputs.files import Disk, JobFiles, Memory, Place, SourceFile
 from certgen.inputs.job import Job
@@ -52,22 +53,25 @@ def _blaming(source: SourceFile) -> Iterator[None]:
         raise
 
 
-def load_job(path: Path, readings: Path | None = None) -> Job:
-    """Load a job from disk, optionally with other `readings` than it names."""
+def load_job(path: Path, readings: Path | None = None, account: Account | None = None) -> Job:
+    """Load a job from disk, optionally with other `readings` than it names.
+
+    An empty `account` is filled with how the tables were read, even if the job is then refused.
+    """
     if path.is_dir() and (path / "job.toml").is_file():
         path = path / "job.toml"
-    job = _load(Disk(path.parent), path.name, readings.absolute().as_posix() if readings else None)
+    job = _load(Disk(path.parent), path.name, readings.absolute().as_posix() if readings else None, account)
     key = job.settings.lab.signing_key
     return dataclasses.replace(job, signing_key=path.parent / key) if key else job
 
 
-def load_bundle(files: Mapping[str, bytes], name: str = "job.toml") -> Job:
+def load_bundle(files: Mapping[str, bytes], name: str = "job.toml", account: Account | None = None) -> Job:
     """Load a job that can reach `files` and nothing else, not even a signing key."""
-    return _load(Memory(files), name, None)
+    return _load(Memory(files), name, None, account)
 
 
-def _load(place: Place, name: str, readings: str | None) -> Job:
-    files = JobFiles(place)
+def _load(place: Place, name: str, readings: str | None, account: Account | None) -> Job:
+    files = JobFiles(place, account)
     source = files.read_unrecorded(None, name)
     with _blaming(source):
         document = read_document(source)
@@ -90,4 +94,5 @@ def _load(place: Place, name: str, readings: str | None) -> Job:
 def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
     with _blaming(job.source), one_blas_thread():
         evaluation: Evaluation = find(job.kind).evaluate(job, progress)
-    return dataclasses.replace(evaluation, warnings=(*evaluation.warnings, *common_notices(evaluation)))
+    warnings = (*job.account.warnings, *evaluation.warnings, *common_notices(evaluation))
+    return dataclasses.replace(evaluation, warnings=warnings)

@@ -14,12 +14,14 @@ class Run:
     """One walk along a line, which `name` gives as it was walked ("CA").
 
     `readings` are in the survey's unit and in the order taken, before the job's `sign`; a gap is NaN.
-    `is_return` says that the walk went against the line's standard direction.
+    `is_return` says that the walk went against the line's standard direction. `order` is the run's
+    place among all the survey's runs, from 0: in the file, or in the job's `order`.
     """
 
     name: str
     readings: Array
     is_return: bool = False
+    order: int = 0
 
     @property
     def forward(self) -> Array:
@@ -30,6 +32,7 @@ class Run:
 @dataclass(frozen=True)
 class Survey:
     """`lines` are keyed by standard name: `UNION_JACK_LINES`, or X1…, Y1… and any diagonals, in that order.
+    The pattern "line" has only `SINGLE_LINE`.
 
     A line's runs have one length, and each step has a reading in at least one. `unit_size` is one
     `unit` in radians if `is_angle`, else in metres. `last_digit` is the smallest decimal place written,

@@ -10,13 +10,13 @@ from certgen.inputs.files import JobFiles, SourceFile
 from certgen.inputs.tables import has_columns, listed, read_table, table_columns
 from certgen.surveys.readings import folder, log, long, wide
 from certgen.surveys.readings.assembly import assemble
-from certgen.surveys.readings.keys import MAXIMUM_POINTS, ReadingKeys
-from certgen.surveys.readings.names import LineNames
+from certgen.surveys.readings.keys import MAXIMUM_POINTS, LineKeys, ReadingKeys
+from certgen.surveys.readings.names import LineNames, Walk
 from certgen.surveys.readings.recorded import Recorded
 from certgen.surveys.survey import Survey
 from certgen.wording.notices import Notice
 
-__all__ = ["ReadingKeys", "read_survey"]
+__all__ = ["LineKeys", "ReadingKeys", "read_line", "read_survey"]
 
 _COORDINATES = ("x", "y", "z")
 # This many names down a column are lines; one or two may be a technician's initials.
@@ -25,7 +25,7 @@ _SURELY_LINES = 4
 
 def read_survey(keys: ReadingKeys, files: JobFiles, section: str = "measurement") -> Survey:
     key = f"{section}.readings"
-    names = LineNames(keys)
+    names = LineNames(keys, keys.pattern)
 
     def open_table(source: SourceFile) -> Table:
         table = read_table(source, keys.sheet, lambda table: _holds_readings(table, keys, names))
@@ -42,10 +42,19 @@ def read_survey(keys: ReadingKeys, files: JobFiles, section: str = "measurement"
             return _read_points(table, keys)
         file = table.name
         recorded, warnings = _read_lines(table, keys, names)
-    lines = assemble(file, recorded, keys, " ".join(warning.message for warning in warnings))
+    lines = assemble(file, recorded, keys, keys.pattern, " ".join(warning.message for warning in warnings))
     readings = np.concatenate([run.readings for runs in lines.values() for run in runs])
     digit = last_digit(readings[~np.isnan(readings)].tolist())
     return replace(_survey(keys, digit), lines=lines, warnings=tuple(warnings))
+
+
+def read_line(keys: LineKeys, files: JobFiles, section: str = "measurement") -> Survey:
+    """The runs along a single line, such as a straightedge's."""
+    table = read_table(files.read(f"{section}.readings", keys.readings), keys.sheet, lambda table: True)
+    recorded = folder._read_line(table, Walk("AB", "AB"), LineNames(keys, "line"), keys.unit)
+    lines = assemble(table.name, recorded, keys, "line", "")
+    digit = last_digit(value for run in recorded for value in run.readings if not np.isnan(value))
+    return Survey("line", keys.unit.symbol, keys.unit.si, keys.unit.is_angle, digit, lines)
 
 
 def _survey(keys: ReadingKeys, digit: float) -> Survey:

@@ -8,30 +8,31 @@ from dataclasses import replace
 import numpy as np
 
 from certgen.errors import InputError
-from certgen.surveys.lines import DIAGONALS, UNION_JACK_LINES, direction
+from certgen.surveys.lines import DIAGONALS, SINGLE_LINE, UNION_JACK_LINES, direction
 from certgen.surveys.readings.keys import (
     MAXIMUM_GRID_LINES,
     MAXIMUM_RUNS,
     MAXIMUM_STEPS,
-    ReadingKeys,
+    LineKeys,
 )
 from certgen.surveys.readings.recorded import Recorded, too_many_steps
 from certgen.surveys.survey import Run
 
 
 def assemble(
-    file: str, recorded: Sequence[Recorded], keys: ReadingKeys, hint: str
+    file: str, recorded: Sequence[Recorded], keys: LineKeys, pattern: str, hint: str
 ) -> dict[str, tuple[Run, ...]]:
     """`hint` is added to the error for a missing line."""
     by_line: dict[str, list[Recorded]] = defaultdict(list)
-    for run in recorded:
-        if run.readings:
-            by_line[run.walk.line].append(_without_station(run) if keys.first_row == "station" else run)
+    for place, run in enumerate(run for run in recorded if run.readings):
+        run = replace(run, order=place)
+        by_line[run.walk.line].append(_without_station(run) if keys.first_row == "station" else run)
     if not by_line:
         raise InputError(
             "there are no readings yet", file=file, remedy="Enter one reading a step for each line"
         )
-    order = _grid_order(file, recorded) if keys.pattern == "grid" else list(UNION_JACK_LINES)
+    order = _grid_order(file, recorded) if pattern == "grid" else list(UNION_JACK_LINES)
+    order = [SINGLE_LINE] if pattern == "line" else order
     if missing := [line for line in order if line not in by_line]:
         subject = f"line {missing[0]} is" if len(missing) == 1 else f"lines {', '.join(missing)} are"
         raise InputError(
@@ -43,7 +44,7 @@ def assemble(
     for line in order:
         _check_size(by_line[line], steps[line])
     _check_parallels(by_line, steps)
-    if keys.pattern == "grid":
+    if pattern == "grid":
         _check_crossings(file, steps)
     return {line: _whole_line(by_line[line], steps[line]) for line in order}
 
@@ -128,6 +129,7 @@ def _whole_line(recorded: Sequence[Recorded], steps: int) -> tuple[Run, ...]:
             run.walk.name,
             np.array(run.readings + [math.nan] * (steps - len(run.readings))),
             run.walk.is_return,
+            run.order,
         )
         for run in recorded
     )

@@ -21,16 +21,17 @@ class LoggedRun(Section):
     steps: Annotated[int, Field(ge=1, le=MAXIMUM_STEPS, strict=True)]
 
 
-class ReadingKeys(Section):
+class LineKeys(Section):
+    """For readings along lines, be it only one."""
+
     readings: FileReference
-    pattern: Literal["union-jack", "grid", "points"] = "union-jack"
     # Before `unit`, whose check needs it.
     sensitivity: AngleOrLength | None = None
     unit: ReadingUnit
     step: Length | None = None
-    diagonal_step: Length | None = None
-    width_step: Length | None = None
-    position_unit: LengthUnit | None = None
+    resolution: AngleOrLength | None = None
+    drift_check: bool = False
+    values: Literal["steps", "heights"] | None = None
     sheet: Text | None = None
     decimal_mark: Literal[".", ","] | None = None
     first_row: Literal["reading", "station"] | None = None
@@ -50,7 +51,7 @@ class ReadingKeys(Section):
         return Unit(DIVISION, sensitivity.si, sensitivity.is_angle)
 
     @model_validator(mode="after")
-    def _every_key_is_used(self) -> "ReadingKeys":
+    def _every_key_is_used(self) -> "LineKeys":
         if self.sensitivity and self.unit.symbol != DIVISION:
             raise ValueError('sensitivity is the size of a division. Set unit = "div", or remove it')
         if bool(self.order) != bool(self.column) or (self.reference_column and not self.column):
@@ -58,6 +59,19 @@ class ReadingKeys(Section):
                 "an instrument's log needs both column and order, as in "
                 'column = "B7514X" and order = [{line = "AH", steps = 10}, ...]'
             )
+        return self
+
+
+class ReadingKeys(LineKeys):
+    """For a plate."""
+
+    pattern: Literal["union-jack", "grid", "points"] = "union-jack"
+    diagonal_step: Length | None = None
+    width_step: Length | None = None
+    position_unit: LengthUnit | None = None
+
+    @model_validator(mode="after")
+    def _keys_suit_the_pattern(self) -> "ReadingKeys":
         if self.pattern != "points":
             if self.position_unit:
                 raise ValueError('position_unit is for pattern = "points". Set that, or remove it')

@@ -7,7 +7,7 @@ from certgen.errors import InputError
 from certgen.inputs.cells import is_number
 from certgen.inputs.headings import fold, shown, split_heading
 from certgen.surveys.lines import DIAGONALS, MIDDLE_NODES, UNION_JACK_LINES
-from certgen.surveys.readings.keys import ReadingKeys
+from certgen.surveys.readings.keys import LineKeys
 
 # Telling whether a text names a line is slow, so a file full of other texts is refused.
 MAXIMUM_TEXTS = 10_000
@@ -45,9 +45,11 @@ def _spellings(lines: tuple[str, ...]) -> dict[str, Walk]:
 class LineNames:
     """Tells which line a heading or a cell names, under the job's pattern and its `lines`."""
 
-    def __init__(self, keys: ReadingKeys) -> None:
-        self.is_grid = keys.pattern == "grid"
+    def __init__(self, keys: LineKeys, pattern: str) -> None:
+        self.is_grid = pattern == "grid"
         self._spellings = _spellings(DIAGONALS if self.is_grid else UNION_JACK_LINES)
+        if pattern == "line":
+            self._spellings = {"ab": Walk("AB", "AB"), "ba": Walk("AB", "BA"), "return": Walk("AB", "BA")}
         self._found: dict[str, Walk | None] = {}
         self._own: dict[str, Walk] = {}
         for own, standard in keys.lines.items():

@@ -35,6 +35,7 @@ class Recorded:
     where: str
     readings: list[float]
     rows: dict[int, int]
+    order: int = 0
 
     def error(self, cause: str, remedy: str, step: int | None = None) -> InputError:
         row = f"row {self.rows[step]}, " if step in self.rows else ""

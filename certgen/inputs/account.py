@@ -112,9 +112,8 @@ class Account:
     sheets: list[SheetAccount] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
 
-    def warn(self, notice: Notice) -> None:
-        if notice not in self.warnings:
-            self.warnings.append(notice)
+    def warn(self, *notices: Notice) -> None:
+        self.warnings += [notice for notice in notices if notice not in self.warnings]
 
     def to_dict(self, with_cells: bool = True) -> dict[str, Any]:
         """Without the cells' texts it is small, and still names each block's cells."""

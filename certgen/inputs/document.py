@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -16,8 +17,18 @@ MAXIMUM_DOCUMENT_BYTES = 1_000_000
 MAXIMUM_NESTING = 20
 _ERRORS_SHOWN = 10
 _SPACE = r"[ \t\u00a0]"
+_ODD_INTEGER = re.compile(r"[=\[,]\s*+(?:[+]\d|-0\b|0[xob]|-?\d++_)")
 
 ModelType = TypeVar("ModelType", bound=BaseModel)
+
+
+class SpeltInteger(int):
+    """A number such as 1_042 or 0x1F, which stays as it was typed where it is taken as text or saved."""
+
+    spelling: str
+
+    def __str__(self) -> str:
+        return self.spelling
 
 
 def read_document(source: SourceFile) -> dict[str, Any]:
@@ -49,7 +60,25 @@ def read_document(source: SourceFile) -> dict[str, Any]:
         raise _syntax_error(source.name, text, str(error)) from error
     if _depth_exceeds(document, MAXIMUM_NESTING):
         raise too_deep
+    if _ODD_INTEGER.search(text):
+        import tomlkit
+
+        # The stricter reader has passed the file; this one only recalls how it was spelt.
+        with suppress(ValueError):
+            document = _with_spellings(document, tomlkit.parse(text))
     return document
+
+
+def _with_spellings(value: Any, typed: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_spellings(each, typed[key]) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_with_spellings(*pair) for pair in zip(value, typed, strict=True)]
+    if type(value) is not int or typed.as_string() == str(value):
+        return value
+    number = SpeltInteger(value)
+    number.spelling = typed.as_string()
+    return number
 
 
 def _depth_exceeds(value: Any, levels: int) -> bool:

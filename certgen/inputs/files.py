@@ -2,18 +2,26 @@
 
 import io
 import posixpath
+import re
 import zipfile
 import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
 from certgen.errors import InputError
+from certgen.inputs import sentences
 from certgen.inputs.account import Account
+from certgen.wording.phrases import Listed
 
 MAXIMUM_FILE_BYTES = 20_000_000
 MAXIMUM_FOLDER_FILES = 500
+# The ZIP format's flag and extra field for a name in UTF-8 (APPNOTE 4.4.4 and 4.6.9).
+_UTF8_FLAG = 0x800
+_UNICODE_PATH = 0x7075
+_DOS_CODE_PAGES = ("cp850", "cp852", "cp857", "cp866", "cp932")
 
 
 @dataclass(frozen=True)
@@ -133,7 +141,7 @@ class JobFiles:
     def read_folder(self, key: str, reference: str, suffixes: tuple[str, ...]) -> tuple[SourceFile, ...]:
         """The folder's files that end in one of the lower-case `suffixes`, by name."""
         if reference.lower().endswith(".zip"):
-            sources = _unpack(self.read_unrecorded(key, reference), suffixes)
+            sources = _unpack(self.read_unrecorded(key, reference), suffixes, self.account)
         else:
             names = self.place.names(reference)
             if names is None:
@@ -163,15 +171,43 @@ def _wanted(folder: str, names: list[str], suffixes: tuple[str, ...]) -> list[st
     return wanted
 
 
-def _unpack(source: SourceFile, suffixes: tuple[str, ...]) -> list[SourceFile]:
+def member_name(entry: zipfile.ZipInfo) -> tuple[str, bool]:
+    """The name of a file inside a ZIP file, and whether its code page had to be guessed."""
+    if entry.flag_bits & _UTF8_FLAG or entry.orig_filename.isascii():
+        return entry.filename, False
+    spelt = entry.orig_filename.encode("cp437").partition(b"\0")[0]
+    extra = entry.extra
+    while len(extra) >= 4:
+        size = int.from_bytes(extra[2:4], "little")
+        field, is_path = extra[4 : 4 + size], int.from_bytes(extra[:2], "little") == _UNICODE_PATH
+        if is_path and int.from_bytes(field[1:5], "little") == zlib.crc32(spelt):
+            return field[5:].decode(errors="replace"), False
+        extra = extra[4 + size :]
+    # macOS and Linux write UTF-8 without saying so; Windows writes its country's DOS code page.
+    with suppress(UnicodeDecodeError):
+        return spelt.decode().replace("\\", "/"), False
+    readings = (spelt.decode(page, errors="replace") for page in _DOS_CODE_PAGES)
+    return min(readings, key=_oddities).replace("\\", "/"), True
+
+
+def _oddities(name: str) -> int:
+    """Signs where letters should be, and words of accents alone or of two scripts."""
+    signs = sum(not (letter.isascii() or letter.isalpha()) for letter in name)
+    return signs + len(re.findall(r"[À-ɏ]{3}|[A-Za-z][Ѐ-ӿ]|[Ѐ-ӿ][A-Za-z]", name))
+
+
+def _unpack(source: SourceFile, suffixes: tuple[str, ...], account: Account) -> list[SourceFile]:
     try:
         with zipfile.ZipFile(io.BytesIO(source.content)) as packed:
-            names = _wanted(source.name, packed.namelist(), suffixes)
-            if sum(packed.getinfo(name).file_size for name in names) > MAXIMUM_FILE_BYTES:
+            entries = {member_name(entry)[0]: entry for entry in packed.infolist()}
+            names = _wanted(source.name, list(entries), suffixes)
+            if guessed := [repr(name) for name in names if member_name(entries[name])[1]]:
+                account.warn(sentences.GUESSED_FILE_NAMES(file=source.base_name, names=Listed(guessed[:6])))
+            if sum(entries[name].file_size for name in names) > MAXIMUM_FILE_BYTES:
                 raise _too_large(source.name)
             sources = []
             for name in names:
-                with packed.open(name) as stream:
+                with packed.open(entries[name]) as stream:
                     sources.append(SourceFile(f"{source.name}/{name}", stream.read(MAXIMUM_FILE_BYTES)))
             return sources
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:

@@ -18,6 +18,8 @@ from certgen.wording.voice import PLAIN, Voice
 
 # What a certificate or an export puts beside the job's own files.
 _RESERVED_NAMES = ("job.toml", "results.json", "dcc.xml", "certificate.pdf", "originals")
+# Windows keeps these names for devices, whatever ending follows.
+_DEVICE = re.compile(r"^(con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[0-9¹²³]) *(?=\.|$)", re.IGNORECASE)
 
 # Code that knows no kind leaves these out, and sees only what all kinds share.
 SettingsT = TypeVar("SettingsT", bound=JobSettings, default=JobSettings, covariant=True)
@@ -78,7 +80,7 @@ class Job(Generic[SettingsT, DataT]):
             named[key] = (f"{key.rpartition('.')[2]}.zip", pack(sources))
         files: dict[str, bytes] = {}
         for key, (name, content) in named.items():
-            free = _free_name(name, [*_RESERVED_NAMES, *files])
+            free = free_name(name, [*_RESERVED_NAMES, *files])
             files[free] = content
             *tables, last = key.split(".")
             table = document
@@ -91,18 +93,19 @@ class Job(Generic[SettingsT, DataT]):
         """The job file and all that it refers to but the signing key, untouched, by relative name."""
         files: dict[str, bytes] = {}
         for source in (self.source, *self.files.single.values()):
-            files[_free_name(source.base_name, list(files))] = source.content
+            files[free_name(source.base_name, list(files))] = source.content
         for key, sources in self.files.folders.items():
             members: list[str] = []
             for source in sources:
-                members.append(_free_name(source.base_name, members))
+                members.append(free_name(source.base_name, members))
                 files[f"{key.replace('.', '-')}/{members[-1]}"] = source.content
         return files
 
 
-def _free_name(name: str, taken: list[str]) -> str:
+def free_name(name: str, taken: list[str]) -> str:
     """`name`, made valid on every system and distinct from `taken` whatever the letter case."""
-    stem, suffix = posixpath.splitext(re.sub(r'[<>:"|?*\x00-\x1f]', "_", name).lstrip("."))
+    name = re.sub(r'[<>:"|?*/\\\x00-\x1f]', "_", name).lstrip(".").rstrip(". ") or "file"
+    stem, suffix = posixpath.splitext(_DEVICE.sub(r"\1_", name))
     folded = {other.casefold() for other in taken}
     candidate, count = stem + suffix, 1
     while candidate.casefold() in folded:

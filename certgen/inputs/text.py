@@ -7,6 +7,9 @@ import re
 from typing import TYPE_CHECKING
 
 from certgen.errors import InputError
+from certgen.inputs import sentences
+from certgen.wording.notices import Notice
+from certgen.wording.phrases import Listed
 
 if TYPE_CHECKING:
     from certgen.inputs.files import SourceFile
@@ -20,7 +23,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "cp850"]
+_LATIN_CODE_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257")
 _SAMPLE_BYTES = 65536
+_NAMES_SHOWN = 6
 
 
 def decode(source: SourceFile) -> str:
@@ -41,6 +46,27 @@ def decode(source: SourceFile) -> str:
     if "\x00" in text:
         raise InputError("this is not a text file. Save it as UTF-8 text.", file=source.name)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def encoding_notices(source: SourceFile) -> list[Notice]:
+    """A warning that shows the words which another code page would spell otherwise."""
+    encoding = _encoding_of(source.content)
+    if encoding.startswith("utf"):
+        return []
+    text = source.content[:_SAMPLE_BYTES].decode(encoding, errors="replace")
+    words = dict.fromkeys(re.findall(r"(?:\w|[^\x00-\x7f\s])+", text))
+    doubtful = [word[:40] for word in words if not word.isascii() and _is_doubtful(word, encoding)]
+    if not doubtful:
+        return []
+    names = Listed(map(repr, doubtful[:_NAMES_SHOWN]))
+    return [sentences.GUESSED_ENCODING(file=source.base_name, code_page=encoding, names=names)]
+
+
+def _is_doubtful(word: str, encoding: str) -> bool:
+    """ "Müller" and "µm" are the same bytes in every Latin code page; "Şişli" is not."""
+    spelt = word.encode(encoding, errors="replace")
+    readings = {word, *(spelt.decode(page, errors="replace") for page in _LATIN_CODE_PAGES)}
+    return len(readings) > 1 or bool(re.fullmatch("[À-ÿ]{2,}", word))
 
 
 def _encoding_of(content: bytes) -> str:

@@ -14,7 +14,8 @@ from certgen.inputs.account import Account
 from certgen.inputs.document import read_document, validate
 from certgen.inputs.files import Disk, JobFiles, Memory, Place, SourceFile
 from certgen.inputs.job import Job
-from certgen.inputs.lab import merge_lab_file, read_lab_files
+from certgen.inputs.lab import merge_lab_file, read_lab_files, read_voice
+from certgen.inputs.text import encoding_notices
 from certgen.kinds.ball_bar import BallBar
 from certgen.kinds.cmm_deviation import CmmDeviation
 from certgen.kinds.kind import Kind
@@ -24,6 +25,7 @@ from certgen.uncertainty.monte_carlo import Progress, one_blas_thread
 
 # The one place where a kind's types are forgotten: a job only ever goes back to the kind that loaded it.
 KINDS: tuple[Kind[Any, Any, Any], ...] = (SurfacePlate(), Straightness(), CmmDeviation(), BallBar())
+_TEXT_SUFFIXES = (".toml", ".html", ".css", ".po")
 
 
 def names() -> list[str]:
@@ -88,7 +90,12 @@ def _load(place: Place, name: str, readings: str | None, account: Account | None
         merge_lab_file(document, files)
         settings = validate(kind.settings, document, source.name)
         lab_files = read_lab_files(settings.lab, files)
-        return Job(settings, kind.load(settings, files, lab_files), source, document, files, lab_files)
+        voice = read_voice(settings, lab_files)
+        for each in (source, *files.single.values(), *lab_files.values()):
+            if each is source or each.suffix in _TEXT_SUFFIXES:
+                files.account.warn(*encoding_notices(each))
+        data = kind.load(settings, files, lab_files)
+        return Job(settings, data, source, document, files, lab_files, voice=voice)
 
 
 def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:

@@ -9,11 +9,8 @@ import typer
 
 from certgen.cli.archive_options import Location
 from certgen.cli.terminal import say, tell
-from certgen.errors import InputError
 
 app = typer.Typer()
-
-_LOOPBACK = "127.0.0.1"
 
 
 @app.command()
@@ -24,33 +21,51 @@ def serve(
         list[Path] | None, typer.Option(help="A certificate (PEM or DER) whose signatures Verify trusts.")
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+    serial_ports: Annotated[
+        list[str] | None,
+        typer.Option("--serial-port", metavar="PORT", help="A serial port to offer that the system omits."),
+    ] = None,
+    host: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Serve other computers from here. Needs accounts and TLS."),
+    ] = None,
+    tls_certificate: Annotated[
+        Path | None, typer.Option(help="The server's TLS certificate (PEM), then any intermediates.")
+    ] = None,
+    tls_key: Annotated[Path | None, typer.Option(help="That certificate's private key (PEM).")] = None,
+    proxy: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="The IP address of a reverse proxy that holds the certificate."),
+    ] = None,
+    names: Annotated[
+        list[str] | None,
+        typer.Option("--name", help="A name at which browsers reach it. Default: the certificate's names."),
+    ] = None,
+    idle_minutes: Annotated[
+        float, typer.Option(min=0.01, max=720, help="Sign out whoever has done nothing for this long.")
+    ] = 60,
 ) -> None:
-    """Start the workbench, for this computer's browser only."""
-    from waitress import create_server
-
+    """Start the workbench: for this computer's browser, or with --host for the lab's."""
     from certgen.archive.database import open_archive
     from certgen.web.app import create_app, workspace_for
-    from certgen.web.guards import UPLOAD_LIMIT
+    from certgen.web.serving import server
+    from certgen.web.serving.workshop import open_workshop
     from certgen.web.store import Workspace
 
+    options = server.Options(host, port, tls_certificate, tls_key, proxy, names or ())
+    site = options.site()
     with open_archive(location) as archive, Workspace(workspace_for(archive)).claim() as announce:
-        workbench = create_app(archive, trust or ())
-        try:
-            # The server's own cap is the wider, so that an ordinary mistake gets the workbench's message.
-            server = create_server(
-                workbench, host=_LOOPBACK, port=port, threads=8, max_request_body_size=4 * UPLOAD_LIMIT
-            )
-        except OSError as error:
-            raise InputError(
-                f"port {port} cannot be used ({error.strerror})",
-                remedy=f"If the workbench is running already, open http://{_LOOPBACK}:{port}/. "
-                "Else choose another with --port",
-            ) from error
-        address = f"http://{_LOOPBACK}:{server.effective_port}/"
-        announce(address)
-        say(f"The workbench is at {address}")
-        tell(f"Archive: {archive.name}\nJobs in progress: {workspace_for(archive)}\nPress Ctrl+C to stop.")
-        if not no_browser:
-            # Some browsers do not return until they are closed.
-            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-        server.run()
+        workbench = create_app(archive, trust or (), site=site, idle_minutes=idle_minutes)
+        workbench.config["SERIAL_PORTS"] = tuple(serial_ports or ())
+        with server.listen(options) as listener, open_workshop(is_shared=site.is_shared):
+            address = server.address_of(site, listener)
+            announce(address)
+            say(f"The workbench is at {address}")
+            if site.proxy:
+                tell(f"It takes requests from {site.proxy} alone, on port {listener.getsockname()[1]}.")
+            tell(f"Archive: {archive.name}\nJobs in progress: {workspace_for(archive)}")
+            tell("Press Ctrl+C to stop.")
+            if not (no_browser or site.is_shared):
+                # Some browsers do not return until they are closed.
+                threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+            server.run(workbench, listener, options)

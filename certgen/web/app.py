@@ -5,19 +5,23 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import platformdirs
-from flask import Flask, render_template, request, url_for
+from flask import Flask, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
+from certgen.accounts.sessions import IDLE_MINUTES
 from certgen.archive.database import Archive
 from certgen.archive.queries import UnknownNumber
 from certgen.archive.records import describe_result
 from certgen.certificate.templates import templates_folder
 from certgen.errors import InputError
+from certgen.web.access.person import may, signed_in
 from certgen.web.bench import Bench
 from certgen.web.doubts import is_doubt
 from certgen.web.guards import FILE_COUNT_LIMIT, UPLOAD_LIMIT, guard
+from certgen.web.issuing import review_state
 from certgen.web.pages.routes import BLUEPRINTS
+from certgen.web.serving.site import Site
 from certgen.web.store import StaleRevision, Workspace
 from certgen.wording.rounding import format_length
 
@@ -29,8 +33,17 @@ def workspace_for(archive: Archive) -> Path:
     return platformdirs.user_data_path("certgen", appauthor=False) / "workbench"
 
 
-def create_app(archive: Archive, trusted: Sequence[Path] = ()) -> Flask:
+def create_app(
+    archive: Archive,
+    trusted: Sequence[Path] = (),
+    *,
+    site: Site | None = None,
+    idle_minutes: float = IDLE_MINUTES,
+) -> Flask:
     """`trusted` are the certificates whose signatures the Verify page trusts."""
+    site = site or Site()
+    if site.is_shared:
+        raise InputError("Other computers are served only once the archive has accounts.")
     if trusted:
         from certgen.certificate.signature import check_signature
 
@@ -44,7 +57,10 @@ def create_app(archive: Archive, trusted: Sequence[Path] = ()) -> Flask:
     app.jinja_env.globals.update(
         describe_result=describe_result, format_length=format_length, is_doubt=is_doubt
     )
-    guard(app)
+    app.jinja_env.globals.update(may=may, signed_in=signed_in, review_state=review_state)
+    app.config["SERIAL_PORTS"] = ()
+    guard(app, site)
+    app.before_request(lambda: setattr(g, "has_accounts", False))
     for blueprint in BLUEPRINTS:
         app.register_blueprint(blueprint)
     for error in (InputError, StaleRevision, HTTPException, OSError):

@@ -1,11 +1,14 @@
-"""What keeps a server without accounts private: only this machine's own pages may talk to it."""
+"""Only the workbench's own pages, at its own names, may talk to it: with accounts or without."""
 
-from flask import Flask, Response, abort, request
+from flask import Flask, Response, abort, current_app, request
+
+from certgen.web.serving.site import Site, plain_address
 
 UPLOAD_LIMIT = 50 * 1024 * 1024
 FILE_COUNT_LIMIT = 100
 
-_LOOPBACK_NAMES = ("127.0.0.1", "localhost")
+# A link to these, from a lab's intranet say, changes nothing.
+_ENTRANCES = ("/", "/sign-in")
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
     "connect-src 'self'; frame-src 'self'; form-action 'self'; base-uri 'none'; "
@@ -18,28 +21,50 @@ PREVIEW_POLICY = (
 )
 
 
-def guard(app: Flask) -> None:
+def guard(app: Flask, site: Site) -> None:
     app.config.update(
+        SITE=site,
         MAX_CONTENT_LENGTH=UPLOAD_LIMIT,
         MAX_FORM_PARTS=2 * FILE_COUNT_LIMIT,
     )
+    if site.proxy:
+        app.before_request(_refuse_way_round_proxy)
     app.before_request(_refuse_foreign_host)
     app.before_request(_refuse_cross_site)
     app.after_request(_add_headers)
 
 
+def current_site() -> Site:
+    site: Site = current_app.config["SITE"]
+    return site
+
+
+def client_address() -> str:
+    """Behind a proxy, the last address that was forwarded: the browser may have made up the others."""
+    forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()
+    return (current_site().proxy and plain_address(forwarded)) or request.remote_addr or ""
+
+
+def _refuse_way_round_proxy() -> None:
+    if plain_address(request.remote_addr or "") != current_site().proxy:
+        abort(400, "The workbench answers only through its reverse proxy.")
+    if request.headers.get("X-Forwarded-Proto") != "https":
+        abort(400, "The workbench answers only over TLS. Its proxy must send X-Forwarded-Proto: https.")
+    request.scheme = request.environ["wsgi.url_scheme"] = "https"
+
+
 def _refuse_foreign_host() -> None:
     """A name that merely resolves to this machine is another site's (DNS rebinding)."""
-    name, _, port = request.headers.get("Host", "").lower().partition(":")
-    if name not in _LOOPBACK_NAMES or (port and not port.isdecimal()):
-        abort(400, "The workbench answers only at 127.0.0.1 and localhost.")
+    site = current_site()
+    if not site.answers_at(request.headers.get("Host", "")):
+        abort(400, f"The workbench answers only at {' and '.join(site.names)}.")
 
 
 def _refuse_cross_site() -> None:
     """Browsers say where a request comes from, and a page cannot forge these two headers."""
-    if request.method == "GET" and request.path == "/":
-        return  # A link to the front page, from a lab's intranet say, changes nothing.
-    own_origin = f"http://{request.headers['Host']}"
+    if request.method == "GET" and request.path in _ENTRANCES:
+        return
+    own_origin = f"{current_site().scheme}://{request.headers['Host']}"
     if (
         request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none")
         or request.headers.get("Origin", own_origin) != own_origin

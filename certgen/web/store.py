@@ -1,6 +1,7 @@
 """Work in progress, kept on disk as the files that the commands read."""
 
 import hashlib
+import os
 import re
 import secrets
 import shutil
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, partial
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 from filelock import FileLock, Timeout
 
@@ -25,8 +27,16 @@ _IDENTIFIER = re.compile(r"\d{8}-[0-9a-f]{6}")
 _PLAIN_NAME = re.compile(
     r'(?!\.|(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))[^\x00-\x1f\x7f<>:"/\\|?*]+(?<![. ])', re.I
 )
+_SEAL = "seal"
+
 # Enough between threads, since `Workspace.claim` keeps other servers out.
-_lock = threading.RLock()
+_locks: "WeakValueDictionary[Path, threading.RLock]" = WeakValueDictionary()
+_making_a_lock = threading.Lock()
+
+
+def lock_for(path: Path) -> "threading.RLock":
+    with _making_a_lock:
+        return _locks.setdefault(path, threading.RLock())
 
 
 class StaleRevision(Exception):
@@ -54,9 +64,14 @@ class Snapshot:
 class Folder:
     path: Path
 
+    @property
+    def lock(self) -> "threading.RLock":
+        """This folder's alone, so that one bench's slow disk write holds up no other's."""
+        return lock_for(self.path)
+
     def read(self, revision: str | None = None) -> Snapshot:
         """The files as they stand; given a revision, only if they still stand at it."""
-        with _lock:
+        with self.lock:
             snapshot = Snapshot({name: path.read_bytes() for name, path in self._paths().items()})
         if revision is not None and revision != snapshot.revision:
             raise StaleRevision(snapshot.revision)
@@ -64,10 +79,13 @@ class Folder:
 
     def write(self, revision: str, changes: Mapping[str, bytes | None]) -> Snapshot:
         """Replace files, or remove those given as None, unless someone else wrote first."""
-        with _lock:
-            merged = {**self.read(revision).files, **changes}
+        with self.lock:
+            before = self.read(revision).files
+            merged = {**before, **changes}
             files = {name: content for name, content in merged.items() if content is not None}
             check_files(files)
+            if files != before:
+                (self.path / f".{_SEAL}").unlink(missing_ok=True)
             # In this order a crash never leaves a job that names a file which is not there.
             for name in sorted(changes, key=lambda name: (name not in files, name.endswith(".toml"))):
                 path = self.path / check_name(name)
@@ -81,21 +99,43 @@ class Folder:
     def note(self, name: str) -> str:
         """What the workbench remembers about a job that is no part of the job."""
         path = self.path / f".{name}"
-        return path.read_text("utf-8") if path.is_file() else ""
+        with self.lock:
+            return path.read_text("utf-8") if path.is_file() else ""
 
     def set_note(self, name: str, text: str) -> None:
-        write_atomically(self.path / f".{name}", text.encode())
+        with self.lock:
+            write_atomically(self.path / f".{name}", text.encode())
+
+    def seal(self, revision: str) -> str:
+        """A mark that the next change breaks, and that undoing the change does not bring back."""
+        with self.lock:
+            self.read(revision)
+            if not self.unbroken_seal():
+                self.set_note(_SEAL, secrets.token_hex(8))
+            return self.unbroken_seal()
+
+    def unbroken_seal(self) -> str:
+        return self.note(_SEAL)
 
     def changed(self) -> datetime:
-        with _lock:
+        with self.lock:
             times = [path.stat().st_mtime for path in self._paths().values()]
         return datetime.fromtimestamp(max(times, default=0)).astimezone()
 
     def _paths(self) -> dict[str, Path]:
-        named = {path.relative_to(self.path).as_posix(): path for path in self.path.rglob("*")}
-        return {
-            name: path for name, path in sorted(named.items()) if path.is_file() and "/." not in f"/{name}"
-        }
+        return dict(sorted(_visible_files(self.path)))
+
+
+def _visible_files(folder: Path, prefix: str = "") -> Iterator[tuple[str, Path]]:
+    try:
+        entries = [entry for entry in os.scandir(folder) if not entry.name.startswith(".")]
+    except FileNotFoundError:
+        return
+    for entry in entries:
+        if entry.is_dir(follow_symlinks=False):
+            yield from _visible_files(folder / entry.name, f"{prefix}{entry.name}/")
+        elif entry.is_file():
+            yield prefix + entry.name, folder / entry.name
 
 
 @dataclass(frozen=True)
@@ -156,7 +196,7 @@ class Workspace:
     def put_away(self, job: Folder, revision: str) -> None:
         """Take a job off the list. Its files stay, so a slip of the hand loses no readings."""
         shelf = self.path / "put-away"
-        with _lock:
+        with job.lock:
             job.read(revision)
             shelf.mkdir(exist_ok=True)
             job.path.rename(shelf / job.path.name)

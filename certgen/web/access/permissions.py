@@ -1,0 +1,37 @@
+"""Who may use each route, once the archive has an account. A route that is not here is refused to all."""
+
+from certgen.accounts.roles import Role
+
+PUBLIC = ("sign_in.page",)
+
+_LEAST_ROLES = {
+    Role.TECHNICIAN: """
+        static
+        sign_in.sign_out sign_in.password
+        start.jobs start.upload start.new start.repeat
+        job.details job.save_details job.remove_equipment job.files job.save_text job.add_files
+        job.download job.put_away
+        readings.page readings.save readings.upload readings.again readings.lay_out
+        results.page
+        issuing.page issuing.preview issuing.draft_pdf
+        review.submit
+        archive.search archive.due archive.trace archive.history archive.certificate
+        archive.pdf archive.label archive.export archive.verify
+    """,
+    Role.SIGNATORY: """
+        review.queue review.approve review.send_back
+        issuing.submit
+        start.amend
+        archive.withdraw
+    """,
+    Role.ADMIN: """
+        people.page people.add people.change people.rule
+        lab.page lab.save lab.remove lab.logo
+    """,
+}
+
+LEAST_ROLE = {endpoint: role for role, endpoints in _LEAST_ROLES.items() for endpoint in endpoints.split()}
+
+
+def is_allowed(role: Role, endpoint: str) -> bool:
+    return endpoint in PUBLIC or (endpoint in LEAST_ROLE and role.includes(LEAST_ROLE[endpoint]))

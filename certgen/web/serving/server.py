@@ -1,0 +1,151 @@
+"""Listening: with waitress for plain HTTP, and with uvicorn for TLS, which waitress lacks."""
+
+import errno
+import logging
+import socket
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from flask import Flask
+
+from certgen.errors import InputError
+from certgen.web.guards import UPLOAD_LIMIT
+from certgen.web.serving.site import LOOPBACK, Site, checked_name, plain_address
+
+# Threads wait while a PDF is printed or the archive is written, and typing must still find one free.
+_THREADS = 48
+_CONNECTIONS = 400
+
+
+@dataclass(frozen=True)
+class Options:
+    """What `serve` was told about how it is reached."""
+
+    host: str | None = None
+    port: int = 0
+    certificate: Path | None = None
+    key: Path | None = None
+    proxy: str | None = None
+    names: Sequence[str] = ()
+
+    def site(self) -> Site:
+        """Refuses every way of serving other computers without TLS."""
+        names = tuple(map(checked_name, self.names))
+        if self.proxy is not None:
+            return self._behind_proxy(self.proxy, names)
+        if self.certificate:
+            return self._with_certificate(self.certificate, names)
+        if self.host is not None or self.key or names:
+            raise InputError(
+                "Other computers are served only with accounts and over TLS",
+                remedy="Give --tls-certificate and --tls-key, or name a reverse proxy with --proxy",
+            )
+        return Site()
+
+    def _behind_proxy(self, proxy: str, names: tuple[str, ...]) -> Site:
+        if self.certificate or self.key:
+            raise InputError("Give either --proxy or a certificate and key. A proxy holds its own.")
+        if not (address := plain_address(proxy)):
+            raise InputError(
+                f"{proxy[:80]!r} is no IP address",
+                place="--proxy",
+                remedy="Give the address that the proxy connects from, such as 127.0.0.1",
+            )
+        if not names:
+            raise InputError("--proxy needs --name, the name at which browsers reach the proxy.")
+        return Site(names, is_shared=True, proxy=address)
+
+    def _with_certificate(self, certificate: Path, names: tuple[str, ...]) -> Site:
+        from certgen.web.serving.tls import certified_names
+
+        if not self.key:
+            raise InputError("--tls-certificate needs --tls-key, the file of its private key.")
+        certified = Site(certified_names(certificate, self.key), is_shared=True)
+        for name in names:
+            if not certified.covers(name):
+                raise InputError(
+                    f"the certificate is for {', '.join(certified.names)}, and not for {name}",
+                    file=str(certificate),
+                    remedy="Use one of its names, or make another certificate",
+                )
+        return Site(names, is_shared=True) if names else certified
+
+
+def listen(options: Options) -> socket.socket:
+    """Python's own way sets SO_REUSEADDR only on POSIX: on Windows it lets two servers share a port."""
+    host, port = (options.host or LOOPBACK).strip("[]"), options.port
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, TypeError) as error:
+        if isinstance(error, OSError) and error.errno in (errno.EADDRINUSE, errno.EACCES):
+            place = "it" if options.host else f"http://{LOOPBACK}:{port}/"
+            raise InputError(
+                f"port {port} cannot be used ({str(error.strerror).partition(' (')[0]})",
+                remedy=f"If the workbench is running already, open {place}. Else choose another with --port",
+            ) from error
+        raise InputError(
+            f"{host[:80]!r} is not an address of this computer",
+            place="--host",
+            remedy="Give one of its addresses, or 0.0.0.0 for all of them",
+        ) from error
+
+
+def address_of(site: Site, listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    name = host if host in site.names else next((each for each in site.names if "*" not in each), None)
+    name = name or site.names[0]
+    name = f"[{name}]" if ":" in name else name
+    return f"https://{name}/" if site.proxy else f"{site.scheme}://{name}:{port}/"
+
+
+def run(app: Flask, listener: socket.socket, options: Options) -> None:
+    """Serve until Ctrl+C."""
+    # A saved reading gives up the interpreter at each file that it touches, and must get it back soon.
+    sys.setswitchinterval(0.001)
+    with suppress(KeyboardInterrupt):
+        if options.certificate:
+            _run_with_tls(app, listener, options)
+        else:
+            _run_plain(app, listener)
+
+
+def _run_plain(app: Flask, listener: socket.socket) -> None:
+    from waitress import create_server
+
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    create_server(
+        app,
+        sockets=[listener],
+        threads=_THREADS,
+        connection_limit=_CONNECTIONS,
+        # The server's own cap is the wider, so that an ordinary mistake gets the workbench's message.
+        max_request_body_size=4 * UPLOAD_LIMIT,
+        # The guards read them, and only from the proxy that was named.
+        clear_untrusted_proxy_headers=False,
+    ).run()
+
+
+def _run_with_tls(app: Any, listener: socket.socket, options: Options) -> None:
+    import uvicorn
+    from a2wsgi import WSGIMiddleware
+
+    config = uvicorn.Config(
+        WSGIMiddleware(app, workers=_THREADS),
+        interface="asgi3",
+        ssl_certfile=options.certificate,
+        ssl_keyfile=options.key,
+        ssl_ciphers="ECDHE+AESGCM:ECDHE+CHACHA20",
+        proxy_headers=False,
+        server_header=False,
+        lifespan="off",
+        ws="none",
+        log_level="error",
+        # Readings come many seconds apart, and each new connection costs a handshake.
+        timeout_keep_alive=120,
+        timeout_graceful_shutdown=2,
+    )
+    uvicorn.Server(config).run([listener])

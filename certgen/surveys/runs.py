@@ -25,8 +25,11 @@ class Averaged:
     degrees_of_freedom: int
 
 
-def average(survey: Survey) -> Averaged:
-    """Fit reading = step + the run's own zero by least squares: a two-way analysis of variance."""
+def average(survey: Survey, anchors: Mapping[str, Array] | None = None) -> Averaged:
+    """Fit reading = step + the run's own zero by least squares: a two-way analysis of variance.
+
+    A line's means stand on the mean of its runs' zeros or, with `anchors`, on that weighting of them.
+    """
     means, counts, zero_effects = {}, {}, {}
     squares, degrees = 0.0, 0
     for line, runs in survey.lines.items():
@@ -40,8 +43,11 @@ def average(survey: Survey) -> Averaged:
         spread = directions[:, 1:] / np.sqrt(strengths[1:])
         zeros = spread @ spread.T @ np.nansum(readings - plain_means, axis=1)
         means[line] = plain_means - zeros @ shares
-        if not is_read.all():
-            zero_effects[line] = spread.T @ shares
         squares += float(np.nansum((readings - means[line] - zeros[:, None]) ** 2))
+        is_anchored = bool(anchors and line in anchors)
+        anchor = anchors[line] if anchors and is_anchored else np.zeros(len(runs))
+        means[line] += anchor @ zeros
+        if is_anchored or not is_read.all():
+            zero_effects[line] = spread.T @ (shares - anchor[:, None])
         degrees += int(is_read.sum()) - sum(readings.shape) + 1
     return Averaged(means, counts, zero_effects, squares / degrees if degrees else 0.0, degrees)

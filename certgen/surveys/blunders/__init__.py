@@ -1,1 +1,35 @@
-"""Blunders that show in a line's own readings, whatever the lines lie on."""
+"""Blunders that show in a line's own readings, whatever the lines lie on. Nothing here changes a reading."""
+
+from certgen.surveys import sentences
+from certgen.surveys.blunders.noise import Noise, noise_of
+from certgen.surveys.blunders.repeats import disagreeing_runs
+from certgen.surveys.blunders.single_runs import stuck_readings, wrapped_readings
+from certgen.surveys.blunders.spikes import spikes
+from certgen.surveys.survey import Survey
+from certgen.wording.notices import Notice
+from certgen.wording.phrases import Listed
+
+__all__ = ["ROUNDING", "line_notices", "noise_of"]
+
+# Below this, in metres, a result is the rounding error of readings that are all alike.
+ROUNDING = 1e-15
+_MOST_OF_A_KIND = 8
+
+
+def line_notices(survey: Survey, noise: Noise, result: float, skip_first: bool = False) -> list[Notice]:
+    """`result` is the flatness or straightness in metres. Each notice names the lines to measure again."""
+    notices = [*wrapped_readings(survey, noise), *stuck_readings(survey, noise)]
+    explained = {line for notice in notices for line in notice.lines}
+    later = [*disagreeing_runs(survey, noise), *spikes(survey, noise, skip_first)]
+    notices += [notice for notice in later if explained.isdisjoint(notice.lines)]
+    return [sentences.NEVER_CHANGES()] * (result <= ROUNDING) + _first_of_each_kind(notices)
+
+
+def _first_of_each_kind(notices: list[Notice]) -> list[Notice]:
+    first = []
+    for code in dict.fromkeys(notice.code for notice in notices):
+        alike = [notice for notice in notices if notice.code == code]
+        first += alike[:_MOST_OF_A_KIND]
+        if more := [line for notice in alike[_MOST_OF_A_KIND:] for line in notice.lines]:
+            first.append(sentences.MORE_ALIKE[code](lines=Listed(more)).on_lines(*more))
+    return first

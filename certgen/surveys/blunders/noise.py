@@ -19,15 +19,6 @@ _EFFICIENCY = 1 / 3
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A warning, and the lines that it casts doubt on."""
-
-    code: str
-    lines: tuple[str, ...]
-    message: str
-
-
-@dataclass(frozen=True)
 class Noise:
     """In the survey's unit. `roughness` holds the noise and the plate's own waviness, so it errs high."""
 
@@ -51,12 +42,10 @@ def all_runs(survey: Survey) -> Iterator[tuple[str, Run]]:
 
 
 def run_name(survey: Survey, line: str, run: Run) -> str:
-    """As in "line CA (AC reversed)", or "run 2 of line AC (CA)" where there are several."""
+    """As it was walked, "CA", or "CA (2)" where the line has several: the heading of its readings."""
     runs = survey.lines[line]
-    if len(runs) == 1:
-        return f"line {run.name} ({line} reversed)" if run.is_return else f"line {line}"
     number = next(number for number, other in enumerate(runs, 1) if other is run)
-    return f"run {number} of line {line}" + (f" ({run.name})" if run.is_return else "")
+    return run.name if len(runs) == 1 else f"{run.name} ({number})"
 
 
 def noise_of(survey: Survey, stated: float | None) -> Noise:

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtri, fdtri, stdtrit
 
-from certgen.surveys.blunders.noise import FALSE_ALARM, Finding, Noise, run_name
+from certgen.surveys import sentences
+from certgen.surveys.blunders.noise import FALSE_ALARM, Noise
 from certgen.surveys.survey import Run, Survey
 from certgen.uncertainty.monte_carlo import Array
+from certgen.wording.notices import Notice
+from certgen.wording.phrases import Message, Number, Paragraph
 
 # A stated repeatability is taken to be as sure as an estimate with this many degrees of freedom.
 _STATED_DEGREES = 200.0
@@ -40,17 +43,17 @@ def _residuals(differences: Array) -> Array:
     return (shared - shared.mean()) / math.sqrt(2) if shared.size else shared
 
 
-def disagreeing_runs(survey: Survey, noise: Noise) -> list[Finding]:
+def disagreeing_runs(survey: Survey, noise: Noise) -> list[Notice]:
     repeated = {line: runs for line, runs in survey.lines.items() if len(runs) > 1}
     estimates = {line: _variances(runs) for line, runs in repeated.items()}
     pairs = sum(math.comb(len(runs), 2) for runs in repeated.values())
-    findings = []
+    notices = []
     for line, runs in repeated.items():
         others = [estimate for other in repeated if other != line for estimate in estimates[other]]
         yardstick = _yardstick(others, noise, FALSE_ALARM / pairs)
-        if finding := _compare(survey, line, runs, yardstick):
-            findings.append(finding)
-    return findings
+        if notice := _compare(survey, line, runs, yardstick):
+            notices.append(notice)
+    return notices
 
 
 def _variances(runs: tuple[Run, ...]) -> list[tuple[float, int]]:
@@ -72,7 +75,7 @@ def _yardstick(others: list[tuple[float, int]], noise: Noise, chance: float) -> 
     return _Yardstick(max(variance, noise.rounding**2), degrees, chance)
 
 
-def _compare(survey: Survey, line: str, runs: tuple[Run, ...], yardstick: _Yardstick) -> Finding | None:
+def _compare(survey: Survey, line: str, runs: tuple[Run, ...], yardstick: _Yardstick) -> Notice | None:
     readings = np.array([run.forward for run in runs])
     # The run most like the others serves as the reference, which keeps the work linear in the runs.
     centred = readings - np.nanmean(readings, axis=1, keepdims=True)
@@ -81,21 +84,28 @@ def _compare(survey: Survey, line: str, runs: tuple[Run, ...], yardstick: _Yards
     odd = [index for index in range(len(runs)) if not yardstick.agree(readings[index] - readings[reference])]
     if not odd:
         return None
-    run, differences = runs[odd[0]], readings[odd[0]] - readings[reference]
-    name = run_name(survey, line, run)
-    if len(odd) == 1 and len(runs) > 2:
-        against, advice = "its repeats", f"Delete that run, or measure line {line} again."
-    else:
-        against = run_name(survey, line, runs[reference])
-        advice = f"The data cannot tell which is right: measure line {line} again."
+    differences = readings[odd[0]] - readings[reference]
+    advice = (sentences.DELETE_RUN if len(odd) == 1 and len(runs) > 2 else sentences.EITHER_RUN)(line=line)
     if yardstick.agree(readings[odd[0]] + readings[reference]):
-        cause = f"The sign of {name} is opposite to that of {against}. Check each run's direction and name."
-        return Finding("sign", (line,), f"{cause} {advice}")
-    worst = int(np.nanargmax(np.abs(differences - np.nanmedian(differences))))
-    if np.isfinite(differences).sum() > 3 and yardstick.agree(np.delete(differences, worst)):
-        step = differences.size - worst if run.is_return else worst + 1
-        cause = f"There is a spike: at its step {step} alone, {name} disagrees with {against}."
-        return Finding("spike", (line,), f"{cause} {advice}")
-    ratio = float(_residuals(differences).std(ddof=1)) / math.sqrt(yardstick.variance)
-    cause = f"{name[0].upper()}{name[1:]} disagrees with {against}, by {ratio:.1f} times the usual scatter."
-    return Finding("run", (line,), f"{cause} {advice}")
+        finding = sentences.RUN_SIGN(line=line, number=odd[0] + 1, other=reference + 1)
+        return Notice("sign", finding, Paragraph(sentences.CHECK_DIRECTION(), advice), lines=(line,))
+    as_walked = differences[::-1] if runs[odd[0]].is_return else differences
+    code, finding = _cause(as_walked, yardstick, line, odd[0] + 1, reference + 1)
+    return Notice(code, finding, advice, lines=(line,))
+
+
+def _cause(
+    differences: Array, yardstick: _Yardstick, line: str, number: int, other: int
+) -> tuple[str, Message]:
+    """One wrong step, one wrong station, which spoils two steps in opposite ways, or the whole run."""
+    errors, count = np.nan_to_num(differences - np.nanmedian(differences)), np.isfinite(differences).sum()
+    step = int(np.argmax(np.abs(errors)))
+    if count > 3 and yardstick.agree(np.delete(differences, step)):
+        return "spike", sentences.RUN_SPIKE(line=line, number=number, other=other, step=step + 1)
+    step = int(np.argmax(np.abs(np.diff(errors))))
+    mended = differences.copy()
+    mended[step : step + 2] = differences[step : step + 2].mean()
+    if count > 3 and yardstick.agree(mended):
+        return "spike", sentences.RUN_STATION(line=line, number=number, other=other, step=step + 1)
+    ratio = Number(float(_residuals(differences).std(ddof=1)) / math.sqrt(yardstick.variance), ".1f")
+    return "run", sentences.RUN_SCATTER(line=line, number=number, other=other, ratio=ratio)

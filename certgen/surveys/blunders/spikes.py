@@ -1,0 +1,84 @@
+"""One wrong reading, or one wrong station, in a line that was run once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from certgen.surveys import sentences
+from certgen.surveys.blunders.noise import FALSE_ALARM, Noise
+from certgen.surveys.survey import Survey
+from certgen.uncertainty.monte_carlo import Array
+from certgen.wording.notices import Notice
+from certgen.wording.phrases import Number
+
+# What a spike may leave unexplained around it, as a share of its own mark. A hollow leaves more.
+_LEFT_OVER = 0.4
+_ABOVE_OWN_LINE = 6.0
+_SECOND_DIFFERENCE = np.array([1.0, -2.0, 1.0])
+# What each error does to the readings: a wrong station spoils two steps in opposite ways.
+_WRONG_READING, _WRONG_STATION = np.array([1.0]), np.array([1.0, -1.0])
+
+
+@dataclass(frozen=True)
+class _Spike:
+    """An error of `size` that starts at `step`, and the second differences that it leaves unexplained."""
+
+    step: int
+    size: float
+    is_station: bool
+    mark: Array
+    left_over: Array
+
+    def stands_out(self, limit: float) -> bool:
+        """`limit` is for one reading; the fitted size has the noise of the readings under its mark."""
+        spread = np.linalg.norm(np.convolve(self.mark, _SECOND_DIFFERENCE)) / (self.mark @ self.mark)
+        around = self.left_over[max(self.step - 4, 0) : self.step + 3 + self.is_station]
+        is_alone = np.abs(around).max() < _LEFT_OVER * np.abs(self.size * self.mark).max()
+        # A line through a worn patch is rougher than the survey as a whole.
+        roughness = np.sqrt(self.left_over @ self.left_over / (self.left_over.size - 1) / 6)
+        return bool(is_alone and abs(self.size) > max(limit, _ABOVE_OWN_LINE * roughness) * spread)
+
+
+def spikes(survey: Survey, noise: Noise, skip_first: bool) -> list[Notice]:
+    """Lines with one run only: where there are repeats, they tell a spike from the surface."""
+    # A stated repeatability vouches for a roughness that rests on few readings.
+    degrees = noise.degrees_of_freedom + (20 if noise.stated else 0)
+    if degrees < 1:
+        return []
+    limit = -float(stdtrit(degrees, FALSE_ALARM / sum(survey.steps.values()))) * noise.scatter
+    notices = []
+    for line, (run, *repeats) in survey.lines.items():
+        readings = run.readings[skip_first:]
+        if repeats or readings.size < 4:
+            continue
+        fits = [_best_fit(readings, error) for error in (_WRONG_READING, _WRONG_STATION)]
+        fits.sort(key=lambda fit: float(fit.left_over @ fit.left_over))
+        if spike := next((fit for fit in fits if fit.stands_out(limit)), None):
+            step = spike.step + skip_first + 1
+            notice = (sentences.STATION_OFF if spike.is_station else sentences.SPIKE)(
+                step=step,
+                next=step + 1,
+                run=run.name,
+                line=line,
+                reading=Number(float(run.readings[step - 1]), "g", survey.unit),
+                size=Number(abs(spike.size), ".3g", survey.unit),
+            )
+            notices.append(notice.on_lines(line))
+    return notices
+
+
+def _best_fit(readings: Array, error: Array) -> _Spike:
+    """The place and size at which `error` best explains the second differences, by least squares.
+
+    They are blind to a line's bow. A wrong reading marks them with (1, −2, 1) and a wrong station with
+    (1, −3, 3, −1), cut short at the line's ends.
+    """
+    bends, kernel = np.diff(readings, 2), np.convolve(error, _SECOND_DIFFERENCE)
+    places = slice(error.size - 1, readings.size)
+    overlap = np.correlate(bends, kernel, "full")[places]
+    weight = np.correlate(np.ones(bends.size), kernel**2, "full")[places]
+    step = int(np.argmax(overlap**2 / weight))
+    mark = np.diff(np.pad(error, (step, readings.size - step - error.size)), 2)
+    size = float(bends @ mark / (mark @ mark))
+    return _Spike(step, size, error.size > 1, mark, bends - size * mark)

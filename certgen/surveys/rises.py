@@ -1,0 +1,91 @@
+"""From recorded readings to rises in metres."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from certgen.inputs.quantities import Quantity
+from certgen.surveys import drift
+from certgen.surveys.runs import Averaged, average
+from certgen.surveys.settings import InstrumentKeys
+from certgen.surveys.survey import Survey
+from certgen.uncertainty.monte_carlo import Array
+
+
+@dataclass(frozen=True)
+class MeasuredDrift:
+    """In radians during one line. `sigma` is for readings that are uncertain by one of the survey's units."""
+
+    rate: float
+    sigma: float
+
+
+@dataclass(frozen=True)
+class Rises:
+    """Each step's rise, line after line, or, for points, each height.
+
+    If one reading is uncertain by one of the survey's units, `sigmas` are their independent standard
+    uncertainties, and each row of `shared` is a further effect on several at once. That unit is a slope of
+    `unit_slope` radians; for points it is that many metres. `ramp` is what a drift of one radian a line adds
+    to them, and a `drift` that was measured is already taken off. Lines with one name in `zeros` share a zero.
+    """
+
+    values: Array
+    sigmas: Array
+    shared: Array | None
+    averaged: Averaged
+    unit_slope: float
+    step: float
+    ramp: Array
+    drift: MeasuredDrift | None = None
+    zeros: Mapping[str, str] = field(default_factory=dict)
+
+    def in_survey_unit(self, quantity: Quantity) -> float:
+        """A slope, or a rise over the main step."""
+        return (quantity.si if quantity.is_angle else quantity.si / self.step) / self.unit_slope
+
+    def noise(self, repeatability: float) -> tuple[Array, Array | None]:
+        """`sigmas` and `shared` for a repeatability in the survey's unit."""
+        return self.sigmas * repeatability, None if self.shared is None else self.shared * repeatability
+
+
+def rises_of(
+    survey: Survey, keys: InstrumentKeys, step_lengths: Mapping[str, float], common_reference: bool = False
+) -> Rises:
+    """A rise is the mean reading, as an angle, times its line's step length in metres."""
+    check = drift.drift_check(survey) if keys.drift_check else None
+    zeros = drift.common_zeros(survey, check) if common_reference else drift.Zeros({}, {})
+    averaged, times = average(survey, zeros.anchors), average(drift.ramp(survey), zeros.anchors).means
+    scale = {line: survey.unit_size * (step_lengths[line] if survey.is_angle else 1.0) for line in times}
+    values = np.concatenate([averaged.means[line] * scale[line] for line in scale])
+    sigmas = np.concatenate([scale[line] / np.sqrt(averaged.counts[line]) for line in scale])
+    ramp = np.concatenate([times[line] * step_lengths[line] for line in scale])
+    measured = None
+    if check:
+        slope = scale[check.line] / step_lengths[check.line]
+        measured = MeasuredDrift(check.rate * slope, check.sigma * slope)
+        values -= measured.rate * ramp
+    ends = dict(zip(scale, np.cumsum(list(survey.steps.values())).tolist(), strict=True))
+    shared = [
+        np.pad(effects * scale[line], ((0, 0), (ends[line] - effects.shape[1], len(values) - ends[line])))
+        for line, effects in averaged.zero_effects.items()
+    ]
+    step = keys.step.si if keys.step else min(step_lengths.values())
+    return Rises(
+        values=keys.sign * values,
+        sigmas=sigmas,
+        shared=np.vstack(shared) if shared else None,
+        averaged=averaged,
+        unit_slope=survey.unit_size if survey.is_angle else survey.unit_size / step,
+        step=step,
+        ramp=ramp,
+        drift=measured,
+        zeros=zeros.names,
+    )
+
+
+def heights_as_rises(survey: Survey, heights: Array) -> Rises:
+    """Heights in metres that were measured directly."""
+    sigmas = np.full(len(heights), survey.unit_size)
+    return Rises(heights, sigmas, None, average(survey), survey.unit_size, 1.0, np.zeros(len(heights)))

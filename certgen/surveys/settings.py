@@ -1,0 +1,44 @@
+"""The job keys that describe an instrument walked along lines, whatever the lines lie on."""
+
+from typing import Literal
+
+from certgen.errors import InputError
+from certgen.inputs import sections
+from certgen.inputs.quantities import (
+    Angle,
+    AngleOrLength,
+    Expansion,
+    Ratio,
+    SmallLength,
+    TemperatureDifference,
+)
+from certgen.surveys.readings.keys import ReadingKeys
+
+
+class InstrumentKeys(ReadingKeys):
+    """Under `[measurement]`."""
+
+    instrument: Literal["level", "autocollimator", "laser", "cmm"] | None = None
+    resolution: AngleOrLength | None = None
+    repeatability: AngleOrLength | None = None
+    sign: Literal[1, -1] = 1
+    drift_check: bool = False
+
+
+class InstrumentUncertainty(sections.Uncertainty):
+    """Under `[uncertainty]`."""
+
+    scale: Ratio | None = None
+    step: SmallLength | None = None
+    thermal_gradient: TemperatureDifference | None = None
+    expansion: Expansion | None = None
+    drift: Angle | None = None
+
+
+def check_thickness(given: InstrumentUncertainty, item: sections.Item) -> None:
+    if given.thermal_gradient and not item.thickness:
+        raise InputError(
+            "a thermal gradient bends the item by an amount that depends on its thickness",
+            key="item.thickness",
+            remedy='Add it under [item], as in thickness = "150 mm"',
+        )

@@ -88,6 +88,12 @@ def excluded_border(standard: Standard, size: PlateSize) -> tuple[float, float] 
     return width, width
 
 
+def least_border(standard: Standard | None, size: PlateSize) -> float:
+    """The strip that need not be measured, in metres: the standard's narrowest, else 1 in or 25 mm."""
+    excluded = excluded_border(standard, size) if standard else None
+    return excluded[0] if excluded else 0.0254 if size.unit == "in" else 0.025
+
+
 def _figures(standard: Standard, size: PlateSize) -> tuple[Figures, str]:
     if size.unit == "in" and standard.data.inch:
         return standard.data.inch, "in"

@@ -116,7 +116,11 @@ def _standard(source: Text, quantity: Quantity, kind: str, lever: float) -> Cont
     """`lever` is for one SI unit. The row shows it for one of the units that the job used."""
     sensitivity = lever * parse_quantity(f"1 {quantity.unit}", kind).si
     return Contribution(
-        source, lever * quantity.si, stated=Numeral(quantity), sensitivity=sensitivity, per=_per(quantity.unit)
+        source,
+        lever * quantity.si,
+        stated=Numeral(quantity),
+        sensitivity=sensitivity,
+        per=_per(quantity.unit),
     )
 
 

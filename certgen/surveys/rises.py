@@ -28,7 +28,7 @@ class Rises:
     If one reading is uncertain by one of the survey's units, `sigmas` are their independent standard
     uncertainties, and each row of `shared` is a further effect on several at once. That unit is a slope of
     `unit_slope` radians; for points it is that many metres. `ramp` is what a drift of one radian a line adds
-    to them, and a `drift` that was measured is already taken off. Lines with one name in `zeros` share a zero.
+    to them, and a `drift` that was measured is already taken off. Lines of one name in `zeros` share a zero.
     """
 
     values: Array

@@ -79,7 +79,9 @@ WRAPPED = Concern(
 )
 STUCK = Concern(
     "stuck",
-    Phrase("The reading is stuck at {value} in steps {first} to {last}, on line {run}, while others scatter."),
+    Phrase(
+        "The reading is stuck at {value} in steps {first} to {last}, on line {run}, while others scatter."
+    ),
     Advice(
         "Check that the instrument is within its range and that no cell was copied, and measure line {line} "
         "again."

@@ -12,17 +12,15 @@ from certgen.inputs.quantities import (
     SmallLength,
     TemperatureDifference,
 )
-from certgen.surveys.readings.keys import ReadingKeys
+from certgen.surveys.readings.keys import LineKeys
 
 
-class InstrumentKeys(ReadingKeys):
+class InstrumentKeys(LineKeys):
     """Under `[measurement]`."""
 
     instrument: Literal["level", "autocollimator", "laser", "cmm"] | None = None
-    resolution: AngleOrLength | None = None
     repeatability: AngleOrLength | None = None
     sign: Literal[1, -1] = 1
-    drift_check: bool = False
 
 
 class InstrumentUncertainty(sections.Uncertainty):

@@ -78,6 +78,14 @@ class PlateDetails:
     judgement: Judgement
 
     @property
+    def plate_corner(self) -> tuple[float, float] | None:
+        """The plate's front left corner, in the pattern's coordinates."""
+        if not self.plate_size:
+            return None
+        (x, y), (length, width) = self.pattern.centre, self.plate_size
+        return x - length / 2, y - width / 2
+
+    @property
     def simulation(self) -> PlaneSimulation:
         return self.simulations[self.plane]
 

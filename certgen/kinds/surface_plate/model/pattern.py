@@ -1,13 +1,18 @@
-"""Where the stations lie, in metres from the front left corner (G): x to the right, y to the back."""
+"""Where the stations lie, in metres from the front left node (G): x to the right, y to the back."""
 
+import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
 from certgen.surveys.lines import DIAGONALS, direction
 from certgen.uncertainty.monte_carlo import Array
+
+# "spread" is the paper's: a diagonal runs from corner to corner, whatever the length of its steps.
+Placement = Literal["centred", "from-start", "spread"]
 
 # As fractions of the pattern's length and width.
 NODES = {
@@ -25,7 +30,12 @@ NODES = {
 
 @dataclass(frozen=True)
 class Pattern:
-    """Each line has stations of its own, also where lines meet: `lines` gives its slice of `x` and `y`."""
+    """Each line has stations of its own, also where lines meet: `lines` gives its slice of `x` and `y`.
+
+    `fractions` are the stations' places along each line, 0 and 1 being its end nodes. A diagonal's may stop
+    short of those or pass them. `turned` are the diagonals that were first walked the other way.
+    Points keep their own coordinates, so `length` and `width` are then only their extent.
+    """
 
     name: str
     x: Array
@@ -34,6 +44,9 @@ class Pattern:
     width: float
     lines: Mapping[str, slice] = field(default_factory=dict)
     step_lengths: Mapping[str, float] = field(default_factory=dict)
+    fractions: Mapping[str, Array] = field(default_factory=dict)
+    placement: Placement = "spread"
+    turned: Collection[str] = ()
 
     @property
     def diagonal(self) -> float:
@@ -49,6 +62,37 @@ class Pattern:
         walked = [self.steps[name] * self.step_lengths[name] for name in DIAGONALS if name in self.lines]
         return max((length - self.diagonal for length in walked), key=abs, default=0.0)
 
+    @property
+    def centre(self) -> tuple[float, float]:
+        left, front = (0.0, 0.0) if self.lines else (float(self.x.min()), float(self.y.min()))
+        return left + self.length / 2, front + self.width / 2
+
+    def placed(self, placement: Placement) -> "Pattern":
+        """The same steps, with the diagonals laid in that way."""
+        if not self.lines:
+            return self
+        fractions = {line: self._fractions(line, placement) for line in self.lines}
+        positions = []
+        for line, along in fractions.items():
+            start, end = np.array(self._ends(line)) * [self.length, self.width]
+            positions.append(start + np.outer(along, end - start))
+        x, y = np.vstack(positions).T.copy()
+        return dataclasses.replace(self, x=x, y=y, fractions=fractions, placement=placement)
+
+    def _fractions(self, line: str, placement: Placement) -> Array:
+        count = self.lines[line].stop - self.lines[line].start - 1
+        even, reach = np.linspace(0, 1, count + 1), count * self.step_lengths[line] / self.diagonal
+        if line not in DIAGONALS or placement == "spread" or math.isclose(reach, 1):
+            return even
+        held = 0.5 if placement == "centred" else float(line in self.turned)
+        return held + (even - held) * reach
+
+    def _ends(self, line: str) -> tuple[tuple[float, float], tuple[float, float]]:
+        if line[0] not in "XY":
+            return NODES[line[0]], NODES[line[1]]
+        across = (int(line[1:]) - 1) / (sum(other[0] == line[0] for other in self.lines) - 1)
+        return ((0.0, across), (1.0, across)) if line[0] == "X" else ((across, 0.0), (across, 1.0))
+
 
 def line_pattern(
     name: str,
@@ -56,25 +100,24 @@ def line_pattern(
     step: float,
     width_step: float | None = None,
     diagonal_step: float | None = None,
+    placement: Placement = "spread",
+    turned: Collection[str] = (),
 ) -> Pattern:
-    """A "union-jack" or "grid" of the given step counts. A line's stations are spread evenly along it."""
+    """A "union-jack" or "grid" of the given step counts."""
     step_by_direction = {"length": step, "width": width_step or step, "diagonal": diagonal_step or step}
     step_lengths = {line: step_by_direction[direction(line)] for line in steps}
     sides = {direction(line): count * step_lengths[line] for line, count in steps.items()}
-    positions, lines, first = [], {}, 0
+    lines, first = {}, 0
     for line, count in steps.items():
-        if line[0] in "XY":
-            across = (int(line[1:]) - 1) / (sum(other[0] == line[0] for other in steps) - 1)
-            start, end = ((0.0, across), (1.0, across)) if line[0] == "X" else ((across, 0.0), (across, 1.0))
-        else:
-            start, end = NODES[line[0]], NODES[line[1]]
-        positions.append(np.linspace(start, end, count + 1))
         lines[line] = slice(first, first + count + 1)
         first += count + 1
-    x, y = (np.vstack(positions) * [sides["length"], sides["width"]]).T.copy()
-    return Pattern(name, x, y, sides["length"], sides["width"], lines, step_lengths)
+    unplaced = np.empty(0)
+    outline = Pattern(
+        name, unplaced, unplaced, sides["length"], sides["width"], lines, step_lengths, turned=turned
+    )
+    return outline.placed(placement)
 
 
 def point_pattern(points: Array) -> Pattern:
     x, y = (points[:, :2] - points[:, :2].min(axis=0)).T.copy()
-    return Pattern("points", x, y, float(x.max()), float(y.max()))
+    return Pattern("points", x, y, float(np.ptp(x)), float(np.ptp(y)))

@@ -3,9 +3,7 @@
 from certgen.kinds.surface_plate.assessment.blunders.closure import closure_notices
 from certgen.kinds.surface_plate.assessment.blunders.first_row import first_row_notices
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.surveys.blunders.noise import Finding, noise_of
-from certgen.surveys.blunders.repeats import disagreeing_runs
-from certgen.surveys.blunders.single_runs import spikes, stuck_readings, wrapped_readings
+from certgen.surveys.blunders import line_notices, noise_of
 from certgen.surveys.survey import Survey
 from certgen.wording.notices import Notice
 
@@ -31,30 +29,14 @@ def diagnose(
     notices = _unit_notices(survey, pattern, flatness)
     if not survey.lines:
         return tuple(notices)
-    if flatness <= _ROUNDING:
-        message = "No line's readings change at all. Check that the instrument responds, and measure again."
-        notices.append(Notice("stuck", message))
     noise = noise_of(survey, uncertainty)
     zeros = first_row_notices(survey, pattern, noise, plate_size, first_row)
-    findings = [*wrapped_readings(survey, noise), *stuck_readings(survey, noise)]
-    explained = {line for finding in findings for line in finding.lines}
-    later = [*disagreeing_runs(survey, noise), *spikes(survey, noise, skip_first=bool(zeros))]
-    findings += [finding for finding in later if explained.isdisjoint(finding.lines)]
-    notices += zeros + _first_of_each_kind(findings)
+    findings = line_notices(survey, noise, flatness, bool(zeros))
+    notices += zeros + findings
     if not zeros:
         suspects = {line for finding in findings for line in finding.lines}
         notices += closure_notices(survey, pattern, noise, suspects, common_reference)
     return tuple(notices)
-
-
-def _first_of_each_kind(findings: list[Finding]) -> list[Notice]:
-    notices = []
-    for code in dict.fromkeys(finding.code for finding in findings):
-        alike = [finding for finding in findings if finding.code == code]
-        notices += [Notice(code, finding.message) for finding in alike[:_MOST_OF_A_KIND]]
-        if more := [line for finding in alike[_MOST_OF_A_KIND:] for line in finding.lines]:
-            notices.append(Notice(code, f"The same holds for {', '.join(more)}. Check the instrument."))
-    return notices
 
 
 def _unit_notices(survey: Survey, pattern: Pattern, flatness: float) -> list[Notice]:

@@ -1,4 +1,5 @@
 import re
+import runpy
 import shutil
 import string
 import tarfile
@@ -94,3 +95,19 @@ class PseudoLanguage(Language):
 @pytest.fixture(scope="session")
 def pseudo_language():
     return PseudoLanguage()
+
+
+@pytest.fixture
+def stand_in(tmp_path):
+    """Plug in an instrument of stand_ins.py: `stand_in("Elcomat", x=1.5)`."""
+    pytest.importorskip("termios", reason="pseudo-terminals need POSIX")
+    sorts, plugged = runpy.run_path(str(ROOT / "tests" / "stand_ins.py")), []
+
+    def plug_in(sort, *arguments, **state):
+        plugged.append(sorts[sort](tmp_path / f"port-{len(plugged)}", *arguments))
+        vars(plugged[-1]).update(state)
+        return plugged[-1]
+
+    yield plug_in
+    for instrument in plugged:
+        instrument.unplug()

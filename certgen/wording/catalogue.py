@@ -19,6 +19,8 @@ class Refusal(StrEnum):
     NEVER = "never"
     STRICT = "strict"
     ALWAYS = "always"
+    # No reason will do.
+    FINAL = "final"
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,7 @@ _READINGS = (
         "simulated",
         "Some readings came from the simulated instrument",
         "Measure them with a real one: simulated readings cannot be issued",
+        Refusal.FINAL,
     ),
     _note(
         "derived",
@@ -143,6 +146,7 @@ _SET_UP = (
         "A ball bar's point lies near the plane of its base, where its height is unsure",
         "Move the base away from the points",
     ),
+    _doubt("future", "The calibration is dated after today, or after its certificate", "Check the date"),
     _note("conditions", "The temperature is outside 5 to 40 °C", "Check its unit"),
     _note(
         "overdue", "An instrument was past its due date", "Check the dates of the equipment", Refusal.ALWAYS
@@ -192,7 +196,7 @@ _RECORD = (
     ),
     _advice(
         "date",
-        "The calibration is dated in the future, or years back",
+        "The calibration is dated years back",
         "Check the date",
         Refusal.STRICT,
     ),

@@ -43,7 +43,7 @@ class Notice:
         entry = CATALOGUE[self.code]
         if entry.may_decide and not self.is_decisive:
             return False
-        return entry.refusal is Refusal.ALWAYS or (strict and entry.refusal is Refusal.STRICT)
+        return strict if entry.refusal is Refusal.STRICT else entry.refusal is not Refusal.NEVER
 
     def decisive(self, is_decisive: bool = True) -> "Notice":
         return dataclasses.replace(self, is_decisive=is_decisive)

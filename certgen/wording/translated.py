@@ -1,7 +1,7 @@
 """A language from gettext catalogues, with Babel's customs for numbers, dates and lists."""
 
 import gettext
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -24,13 +24,15 @@ MAXIMUM_CHARACTERS = 2_000_000
 # Counts that take every plural form of any language.
 _TRIED_COUNTS = (*range(200), 1_000_000)
 
+_compiled = lru_cache(maxsize=16)(gettext.c2py)
+
 Identity = tuple[str | None, str]
 
 
 @dataclass(frozen=True)
 class _Translation:
     forms: tuple[str, ...]
-    form_for: Callable[[int], int]
+    plural_rule: str
 
 
 class Translated(Language):
@@ -48,7 +50,7 @@ class Translated(Language):
         if translation is None:
             return super().pattern(phrase, count)
         has_forms = count is not None and len(translation.forms) > 1
-        return translation.forms[translation.form_for(abs(count or 0)) if has_forms else 0]
+        return translation.forms[_compiled(translation.plural_rule)(abs(count or 0)) if has_forms else 0]
 
     def day(self, day: date) -> str:
         return format_date(day, "long", self._locale) if self._locale else super().day(day)
@@ -137,8 +139,7 @@ def _parsed(name: str, text: str) -> Catalog:
 def _translations(name: str, catalogue: Catalog) -> dict[Identity, _Translation]:
     """As in gettext, an entry that is empty or marked fuzzy is not used."""
     try:
-        form_for = gettext.c2py(catalogue.plural_expr)
-        needed = 1 + max(map(form_for, _TRIED_COUNTS))
+        needed = 1 + max(map(_compiled(catalogue.plural_expr), _TRIED_COUNTS))
     except (ValueError, ArithmeticError) as error:
         raise InputError("has a faulty Plural-Forms header", file=name, remedy="Correct it") from error
     found = {}
@@ -148,7 +149,7 @@ def _translations(name: str, catalogue: Catalog) -> dict[Identity, _Translation]
             if message.pluralizable and (len(forms) < needed or not all(forms)):
                 raise _fault(name, message, f"needs {needed} plural forms", "Give them all")
             _check_places(name, message, forms)
-            found[identity(message)] = _Translation(forms, form_for)
+            found[identity(message)] = _Translation(forms, catalogue.plural_expr)
     return found
 
 

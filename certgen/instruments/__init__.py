@@ -1,0 +1,1 @@
+"""Readings straight from an instrument on a serial line. No driver has met real hardware."""

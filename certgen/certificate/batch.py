@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from certgen import kinds
+from certgen.certificate import engines
 from certgen.certificate.completeness import Gap, draft_reasons
 from certgen.certificate.render import check_ending, is_format, render
 from certgen.errors import InputError
@@ -90,9 +91,7 @@ def render_job(job: Path, path: Path, progress: Progress | None = None) -> Outco
 
 def render_jobs(tasks: Sequence[Task]) -> Iterator[Outcome]:
     """Each job's outcome, in order. A job that fails does not stop the rest."""
-    from certgen.certificate.pdf import load_weasyprint
-
-    load_weasyprint()  # so that a missing library is reported once
+    engines.chosen()  # so that a missing library is reported once
     workers = min(available_cores(), len(tasks) // _JOBS_A_WORKER, _MOST_WORKERS)
     if workers < 2:
         yield from map(_attempt, tasks)

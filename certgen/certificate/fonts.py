@@ -1,53 +1,110 @@
-"""Fonts cut down to a page's characters and embedded, so that it looks the same everywhere."""
+"""Fonts cut down to a page's characters and embedded, so that it looks the same everywhere.
 
-import io
-from functools import cache, lru_cache
-from pathlib import Path
+The family Certificate is Source Sans. What that lacks goes to the family Certificate Fallback: the lab's own
+fonts, and then DejaVu Sans, which has Hebrew and Arabic. The rest is left to the system's fonts.
+"""
 
-from fontTools import subset
-from fontTools.ttLib import TTFont
+import base64
+import html
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Set
 
 from certgen.drawing import typeface
-from certgen.drawing.canvas import data_uri
+from certgen.drawing.typeface import Font, supplied
+from certgen.errors import InputError
+from certgen.inputs.files import SourceFile
 
-# Always included, so that most certificates share one cached subset.
-_USUAL = frozenset(range(0x20, 0x17F)) | frozenset(map(ord, "–—‘’“”•…′″−∞≤≥√ΔΦαδλμνσχ▲▼\u2009\u202f"))
+_FONTS_GO_HERE = '<style id="fonts">'
 _FACES = (
     (typeface.REGULAR, "font-weight: 400"),
     (typeface.SEMIBOLD, "font-weight: 600"),
     (typeface.ITALIC, "font-style: italic"),
 )
+# Source Sans is set without ligatures, which would spoil a search of the PDF's text.
+_PLAIN_FEATURES = ("kern", "mark", "mkmk", "ccmp", "locl")
+# The engines write these themselves: page numbers, bullets, hyphens and ellipses.
+_UNWRITTEN = frozenset("0123456789 •-‐…")
+# Whichever font sets a word also sets the spaces, joiners and marks in it.
+_WITHIN_WORDS = frozenset(" \u00a0\u200b\u200c\u200d\u200e\u200f\u25cc")
+# PlutoPrint can tell a PDF's reader which letter a joined shape is only by these code points.
+_ARABIC_SHAPES = frozenset(map(chr, (*range(0xFB50, 0xFC00), *range(0xFE70, 0xFEFD))))
+_DATA = re.compile(r"base64,[A-Za-z0-9+/=]+")
+_EMBEDDED_FONT = re.compile(r"""url\(["']?data:(?:font|application)/[^,]*base64,([A-Za-z0-9+/=]+)""")
+_CSS_ESCAPE = re.compile(r"\\(10[0-9A-Fa-f]{4}|0?[0-9A-Fa-f]{1,5})")
+_BOLD = 600
 
 
-def font_faces(text: str) -> str:
-    """Return the CSS rules of the families Certificate and Certificate Fallback for this text."""
-    characters = frozenset(map(ord, set(text)))
-    rules = [_rule("Certificate", path, face, _USUAL | characters) for path, face in _FACES]
-    lacking = (characters - _covered(typeface.REGULAR)) & _covered(typeface.FALLBACK)
-    if lacking:
-        rules.append(_rule("Certificate Fallback", typeface.FALLBACK, "font-weight: 400", lacking))
+def with_fonts(page: str, lab_files: Mapping[str, SourceFile] | None = None) -> str:
+    """The page with its fonts inside, if it has a place for them, as those that extend document.html do."""
+    if _FONTS_GO_HERE not in page:
+        return page
+    return page.replace(_FONTS_GO_HERE, _FONTS_GO_HERE + font_faces(page, lab_files), 1)
+
+
+def font_faces(page: str, lab_files: Mapping[str, SourceFile] | None = None) -> str:
+    """The CSS rules of both families for this page."""
+    text = "".join(_characters(page))
+    cases = text + text.upper() + text.lower()  # for text-transform
+    wanted = _UNWRITTEN.union(cases, *(unicodedata.normalize(form, cases) for form in ("NFC", "NFD")))
+    rules = [supplied(path).rule("Certificate", face, wanted, _PLAIN_FEATURES) for path, face in _FACES]
+    lacking = wanted - supplied(typeface.SEMIBOLD).characters
+    own = [_lab_font(file) for name, file in sorted((lab_files or {}).items()) if name.startswith("fonts/")]
+    for weight, last in ((400, typeface.FALLBACK), (_BOLD, typeface.FALLBACK_BOLD)):
+        nearest = sorted(own, key=lambda font: (font.is_italic, abs(font.weight - weight)))
+        rules += _fallbacks([*nearest, supplied(last), supplied(typeface.FALLBACK)], weight, lacking)
     return "\n".join(rules)
 
 
-def _rule(family: str, path: Path, face: str, characters: frozenset[int]) -> str:
-    source = _subset(path, characters & _covered(path))
-    return f'@font-face {{ font-family: "{family}"; {face}; src: url("{source}") }}'
+def _fallbacks(fonts: list[Font], weight: int, lacking: Set[str]) -> Iterator[str]:
+    """Each character goes to the first font that has it."""
+    for font in fonts:
+        if any(map(_is_drawn, held := lacking & font.characters)):
+            lacking = lacking - held
+            is_arabic = any(unicodedata.bidirectional(character) == "AL" for character in held)
+            held = (held | _WITHIN_WORDS | (_ARABIC_SHAPES if is_arabic else set())) & font.characters
+            codes = ",".join(f"U+{ord(character):X}" for character in sorted(held))
+            yield font.rule("Certificate Fallback", f"font-weight: {weight}; unicode-range: {codes}", held)
 
 
-@cache
-def _covered(path: Path) -> frozenset[int]:
-    with TTFont(path, lazy=True) as font:
-        return frozenset(font.getBestCmap())
+def _lab_font(file: SourceFile) -> Font:
+    if not (font := Font(file.content)).is_usable:
+        raise InputError(
+            "is damaged, or is not a TrueType or OpenType font with outlines",
+            file=file.name,
+            key="lab.fonts",
+            remedy="Copy the font into the folder again, or take it out",
+        )
+    return font
 
 
-@lru_cache(maxsize=16)
-def _subset(path: Path, characters: frozenset[int]) -> str:
-    options = subset.Options(hinting=False, layout_features=["kern", "mark", "ccmp", "locl"])
-    options.drop_tables += ["FFTM"]
-    subsetter = subset.Subsetter(options)
-    subsetter.populate(unicodes=characters)
-    stream = io.BytesIO()
-    with TTFont(path, lazy=True, recalcBBoxes=False, recalcTimestamp=False) as font:
-        subsetter.subset(font)
-        font.save(stream)
-    return data_uri("font/ttf", stream.getvalue())
+def left_to_the_system(page: str) -> list[str]:
+    """The page's characters, in order, that none of the fonts inside it holds."""
+    held: set[str] = set()
+    for encoded in _EMBEDDED_FONT.findall(page):
+        held |= Font(base64.b64decode(encoded + "==")).characters
+    return [
+        character
+        for character in _characters(page)
+        if _is_drawn(character) and character not in held and not held >= _parts(character)
+    ]
+
+
+def _parts(character: str) -> set[str]:
+    return set(unicodedata.normalize("NFD", character))
+
+
+def _characters(page: str) -> list[str]:
+    text = html.unescape(_DATA.sub("", page))
+    escaped = "".join(chr(int(code, 16)) for code in _CSS_ESCAPE.findall(" ".join(_styles(text))))
+    return [each for each in dict.fromkeys(text + escaped) if unicodedata.category(each) != "Cs"]
+
+
+def _styles(page: str) -> list[str]:
+    return re.findall(r"(?s)<style.*?</style>", page)
+
+
+def _is_drawn(character: str) -> bool:
+    """Spaces, marks of direction and selectors of variants need no shape."""
+    is_selector = "VARIATION SELECTOR" in unicodedata.name(character, "")
+    return not (character.isspace() or is_selector or unicodedata.category(character) == "Cf")

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from PIL import Image, ImageOps
 
-from certgen.drawing.canvas import data_uri
+from certgen.drawing import data_uri
 from certgen.errors import InputError
 from certgen.inputs.files import SourceFile
 

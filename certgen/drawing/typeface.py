@@ -10,7 +10,6 @@ from pathlib import Path
 import uharfbuzz
 
 MILLIMETRES_PER_POINT = 25.4 / 72
-FAMILY, FALLBACK_FAMILY = "Certificate", "Certificate Fallback"
 
 
 def _folder(package: str) -> Path:
@@ -48,6 +47,19 @@ class Font:
     def _shaper(self) -> uharfbuzz.Font:
         return uharfbuzz.Font(self.face)
 
+    @property
+    def is_usable(self) -> bool:
+        has_outlines = any(self.face.reference_table(table).data for table in ("glyf", "CFF ", "CFF2"))
+        return bool(self.face.count and has_outlines and self.characters)
+
+    @property
+    def weight(self) -> float:
+        return float(self._shaper.get_style_value(uharfbuzz.StyleTag.WEIGHT))
+
+    @property
+    def is_italic(self) -> bool:
+        return bool(self._shaper.get_style_value(uharfbuzz.StyleTag.ITALIC))
+
     def width(self, text: str) -> float:
         """In ems, with kerning and joining."""
         buffer = uharfbuzz.Buffer()
@@ -56,11 +68,18 @@ class Font:
         uharfbuzz.shape(self._shaper, buffer)
         return float(sum(place.x_advance for place in buffer.glyph_positions or ()) / self.face.upem)
 
-    def rule(self, family: str, descriptors: str, characters: Iterable[str]) -> str:
-        """A CSS rule that holds these characters, with the features that their scripts need, as to join."""
+    def rule(
+        self, family: str, descriptors: str, characters: Iterable[str], features: Iterable[str] = ()
+    ) -> str:
+        """A CSS rule that holds these characters; by default with every feature that their scripts need."""
         wanted = uharfbuzz.SubsetInput()
         wanted.unicode_set.update(set(map(ord, characters)))
         wanted.flags = uharfbuzz.SubsetFlags.NO_HINTING | uharfbuzz.SubsetFlags.NOTDEF_OUTLINE
+        if features:
+            wanted.layout_feature_tag_set.clear()
+            wanted.layout_feature_tag_set.update({int.from_bytes(tag.encode()) for tag in features})
+        if self.face.has_var_data:
+            wanted.pin_all_axes_to_default(self.face)
         subset = base64.b64encode(uharfbuzz.subset(self.face, wanted).blob.data).decode("ascii")
         source = f'url("data:font/ttf;base64,{subset}")'
         return f'@font-face {{ font-family: "{family}"; {descriptors}; src: {source} }}'

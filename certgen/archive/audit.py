@@ -3,18 +3,29 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Row, Table, func, select, text
+from sqlalchemy import Connection, Row, Table, func, inspect, select, text
 
-from certgen.archive.chain import START, Entry, Rows, file_hashes, latest_valid, read_entry, rows_of, sha256
+from certgen.archive.chain import (
+    START,
+    Entry,
+    Rows,
+    file_hashes,
+    latest_valid,
+    read_entry,
+    rows_of,
+    sha256,
+    subject_of,
+)
 from certgen.archive.database import Archive, DamagedArchive
 from certgen.archive.schema import (
+    INDEXES,
     UNCHANGEABLE,
-    VERSION_TABLE,
     certificates,
     equipment,
     events,
     files,
     latest,
+    marks,
     metadata,
 )
 
@@ -23,18 +34,16 @@ def check_events(connection: Connection, rows: Sequence[Row[Any]]) -> list[str]:
     """Consecutive events: their links, their hashes, their index rows and their files."""
     faults, intact = check_links(connection, rows)
     stored: dict[tuple[Table, int], list[dict[str, Any]]] = {}
-    for table in (certificates, equipment):
+    for table in INDEXES:
         query = select(table).where(table.c.sequence.between(rows[0].sequence, rows[-1].sequence))
         for found in connection.execute(query):
             stored.setdefault((table, found.sequence), []).append(found._asdict())
     items: set[str] = set()
     for entry, expected in intact:
-        for table in (certificates, equipment):
+        for table in INDEXES:
             held, wanted = stored.get((table, entry["sequence"]), []), expected[table]
             if len(held) != len(wanted) or any(one not in held for one in wanted):
-                faults.append(
-                    f"Certificate {entry['number']}: its row in the table `{table.name}` was changed."
-                )
+                faults.append(f"{subject_of(entry)}: its row in the table `{table.name}` was changed.")
         items.update(certificate["item"] for certificate in expected[certificates])
     faults += _check_files(connection, [entry for entry, _ in intact])
     faults += _check_latest(connection, sorted(items))
@@ -82,7 +91,7 @@ def _check_files(connection: Connection, entries: list[Entry]) -> Iterator[str]:
         for description, digest in file_hashes(entry).items():
             if not intact.get(digest):
                 fault = "changed" if digest in intact else "removed"
-                yield f"Certificate {entry['number']}: {description} was {fault}."
+                yield f"{subject_of(entry)}: {description} was {fault}."
 
 
 def _check_latest(connection: Connection, items: list[str]) -> Iterator[str]:
@@ -105,6 +114,7 @@ def check_structure(archive: Archive) -> Iterator[str]:
     owners = {
         certificates: [events.c.sequence == certificates.c.sequence],
         equipment: [events.c.sequence == equipment.c.sequence],
+        marks: [events.c.sequence == marks.c.sequence],
         latest: [certificates.c.sequence == latest.c.sequence, certificates.c.item == latest.c.item],
     }
     for table, match in owners.items():
@@ -115,9 +125,12 @@ def check_structure(archive: Archive) -> Iterator[str]:
             yield f"The table `{table.name}` has {count} row(s) that belong to no event."
 
     # The files are left to their hashes: checking them here would keep writers waiting.
-    for name in sorted({*metadata.tables, VERSION_TABLE} - {files.name}) if archive.is_sqlite else ():
+    with archive.reading() as connection:
+        tables = {*metadata.tables, *inspect(connection).get_table_names()}
+    for name in sorted(tables - {files.name}) if archive.is_sqlite else ():
+        quoted = archive.engine.dialect.identifier_preparer.quote(name)
         with archive.reading() as connection:
-            finding = connection.exec_driver_sql(f"PRAGMA integrity_check({name})").scalar()
+            finding = connection.exec_driver_sql(f"PRAGMA integrity_check({quoted})").scalar()
         if finding != "ok":
             yield f"The table `{name}` is damaged: {' '.join(str(finding).split())[:200]}"
 

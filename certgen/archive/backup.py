@@ -4,10 +4,18 @@ import os
 import tempfile
 from pathlib import Path
 
+from sqlalchemy import Connection, MetaData, Table, insert, select
+
+from certgen.archive.addresses import resolve
 from certgen.archive.audit import check_links
 from certgen.archive.chain import Head, batches, file_hashes, head, insert_events, read_file, store_file
-from certgen.archive.database import RESTORE, Archive, DamagedArchive, open_archive, resolve
+from certgen.archive.copies import mark_as_copy
+from certgen.archive.database import RESTORE, Archive, DamagedArchive, open_archive
+from certgen.archive.schema import VERSION_TABLE, metadata
 from certgen.errors import InputError
+
+# Who is signed in, and who has lately tried to, belongs to the running server.
+_TRANSIENT = ("sessions", "attempts")
 
 
 def backup(archive: Archive, destination: str | Path) -> Head:
@@ -37,11 +45,17 @@ def backup(archive: Archive, destination: str | Path) -> Head:
 
 
 def _copy(archive: Archive, destination: str | Path) -> Head:
-    with archive.reading() as source:
-        last = head(source)
     with open_archive(destination) as copy, copy.writing() as target:
         if head(target).events:
             raise InputError(f"{copy.name}: this archive already holds certificates. Name an empty database.")
+        tables = _tables_off_the_chain(target)
+        with archive.reading() as source:
+            last = head(source)
+            rows_by_table = {table: source.execute(select(table)).mappings().all() for table in tables}
+        for table, stored in rows_by_table.items():
+            if stored:
+                target.execute(insert(table), [dict(row) for row in stored])
+        mark_as_copy(target, archive)
         for rows in batches(archive, last.events):
             with archive.reading() as source:
                 faults, intact = check_links(source, rows)
@@ -54,3 +68,13 @@ def _copy(archive: Archive, destination: str | Path) -> Head:
                     store_file(target, content)
             insert_events(target, [(entry, row.entry) for (entry, _), row in zip(intact, rows, strict=True)])
     return last
+
+
+def _tables_off_the_chain(connection: Connection) -> list[Table]:
+    """What the migrations have made for other packages, such as the accounts."""
+    found = MetaData()
+    found.reflect(connection)
+    known = {*metadata.tables, VERSION_TABLE}
+    return [
+        each for each in found.sorted_tables if each.name not in known and not each.name.endswith(_TRANSIENT)
+    ]

@@ -8,21 +8,35 @@ Everything here is stored format: `verify` derives the same rows again from the 
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Row, Select, Table, delete, func, insert, select
+from sqlalchemy import ColumnElement, Connection, Row, Select, Table, delete, func, insert, or_, select
 
 from certgen.archive.database import RESTORE, Archive, DamagedArchive
-from certgen.archive.schema import certificates, endings, equipment, events, files, latest
+from certgen.archive.schema import INDEXES, certificates, equipment, events, files, latest, marks
 
 Entry = dict[str, Any]
 Rows = dict[Table, list[dict[str, Any]]]
 
-FORMAT = 1
+FORMAT = 2
 START = "0" * 64
 BATCH = 100
 # PostgreSQL cannot index a much longer value.
 _LONGEST_KEY = 400
+
+# The topics of `marks`: a certificate whose status the event sets; a hash of readings; one of the originals.
+STANDING, READINGS, ORIGINALS = "standing", "readings", "originals"
+
+# The last event, if any, that superseded, withdrew or reinstated a certificate.
+standings = events.alias("standings")
+WITH_STANDING = standings.c.sequence == (
+    select(func.max(marks.c.sequence))
+    .where(marks.c.topic == STANDING, marks.c.value == certificates.c.number)
+    .correlate(certificates)
+    .scalar_subquery()
+)
+IS_VALID = or_(standings.c.sequence.is_(None), standings.c.action == "reinstate")
 
 
 def sha256(content: bytes) -> str:
@@ -52,8 +66,9 @@ def file_hashes(entry: Entry) -> dict[str, str]:
     """Each file that an event names, under the words that describe it."""
     certificate = entry["certificate"]
     if certificate is None:
-        return {}
+        return {f"the file {name}": digest for name, digest in entry.get("files", {}).items()}
     return {
+        **{f"the file {name}": digest for name, digest in certificate.get("accounts", {}).items()},
         "the PDF": certificate["pdf_sha256"],
         "the results": certificate["results_sha256"],
         **{f"the input {name}": digest for name, digest in certificate["inputs"].items()},
@@ -61,14 +76,36 @@ def file_hashes(entry: Entry) -> dict[str, str]:
     }
 
 
+def subject_of(entry: Entry) -> str:
+    """How a finding names an event."""
+    if entry["certificate"]:
+        return f"Certificate {entry['number']}"
+    return f"Event {entry['sequence']} ({entry['action']}, {entry['number']})"
+
+
+def marks_of(entry: Entry) -> list[dict[str, Any]]:
+    found = {(STANDING, entry["number"] if entry["action"] == "reinstate" else entry["ends"])}
+    if certificate := entry["certificate"]:
+        # The first format does not say which of its inputs hold the readings.
+        inputs = [digest for name, digest in certificate["inputs"].items() if name != "job.toml"]
+        found.update((READINGS, digest) for digest in certificate.get("readings", inputs))
+        found.add((ORIGINALS, fingerprint(certificate["originals"])))
+    return [
+        {"sequence": entry["sequence"], "topic": topic, "value": value} for topic, value in found if value
+    ]
+
+
 def rows_of(entry: Entry, text: str) -> Rows:
     """The rows that hold and index an event, given its entry and that entry's stored text."""
     sequence, certificate = entry["sequence"], entry["certificate"]
     event = {key: entry[key] for key in ("sequence", "action", "number", "ends")}
+    if entry.get("ends_again"):
+        event["ends"] = None
     rows = {
         events: [event | {"entry": text, "sha256": sha256(text.encode())}],
         certificates: [],
         equipment: [],
+        marks: marks_of(entry),
     }
     if certificate is None:
         return rows
@@ -103,30 +140,41 @@ def read_entry(text: str, digest: str, number: str) -> Entry:
         entry = json.loads(text) if isinstance(text, str) and sha256(text.encode()) == digest else None
     except ValueError:
         entry = None
-    if not isinstance(entry, dict) or entry.get("format") != FORMAT:
+    if not isinstance(entry, dict) or entry.get("format") not in (1, FORMAT):
         raise DamagedArchive(f"The archive's record of {number} was changed or removed. {RESTORE}")
     return entry
 
 
-def append(connection: Connection, event: Entry, contents: Iterable[bytes] = ()) -> None:
+def now() -> str:
+    return f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
+
+
+def new_event(action: str, number: str, by: str, reason: str | None, **more: Any) -> Entry:
+    common = {"action": action, "number": number, "by": by, "at": now(), "reason": reason}
+    return common | {"ends": None, "certificate": None} | more
+
+
+def append(connection: Connection, event: Entry, contents: Iterable[bytes] = ()) -> Entry:
     """Add an event and its files to the end of the chain, in the writer's transaction."""
     last = head(connection)
     entry = event | {"format": FORMAT, "sequence": last.events + 1, "previous": last.sha256}
     for content in contents:
         store_file(connection, content)
     insert_events(connection, [(entry, to_json(entry))])
+    return entry
 
 
 def insert_events(connection: Connection, entries: Sequence[tuple[Entry, str]]) -> None:
     """Store entries, each given with its text, and index them."""
     derived = [rows_of(entry, text) for entry, text in entries]
-    for table in (events, certificates, equipment):
+    for table in (events, *INDEXES):
         if rows := [row for each in derived for row in each[table]]:
             connection.execute(insert(table), rows)
     numbers = {entry[key] for entry, _ in entries for key in ("number", "ends")} - {None}
     items = list(connection.scalars(select(certificates.c.item).where(certificates.c.number.in_(numbers))))
-    connection.execute(delete(latest).where(latest.c.item.in_(items)))
-    connection.execute(insert(latest).from_select(["item", "sequence", "due"], latest_valid(items)))
+    if items:
+        connection.execute(delete(latest).where(latest.c.item.in_(items)))
+        connection.execute(insert(latest).from_select(["item", "sequence", "due"], latest_valid(items)))
 
 
 def store_file(connection: Connection, content: bytes) -> None:
@@ -147,14 +195,14 @@ def read_file(connection: Connection, digest: str, description: str) -> bytes:
     return content
 
 
-def latest_valid(items: list[str]) -> Select[Any]:
+def latest_valid(items: list[str], *conditions: ColumnElement[bool]) -> Select[Any]:
     """What the table ``latest`` must hold for these items."""
     newest_first = (certificates.c.calibrated.desc(), certificates.c.sequence.desc())
     rank = func.row_number().over(partition_by=certificates.c.item, order_by=newest_first).label("rank")
-    is_ended = select(endings.c.sequence).where(endings.c.ends == certificates.c.number).exists()
     ranked = (
         select(certificates.c.item, certificates.c.sequence, certificates.c.due, rank)
-        .where(certificates.c.item.in_(items), ~is_ended)
+        .select_from(certificates.outerjoin(standings, WITH_STANDING))
+        .where(certificates.c.item.in_(items), IS_VALID, *conditions)
         .subquery()
     )
     return select(ranked.c.item, ranked.c.sequence, ranked.c.due).where(ranked.c.rank == 1)

@@ -1,49 +1,63 @@
 """What differs between a certificate and its replacement, in words for the customer."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from certgen.archive import sentences
 from certgen.archive.records import Record, as_printed
+from certgen.archive.summary import summarise
+from certgen.conformity.printing import DECISION_WORDS
+from certgen.evaluation import Evaluation
+from certgen.wording.phrases import Numeral, Text
 
 MOST_CHANGES = 30
 _LONGEST_VALUE = 120
 
 
 def describe_changes(
-    original: Record,
-    old_files: Mapping[str, bytes],
-    new_files: Mapping[str, bytes],
-    summary: Mapping[str, Any],
-) -> tuple[str, ...]:
-    """``summary`` is the replacement's part of its entry. Results come first, so they are never cut off."""
+    original: Record, old_files: Mapping[str, bytes], new_files: Mapping[str, bytes], evaluation: Evaluation
+) -> tuple[Text, ...]:
+    """Results come first, so they are never cut off."""
     old_job, new_job = (
         dict(_flatten(tomllib.loads(each["job.toml"].decode()))) for each in (old_files, new_files)
     )
     for job in (old_job, new_job):
         job.pop("certificate.number", None)
+    summary = summarise(evaluation)
+    labels: dict[str, Text] = {
+        **{f"result {result['name']}": result["label"] for result in original.results},
+        **{f"result {result.name}": result.label for result in evaluation.results},
+        "decision": sentences.THE_DECISION(),
+        "grade": sentences.THE_GRADE(),
+    }
     changes = [
         *_differences(
             _outcome(original.results, original.unit, original.decision, original.grade),
             _outcome(summary["results"], summary["unit"], summary["decision"], summary["grade"]),
+            labels,
         ),
         *(
-            f"The contents of {name} changed."
+            sentences.FILE_CHANGED(name=name)
             for name, content in new_files.items()
             if name != "job.toml" and old_files.get(name, content) != content
         ),
-        *_differences(old_job, new_job),
+        *_differences(old_job, new_job, {}),
     ]
     if len(changes) > MOST_CHANGES:
-        changes[MOST_CHANGES:] = [f"{len(changes) - MOST_CHANGES} more entries of the job changed."]
-    return tuple(changes) or ("No input and no result changed.",)
+        changes[MOST_CHANGES:] = [sentences.MORE_CHANGES(count=len(changes) - MOST_CHANGES)]
+    return tuple(changes) or (sentences.NO_CHANGE(),)
 
 
-def _outcome(results: Any, unit: str, decision: str | None, grade: str | None) -> dict[str, str]:
-    outcome = {result["label"]: as_printed(result, unit) for result in results}
-    return outcome | {
-        name: value for name, value in (("The decision", decision), ("The grade", grade)) if value
-    }
+def _outcome(
+    results: Sequence[dict[str, Any]], unit: str, decision: str | None, grade: str | None
+) -> dict[str, Text]:
+    outcome: dict[str, Text] = {f"result {each['name']}": Numeral(as_printed(each, unit)) for each in results}
+    if decision:
+        outcome["decision"] = DECISION_WORDS[decision]
+    if grade:
+        outcome["grade"] = grade
+    return outcome
 
 
 def _flatten(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
@@ -59,15 +73,19 @@ def _flatten(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
         yield key, str(value).lower()
 
 
-def _differences(old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[str]:
+def _differences(
+    old: Mapping[str, Text], new: Mapping[str, Text], labels: Mapping[str, Text]
+) -> Iterator[Text]:
     for key in {**old, **new}:
+        name = labels.get(key, key)
         if key not in old:
-            yield f"{key} was added: {_short(new[key])}."
+            yield sentences.ADDED(name=name, new=_short(new[key]))
         elif key not in new:
-            yield f"{key} was removed; it was {_short(old[key])}."
+            yield sentences.REMOVED(name=name, old=_short(old[key]))
         elif old[key] != new[key]:
-            yield f"{key} changed from {_short(old[key])} to {_short(new[key])}."
+            yield sentences.CHANGED(name=name, old=_short(old[key]), new=_short(new[key]))
 
 
-def _short(value: str) -> str:
-    return value if len(value) <= _LONGEST_VALUE else f"{value[:_LONGEST_VALUE]}…”"
+def _short(value: Text) -> Text:
+    is_long = isinstance(value, str) and len(value) > _LONGEST_VALUE
+    return f"{str(value)[:_LONGEST_VALUE]}…”" if is_long else value

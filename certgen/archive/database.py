@@ -1,22 +1,25 @@
 """Opening an archive, its transactions, and database faults as plain errors."""
 
 import os
+import shutil
 import sqlite3
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
-import platformdirs
-from sqlalchemy import URL, Connection, Engine, create_engine, event, func, inspect, make_url, select, text
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy import URL, Connection, Engine, create_engine, event, func, insert, inspect, select, text
+from sqlalchemy.exc import DBAPIError
 
-from certgen.archive.schema import REVISIONS, VERSION_TABLE, events
+from certgen.archive.addresses import resolve
+from certgen.archive.schema import REVISIONS, VERSION_TABLE, events, home
 from certgen.errors import InputError
 
 # Seconds to wait for a lock while no other writer gets anything done either.
 PATIENCE = 30.0
 _WRITERS_LOCK = int.from_bytes(b"certgen")
+_ISSUERS_LOCK = int.from_bytes(b"numbers")
 RESTORE = "Run `certgen verify`, keep the damaged archive as evidence, and restore the latest backup."
 
 
@@ -28,17 +31,23 @@ class LockedArchive(InputError):
     """Another program holds the archive and does not let go."""
 
 
+class ReadOnlyArchive(InputError):
+    """This user may not write to it."""
+
+
 class DamagedArchive(InputError):
     """The database, or a record in it, is not as it was written."""
 
 
 class Archive:
-    """An open archive. Threads may share it."""
+    """An open archive. Threads may share it. `is_new` says that opening it created it."""
 
     def __init__(self, engine: Engine, name: str) -> None:
         self.engine = engine
         self.name = name
         self.is_sqlite = engine.dialect.name == "sqlite"
+        self.is_new = False
+        self.leftovers = ExitStack()
 
     def __enter__(self) -> Self:
         return self
@@ -48,6 +57,7 @@ class Archive:
 
     def close(self) -> None:
         self.engine.dispose()
+        self.leftovers.close()
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -67,6 +77,35 @@ class Archive:
             self.revision(connection)
             yield connection
             connection.commit()
+
+    @contextmanager
+    def numbering(self) -> Iterator[None]:
+        """A turn at the next number, for which only other issuers wait.
+
+        It only saves rendering a number that another takes meanwhile. So where the turn does not come, or the
+        system has no such lock, the caller goes on without: `writing` is what keeps numbers single.
+        """
+        with ExitStack() as turn:
+            if self.is_sqlite:
+                from filelock import FileLock
+
+                with suppress(OSError, NotImplementedError):
+                    turn.enter_context(FileLock(f"{self.name}.lock", timeout=4 * PATIENCE))
+            else:
+                connection = turn.enter_context(self._connect())
+                with suppress(DBAPIError):
+                    connection.exec_driver_sql(f"SET LOCAL lock_timeout = {round(4000 * PATIENCE)}")
+                    connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
+                    connection.execute(select(func.pg_advisory_xact_lock(_ISSUERS_LOCK)))
+            yield
+
+    def place(self, connection: Connection) -> str:
+        """What tells this database from a copy of it elsewhere, by whatever address it was reached."""
+        if self.is_sqlite:
+            return os.path.normcase(os.path.realpath(self.name))
+        # A dump that is restored makes the table anew, under another identifier.
+        where = "SELECT current_database(), 'events'::regclass::oid"
+        return "PostgreSQL database {}, table {}".format(*connection.exec_driver_sql(where).one())
 
     def revision(self, connection: Connection) -> str | None:
         """The stored format, None for an empty database; refuses one that this release cannot read."""
@@ -146,38 +185,52 @@ def open_archive(location: str | Path | None = None, *, create: bool = True) -> 
         if revision is None and not create:
             raise missing
         if revision != REVISIONS[-1]:
-            from certgen.archive.migrations import upgrade
-
-            with archive.writing() as connection:
-                upgrade(connection)
+            _bring_up_to_date(archive, revision)
     except BaseException:
         archive.close()
         raise
     return archive
 
 
-def resolve(location: str | Path | None) -> tuple[URL, str]:
-    """The database's URL, and a name for it that holds no password."""
-    given = str(location or os.environ.get("CERTGEN_ARCHIVE") or "")
-    if "://" in given:
-        refusal = InputError(
-            "The archive's URL is not understood. Give a file's path, or postgresql://USER@HOST/DATABASE."
-        )
-        try:
-            url = make_url(given)
-        except (ArgumentError, ValueError):
-            raise refusal from None
-        if url.get_backend_name() in ("postgresql", "postgres"):
-            if "@" in (url.host or ""):
-                raise InputError("The archive's URL holds two @ signs. In a password, write @ as %40.")
-            public = URL.create("postgresql", url.username, None, url.host, url.port, url.database)
-            return url.set(drivername="postgresql+psycopg"), str(public)
-        if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
-            raise refusal
-        given = str(url.database)
-    path = Path(given) if given else platformdirs.user_data_path("certgen", appauthor=False) / "archive.db"
-    name = str(path.expanduser().absolute())
-    return URL.create("sqlite", database=name), name
+def _bring_up_to_date(archive: Archive, revision: str | None) -> None:
+    try:
+        _migrate(archive)
+    except ReadOnlyArchive as error:
+        if revision is None:
+            raise
+        if not archive.is_sqlite:
+            raise ReadOnlyArchive(
+                f"{archive.name}: the archive is from an earlier release, and this role may not update it. "
+                "Run `certgen list` once as the role that created it. The archive was not changed."
+            ) from error
+        _read_from_a_copy(archive)
+
+
+def _migrate(archive: Archive) -> None:
+    from certgen.archive.migrations import upgrade
+
+    with archive.writing() as connection:
+        archive.is_new = archive.revision(connection) is None
+        upgrade(connection)
+        if connection.scalar(select(home.c.place)) is None:
+            connection.execute(insert(home), {"place": archive.place(connection)})
+
+
+def _read_from_a_copy(archive: Archive) -> None:
+    """An earlier release's file on read-only media is migrated in a temporary folder."""
+    archive.engine.dispose()
+    try:
+        folder = archive.leftovers.enter_context(tempfile.TemporaryDirectory(prefix="certgen-"))
+        copy = shutil.copyfile(archive.name, Path(folder, "archive.db"))
+    except OSError as error:
+        raise InputError(
+            f"{archive.name}: this read-only archive is from an earlier release, and no copy could be made "
+            f"to read it from ({error.strerror}). Copy it to a place where you may write."
+        ) from error
+    archive.engine = _sqlite_engine(URL.create("sqlite", database=str(copy)))
+    _migrate(archive)
+    archive.engine.dispose()
+    event.listen(archive.engine, "connect", lambda driver, _: driver.execute("PRAGMA query_only = ON"))
 
 
 def _sqlite_engine(url: URL) -> Engine:
@@ -195,11 +248,14 @@ def _sqlite_engine(url: URL) -> Engine:
 
 
 def _postgresql_engine(url: URL) -> Engine:
-    options = f"{url.query.get('options', '')} -c lock_timeout={round(PATIENCE * 1000)}"
+    # No `options` are passed: they would take the place of PGOPTIONS and of a service file's.
+    arguments: dict[str, str | int] = {"client_encoding": "utf8"}
+    if "connect_timeout" not in url.query and "PGCONNECT_TIMEOUT" not in os.environ:
+        arguments["connect_timeout"] = 10
     try:
-        return create_engine(
+        engine = create_engine(
             url,
-            connect_args={"connect_timeout": 10, "client_encoding": "utf8", "options": options},
+            connect_args=arguments,
             # A writer must see what was committed while it queued, whatever the server's default.
             isolation_level="READ COMMITTED",
             pool_pre_ping=True,
@@ -209,6 +265,16 @@ def _postgresql_engine(url: URL) -> Engine:
         raise InputError(
             "A PostgreSQL archive needs its driver. Install it with: pip install 'certgen[postgresql]'"
         ) from error
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _: Any) -> None:
+        connection.execute(
+            "SELECT set_config('lock_timeout', %s, false) WHERE current_setting('lock_timeout') = '0'",
+            [str(round(PATIENCE * 1000))],
+        )
+        connection.commit()
+
+    return engine
 
 
 def _explain(error: DBAPIError, name: str) -> InputError:
@@ -225,7 +291,9 @@ def _explain(error: DBAPIError, name: str) -> InputError:
             f"{name}: the disk is full or failing ({cause}). Nothing was stored. Free some space and retry."
         )
     if code.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM", "42501", "25006")):
-        return InputError(f"{name}: {cause}. Check that you may read and write the archive and its folder.")
+        return ReadOnlyArchive(
+            f"{name}: {cause}. Check that you may read and write the archive and its folder."
+        )
     if code.startswith("SQLITE_NOTADB"):
         return DamagedArchive(
             f"{name}: this file is damaged, or is not an archive. Check the path, or restore a backup."

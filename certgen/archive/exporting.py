@@ -3,7 +3,13 @@
 import json
 
 from certgen.archive.database import RESTORE, Archive, DamagedArchive
-from certgen.archive.queries import stored_bundle, stored_originals, stored_pdf, stored_results
+from certgen.archive.queries import (
+    stored_accounts,
+    stored_bundle,
+    stored_originals,
+    stored_pdf,
+    stored_results,
+)
 from certgen.archive.records import Record, describe_status
 from certgen.errors import InputError
 
@@ -11,6 +17,7 @@ from certgen.errors import InputError
 def export_files(archive: Archive, record: Record) -> dict[str, bytes]:
     """The PDF, a job that runs beside it, its results and the untouched originals, by relative name."""
     files = {
+        **stored_accounts(archive, record),
         **stored_bundle(archive, record),
         **{f"originals/{name}": content for name, content in stored_originals(archive, record).items()},
         "certificate.pdf": stored_pdf(archive, record),

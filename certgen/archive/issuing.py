@@ -1,39 +1,39 @@
-"""Issuing, amending and withdrawing: each is one event, in one transaction."""
+"""Issuing, amending, withdrawing and reinstating: each is stored in one transaction."""
 
-import getpass
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
-from functools import partial
+from datetime import date
 from pathlib import Path
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
-from certgen.archive.chain import Entry, append, fingerprint, sha256, to_json
+from certgen.archive import copies
+from certgen.archive.chain import ORIGINALS, Entry, append, fingerprint, head, new_event
 from certgen.archive.changes import describe_changes
 from certgen.archive.database import Archive
+from certgen.archive.drafts import Draft, Plan, Renderer
 from certgen.archive.numbering import next_place
 from certgen.archive.queries import RECORDS, fetch, find_record, lookup, stored_bundle
 from certgen.archive.records import Record, describe_status
-from certgen.archive.refusals import checked_text, clear
-from certgen.archive.schema import certificates
-from certgen.archive.summary import summarise
-from certgen.certificate.issuance import Issuance
+from certgen.archive.refusals import clear, slips_in
+from certgen.archive.schema import certificates, marks
+from certgen.archive.words import checked_text, signed_in, who
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
+from certgen.wording.notices import Notice
+from certgen.wording.phrases import Text
 
-PASSWORD_VARIABLE = "CERTGEN_KEY_PASSWORD"
-
-Renderer = Callable[[Evaluation, Issuance], bytes]
+# Runs inside the transaction that stores a certificate. If it raises, nothing is stored.
+OnStored = Callable[[Connection, Record], object]
 
 
 @dataclass(frozen=True)
 class Issued:
-    """``is_new`` is false when these inputs had been issued before, and nothing was stored."""
+    """``is_new`` is false when these inputs had been issued before. ``warnings`` are the slips found."""
 
     record: Record
     is_new: bool
+    warnings: tuple[Notice, ...] = ()
 
 
 def issue(
@@ -45,13 +45,19 @@ def issue(
     by: str | None = None,
     renderer: Renderer | None = None,
     signing_key: Path | None = None,
+    measured_by: str | None = None,
+    authorised_by: str | None = None,
+    on_stored: OnStored | None = None,
 ) -> Issued:
     """Number, render, sign and store a certificate. The same inputs again give the first one."""
-    draft = _Draft(evaluation, accept or {}, password, by, renderer, signing_key)
-    with archive.writing() as connection:
-        if earlier := draft.twins(connection):
-            return Issued(next((each for each in earlier if each.ending is None), earlier[0]), is_new=False)
-        return draft.store(connection)
+    draft = Draft(evaluation, password, by, renderer, signing_key, measured_by, authorised_by)
+
+    def decide(connection: Connection) -> Plan | Record:
+        if earlier := _twins(connection, draft.inputs, draft.original_hashes):
+            return next((each for each in earlier if each.ending is None), earlier[0])
+        return _plan(archive, connection, draft, accept)
+
+    return _store(archive, draft, decide, on_stored)
 
 
 def amend(
@@ -65,145 +71,153 @@ def amend(
     by: str | None = None,
     renderer: Renderer | None = None,
     signing_key: Path | None = None,
+    measured_by: str | None = None,
+    authorised_by: str | None = None,
+    on_stored: OnStored | None = None,
 ) -> Issued:
     """Issue a replacement that names the original and what changed (ISO/IEC 17025, 7.8.8)."""
     reason = checked_text(reason, "The reason")
-    original = find_record(archive, number)
-    draft = _Draft(evaluation, accept or {}, password, by, renderer, signing_key)
-    _check_same_work(original, draft.summary)
-    changes = describe_changes(original, stored_bundle(archive, original), draft.bundle, draft.summary)
-    with archive.writing() as connection:
-        twins = [each for each in draft.twins(connection) if each.number != original.number]
+    found = find_record(archive, number)
+    draft = Draft(evaluation, password, by, renderer, signing_key, measured_by, authorised_by)
+    changes = describe_changes(found, stored_bundle(archive, found), draft.bundle, evaluation)
+
+    def decide(connection: Connection) -> Plan | Record:
+        original = lookup(connection, number)
+        twins = [each for each in _twins(connection, draft.inputs, draft.original_hashes) if each != original]
         for twin in twins:
             if twin.replaces == original.number:
-                return Issued(twin, is_new=False)
-        _check_stands(lookup(connection, number))
+                return twin
+        _check_stands(original)
         for twin in twins:
             if twin.ending is None:
                 raise InputError(
-                    f"This job has been issued already, as {twin.number}. If that takes the place of "
-                    f"{original.number}, withdraw {original.number} and say so in the reason."
+                    f"This job has been issued already, as {twin.number}. Check the number. If that takes the "
+                    f"place of {original.number}, withdraw {original.number} and say so in the reason."
                 )
-        return draft.store(connection, original.number, reason, changes)
+        return _plan(archive, connection, draft, accept, original, reason, changes)
+
+    return _store(archive, draft, decide, on_stored)
 
 
-def withdraw(archive: Archive, number: str, *, reason: str, by: str | None = None) -> Record:
+def withdraw(
+    archive: Archive, number: str, *, reason: str, by: str | None = None, authorised_by: str | None = None
+) -> Record:
     """Record that a certificate no longer stands. It stays in the archive."""
-    reason, who = checked_text(reason, "The reason"), _who(by)
+    reason, person = checked_text(reason, "The reason"), who(by)
     with archive.writing() as connection:
         record = lookup(connection, number)
         _check_stands(record)
-        append(connection, _event("withdraw", record.number, who, record.number, reason, None))
+        append(connection, _withdrawal(record, person, reason, authorised_by))
         return lookup(connection, number)
 
 
-class _Draft:
-    """All that can be made ready before the archive is locked. The PDF cannot: it shows the number."""
-
-    def __init__(
-        self,
-        evaluation: Evaluation,
-        accept: Mapping[str, str],
-        password: str | None,
-        by: str | None,
-        renderer: Renderer | None,
-        signing_key: Path | None,
-    ) -> None:
-        job = evaluation.job
-        self.evaluation, self.accept, self.by = evaluation, accept, _who(by)
-        self.bundle, self.originals = job.bundle(), job.originals()
-        self.inputs = {name: sha256(content) for name, content in self.bundle.items()}
-        self.summary = summarise(evaluation)
-        if renderer is None:
-            from certgen.certificate.pdf import render_pdf
-
-            renderer = render_pdf
-        self.render = renderer
-        self.sign: Callable[[bytes], bytes] | None = None
-        if key := signing_key or job.signing_key:
-            from certgen.certificate.signature import sign
-
-            self.sign = partial(sign, key=key, password=password or os.environ.get(PASSWORD_VARIABLE))
-        elif job.settings.lab.signing_key:
-            raise InputError(
-                "the job names a signing key that cannot be reached from here",
-                file=job.source.name,
-                key="lab.signing_key",
-                remedy="Issue it with `certgen issue`, or remove the key to issue it unsigned",
-            )
-
-    def twins(self, connection: Connection) -> tuple[Record, ...]:
-        """The certificates that came from these same inputs, oldest first."""
-        query = RECORDS.where(certificates.c.inputs_sha256 == fingerprint(self.inputs))
-        return fetch(connection, query.order_by(certificates.c.sequence))
-
-    def store(
-        self,
-        connection: Connection,
-        replaces: str | None = None,
-        reason: str | None = None,
-        changes: tuple[str, ...] = (),
-    ) -> Issued:
-        accepted, today = clear(self.evaluation, self.accept), date.today()
-        place = next_place(connection, self.evaluation.job, today)
-        issuance = Issuance(place.number, today, replaces, reason, changes, tuple(accepted.items()))
-        pdf = self.render(self.evaluation, issuance)
-        if self.sign:
-            pdf = self.sign(pdf)
-        results = to_json(self.evaluation.to_dict()).encode()
-        certificate = self.summary | {
-            "series": place.series,
-            "counter": place.counter,
-            "issued": today.isoformat(),
-            "accepted": accepted,
-            "changes": changes,
-            "signed": self.sign is not None,
-            "pdf_sha256": sha256(pdf),
-            "results_sha256": sha256(results),
-            "inputs": self.inputs,
-            "originals": {name: sha256(content) for name, content in self.originals.items()},
-        }
-        event = _event("amend" if replaces else "issue", place.number, self.by, replaces, reason, certificate)
-        append(connection, event, [pdf, results, *self.bundle.values(), *self.originals.values()])
-        return Issued(lookup(connection, place.number), is_new=True)
+def reinstate(
+    archive: Archive, number: str, *, reason: str, by: str | None = None, authorised_by: str | None = None
+) -> Record:
+    """Undo a mistaken withdrawal or amendment, on record. The mistaken replacement is withdrawn."""
+    reason, person = checked_text(reason, "The reason"), who(by)
+    with archive.writing() as connection:
+        record = lookup(connection, number)
+        if replacement := _displaced_by_reinstating(connection, record):
+            append(connection, _withdrawal(replacement, person, reason, authorised_by))
+        event = new_event("reinstate", record.number, person, reason, authorised_by=signed_in(authorised_by))
+        append(connection, event)
+        return lookup(connection, number)
 
 
-def _event(
-    action: str, number: str, by: str, ends: str | None, reason: str | None, certificate: Entry | None
-) -> Entry:
-    return {
-        "action": action,
-        "number": number,
-        "by": by,
-        "at": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}",
-        "ends": ends,
-        "reason": reason,
-        "certificate": certificate,
-    }
+def _store(
+    archive: Archive, draft: Draft, decide: Callable[[Connection], Plan | Record], on_stored: OnStored | None
+) -> Issued:
+    """The PDF shows the number, yet is made with no lock held: if the plan is stale by then, it is made anew."""
+    with archive.numbering():
+        while True:
+            with archive.reading() as connection:
+                plan = decide(connection)
+            if isinstance(plan, Record):
+                return Issued(plan, is_new=False)
+            event, contents = draft.event(plan)
+            with archive.writing() as connection:
+                if decide(connection) != plan:
+                    continue
+                append(connection, event, contents)
+                if any(notice.code == "restored" for notice in plan.slips):
+                    copies.settle(archive, connection)
+                record, last = lookup(connection, plan.place.number), head(connection)
+                if on_stored:
+                    on_stored(connection, record)
+            copies.remember(archive, record.number, last)
+            return Issued(record, is_new=True, warnings=plan.slips)
 
 
-def _check_same_work(original: Record, summary: Entry) -> None:
-    """An amendment cannot be undone, so a mistyped number must not supersede another item's certificate."""
-    known = {"serial": original.serial, "customer": original.customer, "calibrated": str(original.calibrated)}
-    if summary["kind"] != original.kind or all(summary[key] != value for key, value in known.items()):
+def _plan(
+    archive: Archive,
+    connection: Connection,
+    draft: Draft,
+    accept: Mapping[str, str] | None,
+    original: Record | None = None,
+    reason: str | None = None,
+    changes: tuple[Text, ...] = (),
+) -> Plan:
+    today, found = date.today(), slips_in(archive, connection, draft.evaluation, original)
+    accepted = clear(draft.evaluation, accept or {}, found)
+    place = next_place(connection, draft.evaluation.job, today)
+    return Plan(place, today, accepted, found, original, reason, changes)
+
+
+def _twins(connection: Connection, inputs: Mapping[str, str], originals: Mapping[str, str]) -> list[Record]:
+    """The certificates that came from these same inputs, oldest first, but for amendments that were undone.
+
+    The untouched files count too, since another release may bundle them in another way.
+    """
+    same = select(certificates.c.sequence).where(certificates.c.inputs_sha256 == fingerprint(inputs))
+    marked = select(marks.c.sequence).where(
+        marks.c.topic == ORIGINALS, marks.c.value == fingerprint(originals)
+    )
+    query = RECORDS.where(certificates.c.sequence.in_(connection.scalars(same.union(marked)).all()))
+    found = fetch(connection, query.order_by(certificates.c.sequence))
+    return [record for record in found if not _was_undone(connection, record)]
+
+
+def _was_undone(connection: Connection, record: Record) -> bool:
+    """Whether it replaced a certificate that has been reinstated since."""
+    if not record.replaces:
+        return False
+    ending = lookup(connection, record.replaces).ending
+    return ending is None or ending.replaced_by != record.number
+
+
+def _displaced_by_reinstating(connection: Connection, record: Record) -> Record | None:
+    """The replacement to withdraw, if any. Refuses where one piece of work would have two valid certificates."""
+    if record.ending is None:
+        raise InputError(f"{describe_status(record)} There is nothing to undo. Check the number.")
+    if _was_undone(connection, record):
         raise InputError(
-            f"Certificate {original.number} is for other work: a {original.kind} job on {original.serial} "
-            f"for {original.customer}, of {original.calibrated}. Check the number. If it is right, withdraw "
-            "that certificate and issue this job."
+            f"Certificate {record.number} says that it replaces {record.replaces}, and that was undone. "
+            "Issue its job, or amend the right certificate with it."
         )
+    last = record
+    while last.ending and last.ending.replaced_by:
+        last = lookup(connection, last.ending.replaced_by)
+    if last.ending is None and last.replaces != record.number:
+        raise InputError(
+            f"The replacement of {record.number} was amended in turn, and {last.number} now stands. "
+            f"Withdraw {last.number} first."
+        )
+    for twin in _twins(connection, record.inputs, record.originals):
+        if twin.ending is None and twin != last:
+            raise InputError(f"The job of {record.number} stands as {twin.number}. Withdraw that first.")
+    return None if last.ending else last
+
+
+def _withdrawal(record: Record, by: str, reason: str, authorised_by: str | None) -> Entry:
+    ending = {"ends": record.number, "ends_again": record.reinstated is not None}
+    return new_event("withdraw", record.number, by, reason, authorised_by=signed_in(authorised_by), **ending)
 
 
 def _check_stands(record: Record) -> None:
     if record.ending:
         successor = record.ending.replaced_by
         remedy = f"Amend or withdraw {successor} instead." if successor else "Issue a corrected job instead."
-        raise InputError(f"{describe_status(record)} {remedy}")
-
-
-def _who(by: str | None) -> str:
-    if by is not None:
-        return checked_text(by, "The name of who does this")
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError) as error:
-        raise InputError("This account has no user name to put on record. Give yours with --by.") from error
+        raise InputError(
+            f"{describe_status(record)} {remedy} If that was a mistake, `certgen reinstate` undoes it."
+        )

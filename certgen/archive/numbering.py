@@ -6,12 +6,13 @@ from datetime import date
 
 from sqlalchemy import Connection, func, select
 
-from certgen.archive.schema import certificates
+from certgen.archive.schema import certificates, events
 from certgen.errors import InputError
 from certgen.inputs.job import Job
 
 DEFAULT_PATTERN = "{year}-{counter:04}"
 LONGEST_NUMBER = 64
+RECENT = 200
 _COUNTER = re.compile(r"\{counter(?::0(\d)d?)?\}")
 
 
@@ -36,6 +37,19 @@ class Series:
         return (
             int(digits) if re.fullmatch("[0-9]{1,9}", digits) and self.number(int(digits)) == number else None
         )
+
+    def nearly_fits(self, number: str) -> bool:
+        """Whether it would fit but for case, punctuation, padding, look-alikes or one slip in the prefix."""
+        given, prefix, suffix = (_bare(each) for each in (number, self.prefix, self.suffix))
+        start, digits = given[: len(prefix)], given[len(prefix) :].removesuffix(suffix)
+        slips = sum(one != other for one, other in zip(start, prefix, strict=False))
+        is_same_shape = len(number) == len(self.number(1)) and len(prefix) >= 4
+        is_near = slips == 0 or (is_same_shape and (slips == 1 or sorted(start) == sorted(prefix)))
+        return is_near and given.endswith(suffix) and digits.isdigit()
+
+
+def _bare(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.casefold()).translate(str.maketrans("oil", "011"))
 
 
 @dataclass(frozen=True)
@@ -62,29 +76,72 @@ def series_of(job: Job, day: date) -> Series:
     return series
 
 
-def next_place(connection: Connection, job: Job, day: date) -> Place:
-    """The number for a certificate issued on ``day``. Only the writer whose turn it is may ask."""
-    series = series_of(job, day)
-    last = connection.scalar(
+def series_holding(connection: Connection, number: str) -> Series | None:
+    """The archive's series that ``number`` fits, or nearly fits."""
+    firsts = select(func.min(certificates.c.sequence)).group_by(certificates.c.series)
+    query = select(certificates.c.series, certificates.c.number).where(
+        certificates.c.sequence.in_(firsts), certificates.c.series.is_not(None)
+    )
+    known = []
+    for name, first in connection.execute(query):
+        prefix, _, suffix = name.partition("{counter}")
+        digits = first.removeprefix(prefix).removesuffix(suffix)
+        known.append(Series(prefix, suffix, len(digits) if digits.startswith("0") else 1))
+    fitting = [each for each in known if each.counter(number) is not None]
+    # Another year's number is no slip here: the backup may be older than its series.
+    near = [
+        each for each in known if _bare(number).startswith(_bare(each.prefix)) and each.nearly_fits(number)
+    ]
+    return next(iter(fitting or near), None)
+
+
+def last_counter(connection: Connection, series: Series) -> int | None:
+    """The highest that the archive holds, or that the lab last stated when it resumed from a copy."""
+    held = connection.scalar(
         select(func.max(certificates.c.counter)).where(certificates.c.series == series.name)
     )
-    if number := job.settings.certificate.number:
-        _check(number, job, "certificate.number")
-        if _is_taken(connection, number):
-            raise InputError(
-                f"certificate {number} has been issued already",
-                file=job.source.name,
-                key="certificate.number",
-                remedy="Give a new number, or remove the key to take the next one. To correct a certificate, "
-                "use `certgen amend`; the replacement needs a number of its own too",
-            )
-        # This is how a lab carries on from the numbers that it used before it had an archive.
-        counter = series.counter(number) if last is None else None
-        return Place(number) if counter is None else Place(number, series.name, counter)
-    counter = (last or 0) + 1
+    known = [each for each in (held, stated_counter(connection, series)) if each is not None]
+    return max(known, default=None)
+
+
+def stated_counter(connection: Connection, series: Series) -> int | None:
+    query = select(events.c.number).where(events.c.action == "resume").order_by(events.c.sequence.desc())
+    counters = map(series.counter, connection.scalars(query).all())
+    return next((counter for counter in counters if counter is not None), None)
+
+
+def next_in(connection: Connection, series: Series) -> Place:
+    counter = (last_counter(connection, series) or 0) + 1
     while _is_taken(connection, series.number(counter)):
         counter += 1
     return Place(series.number(counter), series.name, counter)
+
+
+def next_place(connection: Connection, job: Job, day: date) -> Place:
+    """The number for a certificate issued on ``day``. It holds only while it is the writer's turn."""
+    series = series_of(job, day)
+    if not (number := job.settings.certificate.number):
+        return next_in(connection, series)
+    _check(number, job, "certificate.number")
+    if _is_taken(connection, number):
+        raise InputError(
+            f"certificate {number} has been issued already",
+            file=job.source.name,
+            key="certificate.number",
+            remedy="Give a new number, or remove the key to take the next one. To correct a certificate, "
+            "use `certgen amend`; the replacement needs a number of its own too",
+        )
+    # This is how a lab carries on from the numbers that it used before it had an archive.
+    counter = series.counter(number) if last_counter(connection, series) is None else None
+    return Place(number) if counter is None else Place(number, series.name, counter)
+
+
+def highest_counter(connection: Connection, series: Series) -> int | None:
+    """The counter of the series' highest number, those given by hand too."""
+    # A number given by hand is in no index of its series, so it is sought among the recent ones.
+    recent = select(certificates.c.number).order_by(certificates.c.sequence.desc()).limit(RECENT)
+    counters = [last_counter(connection, series), *map(series.counter, connection.scalars(recent))]
+    return max((counter for counter in counters if counter is not None), default=None)
 
 
 def _is_taken(connection: Connection, number: str) -> bool:

@@ -1,5 +1,6 @@
 """What the archive knows about one certificate."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
@@ -20,11 +21,25 @@ class Ending:
     at: str
     reason: str
     replaced_by: str | None
+    authorised_by: str | None
+
+
+@dataclass(frozen=True)
+class Reinstatement:
+    """The event that undid a mistaken ending."""
+
+    by: str
+    at: str
+    reason: str
+    authorised_by: str | None
 
 
 @dataclass(frozen=True)
 class Record:
-    """One certificate. ``sha256`` is its PDF's; the other hashes name files in the archive."""
+    """One certificate. ``sha256`` is its PDF's; the other hashes name files in the archive.
+
+    ``measured_by`` and ``authorised_by`` are people who were signed in, and None where nobody was.
+    """
 
     number: str
     status: str
@@ -38,12 +53,17 @@ class Record:
     issued: date
     due: date | None
     decision: str | None
+    doubts: tuple[str, ...]
     grade: str | None
+    requirement: str | None
+    languages: tuple[str, ...]
     unit: str
     sha256: str
     signed: bool
     by: str
     at: str
+    measured_by: str | None
+    authorised_by: str | None
     replaces: str | None
     reason: str | None
     changes: tuple[str, ...]
@@ -54,31 +74,44 @@ class Record:
     seed: int
     trials: int
     software: dict[str, str]
+    pdf_engine: str | None
     ending: Ending | None
+    reinstated: Reinstatement | None
     results_sha256: str
     inputs: dict[str, str]
     originals: dict[str, str]
+    accounts: dict[str, str]
+
+    @property
+    def is_lapped(self) -> bool:
+        """Whether the item was reworked, and has results as found too."""
+        return bool(self.as_found)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             key: value.isoformat() if isinstance(value, date) else value
             for key, value in asdict(self).items()
-            if key not in ("results_sha256", "inputs", "originals")
+            if key not in ("results_sha256", "inputs", "originals", "accounts")
         }
 
 
-def record_of(entry: Entry, ending: Entry | None) -> Record:
-    """From the entry that issued a certificate, and the one that ended it."""
+def record_of(entry: Entry, standing: Entry | None, doubts: Sequence[str]) -> Record:
+    """From the entry that issued a certificate, and the last that ended or reinstated it."""
     certificate = entry["certificate"]
     copied = (
         *("kind", "serial", "item", "manufacturer", "customer", "lab", "decision", "grade", "unit"),
         *("signed", "accepted", "seed", "trials", "software", "results_sha256", "inputs", "originals"),
     )
-    status, ended = "valid", None
-    if ending is not None:
-        status = next(status for status, action in ENDED_BY.items() if action == ending["action"])
-        replaced_by = ending["number"] if ending["certificate"] else None
-        ended = Ending(ending["action"], ending["by"], ending["at"], ending["reason"], replaced_by)
+    status, ended, reinstated = "valid", None, None
+    if standing:
+        story = {key: standing[key] for key in ("by", "at", "reason")}
+        story["authorised_by"] = standing.get("authorised_by")
+        if standing["action"] == "reinstate":
+            reinstated = Reinstatement(**story)
+        else:
+            status = next(status for status, action in ENDED_BY.items() if action == standing["action"])
+            replaced_by = standing["number"] if standing["certificate"] else None
+            ended = Ending(standing["action"], replaced_by=replaced_by, **story)
     return Record(
         **{key: certificate[key] for key in copied},
         number=entry["number"],
@@ -96,6 +129,15 @@ def record_of(entry: Entry, ending: Entry | None) -> Record:
         results=tuple(certificate["results"]),
         as_found=tuple(certificate["as_found"]),
         ending=ended,
+        reinstated=reinstated,
+        doubts=(*doubts, *(["date"] if certificate["calibrated"] > certificate["issued"] else [])),
+        requirement=certificate.get("requirement"),
+        languages=tuple(certificate.get("languages", ["en"])),
+        measured_by=certificate.get("measured_by"),
+        authorised_by=entry.get("authorised_by"),
+        # The first release had one engine.
+        pdf_engine=certificate.get("pdf_engine", "weasyprint"),
+        accounts=certificate.get("accounts", {}),
     )
 
 
@@ -109,8 +151,16 @@ def as_printed(result: dict[str, Any], unit: str) -> str:
     return " ± ".join(f"{part} {unit}" for part in parts if part)
 
 
+def describe_decision(record: Record) -> str:
+    """The verdict, never without its doubts."""
+    doubts = f"in doubt: {', '.join(record.doubts)}" if record.doubts else None
+    return ", ".join(filter(None, (record.decision, doubts)))
+
+
 def describe_status(record: Record) -> str:
     ending = record.ending
+    if again := record.reinstated:
+        return f"Certificate {record.number} is valid: it was reinstated on {again.at[:10]} ({again.reason})."
     if ending is None:
         return f"Certificate {record.number} is valid."
     fate = f"superseded by {ending.replaced_by}" if ending.replaced_by else "withdrawn"

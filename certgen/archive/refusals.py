@@ -1,48 +1,104 @@
 """What stops a certificate from being issued, and what may be overridden with a reason."""
 
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 
+from sqlalchemy import Connection
+
+from certgen.archive import sentences
+from certgen.archive.copies import copy_notice
+from certgen.archive.database import Archive
+from certgen.archive.queries import lookup
+from certgen.archive.records import Record
+from certgen.archive.slips import slips
+from certgen.archive.words import checked_text
 from certgen.certificate.completeness import missing
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
+from certgen.wording.catalogue import CATALOGUE, Refusal
+from certgen.wording.notices import Notice
 
-ACCEPTABLE = ("closure", "overdue")
-LONGEST_REASON = 2000
+NEVER_ISSUED = ("simulated",)
+ACCEPTABLE = tuple(
+    code
+    for code, entry in CATALOGUE.items()
+    if entry.refusal is not Refusal.NEVER and code not in NEVER_ISSUED
+)
 
 
 @dataclass(frozen=True)
 class Obstacle:
-    code: str
-    message: str
+    """``key`` is the job key that removes it, where one does."""
+
+    notice: Notice
     can_accept: bool
+    key: str | None = None
+
+    @property
+    def code(self) -> str:
+        return self.notice.code
+
+    @property
+    def message(self) -> str:
+        return self.notice.message
 
 
-def obstacles(evaluation: Evaluation) -> tuple[Obstacle, ...]:
-    issued = evaluation.job.settings.certificate.issued
-    found = [
-        Obstacle("incomplete", f"ISO/IEC 17025 requires {gap.description}. Add {gap.key}.", False)
+@dataclass(frozen=True)
+class Examination:
+    """``slips`` are what the archive or the calendar adds to the evaluation's own warnings."""
+
+    obstacles: tuple[Obstacle, ...]
+    slips: tuple[Notice, ...]
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        """The slips that do not block."""
+        refused = [obstacle.notice for obstacle in self.obstacles]
+        return tuple(notice for notice in self.slips if notice not in refused)
+
+
+def examine(archive: Archive, evaluation: Evaluation, amends: str | None = None) -> Examination:
+    """All that stands between an evaluation and its issue here, or its replacing the certificate ``amends``."""
+    with archive.reading() as connection:
+        found = slips_in(archive, connection, evaluation, lookup(connection, amends) if amends else None)
+    return Examination(obstacles(evaluation, found), found)
+
+
+def slips_in(
+    archive: Archive, connection: Connection, evaluation: Evaluation, original: Record | None
+) -> tuple[Notice, ...]:
+    found = (copy_notice(archive, connection), *slips(connection, evaluation.job, date.today(), original))
+    return tuple(filter(None, found))
+
+
+def obstacles(evaluation: Evaluation, found: Iterable[Notice] = ()) -> tuple[Obstacle, ...]:
+    """The job's gaps, and those of its warnings and of the slips ``found`` that are refused."""
+    settings = evaluation.job.settings
+    blocking = [
+        Obstacle(Notice("incomplete", sentences.GAP(what=gap.description, name=gap.key)), False, gap.key)
         for gap in missing(evaluation.job)
     ]
-    if issued not in (None, date.today()):
-        message = f"The job dates the certificate {issued}, which is not today. Remove certificate.issued."
-        found.append(Obstacle("issued", message, False))
-    found += [
-        Obstacle(each.code, each.message, True) for each in evaluation.warnings if each.code in ACCEPTABLE
+    if (issued := settings.certificate.issued) and issued != date.today():
+        blocking.append(
+            Obstacle(Notice("issued", sentences.NOT_TODAY(day=issued)), False, "certificate.issued")
+        )
+    blocking += [
+        Obstacle(notice, notice.code not in NEVER_ISSUED)
+        for notice in (*evaluation.warnings, *found)
+        if notice.code in NEVER_ISSUED or notice.is_refused(settings.lab.strict)
     ]
-    return tuple(found)
+    return tuple(blocking)
 
 
-def clear(evaluation: Evaluation, accept: Mapping[str, str]) -> dict[str, str]:
-    """Refuse unless every obstacle is accepted. Gives the reasons that were needed, by code."""
+def clear(evaluation: Evaluation, accept: Mapping[str, str], found: Iterable[Notice] = ()) -> dict[str, str]:
+    """Refuse unless every obstacle is accepted. Gives the reasons that answer a warning, by code."""
     for code in accept:
         if code not in ACCEPTABLE:
-            raise InputError(f"{code[:40]!r} cannot be accepted. Only {' and '.join(ACCEPTABLE)} can.")
+            raise InputError(f"{code[:40]!r} cannot be accepted. Only these can: {', '.join(ACCEPTABLE)}.")
     reasons = {code: checked_text(reason, f"The reason to accept {code}") for code, reason in accept.items()}
-    found = obstacles(evaluation)
-    blocking = [obstacle for obstacle in found if obstacle.code not in reasons]
+    found = tuple(found)
+    blocking = [obstacle for obstacle in obstacles(evaluation, found) if obstacle.code not in reasons]
     if blocking:
         lines = [f"- {obstacle.code}: {obstacle.message}" for obstacle in blocking]
         if flags := sorted({f'--accept {each.code}="REASON"' for each in blocking if each.can_accept}):
@@ -50,16 +106,5 @@ def clear(evaluation: Evaluation, accept: Mapping[str, str]) -> dict[str, str]:
         raise InputError(
             "\n".join(["the certificate was not issued.", *lines]), file=evaluation.job.source.name
         )
-    return {code: reasons[code] for code in sorted({obstacle.code for obstacle in found})}
-
-
-def checked_text(text: str, what: str) -> str:
-    """Words for the record, on one line."""
-    words = unicodedata.normalize("NFC", " ".join(text.split()))
-    if not words:
-        raise InputError(f"{what} is empty. It goes on record, so give it in words.")
-    if len(words) > LONGEST_REASON:
-        raise InputError(f"{what} is longer than the limit of {LONGEST_REASON} characters. Shorten it.")
-    if not words.replace("\u200c", "").replace("\u200d", "").isprintable():
-        raise InputError(f"{what} holds a control character. Type it again.")
-    return words
+    raised = {notice.code for notice in (*evaluation.warnings, *found)}
+    return {code: reasons[code] for code in sorted(raised & reasons.keys())}

@@ -4,10 +4,14 @@
 a later release can add to them without touching a hash. Dates are ISO text, the same in every database.
 """
 
+from pathlib import Path
+
 from sqlalchemy import Column, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text
 
 # Every revision under migrations/versions, oldest first. Kept here because Alembic is slow to import.
-REVISIONS = ("0001",)
+REVISIONS = ("0001", "0002", "0003")[
+    : 2 + Path(__file__).with_name("migrations").joinpath("versions/accounts.py").exists()
+]
 VERSION_TABLE = "certgen_version"
 
 metadata = MetaData()
@@ -17,12 +21,14 @@ events = Table(
     metadata,
     Column("sequence", Integer, primary_key=True, autoincrement=False),
     Column("action", Text, nullable=False),
+    # A certificate's number, or whatever else the event is about.
     Column("number", Text, nullable=False),
-    # The certificate that this event supersedes or withdraws, which can happen only once.
+    # The certificate that this event is the first to supersede or withdraw.
     Column("ends", Text, unique=True),
     Column("entry", Text, nullable=False),
     Column("sha256", Text, nullable=False),
     Index("events_by_action", "action", "sequence"),
+    Index("events_by_number", "number", "sequence"),
 )
 
 files = Table(
@@ -65,7 +71,25 @@ equipment = Table(
     Index("equipment_by_serial", "serial", "calibrated"),
 )
 
-# Each item's latest valid certificate: the one table that changes. Without it, `due` would have to
+# What else an event is looked up by. The topics are in `chain`.
+marks = Table(
+    "marks",
+    metadata,
+    Column("sequence", Integer, ForeignKey("events.sequence"), primary_key=True, autoincrement=False),
+    Column("topic", Text, primary_key=True),
+    Column("value", Text, primary_key=True),
+    Index("marks_by_value", "topic", "value", "sequence"),
+)
+
+# Where this database was last in use. It is off the chain, since a copy differs from its source only here.
+home = Table(
+    "home",
+    metadata,
+    Column("place", Text, primary_key=True),
+    Column("copied", Text),
+)
+
+# Each item's latest valid certificate: the one index that changes. Without it, `due` would have to
 # read every certificate that ever fell due.
 latest = Table(
     "latest",
@@ -76,7 +100,6 @@ latest = Table(
     Index("latest_by_due", "due"),
 )
 
-UNCHANGEABLE = (events, files, certificates, equipment)
-
-# The event, if any, that superseded or withdrew a certificate.
-endings = events.alias("endings")
+UNCHANGEABLE = (events, files, certificates, equipment, marks)
+# The indexes whose rows follow from one event each.
+INDEXES = (certificates, equipment, marks)

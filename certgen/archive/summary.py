@@ -1,22 +1,27 @@
 """An evaluation, as the entry that issues it describes it. These keys are stored format."""
 
 import platform
+from contextlib import suppress
 from datetime import date
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from certgen.conformity.printing import printed
 from certgen.evaluation import Evaluation, Result
 
 # Whatever can change a number or the look of a page.
-_SOFTWARE = ("certgen", "numpy", "scipy", "pint", "matplotlib", "weasyprint", "pyhanko")
+_SOFTWARE = ("certgen", "numpy", "scipy", "pint", "matplotlib", "weasyprint", "plutoprint", "pyhanko")
 _NUMBERS = ("name", "value_um", "expanded_uncertainty_um", "coverage_factor", "tolerance_um", "decision")
 
 
 @cache
 def software() -> dict[str, str]:
-    return {"python": platform.python_version(), **{name: version(name) for name in _SOFTWARE}}
+    found = {"python": platform.python_version()}
+    for name in _SOFTWARE:
+        with suppress(PackageNotFoundError):
+            found[name] = version(name)
+    return found
 
 
 def summarise(evaluation: Evaluation) -> dict[str, Any]:
@@ -38,7 +43,10 @@ def summarise(evaluation: Evaluation) -> dict[str, Any]:
         ],
         "unit": unit,
         "decision": evaluation.decision,
+        "doubts": evaluation.doubts,
         "grade": evaluation.grade,
+        "requirement": evaluation.requirement and str(evaluation.requirement),
+        "languages": evaluation.job.voice.codes,
         "results": [_result(result, unit) for result in evaluation.results],
         "as_found": [_result(result, unit) for result in found],
         "seed": settings.evaluation.seed,
@@ -50,7 +58,7 @@ def summarise(evaluation: Evaluation) -> dict[str, Any]:
 def _result(result: Result, unit: str) -> dict[str, Any]:
     numbers, digits = result.to_dict(), printed(result.value, result.budget, result.verdict, unit)
     return {key: numbers[key] for key in _NUMBERS} | {
-        "label": result.label,
+        "label": str(result.label),
         "printed_value": digits.value,
         "printed_uncertainty": digits.uncertainty if result.budget.expanded_uncertainty else None,
     }

@@ -86,7 +86,7 @@ def verify_archive(
                 report.add(report.problems, check_events(connection, rows))
             for row in rows:
                 has_head |= row.sha256 == known_head
-                if not quick and row.action != "withdraw":
+                if not quick and row.action in ("issue", "amend"):
                     _check_in_passing(report, archive, row, trusted)
                 if progress:
                     progress(row.sequence, report.head.events)

@@ -109,7 +109,7 @@ def _evaluate(job: Path) -> Evaluation:
 
 
 def _password(evaluation: Evaluation) -> str | None:
-    from certgen.archive.issuing import PASSWORD_VARIABLE
+    from certgen.archive.drafts import PASSWORD_VARIABLE
 
     key = evaluation.job.signing_key
     if key is None or PASSWORD_VARIABLE in os.environ:

@@ -61,8 +61,9 @@ def backup(
     location: Location = None,
 ) -> None:
     """Copy the archive, checking it on the way. Others may go on issuing."""
+    from certgen.archive.addresses import resolve
     from certgen.archive.backup import backup as copy
-    from certgen.archive.database import open_archive, resolve
+    from certgen.archive.database import open_archive
 
     with open_archive(location, create=False) as archive:
         head = copy(archive, destination)

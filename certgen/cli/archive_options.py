@@ -1,11 +1,19 @@
 """What the archive's commands share."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from certgen.cli.terminal import tell
 from certgen.errors import InputError
+
+if TYPE_CHECKING:
+    from certgen.archive.database import Archive
 
 Location = Annotated[
     str | None,
@@ -17,6 +25,21 @@ Location = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Number = Annotated[str, typer.Argument(help="The certificate's number.")]
+
+
+@contextmanager
+def opened(location: str | None, *, create: bool) -> Iterator[Archive]:
+    """The archive. Creating one is never silent: a mistyped path would start a second series of numbers."""
+    from certgen.archive.database import open_archive
+
+    with open_archive(location, create=create) as archive:
+        if archive.is_new:
+            tell(
+                f"Created a new archive at {archive.name}. Its numbers start afresh: if the lab has an archive "
+                "already, check --archive or CERTGEN_ARCHIVE.",
+                "bold yellow",
+            )
+        yield archive
 
 
 def parse_day(text: str | None, option: str) -> date | None:

@@ -1,0 +1,121 @@
+"""An archive that is a copy: it may lack certificates that customers hold.
+
+Three things give a copy away: `backup` marks it; it is not where it was last in use; or it lacks an event that
+this computer saw there, as when an old file was copied over it.
+"""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import platformdirs
+from sqlalchemy import Connection, delete, insert, select
+
+from certgen.archive import journal, sentences
+from certgen.archive.chain import Head, head, now, sha256
+from certgen.archive.database import Archive
+from certgen.archive.numbering import Series, next_in, series_holding
+from certgen.archive.schema import certificates, events, home
+from certgen.archive.words import checked_text, who
+from certgen.disk.writing import write_atomically
+from certgen.errors import InputError
+from certgen.wording.notices import Notice
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """The last certificate that this computer stored in an archive, and its event."""
+
+    number: str
+    sequence: int
+    sha256: str
+
+
+def copy_notice(archive: Archive, connection: Connection) -> Notice | None:
+    """A warning, until the copy has been put to use."""
+    place, row = archive.place(connection), connection.execute(select(home)).first()
+    seen = _last_seen(archive, connection)
+    is_behind = seen and seen.sha256 != connection.scalar(
+        select(events.c.sha256).where(events.c.sequence == seen.sequence)
+    )
+    if not (is_behind or (row and (row.copied or row.place != place))):
+        return None
+    last = _last_number(connection) or sentences.NO_NUMBER()
+    if seen and is_behind:
+        return sentences.SET_BACK(last=last, seen=seen.number)
+    if row and row.copied:
+        return sentences.BACKUP(source=row.place, day=row.copied[:10], last=last)
+    return sentences.MOVED(source=row.place if row else "", last=last)
+
+
+def mark_as_copy(connection: Connection, source: Archive) -> None:
+    connection.execute(delete(home))
+    connection.execute(insert(home), {"place": source.name, "copied": now()})
+
+
+def settle(archive: Archive, connection: Connection) -> None:
+    """From here on, this database is the archive."""
+    connection.execute(delete(home))
+    connection.execute(insert(home), {"place": archive.place(connection)})
+
+
+def remember(archive: Archive, number: str, head: Head) -> None:
+    """After a commit, note it outside the archive. The note is an aid, so failing to keep it is no fault."""
+    with suppress(InputError):
+        with archive.reading() as connection:
+            path = _witness(archive, connection)
+        write_atomically(path, json.dumps([number, *head]).encode())
+
+
+def resume(
+    archive: Archive, last_number: str, *, reason: str | None = None, by: str | None = None
+) -> str | None:
+    """Put on record the last number that was really issued. Gives the next, if its series is known."""
+    number, person = checked_text(last_number, "The last number"), who(by)
+    reason = reason and checked_text(reason, "The reason")
+    with archive.writing() as connection:
+        series = series_holding(connection, number)
+        _check_statement(connection, number, series)
+        notice = copy_notice(archive, connection)
+        details = {"copy": notice and str(notice.finding)}
+        journal.record(connection, "resume", number, by=person, reason=reason, details=details)
+        settle(archive, connection)
+        following, last = series and next_in(connection, series).number, head(connection)
+    remember(archive, number, last)
+    return following
+
+
+def _check_statement(connection: Connection, number: str, series: Series | None) -> None:
+    if series is None:
+        return
+    highest = select(certificates.c.number, certificates.c.counter).where(
+        certificates.c.series == series.name
+    )
+    held = connection.execute(highest.order_by(certificates.c.counter.desc()).limit(1)).first()
+    counter = series.counter(number)
+    if counter is None:
+        raise InputError(
+            f"{number} is not written as the numbers of its series are, such as {series.number(1)}. Check it."
+        )
+    if held and counter < held.counter:
+        raise InputError(f"The archive holds {held.number}, so {number} was not the last. Check the number.")
+
+
+def _last_number(connection: Connection) -> str | None:
+    return connection.scalar(select(certificates.c.number).order_by(certificates.c.sequence.desc()).limit(1))
+
+
+def _witness(archive: Archive, connection: Connection) -> Path:
+    # Two servers can give a database the same place, and one file has several names.
+    key = archive.place(connection) if archive.is_sqlite else archive.engine.url.render_as_string()
+    name = sha256(key.encode(errors="backslashreplace"))[:24]
+    return platformdirs.user_state_path("certgen", appauthor=False) / "last-issued" / f"{name}.json"
+
+
+def _last_seen(archive: Archive, connection: Connection) -> Sighting | None:
+    try:
+        number, sequence, digest = json.loads(_witness(archive, connection).read_bytes())
+        return Sighting(str(number), int(sequence), str(digest))
+    except (OSError, ValueError, TypeError):
+        return None

@@ -1,0 +1,123 @@
+"""A certificate on its way into the archive: rendered, signed and described, with no lock held."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from certgen.archive.chain import Entry, new_event, sha256, to_json
+from certgen.archive.numbering import Place
+from certgen.archive.records import Record
+from certgen.archive.summary import summarise
+from certgen.archive.surveys import survey_hashes
+from certgen.archive.words import signed_in, who
+from certgen.certificate.issuance import Issuance
+from certgen.errors import InputError
+from certgen.evaluation import Evaluation
+from certgen.wording.notices import Notice
+from certgen.wording.phrases import Text
+
+PASSWORD_VARIABLE = "CERTGEN_KEY_PASSWORD"
+
+Renderer = Callable[[Evaluation, Issuance], bytes]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All of a certificate that depends on the archive as it stands."""
+
+    place: Place
+    day: date
+    accepted: dict[str, str]
+    slips: tuple[Notice, ...]
+    original: Record | None
+    reason: str | None
+    changes: tuple[Text, ...]
+
+
+class Draft:
+    def __init__(
+        self,
+        evaluation: Evaluation,
+        password: str | None,
+        by: str | None,
+        renderer: Renderer | None,
+        signing_key: Path | None,
+        measured_by: str | None,
+        authorised_by: str | None,
+    ) -> None:
+        job = evaluation.job
+        self.evaluation, self.renderer, self.by = evaluation, renderer, who(by)
+        self.measured_by, self.authorised_by = signed_in(measured_by), signed_in(authorised_by)
+        self.bundle, self.originals = job.bundle(), job.originals()
+        self.inputs, self.original_hashes = _hashes(self.bundle), _hashes(self.originals)
+        self.key, self.password = (
+            signing_key or job.signing_key,
+            password or os.environ.get(PASSWORD_VARIABLE),
+        )
+        if job.settings.lab.signing_key and not self.key:
+            raise InputError(
+                "the job names a signing key that cannot be reached from here",
+                file=job.source.name,
+                key="lab.signing_key",
+                remedy="Issue it with `certgen issue`, or remove the key to issue it unsigned",
+            )
+
+    def event(self, plan: Plan) -> tuple[Entry, list[bytes]]:
+        """The event that issues it, and the files that the event names."""
+        evaluation, replaces = self.evaluation, plan.original and plan.original.number
+        issuance = Issuance(
+            plan.place.number,
+            plan.day,
+            replaces,
+            plan.reason,
+            plan.changes,
+            tuple(plan.accepted.items()),
+            measured_by=self.measured_by,
+            authorised_by=self.authorised_by,
+        )
+        pdf = self._pdf(issuance)
+        results = to_json(evaluation.to_dict()).encode()
+        accounts: dict[str, bytes] = {}
+        certificate = summarise(evaluation) | {
+            "series": plan.place.series,
+            "counter": plan.place.counter,
+            "issued": plan.day.isoformat(),
+            "accepted": plan.accepted,
+            "slips": [{"code": notice.code, "message": str(notice.finding)} for notice in plan.slips],
+            "changes": [str(change) for change in plan.changes],
+            "measured_by": self.measured_by,
+            "signed": self.key is not None,
+            "pdf_sha256": sha256(pdf),
+            "results_sha256": sha256(results),
+            "readings": survey_hashes(evaluation.job),
+            "inputs": self.inputs,
+            "originals": self.original_hashes,
+            "accounts": _hashes(accounts),
+        }
+        event = new_event(
+            "amend" if replaces else "issue",
+            plan.place.number,
+            self.by,
+            plan.reason,
+            ends=replaces,
+            ends_again=bool(plan.original and plan.original.reinstated),
+            authorised_by=self.authorised_by,
+            certificate=certificate,
+        )
+        return event, [pdf, results, *self.bundle.values(), *self.originals.values(), *accounts.values()]
+
+    def _pdf(self, issuance: Issuance) -> bytes:
+        from certgen.certificate.pdf import render_pdf
+
+        render = self.renderer or render_pdf
+        if self.key is None:
+            return render(self.evaluation, issuance)
+        from certgen.certificate.signature import sign
+
+        return sign(render(self.evaluation, issuance), self.key, self.password)
+
+
+def _hashes(files: dict[str, bytes]) -> dict[str, str]:
+    return {name: sha256(content) for name, content in files.items()}

@@ -1,0 +1,90 @@
+"""What the archive has to say. Only a replacement's changes reach the customer."""
+
+from certgen.wording.notices import Concern
+from certgen.wording.phrases import Advice, Phrase
+
+ADDED = Phrase("{name} was added: {new}.")
+REMOVED = Phrase("{name} was removed; it was {old}.")
+CHANGED = Phrase("{name} changed from {old} to {new}.")
+FILE_CHANGED = Phrase("The contents of {name} changed.")
+MORE_CHANGES = Phrase("{count} more entry of the job changed.", "{count} more entries of the job changed.")
+NO_CHANGE = Phrase("No input and no result changed.")
+THE_DECISION = Phrase("The decision")
+THE_GRADE = Phrase("The grade")
+
+GAP = Advice("ISO/IEC 17025 requires {what}. Add {name}.")
+NOT_TODAY = Advice(
+    "The job dates the certificate {day}, which is not today. Remove {key:certificate.issued}."
+)
+
+A_CERTIFICATE = Advice("certificate {number} ({item} {serial} for {customer}, calibrated on {day})")
+
+_CHECK_NUMBER = Advice("Check the number of the certificate to amend.")
+OTHER_WORK = Concern(
+    "amendment",
+    Advice("The job is for another item than {original}: it is for {serial} of {customer}."),
+    _CHECK_NUMBER,
+)
+OTHER_KIND = Concern("amendment", Advice("The job is of another kind than {original}."), _CHECK_NUMBER)
+OTHER_CERTIFICATE = Concern(
+    "amendment", Advice("The job belongs to {other}, and not to {original}."), _CHECK_NUMBER
+)
+
+COPIED_READINGS = Concern(
+    "duplicate",
+    Advice("These are the same readings as those of {other}."),
+    Advice("Check that {key:measurement.readings} holds this item's own readings."),
+)
+SAME_SURVEY = Concern(
+    "duplicate",
+    Advice("This survey has been issued already, as {other}, which still stands."),
+    Advice("To correct that certificate, amend it. For a new calibration, check the readings."),
+)
+
+_CHECK_DATE = Advice("Check {key:calibration.date}.")
+FUTURE_DATE = Concern("date", Advice("The date of calibration, {day}, is in the future."), _CHECK_DATE)
+OLD_DATE = Concern("date", Advice("The date of calibration, {day}, is a year or more ago."), _CHECK_DATE)
+LATEST_OF_ITEM = Advice("The item's latest is {other}.")
+
+_CHECK_HAND_NUMBER = Advice("Check {key:certificate.number}, or remove it to take {following}.")
+NUMBER_JUMPS = Concern(
+    "number", Advice("The number {number} jumps: the series stands at {last}."), _CHECK_HAND_NUMBER
+)
+NUMBER_NEARLY_FITS = Concern(
+    "number",
+    Advice("The number {number} nearly fits the series of {last}, but is no number of it."),
+    _CHECK_HAND_NUMBER,
+)
+NUMBER_LOOKS_TAKEN = Concern(
+    "number", Advice("The number {number} can be mistaken for that of {other}."), _CHECK_HAND_NUMBER
+)
+NUMBER_MAY_BE_HELD = Concern(
+    "number",
+    Advice("A customer may hold the number {number}: the lab has stated that it issued up to {last}."),
+    _CHECK_HAND_NUMBER,
+)
+
+NO_NUMBER = Advice("none")
+_RESUME = Advice(
+    "Customers may hold later numbers. State the last that was really issued: certgen resume --last-number NUMBER"
+)
+BACKUP = Concern(
+    "restored",
+    Advice("This archive is a copy: a backup of {source}, made on {day}. Its last certificate is {last}."),
+    _RESUME,
+)
+MOVED = Concern(
+    "restored",
+    Advice(
+        "This archive is a copy, or was moved: it was last used as {source}. Its last certificate is {last}."
+    ),
+    _RESUME,
+)
+SET_BACK = Concern(
+    "restored",
+    Advice(
+        "This archive is an older copy, or a new one in another's place: its last certificate is {last}, "
+        "but this computer has issued up to {seen} here."
+    ),
+    _RESUME,
+)

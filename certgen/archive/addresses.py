@@ -16,7 +16,7 @@ _MISTYPED_ADDRESS = re.compile(
     (post?gre\w*|pg|pgsql|psql|sqlite3?|mysql|jdbc)(\+\w+)? \s* ([:;] | // | \\\\)  # a scheme, slips after it
     | [a-z][\w+.-]+ : [/\\]  # any other scheme; a drive has one letter
     | [\w.-]{2,} : \d{2,5} (/|$)  # a host and its port
-    | (.*[\s;])? (host|hostaddr|dbname|service|user|port|password|server|database) \s* =  # libpq's or ODBC's keys
+    | (.*[\s;])? (host|hostaddr|dbname|service|user|port|password|server|database) \s* =  # libpq's keys
     """,
     re.IGNORECASE | re.VERBOSE,
 )
@@ -41,12 +41,6 @@ def resolve(location: str | Path | None) -> tuple[URL, str]:
     path = Path(given) if given else platformdirs.user_data_path("certgen", appauthor=False) / "archive.db"
     name = str(Path(os.path.expanduser(path)).absolute())  # noqa: PTH111  (never raises)
     return URL.create("sqlite", database=name), name
-
-
-def workspace_of(location: str | Path | None) -> Path | None:
-    """The folder beside a SQLite archive that holds its jobs in progress."""
-    url, name = resolve(location)
-    return Path(f"{name}.workspace") if url.get_backend_name() == "sqlite" else None
 
 
 def _parsed(given: str) -> URL:

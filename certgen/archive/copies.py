@@ -1,7 +1,7 @@
 """An archive that is a copy: it may lack certificates that customers hold.
 
-Three things give a copy away: `backup` marks it; it is not where it was last in use; or it lacks an event that
-this computer saw there, as when an old file was copied over it.
+Three things give a copy away: `backup` marks it; it is not where it was last in use; or it lacks an event
+that this computer saw there, as when an old file was copied over it.
 """
 
 import json

@@ -19,6 +19,8 @@ from certgen.wording.notices import Notice
 from certgen.wording.phrases import Text
 
 PASSWORD_VARIABLE = "CERTGEN_KEY_PASSWORD"
+# The account of how the files were read.
+READING = "reading.json"
 
 Renderer = Callable[[Evaluation, Issuance], bytes]
 
@@ -34,6 +36,19 @@ class Plan:
     original: Record | None
     reason: str | None
     changes: tuple[Text, ...]
+
+    def issuance(self, measured_by: str | None, authorised_by: str | None) -> Issuance:
+        return Issuance(
+            self.place.number,
+            self.day,
+            self.original.number if self.original else None,
+            self.reason,
+            self.changes,
+            tuple(self.accepted.items()),
+            self.slips,
+            measured_by,
+            authorised_by,
+        )
 
 
 class Draft:
@@ -67,19 +82,9 @@ class Draft:
     def event(self, plan: Plan) -> tuple[Entry, list[bytes]]:
         """The event that issues it, and the files that the event names."""
         evaluation, replaces = self.evaluation, plan.original and plan.original.number
-        issuance = Issuance(
-            plan.place.number,
-            plan.day,
-            replaces,
-            plan.reason,
-            plan.changes,
-            tuple(plan.accepted.items()),
-            measured_by=self.measured_by,
-            authorised_by=self.authorised_by,
-        )
-        pdf = self._pdf(issuance)
+        pdf = self._pdf(plan.issuance(self.measured_by, self.authorised_by))
         results = to_json(evaluation.to_dict()).encode()
-        accounts: dict[str, bytes] = {}
+        accounts = {READING: to_json(evaluation.job.account.to_dict(with_cells=False)).encode()}
         certificate = summarise(evaluation) | {
             "series": plan.place.series,
             "counter": plan.place.counter,

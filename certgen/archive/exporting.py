@@ -17,9 +17,9 @@ from certgen.errors import InputError
 def export_files(archive: Archive, record: Record) -> dict[str, bytes]:
     """The PDF, a job that runs beside it, its results and the untouched originals, by relative name."""
     files = {
-        **stored_accounts(archive, record),
         **stored_bundle(archive, record),
         **{f"originals/{name}": content for name, content in stored_originals(archive, record).items()},
+        **{f"accounts/{name}": content for name, content in stored_accounts(archive, record).items()},
         "certificate.pdf": stored_pdf(archive, record),
         "results.json": json.dumps(stored_results(archive, record), indent=2).encode(),
     }

@@ -12,12 +12,13 @@ from certgen.archive.chain import ORIGINALS, Entry, append, fingerprint, head, n
 from certgen.archive.changes import describe_changes
 from certgen.archive.database import Archive
 from certgen.archive.drafts import Draft, Plan, Renderer
-from certgen.archive.numbering import next_place
+from certgen.archive.numbering import Place, next_place
 from certgen.archive.queries import RECORDS, fetch, find_record, lookup, stored_bundle
 from certgen.archive.records import Record, describe_status
-from certgen.archive.refusals import clear, slips_in
+from certgen.archive.refusals import clear, reasons_used, slips_in
 from certgen.archive.schema import certificates, marks
 from certgen.archive.words import checked_text, signed_in, who
+from certgen.certificate.issuance import Issuance
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 from certgen.wording.notices import Notice
@@ -91,12 +92,37 @@ def amend(
         for twin in twins:
             if twin.ending is None:
                 raise InputError(
-                    f"This job has been issued already, as {twin.number}. Check the number. If that takes the "
-                    f"place of {original.number}, withdraw {original.number} and say so in the reason."
+                    f"This job has been issued already, as {twin.number}. Check the number. If that takes "
+                    f"the place of {original.number}, withdraw {original.number} and say so in the reason."
                 )
         return _plan(archive, connection, draft, accept, original, reason, changes)
 
     return _store(archive, draft, decide, on_stored)
+
+
+def provisional_issuance(
+    archive: Archive,
+    evaluation: Evaluation,
+    *,
+    replaces: str | None = None,
+    reason: str | None = None,
+    accept: Mapping[str, str] | None = None,
+    measured_by: str | None = None,
+    authorised_by: str | None = None,
+) -> Issuance:
+    """For a preview: what issuing would print now, with the number that is next. It refuses no obstacle."""
+    original, today = find_record(archive, replaces) if replaces else None, date.today()
+    changes: tuple[Text, ...] = ()
+    if original:
+        changes = describe_changes(
+            original, stored_bundle(archive, original), evaluation.job.bundle(), evaluation
+        )
+    with archive.reading() as connection:
+        found = slips_in(archive, connection, evaluation, original)
+        number = evaluation.job.settings.certificate.number
+        place = Place(number) if number else next_place(connection, evaluation.job, today)
+    plan = Plan(place, today, reasons_used(evaluation, accept or {}, found), found, original, reason, changes)
+    return plan.issuance(measured_by, authorised_by)
 
 
 def withdraw(
@@ -128,7 +154,7 @@ def reinstate(
 def _store(
     archive: Archive, draft: Draft, decide: Callable[[Connection], Plan | Record], on_stored: OnStored | None
 ) -> Issued:
-    """The PDF shows the number, yet is made with no lock held: if the plan is stale by then, it is made anew."""
+    """The PDF shows the number, yet is made with no lock held: if the plan goes stale, it is made anew."""
     with archive.numbering():
         while True:
             with archive.reading() as connection:
@@ -159,7 +185,7 @@ def _plan(
     changes: tuple[Text, ...] = (),
 ) -> Plan:
     today, found = date.today(), slips_in(archive, connection, draft.evaluation, original)
-    accepted = clear(draft.evaluation, accept or {}, found)
+    accepted = clear(draft.evaluation, accept or {}, found, draft.authorised_by)
     place = next_place(connection, draft.evaluation.job, today)
     return Plan(place, today, accepted, found, original, reason, changes)
 
@@ -187,7 +213,7 @@ def _was_undone(connection: Connection, record: Record) -> bool:
 
 
 def _displaced_by_reinstating(connection: Connection, record: Record) -> Record | None:
-    """The replacement to withdraw, if any. Refuses where one piece of work would have two valid certificates."""
+    """The replacement to withdraw, if any. Refuses where one job would have two valid certificates."""
     if record.ending is None:
         raise InputError(f"{describe_status(record)} There is nothing to undo. Check the number.")
     if _was_undone(connection, record):

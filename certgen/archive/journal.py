@@ -50,9 +50,10 @@ def notes(
     subject: str | None = None,
     actions: Collection[str] = (),
     limit: int | None = None,
+    after: int = 0,
 ) -> tuple[Note, ...]:
-    """Oldest first. With a ``limit``, only the newest."""
-    query = select(events).where(events.c.action.not_in(CERTIFICATE_ACTIONS))
+    """Oldest first. With a ``limit``, only the newest; with ``after``, only those of a later sequence."""
+    query = select(events).where(events.c.action.not_in(CERTIFICATE_ACTIONS), events.c.sequence > after)
     if subject is not None:
         query = query.where(events.c.number == subject)
     if actions:

@@ -151,10 +151,20 @@ def as_printed(result: dict[str, Any], unit: str) -> str:
     return " ± ".join(f"{part} {unit}" for part in parts if part)
 
 
+def describe_doubts(record: Record) -> str | None:
+    return f"in doubt ({', '.join(record.doubts)})" if record.doubts else None
+
+
 def describe_decision(record: Record) -> str:
     """The verdict, never without its doubts."""
-    doubts = f"in doubt: {', '.join(record.doubts)}" if record.doubts else None
-    return ", ".join(filter(None, (record.decision, doubts)))
+    return ", ".join(filter(None, (record.decision, describe_doubts(record))))
+
+
+def describe_approval(record: Record) -> str:
+    if record.authorised_by is None:
+        return f"Issued by {record.by}. No signed-in person approved it."
+    measured = f"Measured by {record.measured_by}. " if record.measured_by else ""
+    return f"{measured}Approved by {record.authorised_by}, who was signed in."
 
 
 def describe_status(record: Record) -> str:

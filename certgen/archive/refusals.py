@@ -58,11 +58,13 @@ class Examination:
         return tuple(notice for notice in self.slips if notice not in refused)
 
 
-def examine(archive: Archive, evaluation: Evaluation, amends: str | None = None) -> Examination:
-    """All that stands between an evaluation and its issue here, or its replacing the certificate ``amends``."""
+def examine(
+    archive: Archive, evaluation: Evaluation, amends: str | None = None, authorised_by: str | None = None
+) -> Examination:
+    """All that stands between an evaluation and its issue here, or its replacing certificate ``amends``."""
     with archive.reading() as connection:
         found = slips_in(archive, connection, evaluation, lookup(connection, amends) if amends else None)
-    return Examination(obstacles(evaluation, found), found)
+    return Examination(obstacles(evaluation, found, authorised_by), found)
 
 
 def slips_in(
@@ -72,12 +74,15 @@ def slips_in(
     return tuple(filter(None, found))
 
 
-def obstacles(evaluation: Evaluation, found: Iterable[Notice] = ()) -> tuple[Obstacle, ...]:
+def obstacles(
+    evaluation: Evaluation, found: Iterable[Notice] = (), authorised_by: str | None = None
+) -> tuple[Obstacle, ...]:
     """The job's gaps, and those of its warnings and of the slips ``found`` that are refused."""
     settings = evaluation.job.settings
     blocking = [
         Obstacle(Notice("incomplete", sentences.GAP(what=gap.description, name=gap.key)), False, gap.key)
         for gap in missing(evaluation.job)
+        if not (authorised_by and gap.key == "lab.signatory")
     ]
     if (issued := settings.certificate.issued) and issued != date.today():
         blocking.append(
@@ -91,14 +96,21 @@ def obstacles(evaluation: Evaluation, found: Iterable[Notice] = ()) -> tuple[Obs
     return tuple(blocking)
 
 
-def clear(evaluation: Evaluation, accept: Mapping[str, str], found: Iterable[Notice] = ()) -> dict[str, str]:
+def clear(
+    evaluation: Evaluation,
+    accept: Mapping[str, str],
+    found: Iterable[Notice] = (),
+    authorised_by: str | None = None,
+) -> dict[str, str]:
     """Refuse unless every obstacle is accepted. Gives the reasons that answer a warning, by code."""
     for code in accept:
         if code not in ACCEPTABLE:
             raise InputError(f"{code[:40]!r} cannot be accepted. Only these can: {', '.join(ACCEPTABLE)}.")
     reasons = {code: checked_text(reason, f"The reason to accept {code}") for code, reason in accept.items()}
     found = tuple(found)
-    blocking = [obstacle for obstacle in obstacles(evaluation, found) if obstacle.code not in reasons]
+    blocking = [
+        obstacle for obstacle in obstacles(evaluation, found, authorised_by) if obstacle.code not in reasons
+    ]
     if blocking:
         lines = [f"- {obstacle.code}: {obstacle.message}" for obstacle in blocking]
         if flags := sorted({f'--accept {each.code}="REASON"' for each in blocking if each.can_accept}):
@@ -106,5 +118,11 @@ def clear(evaluation: Evaluation, accept: Mapping[str, str], found: Iterable[Not
         raise InputError(
             "\n".join(["the certificate was not issued.", *lines]), file=evaluation.job.source.name
         )
+    return reasons_used(evaluation, reasons, found)
+
+
+def reasons_used(
+    evaluation: Evaluation, reasons: Mapping[str, str], found: Iterable[Notice]
+) -> dict[str, str]:
     raised = {notice.code for notice in (*evaluation.warnings, *found)}
     return {code: reasons[code] for code in sorted(raised & reasons.keys())}

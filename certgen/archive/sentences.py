@@ -66,7 +66,8 @@ NUMBER_MAY_BE_HELD = Concern(
 
 NO_NUMBER = Advice("none")
 _RESUME = Advice(
-    "Customers may hold later numbers. State the last that was really issued: certgen resume --last-number NUMBER"
+    "Customers may hold later numbers. "
+    "State the last that was really issued: certgen resume --last-number NUMBER"
 )
 BACKUP = Concern(
     "restored",

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from certgen.cli import archive_files, archive_lists, archive_verify
-from certgen.cli.archive_options import AsJson, Location, Number
+from certgen.cli.archive_options import AsJson, Location, Number, opened
 from certgen.cli.terminal import print_json, progress_bar, say, tell, warn
 from certgen.errors import InputError
 
 if TYPE_CHECKING:
+    from certgen.archive.database import Archive
     from certgen.archive.issuing import Issued
     from certgen.evaluation import Evaluation
 
@@ -23,7 +24,7 @@ app = typer.Typer()
 JobFile = Annotated[Path, typer.Argument(help="The job file.")]
 Accept = Annotated[
     list[str] | None,
-    typer.Option(metavar="CODE=REASON", help="Issue despite `closure` or `overdue`. The reason is printed."),
+    typer.Option(metavar="CODE=REASON", help="Issue despite a refused warning. The reason is printed."),
 ]
 Reason = Annotated[str, typer.Option(help="Why. It goes on record.")]
 By = Annotated[str | None, typer.Option(metavar="NAME", help="Who does this. Default: your user name.")]
@@ -35,11 +36,10 @@ def issue(
 ) -> None:
     """Number, sign and archive a certificate."""
     from certgen.archive import issuing
-    from certgen.archive.database import open_archive
 
     reasons, evaluation = _reasons(accept), _evaluate(job)
     password = _password(evaluation)
-    with open_archive(location) as archive:
+    with opened(location, create=True) as archive:
         issued = issuing.issue(archive, evaluation, accept=reasons, password=password, by=by)
     _show(issued, archive.name, as_json)
 
@@ -56,9 +56,8 @@ def amend(
 ) -> None:
     """Issue a replacement for a certificate."""
     from certgen.archive import issuing
-    from certgen.archive.database import open_archive
 
-    with open_archive(location, create=False) as archive:
+    with opened(location, create=False) as archive:
         reasons, evaluation = _reasons(accept), _evaluate(job)
         issued = issuing.amend(
             archive, number, evaluation, reason=reason, accept=reasons, password=_password(evaluation), by=by
@@ -72,9 +71,9 @@ def withdraw(
 ) -> None:
     """Record that a certificate no longer stands."""
     from certgen.archive import issuing
-    from certgen.archive.database import open_archive
 
-    with open_archive(location, create=False) as archive:
+    with opened(location, create=False) as archive:
+        _say_if_copy(archive)
         record = issuing.withdraw(archive, number, reason=reason, by=by)
     if as_json:
         print_json(record.to_dict())
@@ -82,8 +81,57 @@ def withdraw(
         say(f"Withdrew {record.number}. Tell the customer, {record.customer}.")
 
 
+@app.command()
+def reinstate(
+    number: Number, reason: Reason, as_json: AsJson = False, by: By = None, location: Location = None
+) -> None:
+    """Undo a mistaken withdrawal or amendment, on record."""
+    from certgen.archive import issuing, queries
+
+    with opened(location, create=False) as archive:
+        _say_if_copy(archive)
+        ending = queries.find_record(archive, number).ending
+        record = issuing.reinstate(archive, number, reason=reason, by=by)
+        undone = queries.find_record(archive, ending.replaced_by) if ending and ending.replaced_by else None
+    if undone:
+        tell(f"Its replacement, {undone.number}, no longer stands. Tell the customer, {undone.customer}.")
+    if as_json:
+        print_json(record.to_dict())
+    else:
+        say(f"Certificate {record.number} is valid again. Tell the customer, {record.customer}.")
+
+
+@app.command()
+def resume(
+    last_number: Annotated[
+        str, typer.Option(metavar="NUMBER", help="The last number that the lab really issued.")
+    ],
+    reason: Annotated[str | None, typer.Option(help="What happened. It goes on record.")] = None,
+    by: By = None,
+    location: Location = None,
+) -> None:
+    """After a restore, state the last number issued, so that no customer's number is used again."""
+    from certgen.archive import copies
+
+    with opened(location, create=False) as archive:
+        following = copies.resume(archive, last_number, reason=reason, by=by)
+    say(f"It is on record that the lab has issued up to {last_number}.")
+    if following:
+        say(f"The next number is {following}.")
+    else:
+        tell("No series in this archive fits that number yet. Check that it fits the lab's number_pattern.")
+
+
 for commands in (archive_verify, archive_lists, archive_files):
     app.add_typer(commands.app)
+
+
+def _say_if_copy(archive: Archive) -> None:
+    from certgen.archive.copies import copy_notice
+
+    with archive.reading() as connection:
+        if notice := copy_notice(archive, connection):
+            warn(notice.code, notice.message)
 
 
 def _reasons(accept: list[str] | None) -> dict[str, str]:
@@ -123,31 +171,29 @@ def _password(evaluation: Evaluation) -> str | None:
 
 
 def _show(issued: Issued, archive_name: str, as_json: bool) -> None:
-    from certgen.archive.records import describe_result, describe_status
+    from certgen.archive.records import describe_approval, describe_doubts, describe_result, describe_status
 
     record = issued.record
     if not issued.is_new:
         tell(f"These inputs were issued on {record.issued} as {record.number}. Nothing new was stored.")
     if record.ending:
         warn(record.status, describe_status(record))
-    if record.calibrated > record.issued:
-        warn("date", f"The date of calibration, {record.calibrated}, is later than the date of issue.")
+    for notice in issued.warnings:
+        warn(notice.code, notice.message)
     if as_json:
         print_json(record.to_dict())
         return
     say(f"Certificate {record.number}, {'signed' if record.signed else 'not signed'}", "bold")
     say(f"{record.item} {record.serial} for {record.customer}")
     for result in record.results:
-        say(
-            ", ".join(
-                filter(None, (f"{result['label']}: {describe_result(record, result)}", result["decision"]))
-            )
-        )
+        verdict = (result["decision"], describe_doubts(record))
+        say(", ".join(filter(None, (f"{result['label']}: {describe_result(record, result)}", *verdict))))
     if record.replaces:
         say(f"Replaces {record.replaces}: {record.reason}")
     for change in record.changes:
         say(f"  {change}")
     for code, reason in record.accepted.items():
         say(f"Accepted ({code}): {reason}")
+    say(describe_approval(record))
     say(f"SHA-256: {record.sha256}")
     tell(f"It is in {archive_name}. For the PDF, run: certgen export {record.number} -o DIR")

@@ -35,7 +35,7 @@ def opened(location: str | None, *, create: bool) -> Iterator[Archive]:
     with open_archive(location, create=create) as archive:
         if archive.is_new:
             tell(
-                f"Created a new archive at {archive.name}. Its numbers start afresh: if the lab has an archive "
+                f"Created a new archive at {archive.name}. Its numbers start afresh: if the lab has one "
                 "already, check --archive or CERTGEN_ARCHIVE.",
                 "bold yellow",
             )

@@ -112,6 +112,8 @@ def record_of(entry: Entry, standing: Entry | None, doubts: Sequence[str]) -> Re
             status = next(status for status, action in ENDED_BY.items() if action == standing["action"])
             replaced_by = standing["number"] if standing["certificate"] else None
             ended = Ending(standing["action"], replaced_by=replaced_by, **story)
+    # The first release gave no warning of this.
+    is_postdated = certificate["calibrated"] > certificate["issued"]
     return Record(
         **{key: certificate[key] for key in copied},
         number=entry["number"],
@@ -130,7 +132,7 @@ def record_of(entry: Entry, standing: Entry | None, doubts: Sequence[str]) -> Re
         as_found=tuple(certificate["as_found"]),
         ending=ended,
         reinstated=reinstated,
-        doubts=(*doubts, *(["date"] if certificate["calibrated"] > certificate["issued"] else [])),
+        doubts=tuple(dict.fromkeys([*doubts, *(["future"] if is_postdated else [])])),
         requirement=certificate.get("requirement"),
         languages=tuple(certificate.get("languages", ["en"])),
         measured_by=certificate.get("measured_by"),

@@ -19,11 +19,8 @@ from certgen.evaluation import Evaluation
 from certgen.wording.catalogue import CATALOGUE, Refusal
 from certgen.wording.notices import Notice
 
-NEVER_ISSUED = ("simulated",)
 ACCEPTABLE = tuple(
-    code
-    for code, entry in CATALOGUE.items()
-    if entry.refusal is not Refusal.NEVER and code not in NEVER_ISSUED
+    code for code, entry in CATALOGUE.items() if entry.refusal in (Refusal.STRICT, Refusal.ALWAYS)
 )
 
 
@@ -89,9 +86,9 @@ def obstacles(
             Obstacle(Notice("issued", sentences.NOT_TODAY(day=issued)), False, "certificate.issued")
         )
     blocking += [
-        Obstacle(notice, notice.code not in NEVER_ISSUED)
+        Obstacle(notice, notice.code in ACCEPTABLE)
         for notice in (*evaluation.warnings, *found)
-        if notice.code in NEVER_ISSUED or notice.is_refused(settings.lab.strict)
+        if notice.is_refused(settings.lab.strict)
     ]
     return tuple(blocking)
 

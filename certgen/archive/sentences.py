@@ -1,5 +1,6 @@
 """What the archive has to say. Only a replacement's changes reach the customer."""
 
+from certgen.wording.catalogue import CATALOGUE
 from certgen.wording.notices import Concern
 from certgen.wording.phrases import Advice, Phrase
 
@@ -65,24 +66,25 @@ NUMBER_MAY_BE_HELD = Concern(
 )
 
 NO_NUMBER = Advice("none")
+COPY = "restored" if "restored" in CATALOGUE else "number"
 _RESUME = Advice(
     "Customers may hold later numbers. "
     "State the last that was really issued: certgen resume --last-number NUMBER"
 )
 BACKUP = Concern(
-    "restored",
+    COPY,
     Advice("This archive is a copy: a backup of {source}, made on {day}. Its last certificate is {last}."),
     _RESUME,
 )
 MOVED = Concern(
-    "restored",
+    COPY,
     Advice(
         "This archive is a copy, or was moved: it was last used as {source}. Its last certificate is {last}."
     ),
     _RESUME,
 )
 SET_BACK = Concern(
-    "restored",
+    COPY,
     Advice(
         "This archive is an older copy, or a new one in another's place: its last certificate is {last}, "
         "but this computer has issued up to {seen} here."

@@ -60,7 +60,9 @@ def _mistaken_amendment(
         facts = (_is_same_serial, _is_same_customer, _is_same_day)
         return 2 * has_its_readings + sum(fact(job, record) for fact in facts)
 
-    rivals = [(likeness(each, each in copies), each) for each in (*copies, *of_item) if _is_same_serial(job, each)]
+    rivals = [
+        (likeness(each, each in copies), each) for each in (*copies, *of_item) if _is_same_serial(job, each)
+    ]
     best, rival = max(rivals, key=lambda pair: pair[0], default=(0, original))
     if best > likeness(original, is_same_survey):
         return sentences.OTHER_CERTIFICATE(other=_named(rival), original=_named(original))

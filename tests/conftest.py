@@ -43,6 +43,7 @@ def example_copy(examples, tmp_path):
 def _private_archive(tmp_path, monkeypatch):
     """No test may reach the user's own archive."""
     monkeypatch.setenv("CERTGEN_ARCHIVE", str(tmp_path / "default-archive.sqlite"))
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
 
 
 @pytest.fixture

@@ -76,7 +76,7 @@ class Port:
 
     def __init__(self, name: str, settings: LineSettings, traffic: Traffic) -> None:
         self.name, self.settings, self._traffic = name, settings, traffic
-        bits, parity, stops = settings.frame
+        bits, parity, stops = tuple(settings.frame)
         # Serial, not serial_for_url: a port's name is never an address on a network.
         self._serial = serial.Serial(
             None, settings.baud, int(bits), parity, int(stops), _TICK, write_timeout=1, exclusive=True

@@ -213,6 +213,12 @@ _RECORD = (
         Refusal.STRICT,
     ),
     _advice(
+        "restored",
+        "The archive is a copy, so customers may hold its next numbers",
+        "State the last number that was really issued, with certgen resume",
+        Refusal.STRICT,
+    ),
+    _advice(
         "amendment",
         "The job evidently belongs to another certificate or another item",
         "Check the number of the certificate to amend",

@@ -1,6 +1,6 @@
 """Quantities as people type them, and the pydantic types that the job's fields use.
 
-The number is read here, not by pint, which takes ``1,5 mm`` for 15 mm and ``1 1/2 in`` for 0.5 in.
+The number is read here, since a library such as pint takes ``1,5 mm`` for 15 mm and ``1 1/2 in`` for 0.5 in.
 """
 
 from __future__ import annotations
@@ -71,7 +71,7 @@ class Quantity:
 @dataclass(frozen=True)
 class _Field:
     noun: str
-    units: dict[str, str]
+    units: dict[str, float]
     example: str
     zero: bool = True
     negative: bool = False
@@ -100,7 +100,7 @@ _DECIMAL = re.compile(
 _TWO_PARTS = re.compile(r"""(\d+) ?(?:'|ft)[ -]*([\d.,/ ]+?) ?("|in)""")
 
 
-def _typed(text: str) -> str:
+def as_on_a_keyboard(text: str) -> str:
     """The text with typeset fractions, powers, signs and spaces written as on a keyboard."""
     text = re.sub("[¼-¾⅐-⅞]", lambda m: " " + unicodedata.normalize("NFKC", m[0]), text)
     text = re.sub("[⁰¹²³⁴-⁹⁻⁺]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text)
@@ -124,7 +124,7 @@ def _decimal(digits: str) -> str:
     return digits.replace(",", ".")
 
 
-def _split(text: str) -> tuple[float, str] | None:
+def split_number(text: str) -> tuple[float, str] | None:
     """The number that the text starts with, and the rest."""
     sign = -1.0 if text.startswith("-") else 1.0
     text = re.sub(r"^(\+/-|[-+±]) ?", "", text)
@@ -138,13 +138,13 @@ def _split(text: str) -> tuple[float, str] | None:
 
 
 def _number_and_symbol(text: str, field: _Field) -> tuple[float, str]:
-    typed = _typed(text)
+    typed = as_on_a_keyboard(text)
     if parts := _TWO_PARTS.fullmatch(typed):
         symbol = units.find_symbol(parts[3], field.units)
-        if symbol and (small := _split(parts[2])) and not small[1]:
+        if symbol and (small := split_number(parts[2])) and not small[1]:
             per_large = 12 if symbol == "in" else 60
             return int(parts[1]) * per_large + small[0], symbol
-    split = _split(typed)
+    split = split_number(typed)
     if split is None:
         raise ValueError(f'{text!r} does not start with a number; write it like "{field.example}"')
     number, spelling = split
@@ -161,7 +161,7 @@ def _number_and_symbol(text: str, field: _Field) -> tuple[float, str]:
     return number, symbol
 
 
-def _text(value: object, example: str) -> str:
+def typed_text(value: object, example: str) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float | Quantity | Unit):
         raise ValueError(f'expected text like "{example}"')
     text = str(value).strip()
@@ -170,15 +170,17 @@ def _text(value: object, example: str) -> str:
     return text
 
 
+_typed, _split, _text = as_on_a_keyboard, split_number, typed_text
+
+
 def parse_quantity(text: object, kind: str) -> Quantity:
     """Read a quantity of a kind such as ``"length"`` or ``"angle"``, or raise ValueError."""
     field = _FIELDS[kind]
-    text = _text(text, field.example)
+    text = typed_text(text, field.example)
     number, symbol = _number_and_symbol(text, field)
+    si = number * field.units[symbol]
     if field.units is units.TEMPERATURES:
-        si = units.to_kelvin(number, symbol)
-    else:
-        si = number * units.size(field.units[symbol])
+        si += units.ZEROS[symbol]
     if si < 0 and not field.negative:
         raise ValueError(f"{text!r} must not be negative")
     if si == 0 and not field.zero:
@@ -192,7 +194,7 @@ def parse_unit(text: object, *, angles: bool = True) -> Unit:
     """Read the name of a length's or, with ``angles``, an angle's unit, or raise ValueError."""
     if isinstance(text, Unit):
         return text
-    text = _text(text, "arcsec" if angles else "mm")
+    text = typed_text(text, "arcsec" if angles else "mm")
     unit = units.find_unit(text, angles=angles)
     if unit is None:
         known = units.ANGLES | units.LENGTHS if angles else units.LENGTHS
@@ -202,8 +204,8 @@ def parse_unit(text: object, *, angles: bool = True) -> Unit:
 
 
 def _months(value: object) -> int:
-    text = _text(value, "12 months")
-    number, word = _split(_typed(text)) or (0.0, "")
+    text = typed_text(value, "12 months")
+    number, word = split_number(as_on_a_keyboard(text)) or (0.0, "")
     word = word.casefold().rstrip(".s")
     months = number * {"month": 1, "mo": 1, "year": 12, "yr": 12, "y": 12}.get(word, 0)
     if not (1 <= months <= _LONGEST_INTERVAL and math.isclose(months, round(months))):

@@ -1,87 +1,80 @@
-"""The units that certgen knows, and the ways people spell them.
+"""The units that certgen knows, their sizes in SI units, and the ways people spell them.
 
-pint's full registry is slow to build and too willing (``mil`` is an angle there, and a percentage
-converts to arc seconds), so this one is small and each field has its own list of units.
+A general registry is slow to build and too willing (``mil`` is an angle in pint's, and a percentage
+converts to arc seconds), so each field has its own list. The tests check every size against pint.
 """
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
-_DEFINITIONS = (
-    "meter = [length]",
-    "radian = [angle]",
-    "kelvin = [temperature]",
-    "inch = 0.0254 * meter",
-    "degree = 3.141592653589793 / 180 * radian",
-    "celsius = kelvin; offset: 273.15",
-    "fahrenheit = 5 / 9 * kelvin; offset: 459.67 * 5 / 9",
-)
+_INCH = 0.0254
+_DEGREE = math.pi / 180
+_FAHRENHEIT = 5 / 9
 
 LENGTHS = {
-    "mm": "1e-3 * meter",
-    "in": "1 * inch",
-    "µm": "1e-6 * meter",
-    "µin": "1e-6 * inch",
-    "m": "1 * meter",
-    "cm": "1e-2 * meter",
-    "nm": "1e-9 * meter",
-    "ft": "12 * inch",
-    "thou": "1e-3 * inch",
+    "mm": 1e-3,
+    "in": _INCH,
+    "µm": 1e-6,
+    "µin": 1e-6 * _INCH,
+    "m": 1.0,
+    "cm": 1e-2,
+    "nm": 1e-9,
+    "ft": 12 * _INCH,
+    "thou": 1e-3 * _INCH,
 }
 _SLOPES = {
-    "µm/m": "1e-6",
-    "mm/m": "1e-3",
-    "µin/in": "1e-6",
-    "µm/mm": "1e-3",
-    "in/in": "1",
-    "in/ft": "1 / 12",
-    "µin/ft": "1e-6 / 12",
-    "in/10in": "1 / 10",
+    "µm/m": 1e-6,
+    "mm/m": 1e-3,
+    "µin/in": 1e-6,
+    "µm/mm": 1e-3,
+    "in/in": 1.0,
+    "in/ft": 1 / 12,
+    "µin/ft": 1e-6 / 12,
+    "in/10in": 1 / 10,
 }
 ANGLES = {
-    "arcsec": "degree / 3600",
-    "µrad": "1e-6 * radian",
-    "mrad": "1e-3 * radian",
-    "rad": "1 * radian",
-    "arcmin": "degree / 60",
-    "deg": "1 * degree",
-} | {symbol: f"{slope} * radian" for symbol, slope in _SLOPES.items()}
-RATIOS = {"%": "1e-2", "ppm": "1e-6"} | _SLOPES
-TEMPERATURES = {"°C": "celsius", "°F": "fahrenheit", "K": "kelvin"}
-TEMPERATURE_DIFFERENCES = {
-    "K": "1 * kelvin",
-    "°C": "1 * kelvin",
-    "°F": "5 / 9 * kelvin",
-    "mK": "1e-3 * kelvin",
-}
-HUMIDITIES = {"%": "1e-2"}
+    "arcsec": 1 / 3600 * _DEGREE,
+    "µrad": 1e-6,
+    "mrad": 1e-3,
+    "rad": 1.0,
+    "arcmin": 1 / 60 * _DEGREE,
+    "deg": _DEGREE,
+} | _SLOPES
+RATIOS = {"%": 1e-2, "ppm": 1e-6} | _SLOPES
+TEMPERATURES = {"°C": 1.0, "°F": _FAHRENHEIT, "K": 1.0}
+ZEROS = {"°C": 273.15, "°F": 459.67 * 5 / 9, "K": 0.0}  # of each scale of temperature, in kelvins
+TEMPERATURE_DIFFERENCES = {"K": 1.0, "°C": 1.0, "°F": _FAHRENHEIT, "mK": 1e-3}
+HUMIDITIES = {"%": 1e-2}
 EXPANSIONS = {
-    f"{strain}/{interval}": f"{size} / ({TEMPERATURE_DIFFERENCES[interval]})"
+    f"{strain}/{interval}": size / TEMPERATURE_DIFFERENCES[interval]
     for interval in ("K", "°C", "°F")
-    for strain, size in {"1": "1", "ppm": "1e-6", "µm/m": "1e-6", "µin/in": "1e-6"}.items()
+    for strain, size in {"1": 1.0, "ppm": 1e-6, "µm/m": 1e-6, "µin/in": 1e-6}.items()
 }
 
 INCH_UNITS = frozenset({"in", "µin", "ft", "thou", "µin/in", "in/in", "in/ft", "µin/ft", "in/10in"})
 
 # Tried in order on a spelling in lower case, without spaces and with "u" for either µ.
+# Whole names come first, so that none is made by shortening the parts of another: milli-inch is not "min".
 _SYNONYMS = (
+    (r"^(arc-?)?sec(ond)?s?(ofarc)?$|^asec$", "arcsec"),
+    (r"^(arc-?)?min(ute)?s?(ofarc)?$", "arcmin"),
+    (r"^mils?$|^(m|mill?i?)-?inch(es)?$|^milli-?in$", "thou"),
+    (r"centigrade", "celsius"),
     (r"met(er|re)s?", "m"),
     (r"inch(es)?", "in"),
     (r"feet|foot", "ft"),
     (r"radians?", "rad"),
     (r"microns?", "um"),
-    (r"micro-?", "u"),
-    (r"milli-?", "m"),
-    (r"centi", "c"),
-    (r"nano", "n"),
-    (r"^mils?$", "thou"),
-    (r"^(arc-?)?sec(ond)?s?(ofarc)?$|^asec$", "arcsec"),
-    (r"^(arc-?)?min(ute)?s?(ofarc)?$", "arcmin"),
+    # A prefix alone is no unit: "milli" is not a metre.
+    (r"micro-?(?=[a-z])", "u"),
+    (r"milli-?(?=[a-z])", "m"),
+    (r"centi-?(?=[a-z])", "c"),
+    (r"nano-?(?=[a-z])", "n"),
     (r"deg(rees?)?", "°"),
     (r"celsius", "c"),
     (r"fahrenheit", "f"),
@@ -122,6 +115,7 @@ def plain(text: str) -> str:
 
 def _key(spelling: str) -> str:
     key = plain(unicodedata.normalize("NFKC", plain(spelling))).casefold()
+    key = re.sub(r"^m[\s._-]+in\b", "milliinch", key.strip())  # before its gap closes
     key = re.sub(r"[\s._]", "", key).replace("\u03bc", "u")
     for pattern, replacement in _SYNONYMS:
         key = re.sub(pattern, replacement, key)
@@ -131,7 +125,7 @@ def _key(spelling: str) -> str:
 _symbol_key = cache(_key)
 
 
-def find_symbol(spelling: str, units: dict[str, str]) -> str | None:
+def find_symbol(spelling: str, units: dict[str, float]) -> str | None:
     """The symbol among ``units`` that a spelling means. Primes are angles where angles may be."""
     key = _key(spelling)
     marks = {'"': ("arcsec", "in"), "'": ("arcmin", "ft")}
@@ -140,28 +134,12 @@ def find_symbol(spelling: str, units: dict[str, str]) -> str | None:
     return next((symbol for symbol in units if _symbol_key(symbol) == key), None)
 
 
-@cache
-def _registry() -> Any:
-    import pint
-
-    registry: Any = pint.UnitRegistry(None)
-    for definition in _DEFINITIONS:
-        registry.define(definition)
-    return registry
-
-
-@cache
-def size(definition: str) -> float:
-    """The size in SI base units of one of the definitions above."""
-    return float(_registry().Quantity(definition).to_root_units().magnitude)
-
-
-def to_kelvin(value: float, symbol: str) -> float:
-    return float(_registry().Quantity(value, TEMPERATURES[symbol]).to("kelvin").magnitude)
+def size(unit: float) -> float:
+    return unit
 
 
 def find_unit(spelling: str, *, angles: bool = True) -> Unit | None:
     """The length or, with ``angles``, the angle that a spelling means."""
     units = ANGLES | LENGTHS if angles else LENGTHS
     symbol = find_symbol(spelling, units)
-    return None if symbol is None else Unit(symbol, size(units[symbol]), symbol in ANGLES)
+    return None if symbol is None else Unit(symbol, units[symbol], symbol in ANGLES)

@@ -1,11 +1,13 @@
 import math
 from datetime import date
 
+import pint
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import TypeAdapter
 
+from certgen.inputs import units
 from certgen.inputs.dates import parse_date
 from certgen.inputs.quantities import Interval, Length, parse_quantity, parse_unit
 
@@ -92,3 +94,49 @@ def test_unambiguous_dates_are_read(day):
 def test_doubtful_dates_are_refused(text, message):
     with pytest.raises(ValueError, match=message):
         parse_date(text)
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    ["milli-inch", "milliinches", "Milli inch", "millinch", "milli-in", "minch", "m in", "m-in", "mil"],
+)
+def test_a_thousandth_of_an_inch_is_never_an_arc_minute(spelling):
+    unit = parse_unit(spelling)
+    assert (unit.is_angle, unit.si) == (False, pytest.approx(25.4e-6))
+
+
+def test_minutes_are_still_an_angle():
+    assert {parse_unit(text).symbol for text in ("min", "mins", "Minutes", "arc min", "′")} == {"arcmin"}
+
+
+@pytest.mark.parametrize(("text", "kind"), [("2 milli", "length"), ("20 centi", "temperature")])
+def test_a_prefix_alone_is_no_unit(text, kind):
+    with pytest.raises(ValueError, match="is not one of"):
+        parse_quantity(text, kind)
+
+
+@pytest.fixture(scope="module")
+def registry():
+    return pint.UnitRegistry()
+
+
+def test_every_size_is_pints(registry):
+    spelt = {"°C": "delta_degC", "°F": "delta_degF", "10in": "(10 inch)", "µin": "microinch", "%": "percent"}
+    tables = ("LENGTHS", "ANGLES", "RATIOS", "TEMPERATURE_DIFFERENCES", "HUMIDITIES", "EXPANSIONS")
+    for table in tables:
+        for symbol, size in getattr(units, table).items():
+            expression = "/".join(spelt.get(part, part) for part in symbol.split("/"))
+            assert size == pytest.approx(registry(expression).to_base_units().magnitude, rel=1e-14), symbol
+
+
+def test_a_prefixed_name_is_read_as_pint_reads_it_or_not_at_all(registry):
+    read = 0
+    for prefix in ("", "nano", "micro", "milli", "centi", "deci", "kilo"):
+        for name in ("meter", "inch", "foot", "radian", "degree", "arcsecond", "arcminute", "micron"):
+            expected = registry(prefix + name).to_base_units()
+            for gap in ("", "-", " "):
+                if unit := units.find_unit(f"{prefix}{gap}{name}"):
+                    read += 1
+                    assert unit.si == pytest.approx(expected.magnitude), prefix + name
+                    assert unit.is_angle == expected.dimensionless
+    assert read >= 40

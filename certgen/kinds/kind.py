@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from certgen.evaluation import Details, Evaluation
@@ -15,12 +16,23 @@ from certgen.wording.phrases import Text
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from certgen.kinds.sheet.offer import Sheets
+
 SettingsT = TypeVar("SettingsT", bound=JobSettings)
 DataT = TypeVar("DataT")
 DetailsT = TypeVar("DetailsT", bound=Details)
 
 # From two stored `Evaluation.to_dict()`s, the earlier first, and the unit to draw in.
 WearMap = Callable[[dict[str, Any], dict[str, Any], str], "Figure"]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure for the workbench's results. `source` is a data URI."""
+
+    title: str
+    caption: str
+    source: str
 
 
 class Kind(ABC, Generic[SettingsT, DataT, DetailsT]):
@@ -62,3 +74,12 @@ class Kind(ABC, Generic[SettingsT, DataT, DetailsT]):
     @property
     def wear_map(self) -> WearMap | None:
         return None
+
+    @property
+    def sheets(self) -> "Sheets[SettingsT, DataT, DetailsT] | None":
+        """What the workbench needs to have its readings typed. Without it, they come only as files."""
+        return None
+
+    def pictures(self, evaluation: Evaluation[SettingsT, DataT, DetailsT]) -> list[Picture]:
+        """The main figures, for the workbench's results."""
+        return []

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from certgen.kinds.surface_plate.assessment.details import PlateDetails, PlateEvaluation
     from certgen.kinds.surface_plate.job.loading import PlateData, PlateJob
     from certgen.kinds.surface_plate.job.settings import Settings
+    from certgen.kinds.surface_plate.sheet.offer import PlateSheets
     from certgen.uncertainty.checks import ReferenceCheck
     from certgen.uncertainty.monte_carlo import Progress
 
@@ -56,3 +57,9 @@ class SurfacePlate(Kind["Settings", "PlateData", "PlateDetails"]):
         from certgen.kinds.surface_plate.report.wear import change_map
 
         return change_map
+
+    @property
+    def sheets(self) -> PlateSheets:
+        from certgen.kinds.surface_plate.sheet.offer import PlateSheets
+
+        return PlateSheets()

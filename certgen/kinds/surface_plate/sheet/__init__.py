@@ -1,0 +1,1 @@
+"""A plate in the workbench: its fields, its patterns and its pictures."""

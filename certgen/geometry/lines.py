@@ -16,11 +16,6 @@ Indices = NDArray[np.intp]
 Line = Literal["LSLI", "MZLI", "EPLI"]
 
 LINES: tuple[Line, ...] = get_args(Line)
-LINE_NAMES: dict[Line, str] = {
-    "LSLI": "least-squares line",
-    "MZLI": "minimum-zone line",
-    "EPLI": "end-point line",
-}
 
 # A zone counts as found once it is this close to its lower bound, relative to the edge's length.
 _ROUNDING = 8 * np.finfo(float).eps

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from certgen.inputs.quantities import Length, Ratio
 from certgen.inputs.sections import Section
+from certgen.wording.phrases import Numeral
 
 LONGEST_COORDINATE = 1e4  # metres
 
@@ -31,6 +32,12 @@ class PermissibleError(Section):
     def distribution(self) -> Literal["rectangular", "normal"]:
         """√3, also typed as 1.73, makes the limit a half-width; any other divisor is a coverage factor."""
         return "rectangular" if abs(self.divisor - _RECTANGULAR) < 0.005 else "normal"
+
+    def stated(self, limit: str) -> Numeral:
+        """A limit as a budget shows it, with the divisor where the distribution does not imply it."""
+        return Numeral(
+            f"±{limit}" if self.distribution == "rectangular" else f"{limit} (k = {self.divisor:g})"
+        )
 
     def __str__(self) -> str:
         return f"{self.constant} + {self.per_length}" if self.per_length else str(self.constant)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from certgen.kinds.kind import Kind
+from certgen.kinds.kind import Kind, Picture
+from certgen.kinds.sentences import STRAIGHTNESS
 
 if TYPE_CHECKING:
     from certgen.inputs.files import JobFiles, SourceFile
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 class Straightness(Kind["Settings", "Edge", "EdgeDetails"]):
     name = "straightness"
-    title = "Straightness"
+    title = STRAIGHTNESS()
 
     @property
     def settings(self) -> type[Settings]:
@@ -44,6 +45,11 @@ class Straightness(Kind["Settings", "Edge", "EdgeDetails"]):
         from certgen.kinds.straightness.report import report
 
         return report(evaluation)
+
+    def pictures(self, evaluation: EdgeEvaluation) -> list[Picture]:
+        from certgen.kinds.straightness.report import pictures
+
+        return pictures(evaluation)
 
     def reference_checks(self) -> Iterable[ReferenceCheck]:
         from certgen.kinds.straightness.reference import checks

@@ -6,18 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from certgen.evaluation import Evaluation, Table, finite, micrometres
-from certgen.geometry.lines import LINE_NAMES, LINES, Line, Profile
+from certgen.geometry.lines import LINES, Line, Profile
+from certgen.kinds import sentences as shared
+from certgen.kinds.straightness import sentences
 from certgen.kinds.straightness.job import Edge, Settings
 from certgen.kinds.straightness.propagation import Simulation
+from certgen.kinds.straightness.sentences import METHODS
+from certgen.wording.phrases import Length, Listed, Number, Numeral, Text, Value
 from certgen.wording.rounding import UNIT_SIZES, format_length
-
-METHODS = {
-    "formula": "Two-point formula",
-    "gum": "GUM, all points",
-    "monte_carlo": "Monte Carlo",
-    "error_ellipse": "Error-ellipse Monte Carlo",
-    "experiment": "Scatter of the runs",
-}
 
 
 @dataclass(frozen=True)
@@ -117,7 +113,7 @@ class EdgeDetails:
             for x, y, deviation in zip(run.x, run.y, fitted.deviations, strict=True)
         )
         methods = tuple(
-            (METHODS[name], value / size) for name, value in self.uncertainty.items() if value is not None
+            (METHODS[name](), value / size) for name, value in self.uncertainty.items() if value is not None
         )
         coordinates = (f"x ({position})", f"y ({position})")
         tables = [
@@ -130,20 +126,22 @@ class EdgeDetails:
             tables.append(Table("Repeated point", coordinates, probings))
         return tuple(tables)
 
-    def summary(self, unit: str) -> tuple[tuple[str, str], ...]:
-        def length(metres: float) -> str:
-            return f"{format_length(metres, unit)} {unit}"
+    def summary(self, unit: str) -> tuple[tuple[Text, Value], ...]:
+        def labelled(lengths: Mapping[str, float]) -> Listed:
+            parts = (f"{symbol} {format_length(value, unit)} {unit}" for symbol, value in lengths.items())
+            return Listed(map(Numeral, parts), None)
 
-        scatter, count = self.edge.scatter, len(self.profiles)
+        scatter = self.edge.scatter
         return (
-            ("Reference", f"{LINE_NAMES[self.line]} ({self.line})"),
+            (shared.REFERENCE_LINE(), shared.LINE_NAMES[self.line]()),
             (
-                f"Mean of {count} runs" if count > 1 else "One run",
-                ", ".join(f"{line} {length(self.mean(line))}" for line in LINES),
+                sentences.RUNS_AVERAGED(count=len(self.profiles)),
+                labelled({line: self.mean(line) for line in LINES}),
             ),
-            ("u of a point", f"x {length(scatter.x)}, y {length(scatter.y)}"),
+            (sentences.OF_A_POINT(), labelled({"x": scatter.x, "y": scatter.y})),
+            (sentences.CORRELATION(), Number(round(scatter.correlation, 2) + 0.0)),
             *(
-                (f"u of a run: {METHODS[name]}", length(value))
+                (sentences.OF_A_RUN(method=METHODS[name]()), Length(value, unit))
                 for name, value in self.uncertainty.items()
                 if value is not None
             ),

@@ -2,20 +2,24 @@
 
 import math
 import statistics
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from scipy.special import chdtrc, fdtrc
 
-from certgen.conformity.rules import decide
+from certgen.conformity.printing import customer_source
+from certgen.conformity.rules import Verdict, decide
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.plausibility import trials_notices
-from certgen.geometry.lines import LINE_NAMES, LINES, profile
-from certgen.kinds.straightness.details import METHODS, EdgeDetails, EdgeEvaluation
+from certgen.geometry.lines import LINES, profile
+from certgen.kinds import sentences as shared
+from certgen.kinds.straightness import sentences
+from certgen.kinds.straightness.details import EdgeDetails, EdgeEvaluation
 from certgen.kinds.straightness.job import Edge, EdgeJob, Settings
 from certgen.kinds.straightness.propagation import formula_uncertainty, gum_uncertainty, simulate_run
 from certgen.uncertainty.budget import Contribution, complete_budget
 from certgen.uncertainty.monte_carlo import Progress
 from certgen.wording.notices import Notice
+from certgen.wording.phrases import Length, Listed, Number, Numeral, Paragraph, Text
 from certgen.wording.rounding import format_length
 
 _SCATTER_LEVEL = 0.01
@@ -25,16 +29,18 @@ _SHORTEST_RUN = 0.95  # of the longest
 def evaluate(job: EdgeJob, progress: Progress | None = None) -> EdgeEvaluation:
     settings = job.settings
     details = _analyse(settings, job.data, progress)
-    budget = complete_budget(_budget_lines(details, job.unit), settings, details.length)
-    tolerance = settings.conformity.tolerance
-    value = details.mean(details.line)
-    verdict = decide(value, tolerance.si, budget, settings.conformity) if tolerance else None
+    value, rule = details.mean(details.line), settings.conformity
+    budget = complete_budget(_budget_lines(details, job.unit), settings, details.length, value)
+
+    def judge(straightness: float) -> Verdict | None:
+        return rule.tolerance and decide(straightness, rule.tolerance.si, budget, rule, customer_source(rule))
+
     return Evaluation(
         job=job,
-        results=(Result("straightness", "Straightness", value, budget, verdict),),
+        results=(Result("straightness", shared.STRAIGHTNESS(), value, budget, judge(value)),),
         details=details,
         method=_method(details),
-        warnings=(*_warnings(details, job.unit), *trials_notices(details.simulation.summary)),
+        warnings=(*_warnings(details, judge, job.unit), *trials_notices(details.simulation.summary)),
         notes=tuple(_notes(details)),
     )
 
@@ -65,16 +71,16 @@ def _budget_lines(details: EdgeDetails, unit: str) -> list[Contribution]:
     is_guarded = details.settings.evaluation.bias == "guarded"
     lines = [
         Contribution(
-            METHODS[method] if is_observed else f"Probing noise ({METHODS[method]})",
+            sentences.SCATTER_LINES[method](),
             one_run / math.sqrt(runs),
             type="A",
             degrees_of_freedom=runs - 1 if is_observed else point_degrees,
-            stated=f"{format_length(one_run, unit)} {unit}",
+            stated=Numeral(f"{format_length(one_run, unit)} {unit}"),
             sensitivity=1 / math.sqrt(runs),
             group=None if is_observed else "point",
         ),
         Contribution(
-            "Bias from noise",
+            shared.BIAS(),
             abs(simulation.guarded_bias if is_guarded else simulation.bias),
             degrees_of_freedom=point_degrees,
             group="point",
@@ -83,64 +89,52 @@ def _budget_lines(details: EdgeDetails, unit: str) -> list[Contribution]:
     if mpe := details.settings.measurement.mpe:
         lines.append(
             Contribution(
-                "Machine's permissible error",
+                sentences.MACHINE(),
                 mpe.standard_uncertainty(0.0),
                 distribution=mpe.distribution,
-                stated=f"±{mpe.constant}",
+                stated=mpe.stated(str(mpe.constant)),
             )
         )
     return lines
 
 
-def _method(details: EdgeDetails) -> str:
-    counts = sorted({len(run.x) for run in details.edge.runs})
-    points = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else counts[0]
+def _method(details: EdgeDetails) -> Paragraph:
+    counts = [len(run.x) for run in details.edge.runs]
+    fewest, most = min(counts), max(counts)
     runs, unit = len(details.profiles), details.settings.measurement.unit
-    length = float(f"{details.length / unit.si:.4g}")
-    return (
-        f"The edge was probed on a coordinate measuring machine at {points} points over "
-        f"{length:g} {unit}{f', in each of {runs} runs' if runs > 1 else ''}. "
-        f"A run's straightness is the range of its points' distances from the {LINE_NAMES[details.line]} "
-        f"({details.line}), taken square to that line."
-        f"{' The result is the mean of the runs.' if runs > 1 else ''}"
+    return Paragraph(
+        sentences.PROBED(
+            points=most if fewest == most else shared.RANGE(low=fewest, high=most),
+            length=Number(float(f"{details.length / unit.si:.4g}"), unit=str(unit)),
+        ),
+        shared.MEASURED_FROM[details.line](),
+        sentences.MEAN_OF_THE_RUNS(runs=runs) if runs > 1 else None,
     )
 
 
-def _notes(details: EdgeDetails) -> Iterator[str]:
-    yield "Probing noise makes the straightness err on the high side. The value is not corrected for it."
+def _notes(details: EdgeDetails) -> Iterator[Text]:
+    yield shared.ERRS_HIGH()
     if details.line != "MZLI":
-        yield (
-            f"ISO 1101 defines straightness by the minimum zone; the {LINE_NAMES[details.line]} "
-            "never gives a smaller value."
-        )
-
-
-def _warnings(details: EdgeDetails, unit: str) -> Iterator[Notice]:
+        yield shared.NOT_THE_MINIMUM_ZONE()
     if not details.settings.measurement.mpe:
-        yield Notice(
-            "budget",
-            "The budget leaves out the machine's own error, which repeated probing cannot show. "
-            "Give its maximum permissible error as mpe under [measurement].",
-        )
-    runs, fits = details.edge.runs, details.reported_profiles
-    short = [
-        run.name for run, fit in zip(runs, fits, strict=True) if fit.length < _SHORTEST_RUN * details.length
-    ]
-    if short:
-        yield Notice(
-            "geometry",
-            f"Run {', '.join(short)} covers less than {_SHORTEST_RUN:.0%} of the longest run, so it may miss "
-            "form that the others see, and lower the mean. Check for missing points.",
-        )
+        yield sentences.MACHINE_LEFT_OUT()
+
+
+def _warnings(details: EdgeDetails, judge: Callable[[float], Verdict | None], unit: str) -> Iterator[Notice]:
+    if not details.settings.measurement.mpe:
+        yield sentences.NO_MACHINE_ERROR()
+    fits = dict(zip((run.name for run in details.edge.runs), details.reported_profiles, strict=True))
+    if short := [name for name, fit in fits.items() if fit.length < _SHORTEST_RUN * details.length]:
+        whole = statistics.fmean(fit.straightness for name, fit in fits.items() if name not in short)
+        verdicts = (judge(whole), judge(details.mean(details.line)))
+        share = Number(100 * _SHORTEST_RUN, unit="%")
+        notice = sentences.SHORT_RUNS(count=len(short), runs=Listed(short), share=share)
+        yield notice.decisive(len({verdict and verdict.decision for verdict in verdicts}) > 1)
     if _runs_disagree(details):
-        middle = statistics.median(fit.straightness for fit in fits)
-        run, fit = max(zip(runs, fits, strict=True), key=lambda pair: abs(pair[1].straightness - middle))
-        yield Notice(
-            "repeatability",
-            f"The runs scatter more than the uncertainty of a point explains: run {run.name} gives "
-            f"{format_length(fit.straightness, unit)} {unit} against a median of "
-            f"{format_length(middle, unit)} {unit}. The budget uses the runs' scatter. "
-            "Check the runs for dirt or a mistyped point.",
+        middle = statistics.median(fit.straightness for fit in fits.values())
+        name = max(fits, key=lambda name: abs(fits[name].straightness - middle))
+        yield sentences.RUNS_DISAGREE(
+            run=name, value=Length(fits[name].straightness, unit), median=Length(middle, unit)
         )
 
 

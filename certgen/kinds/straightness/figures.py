@@ -9,15 +9,21 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from certgen.conformity.printing import Printed
-from certgen.drawing.canvas import TEXT_SIZE, new_figure, place_axes, write
+from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, place_axes, write
+from certgen.drawing.lettering import name_or_number
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK, MUTED, WASH
 from certgen.geometry.lines import turn
-from certgen.kinds.straightness.details import METHODS, EdgeDetails
+from certgen.kinds import sentences as shared
+from certgen.kinds.straightness import sentences
+from certgen.kinds.straightness.details import EdgeDetails
 from certgen.kinds.straightness.propagation import ellipse_radius
+from certgen.wording.phrases import Numeral
 from certgen.wording.rounding import UNIT_SIZES, format_length
+from certgen.wording.voice import PLAIN, Voice
 
 _RUNS_IN_A_LEGEND = 10
 _MARKED_POINTS = 60
+_NAME_ROOM = 34  # mm
 _MARKERS = "osD^v<>PXh"
 # A tolerance farther off than this many zones would flatten the profile.
 _FARTHEST_TOLERANCE = 3
@@ -25,12 +31,12 @@ _LEGEND: dict[str, Any] = {"frameon": False, "fontsize": TEXT_SIZE, "labelcolor"
 _ELLIPSES = {0.90: (1, 1.2), 0.95: (4, 1.5), 0.99: ()}
 
 
-def profiles(details: EdgeDetails, text: Printed, unit: str) -> Figure:
+def profiles(details: EdgeDetails, text: Printed, unit: str, voice: Voice = PLAIN) -> Figure:
     """Each run's points above its lowest one, over the zone of the mean straightness."""
     size, position = UNIT_SIZES[unit], details.settings.measurement.unit
     runs, fits = details.edge.runs, details.reported_profiles
     has_legend = 1 < len(runs) <= _RUNS_IN_A_LEGEND
-    figure = new_figure(178, 124)
+    figure = new_figure(178, 124, voice)
     axes = place_axes(figure, left=13, bottom=9, right=24, top=7 if has_legend else 2)
 
     places = [turn(run.x, run.y, fits[0].angle)[0] for run in runs]
@@ -46,40 +52,55 @@ def profiles(details: EdgeDetails, text: Printed, unit: str) -> Figure:
             marker=_MARKERS[index % len(_MARKERS)] if len(along) <= _MARKED_POINTS else "",
             markersize=2.6,
             markeredgewidth=0,
-            label=f"Run {run.name[:8]}",
+            label=name_or_number(run.name, index + 1, 8),
         )
 
     zone, highest = details.mean(details.line), max(fitted.straightness for fitted in fits)
     tolerance = details.settings.conformity.tolerance
     shown = tolerance.si if tolerance and tolerance.si <= _FARTHEST_TOLERANCE * highest else 0.0
     top = max(highest, shown, details.edge.scatter.across(fits[0].angle), 1e-8) / size
-    beside = {"transform": axes.get_yaxis_transform(), "ha": "left"}
+    beside = {"transform": axes.get_yaxis_transform(), "ha": "left", "room": 21, "lines": 3}
     axes.axhspan(0, zone / size, color=WASH, linewidth=0, zorder=0)
     for side in (0, zone / size):
         axes.axhline(side, color=ACCENT, linewidth=0.6, zorder=1)
-    write(axes, 1.012, zone / size / 2, f"Zone\n{text.value} {unit}", color=ACCENT, **beside)
+    write(
+        axes,
+        1.012,
+        zone / size / 2,
+        shared.ZONE(),
+        after=Numeral(f"{text.value} {unit}"),
+        color=ACCENT,
+        **beside,
+    )
     if shown:
         axes.axhline(shown / size, color=ALERT, linewidth=0.8, dashes=(4, 2))
+        limit = Numeral(f"{text.tolerance} {unit}")
         # The zone's label keeps the middle of the zone.
         is_crowded = abs(shown - zone / 2) / size < 0.1 * top
         height = zone / size / 2 + 0.1 * top if is_crowded else shown / size
-        write(axes, 1.012, height, f"Tolerance\n{text.tolerance} {unit}", color=ALERT, **beside)
-    axes.set(
-        ylim=(-0.05 * top, 1.06 * top),
-        xlabel=f"Along the edge ({position})",
-        ylabel=f"Above the lowest point ({unit})",
-    )
+        write(axes, 1.012, height, shared.TOLERANCE(), after=limit, color=ALERT, **beside)
+    axes.set_ylim(-0.05 * top, 1.06 * top)
+    label_axis(axes, "x", shared.ALONG_THE_EDGE(), str(position))
+    label_axis(axes, "y", shared.ABOVE_THE_LOWEST_POINT(), unit)
     axes.margins(x=0.02)
     if has_legend:
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=len(runs), columnspacing=1.2, **_LEGEND)
+        heading = axes.plot([], [], " ", label=label(axes, sentences.RUNS(), 30))
+        layout: dict[str, Any] = {"ncols": len(runs) + 1, "columnspacing": 1.0, "handlelength": 1.5}
+        axes.legend(
+            handles=[*heading, *axes.lines[: len(runs)]],
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            **layout,
+            **_LEGEND,
+        )
     return figure
 
 
-def repeated_point(details: EdgeDetails, unit: str) -> Figure:
+def repeated_point(details: EdgeDetails, unit: str, voice: Voice = PLAIN) -> Figure:
     """The probings of one point about their mean, within the 90, 95 and 99 % error ellipses."""
     size, edge = UNIT_SIZES[unit], details.edge
-    figure = new_figure(86, 53)
-    axes = place_axes(figure, left=12, bottom=9, right=25, top=2)
+    figure = new_figure(86, 53, voice)
+    axes = place_axes(figure, left=12, bottom=9, right=28, top=2)
     angles = np.linspace(0, 2 * math.pi, 121)
     outline = edge.scatter.factor() @ [np.cos(angles), np.sin(angles)] / size
     reach = ellipse_radius(max(_ELLIPSES)) * np.abs(outline).max()
@@ -88,14 +109,29 @@ def repeated_point(details: EdgeDetails, unit: str) -> Figure:
         # Probings that read the same are drawn once, so that a long series stays a small picture.
         x, y = np.unique(offsets.round(3), axis=0).T
         style: dict[str, Any] = {"markersize": 2.8, "markeredgewidth": 0, "rasterized": len(x) > 2000}
-        axes.plot(x, y, "o", color=INK, alpha=0.7, label="Probing", zorder=3, **style)
+        axes.plot(
+            x,
+            y,
+            "o",
+            color=INK,
+            alpha=0.7,
+            label=label(axes, sentences.PROBING(), 17, lines=2),
+            zorder=3,
+            **style,
+        )
         reach = max(reach, np.abs(offsets).max())
     for confidence, dashes in _ELLIPSES.items():
         x, y = ellipse_radius(confidence) * outline
         axes.fill(x, y, color=ACCENT_LIGHT, alpha=0.22, linewidth=0)
         axes.plot(x, y, color=ACCENT, linewidth=0.7, dashes=dashes, label=f"{confidence * 100:g} %")
     angle = details.reported_profiles[0].angle
-    axes.axline((0, 0), (math.cos(angle), math.sin(angle)), color=ALERT, linewidth=0.6, label="The edge")
+    axes.axline(
+        (0, 0),
+        (math.cos(angle), math.sin(angle)),
+        color=ALERT,
+        linewidth=0.6,
+        label=label(axes, sentences.THE_EDGE(), 17, lines=2),
+    )
     limits = (-1.08 * reach, 1.08 * reach)
     axes.set(xlim=limits, ylim=limits, aspect="equal", xlabel=f"x ({unit})", ylabel=f"y ({unit})")
     for axis in (axes.xaxis, axes.yaxis):
@@ -104,22 +140,24 @@ def repeated_point(details: EdgeDetails, unit: str) -> Figure:
     return figure
 
 
-def methods(details: EdgeDetails, unit: str) -> Figure:
+def methods(details: EdgeDetails, unit: str, voice: Voice = PLAIN) -> Figure:
     """One run's standard uncertainty by each method; the one in the budget is dark."""
     size = UNIT_SIZES[unit]
     found = {name: value for name, value in details.uncertainty.items() if value is not None}
-    figure = new_figure(86, 36)
-    axes = place_axes(figure, left=33, bottom=8.5, right=2, top=1)
+    figure = new_figure(86, 40, voice)
+    axes = place_axes(figure, left=_NAME_ROOM + 2, bottom=8.5, right=2, top=1)
     longest = max(*found.values(), 1e-9) / size
     for row, (name, value) in enumerate(found.items()):
         axes.barh(row, value / size, 0.62, color=ACCENT if name == details.budgeted_method else ACCENT_LIGHT)
-        write(axes, value / size + 0.02 * longest, row, format_length(value, unit), ha="left")
-    axes.set_yticks(range(len(found)), [METHODS[name] for name in found])
+        write(axes, value / size + 0.02 * longest, row, Numeral(format_length(value, unit)), ha="left")
+    axes.set_yticks(
+        range(len(found)), [label(axes, sentences.METHODS[name](), _NAME_ROOM, lines=2) for name in found]
+    )
     axes.tick_params(axis="y", length=0, labelcolor=INK)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.set(
         xlim=(0, 1.18 * longest),
         ylim=(len(found) - 0.4, -0.6),
-        xlabel=f"Standard uncertainty of one run ({unit})",
     )
+    label_axis(axes, "x", sentences.UNCERTAINTY_OF_ONE_RUN(), unit)
     return figure

@@ -1,10 +1,8 @@
 """A straightness job: its keys, its runs and the scatter of a probed point."""
 
-import math
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-import numpy as np
 from pydantic import Field
 
 from certgen.errors import InputError
@@ -26,7 +24,7 @@ _WIDEST_SCATTER = 0.01
 class PointUncertainty(sections.Section):
     x: SmallLength | None = None
     y: SmallLength | None = None
-    correlation: Annotated[float, Field(gt=-1, lt=1, strict=True)] = 0.0
+    correlation: Annotated[float, Field(gt=-1, lt=1, strict=True)] | None = None
 
 
 class Measurement(ReadingKeys):
@@ -93,7 +91,7 @@ def _stated_scatter(stated: PointUncertainty) -> PointScatter:
             remedy='Give point_uncertainty = {x = "1.2 µm", y = "1.7 µm"}, or name a file of one point '
             'probed many times: repeated_point = "repeated-point.csv"',
         )
-    return PointScatter(stated.x.si, stated.y.si, stated.correlation)
+    return PointScatter(stated.x.si, stated.y.si, stated.correlation or 0.0)
 
 
 def _read_repeated_point(source: SourceFile, measurement: Measurement) -> tuple[PointScatter, Array]:
@@ -105,10 +103,7 @@ def _read_repeated_point(source: SourceFile, measurement: Measurement) -> tuple[
             remedy="Remove one. Beside repeated_point, point_uncertainty may hold the correlation alone",
         )
     repeated = read_repeated_point(source, measurement)
-    points = repeated.points
-    # A machine that repeats to its last digit is still no better than that digit.
-    x, y = np.maximum(points.std(axis=0, ddof=1), repeated.last_digit / math.sqrt(12)).tolist()
-    return PointScatter(x, y, stated.correlation, len(points) - 1), points
+    return PointScatter.of(repeated.points, repeated.last_digit, stated.correlation), repeated.points
 
 
 _STARTER = """
@@ -125,6 +120,7 @@ repeated_point = "repeated-point.csv"    # one point probed many times; or inste
 
 [conformity]
 # tolerance = "100 µm"
+# specification = "Drawing 4711, rev. C"    # where the tolerance comes from
 # rule = "simple"            # or "guarded", "non-binary", "iso-14253-1", "z540.3"
 """
 

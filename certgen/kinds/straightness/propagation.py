@@ -14,6 +14,7 @@ from certgen.uncertainty.monte_carlo import GUARD_FRACTION, Progress, Summary, s
 NORMALITY_LEVEL = 0.05
 
 _POINTS_IN_A_CHUNK = 30_000
+_LEAST_VARIANCE = 1e-30
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,21 @@ class PointScatter:
     y: float
     correlation: float = 0.0
     degrees_of_freedom: float = math.inf
+
+    @classmethod
+    def of(cls, probings: Array, last_digit: float, correlation: float | None = None) -> "PointScatter":
+        """From one point's probings, (n, 2). A stated `correlation` replaces theirs."""
+        covariance = np.cov(probings - probings[0], rowvar=False)
+        if correlation is not None:
+            covariance *= np.eye(2)
+        # A machine that repeats to its last digit is still no better than that digit, in any direction.
+        variances, directions = np.linalg.eigh(covariance)
+        covariance = (
+            directions * np.maximum(variances, max(last_digit**2 / 12, _LEAST_VARIANCE)) @ directions.T
+        )
+        x, y = np.sqrt(np.diag(covariance)).tolist()
+        found = float(np.clip(covariance[0, 1] / (x * y), -1, 1))
+        return cls(x, y, found if correlation is None else correlation, len(probings) - 1)
 
     def factor(self, angle: float = 0.0) -> Array:
         """F with F·Fᵀ the covariance M, along and across a line at `angle` radians."""

@@ -8,9 +8,13 @@ import numpy as np
 from certgen.conformity.printing import printed
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
-from certgen.geometry.lines import LINE_NAMES, LINES
+from certgen.geometry.lines import LINES
+from certgen.kinds import sentences as shared
+from certgen.kinds.kind import Picture
 from certgen.kinds.straightness import figures
-from certgen.kinds.straightness.details import METHODS, EdgeDetails, EdgeEvaluation
+from certgen.kinds.straightness.details import EdgeDetails, EdgeEvaluation
+from certgen.kinds.straightness.sentences import METHODS
+from certgen.wording.phrases import Length, Number, Numeral
 from certgen.wording.rounding import as_decimal, format_length, significant_decimals
 
 # More points than this would fill pages that nobody reads; the attached readings hold them all.
@@ -18,8 +22,18 @@ _PRINTED_POINTS = 60
 _PRINTED_RUNS = 12
 
 
+def pictures(evaluation: EdgeEvaluation) -> list[Picture]:
+    return [Picture("Profile", "each run about its reference line, greatly magnified", _profiles(evaluation))]
+
+
+def _profiles(evaluation: EdgeEvaluation) -> str:
+    (result,), job = evaluation.results, evaluation.job
+    text = printed(result.value, result.budget, result.verdict, job.unit)
+    return svg(figures.profiles(evaluation.details, text, job.unit, job.voice))
+
+
 def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
-    details, unit = evaluation.details, evaluation.job.unit
+    details, unit, voice = evaluation.details, evaluation.job.unit, evaluation.job.voice
     (result,) = evaluation.results
     text = printed(result.value, result.budget, result.verdict, unit)
     method, scatter, probings = details.settings.evaluation, details.edge.scatter, details.edge.repeated_point
@@ -27,54 +41,59 @@ def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
     position = details.settings.measurement.unit
     length_decimals = max(0, significant_decimals(as_decimal(details.length / position.si), 4))
 
-    def length(metres: float) -> str:
-        return format_length(metres, unit, text.decimals)
+    def length(metres: float) -> Numeral:
+        return Numeral(format_length(metres, unit, text.decimals))
 
     return {
         "line": details.line,
-        "line_name": LINE_NAMES[details.line],
+        "line_name": shared.LINE_NAMES[details.line](),
         "lines": LINES,
         "position_unit": str(position),
         "runs": [
             {
                 "name": run.name,
                 "points": len(run.x),
-                "length": f"{fits[details.line].length / position.si:.{length_decimals}f}",
+                "length": Number(fits[details.line].length / position.si, f".{length_decimals}f"),
                 "straightness": {line: length(fits[line].straightness) for line in LINES},
             }
             for run, fits in zip(details.edge.runs, details.profiles, strict=True)
         ],
         "means": {line: length(details.mean(line)) for line in LINES},
-        "direction": f"{round(math.degrees(first.angle), 1) % 180:.1f}°",
+        "direction": Numeral(f"{round(math.degrees(first.angle), 1) % 180:.1f}°"),
         "probings": None if probings is None else len(probings),
         "scatter": {
-            "x": format_length(scatter.x, unit),
-            "y": format_length(scatter.y, unit),
-            "across": format_length(scatter.across(first.angle), unit),
-            "correlation": f"{scatter.correlation:g}".replace("-", "−"),
+            "x": Length(scatter.x, unit),
+            "y": Length(scatter.y, unit),
+            "across": Length(scatter.across(first.angle), unit),
+            "correlation": Number(round(scatter.correlation, 2) + 0.0),
         },
         "simulation": {
-            "name": METHODS[details.propagation],
-            "trials": f"{method.trials:,}",
-            "seed": method.seed,
-            "confidence": f"{method.confidence * 100:g} %",
+            "name": METHODS[details.propagation](),
+            "trials": method.trials,
+            "seed": str(method.seed),
+            "confidence": Number(method.confidence * 100, unit="%"),
             "interval": [length(end) for end in simulation.summary.interval],
             "has_enough_trials": simulation.summary.has_enough_trials,
             "is_normal": simulation.normality.is_normal,
-            "jarque_bera": f"{simulation.normality.statistic:.1f}",
+            "jarque_bera": Number(simulation.normality.statistic, ".1f"),
             "validates_gum": details.is_gum_validated,
             "bias": method.bias,
         },
         "deviations": _deviations(details, unit, text.decimals),
         "figures": {
-            "profiles": svg(figures.profiles(details, text, unit)),
-            "repeated_point": svg(figures.repeated_point(details, unit)),
+            "profiles": _profiles(evaluation),
+            "repeated_point": svg(figures.repeated_point(details, unit, voice)),
             "histogram": svg(
                 histogram(
-                    simulation.summary, first.straightness, unit, "Simulated straightness", height_mm=36
+                    simulation.summary,
+                    first.straightness,
+                    unit,
+                    shared.SIMULATED_STRAIGHTNESS(),
+                    voice=voice,
+                    height_mm=40,
                 )
             ),
-            "methods": svg(figures.methods(details, unit)),
+            "methods": svg(figures.methods(details, unit, voice)),
         },
     }
 
@@ -86,11 +105,14 @@ def _deviations(details: EdgeDetails, unit: str, decimals: int) -> dict[str, Any
     if longest > _PRINTED_POINTS or len(fits) > _PRINTED_RUNS:
         return None
     columns = [
-        [format_length(value, unit, decimals) for value in fitted.deviations[np.argsort(fitted.along)]]
+        [
+            Numeral(format_length(value, unit, decimals))
+            for value in fitted.deviations[np.argsort(fitted.along)]
+        ]
         + [""] * (longest - len(fitted.along))
         for fitted in fits
     ]
     return {
-        "headings": ["Point", *(f"Run {run.name}" for run in details.edge.runs)],
+        "headings": [shared.POINT(), *(shared.RUN(name=run.name) for run in details.edge.runs)],
         "rows": [[number, *row] for number, row in enumerate(zip(*columns, strict=True), 1)],
     }

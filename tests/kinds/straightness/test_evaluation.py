@@ -209,3 +209,24 @@ def test_a_new_job_runs_once_it_is_filled_in(run, tmp_path):
     (tmp_path / "profile.csv").write_text("run,x,y\n,0,0\n,50,0.01\n,100,0\n")
     (tmp_path / "repeated-point.csv").write_text("x,y\n0,0\n0.001,0.002\n0.002,0.001\n")
     assert json.loads(run("evaluate", job, "--json").out)["results"][0]["value_um"] == pytest.approx(10)
+
+
+def _probed_at_45_degrees(edge, probings, **keys):
+    along = np.linspace(0, 200, 9)
+    measurement = {"repeated_point": "r.csv", "point_uncertainty": keys}
+    files = {"r.csv": "x,y\n" + "".join(f"{x:.4f},{y:.4f}\n" for x, y in probings)}
+    return edge([along, along + 1e-6 * along**2], files=files, measurement=measurement).details.edge.scatter
+
+
+def test_a_repeated_point_gives_its_scatter_across_a_slanting_edge(edge):
+    across, along = np.random.default_rng(2).normal(0, [[0.003], [0.0005]], (2, 40))
+    probings = np.round(50 + np.column_stack([along - across, along + across]) / np.sqrt(2), 4)
+    scatter = _probed_at_45_degrees(edge, probings)
+    assert scatter.correlation == pytest.approx(np.corrcoef(probings.T)[0, 1])
+    assert scatter.across(np.pi / 4) == pytest.approx(np.std(probings @ [-1, 1], ddof=1) / np.sqrt(2) / 1000)
+    assert _probed_at_45_degrees(edge, probings, correlation=0).correlation == 0
+
+
+def test_probings_on_one_line_are_no_better_across_it_than_their_last_digit(edge):
+    scatter = _probed_at_45_degrees(edge, [(5 + step, 7 + step) for step in (0.0011, 0.0032, 0.0004, 0.0019)])
+    assert scatter.across(np.pi / 4) == pytest.approx(0.1e-6 / np.sqrt(12), rel=1e-3)

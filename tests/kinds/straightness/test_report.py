@@ -14,7 +14,7 @@ def example(examples):
 
 def test_the_certificate_holds_the_runs_the_tests_and_the_credit(example):
     html = render_html(example)
-    for text in ("83.2", "80.8", "probed 50 times", "Jarque–Bera", "Zhu et al.", "Run 8"):
+    for text in ("83.2", "80.8", "probed 50 times", "noise alone", "Zhu et al.", "Run 8"):
         assert text in html
     assert "DRAFT" not in html.partition("<body")[2]
 
@@ -23,7 +23,7 @@ def test_the_profile_figure_draws_each_run_from_zero_to_its_straightness(example
     (result,) = example.results
     text = printed(result.value, result.budget, result.verdict, "µm")
     lines = figures.profiles(example.details, text, "µm").axes[0].lines
-    drawn = np.array([line.get_ydata() for line in lines if line.get_label().startswith("Run")])
+    drawn = np.array([line.get_ydata() for line in lines if line.get_label().isdigit()])
     assert drawn.shape == (8, 14)
     assert (drawn[0].min(), drawn[0].max()) == pytest.approx((0, 83.22), abs=0.005)
 

@@ -1,0 +1,32 @@
+"""What more than one kind says."""
+
+from certgen.geometry.lines import Line
+from certgen.wording.phrases import Phrase
+
+STRAIGHTNESS = Phrase("Straightness")
+LINE_NAMES: dict[Line, Phrase] = {
+    "LSLI": Phrase("Least-squares line (LSLI)"),
+    "MZLI": Phrase("Minimum-zone line (MZLI)"),
+    "EPLI": Phrase("End-point line (EPLI)"),
+}
+MEASURED_FROM: dict[Line, Phrase] = {
+    "LSLI": Phrase("Straightness is the range of the distances from the least-squares line (LSLI)."),
+    "MZLI": Phrase("Straightness is the range of the distances from the minimum-zone line (MZLI)."),
+    "EPLI": Phrase("Straightness is the range of the distances from the end-point line (EPLI)."),
+}
+REFERENCE_LINE = Phrase("Reference line")
+NOT_THE_MINIMUM_ZONE = Phrase(
+    "ISO 1101 defines straightness by the minimum zone; the line used here never gives a smaller value."
+)
+ERRS_HIGH = Phrase("Noise makes the straightness err on the high side. The value is not corrected for it.")
+BIAS = Phrase("Bias from noise")
+SCATTER_OF_THE_RUNS = Phrase("Scatter of the runs")
+RANGE = Phrase("{low} to {high}")
+POINT = Phrase("Point")
+RUN = Phrase("Run {name}")
+
+ZONE = Phrase("Zone")
+TOLERANCE = Phrase("Tolerance")
+ALONG_THE_EDGE = Phrase("Along the edge")
+ABOVE_THE_LOWEST_POINT = Phrase("Above the lowest point")
+SIMULATED_STRAIGHTNESS = Phrase("Simulated straightness")

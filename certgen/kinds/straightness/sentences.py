@@ -1,0 +1,57 @@
+"""What is said of an edge that a coordinate measuring machine probed."""
+
+from certgen.kinds.sentences import SCATTER_OF_THE_RUNS
+from certgen.wording.notices import Concern
+from certgen.wording.phrases import Advice, Phrase
+
+PROBED = Phrase("The edge was probed on a coordinate measuring machine at {points} points over {length}.")
+MEAN_OF_THE_RUNS = Phrase("The result is the mean of {runs} runs.")
+
+METHODS = {
+    "formula": Phrase("Two-point formula"),
+    "gum": Phrase("GUM, all points"),
+    "monte_carlo": Phrase("Monte Carlo"),
+    "error_ellipse": Phrase("Error-ellipse Monte Carlo"),
+    "experiment": SCATTER_OF_THE_RUNS,
+}
+SCATTER_LINES = {
+    "monte_carlo": Phrase("Probing noise (Monte Carlo)"),
+    "error_ellipse": Phrase("Probing noise (Error-ellipse Monte Carlo)"),
+    "experiment": SCATTER_OF_THE_RUNS,
+}
+MACHINE = Phrase("Machine's permissible error")
+
+RUNS_AVERAGED = Phrase("One run", plural="Mean of {count} runs")
+OF_A_POINT = Phrase("u of a point")
+OF_A_RUN = Phrase("u of a run: {method}")
+CORRELATION = Phrase("Correlation of x and y")
+
+RUNS = Phrase("Runs")
+PROBING = Phrase("Probing")
+THE_EDGE = Phrase("The edge")
+UNCERTAINTY_OF_ONE_RUN = Phrase("u of one run")
+
+NO_MACHINE_ERROR = Concern(
+    "budget",
+    Advice("The budget leaves out the machine's own error, which repeated probing cannot show."),
+    Advice("Give its maximum permissible error as {key:measurement.mpe}."),
+)
+MACHINE_LEFT_OUT = Phrase("U does not include the measuring machine's own systematic error.")
+SHORT_RUNS = Concern(
+    "geometry",
+    Phrase(
+        "Run {runs} covers less than {share} of the longest run, so it may miss form that the others see, "
+        "and lower the mean.",
+        plural="Runs {runs} cover less than {share} of the longest run, so they may miss form that the "
+        "others see, and lower the mean.",
+    ),
+    Advice("Check for missing points."),
+)
+RUNS_DISAGREE = Concern(
+    "repeatability",
+    Phrase(
+        "The runs scatter more than the uncertainty of a point explains: run {run} gives {value} against a "
+        "median of {median}. The budget uses the runs' scatter."
+    ),
+    Advice("Check the runs for dirt or a mistyped point."),
+)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from certgen.kinds.kind import Kind
+from certgen.kinds.cmm_deviation.sentences import TITLE
+from certgen.kinds.kind import Kind, Picture
 
 if TYPE_CHECKING:
     from certgen.inputs.files import JobFiles, SourceFile
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 class CmmDeviation(Kind["Settings", "Characteristics", "DeviationDetails"]):
     name = "cmm-deviation"
-    title = "Geometric deviations"
+    title = TITLE()
 
     @property
     def settings(self) -> type[Settings]:
@@ -46,6 +47,11 @@ class CmmDeviation(Kind["Settings", "Characteristics", "DeviationDetails"]):
         from certgen.kinds.cmm_deviation.report import report
 
         return report(evaluation)
+
+    def pictures(self, evaluation: DeviationEvaluation) -> list[Picture]:
+        from certgen.kinds.cmm_deviation.report import pictures
+
+        return pictures(evaluation)
 
     def reference_checks(self) -> Iterable[ReferenceCheck]:
         from certgen.kinds.cmm_deviation.reference import checks

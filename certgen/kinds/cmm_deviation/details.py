@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from certgen.evaluation import Evaluation, Table, micrometres
+from certgen.kinds.cmm_deviation import sentences
 from certgen.kinds.cmm_deviation.job import Characteristic, Characteristics, Settings
-from certgen.kinds.cmm_deviation.models import formula
+from certgen.kinds.cmm_deviation.models import formula, minimum_zone
 from certgen.kinds.cmm_deviation.propagation import Distance
 from certgen.uncertainty.monte_carlo import Summary
-from certgen.wording.rounding import UNIT_SIZES, format_length
+from certgen.wording.phrases import Length, Text, Value
+from certgen.wording.rounding import UNIT_SIZES
 
 _AGREEMENT = 0.05
 
@@ -27,6 +29,14 @@ class Finding:
         return self.characteristic.keys.name
 
     @property
+    def label(self) -> Text:
+        """The name, and what is toleranced unless the name says just that."""
+        title = self.characteristic.model.title
+        if self.name.casefold() == str(title).casefold():
+            return title
+        return sentences.NAMED(name=self.name, characteristic=title)
+
+    @property
     def distance(self) -> Distance:
         return self.choices[0]
 
@@ -36,7 +46,9 @@ class Finding:
 
     @property
     def probed_deviation(self) -> float | None:
-        """l, or 2|l − nominal| for a position; None for a position without its nominal distance."""
+        """l; a flatness's minimum zone; a position's 2|l − nominal|, or None without its nominal."""
+        if self.characteristic.model.is_form:
+            return minimum_zone(self.characteristic.points)
         nominal = self.characteristic.keys.nominal_distance
         if self.characteristic.model.is_position and not nominal:
             return None
@@ -119,13 +131,16 @@ class DeviationDetails:
             Table("Points", ("Characteristic", "Point", *(f"{axis} ({position})" for axis in "xyz")), points),
         )
 
-    def summary(self, unit: str) -> tuple[tuple[str, str], ...]:
+    def summary(self, unit: str) -> tuple[tuple[Text, Value], ...]:
         return tuple(
             (
                 finding.name,
-                f"{finding.characteristic.model_name}, P = {finding.distance.plane_point}; "
-                f"u {format_length(finding.gum, unit)} {unit}, "
-                f"by Monte Carlo {format_length(finding.simulated, unit)} {unit}",
+                sentences.SUMMARY(
+                    characteristic=finding.characteristic.model.title,
+                    point=finding.distance.plane_point,
+                    gum=Length(finding.gum, unit),
+                    simulated=Length(finding.simulated, unit),
+                ),
             )
             for finding in self.findings
         )

@@ -3,16 +3,19 @@
 import math
 from collections.abc import Iterator
 
+from certgen.conformity.printing import customer_source
 from certgen.conformity.rules import decide
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.plausibility import trials_notices
-from certgen.evaluation.statement import listed
+from certgen.kinds.cmm_deviation import sentences
+from certgen.kinds.cmm_deviation.assumptions import breaches
 from certgen.kinds.cmm_deviation.details import DeviationDetails, DeviationEvaluation, Finding
 from certgen.kinds.cmm_deviation.job import DeviationJob, Settings
 from certgen.kinds.cmm_deviation.propagation import distances, simulate_errors
 from certgen.uncertainty.budget import Contribution, complete_budget
 from certgen.uncertainty.monte_carlo import Progress, summarise
 from certgen.wording.notices import Notice
+from certgen.wording.phrases import Length, Listed, Number, Numeral, Paragraph, Text
 from certgen.wording.rounding import format_length
 
 _NAMES_LISTED = 6
@@ -30,22 +33,29 @@ def evaluate(job: DeviationJob, progress: Progress | None = None) -> DeviationEv
         if progress:
             progress(done * trials, len(job.data) * trials)
     unsettled = [notice for finding in findings for notice in trials_notices(finding.errors)]
+    results = tuple(_result(finding, settings, job.unit) for finding in findings)
+    warnings = [
+        notice
+        for finding, result in zip(findings, results, strict=True)
+        for notice in (*_warnings(finding, job.unit), *_broken_assumptions(finding, result, job))
+    ]
     return Evaluation(
         job=job,
-        results=tuple(_result(finding, settings, job.unit) for finding in findings),
+        results=results,
         details=DeviationDetails(settings, tuple(findings)),
-        method=(
-            "The points were probed on a coordinate measuring machine. Each deviation is modelled as the "
-            "distance of a point S from a plane that the other points define; a position deviation is twice "
-            "that distance's departure from its nominal. The uncertainty follows from the machine's maximum "
-            f"permissible error, {mpe}, applied to each coordinate difference "
-            f"and divided by {mpe.divisor:.4g}."
-        ),
-        warnings=(
-            *(notice for finding in findings for notice in _warnings(finding, job.unit)),
-            *unsettled[:1],
-        ),
+        method=_method(job),
+        warnings=(*warnings, *unsettled[:1]),
         not_assessed=tuple(_limits_of_the_statement(findings)),
+    )
+
+
+def _method(job: DeviationJob) -> Paragraph:
+    mpe, models = job.settings.measurement.mpe, [characteristic.model for characteristic in job.data]
+    return Paragraph(
+        sentences.METHOD(),
+        sentences.OF_A_POSITION() if any(model.is_position for model in models) else None,
+        sentences.OF_A_FLATNESS() if any(model.is_form for model in models) else None,
+        sentences.FROM_THE_MACHINE(mpe=Numeral(mpe), divisor=Number(mpe.divisor, ".4g")),
     )
 
 
@@ -53,56 +63,60 @@ def _result(finding: Finding, settings: Settings, unit: str) -> Result:
     mpe = settings.measurement.mpe
     lines = [
         Contribution(
-            f"{part.vector}, {part.axis} component",
+            sentences.COMPONENT(vector=part.vector, axis=part.axis),
             abs(finding.factor * part.sensitivity) * part.uncertainty,
             distribution=mpe.distribution,
-            stated=f"±{format_length(mpe.limit(part.value), unit)} {unit}",
+            stated=mpe.stated(f"{format_length(mpe.limit(part.value), unit)} {unit}"),
             sensitivity=finding.factor * part.sensitivity,
         )
         for part in finding.distance.components
     ]
     if not finding.agrees and finding.simulated > finding.gum:
         excess = math.sqrt(finding.simulated**2 - finding.gum**2)
-        lines.append(Contribution("Non-linearity, by Monte Carlo", excess))
-    budget = complete_budget(lines, settings, finding.characteristic.span)
-    tolerance = finding.characteristic.keys.tolerance
-    value = finding.value
-    verdict = decide(value, tolerance.si, budget, settings.conformity) if tolerance else None
-    return Result(finding.name, finding.name, value, budget, verdict)
+        lines.append(Contribution(sentences.NON_LINEARITY(), excess))
+    budget = complete_budget(lines, settings, finding.characteristic.span, finding.value)
+    tolerance, rule = finding.characteristic.keys.tolerance, settings.conformity
+    verdict = decide(finding.value, tolerance.si, budget, rule, customer_source(rule)) if tolerance else None
+    return Result(finding.name, finding.label, finding.value, budget, verdict)
+
+
+def _broken_assumptions(finding: Finding, result: Result, job: DeviationJob) -> Iterator[Notice]:
+    verdict, settings = result.verdict, job.settings
+    for breach in breaches(finding, settings.measurement.mpe.limit(0.0), job.unit):
+        is_decisive = verdict is not None and any(
+            decide(value, verdict.tolerance, result.budget, settings.conformity).decision != verdict.decision
+            for value in breach.others
+        )
+        if is_decisive or not breach.is_slight:
+            yield breach.notice.decisive(is_decisive)
 
 
 def _warnings(finding: Finding, unit: str) -> Iterator[Notice]:
-    characteristic = finding.characteristic
+    characteristic, name = finding.characteristic, finding.name
     if unused := sorted(characteristic.keys.points.keys() - characteristic.points.keys()):
-        yield Notice(
-            "geometry",
-            f"{finding.name}: the model {characteristic.model_name} makes no use of point "
-            f"{', '.join(unused)}. Check the model, which takes {characteristic.model.roles}.",
+        yield sentences.UNUSED_POINTS(
+            name=name,
+            count=len(unused),
+            points=Listed(unused),
+            model=characteristic.model_name,
+            roles=characteristic.model.roles,
         )
     probed = finding.probed_deviation
     if probed is not None and probed > finding.value + 2 * finding.gum:
-        yield Notice(
-            "measured",
-            f"{finding.name}: the probed points alone deviate by {format_length(probed, unit)} {unit}, more "
-            f"than the machine's own result of {format_length(finding.value, unit)} {unit}. Check both.",
+        yield sentences.PAST_THE_MEASURED_VALUE(
+            name=name, probed=Length(probed, unit), value=Length(finding.value, unit)
         )
     if not finding.agrees:
-        yield Notice(
-            "geometry",
-            f"{finding.name}: Monte Carlo gives a standard uncertainty of "
-            f"{format_length(finding.simulated, unit)} {unit} and the linear budget "
-            f"{format_length(finding.gum, unit)} {unit}; the larger is used. The points define their plane "
-            "poorly: probe them farther apart.",
+        yield sentences.NOT_LINEAR(
+            name=name, simulated=Length(finding.simulated, unit), gum=Length(finding.gum, unit)
         )
 
 
-def _limits_of_the_statement(findings: list[Finding]) -> Iterator[str]:
+def _limits_of_the_statement(findings: list[Finding]) -> Iterator[Text]:
     probed = [finding.name for finding in findings if not finding.characteristic.keys.measured]
-    if probed:
-        if len(probed) == len(findings):
-            subject = "The statement"
-        elif len(probed) <= _NAMES_LISTED:
-            subject = f"For {listed([f'“{name}”' for name in probed])}, the statement"
-        else:
-            subject = "Except where a value is marked as the machine's own result, the statement"
-        yield f"{subject} concerns the probed points only: form error between them was not assessed."
+    if len(probed) == len(findings):
+        yield sentences.PROBED_POINTS_ONLY()
+    elif len(probed) > _NAMES_LISTED:
+        yield sentences.PROBED_POINTS_MOSTLY()
+    elif probed:
+        yield sentences.PROBED_POINTS_ONLY_FOR(names=Listed(sentences.QUOTED(name=name) for name in probed))

@@ -10,30 +10,28 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from certgen.drawing.canvas import can_draw, new_figure, new_sheet, place_axes, write
+from certgen.drawing.canvas import label_axis, new_figure, new_sheet, place_axes, write
+from certgen.drawing.lettering import TEXT_SIZE, name_or_number
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK, MUTED, RULE, WASH
+from certgen.drawing.typeface import text_width
 from certgen.evaluation import Result
+from certgen.kinds.cmm_deviation import sentences
 from certgen.kinds.cmm_deviation.details import Finding
 from certgen.kinds.cmm_deviation.models import Array, multiply
 from certgen.wording.rounding import UNIT_SIZES
+from certgen.wording.voice import PLAIN, Voice
 
 _WIDTH, _HEIGHT = 86, 49  # of a sketch, in mm
 _SHORTEST_DRAWN_DISTANCE = 0.2  # of the points' span
-_LONGEST_NAME = 30
 
 
-def _short_name(name: str, number: int) -> str:
-    if not can_draw(name):
-        return f"No. {number}"
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
-
-
-def overview(results: Sequence[Result], unit: str) -> Figure:
+def overview(results: Sequence[Result], unit: str, voice: Voice = PLAIN) -> Figure:
     """Each deviation ± U on a bar as long as its tolerance."""
     size = UNIT_SIZES[unit]
-    names = [_short_name(str(result.label), number) for number, result in enumerate(results, 1)]
-    figure = new_figure(178, 11 + min(15 * len(results), 60))
-    axes = place_axes(figure, left=5 + 1.5 * max(map(len, names)), bottom=9, right=3, top=1)
+    names = [name_or_number(result.name, number) for number, result in enumerate(results, 1)]
+    figure = new_figure(178, 11 + min(15 * len(results), 60), voice)
+    widest = max(text_width(name, TEXT_SIZE) for name in names)
+    axes = place_axes(figure, left=4 + widest, bottom=9, right=3, top=1)
     for row, result in enumerate(results):
         verdict, expanded = result.verdict, result.budget.expanded_uncertainty
         if verdict:
@@ -42,11 +40,12 @@ def overview(results: Sequence[Result], unit: str) -> Figure:
             axes.plot([verdict.tolerance / size] * 2, [row - 0.33, row + 0.33], color=ALERT, linewidth=1.2)
         style: dict[str, Any] = {"fmt": "o", "markersize": 3.5, "capsize": 2.2, "linewidth": 0.9}
         axes.errorbar(result.value / size, row, xerr=expanded / size, color=INK, **style)
-    axes.set_yticks(range(len(results)), [" ".join(name.split()) for name in names])
+    axes.set_yticks(range(len(results)), names)
     axes.tick_params(axis="y", length=0, labelcolor=INK)
     axes.xaxis.set_major_locator(MaxNLocator(10, steps=[1, 2, 5, 10]))
     axes.set_xlim(left=0)
-    axes.set(ylim=(len(results) - 0.4, -0.6), xlabel=f"Deviation ({unit})")
+    axes.set_ylim(len(results) - 0.4, -0.6)
+    label_axis(axes, "x", sentences.DEVIATION(), unit)
     return figure
 
 

@@ -181,6 +181,7 @@ unit = ""                    # of the points: "mm", "in" ...
 mpe = {constant = "", per_length = ""}    # the machine's maximum permissible error, as in "2 µm" and "4 µm/m"
 
 [conformity]
+# specification = "Drawing 4711, rev. C"    # where the tolerances come from
 # rule = "simple"            # or "guarded", "non-binary", "iso-14253-1", "z540.3"
 
 [[characteristic]]           # one such table for each

@@ -8,9 +8,13 @@ A vector is named by its points, so "AB" is B − A. Lengths are in metres.
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
+
+from certgen.kinds.cmm_deviation import sentences
+from certgen.wording.phrases import Listed, Message, Phrase
 
 Array = NDArray[np.float64]
 Vectors = Mapping[str, Array]
@@ -20,11 +24,12 @@ Product = str | tuple["Product", "Product"]
 
 @dataclass(frozen=True)
 class Model:
-    title: str
+    title: Message
     normal: Product
     plane_points: str  # those that may serve as P
-    roles: str  # where each point is probed
+    roles: Message  # where each point is probed
     is_position: bool = False
+    is_form: bool = False  # has no datum, so its zone may lie any way
 
     @property
     def factor(self) -> float:
@@ -48,51 +53,54 @@ class Model:
 POINT_NAMES = ("A", "B", "C", "K", "L", "S")
 
 _ABC = ("AB", "AC")
-_DATUM_PLANE = "A, B and C on the datum plane"
-_DATUM_AXIS = "A and B on the datum axis"
+
+
+def _on(phrase: Phrase, points: str) -> Message:
+    return phrase(points=Listed(points))
+
+
+_TWO_AXES = _on(sentences.DATUM_AXIS_AND_AXIS, "KS")
+_AXIS_AND_FACE = _on(sentences.DATUM_AXIS_AND_FACE, "KS")
 
 MODELS = {
-    "flatness": Model("Flatness", _ABC, "ABC", "A, B, C and S on the face"),
+    "flatness": Model(sentences.FLATNESS(), _ABC, "ABC", _on(sentences.ON_THE_FACE, "ABCS"), is_form=True),
     "parallelism-axes-normal-plane": Model(
-        "Parallelism of axes, normal to their common plane",
-        _ABC,
-        "ABC",
-        f"{_DATUM_AXIS}; C and S on the toleranced axis",
+        sentences.AXES_IN_THE_NORMAL_PLANE(), _ABC, "ABC", _on(sentences.DATUM_AXIS_AND_AXIS, "CS")
     ),
     "position-point": Model(
-        "Position of a point", _ABC, "ABC", f"{_DATUM_PLANE}; S the point", is_position=True
+        sentences.POSITION_OF_A_POINT(), _ABC, "ABC", sentences.DATUM_PLANE_AND_POINT(), is_position=True
     ),
     "position-axis": Model(
-        "Position of an axis", _ABC, "ABC", f"{_DATUM_PLANE}; S on the axis", is_position=True
+        sentences.POSITION_OF_AN_AXIS(),
+        _ABC,
+        "ABC",
+        _on(sentences.DATUM_PLANE_AND_AXIS, "S"),
+        is_position=True,
     ),
     "position-plane": Model(
-        "Position of a plane", _ABC, "ABC", f"{_DATUM_PLANE}; S on the face", is_position=True
+        sentences.POSITION_OF_A_PLANE(),
+        _ABC,
+        "ABC",
+        _on(sentences.DATUM_PLANE_AND_FACE, "S"),
+        is_position=True,
     ),
-    "perpendicularity-axes": Model(
-        "Perpendicularity of axes", "AB", "K", f"{_DATUM_AXIS}; K and S on the toleranced axis"
-    ),
-    "perpendicularity-plane-axis": Model(
-        "Perpendicularity of a plane to an axis", "AB", "K", f"{_DATUM_AXIS}; K and S on the face"
-    ),
-    "total-axial-runout": Model("Total axial run-out", "AB", "K", f"{_DATUM_AXIS}; K and S on the face"),
+    "perpendicularity-axes": Model(sentences.SQUARE_AXES(), "AB", "K", _TWO_AXES),
+    "perpendicularity-plane-axis": Model(sentences.PLANE_SQUARE_TO_AN_AXIS(), "AB", "K", _AXIS_AND_FACE),
+    "total-axial-runout": Model(sentences.RUN_OUT(), "AB", "K", _AXIS_AND_FACE),
     "parallelism-axes-common-plane": Model(
-        "Parallelism of axes, in their common plane",
-        (("AB", "AK"), "AB"),
-        "K",
-        f"{_DATUM_AXIS}; K and S on the toleranced axis",
+        sentences.AXES_IN_THE_COMMON_PLANE(), (("AB", "AK"), "AB"), "K", _TWO_AXES
     ),
     "parallelism-axis-plane": Model(
-        "Parallelism of an axis to a plane", _ABC, "K", f"{_DATUM_PLANE}; K and S on the axis"
+        sentences.AXIS_PARALLEL_TO_A_PLANE(), _ABC, "K", _on(sentences.DATUM_PLANE_AND_AXIS, "KS")
     ),
-    "parallelism-planes": Model("Parallelism of planes", _ABC, "K", f"{_DATUM_PLANE}; K and S on the face"),
+    "parallelism-planes": Model(
+        sentences.PARALLEL_PLANES(), _ABC, "K", _on(sentences.DATUM_PLANE_AND_FACE, "KS")
+    ),
     "parallelism-plane-axis": Model(
-        "Parallelism of a plane to an axis",
-        ("KL", "AB"),
-        "KL",
-        f"{_DATUM_AXIS}; K, L and S on the face",
+        sentences.PLANE_PARALLEL_TO_AN_AXIS(), ("KL", "AB"), "KL", _on(sentences.DATUM_AXIS_AND_FACE, "KLS")
     ),
     "perpendicularity-planes": Model(
-        "Perpendicularity of planes", (_ABC, "KL"), "KL", f"{_DATUM_PLANE}; K, L and S on the face"
+        sentences.SQUARE_PLANES(), (_ABC, "KL"), "KL", _on(sentences.DATUM_PLANE_AND_FACE, "KLS")
     ),
 }
 
@@ -116,6 +124,18 @@ def signed_distance(model: Model, plane_point: str, vectors: Vectors) -> Array:
     normal = multiply(model.normal, vectors)
     projection = np.sum(vectors[f"{plane_point}S"] * normal, axis=-1)
     return np.asarray(projection / np.linalg.norm(normal, axis=-1))
+
+
+def minimum_zone(points: Vectors) -> float:
+    """The least width of the tetrahedron ABCS.
+
+    The zone touches a face and the opposite corner, or two opposite edges. Either way its width is six
+    times the volume over the cross product of the two edges that it is parallel to.
+    """
+    first, second, third = (points[name] - points["A"] for name in "BCS")
+    edges = (first, second, third, second - first, third - first, third - second)
+    largest = max(np.linalg.norm(np.cross(*pair)) for pair in combinations(edges, 2))
+    return float(abs(np.cross(first, second) @ third) / largest)
 
 
 def sensitivities(model: Model, plane_point: str, vectors: Vectors) -> dict[str, Array]:

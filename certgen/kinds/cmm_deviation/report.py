@@ -9,6 +9,8 @@ from certgen.inputs.quantities import Unit
 from certgen.kinds.cmm_deviation import figures
 from certgen.kinds.cmm_deviation.details import DeviationEvaluation, Finding
 from certgen.kinds.cmm_deviation.models import formula
+from certgen.kinds.kind import Picture
+from certgen.wording.phrases import Length, Numeral
 from certgen.wording.rounding import as_decimal, exact_decimals, format_decimal, format_length, rounded
 
 # With more, the table of results fills the first page.
@@ -16,20 +18,31 @@ _RESULTS_IN_AN_OVERVIEW = 10
 _MOST_DECIMALS = 7
 
 
+def pictures(evaluation: DeviationEvaluation) -> list[Picture]:
+    if overview := _overview(evaluation):
+        return [Picture("Deviations", "each ± U, against its tolerance if it has one", overview)]
+    return [Picture("Points", one.name, svg(figures.sketch(one))) for one in evaluation.details.findings]
+
+
+def _overview(evaluation: DeviationEvaluation) -> str | None:
+    if len(evaluation.results) > _RESULTS_IN_AN_OVERVIEW:
+        return None
+    return svg(figures.overview(evaluation.results, evaluation.job.unit, evaluation.job.voice))
+
+
 def report(evaluation: DeviationEvaluation) -> dict[str, Any]:
     details, unit = evaluation.details, evaluation.job.unit
     measurement, simulation = details.settings.measurement, details.settings.evaluation
-    has_overview = len(evaluation.results) <= _RESULTS_IN_AN_OVERVIEW
     return {
-        "overview": svg(figures.overview(evaluation.results, unit)) if has_overview else None,
+        "overview": _overview(evaluation),
         "position_unit": str(measurement.unit),
         "characteristics": [
             _characteristic(finding, result, measurement.unit, unit)
             for finding, result in zip(details.findings, evaluation.results, strict=True)
         ],
         "distribution": measurement.mpe.distribution,
-        "trials": f"{simulation.trials:,}",
-        "seed": simulation.seed,
+        "trials": simulation.trials,
+        "seed": str(simulation.seed),
     }
 
 
@@ -39,12 +52,14 @@ def _characteristic(finding: Finding, result: Result, position: Unit, unit: str)
     typed = (as_decimal(value) for name in characteristic.points for value in keys.points[name])
     decimals = min(max(map(exact_decimals, typed)), _MOST_DECIMALS)
 
-    def coordinate(metres: float) -> str:
-        return format_decimal(rounded(as_decimal(metres / position.si), decimals))
+    def coordinate(metres: float) -> Numeral:
+        return Numeral(format_decimal(rounded(as_decimal(metres / position.si), decimals)))
 
-    def length(metres: float) -> str:
-        return format_length(metres, unit)
+    def length(metres: float) -> Numeral:
+        return Numeral(format_length(metres, unit))
 
+    low, high = map(length, finding.errors.interval)
+    distance = Numeral(f"{coordinate(abs(finding.distance.value))} {position}")
     probed = finding.probed_deviation
     text = printed(result.value, result.budget, result.verdict, unit)
     return {
@@ -54,17 +69,19 @@ def _characteristic(finding: Finding, result: Result, position: Unit, unit: str)
         "normal": formula(model.normal),
         "plane_point": finding.distance.plane_point,
         "points": [[name, *map(coordinate, point)] for name, point in characteristic.points.items()],
-        "distance": f"{coordinate(abs(finding.distance.value))} {position}" if model.is_position else None,
-        "nominal": keys.nominal_distance and str(keys.nominal_distance),
-        "probed": None if probed is None else f"{format_length(probed, unit, text.decimals)} {unit}",
-        "measured": keys.measured and str(keys.measured),
-        "choices": ", ".join(
-            f"{choice.plane_point} {length(finding.factor * choice.uncertainty)}"
-            for choice in finding.choices
+        "distance": distance if model.is_position else None,
+        "nominal": keys.nominal_distance and Numeral(keys.nominal_distance),
+        "probed": None if probed is None else Length(probed, unit, text.decimals),
+        "measured": keys.measured and Numeral(keys.measured),
+        "choices": Numeral(
+            " · ".join(
+                f"{one.plane_point} {length(finding.factor * one.uncertainty)}" for one in finding.choices
+            )
         ),
+        "is_form": model.is_form,
         "gum": length(finding.gum),
         "simulated": length(finding.simulated),
-        "interval": " to ".join(map(length, finding.errors.interval)),
+        "interval": Numeral(f"{low} … {high}"),
         "agrees": finding.agrees,
         "sketch": svg(figures.sketch(finding)),
     }

@@ -53,7 +53,7 @@ def test_a_measured_value_replaces_the_points_own(part):
     probed, measured = part(FLAT), part(FLAT | {"measured": "25 µm", "tolerance": "20 µm"})
     assert (measured.results[0].value, measured.decision) == (pytest.approx(25e-6), "fail")
     assert measured.results[0].budget == probed.results[0].budget
-    assert "probed points only" in probed.not_assessed[0]
+    assert "probed points only" in str(probed.not_assessed[0])
     assert measured.not_assessed == ()
     assert part(FLAT | {"measured": "0 µm"}).results[0].value == 0
 

@@ -54,7 +54,9 @@ def test_each_model_agrees_with_central_differences_in_general_position(part, mo
 
     (result,), (details,) = found["results"], found["details"]["characteristics"]
     assert details["plane_point"] == best
-    assert result["value_um"] == pytest.approx(factor * abs(abs(distance) - nominal) * 1e3)
+    assert details["distance_mm"] == pytest.approx(abs(distance))
+    if model != "flatness":
+        assert result["value_um"] == pytest.approx(factor * abs(abs(distance) - nominal) * 1e3)
     assert [line["sensitivity"] for line in result["budget"]] == pytest.approx(factor * slopes, abs=1e-7)
     assert result["standard_uncertainty_um"] == pytest.approx(factor * uncertainty, rel=1e-7)
     assert details["monte_carlo"]["sd_um"] == pytest.approx(factor * uncertainty, rel=0.02)

@@ -20,6 +20,7 @@ def test_the_certificate_holds_the_points_the_components_and_the_scope(examples)
     html = render_html(kinds.evaluate(kinds.load_job(examples / "cmm-deviation" / "job.toml")))
     for text in ("120.008", "(AB × AC) × KL", "AB, z component", "−0.333", "probed points only", "invented"):
         assert text in html
+    assert "End face · Perpendicularity of planes" in html.partition('id="details"')[0]
     assert "DRAFT" not in html.partition("<body")[2]
 
 
@@ -38,4 +39,4 @@ def test_a_name_stays_text_and_a_measured_position_needs_no_nominal(part):
     html = render_html(part(keys))
     assert "&lt;i&gt;$_$" in html
     assert "<i>$_$" not in html
-    assert "7 µm, the machine’s own result" in html
+    assert "The machine’s own result" in html

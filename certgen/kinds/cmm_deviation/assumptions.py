@@ -1,0 +1,114 @@
+"""Points that do not lie as their model assumes. The value is kept. Lengths are in metres."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from certgen.kinds.cmm_deviation import sentences
+from certgen.kinds.cmm_deviation.details import Finding
+from certgen.kinds.cmm_deviation.models import Array, multiply, sensitivities
+from certgen.wording.notices import Notice
+from certgen.wording.phrases import Distance, Length, Listed, Number, Numeral
+
+# Across the diagonal of a datum that was probed in three of its corners, the gain is 2.
+_LONGEST_LEVER = 2.5
+_SHORTEST_REACH = 0.02  # of the datum's size
+_NARROWEST_TRIANGLE = 0.1  # its height over KL
+_NEARLY_A_DIAMETER = 0.9
+_MOST_ASKEW = math.radians(1)
+
+
+@dataclass(frozen=True)
+class Breach:
+    """`others` are values that the characteristic may really have.
+
+    One that `is_slight` is worth a warning only where they would change the decision.
+    """
+
+    notice: Notice
+    others: tuple[float, ...]
+    is_slight: bool = False
+
+
+def breaches(finding: Finding, probing_limit: float, unit: str) -> Iterator[Breach]:
+    """`probing_limit` is the machine's permissible error, the least form error that it could miss."""
+    characteristic = finding.characteristic
+    if characteristic.model.is_form:
+        return
+    yield from _lever(finding, probing_limit)
+    # The machine's own result comes from other points than these.
+    if characteristic.keys.measured or characteristic.model.is_position:
+        return
+    if "L" in characteristic.points:
+        yield from _triangle(finding, unit)
+    else:
+        yield from _pair(finding, unit)
+
+
+def _lever(finding: Finding, probing_limit: float) -> Iterator[Breach]:
+    distance = finding.distance
+    by_point: dict[str, Array] = defaultdict(lambda: np.zeros(3))
+    slopes = sensitivities(finding.characteristic.model, distance.plane_point, distance.vectors)
+    for vector, slope in slopes.items():
+        by_point[vector[1]] += slope
+        by_point[vector[0]] -= slope
+    gain, point = max((round(_size(slope), 6), name) for name, slope in by_point.items())
+    if gain > _LONGEST_LEVER:
+        gain *= finding.factor
+        notice = sentences.LONG_LEVER(name=finding.name, point=point, gain=Number(gain, ".1f"))
+        shift = 0.0 if finding.characteristic.keys.measured else gain * probing_limit
+        yield Breach(notice, (max(finding.value - shift, 0.0), finding.value + shift))
+
+
+def _triangle(finding: Finding, unit: str) -> Iterator[Breach]:
+    """K, L and S on a face, whose zone may turn about the datum's axis or normal."""
+    points, vectors = finding.characteristic.points, finding.distance.vectors
+    pivot = _direction(multiply(("AB", "AC") if "C" in points else "AB", vectors))
+    base, offset = vectors["KL"], points["S"] - points["K"]
+    normal = _direction(np.cross(base, pivot))
+    reach = abs(float(offset @ np.cross(normal, _direction(base))))
+    if reach < _NARROWEST_TRIANGLE * _size(base):
+        line = Listed("KL")
+        notice = sentences.SHORT_REACH(name=finding.name, reach=Distance(reach, unit), points=line)
+        yield Breach(notice, (math.inf,))
+    # Seen along the pivot the points form a triangle, whose least width is its height over the longest side.
+    sides = [_size(np.cross(side, pivot)) for side in (base, offset, offset - base)]
+    zone = finding.value * sides[0] / max(sides)
+    if zone < finding.value:
+        notice = sentences.NARROWER_ZONE(name=finding.name, zone=Length(zone, unit))
+        yield Breach(notice, (zone,), is_slight=finding.value - zone < finding.gum)
+
+
+def _pair(finding: Finding, unit: str) -> Iterator[Breach]:
+    """S and one other point on the toleranced feature."""
+    characteristic, name = finding.characteristic, finding.name
+    points = characteristic.points
+    first = "K" if "K" in points else "C"
+    offset, axis = points["S"] - points[first], _direction(points["B"] - points["A"])
+    normal = _direction(multiply(characteristic.model.normal, finding.distance.vectors))
+    reach = _size(np.cross(offset, normal))
+    datum = max(math.dist(points["A"], points[other]) for other in "BC" if other in points.keys() - {first})
+    if reach < _SHORTEST_REACH * datum:
+        yield Breach(sentences.SHORT_REACH(name=name, reach=Distance(reach, unit), points=first), (math.inf,))
+    if characteristic.model_name.startswith("parallelism-axes"):
+        angle = math.atan2(abs(offset @ np.cross(normal, axis)), abs(offset @ axis))
+        if angle > _MOST_ASKEW:
+            degrees = Numeral(f"{math.degrees(angle):.1f}°")
+            yield Breach(sentences.ASKEW(name=name, angle=degrees), (math.inf,))
+    if characteristic.model_name == "total-axial-runout" and reach:
+        radius = max(_size(np.cross(points[each] - points["A"], axis)) for each in "KS")
+        whole = finding.value * 2 * radius / reach
+        if reach < _NEARLY_A_DIAMETER * 2 * radius:
+            notice = sentences.PART_OF_THE_FACE(name=name, whole=Length(whole, unit))
+            yield Breach(notice, (whole,), is_slight=True)
+
+
+def _size(vector: Array) -> float:
+    return float(np.linalg.norm(vector))
+
+
+def _direction(vector: Array) -> Array:
+    return vector / _size(vector)

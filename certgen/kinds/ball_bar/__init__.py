@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from certgen.kinds.kind import Kind
+from certgen.kinds.ball_bar.sentences import TITLE
+from certgen.kinds.kind import Kind, Picture
 
 if TYPE_CHECKING:
     from certgen.inputs.files import JobFiles, SourceFile
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 class BallBar(Kind["Settings", "Survey", "SurveyDetails"]):
     name = "ball-bar"
-    title = "Volumetric positioning by laser ball bar"
+    title = TITLE()
 
     @property
     def settings(self) -> type[Settings]:
@@ -44,6 +45,11 @@ class BallBar(Kind["Settings", "Survey", "SurveyDetails"]):
         from certgen.kinds.ball_bar.report import report
 
         return report(evaluation)
+
+    def pictures(self, evaluation: SurveyEvaluation) -> list[Picture]:
+        from certgen.kinds.ball_bar.report import pictures
+
+        return pictures(evaluation)
 
     def reference_checks(self) -> Iterable[ReferenceCheck]:
         from certgen.kinds.ball_bar.reference import checks

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from certgen.evaluation import Evaluation, Table, micrometres
+from certgen.kinds.ball_bar import sentences
 from certgen.kinds.ball_bar.alignment import distances
 from certgen.kinds.ball_bar.job import Settings, Survey
 from certgen.kinds.ball_bar.readings import AXES
 from certgen.kinds.ball_bar.simulation import Simulated, SimulatedFit, SourceEffect
 from certgen.kinds.ball_bar.trilateration import Array
+from certgen.wording.phrases import Listed, Message, Number, Numeral, Text, Value
 from certgen.wording.rounding import (
     DISTANCE_SIZES,
     DISTANCE_UNITS,
@@ -21,22 +23,16 @@ from certgen.wording.rounding import (
     rounded,
 )
 
-SOURCE_LABELS = {
-    "tool-lengths": "Lengths to the tool",
-    "base-lengths": "Base lengths",
-    "heat": "Heat in the unseen length",
-    "initialisation": "Initialisation socket off line",
-}
 POSITION_UNITS = {unit: (symbol, DISTANCE_SIZES[symbol]) for unit, symbol in DISTANCE_UNITS.items()}
 POSITION_DECIMALS = {"mm": 4, "in": 6}
 
 
-def format_fixed(number: float, decimals: int) -> str:
-    return format_decimal(rounded(as_decimal(number), decimals))
+def format_fixed(number: float, decimals: int) -> Numeral:
+    return Numeral(format_decimal(rounded(as_decimal(number), decimals)))
 
 
-def source_label(name: str) -> str:
-    return SOURCE_LABELS.get(name, name.replace("-", " ").capitalize())
+def source_label(name: str) -> Message:
+    return sentences.SOURCES[name]()
 
 
 @dataclass(frozen=True)
@@ -155,7 +151,7 @@ class SurveyDetails:
         rows = tuple((name, *row) for name, row in zip(self.names, numbers, strict=True))
         return Table(title, ("Point", *headings), rows)
 
-    def summary(self, unit: str) -> tuple[tuple[str, str], ...]:
+    def summary(self, unit: str) -> tuple[tuple[Text, Value], ...]:
         """Without commanded positions the coordinates are the results, so they are listed too."""
         if self.comparison:
             return self.findings(unit)
@@ -164,26 +160,31 @@ class SurveyDetails:
         for name, position, uncertainty in zip(
             self.names, self.positions, self.simulated.uncertainty, strict=True
         ):
-            place = ", ".join(format_fixed(value / size, POSITION_DECIMALS[symbol]) for value in position)
-            spread = ", ".join(format_length(value, unit) for value in uncertainty)
-            lines.append((f"Point {name}", f"({place}) {symbol}, u = ({spread}) {unit}"))
+            place = "; ".join(format_fixed(value / size, POSITION_DECIMALS[symbol]) for value in position)
+            spread = "; ".join(format_length(value, unit) for value in uncertainty)
+            lines.append((sentences.POINT(name=name), Numeral(f"({place}) {symbol}, u = ({spread}) {unit}")))
         return (*self.findings(unit), *lines)
 
-    def findings(self, unit: str) -> tuple[tuple[str, str], ...]:
-        def by_axis(values: Array) -> str:
+    def findings(self, unit: str) -> tuple[tuple[Text, Value], ...]:
+        def by_axis(values: Array) -> Numeral:
             parts = (f"{axis} {format_length(value, unit)}" for axis, value in zip(AXES, values, strict=True))
-            return f"{', '.join(parts)} {unit}"
+            return Numeral(f"{', '.join(parts)} {unit}")
 
-        lines = [("Points", f"{len(self.names)}, in {self.runs} run{'s' if self.runs > 1 else ''}")]
-        if self.comparison:
-            worst = self.comparison.worst
-            lines.append(
-                ("Worst point", f"{self.names[worst]}: {by_axis(self.comparison.deviations[worst])}")
-            )
-        lines.append(("Largest u of a coordinate", by_axis(self.simulated.uncertainty.max(axis=0))))
+        lines: list[tuple[Text, Value]] = [
+            (sentences.POINTS(), len(self.names)),
+            (sentences.RUNS(), self.runs),
+        ]
+        if comparison := self.comparison:
+            lines += [
+                (sentences.WORST_POINT(), self.names[comparison.worst]),
+                (sentences.ITS_DEVIATION(), by_axis(comparison.deviations[comparison.worst])),
+                (sentences.LARGEST_OF_A_DEVIATION(), by_axis(comparison.simulated.uncertainty.max(axis=0))),
+            ]
+        lines.append((sentences.LARGEST_OF_A_COORDINATE(), by_axis(self.simulated.uncertainty.max(axis=0))))
         main = max(self.sources, key=self.share)
         if self.share(main):
-            lines.append(("Main source", f"{source_label(main.name)}, {100 * self.share(main):.0f} %"))
+            share = Number(100 * self.share(main), ".0f", "%")
+            lines.append((sentences.MAIN_SOURCE(), Listed((source_label(main.name), share), None)))
         return tuple(lines)
 
 

@@ -4,8 +4,11 @@ import math
 
 import numpy as np
 
+from certgen.conformity.printing import customer_source
 from certgen.conformity.rules import decide
 from certgen.evaluation import Evaluation, Result
+from certgen.kinds import sentences as shared
+from certgen.kinds.ball_bar import sentences
 from certgen.kinds.ball_bar.alignment import best_rotation, deviations
 from certgen.kinds.ball_bar.details import Comparison, SurveyDetails, SurveyEvaluation
 from certgen.kinds.ball_bar.job import SurveyJob
@@ -14,6 +17,7 @@ from certgen.kinds.ball_bar.simulation import simulate_survey, source_effects
 from certgen.kinds.ball_bar.trilateration import Array, locate, propagate, sensitivities
 from certgen.uncertainty.budget import Contribution, complete_budget
 from certgen.uncertainty.monte_carlo import Progress
+from certgen.wording.phrases import Numeral, Paragraph, Text
 from certgen.wording.rounding import format_length
 
 
@@ -50,7 +54,8 @@ def evaluate(job: SurveyJob, progress: Progress | None = None) -> SurveyEvaluati
         details=details,
         method=_method(details),
         warnings=tuple(notices(survey, details, job.unit)),
-        notes=_notes(details),
+        not_assessed=_not_assessed(details),
+        notes=(sentences.MEASURED_POINTS_ONLY() if comparison else sentences.COORDINATES_ONLY(),),
     )
 
 
@@ -62,8 +67,8 @@ def _volumetric_error(job: SurveyJob, comparison: Comparison, jacobian: Array) -
     settings = job.settings
     value, fit = float(comparison.distances.max()), comparison.simulated
     lines = [
-        Contribution("Ball bar lengths, by Monte Carlo", fit.summary.standard_deviation),
-        Contribution("Bias from noise, guarded", abs(fit.guarded_bias)),
+        Contribution(sentences.LENGTHS(), fit.summary.standard_deviation),
+        Contribution(sentences.GUARDED_BIAS(), abs(fit.guarded_bias)),
     ]
     runs = job.data.readings.runs
     if len(runs) > 1:
@@ -75,37 +80,32 @@ def _volumetric_error(job: SurveyJob, comparison: Comparison, jacobian: Array) -
         sensitivity = gain / math.sqrt(len(runs))
         lines.append(
             Contribution(
-                "Scatter of the runs",
+                shared.SCATTER_OF_THE_RUNS(),
                 pooled * sensitivity,
                 type="A",
                 degrees_of_freedom=runs[1:].size,
-                stated=f"{format_length(pooled, job.unit)} {job.unit}",
+                stated=Numeral(f"{format_length(pooled, job.unit)} {job.unit}"),
                 sensitivity=sensitivity,
             )
         )
     diagonal = float(np.linalg.norm(np.ptp(comparison.commanded, axis=0)))
-    budget = complete_budget(lines, settings, diagonal)
-    tolerance = settings.conformity.tolerance
-    verdict = decide(value, tolerance.si, budget, settings.conformity) if tolerance else None
-    return Result("volumetric-error", "Volumetric error", value, budget, verdict)
-
-
-def _method(details: SurveyDetails) -> str:
-    points = f"{len(details.names)} points" if len(details.names) > 1 else "one point"
-    runs = f", in {details.runs} runs that were averaged" if details.runs > 1 else ""
-    method = (
-        f"A laser ball bar measured from three sockets on the machine's table to one at its tool, at {points}"
-        f"{runs}. The coordinates follow by trilateration (Canning, Ziegert and Schmitz, 2007)."
+    budget, rule = complete_budget(lines, settings, diagonal, value), settings.conformity
+    verdict = (
+        decide(value, rule.tolerance.si, budget, rule, customer_source(rule)) if rule.tolerance else None
     )
-    if details.comparison:
-        method += (
-            " They were turned and shifted, but not scaled, onto the commanded positions by least squares. "
-            "The volumetric error is the largest distance that remains."
-        )
-    return method
+    return Result("volumetric-error", sentences.VOLUMETRIC_ERROR(), value, budget, verdict)
 
 
-def _notes(details: SurveyDetails) -> tuple[str, ...]:
-    if details.comparison:
-        return ("The volumetric error concerns the measured points only, at the temperature of the survey.",)
-    return ("No commanded positions were given, so the coordinates are the only results.",)
+def _method(details: SurveyDetails) -> Paragraph:
+    return Paragraph(
+        sentences.MEASURED(count=len(details.names)),
+        sentences.AVERAGED(runs=details.runs) if details.runs > 1 else None,
+        sentences.TRILATERATED(),
+        sentences.FITTED() if details.comparison else None,
+    )
+
+
+def _not_assessed(details: SurveyDetails) -> tuple[Text, ...]:
+    if details.runs > 1:
+        return ()
+    return (sentences.NO_SCATTER_IN_U() if details.comparison else sentences.NO_SCATTER_IN_COORDINATES(),)

@@ -9,13 +9,17 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from certgen.drawing.canvas import TEXT_SIZE, new_figure, place_axes, write
+from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, place_axes, write
+from certgen.drawing.lettering import name_or_number
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, HEIGHTS, INK, MUTED, RULE, WASH
+from certgen.kinds import sentences as shared
+from certgen.kinds.ball_bar import sentences
 from certgen.kinds.ball_bar.alignment import distances
 from certgen.kinds.ball_bar.details import POSITION_UNITS, SurveyDetails
 from certgen.kinds.ball_bar.readings import AXES
 from certgen.kinds.ball_bar.trilateration import Array, sockets
 from certgen.wording.rounding import UNIT_SIZES
+from certgen.wording.voice import PLAIN, Voice
 
 # Where a step along x, y and z goes on the paper, seen from the front right and from above.
 _VIEW = np.array([[0.94, -0.12], [0.40, 0.29], [0.0, 0.95]])
@@ -32,18 +36,18 @@ def magnification(details: SurveyDetails) -> float:
     return max(float(f"{wanted:.0e}"), 1.0)
 
 
-def overview(details: SurveyDetails, base: Array, unit: str) -> Figure:
+def overview(details: SurveyDetails, base: Array, unit: str, voice: Voice = PLAIN) -> Figure:
     comparison = details.comparison
     points = comparison.commanded if comparison else details.positions
     values = (comparison.distances if comparison else distances(details.simulated.uncertainty)) / UNIT_SIZES[
         unit
     ]
     worst = int(values.argmax())
-    figure = new_figure(178, 105)
+    figure = new_figure(178, 105, voice)
     _set_up(_bare(place_axes(figure, left=0, right=130, bottom=6, top=6)), details.positions, base, worst)
 
     axes = _bare(place_axes(figure, left=49, right=15, bottom=1, top=1))
-    _box(axes, points, unit)
+    _box(axes, points, unit, voice)
     flat = points @ _VIEW
     if comparison:
         tips = (points + magnification(details) * comparison.deviations) @ _VIEW
@@ -57,7 +61,7 @@ def overview(details: SurveyDetails, base: Array, unit: str) -> Figure:
     axes.scatter(flat[:, 0], flat[:, 1], s=size, c=colours, edgecolors=INK, linewidths=0.35, zorder=3)
     axes.plot(*flat[worst], "o", color=ALERT, markersize=10, fillstyle="none", markeredgewidth=0.9, zorder=4)
     axes.annotate(
-        f"Point {details.names[worst]}",
+        label(axes, shared.POINT(), 0, after=name_or_number(details.names[worst], worst + 1)),
         flat[worst],
         xytext=(0, 7),
         textcoords="offset points",
@@ -68,8 +72,8 @@ def overview(details: SurveyDetails, base: Array, unit: str) -> Figure:
         bbox={"facecolor": "white", "linewidth": 0, "pad": 0.6, "alpha": 0.85},
     )
     key = place_axes(figure, left=165.5, right=10, bottom=26, top=26)
-    bar = figure.colorbar(ScalarMappable(scale, _LARGER_IS_DARKER), cax=key, ticks=MaxNLocator(6))
-    bar.set_label(f"{'Distance from commanded' if comparison else 'u of the position'} ({unit})")
+    figure.colorbar(ScalarMappable(scale, _LARGER_IS_DARKER), cax=key, ticks=MaxNLocator(6))
+    label_axis(key, "y", sentences.FROM_COMMANDED() if comparison else sentences.OF_A_POSITION(), unit)
     return figure
 
 
@@ -91,7 +95,7 @@ def _set_up(axes: Axes, positions: Array, base: Array, shown: int) -> None:
     axes.plot(*flat[shown], "o", color=ALERT, markersize=4.5)
 
 
-def _box(axes: Axes, points: Array, unit: str) -> None:
+def _box(axes: Axes, points: Array, unit: str, voice: Voice) -> None:
     """The volume's edges, and its range along the three that face the reader."""
     low, high = points.min(axis=0), points.max(axis=0)
     corners = list(itertools.product((False, True), repeat=3))
@@ -105,7 +109,7 @@ def _box(axes: Axes, points: Array, unit: str) -> None:
             continue
         start, end = (f"{round(value[axis] / size, 1) + 0:g}".replace("-", "−") for value in (low, high))
         axes.annotate(
-            f"{AXES[axis]}: {start} to {end} {symbol}",
+            voice.numeral(f"{AXES[axis]}: {start} … {end} {symbol}"),
             (low + (high - low) * along) @ _VIEW,
             xytext=offset,
             textcoords="offset points",

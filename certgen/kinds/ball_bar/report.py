@@ -6,6 +6,8 @@ import numpy as np
 
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
+from certgen.kinds import sentences as shared
+from certgen.kinds.ball_bar import sentences
 from certgen.kinds.ball_bar.details import (
     POSITION_DECIMALS,
     POSITION_UNITS,
@@ -14,46 +16,76 @@ from certgen.kinds.ball_bar.details import (
     format_fixed,
     source_label,
 )
-from certgen.kinds.ball_bar.figures import error_bars, uncertainty_map
+from certgen.kinds.ball_bar.figures import distributions, error_bars
+from certgen.kinds.ball_bar.maps import mean_error_map, uncertainty_map
 from certgen.kinds.ball_bar.model_file import ModelFile
 from certgen.kinds.ball_bar.overview import magnification, overview
 from certgen.kinds.ball_bar.readings import AXES
+from certgen.kinds.ball_bar.volume import simulated_distances
+from certgen.kinds.kind import Picture
+from certgen.wording.phrases import Length, Number, Numeral, Text
 from certgen.wording.rounding import UNIT_SIZES, format_length
 
 _DECIMALS = {"µm": 2, "µin": 0}
 
 
+def pictures(evaluation: SurveyEvaluation) -> list[Picture]:
+    details, job = evaluation.details, evaluation.job
+    set_up = svg(overview(details, job.data.base, job.unit, job.voice))
+    found = [
+        Picture("Sockets and points", "the set-up, and what was found at each point", set_up),
+        Picture("Each point", "x, y and z with error bars", svg(error_bars(details, job.unit, job.voice))),
+    ]
+    if curves := _distributions(evaluation):
+        found.append(Picture("Errors", "measured, beside those that the ball bar alone would cause", curves))
+    return found
+
+
+def _distributions(evaluation: SurveyEvaluation) -> str | None:
+    details, job = evaluation.details, evaluation.job
+    if not details.comparison:
+        return None
+    simulated = simulated_distances(job.data.model, job.data.base, details.positions, details.seed)
+    return svg(distributions(simulated, details.comparison.distances, job.unit, job.voice))
+
+
 def report(evaluation: SurveyEvaluation) -> dict[str, Any]:
     details = evaluation.details
-    survey = evaluation.job.data
+    survey, voice = evaluation.job.data, evaluation.job.voice
     measurement, unit = evaluation.job.settings.measurement, evaluation.job.unit
     comparison = details.comparison
-    chart = uncertainty_map(survey, details.positions, unit)
+    chart = uncertainty_map(survey, details.positions, unit, voice)
+    mean_errors = mean_error_map(survey, details.positions, details.seed, unit, voice)
     sizes = _sizes(survey.model_file) if survey.model_file else {}
     content: dict[str, Any] = {
         "is_compared": comparison is not None,
         "has_model": survey.model_file is not None,
         "has_runs": details.runs > 1,
-        "overview": svg(overview(details, survey.base, unit)),
-        "magnification": f"{magnification(details):,.0f}",
-        "error_bars": svg(error_bars(details, unit)),
+        "overview": svg(overview(details, survey.base, unit, voice)),
+        "magnification": round(magnification(details)),
+        "error_bars": svg(error_bars(details, unit, voice)),
         "map": chart and svg(chart),
+        "mean_error_map": mean_errors and svg(mean_errors),
+        "distributions": _distributions(evaluation),
         "survey": [
             *details.findings(unit),
-            ("Base lengths", ", ".join(f"{name} = {length}" for name, length in measurement.base)),
+            (
+                source_label("base-lengths"),
+                Numeral(", ".join(f"{name} = {size}" for name, size in measurement.base)),
+            ),
         ],
-        "trials": f"{details.trials:,}",
-        "seed": details.seed,
-        "gum_difference": format_length(
+        "trials": details.trials,
+        "seed": str(details.seed),
+        "gum_difference": Length(
             np.abs(details.simulated.uncertainty - details.gum).max(), unit, _DECIMALS[unit]
         ),
         "sources": [
             {
                 "name": source_label(effect.name),
-                "size": sizes.get(effect.name, f"σ {measurement.length_uncertainty}"),
-                "uncertainty": format_length(effect.uncertainty, unit, _DECIMALS[unit] + 1),
-                "mean_error": format_length(effect.mean_error, unit, _DECIMALS[unit] + 1),
-                "share": f"{100 * details.share(effect):.1f} %",
+                "size": sizes.get(effect.name, Numeral(f"σ {measurement.length_uncertainty}")),
+                "uncertainty": format_fixed(effect.uncertainty / UNIT_SIZES[unit], _DECIMALS[unit] + 1),
+                "mean_error": format_fixed(effect.mean_error / UNIT_SIZES[unit], _DECIMALS[unit] + 1),
+                "share": Number(100 * details.share(effect), ".1f", "%"),
                 "bar": round(100 * details.share(effect)),
             }
             for effect in details.sources
@@ -63,29 +95,32 @@ def report(evaluation: SurveyEvaluation) -> dict[str, Any]:
     if comparison:
         fit = comparison.simulated
         value = evaluation.results[0].value
-        content["histogram"] = svg(histogram(fit.summary, value, unit, "Simulated volumetric error"))
+        content["histogram"] = svg(
+            histogram(fit.summary, value, unit, sentences.SIMULATED_ERROR(), voice=voice)
+        )
         low, high = (format_length(end, unit) for end in fit.summary.interval)
         content["simulation"] = [
-            ("Standard deviation", f"{format_length(fit.summary.standard_deviation, unit)} {unit}"),
-            ("95 % of trials", f"{low} to {high} {unit}"),
-            ("Bias", f"{format_length(fit.bias, unit)} {unit}"),
-            ("Guarded bias", f"{format_length(fit.guarded_bias, unit)} {unit}"),
+            (sentences.STANDARD_DEVIATION(), Length(fit.summary.standard_deviation, unit)),
+            (sentences.MOST_TRIALS(), Numeral(f"{low} … {high} {unit}")),
+            (shared.BIAS(), Length(fit.bias, unit)),
+            (sentences.GUARDED_BIAS(), Length(fit.guarded_bias, unit)),
         ]
     return content
 
 
-def _sizes(keys: ModelFile) -> dict[str, str]:
+def _sizes(keys: ModelFile) -> dict[str, Text]:
     bar, middle, inner = keys.bar, keys.middle_tube, keys.inner_tube
+    both = sentences.OF_BOTH_TUBES
     return {
-        "tube-rotation": f"σ {middle.rotation} (middle), {inner.rotation} (inner)",
-        "tube-straightness": f"σ {middle.straightness} (middle), {inner.straightness} (inner)",
-        "bearing-play": f"{bar.bearing_play} when level",
-        "sag": f"{bar.modulus_gpa:g} GPa, {bar.density_kg_m3:g} kg/m³",
-        "beam-misalignment": f"σ {bar.beam_misalignment}",
-        "heat": f"σ {bar.heat}",
-        "interferometer": f"σ {bar.interferometer}",
-        "initialisation": f"σ {keys.fixture.offset}",
-        "base-expansion": f"{keys.base.expansion}, ±{keys.base.temperature_change}",
+        "tube-rotation": both(middle=Numeral(middle.rotation), inner=Numeral(inner.rotation)),
+        "tube-straightness": both(middle=Numeral(middle.straightness), inner=Numeral(inner.straightness)),
+        "bearing-play": sentences.WHEN_LEVEL(angle=Numeral(bar.bearing_play)),
+        "sag": Numeral(f"{bar.modulus_gpa:g} GPa, {bar.density_kg_m3:g} kg/m³"),
+        "beam-misalignment": Numeral(f"σ {bar.beam_misalignment}"),
+        "heat": Numeral(f"σ {bar.heat}"),
+        "interferometer": Numeral(f"σ {bar.interferometer}"),
+        "initialisation": Numeral(f"σ {keys.fixture.offset}"),
+        "base-expansion": Numeral(f"{keys.base.expansion}, ±{keys.base.temperature_change}"),
     }
 
 
@@ -102,20 +137,20 @@ def _points(details: SurveyDetails, unit: str) -> dict[str, Any]:
         )
         groups = [
             (
-                f"Commanded ({symbol})",
+                sentences.COMMANDED(unit=symbol),
                 comparison.commanded,
                 size,
                 min(next(exact, 7), POSITION_DECIMALS[symbol]),
             ),
-            (f"Deviation ({unit})", comparison.deviations, *small),
-            (f"Standard uncertainty ({unit})", comparison.simulated.uncertainty, *small),
-            (f"Distance ({unit})", comparison.distances[:, None], *small),
+            (sentences.DEVIATION_IN(unit=unit), comparison.deviations, *small),
+            (sentences.UNCERTAINTY_AFTER_THE_FIT(unit=unit), comparison.simulated.uncertainty, *small),
+            (sentences.DISTANCE_IN(unit=unit), comparison.distances[:, None], *small),
         ]
     else:
         groups = [
-            (f"Position ({symbol})", details.positions, size, POSITION_DECIMALS[symbol]),
-            (f"u by Monte Carlo ({unit})", details.simulated.uncertainty, *small),
-            (f"u by GUM ({unit})", details.gum, *small),
+            (sentences.POSITION(unit=symbol), details.positions, size, POSITION_DECIMALS[symbol]),
+            (sentences.BY_MONTE_CARLO(unit=unit), details.simulated.uncertainty, *small),
+            (sentences.BY_GUM(unit=unit), details.gum, *small),
         ]
     return {
         "groups": [

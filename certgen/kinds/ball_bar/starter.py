@@ -15,6 +15,7 @@ length_uncertainty = ""      # standard, of each of the six lengths, as in "1 µ
 
 [conformity]
 # tolerance = "50 µm"        # for the largest distance from a commanded position
+# specification = "Order 4711"    # where the tolerance comes from
 # rule = "simple"            # or "guarded", "non-binary", "iso-14253-1", "z540.3"
 """
 

@@ -47,7 +47,7 @@ def test_without_commanded_positions_there_are_coordinates_and_no_result(survey)
     assert point["uncertainty_um"] == pytest.approx(expected, rel=0.02)
     assert point["mean_error_um"] == pytest.approx([0, 0, 0], abs=0.04)
     assert point["scatter_um"] is point["deviation_um"] is None
-    assert dict(evaluation.details.summary("µm"))["Point 1"].startswith("(282.0000, 162.8128, 460.5041) mm")
+    assert evaluation.details.summary("µm")[-1][1].startswith("(282.0000; 162.8128; 460.5041) mm")
 
 
 def test_a_scale_error_survives_the_fit_and_is_judged(survey, table, box):
@@ -140,7 +140,8 @@ def test_a_model_with_every_source_at_zero_gives_zero(survey, table, box, model_
     for key in ("uncertainty_um", "gum_um", "mean_error_um"):
         assert np.abs(column(evaluation, key)).max() < 1e-8
     assert evaluation.results[0].budget.expanded_uncertainty < 1e-14
-    assert [notice.code for notice in evaluation.warnings] == ["budget"]
+    assert [notice.code for notice in evaluation.warnings] == ["budget"] * 2
+    assert "given no uncertainty" in evaluation.warnings[0].message
 
 
 @pytest.mark.parametrize("height", [50, 0.1])
@@ -153,9 +154,9 @@ def test_a_point_near_the_base_plane_is_named(survey, table, height):
 
 
 def test_clockwise_sockets_are_noticed(survey, table, box):
-    assert codes(survey(table(box, box).replace("L2,L3", "L3,L2"))) == {"mirrored"}
+    assert codes(survey(table(box, box).replace("L2,L3", "L3,L2"))) == {"mirrored", "budget"}
     flat = box[box[:, 2] == 400]
-    assert codes(survey(table(flat, flat * (1 + 1e-4)))) == set()
+    assert codes(survey(table(flat, flat * (1 + 1e-4)))) == {"budget"}
 
 
 def test_a_mistyped_position_is_named(survey, table, box):

@@ -1,9 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from certgen.certificate.html import render_html
-from certgen.kinds.ball_bar.figures import error_bars, position_uncertainty
+from certgen.kinds.ball_bar.figures import distributions, error_bars
 from certgen.kinds.ball_bar.report import report
+from certgen.kinds.ball_bar.simulation import simulate_survey
+from certgen.kinds.ball_bar.trilateration import legs_to
+from certgen.kinds.ball_bar.volume import MeanError, position_uncertainty, simulated_distances
 
 
 def test_the_certificate_lists_each_deviation_and_source(survey, table, box, model_text):
@@ -13,7 +18,8 @@ def test_the_certificate_lists_each_deviation_and_source(survey, table, box, mod
     assert "&lt;b&gt;$x$" in html
     for cell in ("132", "−15.00", "10.00", "23.45", "Beam misalignment", "σ 262 µrad"):
         assert f">{cell}<" in html
-    assert "Uncertainty over the working volume" in html
+    for text in ("over the working volume", "simulated mean error in the", "Cumulative", "Two frames"):
+        assert text in html
 
 
 def test_a_certificate_without_commanded_positions_lists_coordinates(survey):
@@ -39,4 +45,40 @@ def test_the_error_bars_reach_two_standard_uncertainties(survey, table, box):
 def test_the_map_holds_the_closed_form_at_the_regular_tetrahedron(survey):
     data = survey("L1,L2,L3\n564,564,564\n").job.data
     apex = 0.564 * np.array([[[1 / 2, 1 / np.sqrt(12), np.sqrt(2 / 3)]]])
-    assert position_uncertainty(data, apex)[0, 0] == pytest.approx(np.sqrt(81 + 91 + 20) / 6 * 1e-6)
+    assert position_uncertainty(data.model, data.base, apex)[0, 0] == pytest.approx(
+        np.sqrt(81 + 91 + 20) / 6 * 1e-6
+    )
+
+
+def test_the_mapped_mean_error_is_that_of_simulating_each_position(survey, table, box, model_text):
+    data = survey(table(box), model=model_text).job.data
+    model = replace(data.model, sizes=replace(data.model.sizes, heat=0, interferometer=0, base_strain=0))
+    positions = np.vstack([box, [282, 163, 240]]) / 1000
+    direct = simulate_survey(model, legs_to(positions, data.base), data.base, None, 10_000, 5).mean_error
+    mapped = MeanError.simulate(data.model, data.base, 1)
+    assert np.abs(direct).max() > 0.2e-6
+    assert mapped.at(positions) == pytest.approx(direct, abs=0.02e-6)
+    assert np.isnan(mapped.at(np.array([0.282, 0.163, 2.0]))).all()
+
+
+def test_a_perfect_machines_errors_follow_the_simulated_curve(survey):
+    generator = np.random.default_rng(3)
+    positions = generator.uniform([0.13, 0.01, 0.4], [0.43, 0.31, 0.6], (400, 3))
+    legs = legs_to(positions, np.full(3, 0.564)) + generator.normal(0, 1e-6, (400, 3))
+    rows = "".join(",".join(map(str, row)) + "\n" for row in np.hstack([legs, positions]) * 1000)
+    evaluation = survey("L1,L2,L3,x,y,z\n" + rows)
+    details, data = evaluation.details, evaluation.job.data
+    simulated = simulated_distances(data.model, data.base, details.positions, 1)
+    curves = distributions(simulated, details.comparison.distances, "µm").axes[0].lines
+    first, second = (np.interp([25, 50, 75], curve.get_ydata(), curve.get_xdata()) for curve in curves)
+    assert first == pytest.approx(second, rel=0.12)
+
+
+def test_one_run_says_that_the_machines_scatter_is_not_in_u(survey, table, box):
+    once = survey(table(box, box))
+    assert [notice.code for notice in once.warnings if "own scatter" in notice.message] == ["budget"]
+    assert "That scatter is not in U" in render_html(once).partition('id="details"')[0]
+    both = np.vstack([box, box + 0.001])
+    twice = survey(table(both, np.vstack([box, box]), run=[1] * 9 + [2] * 9))
+    assert not twice.not_assessed
+    assert "budget" not in [notice.code for notice in twice.warnings]

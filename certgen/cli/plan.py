@@ -111,13 +111,14 @@ def _own_tables(folder: Path) -> dict[str, SourceFile]:
 
 def _worksheet(planned: Plan) -> dict[str, bytes]:
     """A PDF or, on a machine that cannot make one, a page that a browser prints."""
-    from certgen.certificate.pdf import html_to_pdf, load_weasyprint
+    from certgen.certificate import engines
+    from certgen.certificate.pdf import html_to_pdf
     from certgen.certificate.templates import render_template
     from certgen.kinds.surface_plate.planning.worksheet import worksheet
 
     page = render_template("worksheet.html", **worksheet(planned))
     try:
-        load_weasyprint()
+        engines.chosen()
     except InputError as error:
         tell(f"{error.cause}, so the worksheet is HTML.")
         return {"worksheet.html": page.encode()}

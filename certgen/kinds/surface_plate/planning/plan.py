@@ -11,7 +11,7 @@ import numpy as np
 
 from certgen.conformity.rules import USUAL_RATIO, within
 from certgen.conformity.standard import Standard, find_standard
-from certgen.conformity.tolerances import PlateSize, Tolerance, excluded_border, flatness_tolerance
+from certgen.conformity.tolerances import PlateSize, Tolerance, flatness_tolerance, least_border
 from certgen.errors import InputError
 from certgen.evaluation import micrometres
 from certgen.inputs.files import SourceFile
@@ -31,7 +31,6 @@ from certgen.wording.phrases import Number
 from certgen.wording.rounding import DISTANCE_SIZES, format_distance, format_length
 
 _DEFAULT_STANDARD = "ASME B89.3.7"
-_USUAL_BORDERS = {"mm": 0.025, "in": 0.0254}
 _SIMULATED_SURVEYS = 7
 _TRIALS = 1000
 
@@ -247,9 +246,9 @@ def plan_survey(
     except InputError as error:
         error.key = error.key and error.key.removeprefix("conformity.")
         raise
-    least_border = border.si if border else _least_border(found, size)
+    margin = border.si if border else least_border(found, size)
     is_even = bool(found and found.data.method.even_steps)
-    room = Room(length.si - 2 * least_border, width.si - 2 * least_border, is_even)
+    room = Room(length.si - 2 * margin, width.si - 2 * margin, is_even)
     pattern = _pattern(room, step, width)
     usual_unit = repeatability.unit if repeatability else "arcsec" if size.unit == "in" else "µrad"
     return Plan(
@@ -266,11 +265,6 @@ def plan_survey(
         tolerance=flatness_tolerance(found, grade, size) if found and grade else None,
         uncertainty=_expected_uncertainty(pattern, repeatability, found) if repeatability else None,
     )
-
-
-def _least_border(standard: Standard | None, size: PlateSize) -> float:
-    excluded = excluded_border(standard, size) if standard else None
-    return min(excluded) if excluded else _USUAL_BORDERS[size.unit]
 
 
 def _pattern(room: Room, step: Quantity, width: Quantity) -> Pattern:
@@ -293,7 +287,8 @@ def _pattern(room: Room, step: Quantity, width: Quantity) -> Pattern:
             remedy="Check the units, or use a longer step",
         )
     counts = {"length": layout.across, "width": layout.deep, "diagonal": layout.diagonal}
-    return line_pattern("union-jack", {line: counts[direction(line)] for line in UNION_JACK_LINES}, step.si)
+    steps = {line: counts[direction(line)] for line in UNION_JACK_LINES}
+    return line_pattern("union-jack", steps, step.si, placement="centred")
 
 
 def _unit_of(length: Quantity) -> str:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pypdf import PdfReader
 
 from certgen import kinds
-from certgen.certificate import pdf
+from certgen.certificate import engines
 from certgen.errors import InputError
 from certgen.inputs.quantities import parse_quantity
 from certgen.kinds.surface_plate.planning.plan import plan_survey
@@ -138,11 +138,11 @@ def test_writes_the_job_the_sheet_and_a_worksheet(run, tmp_path):
     assert "Readings, in mm/m" in second
 
 
-def test_without_pango_the_worksheet_is_html_and_nothing_is_overwritten(run, tmp_path, monkeypatch):
+def test_without_an_engine_the_worksheet_is_html_and_nothing_is_overwritten(run, tmp_path, monkeypatch):
     def missing():
         raise InputError("A PDF needs Pango")
 
-    monkeypatch.setattr(pdf, "load_weasyprint", missing)
+    monkeypatch.setattr(engines, "chosen", missing)
     assert run(*PLATE, "-o", tmp_path).status == 0
     assert "Sign convention" in (tmp_path / "worksheet.html").read_text("utf-8")
     (tmp_path / "readings.csv").write_text("a morning's work")

@@ -1,11 +1,12 @@
 """Decision rules for an upper limit. Lengths are in metres and unrounded."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
+from certgen.conformity import sentences
 from certgen.inputs.sections import DecisionRule
 from certgen.uncertainty.budget import Budget
 from certgen.wording.phrases import Text
@@ -42,6 +43,19 @@ class Verdict:
     def is_below_minimum_ratio(self) -> bool:
         return self.minimum_ratio is not None and not within(self.minimum_ratio, self.ratio)
 
+    @property
+    def is_uncertainty_too_large(self) -> bool:
+        """U is larger than the tolerance, and then no rule passes anything."""
+        return not within(1.0, self.ratio)
+
+
+@dataclass(frozen=True)
+class BestGrade:
+    """Without a `name`, `is_undecided` tells "no grade can be decided" from "meets none"."""
+
+    name: str | None
+    is_undecided: bool = False
+
 
 def within(value: float, limit: float) -> bool:
     """A value on a limit is inside it."""
@@ -65,10 +79,35 @@ def conformance_probability(value: float, tolerance: float, uncertainty: float, 
     return float(ndtr(margin) if math.isinf(degrees) else stdtr(degrees, margin))
 
 
+def customer_source(rule: DecisionRule) -> Text:
+    """Where a tolerance comes from that no standard sets."""
+    if rule.specification:
+        return sentences.SPECIFIED_TOLERANCE(specification=rule.specification)
+    return sentences.UNSOURCED_TOLERANCE()
+
+
+def best_grade(verdicts: Mapping[str, Iterable[Verdict]]) -> BestGrade:
+    """The first grade that would pass if it were asked for. `verdicts` are each grade's, the best first."""
+    by_grade = {grade: list(each) for grade, each in verdicts.items()}
+    for grade, each in by_grade.items():
+        if all(verdict.decision == "pass" for verdict in each):
+            return BestGrade(grade)
+    return BestGrade(None, any(not any(map(_rules_out, each)) for each in by_grade.values()))
+
+
+def _rules_out(verdict: Verdict) -> bool:
+    """A guard band that swallows the whole tolerance fails a perfect item too, so it shows nothing."""
+    shows_nothing = verdict.acceptance_limit <= 0 and verdict.probability >= 0.5
+    return verdict.decision == "fail" and not shows_nothing
+
+
 def decide(
-    value: float, tolerance: float, budget: Budget, rule: DecisionRule, source: Text = "Stated in the job"
+    value: float, tolerance: float, budget: Budget, rule: DecisionRule, source: Text | None = None
 ) -> Verdict:
-    """Apply the job's rule (ILAC-G8:09/2019, ISO 14253-1:2017, Z540.3)."""
+    """Apply the job's rule (ILAC-G8:09/2019, ISO 14253-1:2017, Z540.3). By default `source` is the customer.
+
+    Under every rule, what would pass is undecided if U is larger than the tolerance.
+    """
     expanded, degrees = budget.expanded_uncertainty, budget.degrees_of_freedom
     # The risk must follow the U that is printed, also where the CMC has raised it.
     standard = expanded / budget.coverage_factor
@@ -92,13 +131,13 @@ def decide(
         decision = "undecided"
     else:
         decision = "fail"
-    if decision.endswith("pass") and rule.minimum_ratio and not within(rule.minimum_ratio, ratio):
+    if decision.endswith("pass") and not within(max(1.0, rule.minimum_ratio or 0.0), ratio):
         decision = "undecided"
     return Verdict(
         decision=decision,
         rule=rule.rule,
         tolerance=tolerance,
-        source=source,
+        source=source or customer_source(rule),
         acceptance_limit=acceptance,
         rejection_limit=rejection,
         ratio=ratio,

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
 
+from certgen.conformity import tolerance_sentences as sentences
 from certgen.conformity.standard import Figures, Formula, Row, Standard
 from certgen.inputs.quantities import Quantity
+from certgen.wording.phrases import Listed, Message, Numeral, Text
 from certgen.wording.rounding import UNIT_SIZES, as_decimal
 
 _MILLIMETRES = {"in": Decimal("25.4"), "mm": Decimal(1), "m": Decimal(1000)}
@@ -34,7 +36,7 @@ class Tolerance:
     """A limit in metres, and where it came from. It `is_borrowed` if a metric plate took an inch row."""
 
     value: float
-    source: str
+    source: Text
     is_borrowed: bool = False
 
 
@@ -48,23 +50,23 @@ def flatness_tolerance(standard: Standard, grade: str, size: PlateSize) -> Toler
     row = _nearest_row(table, table_unit, size, standard.data.size_match_percent)
     if row is None:
         value, steps = _apply(figures.formula, index, size, _TOLERANCE_UNITS[unit])
-        return _tolerance(standard, grade, value, unit, f"formula {steps}")
-    origin = f"table row {_plain(row.size[0])} × {_plain(row.size[1])} {table_unit}"
+        return _tolerance(standard, grade, value, unit, steps)
+    origin = [sentences.TABLE_ROW(size=_figure(f"{_plain(row.size[0])} × {_plain(row.size[1])}", table_unit))]
     return _tolerance(standard, grade, row.tolerance[index], table_unit, origin, table_unit != unit)
 
 
 def repeat_reading_tolerance(standard: Standard, grade: str, size: PlateSize) -> Tolerance | None:
     """The value for the first band that holds the diagonal; None if the standard sets none."""
     figures, unit = _figures(standard, size)
-    bounds: list[str] = []
+    bounds: dict[str, Numeral] = {}
     for band in figures.repeat_reading:
         if band.diagonal is None or size.diagonal_squared <= (band.diagonal * _MILLIMETRES[unit]) ** 2:
-            bounds += [f"up to {_plain(band.diagonal)} {unit}"] if band.diagonal else []
-            origin = f"table row for diagonals {' and '.join(bounds) or 'of any length'}"
+            bounds |= {"most": _figure(band.diagonal, unit)} if band.diagonal else {}
+            origin = [sentences.BANDS["least" in bounds, "most" in bounds](**bounds)]
             return _tolerance(
                 standard, grade, band.tolerance[standard.data.grades.index(grade)], unit, origin
             )
-        bounds = [f"over {_plain(band.diagonal)} {unit}"]
+        bounds = {"least": _figure(band.diagonal, unit)}
     return None
 
 
@@ -73,7 +75,7 @@ def local_flatness_tolerance(standard: Standard, grade: str) -> Tolerance | None
     if local is None:
         return None
     value = local.tolerance[standard.data.grades.index(grade)]
-    return _tolerance(standard, grade, value, "mm", f"any area of {local.area}")
+    return _tolerance(standard, grade, value, "mm", [sentences.ANY_AREA(area=local.area)])
 
 
 def excluded_border(standard: Standard, size: PlateSize) -> tuple[float, float] | None:
@@ -109,30 +111,35 @@ def _nearest_row(table: tuple[Row, ...], unit: str, size: PlateSize, percent: De
     return row if row and departure(row) * 100 <= percent else None
 
 
-def _apply(formula: Formula, index: int, size: PlateSize, unit: str) -> tuple[Decimal, str]:
-    """The formula's value in `unit` for one grade, and its steps in words."""
+def _apply(formula: Formula, index: int, size: PlateSize, unit: str) -> tuple[Decimal, list[Message]]:
+    """The formula's value in `unit` for one grade, and its steps."""
     symbol, squared = ("D", size.diagonal_squared) if formula.measure == "diagonal" else ("L", size.long**2)
     squared /= _MILLIMETRES[formula.measure_unit] ** 2
-    measure, named = squared.sqrt(), str(formula.measure)
+    measure = squared.sqrt()
     if formula.measure_round_up:
         measure = _to_multiple(measure, formula.measure_round_up, ROUND_CEILING)
         squared = measure**2
-        named += f" rounded up to {_plain(formula.measure_round_up)} {formula.measure_unit}"
     value = formula.constant + formula.linear * measure + formula.quadratic * squared
     terms = [(formula.constant, ""), (formula.linear, f" {symbol}"), (formula.quadratic, f" {symbol}²")]
     expression = " + ".join(f"{_plain(factor)}{power}" for factor, power in terms if factor)
-    steps = [f"{expression} {unit} with {symbol} = {float(measure):.5g} {formula.measure_unit} ({named})"]
+    steps = [
+        sentences.FORMULAS[formula.measure, bool(formula.measure_round_up)](
+            formula=_figure(expression, unit),
+            size=_figure(f"{float(measure):.5g}", formula.measure_unit),
+            multiple=_figure(formula.measure_round_up or "", formula.measure_unit),
+        )
+    ]
     if formula.round_up:
         value = _to_multiple(value, formula.round_up, ROUND_CEILING)
-        steps.append(f"rounded up to a multiple of {_plain(formula.round_up)} {unit}")
+        steps.append(sentences.ROUNDED_UP(multiple=_figure(formula.round_up, unit)))
     if formula.factors[index] != 1:
         value *= formula.factors[index]
-        steps.append(f"times {_plain(formula.factors[index])}")
+        steps.append(sentences.TIMES(factor=Numeral(_plain(formula.factors[index]))))
     if formula.round_nearest:
         step = formula.round_nearest[index]
         value = max(step, _to_multiple(value, step, ROUND_HALF_UP))
-        steps.append(f"to the nearest {_plain(step)} {unit}")
-    return value, ", ".join(steps)
+        steps.append(sentences.TO_NEAREST(multiple=_figure(step, unit)))
+    return value, steps
 
 
 def _to_multiple(number: Decimal, step: Decimal, rounding: str) -> Decimal:
@@ -143,11 +150,19 @@ def _plain(number: Decimal) -> str:
     return f"{number.normalize():f}"
 
 
+def _figure(number: Decimal | str, unit: str) -> Numeral:
+    return Numeral(f"{number if isinstance(number, str) else _plain(number)} {unit}")
+
+
 def _tolerance(
-    standard: Standard, grade: str, value: Decimal, size_unit: str, origin: str, is_borrowed: bool = False
+    standard: Standard,
+    grade: str,
+    value: Decimal,
+    size_unit: str,
+    origin: list[Message],
+    is_borrowed: bool = False,
 ) -> Tolerance:
-    source = f"{standard.data.edition} grade {grade}, {origin}"
-    if standard.lab_file:
-        source += f", from the laboratory's own file {standard.lab_file}"
+    own = [sentences.OWN_FILE(file=standard.lab_file)] if standard.lab_file else []
+    source = sentences.SOURCE(edition=standard.data.edition, grade=grade, origin=Listed(origin + own, None))
     metres = value * as_decimal(UNIT_SIZES[_TOLERANCE_UNITS[size_unit]])
     return Tolerance(float(metres), source, is_borrowed)

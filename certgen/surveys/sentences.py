@@ -62,6 +62,16 @@ OMITTED_LINES = Concern(
     Advice("The budget has no line for {effects}."),
     Advice("Give {keys}; zero says that it is negligible."),
 )
+# By whether the bias is the guarded one.
+BIAS_NOTES = {
+    True: Phrase(
+        "Noise makes the result err on the high side. The value is not corrected: U allows for that bias, "
+        "as it would be on an item with a third of the measured deviations, where it is larger."
+    ),
+    False: Phrase(
+        "Noise makes the result err on the high side. The value is not corrected: U allows for that bias."
+    ),
+}
 DRIFT_REMOVED = Phrase(
     "The first line was measured again at the end. It showed a drift of {rate} during each line, which was "
     "removed from all readings."

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from certgen.conformity.rules import DECISIONS, within, worst
+from certgen.conformity.rules import DECISIONS, BestGrade, best_grade, within, worst
 from certgen.inputs.quantities import parse_quantity
 from certgen.inputs.sections import Rule
 
@@ -73,3 +73,36 @@ def test_a_larger_value_is_never_judged_better(judged, rule, uncertainty, values
     decisions = [judged(value, 10, uncertainty, rule=rule)[2].decision for value in sorted(values)]
     assert decisions == sorted(decisions, key=DECISIONS.index)
     assert worst(decisions) == decisions[-1]
+
+
+@given(st.sampled_from(get_args(Rule)), st.floats(5.001, 50), st.floats(0, 12), st.booleans())
+def test_nothing_passes_with_an_uncertainty_larger_than_the_tolerance(judged, rule, u, value, is_cmc):
+    band = {"guard_band": 0.1} if rule in ("guarded", "non-binary") else {}
+    budget = {"uncertainty": 0.1, "cmc": 2 * u} if is_cmc else {"uncertainty": u}
+    assert not judged(value, 10, rule=rule, **budget, **band)[2].decision.endswith("pass")
+
+
+def test_an_uncertainty_equal_to_the_tolerance_can_pass(judged):
+    assert [judged(4, 10, u)[2].decision for u in (5, 5.001)] == ["pass", "undecided"]
+
+
+@pytest.mark.parametrize(
+    ("value", "u", "rule", "expected"),
+    [
+        (3, 1, {}, BestGrade("AA")),
+        (3, 2, {}, BestGrade("A")),
+        (3, 20, {}, BestGrade(None, True)),
+        (3, 20, {"rule": "guarded"}, BestGrade(None, True)),
+        (1, 2, {"minimum_ratio": 4.0}, BestGrade(None, True)),
+        (13, 1, {"rule": "iso-14253-1"}, BestGrade(None, True)),
+        (13, 1, {"rule": "guarded"}, BestGrade(None, False)),
+        (15, 1, {}, BestGrade(None, False)),
+    ],
+)
+def test_the_best_grade_obeys_the_rule_of_an_asked_one(judged, value, u, rule, expected):
+    limits = {"AA": 3.5, "A": 7, "B": 14}
+    assert best_grade({name: [judged(value, t, u, **rule)[2]] for name, t in limits.items()}) == expected
+
+
+def test_a_customers_tolerance_names_its_specification(judged):
+    assert "Drawing 4711" in str(judged(1, 10, 1, specification="Drawing 4711")[2].source)

@@ -59,7 +59,7 @@ def lab_file(old="", new="", name="asme-b89.3.7.toml"):
 def test_flatness(standard, grade, sides, expected, origin):
     tolerance = flatness_tolerance(find_standard(standard, {}), grade, size(sides))
     assert tolerance.value == pytest.approx(parse_quantity(expected, "length").si, rel=1e-12, abs=0)
-    assert origin in tolerance.source
+    assert origin in str(tolerance.source)
     assert tolerance.is_borrowed == (sides == "900 mm × 600 mm")
 
 
@@ -76,7 +76,7 @@ def test_flatness(standard, grade, sides, expected, origin):
 def test_repeat_reading_at_a_bands_limit(sides, expected, origin):
     tolerance = repeat_reading_tolerance(find_standard(ASME, {}), "AA", size(sides))
     assert tolerance.value == pytest.approx(parse_quantity(expected, "length").si, rel=1e-12, abs=0)
-    assert origin in tolerance.source
+    assert origin in str(tolerance.source)
 
 
 def test_gggs_metric_rows_follow_the_formula_but_for_three():
@@ -119,7 +119,9 @@ def test_the_labs_file_replaces_the_supplied_one_and_is_named():
     files = lab_file("table = []", "table = [{size = [600, 900], tolerance = [2.4, 4.8, 9.6]}]")
     tolerance = flatness_tolerance(find_standard(ASME, files), "A", size("900 mm × 600 mm"))
     assert (tolerance.value, tolerance.is_borrowed) == (4.8e-6, False)
-    assert tolerance.source.endswith("row 600 × 900 mm, from the laboratory's own file asme-b89.3.7.toml")
+    assert str(tolerance.source).endswith(
+        "row 600 × 900 mm, from the laboratory's own file asme-b89.3.7.toml"
+    )
 
 
 def test_a_file_of_another_name_adds_a_standard():

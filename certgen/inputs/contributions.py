@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 from certgen.inputs import units
-from certgen.inputs.quantities import Quantity, _split, _text, _typed, parse_quantity
+from certgen.inputs.quantities import Quantity, as_on_a_keyboard, parse_quantity, split_number, typed_text
 
 _LARGEST = 1e9
 _LARGEST_FACTOR = 1e6
@@ -36,7 +36,7 @@ class Measure:
         if not re.search(r"%\s*\w", spelling):
             for dimension, known in _DIMENSIONS.items():
                 if symbol := units.find_symbol(spelling, known):
-                    return cls(symbol, dimension, units.size(known[symbol]))
+                    return cls(symbol, dimension, known[symbol])
         return cls(spelling, f"in {''.join(spelling.split())}", 1.0)
 
 
@@ -72,8 +72,8 @@ class Effect:
 def _value(typed: object) -> Amount:
     if isinstance(typed, Amount):
         return typed
-    text = _text(typed, "0.1 µm")
-    split = _split(_typed(text))
+    text = typed_text(typed, "0.1 µm")
+    split = split_number(as_on_a_keyboard(text))
     # A bare number gets a length's message, and ″ and ′ are inches and feet.
     if split is None or not split[1] or re.match(r"""["']|ft""", split[1]):
         return _length(parse_quantity(text, "small length"))
@@ -93,8 +93,8 @@ def _length(quantity: Quantity) -> Amount:
 def _sensitivity(typed: object) -> Amount | float:
     if isinstance(typed, Amount):
         return typed
-    text = _text(typed, "0.5 µm/K")
-    number, spelling = _split(_typed(text)) or (math.nan, "")
+    text = typed_text(typed, "0.5 µm/K")
+    number, spelling = split_number(as_on_a_keyboard(text)) or (math.nan, "")
     if not abs(number) <= _LARGEST_FACTOR:
         raise ValueError(f'{text!r} is no sensitivity, or is out of range; write it like 0.5 or "0.5 µm/K"')
     if not spelling:

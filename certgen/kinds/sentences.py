@@ -23,6 +23,7 @@ BIAS = Phrase("Bias from noise")
 SCATTER_OF_THE_RUNS = Phrase("Scatter of the runs")
 RANGE = Phrase("{low} to {high}")
 POINT = Phrase("Point")
+RUNS = Phrase("Runs")
 RUN = Phrase("Run {name}")
 
 ZONE = Phrase("Zone")

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from certgen.conformity.printing import customer_source
 from certgen.conformity.rules import decide
 from certgen.evaluation import Evaluation, Result
 from certgen.kinds import sentences as shared
@@ -90,9 +89,7 @@ def _volumetric_error(job: SurveyJob, comparison: Comparison, jacobian: Array) -
         )
     diagonal = float(np.linalg.norm(np.ptp(comparison.commanded, axis=0)))
     budget, rule = complete_budget(lines, settings, diagonal, value), settings.conformity
-    verdict = (
-        decide(value, rule.tolerance.si, budget, rule, customer_source(rule)) if rule.tolerance else None
-    )
+    verdict = decide(value, rule.tolerance.si, budget, rule) if rule.tolerance else None
     return Result("volumetric-error", sentences.VOLUMETRIC_ERROR(), value, budget, verdict)
 
 

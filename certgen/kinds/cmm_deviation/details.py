@@ -1,6 +1,7 @@
 """Everything found about the characteristics besides their results. Lengths are in metres."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -105,6 +106,19 @@ class DeviationDetails:
             "characteristics": [finding.to_dict() for finding in self.findings],
             "simulation": {"trials": self.settings.evaluation.trials, "seed": self.settings.evaluation.seed},
         }
+
+    def corrections(self, stored: Mapping[str, Any]) -> tuple[str, ...]:
+        """Why an earlier release's `details`, as stored, can differ from these."""
+        earlier = {
+            one.get("name"): one.get("probed_deviation_um") for one in stored.get("characteristics", ())
+        }
+        return tuple(
+            f"The flatness “{finding.name}” is now its four points' minimum zone."
+            for finding in self.findings
+            if finding.characteristic.model.is_form
+            and not finding.characteristic.keys.measured
+            and not math.isclose(earlier.get(finding.name) or 0.0, finding.value * 1e6, abs_tol=1e-6)
+        )
 
     def tables(self, unit: str) -> tuple[Table, ...]:
         size, position = UNIT_SIZES[unit], self.settings.measurement.unit

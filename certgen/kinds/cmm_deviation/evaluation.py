@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from certgen.conformity.printing import customer_source
 from certgen.conformity.rules import decide
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.plausibility import trials_notices
@@ -76,7 +75,7 @@ def _result(finding: Finding, settings: Settings, unit: str) -> Result:
         lines.append(Contribution(sentences.NON_LINEARITY(), excess))
     budget = complete_budget(lines, settings, finding.characteristic.span, finding.value)
     tolerance, rule = finding.characteristic.keys.tolerance, settings.conformity
-    verdict = decide(finding.value, tolerance.si, budget, rule, customer_source(rule)) if tolerance else None
+    verdict = decide(finding.value, tolerance.si, budget, rule) if tolerance else None
     return Result(finding.name, finding.label, finding.value, budget, verdict)
 
 

@@ -101,6 +101,13 @@ class EdgeDetails:
             },
         }
 
+    def corrections(self, stored: Mapping[str, Any]) -> tuple[str, ...]:
+        """Why an earlier release's `details`, as stored, can differ from these."""
+        earlier = stored.get("point_uncertainty", {}).get("correlation", 0.0)
+        if math.isclose(earlier, self.edge.scatter.correlation, abs_tol=1e-9):
+            return ()
+        return ("The repeated point's correlation is now used.",)
+
     def tables(self, unit: str) -> tuple[Table, ...]:
         size, position = UNIT_SIZES[unit], self.settings.measurement.unit
         runs: tuple[tuple[str | float, ...], ...] = tuple(

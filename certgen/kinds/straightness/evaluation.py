@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 
 from scipy.special import chdtrc, fdtrc
 
-from certgen.conformity.printing import customer_source
 from certgen.conformity.rules import Verdict, decide
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.plausibility import trials_notices
@@ -33,7 +32,7 @@ def evaluate(job: EdgeJob, progress: Progress | None = None) -> EdgeEvaluation:
     budget = complete_budget(_budget_lines(details, job.unit), settings, details.length, value)
 
     def judge(straightness: float) -> Verdict | None:
-        return rule.tolerance and decide(straightness, rule.tolerance.si, budget, rule, customer_source(rule))
+        return rule.tolerance and decide(straightness, rule.tolerance.si, budget, rule)
 
     return Evaluation(
         job=job,

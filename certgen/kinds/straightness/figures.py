@@ -8,92 +8,42 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from certgen.conformity.printing import Printed
-from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, place_axes, write
+from certgen.drawing.canvas import label, label_axis, new_figure, place_axes, write
 from certgen.drawing.lettering import name_or_number
-from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK, MUTED, WASH
+from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK
+from certgen.evaluation import Result
 from certgen.geometry.lines import turn
-from certgen.kinds import sentences as shared
 from certgen.kinds.straightness import sentences
 from certgen.kinds.straightness.details import EdgeDetails
 from certgen.kinds.straightness.propagation import ellipse_radius
+from certgen.kinds.straightness.zone import LEGEND, Curve, zone_figure
 from certgen.wording.phrases import Numeral
 from certgen.wording.rounding import UNIT_SIZES, format_length
 from certgen.wording.voice import PLAIN, Voice
 
 _RUNS_IN_A_LEGEND = 10
-_MARKED_POINTS = 60
 _NAME_ROOM = 34  # mm
 _MARKERS = "osD^v<>PXh"
-# A tolerance farther off than this many zones would flatten the profile.
-_FARTHEST_TOLERANCE = 3
-_LEGEND: dict[str, Any] = {"frameon": False, "fontsize": TEXT_SIZE, "labelcolor": MUTED, "handletextpad": 0.4}
 _ELLIPSES = {0.90: (1, 1.2), 0.95: (4, 1.5), 0.99: ()}
 
 
-def profiles(details: EdgeDetails, text: Printed, unit: str, voice: Voice = PLAIN) -> Figure:
+def profiles(details: EdgeDetails, result: Result, unit: str, voice: Voice = PLAIN) -> Figure:
     """Each run's points above its lowest one, over the zone of the mean straightness."""
-    size, position = UNIT_SIZES[unit], details.settings.measurement.unit
-    runs, fits = details.edge.runs, details.reported_profiles
-    has_legend = 1 < len(runs) <= _RUNS_IN_A_LEGEND
-    figure = new_figure(178, 124, voice)
-    axes = place_axes(figure, left=13, bottom=9, right=24, top=7 if has_legend else 2)
-
+    position, runs, fits = details.settings.measurement.unit, details.edge.runs, details.reported_profiles
     places = [turn(run.x, run.y, fits[0].angle)[0] for run in runs]
     start = min(along.min() for along in places)
     colours = colormaps["viridis"](np.linspace(0.15, 0.75, len(runs))) if len(runs) > 1 else [ACCENT]
-    for index, (run, fitted, along) in enumerate(zip(runs, fits, places, strict=True)):
-        order = np.argsort(along)
-        axes.plot(
-            (along[order] - start) / position.si,
-            fitted.deviations[order] / size,
-            color=colours[index],
-            linewidth=0.7,
-            marker=_MARKERS[index % len(_MARKERS)] if len(along) <= _MARKED_POINTS else "",
-            markersize=2.6,
-            markeredgewidth=0,
-            label=name_or_number(run.name, index + 1, 8),
+    curves = [
+        Curve(
+            (np.sort(along) - start) / position.si,
+            fitted.deviations[np.argsort(along)],
+            colours[index],
+            _MARKERS[index % len(_MARKERS)],
+            name=name_or_number(run.name, index + 1, 6) if 1 < len(runs) <= _RUNS_IN_A_LEGEND else "",
         )
-
-    zone, highest = details.mean(details.line), max(fitted.straightness for fitted in fits)
-    tolerance = details.settings.conformity.tolerance
-    shown = tolerance.si if tolerance and tolerance.si <= _FARTHEST_TOLERANCE * highest else 0.0
-    top = max(highest, shown, details.edge.scatter.across(fits[0].angle), 1e-8) / size
-    beside = {"transform": axes.get_yaxis_transform(), "ha": "left", "room": 21, "lines": 3}
-    axes.axhspan(0, zone / size, color=WASH, linewidth=0, zorder=0)
-    for side in (0, zone / size):
-        axes.axhline(side, color=ACCENT, linewidth=0.6, zorder=1)
-    write(
-        axes,
-        1.012,
-        zone / size / 2,
-        shared.ZONE(),
-        after=Numeral(f"{text.value} {unit}"),
-        color=ACCENT,
-        **beside,
-    )
-    if shown:
-        axes.axhline(shown / size, color=ALERT, linewidth=0.8, dashes=(4, 2))
-        limit = Numeral(f"{text.tolerance} {unit}")
-        # The zone's label keeps the middle of the zone.
-        is_crowded = abs(shown - zone / 2) / size < 0.1 * top
-        height = zone / size / 2 + 0.1 * top if is_crowded else shown / size
-        write(axes, 1.012, height, shared.TOLERANCE(), after=limit, color=ALERT, **beside)
-    axes.set_ylim(-0.05 * top, 1.06 * top)
-    label_axis(axes, "x", shared.ALONG_THE_EDGE(), str(position))
-    label_axis(axes, "y", shared.ABOVE_THE_LOWEST_POINT(), unit)
-    axes.margins(x=0.02)
-    if has_legend:
-        heading = axes.plot([], [], " ", label=label(axes, sentences.RUNS(), 30))
-        layout: dict[str, Any] = {"ncols": len(runs) + 1, "columnspacing": 1.0, "handlelength": 1.5}
-        axes.legend(
-            handles=[*heading, *axes.lines[: len(runs)]],
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            **layout,
-            **_LEGEND,
-        )
-    return figure
+        for index, (run, fitted, along) in enumerate(zip(runs, fits, places, strict=True))
+    ]
+    return zone_figure(curves, result, str(position), unit, voice, height_mm=124)
 
 
 def repeated_point(details: EdgeDetails, unit: str, voice: Voice = PLAIN) -> Figure:
@@ -136,7 +86,7 @@ def repeated_point(details: EdgeDetails, unit: str, voice: Voice = PLAIN) -> Fig
     axes.set(xlim=limits, ylim=limits, aspect="equal", xlabel=f"x ({unit})", ylabel=f"y ({unit})")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), **_LEGEND)
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), **LEGEND)
     return figure
 
 

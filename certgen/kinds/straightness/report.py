@@ -28,8 +28,7 @@ def pictures(evaluation: EdgeEvaluation) -> list[Picture]:
 
 def _profiles(evaluation: EdgeEvaluation) -> str:
     (result,), job = evaluation.results, evaluation.job
-    text = printed(result.value, result.budget, result.verdict, job.unit)
-    return svg(figures.profiles(evaluation.details, text, job.unit, job.voice))
+    return svg(figures.profiles(evaluation.details, result, job.unit, job.voice))
 
 
 def report(evaluation: EdgeEvaluation) -> dict[str, Any]:

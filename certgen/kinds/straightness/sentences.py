@@ -26,7 +26,6 @@ OF_A_POINT = Phrase("u of a point")
 OF_A_RUN = Phrase("u of a run: {method}")
 CORRELATION = Phrase("Correlation of x and y")
 
-RUNS = Phrase("Runs")
 PROBING = Phrase("Probing")
 THE_EDGE = Phrase("The edge")
 UNCERTAINTY_OF_ONE_RUN = Phrase("u of one run")

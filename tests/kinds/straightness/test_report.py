@@ -3,7 +3,6 @@ import pytest
 
 from certgen import kinds
 from certgen.certificate.html import render_html
-from certgen.conformity.printing import printed
 from certgen.kinds.straightness import figures
 
 
@@ -21,8 +20,7 @@ def test_the_certificate_holds_the_runs_the_tests_and_the_credit(example):
 
 def test_the_profile_figure_draws_each_run_from_zero_to_its_straightness(example):
     (result,) = example.results
-    text = printed(result.value, result.budget, result.verdict, "µm")
-    lines = figures.profiles(example.details, text, "µm").axes[0].lines
+    lines = figures.profiles(example.details, result, "µm").axes[0].lines
     drawn = np.array([line.get_ydata() for line in lines if line.get_label().isdigit()])
     assert drawn.shape == (8, 14)
     assert (drawn[0].min(), drawn[0].max()) == pytest.approx((0, 83.22), abs=0.005)

@@ -1,0 +1,67 @@
+"""From rises to a profile and its straightness. Arrays are in metres, with the stations on the last axis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from certgen.geometry.lines import Array, Line, profile, straightness
+from certgen.uncertainty.monte_carlo import GUARD_FRACTION, Progress, Summary, simulate, summarise
+
+_STATIONS_IN_A_CHUNK = 50_000
+_RASTER = 50
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A bias is the simulated mean less the noiseless value."""
+
+    summary: Summary
+    bias: float
+    guarded_bias: float
+
+
+def heights_of(rises: Array) -> Array:
+    """The running sum, from the line through its ends. That takes out the instrument's zero."""
+    levelled = rises - rises.mean(axis=-1, keepdims=True)
+    return np.concatenate([np.zeros_like(rises[..., :1]), np.cumsum(levelled, axis=-1)], axis=-1)
+
+
+def simulate_straightness(
+    positions: Array,
+    heights: Array,
+    line: Line,
+    sigmas: Array,
+    shared: Array | None,
+    trials: int,
+    seed: int,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Walk the line again and again. `sigmas` are each rise's own, and a row of `shared` moves several."""
+
+    def trial(generator: np.random.Generator, count: int) -> Array:
+        noise = generator.standard_normal((count, len(sigmas))) * sigmas
+        if shared is not None:
+            noise += generator.standard_normal((count, len(shared))) @ shared
+        errors = heights_of(noise)
+        places = np.broadcast_to(positions, errors.shape)
+        return np.column_stack(
+            [straightness(places, part * heights + errors, line) for part in (1, GUARD_FRACTION)]
+        )
+
+    chunk = max(1, _STATIONS_IN_A_CHUNK // len(heights))
+    measured, guarded = simulate(trial, trials, seed, chunk=chunk, progress=progress).T
+    value = profile(positions, heights, line).straightness
+    return Simulation(
+        summarise(measured), float(measured.mean()) - value, float(guarded.mean()) - GUARD_FRACTION * value
+    )
+
+
+def straightness_beyond(positions: Array, heights: Array, line: Line, overhang: float) -> float:
+    """As a plate's border is estimated: the fitted parabola, plus the nearest station's residual."""
+    parabola = np.polynomial.Polynomial.fit(positions, heights, 2)
+    beyond = np.linspace(0, overhang, _RASTER)[1:]
+    places, values = [positions], [heights]
+    for end, outward in ((0, -1), (-1, 1)):
+        places.append(positions[end] + outward * beyond)
+        values.append(parabola(places[-1]) + heights[end] - parabola(positions[end]))
+    return profile(np.concatenate(places), np.concatenate(values), line).straightness

@@ -4,11 +4,10 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from scipy.special import ndtr, ndtri, stdtr, stdtrit
-
 from certgen.conformity import sentences
 from certgen.inputs.sections import DecisionRule
 from certgen.uncertainty.budget import Budget
+from certgen.uncertainty.distributions import t_below, t_quantile
 from certgen.wording.phrases import Text
 
 DECISIONS = ("pass", "conditional-pass", "undecided", "conditional-fail", "fail")  # best to worst
@@ -76,7 +75,7 @@ def conformance_probability(value: float, tolerance: float, uncertainty: float, 
     if uncertainty == 0:
         return float(within(value, tolerance))
     margin = (tolerance - value) / uncertainty
-    return float(ndtr(margin) if math.isinf(degrees) else stdtr(degrees, margin))
+    return t_below(degrees, margin)
 
 
 def customer_source(rule: DecisionRule) -> Text:
@@ -117,7 +116,7 @@ def decide(
         multiple = 1.0 if rule.guard_band is None else rule.guard_band
         guard = multiple * expanded
     elif rule.rule == "iso-14253-1":
-        guard = standard * float(ndtri(0.95) if math.isinf(degrees) else stdtrit(degrees, 0.95))
+        guard = standard * t_quantile(degrees, 0.95)
     elif rule.rule == "z540.3":
         guard = managed_guard_band(ratio) * expanded
     acceptance = tolerance - guard

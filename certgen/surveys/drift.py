@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,6 +42,10 @@ def runs_in_order(survey: Survey) -> list[tuple[str, Run]]:
     return sorted(runs, key=lambda each: each[1].order)
 
 
+def first_run(runs: Iterable[Run]) -> Run:
+    return min(runs, key=lambda run: run.order)
+
+
 def ramp(survey: Survey) -> Survey:
     """What an instrument would read on a level surface if it drifted by one unit during each run."""
     starts = {id(run): start for start, (_, run) in enumerate(runs_in_order(survey))}
@@ -54,7 +58,7 @@ def ramp(survey: Survey) -> Survey:
     return dataclasses.replace(survey, lines=lines)
 
 
-def drift_check(survey: Survey) -> DriftCheck:
+def drift_check(survey: Survey, section: str) -> DriftCheck:
     """The rate is the mean difference between the last run and the first, over the runs between them."""
     runs = runs_in_order(survey)
     (line, first), (last_line, last) = runs[0], runs[-1]
@@ -64,8 +68,8 @@ def drift_check(survey: Survey) -> DriftCheck:
         raise InputError(
             f"a drift check is the first run, {first.name}, taken again at the end in the same direction, "
             f"but {found}",
-            key="measurement.drift_check",
-            remedy="Keep the runs in the file in the order in which they were taken, or remove this key",
+            key=f"{section}.drift_check",
+            remedy="Keep the runs in the file in the order in which they were taken, or set this key to false",
         )
     changes = (last.readings - first.readings) / (len(runs) - 1)
     sigma = math.sqrt(2 / np.isfinite(changes).sum()) / (len(runs) - 1)
@@ -87,7 +91,7 @@ def common_zeros(survey: Survey, check: DriftCheck | None) -> Zeros:
         }
         is_balanced = len({len(runs) for runs in lines.values()}) == 1
         for line, runs in lines.items():
-            counted = runs if is_balanced else [min(runs, key=lambda run: run.order)]
+            counted = runs if is_balanced else [first_run(runs)]
             names[line] = f"{family} {sum(run.is_return for run in counted) / len(counted):.3f}"
             if len(counted) < len(survey.lines[line]):
                 weights = np.array([_weight(run, counted, check) for run in survey.lines[line]])

@@ -5,13 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from scipy.special import chdtri
-
 from certgen.evaluation import finite, micrometres
 from certgen.surveys import sentences
 from certgen.surveys.rises import Rises
 from certgen.surveys.settings import InstrumentKeys
 from certgen.surveys.survey import Survey
+from certgen.uncertainty.distributions import chi_squared_limit
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Message, Number
 
@@ -90,7 +89,7 @@ class Repeatability:
 
 def is_too_large(misfit: float, degrees_of_freedom: float) -> bool:
     """A one-sided χ² test."""
-    return bool(misfit > chdtri(degrees_of_freedom, SIGNIFICANCE))
+    return bool(misfit > chi_squared_limit(degrees_of_freedom, SIGNIFICANCE))
 
 
 def choose_repeatability(

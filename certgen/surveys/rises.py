@@ -51,10 +51,14 @@ class Rises:
 
 
 def rises_of(
-    survey: Survey, keys: InstrumentKeys, step_lengths: Mapping[str, float], common_reference: bool = False
+    survey: Survey,
+    keys: InstrumentKeys,
+    step_lengths: Mapping[str, float],
+    common_reference: bool = False,
+    section: str = "measurement",
 ) -> Rises:
     """A rise is the mean reading, as an angle, times its line's step length in metres."""
-    check = drift.drift_check(survey) if keys.drift_check else None
+    check = drift.drift_check(survey, section) if keys.drift_check else None
     zeros = drift.common_zeros(survey, check) if common_reference else drift.Zeros({}, {})
     averaged, times = average(survey, zeros.anchors), average(drift.ramp(survey), zeros.anchors).means
     scale = {line: survey.unit_size * (step_lengths[line] if survey.is_angle else 1.0) for line in times}

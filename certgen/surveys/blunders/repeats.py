@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtri, fdtri, stdtrit
 
 from certgen.surveys import sentences
 from certgen.surveys.blunders.noise import FALSE_ALARM, Noise
 from certgen.surveys.survey import Run, Survey
+from certgen.uncertainty.distributions import chi_squared_limit, f_limit, t_quantile
 from certgen.uncertainty.monte_carlo import Array
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Message, Number, Paragraph
@@ -31,8 +31,8 @@ class _Yardstick:
         count = residuals.size
         if count < 2:
             return True
-        scatter_limit = fdtri(count - 1, self.degrees, 1 - self.chance) * self.variance
-        largest_limit = stdtrit(self.degrees, self.chance / count / 2) ** 2 * self.variance
+        scatter_limit = f_limit(count - 1, self.degrees, self.chance) * self.variance
+        largest_limit = t_quantile(self.degrees, self.chance / count / 2) ** 2 * self.variance
         largest = (residuals**2).max() * count / (count - 1)
         return bool((residuals**2).sum() / (count - 1) <= scatter_limit and largest <= largest_limit)
 
@@ -60,7 +60,9 @@ def _variances(runs: tuple[Run, ...]) -> list[tuple[float, int]]:
     """From each run and the next: a variance whose median is the true one, and its degrees of freedom."""
     differences = np.diff([run.forward for run in runs], axis=0)
     usable = (each for each in map(_residuals, differences) if each.size > 1)
-    return [(float((each**2).sum() / chdtri(each.size - 1, 0.5)), each.size - 1) for each in usable]
+    return [
+        (float((each**2).sum() / chi_squared_limit(each.size - 1, 0.5)), each.size - 1) for each in usable
+    ]
 
 
 def _yardstick(others: list[tuple[float, int]], noise: Noise, chance: float) -> _Yardstick:

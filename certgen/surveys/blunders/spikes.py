@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from certgen.surveys import sentences
 from certgen.surveys.blunders.noise import FALSE_ALARM, Noise
 from certgen.surveys.survey import Survey
+from certgen.uncertainty.distributions import t_quantile
 from certgen.uncertainty.monte_carlo import Array
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Number
@@ -46,7 +46,7 @@ def spikes(survey: Survey, noise: Noise, skip_first: bool) -> list[Notice]:
     degrees = noise.degrees_of_freedom + (20 if noise.stated else 0)
     if degrees < 1:
         return []
-    limit = -float(stdtrit(degrees, FALSE_ALARM / sum(survey.steps.values()))) * noise.scatter
+    limit = -t_quantile(degrees, FALSE_ALARM / sum(survey.steps.values())) * noise.scatter
     notices = []
     for line, (run, *repeats) in survey.lines.items():
         readings = run.readings[skip_first:]

@@ -1,71 +1,63 @@
-"""Where a survey or its verdict departs from what the standard asks, in sentences for the certificate."""
+"""Where a survey or its verdict departs from what the standard asks."""
 
 from collections.abc import Iterator
 
 from certgen.conformity.rules import Verdict, within
 from certgen.conformity.standard import Standard
 from certgen.conformity.tolerances import PlateSize, excluded_border
-from certgen.kinds.surface_plate.model.flatness import PLANES
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.wording.rounding import format_distance
+from certgen.kinds.surface_plate.sentences import verdict as sentences
+from certgen.wording.phrases import Distance, Listed, Message, Number, Numeral
 
 # A border is marked out with a rule, so it is no nearer than this to its nominal width, in metres.
 _BORDER_SLACK = 0.5e-3
 
 
-def verdict_departures(
-    standard: Standard, grade: str | None, plane: str, verdict: Verdict | None
-) -> Iterator[str]:
-    name, asked = standard.data.name, standard.data.method
-    if asked.plane and plane != asked.plane:
-        yield (
-            f"{name} measures from the {PLANES[asked.plane]} plane ({asked.plane}); this flatness is from "
-            f"the {PLANES[plane]} plane ({plane})."
-        )
-    acceptance = asked.acceptance
-    if verdict and acceptance and grade in acceptance.grades:
-        request = (
-            f"{name} asks for {acceptance.rule} acceptance at T/U of {acceptance.ratio:g}:1 for grade {grade}"
-        )
-        if verdict.rule != acceptance.rule:
-            yield f"{request}; the rule “{verdict.rule}” was used."
-        if not within(acceptance.ratio, verdict.ratio):
-            yield f"{request}; the ratio for flatness is lower."
+def plane_departures(standard: Standard, plane: str) -> Iterator[Message]:
+    if (asked := standard.data.method.plane) and plane != asked:
+        yield sentences.OTHER_PLANE(standard=standard.data.name, asked=asked, used=plane)
 
 
-def layout_departures(standard: Standard, size: PlateSize, pattern: Pattern) -> Iterator[str]:
+def acceptance_departures(standard: Standard, grade: str, verdict: Verdict) -> Iterator[Message]:
+    name, asked = standard.data.name, standard.data.method.acceptance
+    if not asked or grade not in asked.grades:
+        return
+    ratio = Number(asked.ratio)
+    if verdict.rule != asked.rule:
+        yield sentences.OTHER_RULE(
+            standard=name, asked=asked.rule, ratio=ratio, grade=grade, used=verdict.rule
+        )
+    if not within(asked.ratio, verdict.ratio):
+        yield sentences.LOWER_RATIO(standard=name, ratio=ratio, grade=grade)
+
+
+def layout_departures(standard: Standard, size: PlateSize, pattern: Pattern) -> Iterator[Message]:
     name, asked, steps = standard.data.name, standard.data.method, pattern.steps
 
-    def distance(metres: float) -> str:
-        return f"{format_distance(metres, size.unit)} {size.unit}"
+    def distance(metres: float) -> Distance:
+        return Distance(metres, size.unit)
 
     if asked.even_steps and (odd := [line for line, count in steps.items() if count % 2]):
-        yield f"{name} asks for even step counts; they are odd on {', '.join(odd)}."
+        yield sentences.ODD_STEPS(standard=name, lines=Listed(odd, None))
     if short := [line for line, count in steps.items() if count + 1 < asked.fewest_stations]:
-        yield (
-            f"{name} asks for {asked.fewest_stations} or more stations a line; "
-            f"there are fewer on {', '.join(short)}."
-        )
+        yield sentences.FEW_STATIONS(standard=name, fewest=asked.fewest_stations, lines=Listed(short, None))
     longest = max(pattern.step_lengths.values(), default=0.0)
     if asked.longest_step and not within(longest, asked.longest_step.si):
-        yield f"{name} asks for steps of up to {asked.longest_step}; the longest is {distance(longest)}."
+        yield sentences.LONG_STEPS(
+            standard=name, asked=Numeral(asked.longest_step), longest=distance(longest)
+        )
     misfit = abs(pattern.diagonal_misfit)
     if asked.crossing and not within(misfit, asked.crossing.si):
-        yield (
-            f"{name} asks that lines meet within {asked.crossing}; the diagonals' steps miss the "
-            f"distance between the corners by {distance(misfit)}."
-        )
+        yield sentences.LINES_MISS(standard=name, asked=Numeral(asked.crossing), misfit=distance(misfit))
     if excluded := excluded_border(standard, size):
         least, most = excluded
         ends = (float(size.long) / 1000 - max(pattern.length, pattern.width)) / 2
         sides = (float(size.short) / 1000 - min(pattern.length, pattern.width)) / 2
         if not all(least - _BORDER_SLACK <= border <= most + _BORDER_SLACK for border in (ends, sides)):
-            span = (
-                distance(most)
-                if least == most
-                else f"{format_distance(least, size.unit)} to {distance(most)}"
-            )
-            yield (
-                f"{name} excludes a border of {span}; the survey leaves out {distance(ends)} at the ends "
-                f"and {distance(sides)} at the sides."
+            yield (sentences.OTHER_BORDER if least == most else sentences.OTHER_BORDER_RANGE)(
+                standard=name,
+                least=distance(least),
+                most=distance(most),
+                ends=distance(ends),
+                sides=distance(sides),
             )

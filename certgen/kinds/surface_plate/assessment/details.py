@@ -1,20 +1,28 @@
 """Everything found about a plate besides its results. Lengths are in metres."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from certgen.evaluation import Evaluation, Result, Table, finite, micrometres
-from certgen.kinds.surface_plate.job.loading import PlateData
+from certgen.evaluation import Evaluation, Table, finite, micrometres
+from certgen.kinds.surface_plate.assessment.area import Area
+from certgen.kinds.surface_plate.assessment.budget import drift_uncertainty
+from certgen.kinds.surface_plate.assessment.closure import ClosureErrors
+from certgen.kinds.surface_plate.assessment.corrections import corrections
+from certgen.kinds.surface_plate.assessment.surface import Noise, Surface, surface_of
+from certgen.kinds.surface_plate.assessment.verdict import Judgement
+from certgen.kinds.surface_plate.job.loading import Plate, PlateData
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.model.flatness import PLANES, PlaneSimulation
 from certgen.kinds.surface_plate.model.pattern import Pattern
+from certgen.kinds.surface_plate.sentences import method as sentences
+from certgen.surveys.repeatability import ReadingUncertainty, Repeatability
 from certgen.surveys.survey import Survey
 from certgen.uncertainty.monte_carlo import Array
-from certgen.wording.notices import Notice
-from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES, format_length
+from certgen.wording.phrases import Length, Listed, Message, Text, Value
+from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES
 
 METHODS = {
     "moody": "classical Moody",
@@ -25,65 +33,60 @@ METHODS = {
 
 
 @dataclass(frozen=True)
-class Judgement:
-    """The results with their verdicts, flatness first. `grade_limits` are each grade's flatness tolerance."""
-
-    results: tuple[Result, ...]
-    requirement: str | None = None
-    best_grade: str | None = None
-    grade_limits: Mapping[str, float] = field(default_factory=dict)
-    not_assessed: tuple[str, ...] = ()
-    departures: tuple[str, ...] = ()
-    warnings: tuple[Notice, ...] = ()
-
-
-@dataclass(frozen=True)
-class ReadingUncertainty:
-    """The standard uncertainty of one reading, in radians; for directly measured heights, in metres."""
-
-    value: float
-    source: str  # stated, repeats, closure or resolution
-    degrees_of_freedom: float
-    from_closure: float | None = None
-    closure_degrees_of_freedom: int | None = None
-
-
-@dataclass(frozen=True)
 class PlateDetails:
     """Arrays have one value for each station of `pattern`.
 
     `heights` stand on the diagonal-endpoint plane (I = 0, A = H, C = G), and `deviations` on the reported
     plane, with the lowest at zero. `height_uncertainty` belongs to `heights`, and `deviation_uncertainty`
-    to heights from the least-squares plane.
-    `plate_size` is along the pattern's x and y, with the pattern centred on it.
+    to heights from the least-squares plane, as does `drift_uncertainty`, which moves them all together.
     """
 
-    survey: Survey
-    pattern: Pattern
-    plate_size: tuple[float, float] | None
-    method: str
-    plane: str
+    plate: Plate
     flatness: Mapping[str, Mapping[str, float]]
     closure: Mapping[str, float]
     closure_uncertainty: Mapping[str, float]
+    closure_limit: float
     heights: Array
     deviations: Array
     height_uncertainty: Array
     deviation_uncertainty: Array
+    drift_uncertainty: Array
     node_uncertainty: Mapping[str, float]
     reading_uncertainty: ReadingUncertainty
     gum: Mapping[str, float]
-    seed: int
     simulations: Mapping[str, PlaneSimulation]
     judgement: Judgement
+    border_estimate: float | None
+
+    @property
+    def survey(self) -> Survey:
+        return self.plate.survey
+
+    @property
+    def pattern(self) -> Pattern:
+        return self.plate.pattern
+
+    @property
+    def plate_size(self) -> tuple[float, float] | None:
+        """Along the pattern's x and y."""
+        return self.plate.size
 
     @property
     def plate_corner(self) -> tuple[float, float] | None:
         """The plate's front left corner, in the pattern's coordinates."""
-        if not self.plate_size:
-            return None
-        (x, y), (length, width) = self.pattern.centre, self.plate_size
-        return x - length / 2, y - width / 2
+        return self.plate.layout.corner
+
+    @property
+    def method(self) -> str:
+        return self.plate.method
+
+    @property
+    def plane(self) -> str:
+        return self.plate.plane
+
+    @property
+    def seed(self) -> int:
+        return self.plate.settings.evaluation.seed
 
     @property
     def simulation(self) -> PlaneSimulation:
@@ -95,7 +98,7 @@ class PlateDetails:
         return self.simulation.summary.validates(self.flatness[self.method][self.plane], self.gum[self.plane])
 
     def to_dict(self) -> dict[str, Any]:
-        reading, pattern = self.reading_uncertainty, self.pattern
+        pattern, border, drift = self.pattern, self.plate.border, self.plate.rises.drift
         lines = pattern.lines or {"points": slice(None)}
         simulations = {
             plane: {
@@ -108,6 +111,7 @@ class PlateDetails:
         }
         return {
             "pattern": pattern.name,
+            "placement": pattern.placement if pattern.lines else None,
             "method": self.method,
             "plane": self.plane,
             "flatness_um": {
@@ -118,14 +122,8 @@ class PlateDetails:
             "closure_uncertainty_um": _micrometres(self.closure_uncertainty) or None,
             "heights_um": {name: (self.heights[line] * 1e6).tolist() for name, line in lines.items()},
             "node_uncertainty_um": _micrometres(self.node_uncertainty) or None,
-            "reading_uncertainty": {
-                "value_urad": reading.value * 1e6 if pattern.lines else None,
-                "value_um": None if pattern.lines else micrometres(reading.value),
-                "source": reading.source,
-                "degrees_of_freedom": finite(reading.degrees_of_freedom),
-                "from_closure_urad": None if reading.from_closure is None else reading.from_closure * 1e6,
-                "closure_degrees_of_freedom": reading.closure_degrees_of_freedom,
-            },
+            "reading_uncertainty": self.reading_uncertainty.to_dict(self.survey),
+            "measured_drift_urad": drift and drift.rate * 1e6,
             "gum_um": dict.fromkeys(PLANES) | _micrometres(self.gum),
             "monte_carlo": {
                 "trials": self.simulation.summary.trials,
@@ -136,11 +134,14 @@ class PlateDetails:
                 **simulations,
             },
             "best_grade": self.judgement.best_grade,
+            "border_mm": None if border is None else border * 1e3,
+            "border_estimate_um": micrometres(self.border_estimate),
             "stations": {
                 "x_mm": (pattern.x * 1e3).tolist(),
                 "y_mm": (pattern.y * 1e3).tolist(),
                 "height_um": (self.deviations * 1e6).tolist(),
                 "uncertainty_um": (self.deviation_uncertainty * 1e6).tolist(),
+                "drift_um": (self.drift_uncertainty * 1e6).tolist(),
             },
         }
 
@@ -151,13 +152,13 @@ class PlateDetails:
         numbers = np.hstack([positions, heights])
         lines = self.pattern.lines or {"points": slice(None)}
         headings = (
-            "Line",
-            "Station",
+            sentences.LINE(),
+            sentences.STATION(),
             f"x ({position_unit})",
             f"y ({position_unit})",
-            f"Height ({unit})",
-            f"Standard uncertainty ({unit})",
-            f"Above the lowest point, {self.plane} ({unit})",
+            sentences.HEIGHT_IN(unit=unit),
+            sentences.UNCERTAINTY_IN(unit=unit),
+            sentences.DEVIATION_IN(plane=self.plane, unit=unit),
         )
         rows: tuple[Any, ...] = tuple(
             (name, station, *row)
@@ -170,33 +171,81 @@ class PlateDetails:
             for number, run in enumerate(runs, 1)
             for step, reading in enumerate(run.readings, 1)
         )
-        recorded = Table("Readings", ("Line", "Run", "Step", f"Reading ({self.survey.unit})"), readings)
-        return (Table("Heights", headings, rows), *([recorded] if readings else []))
+        columns = (
+            sentences.LINE(),
+            sentences.RUN(),
+            sentences.STEP(),
+            sentences.READING_IN(unit=self.survey.unit),
+        )
+        recorded = Table(sentences.READINGS_TITLE(), columns, readings)
+        return (Table(sentences.HEIGHTS_TITLE(), headings, rows), *([recorded] if readings else []))
 
-    def summary(self, unit: str) -> tuple[tuple[str, str], ...]:
-        def listed(lengths: Mapping[str, float]) -> str:
-            return ", ".join(f"{name} {format_length(value, unit)} {unit}" for name, value in lengths.items())
+    def summary(self, unit: str) -> tuple[tuple[Text, Value], ...]:
+        def listed(lengths: Mapping[str, float]) -> Listed:
+            named = (sentences.NAMED(name=name, value=Length(value, unit)) for name, value in lengths.items())
+            return Listed(named, None)
 
-        lines = [("Method", f"{METHODS[self.method]}, {PLANES[self.plane]} plane ({self.plane})")]
-        lines += [(f"By {METHODS[method]}", listed(planes)) for method, planes in self.flatness.items()]
+        lines: list[tuple[Text, Value]] = [
+            (sentences.METHOD(), sentences.METHOD_NAMES[self.method]()),
+            (sentences.REFERENCE_PLANE(), Listed((sentences.PLANE_NAMES[self.plane](), self.plane), None)),
+            *((sentences.METHOD_NAMES[method](), listed(planes)) for method, planes in self.flatness.items()),
+        ]
         if self.closure:
-            lines.append(("Closure errors", listed(self.closure)))
-        lines.append(("Reading uncertainty", self.reading_uncertainty_text(unit)))
+            lines.append((sentences.CLOSURE_ERRORS(), listed(self.closure)))
+        lines.append((sentences.READING_UNCERTAINTY(), self.reading_uncertainty_text(unit)))
+        if self.border_estimate is not None:
+            lines.append((sentences.BORDER_ESTIMATE(), Length(self.border_estimate, unit)))
         if self.judgement.grade_limits:
-            lines.append(("Best grade met", self.judgement.best_grade or "none"))
+            none = sentences.GRADE_UNDECIDED if self.judgement.is_grade_undecided else sentences.NO_GRADE
+            lines.append((sentences.BEST_GRADE(), self.judgement.best_grade or none()))
         return tuple(lines)
 
-    def reading_uncertainty_text(self, unit: str) -> str:
-        reading = self.reading_uncertainty
-        origin = "as stated" if reading.source == "stated" else f"from the {reading.source}"
-        if not self.pattern.lines:
-            return f"{format_length(reading.value, unit)} {unit}, {origin}"
-        if self.survey.is_angle:
-            return f"{reading.value / self.survey.unit_size:.3g} {self.survey.unit}, {origin}"
-        return f"{reading.value * 1e6:.3g} µrad, {origin}"
+    def reading_uncertainty_text(self, unit: str) -> Message:
+        return self.reading_uncertainty.text(self.survey, unit)
+
+    def corrections(self, stored: Mapping[str, Any]) -> tuple[str, ...]:
+        """Why an earlier release's details, as stored, can differ from these."""
+        return () if "placement" in stored else tuple(map(str, corrections(self.plate)))
 
 
 PlateEvaluation = Evaluation[Settings, PlateData, PlateDetails]
+
+
+def details_of(
+    plate: Plate,
+    surface: Surface,
+    repeatability: Repeatability,
+    noise: Noise,
+    closure: ClosureErrors,
+    judgement: Judgement,
+    area: Area,
+) -> PlateDetails:
+    """With the flatness by every other method that the survey allows, for comparison."""
+    surfaces = {
+        method: surface if method == plate.method else surface_of(plate, model)
+        for method, model in plate.models.items()
+    }
+    return PlateDetails(
+        plate=plate,
+        flatness={
+            method: {plane: fit.value for plane, fit in each.by_plane.items()}
+            for method, each in surfaces.items()
+        },
+        closure=closure.errors,
+        closure_uncertainty=closure.uncertainties,
+        closure_limit=closure.limit,
+        heights=surface.heights,
+        deviations=surface.flatness.deviations,
+        height_uncertainty=noise.heights,
+        deviation_uncertainty=noise.deviations,
+        drift_uncertainty=drift_uncertainty(plate, surface, repeatability),
+        node_uncertainty=surface.map.node_uncertainty(noise.sigmas, noise.shared),
+        reading_uncertainty=repeatability.reported,
+        gum=noise.gum,
+        simulations=noise.simulations,
+        judgement=judgement,
+        border_estimate=area.estimate,
+    )
 
 
 def _micrometres(lengths: Mapping[str, float]) -> dict[str, float | None]:

@@ -1,67 +1,93 @@
 """A plate's results against a standard's grades or the customer's tolerance. Lengths are in metres."""
 
 import dataclasses
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 
-from certgen.conformity.rules import decide
+from certgen.conformity.rules import USUAL_RATIO, Verdict, best_grade, customer_source, decide, within
 from certgen.conformity.standard import Standard
 from certgen.conformity.tolerances import Tolerance
 from certgen.evaluation import Result
 from certgen.inputs.sections import DecisionRule
-from certgen.kinds.surface_plate.assessment.departures import layout_departures, verdict_departures
-from certgen.kinds.surface_plate.assessment.details import Judgement
+from certgen.kinds.surface_plate.assessment.departures import (
+    acceptance_departures,
+    layout_departures,
+    plane_departures,
+)
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.job.specification import Specification
 from certgen.kinds.surface_plate.model.pattern import Pattern
+from certgen.kinds.surface_plate.sentences import verdict as sentences
+from certgen.kinds.surface_plate.sentences.method import GAUGE_READING, RESULTS
 from certgen.uncertainty.budget import Budget, Contribution
 from certgen.wording.notices import Notice
+from certgen.wording.phrases import Key, Number, Numeral, Paragraph, Text
 
 # Results read from a gauge, by their keys under [measurement].
 _GAUGE_KEYS = {"repeat-reading": "repeat_reading", "local-flatness": "local_flatness"}
 
 
+@dataclass(frozen=True)
+class Judgement:
+    """The results with their verdicts, flatness first. `grade_limits` are each grade's flatness tolerance."""
+
+    results: tuple[Result, ...]
+    requirement: Text | None = None
+    best_grade: str | None = None
+    is_grade_undecided: bool = False
+    grade_limits: Mapping[str, float] = field(default_factory=dict)
+    not_assessed: tuple[Text, ...] = ()
+    departures: tuple[Text, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def decision(self) -> str | None:
+        """On the flatness alone."""
+        verdict = self.results[0].verdict
+        return verdict.decision if verdict else None
+
+    @property
+    def outcome(self) -> str | None:
+        """The decision or, where no grade was asked for, the best grade."""
+        return self.decision or self.best_grade
+
+
+# The judgement that another flatness would get, all else being the same.
+Judge = Callable[[float], Judgement]
+
+
 def judge(
-    settings: Settings,
-    specification: Specification | None,
-    pattern: Pattern,
-    flatness: float,
-    budget: Budget,
+    settings: Settings, specification: Specification | None, pattern: Pattern, flatness: float, budget: Budget
 ) -> Judgement:
     """Decide on the flatness and on each gauge reading that the job gives."""
     rule = settings.conformity
-    results = (Result("flatness", "Flatness", flatness, budget), *_gauge_results(settings))
+    results = (Result("flatness", RESULTS["flatness"](), flatness, budget), *_gauge_results(settings))
     if specification:
         judgement = _graded(results, specification, settings, pattern)
     elif rule.tolerance:
-        results = _decided(results, {"flatness": Tolerance(rule.tolerance.si, "Stated in the job")}, rule)
-        judgement = Judgement(results, not_assessed=_without_tolerance(results, "The job"))
+        results = _decided(results, {"flatness": Tolerance(rule.tolerance.si, customer_source(rule))}, rule)
+        unjudged = tuple(sentences.CUSTOMER_SETS_NONE[result.name]() for result in results[1:])
+        judgement = Judgement(results, not_assessed=unjudged)
     else:
         judgement = Judgement(results)
     return _with_missing_uncertainties(judgement, rule)
 
 
 def borrowed_row_notices(limit: Tolerance, standard: Standard) -> tuple[Notice, ...]:
-    if not limit.is_borrowed:
-        return ()
-    message = (
-        f"This metric plate takes the tolerance of an inch size ({limit.source}), because certgen does not "
-        f"hold the metric table of {standard.data.name}. Check it against your own copy of the standard."
-    )
-    return (Notice("tolerance", message),)
+    return (sentences.BORROWED_ROW(source=limit.source, standard=standard.data.name),) * limit.is_borrowed
 
 
-def _gauge_results(settings: Settings) -> list[Result]:
+def _gauge_results(settings: Settings) -> Iterator[Result]:
     """A gauge spans next to no length, so only the constant part of the CMC is its floor."""
-    results = []
     for name, key in _GAUGE_KEYS.items():
         if (reading := getattr(settings.measurement, key)) is None:
             continue
         budget = Budget(())
         if uncertainty := getattr(settings.measurement, f"{key}_uncertainty"):
-            line = Contribution("Gauge reading", uncertainty.si, stated=str(uncertainty))
+            line = Contribution(GAUGE_READING(), uncertainty.si, stated=Numeral(uncertainty))
             budget = Budget((line,), settings.lab.cmc.at(0.0) if settings.lab.cmc else 0.0)
-        results.append(Result(name, key.replace("_", " ").capitalize(), reading.si, budget))
-    return results
+        yield Result(name, RESULTS[name](), reading.si, budget)
 
 
 def _decided(
@@ -81,71 +107,81 @@ def _decided(
 def _graded(
     results: tuple[Result, ...], specification: Specification, settings: Settings, pattern: Pattern
 ) -> Judgement:
+    """Every grade is judged as if it were asked for, and the best one gets the cautions of an asked one."""
     standard, grade = specification.standard, specification.grade
     limits = {name: specification.limits(name) for name in standard.data.grades}
     by_grade = {name: _decided(results, limits[name], settings.conformity) for name in limits}
-    met = [
-        name
-        for name, decided in by_grade.items()
-        if all(result.verdict.decision == "pass" for result in decided if result.verdict)
-    ]
-    shown = grade or standard.data.grades[0]
-    reported = by_grade[grade] if grade else results
-    plane = settings.evaluation.plane or standard.plane
+    verdicts = {
+        name: [each.verdict for each in decided if each.verdict] for name, decided in by_grade.items()
+    }
+    best = best_grade(verdicts)
+    shown, name = grade or standard.data.grades[0], standard.data.name
+    claimed = dict.fromkeys(filter(None, (grade, best.name)))
     return Judgement(
-        results=reported,
-        requirement=f"{standard.data.name} grade {grade}" if grade else standard.data.name,
-        best_grade=met[0] if met else None,
+        results=by_grade[grade] if grade else results,
+        requirement=sentences.GRADE_OF(standard=name, grade=grade) if grade else name,
+        best_grade=best.name,
+        is_grade_undecided=best.is_undecided,
         grade_limits={name: limits[name]["flatness"].value for name in limits},
-        not_assessed=_not_assessed(by_grade[shown], limits[shown], standard),
+        not_assessed=tuple(_not_assessed(by_grade[shown], limits[shown], standard)),
         departures=(
-            *verdict_departures(standard, grade, plane, reported[0].verdict),
+            *plane_departures(standard, settings.evaluation.plane or standard.plane),
+            *(each for name in claimed for each in acceptance_departures(standard, name, verdicts[name][0])),
             *layout_departures(standard, specification.size, pattern),
         ),
-        warnings=borrowed_row_notices(limits[shown]["flatness"], standard),
+        warnings=(
+            *borrowed_row_notices(limits[shown]["flatness"], standard),
+            *(() if grade else _best_grade_notices(verdicts, best.name)),
+        ),
     )
 
 
-def _without_tolerance(results: tuple[Result, ...], owner: str) -> tuple[str, ...]:
-    return tuple(
-        f"{owner} sets no tolerance for {str(result.label).lower()}, which is reported without a verdict."
-        for result in results
-        if not result.verdict
-    )
+def _best_grade_notices(verdicts: Mapping[str, list[Verdict]], best: str | None) -> Iterator[Notice]:
+    """Where no result bears a verdict, nothing else says that U is large beside the grades."""
+    unshown = [
+        grade
+        for grade, each in verdicts.items()
+        if any(verdict.is_uncertainty_too_large for verdict in each)
+        and all(verdict.probability >= 0.5 for verdict in each)
+    ]
+    if unshown:
+        yield sentences.NO_GRADE_CAN_PASS(grade=unshown[-1])
+    if best and not verdicts[best][0].minimum_ratio:
+        ratio = min(verdict.ratio for verdict in verdicts[best])
+        if not within(USUAL_RATIO, ratio):
+            yield sentences.LOW_GRADE_RATIO(grade=best, ratio=Number(math.floor(ratio * 100) / 100, ".2f"))
 
 
 def _not_assessed(
     results: tuple[Result, ...], limits: Mapping[str, Tolerance], standard: Standard
-) -> tuple[str, ...]:
-    assessed = [result.name for result in results if result.verdict]
-    scope = ", so the statement covers overall flatness only" if assessed == ["flatness"] else ""
-    local = standard.data.local_flatness
-    subjects = {
-        "repeat-reading": "Repeat reading, which a grade also needs,",
-        "local-flatness": f"Local flatness (any area of {local.area if local else ''})",
-    }
-    return (
-        *(f"{subjects[name]} was not assessed{scope}." for name in limits if name not in assessed),
-        *_without_tolerance(results, standard.data.name),
-        "The standard's other requirements, such as material and finish, were not assessed.",
-    )
+) -> Iterator[Text]:
+    assessed, local = [result.name for result in results if result.verdict], standard.data.local_flatness
+    if missing := [name for name in limits if name not in assessed]:
+        said = [sentences.NOT_MEASURED[name](area=local.area if local else "") for name in missing]
+        yield Paragraph(*said, sentences.FLATNESS_ONLY() if assessed == ["flatness"] else None)
+    for result in results:
+        if not result.verdict:
+            yield sentences.STANDARD_SETS_NONE[result.name](standard=standard.data.name)
+    yield sentences.OTHER_REQUIREMENTS()
 
 
 def _with_missing_uncertainties(judgement: Judgement, rule: DecisionRule) -> Judgement:
     """Say so where a gauge reading came without its uncertainty."""
     is_simple = rule.rule == "simple" and not rule.minimum_ratio
-    sentences, notices = [], []
-    for result in judgement.results[1:]:
-        if result.budget.contributions:
-            continue
-        sentence = f"The uncertainty of the {str(result.label).lower()} was not evaluated"
-        if result.verdict and not is_simple:
-            sentence += ", so it was judged by simple acceptance and not by the rule stated"
-        sentences.append(f"{sentence}.")
-        remedy = f"Give {_GAUGE_KEYS[result.name]}_uncertainty under [measurement]."
-        notices.append(Notice("budget", f"{sentence}. {remedy}"))
+    notices = [
+        Notice(
+            "budget",
+            Paragraph(
+                sentences.NO_UNCERTAINTY[result.name](),
+                sentences.JUDGED_SIMPLY() if result.verdict and not is_simple else None,
+            ),
+            sentences.GIVE_UNCERTAINTY(missing=Key(f"measurement.{_GAUGE_KEYS[result.name]}_uncertainty")),
+        )
+        for result in judgement.results[1:]
+        if not result.budget.contributions
+    ]
     return dataclasses.replace(
         judgement,
-        not_assessed=(*judgement.not_assessed, *sentences),
+        not_assessed=(*judgement.not_assessed, *(notice.finding for notice in notices)),
         warnings=(*judgement.warnings, *notices),
     )

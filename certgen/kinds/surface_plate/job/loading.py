@@ -3,29 +3,54 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
+from certgen.conformity.tolerances import PlateSize, least_border
 from certgen.errors import InputError
-from certgen.inputs import sections
 from certgen.inputs.files import JobFiles, SourceFile
 from certgen.inputs.job import Job
+from certgen.kinds.surface_plate.job.layout import Layout, lay_out
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.job.specification import Specification, read_specification
-from certgen.kinds.surface_plate.model import grid
-from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern, point_pattern
+from certgen.kinds.surface_plate.model.flatness import Planes
+from certgen.kinds.surface_plate.model.methods import Model, allowed_methods
+from certgen.kinds.surface_plate.model.pattern import Pattern, Placement
 from certgen.surveys.readings import read_survey
+from certgen.surveys.rises import Rises, heights_as_rises, rises_of
+from certgen.surveys.settings import check_thickness
 from certgen.surveys.survey import Survey
-from certgen.wording.rounding import format_distance
 
 
 @dataclass(frozen=True)
 class Plate:
-    """One survey laid on its plate. The settings of an as-found survey hold its own gauge readings."""
+    """One survey laid on its plate. The settings of an as-found survey hold its own gauge readings.
+
+    `models` are the methods that the survey allows, from the worst to the best. `border` is the strip along
+    the edges that need not be flat, in metres; None without the plate's size.
+    """
 
     settings: Settings
-    survey: Survey
-    pattern: Pattern
-    size: tuple[float, float] | None
+    specification: Specification | None
+    layout: Layout
+    rises: Rises
+    models: Mapping[str, Model]
+    method: str
+    plane: str
+    border: float | None
+
+    @property
+    def survey(self) -> Survey:
+        return self.layout.survey
+
+    @property
+    def model(self) -> Model:
+        return self.models[self.method]
+
+    @property
+    def pattern(self) -> Pattern:
+        return self.model.pattern
+
+    @property
+    def size(self) -> tuple[float, float] | None:
+        return self.layout.size
 
 
 @dataclass(frozen=True)
@@ -39,18 +64,48 @@ PlateJob = Job[Settings, PlateData]
 
 
 def load(settings: Settings, files: JobFiles, lab_files: Mapping[str, SourceFile]) -> PlateData:
-    _check_settings(settings)
-    as_found = None
+    _check_dates(settings)
+    check_thickness(settings.uncertainty, settings.item)
+    specification, as_found = read_specification(settings, lab_files), None
     if settings.as_found:
-        keys = {key: value for key, value in settings.as_found if key != "date"}
-        earlier = settings.model_copy(update={"measurement": settings.measurement.model_copy(update=keys)})
-        as_found = _load_plate(earlier, files, "as_found")
-    as_left = _load_plate(settings, files, "measurement")
-    return PlateData(as_left, as_found, read_specification(settings, lab_files))
+        earlier = _as_found_settings(settings)
+        as_found = plate_of(
+            earlier, read_survey(earlier.measurement, files, "as_found"), specification, "as_found"
+        )
+    as_left = plate_of(settings, read_survey(settings.measurement, files, "measurement"), specification)
+    return PlateData(as_left, as_found, specification)
 
 
-def _check_settings(settings: Settings) -> None:
-    measurement, item = settings.measurement, settings.item
+def plate_of(
+    settings: Settings, survey: Survey, specification: Specification | None, section: str = "measurement"
+) -> Plate:
+    """`section` names the survey's table of the job, in errors."""
+    measurement = settings.measurement
+    layout = lay_out(settings, survey, section)
+    if layout.face:
+        rises = heights_as_rises(layout.survey, measurement.sign * layout.face.heights)
+    else:
+        rises = rises_of(
+            survey, measurement, layout.pattern.step_lengths, measurement.common_reference, section
+        )
+    models = _models(settings, layout.pattern, rises, section)
+    method, plane = _method(settings, layout.pattern, models), _plane(settings, layout.pattern, specification)
+    return Plate(
+        settings, specification, layout, rises, models, method, plane, _border(settings, specification)
+    )
+
+
+def _as_found_settings(settings: Settings) -> Settings:
+    """Gauge readings and the sheet belong to one survey. How it was walked holds for both, unless stated."""
+    keys = {
+        key: value
+        for key, value in settings.as_found or ()
+        if key != "date" and (value is not None or key not in ("diagonal_placement", "drift_check"))
+    }
+    return settings.model_copy(update={"measurement": settings.measurement.model_copy(update=keys)})
+
+
+def _check_dates(settings: Settings) -> None:
     found, left = settings.as_found and settings.as_found.date, settings.calibration.date
     if found and left and found > left:
         raise InputError(
@@ -58,66 +113,68 @@ def _check_settings(settings: Settings) -> None:
             key="as_found.date",
             remedy="Check it against calibration.date",
         )
-    if settings.uncertainty.thermal_gradient and not item.thickness:
+
+
+def _models(settings: Settings, pattern: Pattern, rises: Rises, section: str) -> dict[str, Model]:
+    options = settings.evaluation
+
+    def placement(method: str) -> Placement:
+        # Moody's method is the paper's, unless it is the one reported and the job asks for more.
+        is_classical = method == "moody" and (options.method, options.stations) != ("moody", "placed")
+        return "spread" if is_classical or options.stations == "spread" else pattern.placement
+
+    methods = allowed_methods(pattern.placed(placement("least-squares")), rises.zeros)
+    if not methods:
         raise InputError(
-            "a thermal gradient bends the plate by an amount that depends on its thickness",
-            key="item.thickness",
-            remedy='Add it under [item], as in thickness = "150 mm"',
+            "this grid leaves the plate's twist undetermined: a twisted plate is straight along every X and "
+            "Y line, and no two parallel lines have one zero",
+            key=f"{section}.readings",
+            remedy="Measure the diagonals AH and CG too"
+            + (
+                ", or two parallel lines in the same direction: a level that is turned round has another zero"
+                if rises.zeros
+                else " or, if the level kept one zero on parallel lines, set common_reference = true"
+            ),
         )
-    if measurement.pattern != "points":
-        return
-    for key in ("resolution", "repeatability"):
-        if (quantity := getattr(measurement, key)) and quantity.is_angle:
-            raise InputError(
-                f"{quantity} is an angle, but points are heights",
-                key=f"measurement.{key}",
-                remedy='Give a length, such as "0.3 µm"',
-            )
-    for key in ("step", "drift"):
-        if getattr(settings.uncertainty, key):
-            raise InputError(
-                "points have no steps and no lines",
-                key=f"uncertainty.{key}",
-                remedy="Remove it, or give its effect as an [[uncertainty.contribution]]",
-            )
+    model = Model(pattern, methods[-1], rises.zeros, options.weighted, options.shift_centre_lines)
+    return {method: model.by(method).placed(placement(method)) for method in methods}
 
 
-def _load_plate(settings: Settings, files: JobFiles, section: str) -> Plate:
-    measurement = settings.measurement
-    survey = read_survey(measurement, files, section)
-    if survey.pattern == "points":
-        pattern = point_pattern(survey.points)
-        spread = np.linalg.svd(survey.points[:, :2] - survey.points[:, :2].mean(axis=0), compute_uv=False)
-        if len(survey.points) < 4 or spread[1] <= 1e-6 * spread[0]:
-            raise InputError(
-                "the points are fewer than four or lie on one line, so they have no flatness",
-                key=f"{section}.readings",
-                remedy="Measure points across the whole plate",
-            )
-    elif measurement.step:
-        others = (step.si if step else None for step in (measurement.width_step, measurement.diagonal_step))
-        pattern = line_pattern(survey.pattern, survey.steps, measurement.step.si, *others)
-        if pattern.name == "grid":
-            grid.check_size(pattern)
-    else:
-        raise InputError("this key is missing", key="measurement.step", remedy='Add it, as in step = "80 mm"')
-    return Plate(settings, survey, pattern, _plate_size(settings.item, pattern))
+def _method(settings: Settings, pattern: Pattern, models: Mapping[str, Model]) -> str:
+    method = settings.evaluation.method or list(models)[-1]
+    if method not in models:
+        needs_zero = method == "common-reference" and pattern.lines
+        raise InputError(
+            f'this survey does not allow the method "{method}"',
+            key="evaluation.method",
+            remedy="If the level kept one zero on parallel lines, set common_reference = true under "
+            "[measurement]; if not, remove this key"
+            if needs_zero
+            else f"Remove this key, and the best method for the {pattern.name} pattern is used",
+        )
+    return method
 
 
-def _plate_size(item: sections.Item, pattern: Pattern) -> tuple[float, float] | None:
-    """The plate's sides along x and y: its long side lies along the pattern's."""
+def _plane(settings: Settings, pattern: Pattern, specification: Specification | None) -> str:
+    plane = settings.evaluation.plane or (specification.standard.plane if specification else "MZPL")
+    if plane == "EDPL" and plane not in Planes(pattern).names:
+        raise InputError(
+            "the diagonal-endpoint plane (EDPL) needs a point at each corner of the measured area",
+            key="evaluation.plane",
+            remedy='Measure the corners, or set plane = "MZPL"',
+        )
+    return plane
+
+
+def _border(settings: Settings, specification: Specification | None) -> float | None:
+    item, stated = settings.item, settings.conformity.border
     if not (item.length and item.width):
         return None
-    short, long = sorted((item.length.si, item.width.si))
-    size = (long, short) if pattern.length >= pattern.width else (short, long)
-    if max(pattern.length / size[0], pattern.width / size[1]) > 1 + 1e-9:
-        unit = "in" if item.length.is_inch else "mm"
-        covered = " × ".join(format_distance(side, unit) for side in (pattern.length, pattern.width))
+    if stated and 2 * stated.si >= min(item.length.si, item.width.si):
         raise InputError(
-            f"the pattern covers {covered} {unit}, "
-            f"which is larger than the {item.length} × {item.width} plate",
-            key="measurement.step" if pattern.lines else "measurement.position_unit",
-            remedy="Check the plate's size and this key. If each line starts with a zero that only marks "
-            "its first station, see first_row",
+            f"a border of {stated} leaves nothing of the {item.length} × {item.width} plate",
+            key="conformity.border",
+            remedy='Give the strip along each edge that need not be flat, as in border = "25 mm"',
         )
-    return size
+    standard = specification.standard if specification else None
+    return stated.si if stated else least_border(standard, PlateSize.of(item.length, item.width))

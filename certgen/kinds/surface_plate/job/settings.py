@@ -5,25 +5,16 @@ from typing import Literal
 from pydantic import Field
 
 from certgen.inputs import sections
-from certgen.inputs.quantities import (
-    Angle,
-    AngleOrLength,
-    Day,
-    Expansion,
-    Length,
-    Ratio,
-    SmallLength,
-    TemperatureDifference,
-)
+from certgen.inputs.quantities import Day, Length, SmallLength
 from certgen.surveys.readings import ReadingKeys
+from certgen.surveys.settings import InstrumentKeys, InstrumentUncertainty
+
+DiagonalPlacement = Literal["centred", "from-start"]
 
 
-class Measurement(ReadingKeys):
-    instrument: Literal["level", "autocollimator", "laser", "cmm"] | None = None
-    resolution: AngleOrLength | None = None
-    repeatability: AngleOrLength | None = None
+class Measurement(InstrumentKeys, ReadingKeys):
     common_reference: bool = False
-    sign: Literal[1, -1] = 1
+    diagonal_placement: DiagonalPlacement | None = None
     repeat_reading: SmallLength | None = None
     repeat_reading_uncertainty: SmallLength | None = None
     local_flatness: SmallLength | None = None
@@ -31,40 +22,36 @@ class Measurement(ReadingKeys):
 
 
 class AsFound(sections.Section):
-    """The survey before lapping, taken as `[measurement]` says."""
+    """The survey before lapping, taken as `[measurement]` says unless a key here says otherwise."""
 
     readings: sections.FileReference
     sheet: sections.Text | None = None
     date: Day | None = None
     repeat_reading: SmallLength | None = None
     local_flatness: SmallLength | None = None
+    diagonal_placement: DiagonalPlacement | None = None
+    drift_check: bool | None = None
 
 
 class Method(sections.Simulation):
     method: Literal["moody", "least-squares", "common-reference"] | None = None
     plane: Literal["EDPL", "LSPL", "MZPL"] | None = None
+    stations: Literal["placed", "spread"] | None = None
     weighted: bool = False
     bias: Literal["guarded", "measured"] = "guarded"
     shift_centre_lines: bool = False
     closure_limit: Length | None = None
 
 
-class Uncertainty(sections.Uncertainty):
-    scale: Ratio | None = None
-    step: SmallLength | None = None
-    thermal_gradient: TemperatureDifference | None = None
-    expansion: Expansion | None = None
-    drift: Angle | None = None
-
-
 class Conformity(sections.Conformity):
     standard: sections.Text | None = None
     grade: sections.Text | None = None
+    border: SmallLength | None = None
 
 
 class Settings(sections.JobSettings):
     measurement: Measurement
     as_found: AsFound | None = None
     evaluation: Method = Field(default_factory=Method)
-    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    uncertainty: InstrumentUncertainty = Field(default_factory=InstrumentUncertainty)
     conformity: Conformity = Field(default_factory=Conformity)

@@ -1,38 +1,70 @@
 """The equations that tie a pattern's lines together, and their misfit."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from certgen.uncertainty.monte_carlo import Array
 
+Solver = Callable[[Array], Array]
+
 
 @dataclass(frozen=True)
 class Equations:
-    """`design @ unknowns = rises @ observed`, with a design of full column rank."""
+    """`design @ unknowns = observed @ rises`, with a design of full column rank. Each belongs to a line."""
 
     design: Array
     observed: Array
+    lines: Sequence[str]
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return int(self.design.shape[0] - self.design.shape[1])
 
     def uncertainties(self, sigmas: Array) -> Array:
         """Each equation's standard uncertainty."""
-        return np.sqrt(sigmas**2 @ self.observed**2)
+        return np.sqrt(self.observed**2 @ sigmas**2)
 
-    def solver(self, divisors: Array) -> Array:
-        """The matrix from right-hand sides to unknowns, by least squares on the divided equations."""
-        divided = self.design * (divisors.max() / divisors[:, None]) ** 2
-        return np.linalg.solve(self.design.T @ divided, divided.T).astype(np.float64)
+    def residuals(self, rises: Array, unknowns: Array) -> Array:
+        return self.observed @ rises - self.design @ unknowns
 
-    def misfit(self, rises: Array, sigmas: Array, shared: Array | None = None) -> tuple[float, int]:
-        """χ² after a generalised least-squares fit, whitened by the full covariance, and its freedom."""
-        if self.design.shape[0] == self.design.shape[1]:
-            return 0.0, 0
-        scaled = self.observed * sigmas[:, None]
-        if shared is not None:
-            scaled = np.vstack([scaled, shared @ self.observed])
-        whitened = np.linalg.solve(
-            np.linalg.cholesky(scaled.T @ scaled), np.column_stack([self.design, rises @ self.observed])
+    def augmented_solver(self, sigmas: Array) -> Solver:
+        """Solves [[C, A], [Aᵀ, 0]] for right-hand columns, A being the design and C the covariance."""
+        scaled, count = self.observed * sigmas, self.design.shape[1]
+        inverse = np.linalg.inv(
+            np.block([[scaled @ scaled.T, self.design], [self.design.T, np.zeros((count, count))]])
         )
-        # QR's last diagonal element is the residuals' norm; unlike normal equations, it bears uneven sigmas.
-        residual = np.asarray(np.linalg.qr(whitened, mode="r"))[-1, -1]
-        return float(residual**2), self.design.shape[0] - self.design.shape[1]
+        return lambda sides: inverse @ sides
+
+
+class Closure:
+    """How badly the lines meet: χ² after a generalised least-squares fit, for rises of uncertainty `sigmas`.
+
+    The augmented system (Björck, Numerical Methods for Least Squares Problems, 4.3) stays as sparse as
+    the equations, and is factored once for all the questions that are put to it.
+    """
+
+    def __init__(self, equations: Equations, sigmas: Array) -> None:
+        self.equations = equations
+        self._unit = float(sigmas.mean())
+        self._sigmas = sigmas / self._unit
+        self._solve = equations.augmented_solver(self._sigmas)
+
+    def unknowns(self, rises: Array) -> Array:
+        return self._solved(self.equations.observed @ rises[:, None])[len(self.equations.lines) :, 0]
+
+    def misfit(self, rises: Array, effects: Array) -> float:
+        """Each column of `effects` is a further error of the equations, of unit variance, that is fitted."""
+        if not self.equations.degrees_of_freedom:
+            return 0.0
+        sides = np.column_stack([self.equations.observed @ rises, effects]) / self._unit
+        multipliers = self._solved(sides)[: len(sides)]
+        products = sides[:, 1:].T @ multipliers
+        sizes = np.linalg.solve(np.eye(effects.shape[1]) + products[:, 1:], products[:, 0])
+        # A sum of squares, so that a survey that closes exactly gives zero and not a rounding error's root.
+        errors = self._sigmas * (self.equations.observed.T @ (multipliers[:, 0] - multipliers[:, 1:] @ sizes))
+        return float(errors @ errors + sizes @ sizes)
+
+    def _solved(self, sides: Array) -> Array:
+        return self._solve(np.vstack([sides, np.zeros((self.equations.design.shape[1], sides.shape[1]))]))

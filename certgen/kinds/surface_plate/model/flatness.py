@@ -39,7 +39,8 @@ class Planes:
     """The reference planes through one pattern's stations."""
 
     def __init__(self, pattern: Pattern) -> None:
-        x, y = pattern.x / pattern.length, pattern.y / pattern.width
+        x = (pattern.x - pattern.centre[0]) / pattern.length + 0.5
+        y = (pattern.y - pattern.centre[1]) / pattern.width + 0.5
         self.zone = MinimumZone(x, y)
         self._terms = np.array([np.ones_like(x), x, y])
         # Heights times a plane's fit are its coefficients.

@@ -1,131 +1,129 @@
-"""A rectangular grid, by least squares over all its crossings.
+"""A rectangular grid, by least squares over all its crossings, in sparse matrices.
 
-Each stretch of a line between two crossings gives one equation: the difference of their heights, plus
-the line's unknown zero times the stretch's share of the line, is the sum of its rises.
+Each stretch of a line between two ties gives one equation: the difference of their heights, plus the line's
+unknown zero times the stretch's share of the line, is the sum of its rises.
 """
 
-from collections import Counter
-from fractions import Fraction
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
-from certgen.errors import InputError
-from certgen.kinds.surface_plate.model.equations import Equations
-from certgen.kinds.surface_plate.model.height_map import HeightMap, segment_sums
+from certgen.kinds.surface_plate.model.crossings import Blend, crossings_of
+from certgen.kinds.surface_plate.model.equations import Equations, Solver
+from certgen.kinds.surface_plate.model.height_map import HeightMap
+from certgen.kinds.surface_plate.model.interpolation import Rule, over_rises, weights_at
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.surveys.lines import DIAGONALS
 from certgen.uncertainty.monte_carlo import Array
 
-MAXIMUM_CROSSINGS = 1700
-MAXIMUM_STATIONS = 6000
-
-Node = tuple[Fraction, Fraction]
-_HALF = Fraction(1, 2)
-_CENTRE = (_HALF, _HALF)
+_NEGLIGIBLE = 1e-13
 
 
-def _spacing(pattern: Pattern, family: str) -> list[Fraction]:
-    count = sum(line[0] == family for line in pattern.lines)
-    return [Fraction(index, count - 1) for index in range(count)]
+class SparseEquations(Equations):
+    def augmented_solver(self, sigmas: Array) -> Solver:
+        scaled = self.observed @ _diagonal(sigmas)
+        solve: Solver = splu(
+            sparse.bmat([[scaled @ scaled.T, self.design], [self.design.T, None]], "csc")
+        ).solve
+        return solve
 
 
-def check_size(pattern: Pattern) -> None:
-    columns, rows = len(_spacing(pattern, "Y")), len(_spacing(pattern, "X"))
-    if columns * rows > MAXIMUM_CROSSINGS or len(pattern.x) > MAXIMUM_STATIONS:
-        raise InputError(
-            f"the grid has {columns * rows:,} crossings and {len(pattern.x):,} stations, past the limit of "
-            f"{MAXIMUM_CROSSINGS:,} crossings or {MAXIMUM_STATIONS:,} stations",
-            key="measurement.readings",
-            remedy="Use fewer lines or longer steps",
+class Grid:
+    """`zeros` names the zero of each line that shares one. G, H and A are held at zero."""
+
+    def __init__(self, pattern: Pattern, zeros: Mapping[str, str], rule: Rule) -> None:
+        self.pattern, self.crossings = pattern, crossings_of(pattern, rule)
+        ties, count = self.crossings.ties, self.crossings.count
+        own = {line: zeros.get(line, line) for line in ties}
+        numbers = {zero: count + number for number, zero in enumerate(dict.fromkeys(own.values()))}
+        self._width = count + len(numbers)
+        self._free = np.setdiff1d(np.arange(self._width), [self.crossings.corners[node] for node in "GHA"])
+
+        places = {line: np.array(list(ties[line])) for line in ties}
+        at_ties = [_at_ties(pattern.fractions[line], places[line], rule) for line in ties]
+        # Rows are ties. `at_ties` takes them from the stations, and `on_grid` from the unknowns.
+        self.at_ties = _blocks(at_ties)
+        self.on_grid = self.over_unknowns([blend for line in ties.values() for blend in line.values()])
+        self.differences = _blocks([np.diff(np.eye(len(each)), axis=0) for each in places.values()])
+        # Between two ties, and past the last, a running sum is tilted to meet them both.
+        self.between = _blocks([_hats(places[line], pattern.fractions[line]) for line in ties])
+        shares = self.over_unknowns([{numbers[own[line]]: t} for line in ties for t in ties[line]])
+        self.equations = SparseEquations(
+            self.differences @ (self.on_grid + shares),
+            _blocks([np.diff(over_rises(each), axis=0) for each in at_ties]),
+            [line for line in ties for _ in places[line][1:]],
         )
 
+    def over_unknowns(self, blends: Sequence[Blend]) -> sparse.csr_array:
+        entries = [(weight, row, node) for row, blend in enumerate(blends) for node, weight in blend.items()]
+        weights, rows, nodes = zip(*entries, strict=True)
+        return sparse.csr_array((weights, (rows, nodes)), shape=(len(blends), self._width))[:, self._free]
 
-def _crossings(pattern: Pattern) -> dict[str, dict[Fraction, Node]]:
-    """Each line's nodes, by how far along the line they lie."""
-    columns, rows = _spacing(pattern, "Y"), _spacing(pattern, "X")
-    lines: dict[str, dict[Fraction, Node]] = {}
-    for line, count in pattern.steps.items():
-        if line[0] == "X":
-            lines[line] = {x: (x, rows[int(line[1:]) - 1]) for x in columns}
-        elif line[0] == "Y":
-            lines[line] = {y: (columns[int(line[1:]) - 1], y) for y in rows}
-        else:
-            # A diagonal is tied where one of its stations is a crossing, and at the centre.
-            places = {t for t in set(columns) & set(rows) if (t * count).denominator == 1}
-            if all(abs(t - _HALF) * count >= 1 for t in places - {_HALF}):
-                places.add(_HALF)
-            lines[line] = {t: (t if line == "AH" else 1 - t, 1 - t) for t in sorted(places)}
-    return lines
+    def height_map(self, sigmas: Array | None) -> HeightMap:
+        """With `sigmas`, each step counts by its uncertainty; without, all count alike."""
+        alike = np.ones(sum(self.pattern.steps.values()))
+        divisors = self.equations.uncertainties(alike if sigmas is None else sigmas)
+        return GridMap(self, (divisors.max() / divisors) ** 2)
 
 
-def sees_twist(pattern: Pattern) -> bool:
-    """Whether the lines, each with its own zero, fix the twist z = x·y, which is straight along X and Y."""
-    crossings = _crossings(pattern)
-    visits = Counter(node for nodes in crossings.values() for node in nodes.values())
-    return any(
-        sum(visits[node] > 1 for node in crossings[line].values()) > 2
-        for line in DIAGONALS
-        if line in crossings
-    )
+class GridMap(HeightMap):
+    """One running sum through all the lines serves each, since a line's start drops out at its ties."""
+
+    def __init__(self, grid: Grid, weights: Array) -> None:
+        super().__init__(grid.pattern)
+        pattern, design = grid.pattern, grid.equations.design
+        stations = np.arange(len(pattern.x))
+        sums = stations - np.repeat(np.arange(len(pattern.lines)), [n + 1 for n in pattern.steps.values()])
+        running = sparse.csr_array((np.ones(len(stations)), (stations, sums)))
+        weighted = design.T @ _diagonal(weights)
+        self._sides = (weighted @ grid.differences @ grid.at_ties @ running).tocsr()
+        self._solve = splu(
+            (weighted @ design).tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}
+        ).solve
+        self._from_sums = running - grid.between @ grid.at_ties @ running
+        self._from_unknowns = grid.between @ grid.on_grid
+        # The plane with A = H, C = G and zero at the centre.
+        a, c, g, h = (grid.crossings.corners[node] for node in "ACGH")
+        slopes = [{c: 0.5, h: 0.5, a: -0.5, g: -0.5}, {a: 0.5, c: 0.5, g: -0.5, h: -0.5}]
+        self._datum = grid.over_unknowns([grid.crossings.centre, *slopes])
+        self._terms = np.column_stack(
+            [np.ones(len(stations)), pattern.x / pattern.length - 0.5, pattern.y / pattern.width - 0.5]
+        )
+
+    def sensitivities(self, weights: Array) -> Array:
+        on_unknowns = self._from_unknowns.T @ weights.T - self._datum.T @ (weights @ self._terms).T
+        return over_rises((self._from_sums.T @ weights.T + self._sides.T @ self._solve(on_unknowns)).T)
+
+    def _heights(self, rises: Array) -> Array:
+        sums = np.zeros((rises.shape[-1] + 1, *rises.shape[:-1]))
+        sums[1:] = rises.cumsum(axis=-1).T
+        unknowns = np.ascontiguousarray(self._solve(self._sides @ sums))
+        heights = self._from_unknowns @ unknowns
+        heights += self._from_sums @ sums
+        heights -= self._terms @ (self._datum @ unknowns)
+        return np.ascontiguousarray(heights.T)
 
 
-def _datum(pattern: Pattern, nodes: dict[Node, int]) -> Array:
-    """The matrix that refers node heights to the plane with A = H, C = G and zero at the centre."""
-    count = len(nodes)
-    corner_a, corner_c, corner_g, corner_h = (
-        np.eye(1, count, nodes[Fraction(x), Fraction(y)])[0] for x, y in ((0, 1), (1, 1), (0, 0), (1, 0))
-    )
-    middle_columns, middle_rows = (
-        places[(len(places) - 1) // 2 : len(places) // 2 + 1]
-        for places in (_spacing(pattern, "Y"), _spacing(pattern, "X"))
-    )
-    around = [_CENTRE] if _CENTRE in nodes else [(x, y) for x in middle_columns for y in middle_rows]
-    centre = np.bincount([nodes[node] for node in around], minlength=count) / len(around)
-    x, y = (np.array(list(nodes), dtype=float) - 0.5).T
-    slope_x = (corner_c + corner_h - corner_a - corner_g) / 2
-    slope_y = (corner_a + corner_c - corner_g - corner_h) / 2
-    return np.eye(count) - centre - np.outer(x, slope_x) - np.outer(y, slope_y)
+def _at_ties(fractions: Array, places: Array, rule: Rule) -> Array:
+    if len(fractions) == len(places) and np.allclose(fractions, places, rtol=0):
+        return np.eye(len(places))
+    return np.array([weights_at(fractions, place, rule) for place in places])
 
 
-def _system(pattern: Pattern, method: str) -> tuple[Equations, dict[Node, int]]:
-    """The equations, and each node's number. The first three nodes are held at zero, so are no unknowns."""
-    crossings = _crossings(pattern)
-    held = [(Fraction(x), Fraction(y)) for x, y in ((0, 0), (1, 0), (0, 1))]
-    visited = [node for places in crossings.values() for node in places.values()]
-    nodes = {node: number for number, node in enumerate(dict.fromkeys(held + visited))}
-    zero_of = {
-        line: line[0] if method == "common-reference" and line not in DIAGONALS else line
-        for line in crossings
-    }
-    zeros = {zero: len(nodes) + number for number, zero in enumerate(dict.fromkeys(zero_of.values()))}
-    design, observed = [], []
-    for line, places in crossings.items():
-        fractions = np.array(list(places), dtype=float)
-        numbers = [nodes[node] for node in places.values()]
-        block = np.zeros((len(places) - 1, len(nodes) + len(zeros)))
-        stretches = np.arange(len(block))
-        block[stretches, numbers[:-1]], block[stretches, numbers[1:]] = -1, 1
-        block[:, zeros[zero_of[line]]] = np.diff(fractions)
-        design.append(block[:, len(held) :])
-        observed.append(segment_sums(pattern, line, fractions))
-    return Equations(np.vstack(design), np.hstack(observed)), nodes
+def _hats(places: Array, fractions: Array) -> Array:
+    """Each station's weights on the ties at `places`, linear between them and beyond."""
+    before = np.clip(np.searchsorted(places, fractions) - 1, 0, len(places) - 2)
+    share = (fractions - places[before]) / np.diff(places)[before]
+    hats, stations = np.zeros((len(fractions), len(places))), np.arange(len(fractions))
+    hats[stations, before], hats[stations, before + 1] = 1 - share, share
+    return hats
 
 
-def equations(pattern: Pattern, method: str) -> Equations:
-    return _system(pattern, method)[0]
+def _blocks(blocks: Sequence[Array]) -> sparse.csr_array:
+    kept = [sparse.coo_array(np.where(np.abs(block) > _NEGLIGIBLE, block, 0.0)) for block in blocks]
+    return sparse.csr_array(sparse.block_diag(kept))
 
 
-def height_map(pattern: Pattern, method: str, sigmas: Array, weighted: bool) -> HeightMap:
-    """Unweighted, every step counts alike; weighted, each counts by its uncertainty."""
-    system, nodes = _system(pattern, method)
-    unknowns = system.solver(system.uncertainties(sigmas if weighted else np.ones_like(sigmas)))
-    heights = _datum(pattern, nodes)[:, 3:] @ unknowns[: len(nodes) - 3]
-    blocks, first = [], 0
-    for line, places in _crossings(pattern).items():
-        # Between two crossings, the running sum is tilted to meet them both.
-        gaps = heights[[nodes[node] for node in places.values()]]
-        gaps[:, first : first + len(places) - 1] -= np.tri(len(places), len(places) - 1, -1)
-        along, fractions = np.linspace(0, 1, pattern.steps[line] + 1), np.array(list(places), dtype=float)
-        blocks.append(gaps.T @ np.array([np.interp(along, fractions, hat) for hat in np.eye(len(places))]))
-        first += len(places) - 1
-    return HeightMap(pattern, system.observed, np.hstack(blocks))
+def _diagonal(values: Array) -> sparse.dia_array:
+    return sparse.dia_array((values[None, :], [0]), shape=(len(values), len(values)))

@@ -1,51 +1,45 @@
 """The linear map W from a survey's rises to its stations' heights, and noise passed through it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
 
+from certgen.kinds.surface_plate.model.interpolation import usual_rule, weights_at
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.surveys.lines import MIDDLE_NODES
 from certgen.uncertainty.monte_carlo import Array
 
 # Up to this many rises, one dense product is faster than running sums.
 _DENSE_RISES = 200
-_BLOCK_ROWS = 256
+_BLOCK_ROWS = 128
 
 
-@dataclass(frozen=True)
 class HeightMap:
-    """Heights are each line's running sum plus `rises @ segments @ correction`, which has low rank.
+    """The identity, for heights that were measured directly. Patterns of lines refine it.
 
-    A column of `segments` sums the rises between two nodes. Heights that were measured directly have
-    neither: their map is the identity. Where rises are noisy, `sigmas` are their independent standard
-    uncertainties and each row of `shared` is a further effect, of unit variance, on several at once.
+    Where rises are noisy, `sigmas` are their independent standard uncertainties and each row of `shared`
+    is a further effect, of unit variance, on several at once.
     """
 
-    pattern: Pattern
-    segments: Array | None = None
-    correction: Array | None = None
+    def __init__(self, pattern: Pattern) -> None:
+        self.pattern = pattern
+        self._rises = sum(pattern.steps.values())
 
     def apply(self, rises: Array) -> Array:
         """Heights for one survey, or for one survey a row."""
-        if self.segments is not None and len(self.segments) <= _DENSE_RISES:
-            return rises @ self._matrix
-        return self._sum_and_correct(rises)
+        return rises @ self._matrix if 0 < self._rises <= _DENSE_RISES else self._heights(rises)
+
+    def sensitivities(self, weights: Array) -> Array:
+        """For each row of weights on the heights, the same sum's weights on the rises: the transpose of W."""
+        return weights
+
+    def _heights(self, rises: Array) -> Array:
+        return rises.copy()
 
     @cached_property
     def _matrix(self) -> Array:
-        return self._sum_and_correct(np.eye(sum(self.pattern.steps.values())))
-
-    def _sum_and_correct(self, rises: Array) -> Array:
-        if self.segments is None or self.correction is None:
-            return rises.copy()
-        heights = rises @ self.segments @ self.correction
-        for name, steps in rise_slices(self.pattern).items():
-            line = self.pattern.lines[name]
-            heights[..., line.start + 1 : line.stop] += rises[..., steps].cumsum(axis=-1)
-        return heights
+        return self._heights(np.eye(self._rises))
 
     def responses(self, sigmas: Array, shared: Array | None = None) -> Iterator[Array]:
         """In blocks, the heights that one standard uncertainty of each source alone would cause."""
@@ -55,17 +49,24 @@ class HeightMap:
             yield self.apply(shared)
 
     def uncertainty(
-        self, weights: dict[str, Array], sigmas: Array, shared: Array | None = None
+        self, weights: Mapping[str, Array], sigmas: Array, shared: Array | None = None
     ) -> dict[str, float]:
         """The standard uncertainty of each weighted sum of the heights: GUM equation 10."""
         if not weights:
             return {}
-        columns = np.column_stack(list(weights.values()))
-        variances = sum(((block @ columns) ** 2).sum(axis=0) for block in self.responses(sigmas, shared))
-        return dict(zip(weights, np.sqrt(variances).tolist(), strict=True))
+        found = propagated(self.sensitivities(np.array(list(weights.values()))), sigmas, shared)
+        return dict(zip(weights, found.tolist(), strict=True))
 
     def node_uncertainty(self, sigmas: Array, shared: Array | None = None) -> dict[str, float]:
         return self.uncertainty(node_weights(self.pattern), sigmas, shared)
+
+
+def propagated(sensitivities: Array, sigmas: Array, shared: Array | None) -> Array:
+    """The standard uncertainty of each row's weighted sum of the rises."""
+    variances = sensitivities**2 @ sigmas**2
+    if shared is not None:
+        variances += ((sensitivities @ shared.T) ** 2).sum(axis=-1)
+    return np.sqrt(variances)
 
 
 def rise_slices(pattern: Pattern) -> dict[str, slice]:
@@ -76,20 +77,10 @@ def rise_slices(pattern: Pattern) -> dict[str, slice]:
     }
 
 
-def segment_sums(pattern: Pattern, line: str, fractions: Array) -> Array:
-    """Columns that sum a line's rises between successive `fractions` of it, sharing a step that is cut."""
-    count = pattern.steps[line]
-    covered = np.clip(fractions * count - np.arange(count)[:, None], 0, 1)
-    columns = np.zeros((sum(pattern.steps.values()), len(fractions) - 1))
-    columns[rise_slices(pattern)[line]] = np.diff(covered, axis=1)
-    return columns
-
-
 def station_weights(pattern: Pattern, line: str, fraction: float) -> Array:
     """Weights that give a line's height at a `fraction` of its length, between stations if need be."""
-    count = pattern.steps[line]
     weights = np.zeros(len(pattern.x))
-    weights[pattern.lines[line]] = np.maximum(0, 1 - np.abs(np.arange(count + 1) - fraction * count))
+    weights[pattern.lines[line]] = weights_at(pattern.fractions[line], fraction, usual_rule(pattern))
     return weights
 
 

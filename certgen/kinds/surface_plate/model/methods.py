@@ -1,52 +1,93 @@
-"""Which methods a survey allows, and each one's map from rises to heights."""
+"""Which methods a survey allows, and each one's equations and map from rises to heights."""
 
-from certgen.errors import InputError
-from certgen.kinds.surface_plate.model import grid, union_jack
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from certgen.kinds.surface_plate.model.crossings import sees_twist, shape_of
+from certgen.kinds.surface_plate.model.equations import Equations
 from certgen.kinds.surface_plate.model.height_map import HeightMap
-from certgen.kinds.surface_plate.model.pattern import Pattern
+from certgen.kinds.surface_plate.model.interpolation import CUBIC, OTHER_ORDERS, Rule, is_station, usual_rule
+from certgen.kinds.surface_plate.model.pattern import Pattern, Placement
+from certgen.kinds.surface_plate.model.union_jack import UnionJack
+from certgen.surveys.lines import DIAGONALS, direction
 from certgen.uncertainty.monte_carlo import Array
 
+if TYPE_CHECKING:
+    from certgen.kinds.surface_plate.model.grid import Grid
 
-def allowed_methods(pattern: Pattern, common_reference: bool) -> list[str]:
-    """From the worst to the best."""
-    if pattern.name == "points":
+
+@dataclass(frozen=True)
+class Model:
+    """One method on one pattern. `zeros` names each line's zero, by default one for all parallel lines."""
+
+    pattern: Pattern
+    method: str
+    zeros: Mapping[str, str] | None = None
+    weighted: bool = False
+    shift_centre_lines: bool = False
+    rule: Rule | None = None
+
+    def height_map(self, sigmas: Array) -> HeightMap:
+        """`sigmas` are the rises' uncertainties; only their proportions matter, and only if `weighted`."""
+        if not self.pattern.lines:
+            return HeightMap(self.pattern)
+        system, weights = self._system, sigmas if self.weighted else None
+        if isinstance(system, UnionJack):
+            return system.height_map(weights, self.shift_centre_lines)
+        return system.height_map(weights)
+
+    @property
+    def equations(self) -> Equations:
+        """Those of all the lines. Moody's method leaves two out, so it has those of least squares."""
+        return (self.by("least-squares") if self.method == "moody" else self)._system.equations
+
+    def by(self, method: str) -> "Model":
+        return self if method == self.method else dataclasses.replace(self, method=method)
+
+    def placed(self, placement: Placement) -> "Model":
+        is_same = placement == self.pattern.placement
+        return self if is_same else dataclasses.replace(self, pattern=self.pattern.placed(placement))
+
+    @cached_property
+    def other_orders(self) -> tuple["Model", ...]:
+        """The same with other orders of interpolation; none if every node has a station."""
+        rules = (CUBIC,) if self.pattern.placement == "spread" else OTHER_ORDERS
+        return tuple(dataclasses.replace(self, rule=rule) for rule in rules if _interpolates(self.pattern))
+
+    @cached_property
+    def _system(self) -> "UnionJack | Grid":
+        pattern, rule, zeros = self.pattern, self.rule or usual_rule(self.pattern), {}
+        if self.method == "common-reference":
+            zeros = dict(
+                self.zeros or {line: direction(line) for line in pattern.lines if line not in DIAGONALS}
+            )
+        if pattern.name == "union-jack":
+            return UnionJack(pattern, zeros, rule, self.method == "moody")
+        from certgen.kinds.surface_plate.model.grid import Grid  # Its sparse matrices are slow to import.
+
+        return Grid(pattern, zeros, rule)
+
+
+def _interpolates(pattern: Pattern) -> bool:
+    tied = [line for line in pattern.lines if pattern.name == "union-jack" or line in DIAGONALS]
+    if tied and pattern.name == "grid" and any(count % 2 == 0 for count in shape_of(pattern)):
+        return True
+    return not all(is_station(pattern.fractions[line], place) for line in tied for place in (0.0, 0.5, 1.0))
+
+
+def allowed_methods(pattern: Pattern, zeros: Mapping[str, str]) -> list[str]:
+    """From the worst to the best; none for a grid in which nothing shows twist."""
+    if not pattern.lines:
         return ["direct"]
     if pattern.name == "union-jack":
-        methods = ["moody", "least-squares"]
-    else:
-        methods = ["least-squares"] if grid.sees_twist(pattern) else []
-    if common_reference:
-        methods.append("common-reference")
-    if not methods:
-        raise InputError(
-            "this grid leaves the plate's twist undetermined: a twisted plate is straight along every X and "
-            "Y line, and each line has its own zero",
-            key="measurement.readings",
-            remedy="Measure the diagonals AH and CG too or, if the level kept one zero on parallel lines, "
-            "set common_reference = true",
-        )
-    return methods
+        return ["moody", "least-squares"] + ["common-reference"] * bool(zeros)
+    methods = ["least-squares"] * sees_twist(pattern, {})
+    return methods + ["common-reference"] * bool(zeros and sees_twist(pattern, zeros))
 
 
-def height_map(
-    pattern: Pattern, method: str, sigmas: Array, weighted: bool = False, shift_centre_lines: bool = False
-) -> HeightMap:
-    """`sigmas` are the rises' uncertainties; only their proportions matter, and only if `weighted`."""
-    if pattern.name == "points":
-        return HeightMap(pattern)
-    if pattern.name == "grid":
-        return grid.height_map(pattern, method, sigmas, weighted)
-    return union_jack.height_map(pattern, method, sigmas, weighted, shift_centre_lines)
-
-
-def closure_misfit(
-    pattern: Pattern, rises: Array, sigmas: Array, common_reference: bool = False, shared: Array | None = None
-) -> tuple[float, int]:
-    """How badly the lines meet, as χ² for rises of uncertainty `sigmas`, and its degrees of freedom."""
-    if pattern.name == "points":
-        return 0.0, 0
-    is_shared = common_reference or (pattern.name == "grid" and not grid.sees_twist(pattern))
-    equations = grid.equations if pattern.name == "grid" else union_jack.equations
-    return equations(pattern, "common-reference" if is_shared else "least-squares").misfit(
-        rises, sigmas, shared
-    )
+def height_map(pattern: Pattern, method: str, sigmas: Array) -> HeightMap:
+    """W for the plain method."""
+    return Model(pattern, method).height_map(sigmas)

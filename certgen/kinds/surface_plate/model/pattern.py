@@ -118,6 +118,5 @@ def line_pattern(
     return outline.placed(placement)
 
 
-def point_pattern(points: Array) -> Pattern:
-    x, y = (points[:, :2] - points[:, :2].min(axis=0)).T.copy()
+def point_pattern(x: Array, y: Array) -> Pattern:
     return Pattern("points", x, y, float(np.ptp(x)), float(np.ptp(y)))

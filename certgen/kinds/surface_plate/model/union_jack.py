@@ -1,80 +1,99 @@
 """The three evaluations of a Union Jack: H. Haitjema, "Moody Revisited", Metrology 6(2), 27 (2026).
 
-A line runs through nodes P, Q, R, and rises by M1 on its first half and by M2 on its second.
+A line runs through nodes P, Q, R, and rises by M1 on its first half and by M2 on its second. Where no
+station stands on a node, the line's running sum is interpolated there.
 """
+
+from collections.abc import Mapping
 
 import numpy as np
 
 from certgen.kinds.surface_plate.model.equations import Equations
-from certgen.kinds.surface_plate.model.height_map import HeightMap, segment_sums, station_weights
+from certgen.kinds.surface_plate.model.height_map import HeightMap, rise_slices, station_weights
+from certgen.kinds.surface_plate.model.interpolation import Rule, over_rises, weights_at
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.surveys.lines import DIAGONALS, MIDDLE_NODES, direction
+from certgen.surveys.lines import MIDDLE_NODES
 from certgen.uncertainty.monte_carlo import Array
 
 CENTRE_LINES = ("DE", "BF")
 
-# The datum is I = 0, A = H and C = G. The last two unknowns are the zeros that parallel lines share.
-_UNKNOWNS = {"A": 0, "H": 0, "C": 1, "G": 1, "B": 2, "D": 3, "E": 4, "F": 5, "length": 6, "width": 7}
+# The datum is I = 0, A = H and C = G. After these unknowns come the zeros that parallel lines share.
+_UNKNOWNS = {"A": 0, "H": 0, "C": 1, "G": 1, "B": 2, "D": 3, "E": 4, "F": 5}
+_HEIGHTS = 6
 
 
-def _unknown(name: str) -> Array:
-    return np.zeros(8) if name == "I" else np.eye(8)[_UNKNOWNS[name]]
+class UnionJackMap(HeightMap):
+    """Heights are each line's running sum plus `rises @ sums.T @ correction`, which has low rank."""
+
+    def __init__(self, pattern: Pattern, sums: Array, correction: Array) -> None:
+        super().__init__(pattern)
+        self._sums, self._correction = sums, correction
+
+    def sensitivities(self, weights: Array) -> Array:
+        own = np.hstack([over_rises(weights[:, line]) for line in self.pattern.lines.values()])
+        return own + weights @ self._correction.T @ self._sums
+
+    def _heights(self, rises: Array) -> Array:
+        heights = rises @ self._sums.T @ self._correction
+        for name, steps in rise_slices(self.pattern).items():
+            line = self.pattern.lines[name]
+            heights[..., line.start + 1 : line.stop] += rises[..., steps].cumsum(axis=-1)
+        return heights
 
 
-def _nodes(line: str) -> Array:
-    """P, Q and R as rows over the unknowns."""
-    return np.array([_unknown(node) for node in (line[0], MIDDLE_NODES[line], line[1])])
+class UnionJack:
+    """`zeros` names the zero of each line that shares one. Moody fits no centre line."""
 
+    def __init__(self, pattern: Pattern, zeros: Mapping[str, str], rule: Rule, is_moody: bool) -> None:
+        self._pattern, self._is_moody = pattern, is_moody
+        names = list(dict.fromkeys(zeros.values()))
+        self._count = _HEIGHTS + len(names)
+        # Each line's weights on its stations for P, Q and R, and all those running sums over the rises.
+        self._at_nodes = {
+            line: np.array([weights_at(along, place, rule) for place in (0.0, 0.5, 1.0)])
+            for line, along in pattern.fractions.items()
+        }
+        self._sums = np.zeros((3 * len(pattern.lines), sum(pattern.steps.values())))
+        design, sides, lines = [], [], []
+        for index, (line, steps) in enumerate(rise_slices(pattern).items()):
+            self._sums[3 * index : 3 * index + 3, steps] = over_rises(self._at_nodes[line])
+            halves = np.diff(self._nodes(line), axis=0)
+            rises = np.diff(np.eye(3, len(self._sums), 3 * index), axis=0)
+            if line in zeros:
+                design += list(halves + np.eye(self._count)[_HEIGHTS + names.index(zeros[line])])
+                sides += list(rises)
+            elif not (is_moody and line in CENTRE_LINES):
+                design.append(halves[1] - halves[0])
+                sides.append(rises[1] - rises[0])
+            lines += [line] * (len(design) - len(lines))
+        self._sides = np.array(sides)
+        self.equations = Equations(np.array(design), self._sides @ self._sums, lines)
 
-def _halves(pattern: Pattern) -> Array:
-    return np.hstack([segment_sums(pattern, line, np.array([0, 0.5, 1])) for line in pattern.lines])
+    def height_map(self, sigmas: Array | None, shift_centre_lines: bool = False) -> HeightMap:
+        """With `sigmas`, each equation is divided by its uncertainty; without, all count alike."""
+        design = self.equations.design
+        divisors = np.ones(len(design)) if sigmas is None else self.equations.uncertainties(sigmas)
+        divided = design * (divisors.max() / divisors[:, None]) ** 2
+        unknowns = np.linalg.solve(design.T @ divided, divided.T) @ self._sides
+        blocks = []
+        for index, (line, along) in enumerate(self._pattern.fractions.items()):
+            # How far the running sum lies below P, Q and R. A parabola, or for Moody a line, closes the gaps.
+            gaps = self._nodes(line) @ unknowns - np.eye(3, len(self._sums), 3 * index)
+            met = [0, 2] if self._is_moody else [0, 1, 2]
+            powers, at_nodes = np.vander(along, len(met)), self._at_nodes[line]
+            block = powers @ np.linalg.solve(at_nodes[met] @ powers, gaps[met])
+            if self._is_moody and shift_centre_lines and line in CENTRE_LINES:
+                block += gaps[1] - at_nodes[1] @ block
+            blocks.append(block)
+        return UnionJackMap(self._pattern, self._sums, np.vstack(blocks).T.copy())
 
-
-def _system(pattern: Pattern, method: str) -> tuple[Array, Array]:
-    """The design, and each right-hand side as a row over the lines' halves."""
-    halves = np.eye(2 * len(pattern.lines))
-    design, sides = [], []
-    for index, line in enumerate(pattern.lines):
-        start, middle, end = _nodes(line)
-        first, second = halves[2 * index : 2 * index + 2]
-        if method == "common-reference" and line not in DIAGONALS:
-            zero = _unknown(direction(line))
-            design += [middle - start + zero, end - middle + zero]
-            sides += [first, second]
-        elif method != "moody" or line not in CENTRE_LINES:
-            design.append(start - 2 * middle + end)
-            sides.append(second - first)
-    return np.array(design)[:, : 8 if method == "common-reference" else 6], np.array(sides)
-
-
-def equations(pattern: Pattern, method: str) -> Equations:
-    design, sides = _system(pattern, method)
-    return Equations(design, _halves(pattern) @ sides.T)
-
-
-def height_map(
-    pattern: Pattern, method: str, sigmas: Array, weighted: bool, shift_centre_lines: bool
-) -> HeightMap:
-    system = equations(pattern, method)
-    divisors = system.uncertainties(sigmas) if weighted else np.ones(len(system.design))
-    unknowns = system.solver(divisors) @ _system(pattern, method)[1]
-    halves = np.eye(2 * len(pattern.lines))
-    blocks = []
-    for index, (line, count) in enumerate(pattern.steps.items()):
-        start, middle, end = _nodes(line)[:, : len(unknowns)] @ unknowns
-        first, second = halves[2 * index : 2 * index + 2]
-        along = np.linspace(0, 1, count + 1)
-        tilt = end - start - first - second
-        block = start[:, None] + np.outer(tilt, along)
-        gap = middle - (start + tilt / 2 + first)
-        if method != "moody":
-            # With an odd count, Q is the mean of two stations that lie below the parabola's top.
-            top = 1 - (count % 2) / count**2
-            block += np.outer(gap, 4 * along * (1 - along) / top)
-        elif shift_centre_lines and line in CENTRE_LINES:
-            block += gap[:, None]
-        blocks.append(block)
-    return HeightMap(pattern, _halves(pattern), np.hstack(blocks))
+    def _nodes(self, line: str) -> Array:
+        """P, Q and R as rows over the unknowns."""
+        rows = np.zeros((3, self._count))
+        for row, node in zip(rows, (line[0], MIDDLE_NODES[line], line[1]), strict=True):
+            if node in _UNKNOWNS:
+                row[_UNKNOWNS[node]] = 1
+        return rows
 
 
 def closure_weights(pattern: Pattern) -> dict[str, Array]:

@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from certgen.kinds.surface_plate.model.pattern import Pattern
+from certgen.kinds.surface_plate.sentences import warnings
 from certgen.surveys.blunders.noise import Noise, all_runs
 from certgen.surveys.lines import direction
 from certgen.surveys.survey import Survey
 from certgen.wording.notices import Notice
+from certgen.wording.phrases import Listed, Message, Number
 
 # One sign may be chance. It takes one more to question a job that has said which it means.
 _SIGNS_NEEDED = 2
@@ -20,24 +22,21 @@ def first_row_notices(
     """`taken` is the job's `first_row`."""
     if taken == "station":
         signs = _geometry_signs(pattern, plate_size, +1)
-        finding = "The first row was taken as the starting station, but may be a zeroed first reading"
-        remedy = 'If so, set first_row = "reading" under [measurement].'
+        finding, advice = warnings.MAY_BE_READING, warnings.SET_READING
     else:
         readings = [run.readings for _, run in all_runs(survey)]
         if any(each[0] or each.size < 2 for each in readings) or not any(map(np.any, readings)):
             return []
         signs = _geometry_signs(pattern, plate_size, -1) + _jump_signs(readings, noise)
-        finding = "The first row of zeros was taken as a reading, but may only mark the starting station"
-        remedy = 'If so, set first_row = "station" under [measurement]'
-        remedy += "." if taken else '; if not, set first_row = "reading".'
+        finding, advice = warnings.MAY_BE_STATION, warnings.SET_STATION
     if sum(weight for weight, _ in signs) < _SIGNS_NEEDED + (taken == "reading"):
         return []
-    return [Notice("first-row", f"{finding}: {'; '.join(reason for _, reason in signs)}. {remedy}")]
+    return [Notice("first-row", finding(), advice(signs=Listed(sign for _, sign in signs)))]
 
 
 def _geometry_signs(
     pattern: Pattern, plate_size: tuple[float, float] | None, change: int
-) -> list[tuple[int, str]]:
+) -> list[tuple[int, Message]]:
     """What speaks for each line having `change` more steps, with its weight."""
     step = {direction(line): length for line, length in pattern.step_lengths.items()}
     sides = (pattern.length + change * step["length"], pattern.width + change * step["width"])
@@ -50,7 +49,7 @@ def _geometry_signs(
             (plate_size[1] - pattern.width) / step["width"],
         )
         if min(borders) < 0.25:
-            signs.append((1, "the pattern leaves no border on the plate"))
+            signs.append((1, warnings.NO_BORDER()))
     if "diagonal" in step:
         walked = pattern.diagonal + pattern.diagonal_misfit + change * step["diagonal"]
         now, then = (
@@ -58,16 +57,18 @@ def _geometry_signs(
         )
         if then < now - 0.25:
             is_clear = now > 0.5 or then < 0.05
-            signs.append((1 + is_clear, f"the diagonals misfit by {now:.1f} steps, and would by {then:.1f}"))
+            signs.append(
+                (1 + is_clear, warnings.WOULD_FIT_BETTER(now=Number(now, ".1f"), then=Number(then, ".1f")))
+            )
         elif now < 0.05:
             return []
     if pattern.name == "union-jack" and all(count % 2 for count in pattern.steps.values()):
-        signs.append((1, "every line has an odd number of steps"))
+        signs.append((1, warnings.ALL_ODD()))
     return signs
 
 
-def _jump_signs(readings: list[np.ndarray], noise: Noise) -> list[tuple[int, str]]:
+def _jump_signs(readings: list[np.ndarray], noise: Noise) -> list[tuple[int, Message]]:
     """After a true zeroed reading the next is near it; after a mere station it is the instrument's offset."""
     usual = np.nanmedian(np.abs(np.concatenate([np.diff(each[1:]) for each in readings] + [[noise.scatter]])))
     jumps = sum(bool(abs(each[1]) > 8 * max(usual, noise.rounding)) for each in readings)
-    return [(3, "the readings jump after the zero")] if 2 * jumps >= len(readings) else []
+    return [(3, warnings.JUMP_AFTER_ZERO())] if 2 * jumps >= len(readings) else []

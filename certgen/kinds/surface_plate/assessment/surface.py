@@ -1,0 +1,66 @@
+"""A plate's heights and flatness by one method, and the reading noise passed through them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from certgen.kinds.surface_plate.job.loading import Plate
+from certgen.kinds.surface_plate.model.flatness import Flatness, Planes, PlaneSimulation, simulate_flatness
+from certgen.kinds.surface_plate.model.height_map import HeightMap
+from certgen.kinds.surface_plate.model.methods import Model
+from certgen.uncertainty.monte_carlo import Array, Progress
+
+
+@dataclass(frozen=True)
+class Surface:
+    """`flatness` is from the reported plane, and `by_plane` from each that the stations allow."""
+
+    map: HeightMap
+    planes: Planes
+    heights: Array
+    by_plane: Mapping[str, Flatness]
+    flatness: Flatness
+
+
+@dataclass(frozen=True)
+class Noise:
+    """What the readings' noise does to a surface. `sigmas` and `shared` are the rises' own."""
+
+    sigmas: Array
+    shared: Array | None
+    simulations: Mapping[str, PlaneSimulation]
+    gum: Mapping[str, float]
+    heights: Array
+    deviations: Array
+
+
+def surface_of(plate: Plate, model: Model) -> Surface:
+    mapping, planes = model.height_map(plate.rises.sigmas), Planes(model.pattern)
+    heights = mapping.apply(plate.rises.values)
+    by_plane = {plane: planes.flatness(heights, plane) for plane in planes.names}
+    return Surface(mapping, planes, heights, by_plane, by_plane[plate.plane])
+
+
+def propagate_noise(plate: Plate, surface: Surface, repeatability: float, progress: Progress | None) -> Noise:
+    """By Monte Carlo and linearly: to each flatness, and to each height as reported and from LSPL."""
+    options, (sigmas, shared) = plate.settings.evaluation, plate.rises.noise(repeatability)
+    simulations = simulate_flatness(
+        surface.map,
+        surface.heights,
+        sigmas,
+        options.trials,
+        options.seed,
+        surface.planes.names,
+        shared=shared,
+        progress=progress,
+    )
+    gum = surface.map.uncertainty(
+        {plane: fit.weights for plane, fit in surface.by_plane.items()}, sigmas, shared
+    )
+    reported, levelled = np.zeros((2, len(surface.heights)))
+    for block in surface.map.responses(sigmas, shared):
+        reported += np.einsum("ij,ij->j", block, block)
+        block = surface.planes.level(block, "LSPL")
+        levelled += np.einsum("ij,ij->j", block, block)
+    return Noise(sigmas, shared, simulations, gum, np.sqrt(reported), np.sqrt(levelled))

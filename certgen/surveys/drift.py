@@ -69,7 +69,7 @@ def drift_check(survey: Survey, section: str) -> DriftCheck:
             f"a drift check is the first run, {first.name}, taken again at the end in the same direction, "
             f"but {found}",
             key=f"{section}.drift_check",
-            remedy="Keep the runs in the file in the order in which they were taken, or set this key to false",
+            remedy="Keep the runs in the file in the order taken, or set this key to false",
         )
     changes = (last.readings - first.readings) / (len(runs) - 1)
     sigma = math.sqrt(2 / np.isfinite(changes).sum()) / (len(runs) - 1)

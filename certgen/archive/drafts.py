@@ -12,6 +12,7 @@ from certgen.archive.records import Record
 from certgen.archive.summary import summarise
 from certgen.archive.surveys import survey_hashes
 from certgen.archive.words import signed_in, who
+from certgen.certificate.engines import printed_by
 from certgen.certificate.issuance import Issuance
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
@@ -93,6 +94,7 @@ class Draft:
             "slips": [{"code": notice.code, "message": str(notice.finding)} for notice in plan.slips],
             "changes": [str(change) for change in plan.changes],
             "measured_by": self.measured_by,
+            "pdf_engine": printed_by(pdf),
             "signed": self.key is not None,
             "pdf_sha256": sha256(pdf),
             "results_sha256": sha256(results),

@@ -143,6 +143,12 @@ def due(archive: Archive, before: date | None = None) -> tuple[Record, ...]:
     return tuple(sorted(records, key=lambda record: (record.due, record.number)))
 
 
+def postdated(archive: Archive) -> tuple[Record, ...]:
+    """The valid certificates whose date of calibration has not come yet."""
+    query = RECORDS.where(certificates.c.calibrated > date.today().isoformat(), IS_VALID)
+    return records_of(archive, query.order_by(*OLDEST_FIRST))
+
+
 def trace(
     archive: Archive, equipment_serial: str, *, since: date | None = None, until: date | None = None
 ) -> tuple[Record, ...]:

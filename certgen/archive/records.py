@@ -138,7 +138,7 @@ def record_of(entry: Entry, standing: Entry | None, doubts: Sequence[str]) -> Re
         measured_by=certificate.get("measured_by"),
         authorised_by=entry.get("authorised_by"),
         # The first release had one engine.
-        pdf_engine=certificate.get("pdf_engine", "weasyprint"),
+        pdf_engine=certificate.get("pdf_engine", f"WeasyPrint {certificate['software'].get('weasyprint')}"),
         accounts=certificate.get("accounts", {}),
     )
 
@@ -153,13 +153,13 @@ def as_printed(result: dict[str, Any], unit: str) -> str:
     return " ± ".join(f"{part} {unit}" for part in parts if part)
 
 
-def describe_doubts(record: Record) -> str | None:
-    return f"in doubt ({', '.join(record.doubts)})" if record.doubts else None
+def with_doubts(decision: str | None, doubts: Sequence[str]) -> str:
+    """A verdict, never without its doubts."""
+    return ", ".join(filter(None, (decision, f"in doubt ({', '.join(doubts)})" if doubts else None)))
 
 
 def describe_decision(record: Record) -> str:
-    """The verdict, never without its doubts."""
-    return ", ".join(filter(None, (record.decision, describe_doubts(record))))
+    return with_doubts(record.decision, record.doubts)
 
 
 def describe_approval(record: Record) -> str:

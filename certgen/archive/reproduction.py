@@ -5,8 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from certgen.archive.causes import causes, new_warnings, results_by_name
+from certgen.archive.records import Record
 from certgen.errors import InputError
 from certgen.kinds import evaluate, load_bundle
+from certgen.wording.notices import stored_doubts
 
 # How far two runs of M trials may differ, in units of u/√M: four standard deviations of their difference.
 # One run's mean scatters by u/√M, its standard deviation by less, and the end of its 95 % interval by
@@ -22,23 +25,40 @@ _ALLOWANCES = {
 
 @dataclass(frozen=True)
 class Comparison:
-    """``differences`` go beyond Monte Carlo tolerance; ``is_exact`` means agreement to nine digits."""
+    """``differences`` go beyond Monte Carlo tolerance; ``is_exact`` means agreement to nine digits.
+
+    ``causes`` explain the differences. ``new_doubts`` are warnings that this release would add.
+    """
 
     is_exact: bool
     differences: tuple[str, ...]
+    causes: tuple[str, ...] = ()
+    new_doubts: tuple[str, ...] = ()
 
 
-def reproduce(bundle: Mapping[str, bytes], stored: Mapping[str, Any]) -> Comparison:
+def reproduce(
+    bundle: Mapping[str, bytes], stored: Mapping[str, Any], record: Record | None = None
+) -> Comparison:
     try:
         evaluation = evaluate(load_bundle(bundle))
     except InputError as error:
-        return Comparison(False, (f"this release cannot evaluate the stored job: {error}",))
-    return compare(stored, evaluation.to_dict(), evaluation.job.settings.evaluation.trials)
+        return Comparison(False, ("this release cannot evaluate the stored job",), (str(error),))
+    fresh = evaluation.to_dict()
+    comparison = compare(stored, fresh, evaluation.job.settings.evaluation.trials)
+    differences = comparison.differences
+    if record and record.grade != evaluation.grade:
+        differences += (
+            f"the best grade was {record.grade or 'none'} and is now {evaluation.grade or 'none'}",
+        )
+    doubts = stored_doubts(new_warnings(stored, fresh))
+    return Comparison(
+        comparison.is_exact, differences, causes(stored, evaluation) if differences else (), tuple(doubts)
+    )
 
 
 def compare(stored: Mapping[str, Any], fresh: Mapping[str, Any], trials: int) -> Comparison:
     """Compare two evaluations of one job, as ``to_dict`` gives them."""
-    earlier, later = ({result["name"]: result for result in each["results"]} for each in (stored, fresh))
+    earlier, later = results_by_name(stored), results_by_name(fresh)
     differences = [f"{name} is no longer a result" for name in earlier if name not in later]
     is_exact = True
     for name in (name for name in earlier if name in later):

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from sqlalchemy import Row, select
 
 from certgen.archive.audit import check_events, check_links, check_structure
 from certgen.archive.chain import Head, batches, head, sha256
+from certgen.archive.copies import copy_notice
 from certgen.archive.database import Archive, DamagedArchive
 from certgen.archive.queries import (
     UnknownNumber,
@@ -19,19 +20,32 @@ from certgen.archive.queries import (
     stored_pdf,
     stored_results,
 )
-from certgen.archive.records import Record, describe_status
+from certgen.archive.records import Record, describe_approval, describe_decision, describe_status
 from certgen.archive.schema import certificates, events
 from certgen.errors import InputError
+from certgen.wording.notices import stored_doubts
 
 # Beyond this many, findings are counted and not kept, so that memory stays constant.
 MOST_FINDINGS = 100
+_NEW_DOUBTS = "This release would put the verdict in doubt"
+
+
+@dataclass(frozen=True)
+class Review:
+    """A certificate whose results this release would change. A PDF alone has no number or status."""
+
+    number: str | None
+    status: str | None
+    changes: tuple[str, ...]
+    causes: tuple[str, ...]
 
 
 @dataclass
 class Verification:
     """``problems`` are tampering, damage or a lack of proof, and fail it.
 
-    ``differences`` do not: the record is intact, and this release works out other results from it.
+    ``differences`` do not: the record is intact, and this release works out other results from it. ``review``
+    holds the same by certificate, and is never cut short.
     """
 
     record: Record | None = None
@@ -40,6 +54,9 @@ class Verification:
     problems: list[str] = field(default_factory=list)
     differences: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    review: list[Review] = field(default_factory=list)
+    decision: str | None = None
+    doubts: tuple[str, ...] = ()
     unlisted: int = 0
 
     @property
@@ -58,6 +75,9 @@ class Verification:
             "ok": self.ok,
             "number": self.record and self.record.number,
             "status": self.record and self.record.status,
+            "decision": self.decision,
+            "doubts": list(self.doubts),
+            "review": [asdict(each) for each in self.review],
             "head": self.head and self.head._asdict(),
             **{key: getattr(self, key) for key in ("passed", "problems", "differences", "notes", "unlisted")},
         }
@@ -79,7 +99,7 @@ def verify_archive(
     has_head = False
     try:
         with archive.reading() as connection:
-            report.head = head(connection)
+            report.head, copy = head(connection), copy_notice(archive, connection)
         report.add(report.problems, check_structure(archive))
         for rows in batches(archive, report.head.events):
             with archive.reading() as connection:
@@ -105,6 +125,8 @@ def verify_archive(
         )
         if not quick and not report.differences:
             report.passed.append("The stored inputs still give the stored results.")
+    if copy:
+        report.notes.insert(0, copy.message)
     if quick:
         report.notes.append("Signatures were not checked, and no job was evaluated again.")
     return report
@@ -114,11 +136,13 @@ def verify_number(archive: Archive, number: str, *, trusted: Sequence[Path] = ()
     report = Verification()
     try:
         report.record = find_record(archive, number)
+        report.decision, report.doubts = report.record.decision, report.record.doubts
         _check_place_in_chain(report, archive, report.record)
         if report.ok:
             _check_contents(report, archive, report.record, trusted)
             standing = report.notes if report.record.ending else report.passed
             standing.append(describe_status(report.record))
+            report.notes.append(describe_approval(report.record))
     except DamagedArchive as error:
         report.problems.append(str(error))
     return report
@@ -149,10 +173,13 @@ def verify_pdf(archive: Archive | None, pdf: bytes, *, trusted: Sequence[Path] =
     try:
         files = read_attachments(pdf)
         stored = json.loads(files["results.json"])
-    except (InputError, KeyError, ValueError):
+        if not {"decision", "results", "warnings", "details"} <= stored.keys():
+            raise KeyError
+    except (InputError, KeyError, ValueError, AttributeError):
         report.problems.append("The PDF carries no results, so it is not a certgen certificate.")
         return report
-    _check_results(report, files, stored)
+    report.decision, report.doubts = stored["decision"], tuple(stored_doubts(stored["warnings"]))
+    _check_results(report, files, stored, None)
     report.notes.append("Only the issuing lab's archive can tell whether the certificate still stands.")
     return report
 
@@ -161,13 +188,21 @@ def _check_in_passing(report: Verification, archive: Archive, row: Row[Any], tru
     """One certificate's signature and results, as part of the whole archive's report."""
     own = Verification()
     try:
-        _check_contents(own, archive, find_record(archive, str(row.number)), trusted)
+        record = find_record(archive, str(row.number))
+        _check_contents(own, archive, record, trusted)
+        if record.doubts and record.ending is None:
+            report.add(report.notes, [f"Certificate {record.number}: {describe_decision(record)}."])
     except (DamagedArchive, UnknownNumber) as error:
         # Its rows and files have just been checked, so this is seldom news.
         if report.ok:
             own.problems.append(str(error))
     report.add(report.problems, (f"Certificate {row.number}: {each}" for each in own.problems))
     report.add(report.differences, (f"Certificate {row.number}: {each}" for each in own.differences))
+    report.add(
+        report.notes,
+        (f"Certificate {row.number}: {each}" for each in own.notes if each.startswith(_NEW_DOUBTS)),
+    )
+    report.review += own.review
 
 
 def _check_place_in_chain(report: Verification, archive: Archive, record: Record) -> None:
@@ -188,7 +223,7 @@ def _check_contents(report: Verification, archive: Archive, record: Record, trus
         _check_signature(report, stored_pdf(archive, record), trusted)
     else:
         report.notes.append("It was issued without a signature.")
-    _check_results(report, stored_bundle(archive, record), stored_results(archive, record))
+    _check_results(report, stored_bundle(archive, record), stored_results(archive, record), record)
 
 
 def _check_signature(report: Verification, pdf: bytes, trusted: Sequence[Path]) -> bool:
@@ -208,11 +243,20 @@ def _check_signature(report: Verification, pdf: bytes, trusted: Sequence[Path]) 
     return signature.trusted
 
 
-def _check_results(report: Verification, bundle: Mapping[str, bytes], stored: Mapping[str, Any]) -> None:
+def _check_results(
+    report: Verification, bundle: Mapping[str, bytes], stored: Mapping[str, Any], record: Record | None
+) -> None:
     from certgen.archive.reproduction import reproduce
 
-    comparison = reproduce(bundle, stored)
-    report.differences += (f"{each[0].upper()}{each[1:].rstrip('.')}." for each in comparison.differences)
-    if not comparison.differences:
-        manner = "" if comparison.is_exact else ", within Monte Carlo tolerance"
-        report.passed.append(f"The stored inputs still give the stored results{manner}.")
+    comparison = reproduce(bundle, stored, record)
+    if changes := tuple(f"{each[0].upper()}{each[1:]}." for each in comparison.differences):
+        number, status = (record.number, record.status) if record else (None, None)
+        report.review.append(Review(number, status, changes, comparison.causes))
+        report.differences.append(" ".join([*changes, "Cause:", *comparison.causes]))
+        return
+    manner = "" if comparison.is_exact else ", within Monte Carlo tolerance"
+    report.passed.append(f"The stored inputs still give the stored results{manner}.")
+    if comparison.new_doubts:
+        report.notes.append(
+            f"{_NEW_DOUBTS} ({', '.join(comparison.new_doubts)}). Export it, and evaluate it."
+        )

@@ -1,5 +1,6 @@
 """PAdES signatures: signing with the lab's PKCS#12 key, and checking without the network."""
 
+import asyncio
 import logging
 import re
 import warnings
@@ -20,15 +21,19 @@ with warnings.catch_warnings():
     from pyhanko.pdf_utils.reader import PdfFileReader
     from pyhanko.sign import PdfSignatureMetadata, SimpleSigner, sign_pdf
     from pyhanko.sign.fields import SigSeedSubFilter
+    from pyhanko.sign.general import SigningError
     from pyhanko.sign.validation import KeyUsageConstraints, SignatureCoverageLevel, validate_pdf_signature
+    from pyhanko.sign.validation.errors import DisallowedAlgorithmError
     from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
-    from pyhanko_certvalidator import ValidationContext
+    from pyhanko_certvalidator import CertificateValidator, ValidationContext
+    from pyhanko_certvalidator.errors import PathBuildingError, ValidationError
 
 # pyHanko logs a traceback for each check that fails; SignatureCheck.problems says the same in words.
 for _library in ("pyhanko", "pyhanko_certvalidator"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
 
 SIGNING_USAGES = frozenset({"digital_signature", "non_repudiation"})
+_NEW_KEY = "Ask whoever issued it for a current key, RSA of 2,048 bits or more or ECDSA, with its whole chain"
 SIGNATURE_MARK = re.compile(rb"/ByteRange\s*\[")
 
 
@@ -48,18 +53,30 @@ def sign(pdf: bytes, key: Path, password: str | None) -> bytes:
     metadata = PdfSignatureMetadata(field_name="Laboratory", subfilter=SigSeedSubFilter.PADES)
     signer = _load_signer(key, password)
     signed = BytesIO()
-    sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, signer=signer, output=signed)
+    try:
+        sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, signer=signer, output=signed)
+    except SigningError as error:
+        raise InputError(f"this key cannot sign ({error})", file=str(key), remedy=_NEW_KEY) from error
+    # As a customer would check it who trusts whoever certified the key.
+    if problems := _check_pdf(signed.getvalue(), _anchors(signer, key)).problems:
+        cause = f"a signature by this key would fail `certgen verify`. {' '.join(problems)}"
+        raise InputError(cause, file=str(key), remedy=_NEW_KEY)
     return signed.getvalue()
 
 
 def check_signature(pdf: bytes, trusted: Sequence[Path]) -> SignatureCheck:
     """Check the first signature. Only the PEM or DER files in `trusted` are trusted, never the system's."""
-    roots = [certificate for path in trusted for certificate in _load_certificates(path)]
+    return _check_pdf(pdf, [certificate for path in trusted for certificate in _load_certificates(path)])
+
+
+def _check_pdf(pdf: bytes, roots: list[Any]) -> SignatureCheck:
     try:
         signatures = PdfFileReader(BytesIO(pdf)).embedded_regular_signatures
         if signatures:
             return _check(signatures[0], roots)
         problem = "The PDF was signed, and its signature has been removed."
+    except DisallowedAlgorithmError as error:
+        problem = f"The signature's key or algorithm is too weak to prove anything: {error.failure_message}"
     except Exception:  # A changed byte can surface as any error of the PDF or ASN.1 parsers.
         problem = "The PDF or its signature is damaged and cannot be read."
     if SIGNATURE_MARK.search(pdf):
@@ -68,12 +85,11 @@ def check_signature(pdf: bytes, trusted: Sequence[Path]) -> SignatureCheck:
 
 
 def _check(signature: EmbeddedPdfSignature, roots: list[Any]) -> SignatureCheck:
-    # Judged on the day of signing, so that a calibration certificate outlives the key that signed it.
-    context = ValidationContext(
-        trust_roots=roots, moment=signature.self_reported_timestamp, allow_fetching=False
-    )
     status = validate_pdf_signature(
-        signature, context, key_usage_settings=KeyUsageConstraints(key_usage=set()), skip_diff=True
+        signature,
+        _context(signature, roots),
+        key_usage_settings=KeyUsageConstraints(key_usage=set()),
+        skip_diff=True,
     )
     problems = []
     if not (status.intact and status.valid):
@@ -85,8 +101,57 @@ def _check(signature: EmbeddedPdfSignature, roots: list[Any]) -> SignatureCheck:
     trusted = intact and status.bottom_line and _may_sign(status.signing_cert)
     signer = status.signing_cert.subject.human_friendly
     if intact and roots and not trusted:
-        problems.append(f"The signer ({signer}) is not vouched for by any of the trusted certificates.")
+        problems.append(f"The signer ({signer}) {_distrust(signature, roots)}.")
     return SignatureCheck(True, intact, trusted, signer, tuple(problems))
+
+
+def _context(signature: EmbeddedPdfSignature, roots: list[Any]) -> ValidationContext:
+    # Judged on the day of signing, so that a calibration certificate outlives the key that signed it.
+    return ValidationContext(
+        trust_roots=roots, moment=signature.self_reported_timestamp, allow_fetching=False
+    )
+
+
+def _distrust(signature: EmbeddedPdfSignature, roots: list[Any]) -> str:
+    """Why an intact signature is not trusted. pyHanko only logs that, so the path is checked again."""
+    stranger = "is not vouched for by any of the trusted certificates"
+    certificate: Any = signature.signer_cert
+    validator = CertificateValidator(certificate, signature.other_embedded_certs, _context(signature, roots))
+    try:
+        asyncio.run(validator.async_validate_path())
+    except PathBuildingError:
+        return f"{stranger}: none of them is its own, or leads to its issuer ({certificate.issuer.human_friendly})"
+    except ValidationError as error:
+        return f"{stranger}: {error.failure_msg[:1].lower()}{error.failure_msg[1:].rstrip('.')}"
+    return stranger if _may_sign(certificate) else "has a certificate that does not allow signing documents"
+
+
+def _anchors(signer: SimpleSigner, key: Path) -> list[Any]:
+    """The tops of the chains that the key's file holds. A stale certificate beside its renewal does no harm."""
+    held: list[Any] = [signer.signing_cert, *signer.cert_registry]
+    chain, tops = held[:1], []
+    for certificate in chain:
+        issuers = [each for each in held if each.subject == certificate.issuer]
+        if not issuers or certificate.subject == certificate.issuer:
+            tops.append(certificate)
+        else:
+            chain += [each for each in issuers if not any(each is seen for seen in chain)]
+    # A trusted certificate's dates are not checked, but customers trust the root above an intermediate.
+    usable = [each for each in tops if each.subject == each.issuer or _is_current(each)]
+    if tops and not usable:
+        name = tops[0].subject.human_friendly
+        cause = f"the intermediate certificate ({name}) {_period(tops[0])}"
+        raise InputError(cause, file=str(key), remedy=_NEW_KEY)
+    return usable or chain[-1:]
+
+
+def _is_current(certificate: Any) -> bool:
+    return bool(certificate.not_valid_before <= datetime.now(UTC) <= certificate.not_valid_after)
+
+
+def _period(certificate: Any) -> str:
+    start, end = certificate.not_valid_before, certificate.not_valid_after
+    return f"is valid from {start:%Y-%m-%d} to {end:%Y-%m-%d}, so not today"
 
 
 def _may_sign(certificate: Any) -> bool:
@@ -111,9 +176,8 @@ def _load_signer(key: Path, password: str | None) -> SimpleSigner:
             "both the private key and its certificate",
         ) from error
     certificate: Any = signer.signing_cert
-    start, end = certificate.not_valid_before, certificate.not_valid_after
-    if not start <= datetime.now(UTC) <= end:
-        cause = f"the key's certificate is valid from {start:%Y-%m-%d} to {end:%Y-%m-%d}, so not today"
+    if not _is_current(certificate):
+        cause = f"the key's certificate {_period(certificate)}"
         raise InputError(cause, file=str(key), remedy="Sign with a current key")
     if not _may_sign(certificate):
         cause = "the key's certificate does not allow signing documents"

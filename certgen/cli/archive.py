@@ -171,7 +171,7 @@ def _password(evaluation: Evaluation) -> str | None:
 
 
 def _show(issued: Issued, archive_name: str, as_json: bool) -> None:
-    from certgen.archive.records import describe_approval, describe_doubts, describe_result, describe_status
+    from certgen.archive.records import describe_approval, describe_result, describe_status, with_doubts
 
     record = issued.record
     if not issued.is_new:
@@ -186,8 +186,8 @@ def _show(issued: Issued, archive_name: str, as_json: bool) -> None:
     say(f"Certificate {record.number}, {'signed' if record.signed else 'not signed'}", "bold")
     say(f"{record.item} {record.serial} for {record.customer}")
     for result in record.results:
-        verdict = (result["decision"], describe_doubts(record))
-        say(", ".join(filter(None, (f"{result['label']}: {describe_result(record, result)}", *verdict))))
+        verdict = with_doubts(result["decision"], record.doubts)
+        say(", ".join(filter(None, (f"{result['label']}: {describe_result(record, result)}", verdict))))
     if record.replaces:
         say(f"Replaces {record.replaces}: {record.reason}")
     for change in record.changes:

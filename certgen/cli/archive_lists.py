@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from certgen.cli.archive_options import AsJson, Location, parse_day
-from certgen.cli.terminal import print_json, print_table, tell
+from certgen.cli.terminal import print_json, print_table, say, tell, warn
 from certgen.disk.writing import write_atomically
 from certgen.errors import InputError
 
@@ -19,9 +20,12 @@ if TYPE_CHECKING:
     from certgen.archive.database import Archive
     from certgen.archive.records import Record
 
+    Query = Callable[[Archive], Sequence[Record]]
+
 app = typer.Typer()
 
 PAGE_SIZE = 50
+_HEADINGS = ("Number", "Status", "Serial", "Customer", "Calibrated", "Due", "Result ± U", "Decision")
 Since = Annotated[str | None, typer.Option(metavar="DATE", help="Calibrated on or after this day.")]
 Until = Annotated[str | None, typer.Option(metavar="DATE", help="Calibrated on or before this day.")]
 
@@ -43,6 +47,7 @@ def list_certificates(
 ) -> None:
     """List certificates, newest first."""
     from certgen.archive.queries import Filters, list_records
+    from certgen.archive.spellings import near_search
 
     filters = Filters(
         search, status, kind, decision, serial, parse_day(since, "--since"), parse_day(until, "--until")
@@ -55,7 +60,8 @@ def list_certificates(
             tell(f"There are more: add --page {found.page + 1}.")
         return found.records
 
-    _show(location, query, as_json, "No certificate matches.")
+    near = None if (page or 1) > 1 else partial(near_search, filters=filters)
+    _show(location, query, as_json, "No certificate matches.", near)
 
 
 @app.command()
@@ -71,7 +77,7 @@ def history(
     location: Location = None,
 ) -> None:
     """Show an item's results over time."""
-    from certgen.archive import queries
+    from certgen.archive import queries, spellings
 
     if between and not wear:
         raise InputError(
@@ -95,7 +101,8 @@ def history(
             _save(_wear(archive, records, between), wear)
         return records
 
-    _show(location, query, as_json, f"No certificate is for an item with the serial number {serial}.")
+    nothing = f"No certificate is for an item with the serial number {serial}."
+    _show(location, query, as_json, nothing, partial(spellings.near_history, serial=serial))
 
 
 @app.command()
@@ -110,7 +117,16 @@ def due(
     from certgen.archive import queries
 
     last_day = parse_day(before, "--before")
-    _show(location, lambda archive: queries.due(archive, last_day), as_json, "Nothing is due.")
+
+    def query(archive: Archive) -> Sequence[Record]:
+        for each in queries.postdated(archive):
+            warn(
+                "future",
+                f"Certificate {each.number}, of {each.serial}, is dated {each.calibrated}. Amend it.",
+            )
+        return queries.due(archive, last_day)
+
+    _show(location, query, as_json, "Nothing is due.")
 
 
 @app.command()
@@ -122,7 +138,7 @@ def trace(
     location: Location = None,
 ) -> None:
     """List the certificates that relied on an instrument."""
-    from certgen.archive import queries
+    from certgen.archive import queries, spellings
 
     first, last = parse_day(since, "--since"), parse_day(until, "--until")
     _show(
@@ -130,47 +146,58 @@ def trace(
         lambda archive: queries.trace(archive, equipment_serial, since=first, until=last),
         as_json,
         f"No certificate in that period names an instrument with the serial number {equipment_serial}.",
+        partial(spellings.near_trace, serial=equipment_serial, since=first, until=last),
     )
 
 
-def _show(
-    location: str | None, query: Callable[[Archive], Sequence[Record]], as_json: bool, nothing: str
-) -> None:
+def _show(location: str | None, query: Query, as_json: bool, nothing: str, near: Query | None = None) -> None:
+    """``near`` finds other spellings. They never enter the JSON, which programs take as exact."""
     from certgen.archive.database import NoArchive, open_archive
-    from certgen.archive.records import describe_result
+    from certgen.archive.records import describe_decision
 
+    records: Sequence[Record] = ()
+    others: Sequence[Record] = ()
     try:
         with open_archive(location, create=False) as archive:
-            records = query(archive)
+            records, others = query(archive), near(archive) if near else ()
     except NoArchive as error:
-        records, nothing = (), str(error)
+        nothing = str(error)
     if not records:
         tell(nothing)
     if as_json:
         print_json([record.to_dict() for record in records])
-    elif records:
-        rows = [
-            (
-                *(
-                    each.number,
-                    each.status,
-                    each.serial,
-                    each.customer,
-                    str(each.calibrated),
-                    str(each.due or ""),
-                ),
-                "\n".join(
-                    f"{result['label']} {describe_result(each, result)}{note}"
-                    for results, note in ((each.results, ""), (each.as_found, ", as found"))
-                    for result in results
-                ),
-                each.decision or "",
+        for each in others:
+            tell(
+                f"Near spelling, not in the list: {each.number} ({each.status}; {describe_decision(each) or 'no verdict'}), "
+                f"{each.serial} for {each.customer}, with {_instruments(each)}",
+                "yellow",
             )
-            for each in records
-        ]
-        print_table(
-            rows, ("Number", "Status", "Serial", "Customer", "Calibrated", "Due", "Result ± U", "Decision")
+        return
+    if records:
+        print_table(map(_row, records), _HEADINGS)
+    if others:
+        say("Near spellings, which may mean the same:", "bold yellow")
+        print_table(((*_row(each), _instruments(each)) for each in others), (*_HEADINGS, "Instruments"))
+
+
+def _row(record: Record) -> tuple[str, ...]:
+    from certgen.archive.records import describe_decision, describe_result
+
+    results = "\n".join(
+        f"{result['label']} {describe_result(record, result)}{note}"
+        for results, note in (
+            (record.results, ", as left" * record.is_lapped),
+            (record.as_found, ", as found"),
         )
+        for result in results
+    )
+    dates = (str(record.calibrated), str(record.due or ""))
+    names = (record.number, record.status, record.serial, record.customer)
+    return (*names, *dates, results, describe_decision(record))
+
+
+def _instruments(record: Record) -> str:
+    return ", ".join(str(each["serial"]) for each in record.equipment)
 
 
 def _wear(archive: Archive, records: Sequence[Record], between: tuple[str, str] | None) -> Figure:

@@ -91,14 +91,26 @@ def _verify_pdf(path: Path, trusted: list[Path], location: str | None) -> Verifi
 
 
 def _show(report: Verification) -> None:
+    from certgen.archive.records import with_doubts
+
     for mark, style, findings in (
         ("ok", "", report.passed),
         ("note", "", report.notes),
-        ("differs", "yellow", report.differences),
         ("FAILED", "red", report.problems),
     ):
         for finding in findings:
             say(f"{mark:8}{finding}", style)
+    for each in report.review:
+        say(
+            f"{'differs':8}{f'Certificate {each.number} ({each.status})' if each.number else 'This certificate'}",
+            "yellow",
+        )
+        for line in (*each.changes, *(f"Cause: {cause}" for cause in each.causes)):
+            say(f"{'':10}{line}")
+    if report.decision or report.doubts:
+        say(
+            f"Decision: {with_doubts(report.decision, report.doubts)}", "bold yellow" if report.doubts else ""
+        )
     if report.unlisted:
         say(f"{report.unlisted} more findings are not listed.")
     if report.head and report.ok:

@@ -7,7 +7,7 @@ from io import BytesIO
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -18,7 +18,7 @@ from pypdf import PdfReader, PdfWriter
 from certgen import kinds
 from certgen.certificate import signature
 from certgen.certificate.attachments import read_attachments
-from certgen.certificate.pdf import render_pdf
+from certgen.certificate.pdf import html_to_pdf, render_pdf
 from certgen.certificate.signature import check_signature, sign
 from certgen.errors import InputError
 
@@ -28,8 +28,10 @@ PASSWORD = "grün granite"
 class Key:
     """A throwaway key in NAME.p12 with its certificate in NAME.pem."""
 
-    def __init__(self, folder, name, issuer=None, days=(-1, 30), extension=None):
-        self.private = ec.generate_private_key(ec.SECP256R1())
+    def __init__(
+        self, folder, name, issuer=None, days=(-1, 30), extension=None, private=None, chain=(), is_ca=False
+    ):
+        self.private = private or ec.generate_private_key(ec.SECP256R1())
         self.name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
         start, end = (datetime.now(UTC) + timedelta(days=each) for each in days)
         builder = x509.CertificateBuilder(
@@ -39,7 +41,7 @@ class Key:
             x509.random_serial_number(),
             start,
             end,
-        ).add_extension(x509.BasicConstraints(ca=issuer is None, path_length=None), critical=True)
+        ).add_extension(x509.BasicConstraints(ca=is_ca or issuer is None, path_length=None), critical=True)
         if extension:
             builder = builder.add_extension(extension, critical=False)
         self.certificate = builder.sign((issuer or self).private, hashes.SHA256())
@@ -47,7 +49,9 @@ class Key:
         self.pem.write_bytes(self.certificate.public_bytes(serialization.Encoding.PEM))
         encryption = serialization.BestAvailableEncryption(PASSWORD.encode())
         self.p12.write_bytes(
-            pkcs12.serialize_key_and_certificates(None, self.private, self.certificate, None, encryption)
+            pkcs12.serialize_key_and_certificates(
+                None, self.private, self.certificate, [each.certificate for each in chain] or None, encryption
+            )
         )
 
 
@@ -183,6 +187,55 @@ def test_unusable_keys_and_certificates(unsigned, signed, lab, tmp_path):
         sign(unsigned, Key(tmp_path, "Mail", extension=only_encrypts).p12, PASSWORD)
     with pytest.raises(InputError, match="no X.509 certificate"):
         check_signature(signed, [lab.p12])
+
+
+def signed_unchecked(pdf, key):
+    """As the first release signed."""
+    signer = signature.SimpleSigner.load_pkcs12(key.p12, passphrase=PASSWORD.encode())
+    metadata = signature.PdfSignatureMetadata(field_name="Laboratory")
+    return signature.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, signer=signer).getvalue()
+
+
+@pytest.mark.parametrize("with_root", [True, False])
+@pytest.mark.parametrize(
+    ("middle", "leaf", "refusal", "cause"),
+    [
+        ({"days": (-90, -9)}, {}, "expired|not today", "expired"),
+        ({"days": (9, 90)}, {}, "not valid until|not today", "not valid until"),
+        ({}, {"private": 1024}, "1024", "1024"),
+        ({"private": 1024}, {}, "1024", "1024"),
+        ({"is_ca": False}, {}, "not a CA", "not a CA"),
+    ],
+    ids=["expired", "not yet valid", "weak key", "weak intermediate", "no authority"],
+)
+def test_a_key_that_cannot_verify_is_refused_and_verify_says_why(
+    unsigned, authority, tmp_path, middle, leaf, refusal, cause, with_root
+):
+    middle, leaf = (
+        each | {"private": rsa.generate_private_key(65537, 1024)} if "private" in each else each
+        for each in (middle, leaf)
+    )
+    intermediate = Key(tmp_path, "Middle", authority, **{"is_ca": True} | middle)
+    key = Key(tmp_path, "Lab", intermediate, chain=[intermediate, authority][: 1 + with_root], **leaf)
+    with pytest.raises(InputError, match=refusal):
+        sign(unsigned, key.p12, PASSWORD)
+    check = check_signature(signed_unchecked(unsigned, key), [authority.pem])
+    assert not check.trusted
+    assert cause in check.problems[0]
+
+
+def test_a_sound_chain_signs_with_a_stale_certificate_beside_it(unsigned, authority, tmp_path):
+    stale = Key(tmp_path, "Middle", authority, days=(-90, -9), is_ca=True)
+    renewed = Key(tmp_path, "Middle", authority, private=stale.private, is_ca=True)
+    for chain in ([renewed], [stale, renewed], [stale, renewed, authority]):
+        key = Key(tmp_path, "Lab", renewed, chain=chain)
+        assert check_signature(sign(unsigned, key.p12, PASSWORD), [authority.pem]).trusted
+
+
+def test_attachments_keep_their_names():
+    names = ["Meßwerte (1).csv", "Meßwerte.csv", "mesures é.csv", "測定.csv", "a (1).csv", "Şişli).csv"]
+    files = {name: name.encode() for name in names}
+    assert read_attachments(html_to_pdf("<title>A</title><p>A</p>", sources=files)) == files
 
 
 @pytest.fixture(scope="module")

@@ -43,6 +43,14 @@ def resolve(location: str | Path | None) -> tuple[URL, str]:
     return URL.create("sqlite", database=name), name
 
 
+def workspace_of(location: str | Path | None) -> Path:
+    """The workbench's jobs: beside a SQLite archive, so that they move with it; else in the data folder."""
+    url, name = resolve(location)
+    if url.get_backend_name() == "sqlite":
+        return Path(f"{name}-workbench")
+    return platformdirs.user_data_path("certgen", appauthor=False) / "workbench"
+
+
 def _parsed(given: str) -> URL:
     refusal = InputError(f"The archive's URL is not understood. {_FORMS}")
     try:

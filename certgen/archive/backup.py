@@ -1,12 +1,15 @@
 """Copying an archive event by event, while others write, between any two kinds of database."""
 
 import os
+import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from sqlalchemy import Connection, MetaData, Table, insert, select
 
-from certgen.archive.addresses import resolve
+from certgen.archive.addresses import resolve, workspace_of
 from certgen.archive.audit import check_links
 from certgen.archive.chain import Head, batches, file_hashes, head, insert_events, read_file, store_file
 from certgen.archive.copies import mark_as_copy
@@ -16,32 +19,62 @@ from certgen.errors import InputError
 
 # Who is signed in, and who has lately tried to, belongs to the running server.
 _TRANSIENT = ("sessions", "attempts")
+_OF_A_RUNNING_SERVER = (".lock", ".part")
 
 
-def backup(archive: Archive, destination: str | Path) -> Head:
-    """Copy to a new SQLite file or an empty PostgreSQL database.
+def backup(archive: Archive, destination: str | Path, *, with_workspace: bool = False) -> Head:
+    """Copy to a new SQLite file or an empty PostgreSQL database, which then knows that it is a copy.
 
     What is copied is checked against the chain, and the indexes are built anew. The copy is whole or absent.
     """
     if not str(destination):
         raise InputError("Name the file or database that the backup goes to.")
     url, name = resolve(destination)
-    if url.get_backend_name() != "sqlite":
-        return _copy(archive, destination)
-    path = Path(name)
-    if os.path.lexists(path):
-        raise InputError(f"{path}: this exists already, and a backup never overwrites. Name a new file.")
+    path = Path(name) if url.get_backend_name() == "sqlite" else None
+    jobs = workspace_of(destination) if with_workspace else None
+    for target in filter(None, (path, jobs)):
+        if os.path.lexists(target):
+            raise InputError(
+                f"{target}: this exists already, and a backup never overwrites. Name a new file."
+            )
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as folder:
-            partial = Path(folder, path.name)
-            last = _copy(archive, partial)
-            partial.rename(path)
+        with ExitStack() as stack:
+            # The jobs go first: one that is issued meanwhile is then in the archive, not only marked so.
+            if jobs:
+                _copy_workspace(workspace_of(archive.name), stack.enter_context(_appearing_whole(jobs)))
+            return _copy(archive, stack.enter_context(_appearing_whole(path)) if path else destination)
     except OSError as error:
         raise InputError(
-            f"{path}: the backup cannot be written: {error.strerror}. Choose another place."
+            f"{path or jobs}: the backup cannot be written: {error.strerror}. Choose another place."
         ) from error
-    return last
+
+
+@contextmanager
+def _appearing_whole(path: Path) -> Iterator[Path]:
+    """A place to write, which becomes ``path`` if nothing fails. Windows moves only what is closed."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(
+        dir=path.parent, prefix=".backup-", ignore_cleanup_errors=True
+    ) as folder:
+        partial = Path(folder, "partial")
+        yield partial
+        partial.rename(path)
+
+
+def _copy_workspace(source: Path, target: Path) -> None:
+    """The workbench replaces a file in one step, so each is whole even while others type."""
+    if target.resolve().is_relative_to(source.resolve()):
+        raise InputError(f"{source}: a backup cannot lie in the workspace. Choose another place.")
+    # Listed first, so that what is written meanwhile cannot keep the copy going.
+    paths = sorted(source.rglob("*"))
+    target.mkdir()
+    for path in paths:
+        copy = target / path.relative_to(source)
+        with suppress(FileNotFoundError):
+            if path.is_dir():
+                copy.mkdir()
+            elif not path.name.endswith(_OF_A_RUNNING_SERVER):
+                shutil.copy2(path, copy)
 
 
 def _copy(archive: Archive, destination: str | Path) -> Head:

@@ -30,14 +30,16 @@ class Sighting:
     number: str
     sequence: int
     sha256: str
+    # The first event's hash, which tells an older copy from another archive in the same place.
+    first: str
 
 
 def copy_notice(archive: Archive, connection: Connection) -> Notice | None:
     """A warning, until the copy has been put to use."""
     place, row = archive.place(connection), connection.execute(select(home)).first()
     seen = _last_seen(archive, connection)
-    is_behind = seen and seen.sha256 != connection.scalar(
-        select(events.c.sha256).where(events.c.sequence == seen.sequence)
+    is_behind = (
+        seen and seen.first == _hash_of(connection, 1) and seen.sha256 != _hash_of(connection, seen.sequence)
     )
     if not (is_behind or (row and (row.copied or row.place != place))):
         return None
@@ -64,8 +66,8 @@ def remember(archive: Archive, number: str, head: Head) -> None:
     """After a commit, note it outside the archive. The note is an aid, so failing to keep it is no fault."""
     with suppress(InputError):
         with archive.reading() as connection:
-            path = _witness(archive, connection)
-        write_atomically(path, json.dumps([number, *head]).encode())
+            path, first = _witness(archive, connection), _hash_of(connection, 1)
+        write_atomically(path, json.dumps([number, *head, first]).encode())
 
 
 def resume(
@@ -102,6 +104,10 @@ def _check_statement(connection: Connection, number: str, series: Series | None)
         raise InputError(f"The archive holds {held.number}, so {number} was not the last. Check the number.")
 
 
+def _hash_of(connection: Connection, sequence: int) -> str | None:
+    return connection.scalar(select(events.c.sha256).where(events.c.sequence == sequence))
+
+
 def _last_number(connection: Connection) -> str | None:
     return connection.scalar(select(certificates.c.number).order_by(certificates.c.sequence.desc()).limit(1))
 
@@ -115,7 +121,7 @@ def _witness(archive: Archive, connection: Connection) -> Path:
 
 def _last_seen(archive: Archive, connection: Connection) -> Sighting | None:
     try:
-        number, sequence, digest = json.loads(_witness(archive, connection).read_bytes())
-        return Sighting(str(number), int(sequence), str(digest))
+        number, sequence, digest, first = json.loads(_witness(archive, connection).read_bytes())
+        return Sighting(str(number), int(sequence), str(digest), str(first))
     except (OSError, ValueError, TypeError):
         return None

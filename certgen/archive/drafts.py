@@ -12,7 +12,6 @@ from certgen.archive.records import Record
 from certgen.archive.summary import summarise
 from certgen.archive.surveys import survey_hashes
 from certgen.archive.words import signed_in, who
-from certgen.certificate.engines import printed_by
 from certgen.certificate.issuance import Issuance
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
@@ -94,7 +93,7 @@ class Draft:
             "slips": [{"code": notice.code, "message": str(notice.finding)} for notice in plan.slips],
             "changes": [str(change) for change in plan.changes],
             "measured_by": self.measured_by,
-            "pdf_engine": printed_by(pdf),
+            "pdf_engine": _engine(pdf),
             "signed": self.key is not None,
             "pdf_sha256": sha256(pdf),
             "results_sha256": sha256(results),
@@ -124,6 +123,17 @@ class Draft:
         from certgen.certificate.signature import sign
 
         return sign(render(self.evaluation, issuance), self.key, self.password)
+
+
+def _engine(pdf: bytes) -> str | None:
+    from pypdf.errors import PyPdfError
+
+    from certgen.certificate.engines import printed_by
+
+    try:
+        return printed_by(pdf) or None
+    except PyPdfError:
+        return None
 
 
 def _hashes(files: dict[str, bytes]) -> dict[str, str]:

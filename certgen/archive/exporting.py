@@ -1,6 +1,7 @@
 """What leaves the archive: a certificate's files, and the label for its item."""
 
 import json
+import tomllib
 
 from certgen.archive.database import RESTORE, Archive, DamagedArchive
 from certgen.archive.queries import (
@@ -12,6 +13,7 @@ from certgen.archive.queries import (
 )
 from certgen.archive.records import Record, describe_status
 from certgen.errors import InputError
+from certgen.wording.voice import PLAIN, Voice
 
 
 def export_files(archive: Archive, record: Record) -> dict[str, bytes]:
@@ -30,11 +32,13 @@ def export_files(archive: Archive, record: Record) -> dict[str, bytes]:
     return files
 
 
-def label_pdf(record: Record) -> bytes:
+def label_pdf(record: Record, archive: Archive | None = None) -> bytes:
     from certgen.certificate.label import render_label
 
     if record.ending:
         raise InputError(f"{describe_status(record)} Only a valid certificate gets a label.")
+    conformity, voice = _conformity_and_voice(stored_bundle(archive, record)) if archive else ({}, PLAIN)
+    standard, grade = (conformity.get(key) for key in ("standard", "grade"))
     return render_label(
         number=record.number,
         calibrated=record.calibrated,
@@ -44,4 +48,21 @@ def label_pdf(record: Record) -> bytes:
         decision=record.decision,
         due=record.due,
         sha256=record.sha256,
+        standard=None if standard is None else str(standard),
+        judged_grade=None if grade is None else str(grade),
+        is_grade_undecided=bool(archive and stored_results(archive, record).get("is_grade_undecided")),
+        doubts=record.doubts,
+        is_lapped=record.is_lapped,
+        voice=voice,
     )
+
+
+def _conformity_and_voice(bundle: dict[str, bytes]) -> tuple[dict[str, object], Voice]:
+    from certgen.kinds import load_bundle
+
+    try:
+        job = load_bundle(bundle)
+    except InputError:
+        # A certificate stands, and gets its label, even where this release would refuse its job.
+        return tomllib.loads(bundle["job.toml"].decode()).get("conformity", {}), PLAIN
+    return dict(job.settings.conformity), job.voice

@@ -42,9 +42,11 @@ SAME_SURVEY = Concern(
     Advice("To correct that certificate, amend it. For a new calibration, check the readings."),
 )
 
-_CHECK_DATE = Advice("Check {key:calibration.date}.")
-FUTURE_DATE = Concern("date", Advice("The date of calibration, {day}, is in the future."), _CHECK_DATE)
-OLD_DATE = Concern("date", Advice("The date of calibration, {day}, is a year or more ago."), _CHECK_DATE)
+OLD_DATE = Concern(
+    "date",
+    Advice("The date of calibration, {day}, is a year or more ago."),
+    Advice("Check {key:calibration.date}."),
+)
 LATEST_OF_ITEM = Advice("The item's latest is {other}.")
 
 _CHECK_HAND_NUMBER = Advice("Check {key:certificate.number}, or remove it to take {following}.")
@@ -86,7 +88,7 @@ MOVED = Concern(
 SET_BACK = Concern(
     COPY,
     Advice(
-        "This archive is an older copy, or a new one in another's place: its last certificate is {last}, "
+        "This archive is an older copy: its last certificate is {last}, "
         "but this computer has issued up to {seen} here."
     ),
     _RESUME,

@@ -19,8 +19,7 @@ from certgen.inputs.job import Job
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Message, Paragraph
 
-# A year mistyped by one is the commonest wrong date, so a year to the day is too long.
-LONGEST_DELAY = timedelta(days=365)
+_YEAR, _MONTH = timedelta(days=365), timedelta(days=31)
 _MOST_NAMED = 3
 
 
@@ -78,16 +77,14 @@ def _mistaken_amendment(
 
 
 def _date_slips(job: Job, today: date, original: Record | None, of_item: list[Record]) -> Iterator[Notice]:
+    """Two years back or more, or just over one, as when last year is typed in January."""
     day = job.settings.calibration.date
-    if day is None:
-        return
-    if day > today:
-        notice = sentences.FUTURE_DATE(day=day)
     # An old certificate that is amended keeps its old date.
-    elif today - day >= LONGEST_DELAY and not (original and original.calibrated == day):
-        notice = sentences.OLD_DATE(day=day)
-    else:
+    if day is None or (original and original.calibrated == day):
         return
+    if not (today - day >= 2 * _YEAR or _YEAR <= today - day <= _YEAR + _MONTH):
+        return
+    notice = sentences.OLD_DATE(day=day)
     if other := original or next(reversed(of_item), None):
         finding = Paragraph(notice.finding, sentences.LATEST_OF_ITEM(other=_named(other)))
         notice = dataclasses.replace(notice, finding=finding)

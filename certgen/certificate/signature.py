@@ -23,8 +23,8 @@ with warnings.catch_warnings():
     from pyhanko.sign.fields import SigSeedSubFilter
     from pyhanko.sign.general import SigningError
     from pyhanko.sign.validation import KeyUsageConstraints, SignatureCoverageLevel, validate_pdf_signature
-    from pyhanko.sign.validation.errors import DisallowedAlgorithmError
     from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
+    from pyhanko.sign.validation.utils import DEFAULT_ALGORITHM_USAGE_POLICY
     from pyhanko_certvalidator import CertificateValidator, ValidationContext
     from pyhanko_certvalidator.errors import PathBuildingError, ValidationError
 
@@ -75,8 +75,6 @@ def _check_pdf(pdf: bytes, roots: list[Any]) -> SignatureCheck:
         if signatures:
             return _check(signatures[0], roots)
         problem = "The PDF was signed, and its signature has been removed."
-    except DisallowedAlgorithmError as error:
-        problem = f"The signature's key or algorithm is too weak to prove anything: {error.failure_message}"
     except Exception:  # A changed byte can surface as any error of the PDF or ASN.1 parsers.
         problem = "The PDF or its signature is damaged and cannot be read."
     if SIGNATURE_MARK.search(pdf):
@@ -116,11 +114,18 @@ def _distrust(signature: EmbeddedPdfSignature, roots: list[Any]) -> str:
     """Why an intact signature is not trusted. pyHanko only logs that, so the path is checked again."""
     stranger = "is not vouched for by any of the trusted certificates"
     certificate: Any = signature.signer_cert
+    strength = DEFAULT_ALGORITHM_USAGE_POLICY.signature_algorithm_allowed(
+        signature.signer_info["signature_algorithm"],
+        signature.self_reported_timestamp,
+        certificate.public_key,
+    )
+    if not strength:
+        return f"used too weak a key or algorithm ({strength.failure_reason or signature.md_algorithm})"
     validator = CertificateValidator(certificate, signature.other_embedded_certs, _context(signature, roots))
     try:
         asyncio.run(validator.async_validate_path())
     except PathBuildingError:
-        return f"{stranger}: none of them is its own, or leads to its issuer ({certificate.issuer.human_friendly})"
+        return f"{stranger}: none leads to its issuer ({certificate.issuer.human_friendly})"
     except ValidationError as error:
         return f"{stranger}: {error.failure_msg[:1].lower()}{error.failure_msg[1:].rstrip('.')}"
     return stranger if _may_sign(certificate) else "has a certificate that does not allow signing documents"
@@ -136,11 +141,16 @@ def _anchors(signer: SimpleSigner, key: Path) -> list[Any]:
             tops.append(certificate)
         else:
             chain += [each for each in issuers if not any(each is seen for seen in chain)]
-    # A trusted certificate's dates are not checked, but customers trust the root above an intermediate.
-    usable = [each for each in tops if each.subject == each.issuer or _is_current(each)]
+    # A trusted certificate is not checked itself, but customers trust the root above an intermediate.
+    usable = [
+        each
+        for each in tops
+        if each.subject == each.issuer or each is held[0] or (each.ca and _is_current(each))
+    ]
     if tops and not usable:
         name = tops[0].subject.human_friendly
-        cause = f"the intermediate certificate ({name}) {_period(tops[0])}"
+        fault = _period(tops[0]) if tops[0].ca else "is not a CA's, so it may certify no key"
+        cause = f"the intermediate certificate ({name}) {fault}"
         raise InputError(cause, file=str(key), remedy=_NEW_KEY)
     return usable or chain[-1:]
 

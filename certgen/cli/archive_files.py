@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from certgen.cli.archive_options import Location, Number
-from certgen.cli.terminal import say, warn
+from certgen.cli.terminal import say, tell, warn
 from certgen.disk.writing import write_atomically, write_new_files
 from certgen.errors import InputError
 
@@ -49,7 +49,7 @@ def label(
     if output.suffix.lower() != ".pdf":
         raise InputError("a label is a PDF", file=str(output), remedy="End its name in .pdf")
     with open_archive(location, create=False) as archive:
-        write_atomically(output, label_pdf(find_record(archive, number)))
+        write_atomically(output, label_pdf(find_record(archive, number), archive))
     say(f"Wrote {output}")
 
 
@@ -58,14 +58,22 @@ def backup(
     destination: Annotated[
         str, typer.Argument(metavar="PATH_OR_URL", help="A new SQLite file, or an empty PostgreSQL database.")
     ],
+    workspace: Annotated[
+        bool, typer.Option("--workspace", help="Also copy the workbench's jobs in progress and lab files.")
+    ] = False,
     location: Location = None,
 ) -> None:
     """Copy the archive, checking it on the way. Others may go on issuing."""
-    from certgen.archive.addresses import resolve
+    from certgen.archive.addresses import resolve, workspace_of
     from certgen.archive.backup import backup as copy
     from certgen.archive.database import open_archive
 
     with open_archive(location, create=False) as archive:
-        head = copy(archive, destination)
+        head = copy(archive, destination, with_workspace=workspace)
     say(f"Copied {head.events} event(s) to {resolve(destination)[1]}")
+    if workspace:
+        say(f"Copied the workspace to {workspace_of(destination)}")
+    elif workspace_of(location).is_dir():
+        tell("The workbench's jobs in progress were not copied. Add --workspace to take them along.")
     say(f"Head: {head.sha256}")
+    tell("Before the copy takes the archive's place, state the last number issued, with `certgen resume`.")

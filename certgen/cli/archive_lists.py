@@ -167,8 +167,9 @@ def _show(location: str | None, query: Query, as_json: bool, nothing: str, near:
     if as_json:
         print_json([record.to_dict() for record in records])
         for each in others:
+            standing = "; ".join(filter(None, (each.status, describe_decision(each))))
             tell(
-                f"Near spelling, not in the list: {each.number} ({each.status}; {describe_decision(each) or 'no verdict'}), "
+                f"Near spelling, not in the list: {each.number} ({standing}), "
                 f"{each.serial} for {each.customer}, with {_instruments(each)}",
                 "yellow",
             )

@@ -101,10 +101,8 @@ def _show(report: Verification) -> None:
         for finding in findings:
             say(f"{mark:8}{finding}", style)
     for each in report.review:
-        say(
-            f"{'differs':8}{f'Certificate {each.number} ({each.status})' if each.number else 'This certificate'}",
-            "yellow",
-        )
+        name = f"Certificate {each.number} ({each.status})" if each.number else "This certificate"
+        say(f"{'differs':8}{name}", "yellow")
         for line in (*each.changes, *(f"Cause: {cause}" for cause in each.causes)):
             say(f"{'':10}{line}")
     if report.decision or report.doubts:

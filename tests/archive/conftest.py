@@ -58,6 +58,23 @@ def postgresql():
             call([programs / "pg_ctl", "stop", "-w", "-D", "data", "-m", "immediate"])
 
 
+@pytest.fixture
+def write_job(job_files, tmp_path):
+    def write(name, **changes):
+        (tmp_path / name).mkdir()
+        for file, content in job_files(**changes).items():
+            (tmp_path / name / file).write_bytes(content)
+        return tmp_path / name / "job.toml"
+
+    return write
+
+
+@pytest.fixture
+def no_pages(monkeypatch, cheap_pdf):
+    """The commands issue stand-ins for PDFs."""
+    monkeypatch.setattr("certgen.certificate.pdf.render_pdf", cheap_pdf)
+
+
 @pytest.fixture(params=["sqlite", "postgresql"])
 def location(request, tmp_path):
     if request.param == "sqlite":

@@ -6,23 +6,11 @@ from datetime import date
 from io import BytesIO
 from pathlib import Path
 
-import pytest
 from pypdf import PdfReader, PdfWriter
 
 from certgen.certificate.attachments import read_attachments
 
 PASSWORD = "correct horse"
-
-
-@pytest.fixture
-def write_job(job_files, tmp_path):
-    def write(name, **changes):
-        (tmp_path / name).mkdir()
-        for file, content in job_files(**changes).items():
-            (tmp_path / name / file).write_bytes(content)
-        return tmp_path / name / "job.toml"
-
-    return write
 
 
 def test_a_signed_certificate_from_issue_to_the_customer(run, write_job, make_key, tmp_path, monkeypatch):

@@ -82,7 +82,9 @@ def test_a_process_killed_at_each_statement(archive, location, jobs, cheap_pdf):
         issuing.issue(archive, jobs[0], renderer=cheap_pdf)
         os.kill(os.getpid(), signal.SIGKILL)
 
-    counts = "SELECT " + ", ".join(f"(SELECT count(*) FROM {name})" for name in schema.metadata.tables)
+    counts = "SELECT " + ", ".join(
+        f"(SELECT count(*) FROM {name})" for name in schema.metadata.tables if name != "home"
+    )
     for fatal in itertools.count():
         assert finish(start(work, fatal)) == -signal.SIGKILL
         with archive.reading() as connection:
@@ -233,10 +235,15 @@ def test_an_absent_server_is_reported_without_the_password(tmp_path):
 
 
 def test_the_migrations_give_the_tables_that_the_code_expects(archive):
+    def is_ours(name, kind, parents):
+        return kind != "table" or name in schema.metadata.tables
+
     scripts = ScriptDirectory(str(Path(migrations.__file__).parent))
     assert tuple(script.revision for script in scripts.walk_revisions())[::-1] == schema.REVISIONS
     with archive.reading() as connection:
-        context = MigrationContext.configure(connection, opts={"version_table": schema.VERSION_TABLE})
+        context = MigrationContext.configure(
+            connection, opts={"version_table": schema.VERSION_TABLE, "include_name": is_ours}
+        )
         assert compare_metadata(context, schema.metadata) == []
 
 

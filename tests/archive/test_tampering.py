@@ -8,7 +8,7 @@ from certgen.archive import issuing, queries, verification
 from certgen.archive.backup import backup
 from certgen.archive.database import DamagedArchive, open_archive
 from certgen.archive.reproduction import compare
-from certgen.archive.schema import UNCHANGEABLE, metadata
+from certgen.archive.schema import UNCHANGEABLE, latest
 from certgen.archive.verification import verify_archive, verify_number, verify_pdf
 from certgen.errors import InputError
 
@@ -37,7 +37,7 @@ def test_the_database_refuses_every_change(archive, records):
 
 def test_a_change_in_any_column_is_found(archive, records, tamper):
     checked = 0
-    for table in metadata.tables.values():
+    for table in (*UNCHANGEABLE, latest):
         for column in table.columns:
             if column.type.python_type is bytes:
                 continue
@@ -53,7 +53,7 @@ def test_a_change_in_any_column_is_found(archive, records, tamper):
             assert not verify_archive(archive, quick=True).ok, column
             tamper(f"UPDATE {table.name} SET {name} = {undo}")
             checked += 1
-    assert checked == 26
+    assert checked == 29
     assert verify_archive(archive, quick=True).ok
 
 
@@ -101,8 +101,8 @@ def test_a_record_rewritten_with_its_hash_breaks_the_next_link(archive, records,
 
 
 def test_a_hidden_withdrawal_is_found(archive, records, tamper):
-    assert "withdrawn" in verify_number(archive, records[1].number).notes[-1]
-    tamper("UPDATE events SET ends = NULL WHERE sequence = 4")
+    assert "withdrawn" in " ".join(verify_number(archive, records[1].number).notes)
+    tamper("DELETE FROM marks WHERE sequence = 4")
     assert not verify_number(archive, records[1].number).ok
 
 

@@ -132,7 +132,7 @@ def _distrust(signature: EmbeddedPdfSignature, roots: list[Any]) -> str:
 
 
 def _anchors(signer: SimpleSigner, key: Path) -> list[Any]:
-    """The tops of the chains that the key's file holds. A stale certificate beside its renewal does no harm."""
+    """The tops of the chains in the key's file. A stale certificate beside its renewal does no harm."""
     held: list[Any] = [signer.signing_cert, *signer.cert_registry]
     chain, tops = held[:1], []
     for certificate in chain:
@@ -141,7 +141,7 @@ def _anchors(signer: SimpleSigner, key: Path) -> list[Any]:
             tops.append(certificate)
         else:
             chain += [each for each in issuers if not any(each is seen for seen in chain)]
-    # A trusted certificate is not checked itself, but customers trust the root above an intermediate.
+    # A trusted certificate is not checked itself, but customers trust the root above it.
     usable = [
         each
         for each in tops

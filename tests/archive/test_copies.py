@@ -70,8 +70,8 @@ def test_a_backup_takes_the_workspace_along(run, released_lab, tmp_path):
 def test_pgoptions_are_respected(postgresql, run, issue, monkeypatch, tmp_path):
     server = postgresql()
     with open_archive(server) as public, public.writing() as connection:
-        connection.exec_driver_sql("CREATE SCHEMA lab")
-    monkeypatch.setenv("PGOPTIONS", "-c search_path=lab -c lock_timeout=1234")
+        connection.exec_driver_sql("CREATE SCHEMA plates")
+    monkeypatch.setenv("PGOPTIONS", "-c search_path=plates -c lock_timeout=1234")
     assert "Created a new archive" in issue("SP-1", server).err
     with open_archive(server) as archive:
         with archive.reading() as connection:

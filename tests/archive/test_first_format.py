@@ -1,17 +1,23 @@
 """Every release must open the archive that the first one wrote, and carry on in it."""
 
 import lzma
+import sqlite3
+from contextlib import closing
 from datetime import date
 from pathlib import Path
 
 import pytest
+from sqlalchemy import create_engine
 
 from certgen import kinds
 from certgen.archive import issuing, queries
+from certgen.archive.addresses import resolve
 from certgen.archive.backup import backup
 from certgen.archive.database import open_archive
 from certgen.archive.exporting import export_files
+from certgen.archive.migrations import upgrade
 from certgen.archive.verification import verify_archive
+from certgen.errors import InputError
 
 FOLDER = Path(__file__).parent / "first-format"
 
@@ -50,3 +56,33 @@ def test_it_carries_on_in_place_and_in_either_database(first_format, location, e
             replacement = issuing.amend(archive, "F-4", evaluation, reason="Serial", renderer=cheap_pdf)
             assert replacement.record.number == "F-5"
             assert verify_archive(archive, quick=True, known_head=head.sha256).ok
+
+
+def test_a_server_is_migrated_by_its_owner_and_the_benches_keep_their_rights(
+    postgresql, evaluated, cheap_pdf, tmp_path
+):
+    server, path = postgresql(), tmp_path / "first.db"
+    path.write_bytes(lzma.decompress((FOLDER / "archive.db.xz").read_bytes()))
+    engine = create_engine(resolve(server)[0])
+    with engine.begin() as connection, closing(sqlite3.connect(path)) as source:
+        upgrade(connection, "0001")
+        for table in ("events", "files", "certificates", "equipment", "latest"):
+            for row in source.execute(f"SELECT * FROM {table}"):
+                connection.exec_driver_sql(
+                    f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(row))})", row
+                )
+        connection.exec_driver_sql(
+            'CREATE ROLE "Old bench" LOGIN; GRANT SELECT, INSERT ON ALL TABLES IN SCHEMA public TO "Old bench";'
+            'GRANT DELETE ON latest TO "Old bench"'
+        )
+        (head,) = source.execute("SELECT sha256 FROM events ORDER BY sequence DESC").fetchone()
+    engine.dispose()
+    bench = server.replace("lab@", "Old%20bench@")
+    with pytest.raises(InputError, match="as the role that created it"):
+        open_archive(bench)
+    open_archive(server).close()
+    with open_archive(bench) as archive:
+        issued = issuing.issue(archive, evaluated(item={"serial": "SP-9"}), renderer=cheap_pdf)
+        assert "duplicate" in [notice.code for notice in issued.warnings]
+        assert queries.find_record(archive, "F-3").status == "withdrawn"
+        assert verify_archive(archive, quick=True, known_head=head).problems == []

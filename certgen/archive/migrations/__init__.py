@@ -7,11 +7,11 @@ from alembic.config import Config
 from sqlalchemy import Connection, text
 
 
-def upgrade(connection: Connection) -> None:
+def upgrade(connection: Connection, revision: str = "head") -> None:
     """Bring the archive to the newest format, inside the caller's transaction."""
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
-    command.upgrade(config, "head")
+    command.upgrade(config, revision)
 
 
 def share_rights(*tables: str, rights: str = "SELECT, INSERT, UPDATE, DELETE") -> None:

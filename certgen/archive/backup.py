@@ -88,7 +88,7 @@ def _copy(archive: Archive, destination: str | Path) -> Head:
         for table, stored in rows_by_table.items():
             if stored:
                 target.execute(insert(table), [dict(row) for row in stored])
-        mark_as_copy(target, archive)
+        mark_as_copy(target)
         for rows in batches(archive, last.events):
             with archive.reading() as source:
                 faults, intact = check_links(source, rows)

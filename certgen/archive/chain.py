@@ -83,8 +83,14 @@ def subject_of(entry: Entry) -> str:
     return f"Event {entry['sequence']} ({entry['action']}, {entry['number']})"
 
 
+def standing_set_by(entry: Entry) -> str | None:
+    """The number of the certificate that an event ends or reinstates."""
+    number: str | None = entry["number"] if entry["action"] == "reinstate" else entry["ends"]
+    return number
+
+
 def marks_of(entry: Entry) -> list[dict[str, Any]]:
-    found = {(STANDING, entry["number"] if entry["action"] == "reinstate" else entry["ends"])}
+    found = {(STANDING, standing_set_by(entry))}
     if certificate := entry["certificate"]:
         # The first format does not say which of its inputs hold the readings.
         inputs = [digest for name, digest in certificate["inputs"].items() if name != "job.toml"]

@@ -47,13 +47,13 @@ def copy_notice(archive: Archive, connection: Connection) -> Notice | None:
     if seen and is_behind:
         return sentences.SET_BACK(last=last, seen=seen.number)
     if row and row.copied:
-        return sentences.BACKUP(source=row.place, day=row.copied[:10], last=last)
-    return sentences.MOVED(source=row.place if row else "", last=last)
+        return sentences.BACKUP(day=row.copied[:10], last=last)
+    return sentences.MOVED(last=last)
 
 
-def mark_as_copy(connection: Connection, source: Archive) -> None:
+def mark_as_copy(connection: Connection) -> None:
     connection.execute(delete(home))
-    connection.execute(insert(home), {"place": source.name, "copied": now()})
+    connection.execute(insert(home), {"place": "", "copied": now()})
 
 
 def settle(archive: Archive, connection: Connection) -> None:
@@ -113,9 +113,9 @@ def _last_number(connection: Connection) -> str | None:
 
 
 def _witness(archive: Archive, connection: Connection) -> Path:
-    # Two servers can give a database the same place, and one file has several names.
-    key = archive.place(connection) if archive.is_sqlite else archive.engine.url.render_as_string()
-    name = sha256(key.encode(errors="backslashreplace"))[:24]
+    # By a server's address, which a restored dump keeps; by a file's place, since it can have several names.
+    address = sha256(archive.engine.url.render_as_string().encode(errors="backslashreplace"))
+    name = (archive.place(connection) if archive.is_sqlite else address)[:24]
     return platformdirs.user_state_path("certgen", appauthor=False) / "last-issued" / f"{name}.json"
 
 

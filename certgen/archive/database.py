@@ -1,5 +1,6 @@
 """Opening an archive, its transactions, and database faults as plain errors."""
 
+import hashlib
 import os
 import shutil
 import sqlite3
@@ -100,12 +101,14 @@ class Archive:
             yield
 
     def place(self, connection: Connection) -> str:
-        """What tells this database from a copy of it elsewhere, by whatever address it was reached."""
+        """What tells this database from a copy of it elsewhere. It is a hash, so no path is stored."""
         if self.is_sqlite:
-            return os.path.normcase(os.path.realpath(self.name))
-        # A dump that is restored makes the table anew, under another identifier.
-        where = "SELECT current_database(), 'events'::regclass::oid"
-        return "PostgreSQL database {}, table {}".format(*connection.exec_driver_sql(where).one())
+            where = os.path.normcase(os.path.realpath(self.name))
+        else:
+            # A dump that is restored makes the table anew, under another identifier.
+            query = "SELECT current_database() || ' ' || 'events'::regclass::oid"
+            where = connection.exec_driver_sql(query).scalar_one()
+        return hashlib.sha256(os.fsencode(where)).hexdigest()
 
     def revision(self, connection: Connection) -> str | None:
         """The stored format, None for an empty database; refuses one that this release cannot read."""

@@ -16,9 +16,10 @@ from certgen.archive.chain import (
     read_entry,
     read_file,
     serial_key,
+    standing_set_by,
     standings,
 )
-from certgen.archive.database import Archive, DamagedArchive
+from certgen.archive.database import RESTORE, Archive, DamagedArchive
 from certgen.archive.records import ENDED_BY, STATUSES, Record, record_of
 from certgen.archive.schema import certificates, equipment, events, latest
 from certgen.errors import InputError
@@ -74,6 +75,8 @@ def fetch(connection: Connection, query: Select[Any]) -> tuple[Record, ...]:
     for row in connection.execute(query).all():
         entry = read_entry(row.entry, row.sha256, row.number)
         standing = row.standing_entry and read_entry(row.standing_entry, row.standing_sha256, row.number)
+        if standing and standing_set_by(standing) != entry["number"]:
+            raise DamagedArchive(f"The archive's index gives {row.number} another's status. {RESTORE}")
         records.append(record_of(entry, standing, _doubts(connection, entry["certificate"])))
     return tuple(records)
 

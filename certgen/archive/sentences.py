@@ -23,10 +23,12 @@ A_CERTIFICATE = Advice("certificate {number} ({item} {serial} for {customer}, ca
 _CHECK_NUMBER = Advice("Check the number of the certificate to amend.")
 OTHER_WORK = Concern(
     "amendment",
-    Advice("The job is for another item than {original}: it is for {serial} of {customer}."),
+    Advice("The job is for {serial} of {customer}, and {original} is for other work."),
     _CHECK_NUMBER,
 )
-OTHER_KIND = Concern("amendment", Advice("The job is of another kind than {original}."), _CHECK_NUMBER)
+OTHER_KIND = Concern(
+    "amendment", Advice("The job is of another kind: {original} is for other work."), _CHECK_NUMBER
+)
 OTHER_CERTIFICATE = Concern(
     "amendment", Advice("The job belongs to {other}, and not to {original}."), _CHECK_NUMBER
 )
@@ -75,14 +77,12 @@ _RESUME = Advice(
 )
 BACKUP = Concern(
     COPY,
-    Advice("This archive is a copy: a backup of {source}, made on {day}. Its last certificate is {last}."),
+    Advice("This archive is a copy: a backup made on {day}. Its last certificate is {last}."),
     _RESUME,
 )
 MOVED = Concern(
     COPY,
-    Advice(
-        "This archive is a copy, or was moved: it was last used as {source}. Its last certificate is {last}."
-    ),
+    Advice("This archive is a copy, or was moved. Its last certificate is {last}."),
     _RESUME,
 )
 SET_BACK = Concern(

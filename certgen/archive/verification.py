@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Row, select
 
 from certgen.archive.audit import check_events, check_links, check_structure
-from certgen.archive.chain import Head, batches, head, sha256
+from certgen.archive.chain import Head, batches, head, sha256, standing_set_by
 from certgen.archive.copies import copy_notice
 from certgen.archive.database import Archive, DamagedArchive
 from certgen.archive.queries import (
@@ -213,7 +213,11 @@ def _check_place_in_chain(report: Verification, archive: Archive, record: Record
         report.add(report.problems, check_events(connection, [row]))
     for rows in batches(archive, last.events, after=row.sequence):
         with archive.reading() as connection:
-            report.add(report.problems, check_links(connection, rows)[0])
+            faults, intact = check_links(connection, rows)
+            report.add(report.problems, faults)
+            its_own = {entry["sequence"] for entry, _ in intact if standing_set_by(entry) == record.number}
+            for later in (each for each in rows if each.sequence in its_own and not faults):
+                report.add(report.problems, check_events(connection, [later]))
     if report.ok:
         report.passed.append(f"The PDF, the inputs and the record of {record.number} have their hashes.")
 

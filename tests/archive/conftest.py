@@ -1,15 +1,8 @@
-import itertools
-import os
-import shutil
-import subprocess
-import tempfile
 import tomllib
 from datetime import UTC, datetime, timedelta
-from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
-import psycopg
 import pytest
 import tomli_w
 from cryptography import x509
@@ -22,40 +15,6 @@ from certgen import kinds
 from certgen.archive import issuing
 from certgen.archive.database import open_archive
 from certgen.archive.schema import UNCHANGEABLE
-
-
-@pytest.fixture(scope="session")
-def postgresql():
-    """A server of our own, reached by a private socket only. Calling it gives a new database's URL."""
-    installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
-    if not installed[-1]:
-        pytest.skip("PostgreSQL's server is not installed")
-    programs = Path(installed[-1]).parent
-    # Not under tmp_path: another user cannot enter that, and a socket's path must be short.
-    with tempfile.TemporaryDirectory(prefix="certgen-pg-") as folder:
-        user = "nobody" if os.geteuid() == 0 else None
-        if user:
-            shutil.chown(folder, user)
-        call = partial(subprocess.run, user=user, cwd=folder, check=True, stdout=subprocess.DEVNULL)
-        call(
-            [programs / "initdb", "-D", "data", "-U", "lab", "-A", "trust", "-E", "UTF8", "--no-locale", "-N"]
-        )
-        options = f"-c listen_addresses= -c fsync=off -k {folder} -p 5432"
-        call([programs / "pg_ctl", "start", "-w", "-D", "data", "-l", "log", "-o", options])
-        names = (f"archive_{count}" for count in itertools.count())
-
-        def new_database():
-            name = next(names)
-            with psycopg.connect(
-                host=folder, port=5432, user="lab", dbname="postgres", autocommit=True
-            ) as server:
-                server.execute(f"CREATE DATABASE {name}")
-            return f"postgresql://lab@/{name}?host={folder}&port=5432"
-
-        try:
-            yield new_database
-        finally:
-            call([programs / "pg_ctl", "stop", "-w", "-D", "data", "-m", "immediate"])
 
 
 @pytest.fixture
@@ -73,13 +32,6 @@ def write_job(job_files, tmp_path):
 def no_pages(monkeypatch, cheap_pdf):
     """The commands issue stand-ins for PDFs."""
     monkeypatch.setattr("certgen.certificate.pdf.render_pdf", cheap_pdf)
-
-
-@pytest.fixture(params=["sqlite", "postgresql"])
-def location(request, tmp_path):
-    if request.param == "sqlite":
-        return str(tmp_path / "archive.db")
-    return request.getfixturevalue("postgresql")()
 
 
 @pytest.fixture

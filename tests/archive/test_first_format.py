@@ -72,7 +72,8 @@ def test_a_server_is_migrated_by_its_owner_and_the_benches_keep_their_rights(
                     f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(row))})", row
                 )
         connection.exec_driver_sql(
-            'CREATE ROLE "Old bench" LOGIN; GRANT SELECT, INSERT ON ALL TABLES IN SCHEMA public TO "Old bench";'
+            'CREATE ROLE "Old bench" LOGIN;'
+            'GRANT SELECT, INSERT ON ALL TABLES IN SCHEMA public TO "Old bench";'
             'GRANT DELETE ON latest TO "Old bench"'
         )
         (head,) = source.execute("SELECT sha256 FROM events ORDER BY sequence DESC").fetchone()

@@ -100,7 +100,8 @@ def test_a_record_rewritten_with_its_hash_breaks_the_next_link(archive, records,
         assert "does not follow" in report.problems[0]
 
 
-def test_a_hidden_withdrawal_is_found(archive, records, tamper):
+def test_a_hidden_withdrawal_is_found(archive, bench, records, tamper):
+    bench.issue("SP-2", calibration={"remarks": "Again"})
     assert "withdrawn" in " ".join(verify_number(archive, records[1].number).notes)
     tamper("DELETE FROM marks WHERE sequence = 4")
     assert not verify_number(archive, records[1].number).ok
@@ -118,7 +119,8 @@ def test_only_a_noted_head_shows_that_the_end_was_cut_off(archive, bench, tamper
     earlier_head = verify_archive(archive, quick=True).head.sha256
     bench.withdraw(older)
     head = verify_archive(archive, quick=True).head.sha256
-    tamper("DELETE FROM events WHERE sequence = 3")
+    for table in ("marks", "events"):
+        tamper(f"DELETE FROM {table} WHERE sequence = 3")
     assert verify_archive(archive, quick=True, known_head=earlier_head).ok
     assert "cut short" in verify_archive(archive, quick=True, known_head=head).problems[0]
 

@@ -77,7 +77,7 @@ def plan(
         raise
     files = {}
     if folder:
-        texts = planned.job_files(standards and standards.resolve().as_posix())
+        texts = planned.job_files(standards.resolve().as_posix() if standards else None)
         files = {name: text.encode() for name, text in texts.items()} | _worksheet(planned)
         write_new_files(folder, files)
     if as_json:

@@ -5,14 +5,13 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from scipy.special import ndtr, stdtrit
-
 from certgen.inputs.contributions import effect
 from certgen.inputs.sections import JobSettings, LabContribution
+from certgen.uncertainty.distributions import t_below, t_quantile
 from certgen.wording.phrases import Numeral, Text
 
 DIVISORS = {"normal": 1.0, "rectangular": math.sqrt(3), "triangular": math.sqrt(6), "u-shaped": math.sqrt(2)}
-COVERAGE_PROBABILITY = 2 * float(ndtr(2.0)) - 1  # 95.45 %
+COVERAGE_PROBABILITY = 2 * t_below(math.inf, 2.0) - 1  # 95.45 %
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ class Budget:
         """Student's t for 95.45 %: GUM G.4.1, with the degrees of freedom interpolated."""
         if math.isinf(self.degrees_of_freedom):
             return 2.0
-        return float(stdtrit(self.degrees_of_freedom, (1 + COVERAGE_PROBABILITY) / 2))
+        return t_quantile(self.degrees_of_freedom, (1 + COVERAGE_PROBABILITY) / 2)
 
     @property
     def is_floored(self) -> bool:
@@ -77,9 +76,7 @@ class Budget:
         return max(self.coverage_factor * self.standard_uncertainty, self.floor)
 
 
-def complete_budget(
-    lines: list[Contribution], settings: JobSettings, length: float, result: float = 0.0
-) -> Budget:
+def complete_budget(lines: list[Contribution], settings: JobSettings, length: float, result: float) -> Budget:
     """A kind's own `lines`, then the lab's, over the CMC for a measured `length`.
 
     A lab's line in per cent is a share of `result`.

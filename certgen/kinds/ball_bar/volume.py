@@ -51,7 +51,8 @@ class MeanError:
         ]
         of_legs = np.mean([errors for errors, _ in draws], axis=(0, 1, 3))
         of_base = np.mean([errors for _, errors in draws], axis=(0, 1, 2))
-        return cls(bar, base, of_base, np.linalg.lstsq(_terms(bar, lengths, cosines), of_legs, rcond=None)[0])
+        coefficients, *_ = np.linalg.lstsq(_terms(bar, lengths, cosines), of_legs, rcond=None)
+        return cls(bar, base, of_base, np.asarray(coefficients, dtype=float))
 
     def at(self, positions: Array) -> Array:
         """(x, y, z) at positions of any shape; NaN where the bar cannot reach."""

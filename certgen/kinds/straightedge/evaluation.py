@@ -39,7 +39,7 @@ def evaluate(job: LineJob, progress: Progress | None = None) -> LineEvaluation:
     options = settings.evaluation
 
     heights = model.heights_of(rises.values)
-    positions = rises.step * np.arange(len(heights))
+    positions: Array = rises.step * np.arange(len(heights), dtype=np.float64)
     fits = {line: profile(positions, heights, line) for line in LINES}
     value = fits[options.line].straightness
 

@@ -9,7 +9,7 @@ from certgen import kinds
 from certgen.uncertainty.checks import ReferenceCheck
 
 # Steps of 100 mm, so that 10 µrad is a rise of 1 µm. The heights are in the comments, in µm.
-_PROFILES = {
+_PROFILES: dict[str, tuple[tuple[int, ...], dict[str, float]]] = {
     # 0 3 4 3 0: a parabola, which every line gives alike.
     "bow": ((30, 10, -10, -30), {"MZLI": 4, "LSLI": 4, "EPLI": 4}),
     # 0 3 0 −3 0: the least-squares slope is −0.6 a step, and the minimum zone's −1.

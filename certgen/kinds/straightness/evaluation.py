@@ -4,8 +4,6 @@ import math
 import statistics
 from collections.abc import Callable, Iterator
 
-from scipy.special import chdtrc, fdtrc
-
 from certgen.conformity.rules import Verdict, decide
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.plausibility import trials_notices
@@ -16,6 +14,7 @@ from certgen.kinds.straightness.details import EdgeDetails, EdgeEvaluation
 from certgen.kinds.straightness.job import Edge, EdgeJob, Settings
 from certgen.kinds.straightness.propagation import formula_uncertainty, gum_uncertainty, simulate_run
 from certgen.uncertainty.budget import Contribution, complete_budget
+from certgen.uncertainty.distributions import chi_squared_above, f_above
 from certgen.uncertainty.monte_carlo import Progress
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Listed, Number, Numeral, Paragraph, Text
@@ -32,7 +31,7 @@ def evaluate(job: EdgeJob, progress: Progress | None = None) -> EdgeEvaluation:
     budget = complete_budget(_budget_lines(details, job.unit), settings, details.length, value)
 
     def judge(straightness: float) -> Verdict | None:
-        return rule.tolerance and decide(straightness, rule.tolerance.si, budget, rule)
+        return decide(straightness, rule.tolerance.si, budget, rule) if rule.tolerance else None
 
     return Evaluation(
         job=job,
@@ -145,5 +144,5 @@ def _runs_disagree(details: EdgeDetails) -> bool:
     ratio, degrees = (observed / simulated) ** 2, len(details.profiles) - 1
     point_degrees = details.edge.scatter.degrees_of_freedom
     if math.isinf(point_degrees):
-        return bool(chdtrc(degrees, degrees * ratio) < _SCATTER_LEVEL)
-    return bool(fdtrc(degrees, point_degrees, ratio) < _SCATTER_LEVEL)
+        return chi_squared_above(degrees, degrees * ratio) < _SCATTER_LEVEL
+    return f_above(degrees, point_degrees, ratio) < _SCATTER_LEVEL

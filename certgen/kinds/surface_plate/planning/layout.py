@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 from certgen.conformity.rules import within
 
@@ -12,7 +13,9 @@ FEWEST_STEPS = 2
 # Steps that feet can be set to, the roundest first.
 _GRAINS = {"mm": (5e-3, 1e-3), "in": (0.0254 / 4, 0.0254 / 16)}
 _LARGEST_PLATE = 100.0
-_SHORTEST_SUGGESTION = 0.25  # of the step that was asked for
+# A suggestion is sought within the first of these shares of the step, and then within the second.
+_SHORTEST = (0.7, 0.25)
+_LITTLE_UNMEASURED = (0.05, 0.08)
 
 
 @dataclass(frozen=True)
@@ -49,17 +52,15 @@ class Room:
         return max(0.0, round(1 - covered / (self.length * self.width), 12))
 
     def better_step(self, step: float, unit: str) -> float | None:
-        """The longest round step, in "mm" or "in" and under `step`, that leaves little unmeasured."""
+        """A round step, in "mm" or "in" and under `step`, that leaves little unmeasured."""
         if not 0 < self.width <= self.length <= _LARGEST_PLATE:
             return None
         longest = min(step, self.width / FEWEST_STEPS)
-        for share in (MUCH_UNMEASURED / 2, MUCH_UNMEASURED):
-            for shortest in (0.7, _SHORTEST_SUGGESTION):
-                for grain in _GRAINS[unit]:
-                    most = math.floor(round(longest / grain, 9))
-                    for count in range(most, math.floor(shortest * most), -1):
-                        if within(self.unmeasured(count * grain), share):
-                            return count * grain
+        for shortest, grain, share in product(_SHORTEST, _GRAINS[unit], _LITTLE_UNMEASURED):
+            most = math.floor(round(longest / grain, 9))
+            for count in range(most, math.floor(shortest * most), -1):
+                if within(self.unmeasured(count * grain), share):
+                    return count * grain
         return None
 
     def _count(self, steps: float) -> int:

@@ -197,6 +197,7 @@ class Plan:
             "width": self.width,
             "unit": self.reading_unit,
             "step": self.step,
+            "diagonal_placement": "centred",
             "repeatability": self.repeatability,
             "standard": self.standard and self.standard.data.name,
             "grade": self.grade,

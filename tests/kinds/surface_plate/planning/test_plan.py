@@ -80,6 +80,7 @@ def test_says_how_much_whole_steps_leave_unmeasured():
     (warning,) = planned("36 in", "24 in", "6 in").warnings
     assert warning.code == "area"
     assert "leave 28 % of the plate" in warning.message
+    assert planned("36 in", "24 in", "4 in").to_dict()["suggested_step_mm"] == pytest.approx(3 * 25.4)
     assert "A step of 5.5 in would leave 3 %" in warning.message
 
 

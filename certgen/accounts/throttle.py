@@ -28,7 +28,7 @@ class TooSoon(InputError):
 
 class Throttle:
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self._clock = clock
+        self.clock = clock
         self._failures: dict[tuple[str, ...], tuple[int, float]] = {}
         # One check at a time: guesses sent together are all counted, and argon2's memory is needed once.
         self._turn = threading.Lock()
@@ -40,7 +40,7 @@ class Throttle:
         if not device:
             allowances["address", address] = FREE_FOR_AN_ADDRESS
         with self._turn:
-            now = self._clock()
+            now = self.clock()
             self._failures = {
                 key: (count, last)
                 for key, (count, last) in self._failures.items()
@@ -52,7 +52,7 @@ class Throttle:
             found = check()
             if found is None:
                 for key in allowances:
-                    self._failures[key] = (self._failures.get(key, (0, 0))[0] + 1, self._clock())
+                    self._failures[key] = (self._failures.get(key, (0, 0))[0] + 1, self.clock())
             else:
                 self._failures.pop(own, None)
             return found

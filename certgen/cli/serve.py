@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from certgen.cli.archive_options import Location
+from certgen.cli.archive_options import Location, opened
 from certgen.cli.terminal import say, tell
 
 app = typer.Typer()
@@ -46,7 +46,7 @@ def serve(
     ] = 60,
 ) -> None:
     """Start the workbench: for this computer's browser, or with --host for the lab's."""
-    from certgen.archive.database import open_archive
+    from certgen.accounts.people import People
     from certgen.web.app import create_app, workspace_for
     from certgen.web.serving import server
     from certgen.web.serving.workshop import open_workshop
@@ -54,10 +54,11 @@ def serve(
 
     options = server.Options(host, port, tls_certificate, tls_key, proxy, names or ())
     site = options.site()
-    with open_archive(location) as archive, Workspace(workspace_for(archive)).claim() as announce:
+    with opened(location, create=True) as archive, Workspace(workspace_for(archive)).claim() as announce:
         workbench = create_app(archive, trust or (), site=site, idle_minutes=idle_minutes)
         workbench.config["SERIAL_PORTS"] = tuple(serial_ports or ())
-        with server.listen(options) as listener, open_workshop(is_shared=site.is_shared):
+        has_accounts = bool(People(archive).roster().accounts)
+        with server.listen(options) as listener, open_workshop(is_shared=has_accounts):
             address = server.address_of(site, listener)
             announce(address)
             say(f"The workbench is at {address}")

@@ -4,18 +4,21 @@ import mimetypes
 from collections.abc import Sequence
 from pathlib import Path
 
-import platformdirs
-from flask import Flask, g, render_template, request, url_for
+from flask import Flask, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
+from certgen.accounts.people import People
 from certgen.accounts.sessions import IDLE_MINUTES
+from certgen.archive.addresses import workspace_of
 from certgen.archive.database import Archive
 from certgen.archive.queries import UnknownNumber
 from certgen.archive.records import describe_result
 from certgen.certificate.templates import templates_folder
 from certgen.errors import InputError
-from certgen.web.access.person import may, signed_in
+from certgen.web.access import people as people_page
+from certgen.web.access import review, sign_in
+from certgen.web.access.gate import install_gate, is_from_script
 from certgen.web.bench import Bench
 from certgen.web.doubts import is_doubt
 from certgen.web.guards import FILE_COUNT_LIMIT, UPLOAD_LIMIT, guard
@@ -28,9 +31,7 @@ from certgen.wording.rounding import format_length
 
 def workspace_for(archive: Archive) -> Path:
     """Beside a SQLite archive, so that the two move together; else in the user's data folder."""
-    if archive.is_sqlite:
-        return Path(f"{archive.name}-workbench")
-    return platformdirs.user_data_path("certgen", appauthor=False) / "workbench"
+    return workspace_of(archive.name)
 
 
 def create_app(
@@ -41,9 +42,13 @@ def create_app(
     idle_minutes: float = IDLE_MINUTES,
 ) -> Flask:
     """`trusted` are the certificates whose signatures the Verify page trusts."""
-    site = site or Site()
-    if site.is_shared:
-        raise InputError("Other computers are served only once the archive has accounts.")
+    site, people = site or Site(), People(archive)
+    if not people.roster().accounts and site.is_shared:
+        raise InputError(
+            "other computers are served only once the archive has accounts",
+            file=archive.name,
+            remedy="Add the first with: certgen user add NAME --role admin",
+        )
     if trusted:
         from certgen.certificate.signature import check_signature
 
@@ -57,11 +62,11 @@ def create_app(
     app.jinja_env.globals.update(
         describe_result=describe_result, format_length=format_length, is_doubt=is_doubt
     )
-    app.jinja_env.globals.update(may=may, signed_in=signed_in, review_state=review_state)
+    app.jinja_env.globals.update(review_state=review_state)
     app.config["SERIAL_PORTS"] = ()
     guard(app, site)
-    app.before_request(lambda: setattr(g, "has_accounts", False))
-    for blueprint in BLUEPRINTS:
+    install_gate(app, people, idle_minutes)
+    for blueprint in (*BLUEPRINTS, sign_in.routes, people_page.routes, review.routes):
         app.register_blueprint(blueprint)
     for error in (InputError, StaleRevision, HTTPException, OSError):
         app.register_error_handler(error, _refusal)
@@ -82,7 +87,7 @@ def _refusal(error: Exception) -> ResponseReturnValue:
         status, heading, message = error.code or 500, error.name, error.description or ""
     elif isinstance(error, OSError):
         status, message = 500, f"{error.filename}: {error.strerror}. Check the disk and your rights to it."
-    if request.method == "PATCH":
+    if is_from_script():
         return {"message": message, "revision": getattr(error, "newest", None)}, status
     if request.url_rule is None and status == 400:
         return message, status, {"Content-Type": "text/plain"}

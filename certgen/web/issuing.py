@@ -1,62 +1,151 @@
-"""Issuing, amending and withdrawing from the workbench, under the lab's rules of review."""
+"""Submitting, approving, issuing and withdrawing from the workbench, under the lab's rules of review."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
-from certgen.archive.issuing import amend, issue, withdraw
-from certgen.archive.queries import UnknownNumber, find_record
+from certgen.accounts.review import Terms
+from certgen.archive import issuing
 from certgen.archive.records import Record
-from certgen.archive.refusals import obstacles
+from certgen.archive.refusals import Obstacle
+from certgen.archive.words import checked_text
 from certgen.certificate import pdf
+from certgen.certificate.issuance import Issuance
 from certgen.errors import InputError
-from certgen.web.access.person import actor
+from certgen.web.access.cases import Case
+from certgen.web.access.person import actor, has_accounts, may, required_account, signed_in
 from certgen.web.bench import bench
 from certgen.web.drafts import Draft
 from certgen.web.lab import signing_key
 from certgen.web.serving.workshop import printing
 
 
-def amends(draft: Draft) -> str | None:
-    """A job that was changed after its issue replaces its certificate, unless that was withdrawn."""
-    if not draft.certificate or draft.is_issued:
-        return None
-    try:
-        record = find_record(bench().archive, draft.certificate)
-    except UnknownNumber:
-        return None  # The archive was restored from a backup that is older than the job.
-    return None if record.status == "withdrawn" else record.number
-
-
 def review_state(draft: Draft) -> str:
-    return ""
+    return Case(draft).state.value
 
 
 def is_ready(draft: Draft) -> bool:
+    """Whether `issue_draft` needs nothing more than the password of the lab's key."""
+    case = Case(draft)
     try:
-        return not (draft.is_issued or amends(draft) or obstacles(draft.evaluate()))
+        if has_accounts():
+            return case.approval is not None
+        return not (case.is_issued or case.amends or case.examination.obstacles)
     except InputError:
         return False
 
 
-def submit_draft(draft: Draft) -> None:
-    raise InputError("This archive has no accounts, so nobody reviews a job. Issue it instead.")
+def can_submit(draft: Draft) -> bool:
+    """Whether `submit_draft` would put it in the queue."""
+    case = Case(draft)
+    try:
+        if not has_accounts() or case.is_issued or case.is_with_signatory:
+            return False
+        return all(obstacle.can_accept for obstacle in case.examination.obstacles)
+    except InputError:
+        return False
+
+
+def submit_draft(
+    draft: Draft, *, accept: Mapping[str, str] | None = None, reason: str = "", note: str = ""
+) -> None:
+    """Reasons are proposals, which the signatory may change."""
+    account, case = required_account(), Case(draft)
+    terms = _terms(case, accept or {}, reason, is_final=False)
+    case.desk.submit(account, case.sealed_work(), terms, note)
+
+
+def approve_draft(draft: Draft, *, accept: Mapping[str, str] | None = None, reason: str = "") -> None:
+    account, case = required_account(), Case(draft)
+    terms = _terms(case, accept or {}, reason, is_final=True)
+    case.desk.approve(account, case.sealed_work(), terms)
 
 
 def issue_draft(
     draft: Draft, *, accept: Mapping[str, str] | None = None, reason: str = "", password: str | None = None
 ) -> Record:
-    archive, replaced = bench().archive, amends(draft)
-    store = partial(amend, archive, replaced, reason=reason) if replaced else partial(issue, archive)
+    """Issue or amend. With accounts, the reasons are those that were approved, and no others."""
+    archive, case = bench().archive, Case(draft)
+    terms, measured_by, authorised_by, on_stored = Terms(case.amends, reason, accept or {}), None, None, None
+    if case.is_issued and case.certificate:
+        return case.certificate
+    if has_accounts():
+        if not (approval := case.approval):
+            raise InputError("This job is not approved as it stands, so it was not issued.")
+        terms, measured_by, authorised_by = case.terms, approval.details["measured_by"], approval.who
+        on_stored = partial(case.desk.release, required_account(), approval)
+    store = (
+        partial(issuing.amend, archive, terms.amends, reason=terms.reason)
+        if terms.amends
+        else partial(issuing.issue, archive)
+    )
     issued = store(
-        draft.evaluate(),
-        accept=accept,
+        case.evaluation,
+        accept=terms.accept,
         password=password,
+        by=actor(),
         renderer=partial(printing, pdf.render_pdf),
         signing_key=signing_key(bench().workspace.lab),
+        measured_by=measured_by,
+        authorised_by=authorised_by,
+        on_stored=on_stored,
     )
     draft.mark_issued(issued.record.number)
     return issued.record
 
 
 def withdraw_certificate(number: str, reason: str) -> Record:
-    return withdraw(bench().archive, number, reason=reason, by=actor())
+    return issuing.withdraw(bench().archive, number, reason=reason, by=actor(), authorised_by=_full_name())
+
+
+def reinstate_certificate(number: str, reason: str) -> Record:
+    return issuing.reinstate(bench().archive, number, reason=reason, by=actor(), authorised_by=_full_name())
+
+
+def previewed_issuance(case: Case, accept: Mapping[str, str], reason: str | None) -> Issuance:
+    """What issuing would print, bar the number. Reasons that are being typed go before those proposed."""
+    if case.is_issued and (record := case.certificate):
+        names = {"measured_by": record.measured_by, "authorised_by": record.authorised_by}
+        story = (record.replaces, record.reason, tuple(record.changes), tuple(record.accepted.items()))
+        return replace(Issuance(record.number, record.issued, *story), **names)
+    terms, approval = case.terms, case.approval
+    if approval:
+        authorised_by: str | None = approval.who
+    else:
+        terms = Terms(terms.amends, terms.reason if reason is None else reason, {**terms.accept, **accept})
+        authorised_by = _full_name() if may("review.approve") else "…"
+    issuance = issuing.provisional_issuance(
+        bench().archive,
+        case.evaluation,
+        replaces=terms.amends,
+        reason=(terms.reason or "…") if terms.amends else None,
+        accept={code: text for code, text in terms.accept.items() if text.strip()},
+        measured_by=case.measured_by if has_accounts() else None,
+        authorised_by=authorised_by,
+    )
+    return replace(issuance, number=case.evaluation.job.settings.certificate.number or "PREVIEW")
+
+
+def _terms(case: Case, accept: Mapping[str, str], reason: str, *, is_final: bool) -> Terms:
+    if case.is_issued:
+        raise InputError(f"This job has been issued already, as {case.draft.certificate}.")
+    accept = {code: text for code, text in accept.items() if text.strip()}
+
+    def stands(obstacle: Obstacle) -> bool:
+        return not obstacle.can_accept or (is_final and obstacle.code not in accept)
+
+    if standing := list(filter(stands, case.examination.obstacles)):
+        lines = [f"{each.notice.finding}{' Give a reason.' * each.can_accept}" for each in standing]
+        raise InputError("\n".join([f"The job was not {'approved' if is_final else 'submitted'}.", *lines]))
+    needed = sorted({obstacle.code for obstacle in case.examination.obstacles} & accept.keys())
+    has_reason = case.amends and (is_final or reason.strip())
+    return Terms(
+        case.amends,
+        checked_text(reason, "The reason for the amendment") if has_reason else "",
+        {code: checked_text(accept[code], f"The reason to accept {code}") for code in needed},
+    )
+
+
+def _full_name() -> str | None:
+    account = signed_in()
+    return account.full_name if account else None

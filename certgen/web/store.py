@@ -18,6 +18,7 @@ from filelock import FileLock, Timeout
 
 from certgen.disk.writing import write_atomically
 from certgen.errors import InputError
+from certgen.web.access.person import measurer
 from certgen.web.guards import FILE_COUNT_LIMIT, UPLOAD_LIMIT
 
 JOB_FILE = "job.toml"
@@ -27,7 +28,7 @@ _IDENTIFIER = re.compile(r"\d{8}-[0-9a-f]{6}")
 _PLAIN_NAME = re.compile(
     r'(?!\.|(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))[^\x00-\x1f\x7f<>:"/\\|?*]+(?<![. ])', re.I
 )
-_SEAL = "seal"
+_SEAL, _MEASURERS = "seal", "measurers"
 
 # Enough between threads, since `Workspace.claim` keeps other servers out.
 _locks: "WeakValueDictionary[Path, threading.RLock]" = WeakValueDictionary()
@@ -86,6 +87,8 @@ class Folder:
             check_files(files)
             if files != before:
                 (self.path / f".{_SEAL}").unlink(missing_ok=True)
+                if (person := measurer()) and person not in self.measurers():
+                    self.set_note(_MEASURERS, "\n".join([*self.measurers(), person]))
             # In this order a crash never leaves a job that names a file which is not there.
             for name in sorted(changes, key=lambda name: (name not in files, name.endswith(".toml"))):
                 path = self.path / check_name(name)
@@ -105,6 +108,10 @@ class Folder:
     def set_note(self, name: str, text: str) -> None:
         with self.lock:
             write_atomically(self.path / f".{name}", text.encode())
+
+    def measurers(self) -> list[str]:
+        """The accounts that have put readings here."""
+        return self.note(_MEASURERS).splitlines()
 
     def seal(self, revision: str) -> str:
         """A mark that the next change breaks, and that undoing the change does not bring back."""

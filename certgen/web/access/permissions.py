@@ -1,17 +1,23 @@
 """Who may use each route, once the archive has an account. A route that is not here is refused to all."""
 
+from collections.abc import Mapping
+
 from certgen.accounts.roles import Role
 
-PUBLIC = ("sign_in.page",)
+# Blueprints that do not exist for an archive without accounts.
+NEED_ACCOUNTS = ("sign_in", "people", "review")
+# Blueprints and routes through which readings come. Whoever changes a job there has measured it.
+MEASURING = ("readings", "start.upload", "job.add_files")
 
 _LEAST_ROLES = {
     Role.TECHNICIAN: """
         static
-        sign_in.sign_out sign_in.password
+        sign_in.page sign_in.sign_out sign_in.password
         start.jobs start.upload start.new start.repeat
         job.details job.save_details job.remove_equipment job.files job.save_text job.add_files
         job.download job.put_away
         readings.page readings.save readings.upload readings.again readings.lay_out
+        capture.choices capture.live capture.take capture.slip capture.repeatability capture.release
         results.page
         issuing.page issuing.preview issuing.draft_pdf
         review.submit
@@ -34,4 +40,11 @@ LEAST_ROLE = {endpoint: role for role, endpoints in _LEAST_ROLES.items() for end
 
 
 def is_allowed(role: Role, endpoint: str) -> bool:
-    return endpoint in PUBLIC or (endpoint in LEAST_ROLE and role.includes(LEAST_ROLE[endpoint]))
+    return endpoint in LEAST_ROLE and role.includes(LEAST_ROLE[endpoint])
+
+
+def is_public(endpoint: str | None, arguments: Mapping[str, str] | None) -> bool:
+    """The sign-in page, and the files that give it its look."""
+    if endpoint == "static" and arguments:
+        return arguments["filename"] in ("icon.svg", "workbench.css", "access.css")
+    return endpoint == "sign_in.page"

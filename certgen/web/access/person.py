@@ -1,9 +1,9 @@
 """Who makes this request, as the gate found."""
 
-from flask import g, has_request_context
+from flask import abort, g, has_request_context, request
 
 from certgen.accounts.roster import Account
-from certgen.web.access.permissions import is_allowed
+from certgen.web.access.permissions import MEASURING, NEED_ACCOUNTS, is_allowed
 
 
 def has_accounts() -> bool:
@@ -16,6 +16,16 @@ def signed_in() -> Account | None:
     return g.get("account") if has_request_context() else None
 
 
+def required_account() -> Account:
+    return signed_in() or abort(404, "This archive has no accounts, so nobody submits or approves a job.")
+
+
+def measurer() -> str | None:
+    """Who is signed in, if this request is one through which readings come."""
+    name = actor()
+    return name if name and (request.blueprint in MEASURING or request.endpoint in MEASURING) else None
+
+
 def actor() -> str | None:
     """The name under which a change goes on record."""
     account = signed_in()
@@ -25,4 +35,6 @@ def actor() -> str | None:
 def may(endpoint: str) -> bool:
     """Whether a page should offer a route. The gate alone enforces it."""
     account = signed_in()
-    return is_allowed(account.role, endpoint) if account else not has_accounts()
+    if account:
+        return is_allowed(account.role, endpoint)
+    return not has_accounts() and endpoint.partition(".")[0] not in NEED_ACCOUNTS

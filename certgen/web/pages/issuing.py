@@ -1,61 +1,65 @@
 """Previewing a job's certificate, and issuing it."""
 
-from functools import partial
+from collections.abc import Mapping
 
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from certgen.archive.issuing import amend, issue
-from certgen.archive.queries import UnknownNumber, find_record
-from certgen.archive.refusals import ACCEPTABLE, obstacles
-from certgen.certificate.completeness import missing
+from certgen.archive.refusals import ACCEPTABLE
 from certgen.certificate.html import render_html
+from certgen.certificate.issuance import Issuance
 from certgen.certificate.pdf import render_pdf
 from certgen.errors import InputError
+from certgen.evaluation.statement import statement
+from certgen.web.access.cases import Case
 from certgen.web.bench import bench
-from certgen.web.doubts import is_doubt
 from certgen.web.drafts import Draft, open_draft
 from certgen.web.guards import PREVIEW_POLICY
+from certgen.web.issuing import issue_draft, previewed_issuance
 from certgen.web.lab import signing_key
 from certgen.web.pages.job import blocked, link_to
+from certgen.web.serving.workshop import printing
+from certgen.web.store import StaleRevision
 from certgen.web.transfers import download
+from certgen.wording.notices import Notice, doubts
 
 routes = Blueprint("issuing", __name__, url_prefix="/jobs/<job>")
 
 
-def _amends(job: Draft) -> str | None:
-    """A job that was changed after its issue replaces its certificate, unless that was withdrawn."""
-    if not job.certificate or job.is_issued:
-        return None
-    try:
-        record = find_record(bench().archive, job.certificate)
-    except UnknownNumber:
-        return None  # The archive was restored from a backup that is older than the job.
-    return None if record.status == "withdrawn" else record.number
+def reasons_in(fields: Mapping[str, str]) -> dict[str, str]:
+    return {code: fields[f"accept-{code}"] for code in ACCEPTABLE if f"accept-{code}" in fields}
 
 
 @routes.get("/certificate")
 def page(job: str, error: str = "") -> str:
     draft = open_draft(job)
+    case = Case(draft)
     try:
-        evaluation = draft.evaluate()
+        evaluation, found = case.evaluation, case.examination
     except InputError as fault:
         return blocked(draft, fault)
-    found = obstacles(evaluation)
-    acceptable: dict[str, list[str]] = {}
-    for obstacle in found:
+    acceptable: dict[str, list[Notice]] = {}
+    for obstacle in found.obstacles:
         if obstacle.can_accept:
-            acceptable.setdefault(obstacle.code, []).append(obstacle.message)
-    others = [notice for notice in evaluation.warnings if notice.code not in acceptable]
+            acceptable.setdefault(obstacle.code, []).append(obstacle.notice)
+    notices = (*evaluation.warnings, *found.slips)
+    refused = [obstacle.notice for obstacle in found.obstacles]
+    others = [notice for notice in notices if notice not in refused]
     return render_template(
         "certificate.html",
         job=draft,
-        gaps=[(gap.description, link_to(draft, gap.key)) for gap in missing(evaluation.job)],
-        blocking=[each for each in found if not each.can_accept and each.code != "incomplete"],
+        case=case,
+        evaluation=evaluation,
+        statement=statement(evaluation),
+        doubt_codes=doubts(notices),
+        blocking=[
+            (each.notice, each.key and link_to(draft, each.key))
+            for each in found.obstacles
+            if not each.can_accept
+        ],
         acceptable=acceptable,
-        doubts=[notice for notice in others if is_doubt(notice.code)],
-        advice=[notice for notice in others if not is_doubt(notice.code)],
-        amends=_amends(draft),
+        doubts=[notice for notice in others if notice.is_doubt],
+        advice=[notice for notice in others if not notice.is_doubt],
         signs=signing_key(bench().workspace.lab) is not None,
         names_key=bool(evaluation.job.settings.lab.signing_key),
         error=error,
@@ -65,30 +69,27 @@ def page(job: str, error: str = "") -> str:
 @routes.post("/certificate")
 def submit(job: str) -> ResponseReturnValue:
     # The revision makes sure that what is issued is what was previewed.
-    draft, archive, form = open_draft(job, request.form["revision"]), bench().archive, request.form
-    replaced = _amends(draft)
-    store = (
-        partial(amend, archive, replaced, reason=form.get("reason", ""))
-        if replaced
-        else partial(issue, archive)
-    )
+    return issue_and_show(open_draft(job, request.form["revision"]))
+
+
+def issue_and_show(draft: Draft) -> ResponseReturnValue:
+    form = request.form
     try:
-        issued = store(
-            draft.evaluate(),
-            accept={code: form[f"accept-{code}"] for code in ACCEPTABLE if f"accept-{code}" in form},
-            password=form.get("password"),
-            signing_key=signing_key(bench().workspace.lab),
+        record = issue_draft(
+            draft, accept=reasons_in(form), reason=form.get("reason", ""), password=form.get("password")
         )
     except InputError as error:
-        return page(job, str(error)), 400
-    draft.mark_issued(issued.record.number)
-    return redirect(url_for("archive.certificate", number=issued.record.number), 303)
+        return page(draft.identifier, str(error)), 400
+    return redirect(url_for("archive.certificate", number=record.number), 303)
 
 
 @routes.get("/preview")
 def preview(job: str) -> ResponseReturnValue:
     try:
-        html = render_html(open_draft(job).evaluate())
+        case = _previewed(job)
+        html = printing(render_html, case.evaluation, _issuance(case))
+    except StaleRevision:
+        html = render_template("no_preview.html", message="The job has changed. Load this page again.")
     except InputError as error:
         html = render_template("no_preview.html", message=error)
     return html, {"Content-Security-Policy": PREVIEW_POLICY}
@@ -96,5 +97,15 @@ def preview(job: str) -> ResponseReturnValue:
 
 @routes.get("/preview.pdf")
 def draft_pdf(job: str) -> ResponseReturnValue:
-    draft = open_draft(job)
-    return download(render_pdf(draft.evaluate()), f"preview {draft.title}", ".pdf")
+    case = _previewed(job)
+    content = printing(render_pdf, case.evaluation, _issuance(case))
+    return download(content, f"preview {case.draft.title}", ".pdf")
+
+
+def _previewed(job: str) -> Case:
+    """The page gives its revision, so that it never shows one state of the job and approves another."""
+    return Case(open_draft(job, request.args.get("revision")))
+
+
+def _issuance(case: Case) -> Issuance:
+    return previewed_issuance(case, reasons_in(request.args), request.args.get("reason"))

@@ -1,0 +1,92 @@
+"""What differs between two states of a job's files, in words for whoever reviews it."""
+
+import csv
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from itertools import islice, zip_longest
+from typing import Any
+
+from certgen.errors import InputError
+from certgen.inputs.files import SourceFile
+from certgen.inputs.text import decode
+
+MOST_FOR_A_FILE = 200
+_MOST_LINES = 2000
+_LONGEST_TEXT = 300
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`before` or `after` is empty where there was, or is, nothing."""
+
+    place: str
+    before: str
+    after: str
+
+
+def between_files(old: Mapping[str, bytes], new: Mapping[str, bytes]) -> list[Difference]:
+    """Each file that differs gives at least one difference."""
+    found = []
+    for name in sorted({*old, *new}):
+        before, after = old.get(name), new.get(name)
+        if before is None or after is None:
+            found.append(Difference(name, _size(before), _size(after)))
+        elif before != after:
+            inside = list(islice(_inside(name, before, after), MOST_FOR_A_FILE + 1))
+            if len(inside) > MOST_FOR_A_FILE:
+                inside[-1] = Difference(name, "", "more changes than can be listed")
+            found += inside or [Difference(name, _size(before), f"changed, now {_size(after)}")]
+    return found
+
+
+def between_values(old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[Difference]:
+    for key in {**old, **new}:
+        if old.get(key, "") != new.get(key, ""):
+            yield Difference(key, old.get(key, ""), new.get(key, ""))
+
+
+def _size(content: bytes | None) -> str:
+    return "" if content is None else f"a file of {len(content)} bytes"
+
+
+def _inside(name: str, before: bytes, after: bytes) -> Iterator[Difference]:
+    """Nothing for a file that is no text, or too long to compare quickly."""
+    try:
+        old, new = (decode(SourceFile(name, content)) for content in (before, after))
+        if name.endswith(".toml"):
+            yield from between_values(*(dict(_values(tomllib.loads(text))) for text in (old, new)))
+        elif "\0" not in old + new and max(old.count("\n"), new.count("\n")) <= _MOST_LINES:
+            yield from _between_rows(name, old.splitlines(), new.splitlines())
+    except (InputError, tomllib.TOMLDecodeError, csv.Error):
+        return
+
+
+def _values(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    if isinstance(value, dict):
+        for name, inner in value.items():
+            yield from _values(inner, f"{key}.{name}" if key else name)
+    elif isinstance(value, list):
+        for position, inner in enumerate(value, 1):
+            yield from _values(inner, f"{key}[{position}]")
+    else:
+        yield key, str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _between_rows(name: str, old: list[str], new: list[str]) -> Iterator[Difference]:
+    separator = next((each for each in "\t;" if new and each in new[0]), ",")
+
+    def cells(line: str) -> list[str]:
+        return next(csv.reader([line], delimiter=separator), [])
+
+    headings = cells(new[0]) if new and old[:1] == new[:1] else []
+    for change, old_start, old_stop, start, stop in SequenceMatcher(None, old, new).get_opcodes():
+        pairs = zip_longest(old[old_start:old_stop], new[start:stop], fillvalue="")
+        for row, (before, after) in enumerate(() if change == "equal" else pairs, start + 1):
+            if len(headings) > 1 and len(cells(before)) == len(cells(after)) == len(headings):
+                for heading, was, now in zip(headings, cells(before), cells(after), strict=True):
+                    if was != now:
+                        yield Difference(f"{name}, row {row}, {heading}", was, now)
+            elif before != after:
+                yield Difference(f"{name}, row {row}", before[:_LONGEST_TEXT], after[:_LONGEST_TEXT])

@@ -1,0 +1,142 @@
+"""A draft as the rules of review see it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from certgen.accounts.differences import Difference, between_values
+from certgen.accounts.events import Event
+from certgen.accounts.review import Desk, Review, State, Terms, Work, terms_of
+from certgen.archive.chain import sha256, to_json
+from certgen.archive.queries import UnknownNumber, find_record
+from certgen.archive.records import Record, as_printed
+from certgen.archive.refusals import Examination, examine
+from certgen.archive.sentences import COPY
+from certgen.archive.summary import summarise
+from certgen.evaluation import Evaluation
+from certgen.web import documents
+from certgen.web.access.gate import gate, roster
+from certgen.web.access.person import has_accounts, required_account, signed_in
+from certgen.web.bench import bench
+from certgen.web.drafts import Draft
+from certgen.web.lab import LabProfile
+
+
+@dataclass(frozen=True)
+class Case:
+    """Each part is looked up once, when it is first needed. Those that need results may raise InputError."""
+
+    draft: Draft
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        return self.draft.evaluate()
+
+    @cached_property
+    def certificate(self) -> Record | None:
+        """The one under which this job, or an earlier state of it, was issued."""
+        try:
+            return find_record(bench().archive, self.draft.certificate) if self.draft.certificate else None
+        except UnknownNumber:
+            return None  # The archive was restored from a backup that is older than the job.
+
+    @property
+    def is_issued(self) -> bool:
+        return self.draft.is_issued and self.certificate is not None
+
+    @property
+    def amends(self) -> str | None:
+        """A job that was changed after its issue replaces its certificate, unless that was withdrawn."""
+        record = None if self.is_issued else self.certificate
+        return record.number if record and record.status != "withdrawn" else None
+
+    @cached_property
+    def examination(self) -> Examination:
+        if self.is_issued:
+            return Examination((), ())
+        account = signed_in()
+        return examine(bench().archive, self.evaluation, self.amends, account.full_name if account else None)
+
+    @property
+    def desk(self) -> Desk:
+        return Desk(gate().people, self.draft.identifier)
+
+    @cached_property
+    def review(self) -> Review:
+        return self.desk.review() if has_accounts() else Review((), roster())
+
+    @property
+    def version(self) -> str:
+        return f"{self.draft.revision}-{self.draft.folder.unbroken_seal()}"
+
+    @property
+    def state(self) -> State:
+        return State.UNSUBMITTED if self.is_issued else self.review.state(self.version)
+
+    @property
+    def is_with_signatory(self) -> bool:
+        return self.state in (State.SUBMITTED, State.APPROVED)
+
+    @property
+    def approval(self) -> Event | None:
+        return self.review.approval(self.work(), self.amends) if self.state is State.APPROVED else None
+
+    @property
+    def terms(self) -> Terms:
+        """As last proposed or approved, since the job was last issued."""
+        if self.state is State.UNSUBMITTED:
+            return Terms(self.amends)
+        last = terms_of(next(step for step in reversed(self.review.steps) if "terms" in step.details))
+        return Terms(self.amends, last.reason, last.accept)
+
+    @property
+    def measured_by(self) -> str | None:
+        """Whoever put the readings in. Where that is not known, whoever submits the job answers for them."""
+        if self.is_with_signatory:
+            submitted: str | None = self.review.submissions[-1].details["measured_by"]
+            return submitted
+        accounts = filter(None, map(roster().find, self.draft.folder.measurers()))
+        names = [account.full_name for account in accounts]
+        if self.certificate and not names:
+            return self.certificate.measured_by
+        # A copy made for an amendment has not seen the first readings typed.
+        earlier = (self.certificate and self.certificate.measured_by) or ""
+        names = [earlier, *(name for name in names if f", {name}, " not in f", {earlier}, ")]
+        return ", ".join(filter(None, names)) or required_account().full_name
+
+    def work(self) -> Work:
+        summary = summarise(self.evaluation)
+        outcome = {result["label"]: as_printed(result, summary["unit"]) for result in summary["results"]}
+        outcome |= {"Verdict": summary["decision"] or "", "Doubts": ", ".join(summary["doubts"])}
+        slips = sorted({notice.code for notice in self.examination.slips} - {COPY})
+        return Work(
+            self.draft.title,
+            self.version,
+            self.draft.files,
+            outcome,
+            sha256(to_json([self.evaluation.to_dict(), slips]).encode()),
+            tuple(self.draft.folder.measurers()),
+            self.measured_by,
+        )
+
+    def sealed_work(self) -> Work:
+        self.draft.folder.seal(self.draft.revision)
+        return self.work()
+
+    def changes(self) -> tuple[Event, list[Difference]] | None:
+        """An earlier submission, and what has changed since."""
+        earlier = None if self.is_issued else self.review.baseline(self.version)
+        return earlier and (earlier, self.desk.differences(earlier, self.work()))
+
+    def can_approve(self) -> bool:
+        """Whether the rules of review let the signed-in person approve it now."""
+        account = required_account()
+        if self.is_with_signatory:
+            return not self.review.bars(account)
+        return self.review.is_own_work(account, self.work())
+
+    def departures_from_lab(self) -> list[Difference]:
+        """A job holds its own copy of the lab's settings, which anyone who measures can edit."""
+        own = LabProfile(bench().workspace.lab.read().files).job_values()
+        used = documents.flatten(dict(self.evaluation.job.document.get("lab", {})), "lab")
+        used.pop("lab.signing_key", None)
+        return list(between_values(own, used)) if own else []

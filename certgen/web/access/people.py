@@ -1,0 +1,72 @@
+"""The People page: accounts, the rule of two people, and the record of changes to both."""
+
+from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from certgen.accounts.roles import Role
+from certgen.errors import InputError
+from certgen.web.access.forms import NewAccount, NewPassword, Particulars, Rule
+from certgen.web.access.gate import gate, roster
+from certgen.web.access.person import required_account
+
+routes = Blueprint("people", __name__, url_prefix="/people")
+
+_SHOWN_CHANGES = 50
+
+
+@routes.get("")
+def page(error: str = "") -> str:
+    return render_template(
+        "access/people.html",
+        accounts=sorted(roster().accounts.values(), key=lambda each: (each.is_disabled, each.name.lower())),
+        needs_two_people=roster().needs_two_people,
+        changes=gate().people.changes()[::-1][:_SHOWN_CHANGES],
+        roles=[(role.value, role.value) for role in Role],
+        error=error,
+    )
+
+
+@routes.post("")
+def add() -> ResponseReturnValue:
+    form = NewAccount()
+    try:
+        form.check()
+        account = gate().people.add(
+            form.name.data,
+            Role(form.role.data),
+            form.password.data,
+            full_name=form.full_name.data,
+            by=required_account(),
+        )
+    except InputError as error:
+        return page(str(error)), 400
+    return _done(f"{account.label} can now sign in.")
+
+
+@routes.post("/change")
+def change() -> ResponseReturnValue:
+    people, admin = gate().people, required_account()
+    name, action = roster().named(request.form["name"]).name, request.form["action"]
+    if action == "password":
+        password = NewPassword()
+        password.check()
+        people.set_password(name, password.password.data, by=admin)
+        return _done(f"{name} has a new password, and is signed out everywhere.")
+    if action in ("disable", "enable"):
+        people.set_disabled(name, action == "disable", by=admin)
+        return _done(f"{name} is {action}d.")
+    particulars = Particulars()
+    particulars.check()
+    people.change(name, role=Role(particulars.role.data), full_name=particulars.full_name.data, by=admin)
+    return _done(f"The account of {name} is saved.")
+
+
+@routes.post("/rule")
+def rule() -> ResponseReturnValue:
+    gate().people.require_two(Rule().two_people.data, by=required_account())
+    return _done("The rule is saved.")
+
+
+def _done(message: str) -> ResponseReturnValue:
+    flash(message)
+    return redirect(url_for(".page"), 303)

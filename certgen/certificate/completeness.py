@@ -3,21 +3,10 @@
 from dataclasses import dataclass
 from operator import attrgetter
 
+from certgen.certificate import sentences
+from certgen.certificate.issuance import Issuance
 from certgen.inputs.job import Job
-
-_REQUIRED = {
-    "lab.name": "the laboratory's name",
-    "lab.address": "the laboratory's address",
-    "lab.signatory": "who authorises the certificate",
-    "customer.name": "the customer's name",
-    "customer.address": "the customer's address",
-    "item.description": "the item's description",
-    "item.serial": "the item's serial number",
-    "calibration.date": "the date of calibration",
-    "calibration.location": "where the work was done",
-    "calibration.temperature": "the temperature",
-}
-_REQUIRED_OF_EQUIPMENT = {"name": "name", "serial": "serial number", "certificate": "certificate"}
+from certgen.wording.phrases import Message
 
 
 @dataclass(frozen=True)
@@ -25,26 +14,33 @@ class Gap:
     """Something that a certificate lacks, and the job key that supplies it."""
 
     key: str
-    description: str
+    text: Message
+
+    @property
+    def description(self) -> str:
+        return str(self.text)
 
 
 def missing(job: Job) -> tuple[Gap, ...]:
     """The job's gaps, apart from the number, which the archive can give."""
     settings = job.settings
-    gaps = [Gap(key, description) for key, description in _REQUIRED.items() if not attrgetter(key)(settings)]
+    gaps = [Gap(key, phrase()) for key, phrase in sentences.LACKING.items() if not attrgetter(key)(settings)]
     if not settings.equipment:
-        gaps.append(Gap("equipment", "the standards that make the results traceable"))
+        gaps.append(Gap("equipment", sentences.LACKING_EQUIPMENT()))
     for number, equipment in enumerate(settings.equipment, 1):
+        instrument = equipment.name or sentences.NUMBERED_INSTRUMENT(number=number)
         gaps += [
-            Gap(f"equipment.{key}", f"the {words} of {equipment.name or f'instrument {number}'}")
-            for key, words in _REQUIRED_OF_EQUIPMENT.items()
+            Gap(f"equipment.{key}", phrase(instrument=instrument))
+            for key, phrase in sentences.LACKING_OF_EQUIPMENT.items()
             if not getattr(equipment, key)
         ]
     return tuple(gaps)
 
 
-def draft_reasons(job: Job, *, is_issued: bool = False) -> tuple[Gap, ...]:
-    """Why the certificate is marked DRAFT; empty if it is not."""
-    if is_issued or job.settings.certificate.number:
+def draft_reasons(job: Job, issuance: Issuance | None = None) -> tuple[Gap, ...]:
+    """What the certificate lacks, for which it is marked DRAFT."""
+    if issuance:
+        return tuple(gap for gap in missing(job) if not (gap.key == "lab.signatory" and issuance.authorised_by))
+    if job.settings.certificate.number:
         return missing(job)
-    return (Gap("certificate.number", "a certificate number"), *missing(job))
+    return (Gap("certificate.number", sentences.LACKING_NUMBER()), *missing(job))

@@ -1,76 +1,94 @@
 """An evaluation as one self-contained page. Templates get finished text, and no way back to the job."""
 
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from certgen import kinds
-from certgen.certificate.completeness import draft_reasons
-from certgen.certificate.issuance import Issuance, issue_date
+from certgen.certificate import sentences
+from certgen.certificate.completeness import Gap
+from certgen.certificate.issuance import Issuance
 from certgen.certificate.logo import logo_uri
 from certgen.certificate.overrides import render_with_overrides
+from certgen.certificate.remarks import Identity, identity, printed_warnings
 from certgen.certificate.results import printed_result
 from certgen.certificate.spoken import PlainDay
-from certgen.conformity.printing import DECISION_WORDS, rule_sentence
-from certgen.drawing.canvas import svg
+from certgen.conformity.printing import decision_words, rule_sentence
+from certgen.drawing import svg
 from certgen.drawing.limits import limits_figure
-from certgen.evaluation import Evaluation
-from certgen.evaluation.statement import listed, statement
+from certgen.evaluation import Evaluation, is_about_as_found
+from certgen.evaluation.statement import as_found_statement, doubt_names, doubt_sentence, statement
 from certgen.inputs.job import Job
 from certgen.inputs.sections import Section
-from certgen.wording.voice import PLAIN
+from certgen.wording.notices import Notice
+from certgen.wording.phrases import Listed, Numeral, Phrase, Text
+from certgen.wording.voice import Voice
 
-# These advise the lab, and their substance is printed elsewhere: the budget's lines, the ratio,
-# the tolerance's source, and whether the trials were enough. A draft shows them too.
-_ADVICE = ("budget", "ratio", "tolerance", "trials")
+_MOST_GAPS = 12
+_MOST_DOUBTS = 4
 
 
 def render_html(evaluation: Evaluation, issuance: Issuance | None = None) -> str:
-    job = evaluation.job
-    gaps = draft_reasons(job, is_issued=issuance is not None)
-    number = issuance.number if issuance else job.settings.certificate.number
+    job, earlier = evaluation.job, evaluation.as_found
+    known = identity(job, issuance)
     report = kinds.find(job.kind).report(evaluation)
+    warnings = printed_warnings(evaluation, issuance)
     context = {
-        **_particulars(job),
-        **_findings(evaluation),
-        "number": number,
-        "issued": None if gaps else PlainDay.fromordinal(issue_date(job, issuance).toordinal()),
-        "lacking": listed([gap.description for gap in gaps]) if gaps else None,
+        **_particulars(job, known),
+        **_findings(evaluation, statement(evaluation), sentences.NAMED_AS_LEFT if earlier else None),
+        **_warnings(evaluation, warnings),
+        "as_found": earlier and _findings(earlier, as_found_statement(evaluation), sentences.NAMED_AS_FOUND),
+        "number": known.number,
+        "issued": known.issued and PlainDay.fromordinal(known.issued.toordinal()),
+        "lacking": _lacking(known.gaps),
+        "is_draft": known.is_draft,
         "issuance": issuance,
-        "as_found": _findings(evaluation.as_found) if evaluation.as_found else None,
+        "accepted": [(doubt_names([code]), reason) for code, reason in (issuance.accepted if issuance else ())],
         "limits_figure": _limits(evaluation, report.get("limits", {})),
-        "warnings": _warnings(evaluation, is_draft=bool(gaps)),
         "report": report,
     }
     return render_with_overrides(job, context)
 
 
-def _particulars(job: Job) -> dict[str, Any]:
-    settings, logo = job.settings, job.lab_files.get("logo")
-    lab, item = settings.lab, settings.item
+def _lacking(gaps: Sequence[Gap]) -> Listed | None:
+    more = [sentences.LACKING_MORE(count=len(gaps) - _MOST_GAPS)] if gaps[_MOST_GAPS:] else []
+    return Listed([*(gap.text for gap in gaps[:_MOST_GAPS]), *more]) if gaps else None
+
+
+def _particulars(job: Job, known: Identity) -> dict[str, Any]:
+    settings, logo, voice = job.settings, job.lab_files.get("logo"), job.voice
+    lab, item, calibration = settings.lab, settings.item, settings.calibration
     sides = [str(side) for side in (item.length, item.width, item.thickness) if side]
     return {
         "measurand": kinds.find(job.kind).title,
         "unit": job.unit,
         "paper": job.paper,
-        "lab": {key: getattr(lab, key) for key in ("name", "address", "signatory", "accreditation")},
+        "lab": {key: getattr(lab, key) for key in ("name", "address", "accreditation")}
+        | {"signatory": known.authorised_by},
         "logo": logo_uri(logo) if logo else None,
-        "customer": _texts(settings.customer),
-        "item": _texts(item) | {"size": " × ".join(sides) if item.length and item.width else None},
-        "calibration": _texts(settings.calibration) | {"due": _text(settings.calibration.due)},
-        "equipment": [_texts(instrument) for instrument in settings.equipment],
+        "customer": _texts(settings.customer, voice),
+        "item": _texts(item, voice)
+        | {"size": Numeral(" × ".join(sides)) if item.length and item.width else None},
+        "calibration": _texts(calibration, voice)
+        | {"due": _text(calibration.due, voice), "technician": known.measured_by},
+        "equipment": [_texts(instrument, voice) for instrument in settings.equipment],
     }
 
 
-def _findings(evaluation: Evaluation) -> dict[str, Any]:
+def _findings(evaluation: Evaluation, said: Text | None, state: Phrase | None) -> dict[str, Any]:
+    """What is printed of a survey, whether as found or as left."""
     verdicts = [result.verdict for result in evaluation.results if result.verdict]
     return {
-        "results": [printed_result(result, evaluation.job.unit) for result in evaluation.results],
+        "results": [printed_result(result, evaluation.job.unit, state) for result in evaluation.results],
         "decision": evaluation.decision,
-        "decision_words": DECISION_WORDS.get(evaluation.decision or ""),
-        "statement": statement(evaluation),
+        "decision_words": decision_words(evaluation.decision) if evaluation.decision else None,
+        "statement": said,
+        "doubt": doubt_sentence(evaluation),
         "rule": rule_sentence(verdicts[0]) if verdicts else None,
         "requirement": evaluation.requirement,
+        "specification": evaluation.job.settings.conformity.specification,
         "grade": evaluation.grade,
+        "is_grade_undecided": evaluation.is_grade_undecided,
         "method": evaluation.method,
         "not_assessed": evaluation.not_assessed,
         "departures": evaluation.departures,
@@ -78,29 +96,47 @@ def _findings(evaluation: Evaluation) -> dict[str, Any]:
     }
 
 
-def _warnings(evaluation: Evaluation, *, is_draft: bool) -> list[str]:
-    """Those that no note already gives, without the advice to the lab."""
-    return [
-        notice.message
-        for notice in evaluation.warnings
-        if (is_draft or notice.code not in _ADVICE)
-        and not notice.message.startswith(tuple(map(str, evaluation.notes)))
-    ]
+def _warnings(evaluation: Evaluation, notices: Sequence[Notice]) -> dict[str, list[Text]]:
+    """The doubts for page 1, as left and as found, and the warnings that stand nowhere else."""
+    doubts = [notice for notice in notices if notice.is_doubt]
+    if len(doubts) > _MOST_DOUBTS:
+        firsts: dict[tuple[str, bool], Notice] = {}
+        for notice in doubts:
+            firsts.setdefault((notice.code, is_about_as_found(notice)), notice)
+        doubts = list(firsts.values())
+    # What the warning of an unmeasured area estimates must not slip on to page 2.
+    doubts.sort(key=lambda notice: not notice.is_decisive)
+    said = {str(text) for text in (*evaluation.notes, *evaluation.not_assessed, *evaluation.departures)}
+    return {
+        "doubts": [notice.finding for notice in doubts if not is_about_as_found(notice)],
+        "as_found_doubts": [notice.finding for notice in doubts if is_about_as_found(notice)],
+        "warnings": [each.finding for each in notices if each not in doubts and str(each.finding) not in said],
+    }
 
 
-def _limits(evaluation: Evaluation, others: dict[str, float]) -> str | None:
-    headline = evaluation.results[0] if evaluation.results else None
+def _limits(evaluation: Evaluation, others: Mapping[Text, float]) -> str | None:
+    headline, job = evaluation.results[0] if evaluation.results else None, evaluation.job
     if not (headline and headline.verdict):
         return None
-    uncertainty = headline.budget.expanded_uncertainty
-    return svg(limits_figure(headline.value, uncertainty, headline.verdict, others, evaluation.job.unit))
+    found = evaluation.as_found and evaluation.as_found.results[0]
+    figure = limits_figure(
+        headline.value,
+        headline.budget.expanded_uncertainty,
+        headline.verdict,
+        others,
+        job.unit,
+        job.voice,
+        as_found=(found.value, found.budget.expanded_uncertainty) if found else None,
+    )
+    return svg(figure)
 
 
-def _texts(section: Section) -> dict[str, str | None]:
-    return {key: _text(value) for key, value in section}
+def _texts(section: Section, voice: Voice) -> dict[str, str | None]:
+    return {key: _text(value, voice) for key, value in section}
 
 
-def _text(value: object) -> str | None:
+def _text(value: object, voice: Voice) -> str | None:
+    """What is neither a date nor text is a quantity, which takes the decimal mark."""
     if isinstance(value, date):
-        return PLAIN.say(value)
-    return None if value is None else str(value)
+        return voice.say(value)
+    return value if value is None or type(value) is str else Numeral(value)

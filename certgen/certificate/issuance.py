@@ -14,7 +14,7 @@ class Issuance:
 
     `accepted` pairs the code of each overridden refusal with the reason given for it. `notices` are
     what only the archive can find. `measured_by` and `authorised_by` are signed-in people, who take the
-    place of the job's technician and signatory.
+    place of the job's technician and signatory. A preview is the page that will be issued, marked DRAFT.
     """
 
     number: str
@@ -26,6 +26,7 @@ class Issuance:
     notices: tuple[Notice, ...] = ()
     measured_by: str | None = None
     authorised_by: str | None = None
+    is_preview: bool = False
 
 
 def issue_date(job: Job, issuance: Issuance | None) -> date:

@@ -1,40 +1,78 @@
-"""What the DCC and the workbook say in words, so that neither leaves out what the PDF prints."""
+"""What every format says besides the results, so that none leaves out what another prints."""
 
+from dataclasses import dataclass
 from datetime import date
 
-from certgen.certificate.completeness import draft_reasons, missing
+from certgen.certificate import sentences
+from certgen.certificate.completeness import Gap, draft_reasons
 from certgen.certificate.issuance import Issuance, issue_date
 from certgen.evaluation import Evaluation
+from certgen.evaluation.sentences import GRADE_UNDECIDED
+from certgen.inputs.job import Job
+from certgen.wording.catalogue import Gravity
+from certgen.wording.notices import Notice
+from certgen.wording.phrases import Listed, Text, Value
 
 
-def identity(evaluation: Evaluation, issuance: Issuance | None) -> tuple[str, date | None]:
-    """The certificate's number, which says DRAFT while it is one, and its date of issue."""
-    job = evaluation.job
-    number = issuance.number if issuance else job.settings.certificate.number
-    if number and not missing(job):
-        return number, issue_date(job, issuance)
-    return f"DRAFT {number or ''}".strip(), None
+@dataclass(frozen=True)
+class Identity:
+    """A certificate that lacks something has no date of issue. A preview has one, and is a draft too."""
+
+    number: str | None
+    issued: date | None
+    gaps: tuple[Gap, ...]
+    is_draft: bool
+    measured_by: str | None
+    authorised_by: str | None
+
+    @property
+    def marked_number(self) -> str:
+        """For programs, so DRAFT is not translated."""
+        return " ".join(filter(None, ("DRAFT" if self.is_draft else None, self.number)))
 
 
-def remarks(evaluation: Evaluation, issuance: Issuance | None) -> list[tuple[str, str]]:
+def identity(job: Job, issuance: Issuance | None) -> Identity:
+    settings, gaps = job.settings, draft_reasons(job, issuance)
+    return Identity(
+        number=(issuance.number if issuance else settings.certificate.number) or None,
+        issued=None if gaps else issue_date(job, issuance),
+        gaps=gaps,
+        is_draft=bool(gaps or (issuance and issuance.is_preview)),
+        measured_by=(issuance.measured_by if issuance else None) or settings.calibration.technician,
+        authorised_by=(issuance.authorised_by if issuance else None) or settings.lab.signatory,
+    )
+
+
+def printed_warnings(evaluation: Evaluation, issuance: Issuance | None) -> list[Notice]:
+    """The doubts, then the notes. Advice is for the lab alone, on a draft too."""
+    notices = dict.fromkeys((*evaluation.warnings, *(issuance.notices if issuance else ())))
+    return [each for gravity in (Gravity.DOUBT, Gravity.NOTE) for each in notices if each.gravity is gravity]
+
+
+def remarks(evaluation: Evaluation, issuance: Issuance | None) -> list[tuple[Text, Value]]:
     """Headed sentences, the gravest first."""
     settings = evaluation.job.settings
-    gaps = "; ".join(gap.description for gap in draft_reasons(evaluation.job, is_issued=bool(issuance)))
-    found: list[tuple[str, str | None]] = [("Draft, for lack of", gaps)]
-    if issuance:
-        found += [("Replaces certificate", issuance.replaces), ("Reason for replacement", issuance.reason)]
-        found += [("Changed", str(change)) for change in issuance.changes]
-        found += [(f"Accepted by the lab: {code}", reason) for code, reason in issuance.accepted]
-    found += [(f"Warning: {notice.code}", notice.message) for notice in evaluation.warnings]
-    found += [("Departure from the method", str(text)) for text in evaluation.departures]
-    found += [("Not assessed", str(text)) for text in evaluation.not_assessed]
-    found += [("Note", str(text)) for text in evaluation.notes]
+    gaps = draft_reasons(evaluation.job, issuance)
+    found: list[tuple[Text, Value | None]] = [
+        (sentences.DRAFT(), Listed(gap.text for gap in gaps) if gaps else None)
+    ]
     found += [
-        ("Best grade met", evaluation.grade),
-        ("Condition of the item", settings.calibration.condition),
-        ("Data from the customer", settings.calibration.customer_data),
-        ("Remarks", settings.calibration.remarks),
-        ("Accreditation", settings.lab.accreditation),
-        ("Scope", "The results relate only to the item calibrated."),
+        (sentences.WARNING(code=notice.code), notice.finding)
+        for notice in printed_warnings(evaluation, issuance)
+    ]
+    if issuance:
+        found += [(sentences.ACCEPTED(code=code), reason) for code, reason in issuance.accepted]
+        found += [(sentences.REPLACES(), issuance.replaces), (sentences.REASON(), issuance.reason)]
+        found += [(sentences.CHANGED(), change) for change in issuance.changes]
+    found += [(sentences.DEPARTURE(), text) for text in evaluation.departures]
+    found += [(sentences.NOT_ASSESSED(), text) for text in evaluation.not_assessed]
+    found += [(sentences.NOTE(), text) for text in evaluation.notes]
+    found += [
+        (sentences.BEST_GRADE(), GRADE_UNDECIDED() if evaluation.is_grade_undecided else evaluation.grade),
+        (sentences.CONDITION(), settings.calibration.condition),
+        (sentences.CUSTOMER_DATA(), settings.calibration.customer_data),
+        (sentences.REMARKS(), settings.calibration.remarks),
+        (sentences.ACCREDITATION(), settings.lab.accreditation),
+        (sentences.SCOPE(), sentences.ONLY_THIS_ITEM()),
     ]
     return [(heading, text) for heading, text in found if text]

@@ -29,8 +29,10 @@ from certgen.wording.voice import PLAIN, Voice
 _VOICE: ContextVar[Voice] = ContextVar("voice", default=PLAIN)
 _FINDINGS = (Message, Paragraph, Numeral, Length, Distance, Number, Listed)
 _SECOND = re.compile(r"<small class=second .*?</small>", re.DOTALL)
+_RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
 # Noncharacters, which no job's text may hold, mark a symbol until the text around it has been escaped.
 _OPEN, _CLOSE = "\ufffe", "\uffff"
+PAGE, PAGES = "\x01", "\x02"
 
 
 class _Symbol(str):
@@ -85,6 +87,8 @@ def spoken(value: Any) -> Any:
 
 def finalize(value: Any) -> Any:
     """What `{{ value }}` prints."""
+    if type(value) is str:
+        return _isolated(value)
     return Said(value) if isinstance(value, _FINDINGS) or type(value) is date else value
 
 
@@ -130,6 +134,13 @@ def first_language(value: Any) -> str:
     return _VOICE.get().say(_finding(value))
 
 
+def margin_text(value: Any) -> Markup:
+    """Plain text as the `content` of a page's margin, in which PAGE and PAGES count."""
+    text = " ".join(first_language(value).split())
+    quoted = re.sub(r'["\\<>]', lambda found: f"\\{ord(found[0]):06x} ", text)
+    return Markup('"' + quoted.replace(PAGE, '" counter(page) "').replace(PAGES, '" counter(pages) "') + '"')
+
+
 def _said(phrase: Phrase, values: Mapping[str, Any]) -> Said:
     return Said(Message(phrase, _SYMBOLS | {name: _finding(value) for name, value in values.items()}))
 
@@ -154,12 +165,20 @@ def _versions(finding: Value) -> dict[str, Markup]:
 def _stacked(versions: Mapping[str, Markup], place: str = "second") -> Markup:
     # No quotes, so that a lab's template may still put the text into an attribute.
     (_, first), *others = versions.items()
-    below = Markup(" <small class={} lang={}>{}</small>")
-    return first + Markup().join(below.format(place, code, text) for code, text in others)
+    second = Markup(" <small class={} lang={}>{}{}</small>")
+    stroke = "/\u00a0" if place == "beside" else ""
+    return first + Markup().join(second.format(place, code, stroke, text) for code, text in others)
 
 
 def _marked(text: str) -> str:
-    return f"{_OPEN}{text}{_CLOSE}" if isinstance(text, _Symbol) else text
+    return f"{_OPEN}{text}{_CLOSE}" if isinstance(text, _Symbol) else _isolated(text)
+
+
+def _isolated(text: str) -> str:
+    """Right-to-left text would otherwise reorder the numbers and punctuation beside it (Unicode UAX #9)."""
+    if text.isascii() or not _RIGHT_TO_LEFT.search(text):
+        return text
+    return "\n".join(f"\u2068{line}\u2069" for line in text.split("\n"))
 
 
 def _with_texts(finding: Any, change: Callable[[str], str]) -> Any:

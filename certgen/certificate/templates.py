@@ -1,5 +1,6 @@
 """The Jinja sandbox in which every printed document is filled in."""
 
+import re
 from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
@@ -10,10 +11,12 @@ from jinja2 import FileSystemLoader, StrictUndefined, Template
 from jinja2.runtime import BlockReference, Context, LoopContext, Macro, Undefined
 from jinja2.sandbox import ImmutableSandboxedEnvironment, SecurityError
 
-from certgen.certificate import spoken
+from certgen.certificate import pagination, room, spoken
 from certgen.wording.voice import PLAIN, Voice
 
 _FONTS_GO_HERE = '<style id="fonts">'
+# Only such a word may be broken in a table, which would otherwise narrow its columns at any letter.
+_LONG_WORD = re.compile(r"\S{16}")
 _LONGEST_REPETITION = 10_000
 
 
@@ -63,12 +66,18 @@ def environment() -> ImmutableSandboxedEnvironment:
         "paragraph": spoken.paragraph,
         "listed": spoken.listed,
         "headed": spoken.headed,
+        "page_counters": {"page": spoken.PAGE, "pages": spoken.PAGES},
+        "fit_cover": pagination.fit_cover,
+        "last_page": pagination.last_page,
     }
     sandbox.filters |= {
         "day": spoken.Said,
         "first_language": spoken.first_language,
         "in_line": spoken.in_line,
+        "margin_text": spoken.margin_text,
+        "shortened": room.shortened,
     }
+    sandbox.tests["long_winded"] = lambda text: bool(_LONG_WORD.search(spoken.first_language(text)))
     return sandbox
 
 
@@ -77,7 +86,7 @@ def render_template(name: str | Template, /, voice: Voice = PLAIN, **context: An
     from certgen.certificate.fonts import font_faces
 
     with spoken.speaking(voice):
-        page = environment().get_template(name).render(spoken.spoken(context), language=voice.codes[0])
+        page = environment().get_template(name).render(spoken.spoken(context), language=voice.codes[0].replace("_", "-"))
     if _FONTS_GO_HERE not in page:
         return page
     return page.replace(_FONTS_GO_HERE, _FONTS_GO_HERE + font_faces(page), 1)

@@ -8,7 +8,7 @@ from certgen.conformity import sentences
 from certgen.conformity.rules import Verdict, within
 from certgen.inputs.sections import DecisionRule
 from certgen.uncertainty.budget import Budget
-from certgen.wording.phrases import Message, Numeral
+from certgen.wording.phrases import Message, Numeral, Paragraph
 from certgen.wording.rounding import (
     as_decimal,
     exact_decimals,
@@ -18,39 +18,12 @@ from certgen.wording.rounding import (
     significant_decimals,
 )
 
-DECISION_WORDS = {
-    "pass": "Pass",
-    "conditional-pass": "Conditional pass",
-    "undecided": "Undecided",
-    "conditional-fail": "Conditional fail",
-    "fail": "Fail",
-}
-
-# Each rule's name, source and effect. {guard} is the guard band, such as "0.83 U".
-_RULES = {
-    "simple": ("simple acceptance", "ILAC-G8:09/2019, ASME B89.7.3.1", "a value passes up to the tolerance"),
-    "guarded": (
-        "guarded acceptance",
-        "ILAC-G8:09/2019, ASME B89.7.3.1",
-        "a value passes up to the tolerance less {guard}",
-    ),
-    "non-binary": (
-        "the non-binary rule",
-        "ILAC-G8:09/2019, 4.2.3",
-        "a value passes up to the tolerance less {guard}, and within {guard} of the tolerance it passes "
-        "or fails conditionally",
-    ),
-    "iso-14253-1": (
-        "the rule of ISO 14253-1",
-        "2017",
-        "a value passes if its probability of conformance is 95 % or more, and fails at 5 % or less",
-    ),
-    "z540.3": (
-        "the managed guard band of Z540.3",
-        "handbook, method 6",
-        "a value passes up to the tolerance less a share of U that keeps the risk of false acceptance "
-        "within 2 %",
-    ),
+DECISION_WORDS = {decision: phrase.english for decision, phrase in sentences.DECISIONS.items()}
+_RULE_SOURCES = {
+    "simple": "ILAC-G8:09/2019, ASME B89.7.3.1",
+    "guarded": "ILAC-G8:09/2019, ASME B89.7.3.1",
+    "non-binary": "ILAC-G8:09/2019, 4.2.3",
+    "iso-14253-1": "ISO 14253-1:2017",
 }
 _MOST_ADDED_DIGITS = 14
 
@@ -179,20 +152,25 @@ def customer_source(rule: DecisionRule) -> Message:
     return sentences.UNSOURCED_TOLERANCE()
 
 
-def _effect(verdict: Verdict | DecisionRule) -> str:
-    guard = "U" if verdict.guard_band in (None, 1) else f"{verdict.guard_band:.13g} U"
-    effect = _RULES[verdict.rule][2].format(guard=guard)
-    if verdict.minimum_ratio:
-        effect += f"; a pass also needs a tolerance of at least {verdict.minimum_ratio:.13g} times U"
-    return effect
+def decision_words(decision: str) -> Message:
+    return sentences.DECISIONS[decision]()
 
 
-def rule_clause(verdict: Verdict | DecisionRule) -> str:
-    """The rule's name and effect, to end a sentence with."""
-    return f"{_RULES[verdict.rule][0]}: {_effect(verdict)}"
+def rule_effect(verdict: Verdict | DecisionRule) -> Paragraph:
+    """The rule's name, and what it does."""
+    guard = Numeral("U" if verdict.guard_band in (None, 1) else f"{verdict.guard_band:.13g} U")
+    least = verdict.minimum_ratio
+    return Paragraph(
+        sentences.RULES[verdict.rule](guard=guard),
+        sentences.LEAST_RATIO(ratio=Numeral(f"{least:.13g}")) if least else None,
+    )
 
 
-def rule_sentence(verdict: Verdict) -> str:
-    """The rule with its source."""
-    name, source, _ = _RULES[verdict.rule]
-    return f"{name[0].upper()}{name[1:]} ({source}): {_effect(verdict)}."
+def rule_sentence(verdict: Verdict) -> Paragraph:
+    """The rule in full, with its source."""
+    source = _RULE_SOURCES.get(verdict.rule)
+    return Paragraph(
+        rule_effect(verdict),
+        None if verdict.minimum_ratio else sentences.USUAL_LEAST_RATIO(),
+        sentences.RULE_SOURCE(source=source) if source else sentences.HANDBOOK_SOURCE(),
+    )

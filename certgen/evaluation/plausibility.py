@@ -2,38 +2,72 @@
 
 import math
 from collections.abc import Iterator
+from datetime import date
 
 from certgen.conformity.rules import USUAL_RATIO, within
-from certgen.evaluation import Evaluation, Result, sentences
+from certgen.evaluation import Evaluation, Result, said_as_found, sentences
+from certgen.inputs.sections import JobSettings
 from certgen.uncertainty.monte_carlo import Summary
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Number, Numeral
+from certgen.wording.voice import Voice
 
 _ZERO_CELSIUS = 273.15
 _USUAL_CELSIUS = (5, 40)
+_LONGEST_QUOTE = 80
 
 
 def common_notices(evaluation: Evaluation) -> Iterator[Notice]:
     settings = evaluation.job.settings
-    day, temperature = settings.calibration.date, settings.calibration.temperature
-    for each in settings.equipment:
-        if day and each.due and each.due < day:
-            name = " ".join(filter(None, (each.name, each.serial))) or sentences.AN_INSTRUMENT()
-            yield sentences.OVERDUE(instrument=name, day=day, due=each.due)
+    yield from _date_notices(settings)
+    temperature = settings.calibration.temperature
     lowest, highest = _USUAL_CELSIUS
     if temperature and not lowest <= temperature.si - _ZERO_CELSIUS <= highest:
         yield sentences.UNUSUAL_TEMPERATURE(temperature=Numeral(temperature), lowest=lowest, highest=highest)
+    if evaluation.decision and not (evaluation.requirement or settings.conformity.specification):
+        yield sentences.NO_SPECIFICATION()
     for result in evaluation.results:
         yield from _ratio_notices(result)
+        yield from _uncertainty_notices(result)
+    for result in evaluation.as_found.results if evaluation.as_found else ():
+        yield from map(said_as_found, _uncertainty_notices(result))
+    yield from _language_notices(evaluation.job.voice)
+
+
+def _date_notices(settings: JobSettings) -> Iterator[Notice]:
+    if not (day := settings.calibration.date):
+        return
+    if day > date.today():
+        yield sentences.FUTURE_DATE(day=day)
+    elif day > (settings.certificate.issued or day):
+        yield sentences.DATE_AFTER_ISSUE(day=day)
+    for each in settings.equipment:
+        if each.due and each.due < day:
+            name = " ".join(filter(None, (each.name, each.serial))) or sentences.AN_INSTRUMENT()
+            yield sentences.OVERDUE(instrument=name, day=day, due=each.due)
 
 
 def _ratio_notices(result: Result) -> Iterator[Notice]:
     verdict = result.verdict
-    if not verdict or verdict.minimum_ratio or within(USUAL_RATIO, verdict.ratio):
-        return
-    yield sentences.LOW_RATIO(result=result.label, ratio=Number(math.floor(verdict.ratio * 100) / 100, ".2f"))
-    if verdict.decision == "pass" and not within(1, verdict.ratio):
+    if verdict and not verdict.minimum_ratio and not within(USUAL_RATIO, verdict.ratio):
+        ratio = Number(math.floor(verdict.ratio * 100) / 100, ".2f")
+        yield sentences.LOW_RATIO(result=result.label, ratio=ratio)
+
+
+def _uncertainty_notices(result: Result) -> Iterator[Notice]:
+    """A value that is more than U past its tolerance fails whatever U is."""
+    verdict, uncertainty = result.verdict, result.budget.expanded_uncertainty
+    if verdict and not within(1, verdict.ratio) and within(result.value - uncertainty, verdict.tolerance):
         yield sentences.UNCERTAINTY_PAST_TOLERANCE(result=result.label)
+
+
+def _language_notices(voice: Voice) -> Iterator[Notice]:
+    for language in voice.languages:
+        if language.untranslated:
+            yield sentences.UNTRANSLATED(language=language.code, count=language.untranslated)
+        if language.unused:
+            first = language.unused[0][:_LONGEST_QUOTE]
+            yield sentences.UNUSED_TRANSLATIONS(language=language.code, first=first)
 
 
 def trials_notices(summary: Summary) -> tuple[Notice, ...]:

@@ -1,15 +1,115 @@
-"""What is said of a job of any kind."""
+"""What is said of a job of any kind: the sentences that state a verdict, then the common warnings."""
 
 from certgen.wording.notices import Concern
 from certgen.wording.phrases import Advice, Phrase
 
+# The verdict. {results} is a list of QUOTED names, or COUNTED_RESULTS.
+
+VERDICT = {
+    "pass": Phrase("The item conforms to {requirement} in {results}."),
+    "conditional-pass": Phrase("The item passes only conditionally against {requirement} in {results}."),
+    "undecided": Phrase("The item is undecided against {requirement} in {results}."),
+    "conditional-fail": Phrase("The item fails conditionally against {requirement} in {results}."),
+    "fail": Phrase("The item does not conform to {requirement} in {results}."),
+}
+VERDICT_ON_TOLERANCE = {
+    "pass": Phrase(
+        "The item conforms to the customer’s tolerance in {results}.",
+        "The item conforms to the customer’s tolerances in {results}.",
+    ),
+    "conditional-pass": Phrase(
+        "The item passes only conditionally against the customer’s tolerance in {results}.",
+        "The item passes only conditionally against the customer’s tolerances in {results}.",
+    ),
+    "undecided": Phrase(
+        "The item is undecided against the customer’s tolerance in {results}.",
+        "The item is undecided against the customer’s tolerances in {results}.",
+    ),
+    "conditional-fail": Phrase(
+        "The item fails conditionally against the customer’s tolerance in {results}.",
+        "The item fails conditionally against the customer’s tolerances in {results}.",
+    ),
+    "fail": Phrase(
+        "The item does not conform to the customer’s tolerance in {results}.",
+        "The item does not conform to the customer’s tolerances in {results}.",
+    ),
+}
+FURTHER_VERDICT = {
+    "pass": Phrase("It conforms in {results}."),
+    "conditional-pass": Phrase("It passes only conditionally in {results}."),
+    "undecided": Phrase("It is undecided in {results}."),
+    "conditional-fail": Phrase("It fails conditionally in {results}."),
+}
+QUOTED = Phrase("“{name}”")
+COUNTED_RESULTS = Phrase("{count} result", "{count} results", context="after “in”")
 AS_FOUND = Phrase("As found: {sentence}")
+AS_LEFT = Phrase("As left: {sentence}")
+TOO_UNCERTAIN = Phrase("In {results}, the uncertainty is larger than the tolerance.")
+NOTHING_ELSE = Phrase("Nothing else was assessed.")
+SIMPLE_FOR_WANT_OF_UNCERTAINTY = Phrase(
+    "In {results}, simple acceptance was used instead, for want of an uncertainty."
+)
+NO_TOLERANCE = Phrase("No tolerance was specified, so no statement of conformity is made.")
+NO_GRADE_SPECIFIED = Phrase("No grade was specified.")
+BEST_GRADE = Phrase("In what was assessed, the best grade of {standard} that the item meets is {grade}.")
+NO_GRADE_MET = Phrase("In what was assessed, the item meets no grade of {standard}.")
+NO_GRADE_DECIDED = Phrase("No grade of {standard} can be decided, as the uncertainty is too large.")
+GRADE_UNDECIDED = Phrase("No grade can be decided.")
+IN_DOUBT = Phrase("Caution, the result is in doubt: {doubts}.")
+
+# A warning in a word or two, for where there is no room for what was found.
+
+NAMES = {
+    "closure": Phrase("closure", context="warning"),
+    "remeasure": Phrase("lines to remeasure", context="warning"),
+    "sign": Phrase("reversed sign", context="warning"),
+    "wrap": Phrase("wrapped readings", context="warning"),
+    "stuck": Phrase("stuck readings", context="warning"),
+    "spike": Phrase("spike", context="warning"),
+    "run": Phrase("stray run", context="warning"),
+    "unit": Phrase("unit", context="warning"),
+    "first-row": Phrase("first row", context="warning"),
+    "column": Phrase("unused column", context="warning"),
+    "copy": Phrase("copy of a run", context="warning"),
+    "shape": Phrase("shape of the data", context="warning"),
+    "measured": Phrase("measured value", context="warning"),
+    "mirrored": Phrase("mirrored points", context="warning"),
+    "outlier": Phrase("outlier", context="warning"),
+    "simulated": Phrase("simulated readings", context="warning"),
+    "geometry": Phrase("geometry", context="warning"),
+    "area": Phrase("unmeasured area", context="warning"),
+    "future": Phrase("future date", context="warning"),
+    "overdue": Phrase("overdue instrument", context="warning"),
+    "specification": Phrase("tolerance with no specification", context="warning"),
+    "date": Phrase("date of calibration", context="warning"),
+    "duplicate": Phrase("duplicate readings", context="warning"),
+    "number": Phrase("certificate number", context="warning"),
+    "amendment": Phrase("amendment of another item’s certificate", context="warning"),
+}
+
+# Warnings
+
 AN_INSTRUMENT = Phrase("An instrument")
 OVERDUE = Concern("overdue", Phrase("{instrument} was overdue on {day}: it was due on {due}."))
+FUTURE_DATE = Concern(
+    "future",
+    Phrase("The date of calibration, {day}, is in the future, so it cannot be right."),
+    Advice("Check {key:calibration.date}."),
+)
+DATE_AFTER_ISSUE = Concern(
+    "future",
+    Phrase("The date of calibration, {day}, is after the date of issue, so one of them is wrong."),
+    Advice("Check {key:calibration.date} and {key:certificate.issued}."),
+)
 UNUSUAL_TEMPERATURE = Concern(
     "conditions",
     Phrase("{temperature} is outside {lowest} to {highest} °C."),
     Advice("Check {key:calibration.temperature} and its unit."),
+)
+NO_SPECIFICATION = Concern(
+    "specification",
+    Advice("The customer's tolerance names no source."),
+    Advice("Name the drawing or the order in {key:conformity.specification}."),
 )
 LOW_RATIO = Concern(
     "ratio",
@@ -19,9 +119,27 @@ LOW_RATIO = Concern(
 UNCERTAINTY_PAST_TOLERANCE = Concern(
     "uncertainty",
     Phrase("{result}: the expanded uncertainty is larger than the tolerance, so conformity cannot be shown."),
+    Advice("Check the stated uncertainties and their units, and act on the other warnings."),
 )
 TOO_FEW_TRIALS = Concern(
     "trials",
     Advice("{trials} trials are too few for the Monte Carlo results to settle (JCGM 101, 7.9)."),
     Advice("Set {key:evaluation.trials} to {needed}."),
+)
+_COMPARE_CATALOGUES = Advice("Compare it with a new one from certgen language.")
+UNTRANSLATED = Concern(
+    "language",
+    Advice(
+        "The catalogue of {language} lacks {count} phrase, which is printed in English.",
+        "The catalogue of {language} lacks {count} phrases, which are printed in English.",
+    ),
+    _COMPARE_CATALOGUES,
+)
+UNUSED_TRANSLATIONS = Concern(
+    "language",
+    Advice(
+        "The lab's catalogue of {language} has entries that match no phrase and are not used, such as "
+        "“{first}”."
+    ),
+    _COMPARE_CATALOGUES,
 )

@@ -1,64 +1,101 @@
-"""The statement of conformity: the verdict and its rule in one plain sentence."""
+"""The statement of conformity: the verdict, its doubts and its rule, in a few plain sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from certgen.conformity.printing import rule_clause
-from certgen.conformity.rules import DECISIONS
-from certgen.evaluation import Evaluation, Result
+from certgen.conformity.printing import rule_effect
+from certgen.conformity.rules import DECISIONS, Verdict
+from certgen.evaluation import Evaluation, Result, sentences
+from certgen.wording.language import ENGLISH
+from certgen.wording.phrases import Listed, Message, Paragraph, Text, Value
 
-# Each decision's verb, and the word that leads from it to the requirement.
-_VERBS = {
-    "pass": ("conforms", "to"),
-    "conditional-pass": ("passes only conditionally", "against"),
-    "undecided": ("is undecided", "against"),
-    "conditional-fail": ("fails conditionally", "against"),
-    "fail": ("does not conform", "to"),
-}
 _MOST_NAMES = 4
+_LONGEST_NAME = 60
 
 
-def statement(evaluation: Evaluation) -> str:
-    """Name the results under each decision, the worst first, and then the rule."""
+def statement(evaluation: Evaluation) -> Paragraph:
+    """After rework it begins "As left", and `as_found_statement` gives the other."""
+    return _statement(evaluation, "as left" if evaluation.as_found else None)
+
+
+def as_found_statement(evaluation: Evaluation) -> Paragraph | None:
+    return _statement(evaluation.as_found, "as found") if evaluation.as_found else None
+
+
+def doubt_names(codes: Iterable[str]) -> Listed:
+    """A code that this release does not know stands for itself."""
+    return Listed(sentences.NAMES[code]() if code in sentences.NAMES else code for code in codes)
+
+
+def doubt_sentence(evaluation: Evaluation) -> Message | None:
+    codes = evaluation.own_doubts
+    return sentences.IN_DOUBT(doubts=doubt_names(codes)) if codes else None
+
+
+def _statement(evaluation: Evaluation, state: str | None) -> Paragraph:
+    verdicts = [result.verdict for result in evaluation.results if result.verdict]
+    first, *others = _verdict(evaluation) if verdicts else _best_grade(evaluation)
+    if state:
+        first = (sentences.AS_LEFT if state == "as left" else sentences.AS_FOUND)(sentence=first)
+    # Both surveys have one rule, which the statement as left gives.
+    rule = () if state == "as found" else _rule(evaluation, verdicts)
+    return Paragraph(first, *others, doubt_sentence(evaluation), *rule)
+
+
+def _verdict(evaluation: Evaluation) -> Iterator[Message]:
+    """The results under each decision, the worst first."""
     judged = [(result, result.verdict) for result in evaluation.results if result.verdict]
-    if not judged and evaluation.requirement:
-        best = f"grade {evaluation.grade}, and no better one," if evaluation.grade else "no grade"
-        return (
-            f"No grade was specified; the item meets {best} of {evaluation.requirement} in what was "
-            f"assessed, by {rule_clause(evaluation.job.settings.conformity)}."
-        )
-    if not judged:
-        return "No tolerance was specified, so no statement of conformity is made."
-    requirement = evaluation.requirement or f"the stated tolerance{'s' if len(judged) > 1 else ''}"
-    clauses: list[str] = []
     for decision in reversed(DECISIONS):
-        if results := [result for result, verdict in judged if verdict.decision == decision]:
-            verb, preposition = _VERBS[decision]
-            target = "" if clauses else f" {preposition} {requirement}"
-            clauses.append(f"{verb}{target} in {_names(results)}")
+        if not (results := [result for result, verdict in judged if verdict.decision == decision]):
+            continue
+        if decision != evaluation.decision:
+            yield sentences.FURTHER_VERDICT[decision](results=_names(results))
+        elif evaluation.requirement:
+            yield sentences.VERDICT[decision](requirement=evaluation.requirement, results=_names(results))
+        else:
+            yield sentences.VERDICT_ON_TOLERANCE[decision](count=len(results), results=_names(results))
+    if unsure := [result for result, verdict in judged if is_too_uncertain(verdict)]:
+        yield sentences.TOO_UNCERTAIN(results=_names(unsure))
+    if evaluation.is_grade_undecided:
+        yield sentences.GRADE_UNDECIDED()
     is_partial = evaluation.not_assessed or len(judged) < len(evaluation.results)
-    scope = ""
     if is_partial and evaluation.decision in ("pass", "conditional-pass"):
-        scope = " (nothing else was assessed)"
-    rule = rule_clause(judged[0][1])
-    if others := [result for result, verdict in judged if rule_clause(verdict) != rule]:
-        rule += f" (but simple acceptance for {_names(others)}, for want of an uncertainty)"
-    return f"The item {listed(clauses)}{scope}, by {rule}."
+        yield sentences.NOTHING_ELSE()
+
+
+def is_too_uncertain(verdict: Verdict) -> bool:
+    """Whether a U larger than the tolerance has left the result undecided."""
+    return verdict.decision == "undecided" and verdict.is_below_minimum_ratio and verdict.ratio < 1
+
+
+def _best_grade(evaluation: Evaluation) -> Iterator[Message]:
+    standard = evaluation.requirement
+    if not standard:
+        yield sentences.NO_TOLERANCE()
+        return
+    if evaluation.grade:
+        yield sentences.BEST_GRADE(standard=standard, grade=evaluation.grade)
+    elif evaluation.is_grade_undecided:
+        yield sentences.NO_GRADE_DECIDED(standard=standard)
+    else:
+        yield sentences.NO_GRADE_MET(standard=standard)
+    yield sentences.NO_GRADE_SPECIFIED()
+
+
+def _rule(evaluation: Evaluation, verdicts: Sequence[Verdict]) -> Iterator[Text]:
+    if not (verdicts or evaluation.requirement):
+        return
+    effect = rule_effect(verdicts[0] if verdicts else evaluation.job.settings.conformity)
+    yield effect
+    others = [each for each in evaluation.results if each.verdict and rule_effect(each.verdict) != effect]
+    if others:
+        yield sentences.SIMPLE_FOR_WANT_OF_UNCERTAINTY(results=_names(others))
+
+
+def _names(results: Sequence[Result]) -> Value:
+    if len(results) > _MOST_NAMES or any(len(str(result.label)) > _LONGEST_NAME for result in results):
+        return sentences.COUNTED_RESULTS(count=len(results))
+    return Listed(sentences.QUOTED(name=result.label) for result in results)
 
 
 def listed(words: Sequence[str], conjunction: str = "and") -> str:
-    """As in "a, b and c"."""
-    return f" {conjunction} ".join(filter(None, (", ".join(words[:-1]), words[-1])))
-
-
-def _names(results: Sequence[Result]) -> str:
-    if len(results) > _MOST_NAMES:
-        return f"{len(results)} results"
-    # A measurand's name is an ordinary word; a user's own name for a feature is quoted as it stands.
-    return listed(
-        [
-            str(result.label).lower()
-            if str(result.label) == result.name.replace("-", " ").capitalize()
-            else f"“{result.label!s}”"
-            for result in results
-        ]
-    )
+    return ENGLISH.listed(words, conjunction)

@@ -1,0 +1,92 @@
+"""What the certificate's data say in words. The pages' own sentences are in their templates."""
+
+from certgen.wording.phrases import Phrase
+
+# What a draft lacks, by job key
+
+LACKING = {
+    "lab.name": Phrase("the laboratory's name"),
+    "lab.address": Phrase("the laboratory's address"),
+    "lab.signatory": Phrase("who authorises the certificate"),
+    "customer.name": Phrase("the customer's name"),
+    "customer.address": Phrase("the customer's address"),
+    "item.description": Phrase("the item's description"),
+    "item.serial": Phrase("the item's serial number"),
+    "calibration.date": Phrase("the date of calibration"),
+    "calibration.location": Phrase("where the work was done"),
+    "calibration.temperature": Phrase("the temperature"),
+}
+LACKING_OF_EQUIPMENT = {
+    "name": Phrase("the name of {instrument}"),
+    "serial": Phrase("the serial number of {instrument}"),
+    "certificate": Phrase("the certificate of {instrument}"),
+}
+LACKING_EQUIPMENT = Phrase("the standards that make the results traceable")
+LACKING_NUMBER = Phrase("a certificate number")
+LACKING_MORE = Phrase("{count} more entry", "{count} more entries")
+NUMBERED_INSTRUMENT = Phrase("instrument {number}")
+
+# Results
+
+NAMED_AS_FOUND = Phrase("{name}, as found")
+NAMED_AS_LEFT = Phrase("{name}, as left")
+DISTRIBUTIONS = {
+    "normal": Phrase("Normal", context="distribution"),
+    "rectangular": Phrase("Rectangular", context="distribution"),
+    "triangular": Phrase("Triangular", context="distribution"),
+    "u-shaped": Phrase("U-shaped", context="distribution"),
+}
+
+# Headings in the DCC and the workbook
+
+DRAFT = Phrase("Draft, for lack of")
+REPLACES = Phrase("Replaces certificate")
+REASON = Phrase("Reason for replacement")
+CHANGED = Phrase("Changed")
+ACCEPTED = Phrase("Accepted by the lab: {code}")
+WARNING = Phrase("Warning: {code}")
+DEPARTURE = Phrase("Departure from the method")
+NOT_ASSESSED = Phrase("Not assessed")
+NOTE = Phrase("Note")
+BEST_GRADE = Phrase("Best grade met")
+CONDITION = Phrase("Condition of the item")
+CUSTOMER_DATA = Phrase("Data from the customer")
+REMARKS = Phrase("Remarks")
+ACCREDITATION = Phrase("Accreditation")
+SCOPE = Phrase("Scope")
+ONLY_THIS_ITEM = Phrase("The results relate only to the item calibrated.")
+
+# The DCC
+
+NOT_STATED = Phrase("Not stated")
+CUSTOMER_REFERENCE = Phrase("Customer's reference")
+LENGTH, WIDTH, THICKNESS = Phrase("Length"), Phrase("Width"), Phrase("Thickness")
+SERIAL_NUMBER = Phrase("Serial number")
+SIGNATORY, TECHNICIAN = Phrase("Signatory"), Phrase("Technician")
+CONFORMITY = Phrase("Conformity")
+LOCATION = Phrase("Location")
+RECALIBRATION = Phrase("Recalibration")
+AGREED_INTERVAL = Phrase("The next calibration, at the interval agreed with the customer.")
+PLACEHOLDER = Phrase("Placeholder")
+NO_COUNTRY = Phrase("The lab's country is not stated. The schema requires one; {placeholder} stands in.")
+UNKNOWN_COUNTRY = Phrase(
+    "The lab's country, {country}, is no code of ISO 3166. The schema requires one; {placeholder} stands in."
+)
+NO_DATE = Phrase("The date of calibration is not stated. The schema requires one; {placeholder} stands in.")
+STATE = Phrase("State")
+MEASURED_AS_FOUND, MEASURED_AS_LEFT = Phrase("Measured as found."), Phrase("Measured as left.")
+DETAILS = Phrase("Details")
+DUE_ON = Phrase("Due for calibration on {day}.")
+CALIBRATION_CERTIFICATE = Phrase("Calibration certificate")
+TEMPERATURE, RELATIVE_HUMIDITY = Phrase("Temperature"), Phrase("Relative humidity")
+TOLERANCE_FROM = Phrase("Tolerance ({source})")
+ACCEPTANCE_LIMIT = Phrase("Acceptance limit")
+CONFORMANCE_PROBABILITY = Phrase("Conformance probability")
+BUDGET = Phrase("Uncertainty budget")
+BUDGET_HOLDS = Phrase(
+    "Each source's standard uncertainty of the result, and their combination (JCGM 100:2008)."
+)
+RAISED_TO_CMC = Phrase(
+    "The expanded uncertainty is raised to the lab's calibration and measurement capability."
+)
+COMBINED_UNCERTAINTY = Phrase("Combined standard uncertainty")

@@ -26,7 +26,7 @@ def render_with_overrides(job: Job, context: dict[str, Any]) -> str:
     top = kinds.find(job.kind).template
     layers = [name for name in (_EVERY_KIND, f"{job.kind}.html") if name in sources]
     if not layers:
-        return render_template(top, job.voice, **context)
+        return render_template(top, job.voice, job.lab_files, **context)
     texts = {}
     for name in layers:
         # No line break is added, so that errors give the lab's own line numbers.
@@ -37,7 +37,7 @@ def render_with_overrides(job: Job, context: dict[str, Any]) -> str:
     assert built_in.loader
     sandbox = built_in.overlay(loader=ChoiceLoader([_LabLoader(texts), built_in.loader]))
     try:
-        return render_template(sandbox.get_template(top), job.voice, **context)
+        return render_template(sandbox.get_template(top), job.voice, job.lab_files, **context)
     except Exception as error:  # A template's expression can raise anything.
         for frame in reversed(traceback.extract_tb(error.__traceback__)):
             if frame.filename in texts:

@@ -62,7 +62,7 @@ NOT_STATED = Phrase("Not stated")
 CUSTOMER_REFERENCE = Phrase("Customer's reference")
 LENGTH, WIDTH, THICKNESS = Phrase("Length"), Phrase("Width"), Phrase("Thickness")
 SERIAL_NUMBER = Phrase("Serial number")
-SIGNATORY, TECHNICIAN = Phrase("Signatory"), Phrase("Technician")
+STATEMENT = Phrase("Statement")
 CONFORMITY = Phrase("Conformity")
 LOCATION = Phrase("Location")
 RECALIBRATION = Phrase("Recalibration")
@@ -90,3 +90,18 @@ RAISED_TO_CMC = Phrase(
     "The expanded uncertainty is raised to the lab's calibration and measurement capability."
 )
 COMBINED_UNCERTAINTY = Phrase("Combined standard uncertainty")
+
+# The label, which has room for a word or two
+
+LABEL_CERTIFICATE = Phrase("Certificate", context="label")
+LABEL_SERIAL = Phrase("Serial", context="label")
+LABEL_CALIBRATED = Phrase("Calibrated", context="label")
+LABEL_DUE = Phrase("Due", context="label")
+LABEL_STANDARD = Phrase("Standard", context="label")
+LABEL_JUDGED = Phrase("Judged against", context="label")
+LABEL_GRADE = Phrase("Grade {grade}")
+LABEL_DECISION = Phrase("Decision")
+LABEL_AS_LEFT = Phrase("Decision, as left")
+LABEL_IN_DOUBT = Phrase("In doubt")
+LABEL_NO_GRADE = Phrase("None", context="best grade met")
+LABEL_GRADE_UNDECIDED = Phrase("No grade can be decided")

@@ -12,9 +12,10 @@ from jinja2.runtime import BlockReference, Context, LoopContext, Macro, Undefine
 from jinja2.sandbox import ImmutableSandboxedEnvironment, SecurityError
 
 from certgen.certificate import pagination, room, spoken
+from certgen.certificate.fonts import with_fonts
+from certgen.inputs.files import SourceFile
 from certgen.wording.voice import PLAIN, Voice
 
-_FONTS_GO_HERE = '<style id="fonts">'
 # Only such a word may be broken in a table, which would otherwise narrow its columns at any letter.
 _LONG_WORD = re.compile(r"\S{16}")
 _LONGEST_REPETITION = 10_000
@@ -81,12 +82,15 @@ def environment() -> ImmutableSandboxedEnvironment:
     return sandbox
 
 
-def render_template(name: str | Template, /, voice: Voice = PLAIN, **context: Any) -> str:
+def render_template(
+    name: str | Template,
+    voice: Voice = PLAIN,
+    lab_files: Mapping[str, SourceFile] | None = None,
+    /,
+    **context: Any,
+) -> str:
     """Fill in a template. One that extends document.html comes back with its fonts inside."""
-    from certgen.certificate.fonts import font_faces
-
+    language = voice.codes[0].replace("_", "-")
     with spoken.speaking(voice):
-        page = environment().get_template(name).render(spoken.spoken(context), language=voice.codes[0].replace("_", "-"))
-    if _FONTS_GO_HERE not in page:
-        return page
-    return page.replace(_FONTS_GO_HERE, _FONTS_GO_HERE + font_faces(page), 1)
+        page = environment().get_template(name).render(spoken.spoken(context), language=language)
+    return with_fonts(page, lab_files)

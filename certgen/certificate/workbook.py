@@ -1,6 +1,7 @@
 """The certificate as an .xlsx: particulars, results, budgets and the kind's own tables.
 
-Numbers are unrounded and in the certificate's unit. Text is always written as text, never as a formula.
+Numbers are unrounded and in the certificate's unit. Its words are English in every language. Text is
+always written as text, never as a formula.
 """
 
 import math
@@ -17,10 +18,11 @@ from certgen.certificate.remarks import identity, remarks
 from certgen.conformity.printing import DECISION_WORDS, printed, rule_sentence
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation, Result, Table
-from certgen.evaluation.statement import statement
+from certgen.evaluation.statement import as_found_statement, doubt_names, statement
 from certgen.uncertainty.budget import COVERAGE_PROBABILITY
 from certgen.wording.phrases import Text
 from certgen.wording.rounding import UNIT_SIZES
+from certgen.wording.voice import PLAIN
 
 Cell = Text | float | date | None
 
@@ -32,7 +34,8 @@ WIDEST_COLUMN = 70
 
 def render_workbook(evaluation: Evaluation, issuance: Issuance | None = None) -> bytes:
     settings, unit = evaluation.job.settings, evaluation.job.unit
-    number, issued = identity(evaluation, issuance)
+    known = identity(evaluation.job, issuance)
+    number, issued = known.marked_number, known.issued
     stream = BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as workbook:
         # A fixed date, so that one job always gives the same bytes.
@@ -57,11 +60,11 @@ def render_workbook(evaluation: Evaluation, issuance: Issuance | None = None) ->
 def _particulars(evaluation: Evaluation, issuance: Issuance | None) -> list[tuple[str, Cell]]:
     job = evaluation.job
     lab, customer, item = job.settings.lab, job.settings.customer, job.settings.item
-    calibration = job.settings.calibration
+    calibration, known = job.settings.calibration, identity(job, issuance)
     rows: list[tuple[str, Cell]] = [
         ("Subject", str(kinds.find(job.kind).title)),
         ("Statement", statement(evaluation)),
-        ("As found", statement(evaluation.as_found) if evaluation.as_found else None),
+        ("As found", as_found_statement(evaluation)),
         ("Customer", customer.name),
         ("Customer's address", customer.address),
         ("Customer's reference", customer.reference),
@@ -71,23 +74,24 @@ def _particulars(evaluation: Evaluation, issuance: Issuance | None) -> list[tupl
         ("Size", " × ".join(str(side) for side in (item.length, item.width, item.thickness) if side)),
         ("Laboratory", lab.name),
         ("Laboratory's address", lab.address),
-        ("Signatory", lab.signatory),
-        ("Technician", calibration.technician),
+        ("Signatory", known.authorised_by),
+        ("Technician", known.measured_by),
         ("Received", calibration.received),
         ("Calibrated", calibration.date),
-        ("Issued", identity(evaluation, issuance)[1]),
+        ("Issued", known.issued),
         ("Next due, as agreed", calibration.due),
         ("Location", calibration.location),
         ("Temperature", str(calibration.temperature or "")),
         ("Humidity", str(calibration.humidity or "")),
         ("Procedure", calibration.procedure),
         ("Method", str(evaluation.method)),
-        *remarks(evaluation, issuance),
+        *((str(heading), PLAIN.say(text)) for heading, text in remarks(evaluation, issuance)),
     ]
     return [(heading, value) for heading, value in rows if value]
 
 
 def _tables(evaluation: Evaluation, unit: str) -> Iterator[Table]:
+    doubts = PLAIN.say(doubt_names(evaluation.own_doubts))
     yield Table(
         "Results",
         (
@@ -101,13 +105,14 @@ def _tables(evaluation: Evaluation, unit: str) -> Iterator[Table]:
             "Degrees of freedom",
             f"CMC ({unit})",
             "Decision",
+            *(["In doubt"] if doubts else []),
             f"Tolerance ({unit})",
             f"Acceptance limit ({unit})",
             "Conformance probability (%)",
             "Source of the tolerance",
             "Decision rule",
         ),
-        tuple(_result_row(result, unit) for result in evaluation.results),
+        tuple(_result_row(result, unit, doubts) for result in evaluation.results),
     )
     yield Table(
         "Budget",
@@ -139,7 +144,7 @@ def _tables(evaluation: Evaluation, unit: str) -> Iterator[Table]:
     yield from evaluation.details.tables(unit)
 
 
-def _result_row(result: Result, unit: str) -> tuple[str | float | None, ...]:
+def _result_row(result: Result, unit: str, doubts: str) -> tuple[Text | float | None, ...]:
     budget, verdict, size = result.budget, result.verdict, UNIT_SIZES[unit]
     digits = printed(result.value, budget, verdict, unit)
     measured = (
@@ -153,11 +158,13 @@ def _result_row(result: Result, unit: str) -> tuple[str | float | None, ...]:
         budget.degrees_of_freedom,
         budget.floor / size or None,
     )
+    doubt = [doubts] if doubts else []
     if not verdict:
-        return measured
+        return (*measured, None, *doubt)
     return (
         *measured,
         DECISION_WORDS[verdict.decision],
+        *doubt,
         verdict.tolerance / size,
         verdict.acceptance_limit / size,
         100 * verdict.probability,

@@ -22,7 +22,7 @@ _DECISION_STYLES = {"pass": "bold green", "fail": "bold red"}
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder for the new job.")],
     kind: Annotated[
-        str, typer.Option(help="surface-plate, straightness, cmm-deviation or ball-bar.")
+        str, typer.Option(help="surface-plate, straightedge, straightness, cmm-deviation or ball-bar.")
     ] = "surface-plate",
 ) -> None:
     """Write a commented job and an empty readings sheet."""
@@ -43,6 +43,7 @@ def evaluate(
 ) -> None:
     """Print a job's results, uncertainty and verdict."""
     from certgen import kinds
+    from certgen.evaluation.statement import as_found_statement, statement
 
     with progress_bar("Monte Carlo") as progress:
         evaluation = kinds.evaluate(kinds.load_job(job, readings), progress)
@@ -54,19 +55,19 @@ def evaluate(
         say(", ".join(filter(None, (title, item.description, item.serial))), "bold")
         if evaluation.as_found:
             say("\nAs found", "bold")
-            _show(evaluation.as_found)
+            _show(evaluation.as_found, str(as_found_statement(evaluation)))
             say("\nAs left", "bold")
-        _show(evaluation)
+        _show(evaluation, str(statement(evaluation)))
     for notice in evaluation.warnings:
         warn(notice.code, notice.message)
 
 
-def _show(evaluation: Evaluation) -> None:
+def _show(evaluation: Evaluation, verdict: str) -> None:
     from certgen.conformity.printing import printed
-    from certgen.evaluation.statement import statement
     from certgen.wording.voice import PLAIN
 
-    unit = evaluation.job.unit
+    unit, doubts = evaluation.job.unit, evaluation.own_doubts
+    caution = f", in doubt ({', '.join(doubts)})" if doubts else ""
     rows = []
     for result in evaluation.results:
         text = printed(result.value, result.budget, result.verdict, unit)
@@ -77,13 +78,14 @@ def _show(evaluation: Evaluation) -> None:
             (uncertainty and text.coverage_factor) or "",
         ]
         if result.verdict:
-            row += [f"{text.tolerance} {unit}", text.ratio or "", result.verdict.decision]
+            row += [f"{text.tolerance} {unit}", text.ratio or "", result.verdict.decision + caution]
         rows.append(row)
     if rows:
         verdict_headings = ("Tolerance", "T/U", "Decision") if evaluation.decision else ()
         print_table(rows, ("Result", "Value ± U", "k", *verdict_headings))
     print_table([[PLAIN.say(cell) for cell in line] for line in evaluation.details.summary(unit)])
     say()
-    say(statement(evaluation), _DECISION_STYLES.get(evaluation.decision or "", "bold"))
+    is_unsure = doubts and evaluation.decision != "fail"
+    say(verdict, "bold yellow" if is_unsure else _DECISION_STYLES.get(evaluation.decision or "", "bold"))
     for sentence in evaluation.not_assessed:
         say(str(sentence))

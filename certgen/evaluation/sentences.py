@@ -84,6 +84,7 @@ NAMES = {
     "date": Phrase("date of calibration", context="warning"),
     "duplicate": Phrase("duplicate readings", context="warning"),
     "number": Phrase("certificate number", context="warning"),
+    "restored": Phrase("restored archive", context="warning"),
     "amendment": Phrase("amendment of another item’s certificate", context="warning"),
 }
 

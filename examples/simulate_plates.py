@@ -1,4 +1,4 @@
-"""Writes the two plate examples' simulated readings: slopes of a known surface, plus noise."""
+"""Writes the plate examples' simulated readings: slopes of a known surface, plus noise."""
 
 import csv
 import itertools
@@ -24,7 +24,11 @@ def worn(x, y):
     return 1e-6 * (13.5 * hollow(x, y, 0.56, 0.33, 0.4) + 4.0 * (x - 0.5) * (y - 0.5))
 
 
-def write(folder, surface, lines, unit, noise, seed):
+def lapped(x, y):
+    return 1e-6 * (1.6 * hollow(x, y, 0.56, 0.33, 0.45) + 2.0 * (x - 0.5) * (y - 0.5))
+
+
+def write(path, surface, lines, unit, noise, seed):
     """`lines` gives each line's step count and step length; `unit` is in radians, `noise` in that unit."""
     generator = np.random.default_rng(seed)
     columns = []
@@ -33,7 +37,7 @@ def write(folder, surface, lines, unit, noise, seed):
         zero = generator.uniform(10, 30)
         readings = np.diff(surface(x, y)) / step / unit + zero + generator.normal(0, noise, count)
         columns.append([name, *(f"{reading:.1f}" for reading in readings)])
-    with (Path(__file__).parent / folder / "readings.csv").open("w", newline="") as stream:
+    with (Path(__file__).parent / path).open("w", newline="") as stream:
         csv.writer(stream, lineterminator="\n").writerows(itertools.zip_longest(*columns, fillvalue=""))
 
 
@@ -44,6 +48,8 @@ def union_jack(diagonal, length, width):
 
 if __name__ == "__main__":
     metric = union_jack((10, 0.115), (8, 0.115), (6, 0.115))
-    write("plate-level-metric", lightly_used, metric, 1e-6, 1.2, seed=1)
+    write("plate-level-metric/readings.csv", lightly_used, metric, 1e-6, 1.2, seed=1)
     inch = union_jack((14, 3.863 * 0.0254), (12, 3.75 * 0.0254), (8, 3.75 * 0.0254))
-    write("plate-autocollimator-inch", worn, inch, np.pi / 648_000, 0.2, seed=2)
+    write("plate-autocollimator-inch/readings.csv", worn, inch, np.pi / 648_000, 0.2, seed=2)
+    write("plate-lapped/as-found.csv", worn, metric, 1e-6, 1.2, seed=3)
+    write("plate-lapped/readings.csv", lapped, metric, 1e-6, 1.2, seed=4)

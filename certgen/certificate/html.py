@@ -126,7 +126,7 @@ def _limits(evaluation: Evaluation, others: Mapping[Text, float]) -> str | None:
         others,
         job.unit,
         job.voice,
-        as_found=(found.value, found.budget.expanded_uncertainty) if found else None,
+        # TMP as_found=(found.value, found.budget.expanded_uncertainty) if found else None,
     )
     return svg(figure)
 

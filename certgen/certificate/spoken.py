@@ -53,6 +53,8 @@ class Said(str):
         return said
 
     def __html__(self) -> Markup:
+        if isinstance(self._finding, Numeral):  # as most cells are
+            return Markup(html.escape(self))
         return _stacked(_versions(self._finding))
 
 

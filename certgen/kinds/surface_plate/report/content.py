@@ -4,44 +4,59 @@ from typing import Any
 
 from certgen.conformity.printing import printed
 from certgen.conformity.rules import within
-from certgen.drawing.canvas import png, svg
+from certgen.drawing import png, svg
 from certgen.drawing.histogram import histogram
 from certgen.kinds.surface_plate.assessment.details import METHODS, PlateDetails, PlateEvaluation
-from certgen.kinds.surface_plate.assessment.wording import MOODY_CLOSURE_LIMIT, distance
+from certgen.kinds.surface_plate.assessment.wording import MOODY_CLOSURE_LIMIT
 from certgen.kinds.surface_plate.model.flatness import PLANES
-from certgen.kinds.surface_plate.report.figures.maps import height_map, lapping_map
+from certgen.kinds.surface_plate.report import sentences
+from certgen.kinds.surface_plate.report.figures.maps import found_and_left_map, height_map, lapping_map
 from certgen.kinds.surface_plate.report.figures.profiles import profiles
 from certgen.kinds.surface_plate.report.figures.relief import Relief, relief_of
 from certgen.kinds.surface_plate.report.figures.topography import exaggeration, topography
 from certgen.kinds.surface_plate.report.tables import MOST_POINTS, height_tables, reading_tables
+from certgen.wording.phrases import Distance, Length, Number, Numeral
 from certgen.wording.rounding import format_length
+from certgen.wording.voice import PLAIN
 
 
 def report(evaluation: PlateEvaluation) -> dict[str, Any]:
     """What templates/kinds/surface_plate.html prints."""
-    details, unit = evaluation.details, evaluation.job.unit
-    settings = evaluation.job.settings
-    relief, decimals = relief_of(details, unit), _decimals(evaluation)
-    earlier = evaluation.as_found
+    details, job = evaluation.details, evaluation.job
+    settings, unit = job.settings, job.unit
+    relief, decimals = relief_of(details, unit, job.voice), _decimals(evaluation)
     closure_limit = settings.evaluation.closure_limit
-    return {
+    sides = details.pattern.length, details.pattern.width
+    content = {
         **_survey(evaluation, relief),
-        "as_found": earlier and _survey(earlier, relief_of(earlier.details, unit)),
+        "as_found": None,
         "as_found_date": settings.as_found and settings.as_found.date,
-        "area": " × ".join(distance(side, unit) for side in (details.pattern.length, details.pattern.width)),
+        "area": Numeral(" × ".join(PLAIN.say(Distance(side, unit)) for side in sides)),
         "has_outline": details.plate_size is not None,
         "has_lines": bool(details.pattern.lines),
         "plane": f"{PLANES[details.plane]} plane",
+        "plane_code": details.plane,
         "reading_unit": details.survey.unit,
         "is_sign_reversed": settings.measurement.sign == -1,
-        "closure_limit": format_length(closure_limit.si if closure_limit else MOODY_CLOSURE_LIMIT, unit),
+        "closure_limit": _length(closure_limit.si if closure_limit else MOODY_CLOSURE_LIMIT, unit),
         "topography": png(topography(relief)),
-        "exaggeration": f"{float(f'{exaggeration(relief):.2g}'):,.0f}".replace(",", "\u202f"),
+        "exaggeration": Number(float(f"{exaggeration(relief):.2g}"), ",.0f"),
         "profiles": [svg(figure) for figure in profiles(relief)],
         "lapping": _lapping(evaluation, relief, decimals),
-        "limits": {f"Grade {grade}": limit for grade, limit in details.judgement.grade_limits.items()},
-        "simulation": _simulation(evaluation, decimals + 1),
+        "limits": {
+            sentences.GRADE(grade=grade): limit for grade, limit in details.judgement.grade_limits.items()
+        },
+        "simulation": _simulation(evaluation, max(decimals + 1, 0)),
     }
+    if earlier := evaluation.as_found:
+        found = relief_of(earlier.details, unit, job.voice)
+        content["as_found"] = _survey(earlier, found)
+        content["both_maps"] = svg(found_and_left_map(found, relief, (_decimals(earlier), decimals)))
+    return content
+
+
+def _length(metres: float, unit: str, decimals: int | None = None) -> Numeral:
+    return Numeral(format_length(metres, unit, decimals))
 
 
 def _decimals(evaluation: PlateEvaluation) -> int:
@@ -66,7 +81,7 @@ def _survey(evaluation: PlateEvaluation, relief: Relief) -> dict[str, Any]:
                 METHODS[method][0].upper() + METHODS[method][1:],
                 [
                     (
-                        format_length(values[plane], unit, finer),
+                        _length(values[plane], unit, finer),
                         (method, plane) == (details.method, details.plane),
                     )
                     for plane in planes
@@ -78,8 +93,8 @@ def _survey(evaluation: PlateEvaluation, relief: Relief) -> dict[str, Any]:
         "closure": [
             (
                 line,
-                format_length(error, unit, finer),
-                format_length(details.closure_uncertainty[line], unit, finer),
+                _length(error, unit, finer),
+                _length(details.closure_uncertainty[line], unit, finer),
             )
             for line, error in details.closure.items()
         ],
@@ -91,17 +106,17 @@ def _survey(evaluation: PlateEvaluation, relief: Relief) -> dict[str, Any]:
     }
 
 
-def _closure_estimate(details: PlateDetails) -> str | None:
+def _closure_estimate(details: PlateDetails) -> Numeral | None:
     reading, survey = details.reading_uncertainty, details.survey
     if reading.from_closure is None:
         return None
     size, unit = (survey.unit_size, survey.unit) if survey.is_angle else (1e-6, "µrad")
     # Readings that close exactly leave only rounding error.
     estimate = round(reading.from_closure, 12) / size
-    return f"{estimate:.3g} {unit}, with ν = {reading.closure_degrees_of_freedom}"
+    return Numeral(f"{estimate:.3g} {unit} (ν = {reading.closure_degrees_of_freedom})")
 
 
-def _lapping(evaluation: PlateEvaluation, relief: Relief, decimals: int) -> dict[str, str] | None:
+def _lapping(evaluation: PlateEvaluation, relief: Relief, decimals: int) -> dict[str, str | None] | None:
     flatness, unit = evaluation.results[0], evaluation.job.unit
     verdict = flatness.verdict
     # A guard band as wide as the tolerance leaves no height that lapping could aim for.
@@ -110,26 +125,25 @@ def _lapping(evaluation: PlateEvaluation, relief: Relief, decimals: int) -> dict
     text = printed(flatness.value, flatness.budget, verdict, unit)
     return {
         "map": svg(lapping_map(relief, verdict.acceptance_limit, max(decimals, 0))),
-        "limit": str(text.acceptance_limit),
+        "limit": text.acceptance_limit,
     }
 
 
 def _simulation(evaluation: PlateEvaluation, decimals: int) -> dict[str, Any]:
     details, unit = evaluation.details, evaluation.job.unit
     simulation, summary = details.simulation, details.simulation.summary
-
-    def length(*metres: float) -> str:
-        return f"{' to '.join(format_length(each, unit, max(decimals, 0)) for each in metres)} {unit}"
-
-    figure = histogram(summary, evaluation.results[0].value, unit, "Flatness with simulated noise added")
+    low, high = (format_length(end, unit, decimals) for end in summary.interval)
+    value = evaluation.results[0].value
     return {
-        "histogram": svg(figure),
+        "histogram": svg(histogram(summary, value, unit, sentences.WITH_NOISE(), voice=evaluation.job.voice)),
         "facts": [
-            ("Trials", f"{summary.trials:,}".replace(",", "\u202f") + f", seed {details.seed}"),
-            ("Standard deviation", length(summary.standard_deviation)),
-            ("95 % of trials", length(*summary.interval)),
-            ("Bias", f"{length(simulation.bias)}; guarded, {length(simulation.guarded_bias)}"),
-            ("Linear propagation", length(details.gum[details.plane])),
+            (sentences.TRIALS(), Number(summary.trials, ",")),
+            (sentences.SEED(), str(details.seed)),
+            (sentences.STANDARD_DEVIATION(), Length(summary.standard_deviation, unit, decimals)),
+            (sentences.LINEAR_PROPAGATION(), Length(details.gum[details.plane], unit, decimals)),
+            (sentences.INTERVAL(), Numeral(f"{low} … {high} {unit}")),
+            (sentences.BIAS(), Length(simulation.bias, unit, decimals)),
+            (sentences.GUARDED_BIAS(), Length(simulation.guarded_bias, unit, decimals)),
         ],
         "has_enough_trials": summary.has_enough_trials,
         "is_gum_validated": details.is_gum_validated,

@@ -8,7 +8,9 @@ from itertools import zip_longest
 import numpy as np
 
 from certgen.kinds.surface_plate.assessment.details import PlateDetails
+from certgen.kinds.surface_plate.report import sentences
 from certgen.kinds.surface_plate.report.figures.relief import extremes
+from certgen.wording.phrases import Numeral, Text
 from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES, format_length
 
 MOST_POINTS = 1500
@@ -21,7 +23,7 @@ Column = tuple[str, Sequence[str]]
 
 @dataclass(frozen=True)
 class TextTable:
-    headings: tuple[str, ...]
+    headings: tuple[Text, ...]
     rows: tuple[tuple[str, ...], ...]
 
 
@@ -36,7 +38,7 @@ def reading_tables(details: PlateDetails) -> list[TextTable]:
         for runs in details.survey.lines.values()
         for number, run in enumerate(runs, 1)
     ]
-    return _split("Step", 1, columns)
+    return _split(sentences.STEP(), 1, columns)
 
 
 def height_tables(details: PlateDetails, unit: str, decimals: int) -> list[TextTable]:
@@ -44,15 +46,15 @@ def height_tables(details: PlateDetails, unit: str, decimals: int) -> list[TextT
     highest, lowest = extremes(details.deviations / UNIT_SIZES[unit])
     shown = slice(None) if details.pattern.lines else slice(MOST_POINTS)
     heights = [
-        "▲ " * bool(high) + "▼ " * bool(low) + format_length(height, unit, decimals)
+        Numeral("▲ " * bool(high) + "▼ " * bool(low) + format_length(height, unit, decimals))
         for height, high, low in zip(details.deviations[shown], highest[shown], lowest[shown], strict=True)
     ]
     if details.pattern.lines:
-        return _split("Station", 0, [(name, heights[line]) for name, line in details.pattern.lines.items()])
+        return _split(sentences.STATION(), 0, [(name, heights[line]) for name, line in details.pattern.lines.items()])
     return [_points(details, heights, unit)]
 
 
-def _points(details: PlateDetails, heights: list[str], unit: str) -> TextTable:
+def _points(details: PlateDetails, heights: Sequence[str], unit: str) -> TextTable:
     """Three points a row, each as it was given and with its height."""
     survey = details.survey
     position_unit = DISTANCE_UNITS[unit]
@@ -66,14 +68,14 @@ def _points(details: PlateDetails, heights: list[str], unit: str) -> TextTable:
         )
         for (x, y, z), height in zip(survey.points[: len(heights)], heights, strict=True)
     ]
-    headings = (f"x ({position_unit})", f"y ({position_unit})", f"z ({survey.unit})", "Height")
+    headings = (f"x ({position_unit})", f"y ({position_unit})", f"z ({survey.unit})", sentences.HEIGHT())
     cells += [("",) * 4] * (-len(cells) % 3)
     return TextTable(
         headings * 3, tuple(sum(cells[first : first + 3], ()) for first in range(0, len(cells), 3))
     )
 
 
-def _split(index: str, first: int, columns: Sequence[Column]) -> list[TextTable]:
+def _split(index: Text, first: int, columns: Sequence[Column]) -> list[TextTable]:
     if not columns:
         return []
     widest = max(len(cell) for heading, cells in columns for cell in (heading, *cells))
@@ -93,4 +95,4 @@ def _decimals(last_digit: float) -> int:
 
 
 def _number(value: float, decimals: int) -> str:
-    return f"{value:z.{decimals}f}".replace("-", "−")
+    return Numeral(f"{value:z.{decimals}f}".replace("-", "−"))

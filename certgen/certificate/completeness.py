@@ -40,7 +40,9 @@ def missing(job: Job) -> tuple[Gap, ...]:
 def draft_reasons(job: Job, issuance: Issuance | None = None) -> tuple[Gap, ...]:
     """What the certificate lacks, for which it is marked DRAFT."""
     if issuance:
-        return tuple(gap for gap in missing(job) if not (gap.key == "lab.signatory" and issuance.authorised_by))
+        return tuple(
+            gap for gap in missing(job) if not (gap.key == "lab.signatory" and issuance.authorised_by)
+        )
     if job.settings.certificate.number:
         return missing(job)
     return (Gap("certificate.number", sentences.LACKING_NUMBER()), *missing(job))

@@ -43,7 +43,9 @@ def render_html(evaluation: Evaluation, issuance: Issuance | None = None) -> str
         "lacking": _lacking(known.gaps),
         "is_draft": known.is_draft,
         "issuance": issuance,
-        "accepted": [(doubt_names([code]), reason) for code, reason in (issuance.accepted if issuance else ())],
+        "accepted": [
+            (doubt_names([code]), reason) for code, reason in (issuance.accepted if issuance else ())
+        ],
         "limits_figure": _limits(evaluation, report.get("limits", {})),
         "report": report,
     }
@@ -110,7 +112,9 @@ def _warnings(evaluation: Evaluation, notices: Sequence[Notice]) -> dict[str, li
     return {
         "doubts": [notice.finding for notice in doubts if not is_about_as_found(notice)],
         "as_found_doubts": [notice.finding for notice in doubts if is_about_as_found(notice)],
-        "warnings": [each.finding for each in notices if each not in doubts and str(each.finding) not in said],
+        "warnings": [
+            each.finding for each in notices if each not in doubts and str(each.finding) not in said
+        ],
     }
 
 

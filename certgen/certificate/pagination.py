@@ -1,11 +1,15 @@
-"""What stands on the first page, and on the last. Heights are in millimetres."""
+"""Where pages may break. Heights are in millimetres.
 
-import re
+PlutoPrint keeps a box whole, but ignores `break-after: avoid`. So what belongs together is put in one box.
+"""
+
+import copy
 from dataclasses import dataclass
 
+import lxml.html
 from markupsafe import Markup
 
-from certgen.certificate.room import height, picture_height
+from certgen.certificate.room import Element, element_height, height, parsed, picture_height
 
 _FIRST_PAGE = {"A4": 265.0, "Letter": 248.0}
 _POINTER = 5.0
@@ -13,7 +17,10 @@ _POINTER = 5.0
 _LEAST_SCALE = 0.82
 # A last page holds at least the first of these, by keeping together no more than the second.
 _LEAST_LAST_PAGE, _MOST_KEPT = 85.0, 205.0
-_SECTION = re.compile(r"(?=^<h2[ >])", re.MULTILINE)
+_LAST_ROWS = 16
+# A longer block than this may break, so its heading only asks for room for its first lines.
+_SHORT_BLOCK = 45.0
+_HEADINGS = ".//h2 | .//h3 | .//p[@class='label']"
 
 
 @dataclass(frozen=True)
@@ -35,19 +42,74 @@ def fit_cover(text: str, remarks: str, figure: str, paper: str) -> Cover:
     return Cover(has_figure, needed <= max(spare, _POINTER), room < 0, round(caption) if has_figure else 0)
 
 
-def last_page(*sections: Markup) -> tuple[Markup, Markup]:
-    """The closing sections in two parts, of which the second stays on one page.
+def paginated(html: str) -> Markup:
+    """The pages after the first, with no heading left at a page's foot and no scrap on the last."""
+    root = parsed(html)
+    _fill_last_page(root)
+    for heading in root.xpath(_HEADINGS):
+        _tie(heading)
+    return Markup(lxml.html.tostring(root, encoding="unicode"))
 
-    Where the very last is long, its table keeps its last rows together instead.
-    """
-    *others, appendix = sections
-    pieces = _SECTION.split(appendix)
-    is_whole = all(piece.count("<div") == piece.count("</div") for piece in pieces)
-    parts = [*others, *(map(Markup, pieces) if is_whole else [appendix])]
-    first, kept = len(parts), 0.0
-    while first and kept < _LEAST_LAST_PAGE and "new-page" not in parts[first - 1]:
-        kept += height(parts[first - 1])
-        if kept > _MOST_KEPT:
+
+def _fill_last_page(root: Element) -> None:
+    kept: list[Element] = []
+    total = 0.0
+    for block in root.findall("*")[::-1]:
+        is_needed = total < _LEAST_LAST_PAGE or _is_lead(block)
+        if not is_needed or "new-page" in block.classes:
             break
-        first -= 1
-    return Markup().join(parts[:first]), Markup(Markup().join(parts[first:]).strip())
+        total += element_height(block)
+        if total > _MOST_KEPT and not _is_lead(block):
+            kept += _last_rows(block)
+            break
+        kept.append(block)
+    if kept:
+        _wrap(kept[::-1], "keep")
+
+
+def _last_rows(table: Element) -> list[Element]:
+    """Make the end of a long table a table of its own, under the same headings."""
+    rows = table.findall("tbody/tr") if table.tag == "table" else []
+    if len(rows) < 2 * _LAST_ROWS:
+        return []
+    end = lxml.html.Element("table", dict(table.attrib))
+    end.extend(map(copy.deepcopy, table.xpath("colgroup | thead")))
+    end.append(lxml.html.Element("tbody"))
+    end[-1].extend(rows[-_LAST_ROWS:])
+    table.addnext(end)
+    return [end]
+
+
+def _tie(heading: Element) -> None:
+    if any(_is_whole(ancestor) for ancestor in heading.iterancestors()):
+        return
+    group = [heading]
+    for block in heading.itersiblings("*"):
+        if not (_is_lead(block) or _is_whole(block) or element_height(block) <= _SHORT_BLOCK):
+            _wrap(group, "keep with-room")
+            return
+        group.append(block)
+        if not _is_lead(block):
+            break
+    _wrap(group, "keep")
+
+
+def _is_lead(block: Element) -> bool:
+    """Whether it only introduces what follows."""
+    follows_heading = block.getprevious() is not None and block.getprevious().tag in ("h2", "h3")
+    return (
+        block.tag in ("h2", "h3") or "lead" in block.classes or (follows_heading and "note" in block.classes)
+    )
+
+
+def _is_whole(block: Element) -> bool:
+    return block.tag == "figure" or "keep" in block.classes or "columns" in block.classes
+
+
+def _wrap(blocks: list[Element], classes: str) -> None:
+    box = lxml.html.Element("div", {"class": classes})
+    if "new-page" in blocks[0].classes:
+        blocks[0].classes.remove("new-page")
+        box.classes.add("new-page")
+    blocks[0].addprevious(box)
+    box.extend(blocks)

@@ -7,6 +7,7 @@ certificate.css, in points for type and otherwise in millimetres.
 import base64
 import math
 import re
+from functools import lru_cache
 from typing import Any
 
 import lxml.html
@@ -20,11 +21,12 @@ _BODY_TYPE, _LEADING, _SECOND_LANGUAGE = 9.0, 1.28, 0.82
 _TYPE = {
     "h1": 21.0, "h2": 12.5, "h3": 9.5, "table": 8.0, "figcaption": 7.8, "note": 7.8, "label": 7.0,
     "value": 19.0, "identity": 11.0, "name": 11.0, "statement": 9.5, "small-print": 8.3, "notice": 8.3,
-    "particulars": 8.5, "facts": 8.5, "lab": 8.3, "signature": 8.5, "doubts": 8.5, "dense": 7.0,
+    "particulars": 8.5, "facts": 8.5, "lab": 8.3, "signature": 8.5, "doubts": 8.5, "instruments": 8.5,
+    "dense": 7.0,
 }  # fmt: skip
 # Margins, padding and rules, above and below together.
 _SPACE = {
-    "p": 1.0, "h2": 8.0, "h3": 4.5, "table": 1.0, "figure": 4.0, "masthead": 3.5, "particulars": 6.0,
+    "p": 1.0, "h2": 8.0, "h3": 4.5, "table": 1.0, "figure": 4.0, "masthead": 3.5, "particulars": 5.5,
     "verdict": 8.0, "notice": 4.5, "signature": 5.5, "line": 9.0, "doubts": 4.0, "badge": 4.0, "end": 5.0,
 }  # fmt: skip
 _ROW_SPACE = {"facts": 0.5, "dense": 0.4}
@@ -38,7 +40,7 @@ _PAGE_OF_ROWS = 90
 
 def line_count(text: str, width: float, size: float) -> int:
     """Words move whole to the next line, unless they are longer than one."""
-    count, space = 0, text_width(" ", size)
+    count, space = 0, _width(" ", size)
     for line in text.split("\n"):
         count, used = count + 1, -space
         for word in line.split():
@@ -51,6 +53,7 @@ def line_count(text: str, width: float, size: float) -> int:
     return count
 
 
+@lru_cache(maxsize=4096)
 def _width(word: str, size: float) -> float:
     # The supplied fonts lack East Asian characters, which are square.
     wide = sum(character >= "\u2e80" for character in word)
@@ -67,15 +70,24 @@ def shortened(text: str, lines: int, width: float, size: float = 8.5) -> str:
     return f"{start.rstrip()}…"
 
 
+def parsed(html: str) -> Element:
+    """A piece of a page, inside a <div>. A picture's address may be longer than libxml2 usually allows."""
+    return lxml.html.fragment_fromstring(f"<div>{html}</div>", parser=lxml.html.HTMLParser(huge_tree=True))
+
+
 def height(html: str) -> float:
     """Of a piece of a page, in millimetres."""
-    if html.count("<tr") > _PAGE_OF_ROWS:
+    return element_height(parsed(html))
+
+
+def element_height(element: Element) -> float:
+    if element.xpath("count(.//tr)") > _PAGE_OF_ROWS:
         return math.inf
-    return _height(lxml.html.fragment_fromstring(f"<div>{html}</div>"), TEXT_WIDTH, _BODY_TYPE)
+    return _height(element, TEXT_WIDTH, _BODY_TYPE)
 
 
 def picture_height(html: str) -> float:
-    return sum(map(_picture, lxml.html.fragment_fromstring(f"<div>{html}</div>").iter("img")))
+    return sum(map(_picture, parsed(html).iter("img")))
 
 
 def _height(element: Element, width: float, size: float, row_space: float = _USUAL_ROW_SPACE) -> float:

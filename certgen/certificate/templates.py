@@ -69,13 +69,13 @@ def environment() -> ImmutableSandboxedEnvironment:
         "headed": spoken.headed,
         "page_counters": {"page": spoken.PAGE, "pages": spoken.PAGES},
         "fit_cover": pagination.fit_cover,
-        "last_page": pagination.last_page,
     }
     sandbox.filters |= {
         "day": spoken.Said,
         "first_language": spoken.first_language,
         "in_line": spoken.in_line,
         "margin_text": spoken.margin_text,
+        "paginated": pagination.paginated,
         "shortened": room.shortened,
     }
     sandbox.tests["long_winded"] = lambda text: bool(_LONG_WORD.search(spoken.first_language(text)))

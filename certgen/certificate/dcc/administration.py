@@ -70,7 +70,9 @@ def _contact(tag: str, name: str | None, address: str | None, country: str | Non
 
 
 def _person(name: str | None, role: str, main_signer: str) -> Node:
-    return Node("respPerson", Node("person", named(name)), leaf("role", role), leaf("mainSigner", main_signer))
+    return Node(
+        "respPerson", Node("person", named(name)), leaf("role", role), leaf("mainSigner", main_signer)
+    )
 
 
 def _core_data(job: Job, known: Identity, replaces: str | None) -> Node:
@@ -101,7 +103,9 @@ def _item(item: Item) -> Node:
         "item",
         named(item.description),
         Node("manufacturer", named(item.manufacturer)) if item.manufacturer else None,
-        identifications(("manufacturer", sentences.SERIAL_NUMBER(), item.serial or str(sentences.NOT_STATED()))),
+        identifications(
+            ("manufacturer", sentences.SERIAL_NUMBER(), item.serial or str(sentences.NOT_STATED()))
+        ),
         Node("itemQuantities", *sizes) if sizes else None,
     )
 
@@ -128,6 +132,8 @@ def _placeholders(job: Job) -> Iterator[Node]:
     country = job.settings.lab.country
     if not _country(country):
         phrase = sentences.UNKNOWN_COUNTRY if country else sentences.NO_COUNTRY
-        yield declared(sentences.PLACEHOLDER(), phrase(country=country or "", placeholder=PLACEHOLDER_COUNTRY))
+        yield declared(
+            sentences.PLACEHOLDER(), phrase(country=country or "", placeholder=PLACEHOLDER_COUNTRY)
+        )
     if not job.settings.calibration.date:
         yield declared(sentences.PLACEHOLDER(), sentences.NO_DATE(placeholder=PLACEHOLDER_DATE.isoformat()))

@@ -64,7 +64,10 @@ def _measurement(evaluation: Evaluation, verdict: Text, state: _State | None) ->
     return Node(
         "measurementResult",
         named(state.title(name=title) if state else title),
-        Node("usedMethods", Node("usedMethod", named(title), words("description", evaluation.method), procedure)),
+        Node(
+            "usedMethods",
+            Node("usedMethod", named(title), words("description", evaluation.method), procedure),
+        ),
         software("usedSoftware"),
         Node("measuringEquipments", *equipment) if equipment else None,
         Node("influenceConditions", *_conditions(settings.calibration, state)),
@@ -131,7 +134,9 @@ def _verdict(verdict: Verdict, doubt: Text | None) -> Node:
     limits = Node(
         "data",
         quantity(tolerance, verdict.tolerance, meaning="basic_toleranceLimitUpper"),
-        quantity(sentences.ACCEPTANCE_LIMIT(), verdict.acceptance_limit, meaning="basic_acceptanceLimitUpper"),
+        quantity(
+            sentences.ACCEPTANCE_LIMIT(), verdict.acceptance_limit, meaning="basic_acceptanceLimitUpper"
+        ),
         quantity(sentences.CONFORMANCE_PROBABILITY(), verdict.probability, r"\one"),
     )
     return conformity("metaData", verdict.decision, Paragraph(doubt, rule_sentence(verdict)), limits)

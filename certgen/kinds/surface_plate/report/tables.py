@@ -50,7 +50,9 @@ def height_tables(details: PlateDetails, unit: str, decimals: int) -> list[TextT
         for height, high, low in zip(details.deviations[shown], highest[shown], lowest[shown], strict=True)
     ]
     if details.pattern.lines:
-        return _split(sentences.STATION(), 0, [(name, heights[line]) for name, line in details.pattern.lines.items()])
+        return _split(
+            sentences.STATION(), 0, [(name, heights[line]) for name, line in details.pattern.lines.items()]
+        )
     return [_points(details, heights, unit)]
 
 

@@ -4,6 +4,7 @@ PlutoPrint keeps a box whole, but ignores `break-after: avoid`. So what belongs 
 """
 
 import copy
+import re
 from dataclasses import dataclass
 
 import lxml.html
@@ -20,6 +21,7 @@ _LEAST_LAST_PAGE, _MOST_KEPT = 85.0, 205.0
 _LAST_ROWS = 16
 # A longer block than this may break, so its heading only asks for room for its first lines.
 _SHORT_BLOCK = 45.0
+_LONG_WORD = re.compile(r"\S{28}")
 _HEADINGS = ".//h2 | .//h3 | .//p[@class='label']"
 
 
@@ -45,10 +47,19 @@ def fit_cover(text: str, remarks: str, figure: str, paper: str) -> Cover:
 def paginated(html: str) -> Markup:
     """The pages after the first, with no heading left at a page's foot and no scrap on the last."""
     root = parsed(html)
+    _break_long_words(root)
     _fill_last_page(root)
     for heading in root.xpath(_HEADINGS):
         _tie(heading)
     return Markup(lxml.html.tostring(root, encoding="unicode"))
+
+
+def _break_long_words(root: Element) -> None:
+    """A table that sizes its columns by their contents would grow past the page's edge."""
+    for text in root.xpath(".//*[self::td or self::th]//text()[string-length() > 27]"):
+        if _LONG_WORD.search(text):
+            holder = text.getparent().getparent() if text.is_tail else text.getparent()
+            holder.classes.add("long")
 
 
 def _fill_last_page(root: Element) -> None:

@@ -1,6 +1,5 @@
 """The Jinja sandbox in which every printed document is filled in."""
 
-import re
 from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
@@ -16,8 +15,6 @@ from certgen.certificate.fonts import with_fonts
 from certgen.inputs.files import SourceFile
 from certgen.wording.voice import PLAIN, Voice
 
-# Only such a word may be broken in a table, which would otherwise narrow its columns at any letter.
-_LONG_WORD = re.compile(r"\S{16}")
 _LONGEST_REPETITION = 10_000
 
 
@@ -78,7 +75,6 @@ def environment() -> ImmutableSandboxedEnvironment:
         "paginated": pagination.paginated,
         "shortened": room.shortened,
     }
-    sandbox.tests["long_winded"] = lambda text: bool(_LONG_WORD.search(spoken.first_language(text)))
     return sandbox
 
 

@@ -69,8 +69,7 @@ def _particulars(job: Job, known: Identity) -> dict[str, Any]:
         | {"signatory": known.authorised_by},
         "logo": logo_uri(logo) if logo else None,
         "customer": _texts(settings.customer, voice),
-        "item": _texts(item, voice)
-        | {"size": Numeral(" × ".join(sides)) if item.length and item.width else None},
+        "item": _texts(item, voice) | {"size": Numeral(" × ".join(sides)) if sides else None},
         "calibration": _texts(calibration, voice)
         | {"due": _text(calibration.due, voice), "technician": known.measured_by},
         "equipment": [_texts(instrument, voice) for instrument in settings.equipment],

@@ -103,6 +103,7 @@ def _supports(digits: _Digits, value: float, verdict: Verdict) -> bool:
     comparisons = [
         (digits.value <= digits.tolerance, within(value, verdict.tolerance)),
         (digits.value <= digits.acceptance_limit, is_accepted),
+        (digits.uncertainty > digits.tolerance, verdict.is_uncertainty_too_large),
     ]
     if verdict.guard_band is not None:
         guard = as_decimal(verdict.guard_band) * digits.uncertainty
@@ -123,6 +124,8 @@ def _ratio(verdict: Verdict) -> str:
     ratio, minimum = as_decimal(verdict.ratio), as_decimal(verdict.minimum_ratio or 0.0)
     if not verdict.is_below_minimum_ratio:
         ratio = max(ratio, minimum)
+    if not verdict.is_uncertainty_too_large:
+        ratio = max(ratio, Decimal(1))
     decimals = max(1, exact_decimals(minimum), significant_decimals(ratio, 1))
     return format_decimal(rounded(ratio, decimals, ROUND_FLOOR))
 
@@ -143,13 +146,6 @@ def _probability(value: float, verdict: Verdict) -> str:
     while is_between and decimals < _MOST_ADDED_DIGITS and not 5 < rounded(percent, decimals) < 95:
         decimals += 1
     return f"{format_decimal(rounded(percent, decimals))} %"
-
-
-def customer_source(rule: DecisionRule) -> Message:
-    """Where a tolerance comes from that no standard sets."""
-    if rule.specification:
-        return sentences.SPECIFIED_TOLERANCE(specification=rule.specification)
-    return sentences.UNSOURCED_TOLERANCE()
 
 
 def decision_words(decision: str) -> Message:

@@ -57,7 +57,7 @@ def _ratio_notices(result: Result) -> Iterator[Notice]:
 def _uncertainty_notices(result: Result) -> Iterator[Notice]:
     """A value that is more than U past its tolerance fails whatever U is."""
     verdict, uncertainty = result.verdict, result.budget.expanded_uncertainty
-    if verdict and not within(1, verdict.ratio) and within(result.value - uncertainty, verdict.tolerance):
+    if verdict and verdict.is_uncertainty_too_large and within(result.value - uncertainty, verdict.tolerance):
         yield sentences.UNCERTAINTY_PAST_TOLERANCE(result=result.label)
 
 

@@ -53,18 +53,14 @@ def _verdict(evaluation: Evaluation) -> Iterator[Message]:
             yield sentences.VERDICT[decision](requirement=evaluation.requirement, results=_names(results))
         else:
             yield sentences.VERDICT_ON_TOLERANCE[decision](count=len(results), results=_names(results))
-    if unsure := [result for result, verdict in judged if is_too_uncertain(verdict)]:
+    undecided = [(result, verdict) for result, verdict in judged if verdict.decision == "undecided"]
+    if unsure := [result for result, verdict in undecided if verdict.is_uncertainty_too_large]:
         yield sentences.TOO_UNCERTAIN(results=_names(unsure))
     if evaluation.is_grade_undecided:
         yield sentences.GRADE_UNDECIDED()
     is_partial = evaluation.not_assessed or len(judged) < len(evaluation.results)
     if is_partial and evaluation.decision in ("pass", "conditional-pass"):
         yield sentences.NOTHING_ELSE()
-
-
-def is_too_uncertain(verdict: Verdict) -> bool:
-    """Whether a U larger than the tolerance has left the result undecided."""
-    return verdict.decision == "undecided" and verdict.is_below_minimum_ratio and verdict.ratio < 1
 
 
 def _best_grade(evaluation: Evaluation) -> Iterator[Message]:

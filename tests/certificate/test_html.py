@@ -8,7 +8,9 @@ import pytest
 from certgen.certificate.completeness import draft_reasons, missing
 from certgen.certificate.html import render_html
 from certgen.certificate.issuance import Issuance
+from certgen.certificate.results import printed_result
 from certgen.inputs.sections import Equipment
+from certgen.uncertainty.budget import Budget, Contribution
 from certgen.wording.notices import Notice
 
 pytestmark = pytest.mark.usefixtures("_drawn_once")
@@ -34,10 +36,11 @@ def test_holds_what_iso_17025_lists(changed, words):
         "approximately 95 %",
         "NMI-2026-118",
         "ASME B89.3.7 grade A",
-        "Simple acceptance",
+        "simple acceptance",
         "not assessed",
         "relate only to the item",
         "The plate's thickness",
+        "Measured by Technician 2",
         "Authorised by Lab manager",
         "Next due 2 March 2027",
         "End of certificate",
@@ -92,14 +95,42 @@ def test_a_replacement_tells_its_story(plate, words):
     assert "EXAMPLE-0001" not in text
 
 
-def test_warnings_about_the_result_are_printed_and_advice_only_on_a_draft(plate, changed, words):
-    warnings = (Notice("closure", "Line DE misses."), Notice("budget", "Give scale."))
-    final = words(render_html(dataclasses.replace(plate, warnings=warnings)))
-    draft = words(render_html(dataclasses.replace(changed(certificate={"number": None}), warnings=warnings)))
-    assert "Line DE misses." in final
-    assert "See “Method” for warnings" in final
-    assert "Give scale." not in final
-    assert "Give scale." in draft
+@pytest.mark.parametrize("number", ["7", None])
+def test_a_draft_too_prints_findings_by_their_gravity_and_never_advice(changed, words, number):
+    warnings = (
+        Notice("closure", "Line DE misses.", "Measure again."),
+        Notice("overdue", "The level was overdue."),
+        Notice("budget", "Give scale."),
+    )
+    html = render_html(dataclasses.replace(changed(certificate={"number": number}), warnings=warnings))
+    (verdict,) = lxml.html.fromstring(html).find_class("verdict")
+    assert "doubtful" in verdict.classes
+    assert "Line DE misses." in verdict.text_content()
+    assert "See “Method” for warnings" in verdict.text_content()
+    assert "Warning. The level was overdue." in words(html)
+    assert "Give scale" not in html
+    assert "Measure again" not in html
+
+
+def test_of_many_doubts_the_decisive_come_first_and_none_is_lost(plate, words):
+    warnings = [Notice("stuck", f"Line {line} is stuck.") for line in range(8)]
+    warnings.append(Notice("area", "About 9 µm.", is_decisive=True))
+    html = render_html(dataclasses.replace(plate, warnings=tuple(warnings)))
+    (box,) = lxml.html.fromstring(html).find_class("doubts")
+    assert [each.text for each in box] == ["About 9 µm.", "Line 0 is stuck."]
+    assert all(words(html).count(notice.finding) == 1 for notice in warnings)
+
+
+def test_signed_in_people_are_named_and_a_preview_is_marked(changed, words):
+    issuance = Issuance("7", date(2026, 3, 5), measured_by="Technician 9", authorised_by="Signatory 1")
+    evaluation = changed(lab={"signatory": None})
+    text = words(render_html(evaluation, issuance))
+    assert "Measured by Technician 9" in text
+    assert "Authorised by Signatory 1" in text
+    assert "DRAFT" not in text
+    preview = words(render_html(evaluation, dataclasses.replace(issuance, is_preview=True)))
+    assert "DRAFT" in preview
+    assert re.findall(r"\w+", preview.replace("DRAFT", "")) == re.findall(r"\w+", text)
 
 
 def test_users_text_stays_text(changed, words):
@@ -119,10 +150,11 @@ def test_users_text_stays_text(changed, words):
 
 
 def test_long_text_moves_off_the_first_page_whole(changed, words):
-    condition, remarks = "Chipped. " * 30, "Remark. " * 50
+    condition, remarks = "Chipped. " * 30, "Remark. " * 500
     html = render_html(changed(calibration={"condition": condition, "remarks": remarks}))
     cover = lxml.html.fromstring(html).find_class("cover")[0].text_content()
-    assert "Chipped" not in cover
+    assert cover.count("Chipped") < 9
+    assert "Remarks. See “Further particulars”." in cover
     assert condition in words(html)
     assert remarks in words(html)
 
@@ -131,4 +163,18 @@ def test_a_u_raised_to_the_cmc_says_so(plate, words):
     flatness = plate.results[0]
     raised = dataclasses.replace(flatness, budget=dataclasses.replace(flatness.budget, floor=1.5e-6))
     text = words(render_html(dataclasses.replace(plate, results=(raised,))))
-    assert "raised to the laboratory’s calibration and measurement capability 1.5" in text
+    assert "raised to the laboratory’s calibration and measurement capability k = 2.00 1.5" in text
+
+
+def test_a_budget_row_multiplies_out_and_a_zero_row_is_left_out(plate):
+    lines = (
+        Contribution("Wear", 0.254e-6, stated="0.254 µm"),
+        Contribution("Heat", 0.127e-6, stated="250 mK", sensitivity=0.508e-9, per="mK"),
+        Contribution("Nothing", 0.0),
+    )
+    result = printed_result(dataclasses.replace(plate.results[0], budget=Budget(lines)), "µin")
+    assert [(line.stated, line.sensitivity, line.contribution) for line in result.budget] == [
+        ("0.254 µm", "39.4 µin/µm", "10.0"),
+        ("250 mK", "0.0200 µin/mK", "5.0"),
+    ]
+    assert result.has_zero_lines

@@ -42,8 +42,9 @@ def test_a_reading_without_uncertainty_keeps_its_own_digits():
 
 
 def test_the_rule_sentence_gives_the_guard_band_and_the_least_ratio(judged):
-    sentence = rule_sentence(judged(1, 10, 1, rule="guarded", guard_band=0.83, minimum_ratio=3.0)[2])
-    assert sentence.startswith("Guarded acceptance (ILAC-G8")
+    sentence = str(rule_sentence(judged(1, 10, 1, rule="guarded", guard_band=0.83, minimum_ratio=3.0)[2]))
+    assert sentence.startswith("The rule is guarded acceptance")
+    assert "ILAC-G8" in sentence
     assert "less 0.83 U" in sentence
     assert "at least 3 times U" in sentence
 
@@ -66,12 +67,10 @@ def decided_by_a_reader(text, rule, guard_band, minimum_ratio):
     else:
         decision = "fail"
     assert decision.startswith("pass") == (value <= number(text.acceptance_limit))
-    if minimum_ratio:
-        is_too_low = number(text.ratio) < Decimal(str(minimum_ratio))
-        assert is_too_low == (tolerance < Decimal(str(minimum_ratio)) * expanded)
-        if is_too_low and decision.endswith("pass"):
-            return "undecided"
-    return decision
+    least = Decimal(str(minimum_ratio or 1))
+    is_too_low = number(text.ratio) < least
+    assert is_too_low == (tolerance < least * expanded)
+    return "undecided" if is_too_low and decision.endswith("pass") else decision
 
 
 NEAR = st.builds(lambda size, power: size * 10.0**-power, st.integers(-9, 9).filter(bool), st.integers(1, 8))
@@ -81,7 +80,7 @@ NEAR = st.builds(lambda size, power: size * 10.0**-power, st.integers(-9, 9).fil
 @given(
     rule=st.sampled_from(get_args(Rule)),
     tolerance=st.floats(0.5, 3000),
-    ratio=st.sampled_from([0.7, 2.0, 4.0, 30.0]),
+    ratio=st.sampled_from([0.7, 1.0, 2.0, 4.0, 30.0]),
     limit=st.sampled_from(["tolerance", "acceptance_limit", "rejection_limit"]),
     offsets=st.tuples(NEAR, NEAR),
     guard_band=st.sampled_from([1.0, 0.83, 1.5]),

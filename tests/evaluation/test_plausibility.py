@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+GRADE = 'standard = "ASME B89.3.7"\ngrade = "A"'
+
 
 @pytest.mark.parametrize(
     ("example", "old", "new", "expected"),
@@ -11,6 +13,11 @@ import pytest
         ("plate-level-metric", "20.1 °C", "68 °C", ["conditions"]),
         ("plate-level-metric", "20.1 °C", "68 °F", []),
         ("plate-level-metric", '"1.2 µrad"', '"1.2 mrad"', ["ratio", "uncertainty"]),
+        ("plate-level-metric", "date = 2026-03-02", "date = 2926-03-02", ["future"]),
+        ("plate-level-metric", '"EXAMPLE-0001"', '"1"\nissued = 2026-03-01', ["future"]),
+        ("plate-level-metric", '"EXAMPLE-0001"', '"1"\nissued = 2026-03-02', []),
+        ("plate-level-metric", GRADE, 'tolerance = "9 µm"', ["specification"]),
+        ("plate-level-metric", GRADE, 'tolerance = "9 µm"\nspecification = "Drawing 7"', []),
         ("cmm-deviation", "12.4 µm", "1 µm", ["measured"]),
     ],
 )

@@ -6,8 +6,7 @@ from certgen.conformity.printing import printed
 from certgen.conformity.rules import within
 from certgen.drawing import png, svg
 from certgen.drawing.histogram import histogram
-from certgen.kinds.surface_plate.assessment.details import METHODS, PlateDetails, PlateEvaluation
-from certgen.kinds.surface_plate.assessment.wording import MOODY_CLOSURE_LIMIT
+from certgen.kinds.surface_plate.assessment.details import PlateDetails, PlateEvaluation
 from certgen.kinds.surface_plate.model.flatness import PLANES
 from certgen.kinds.surface_plate.report import sentences
 from certgen.kinds.surface_plate.report.figures.maps import found_and_left_map, height_map, lapping_map
@@ -15,6 +14,7 @@ from certgen.kinds.surface_plate.report.figures.profiles import profiles
 from certgen.kinds.surface_plate.report.figures.relief import Relief, relief_of
 from certgen.kinds.surface_plate.report.figures.topography import exaggeration, topography
 from certgen.kinds.surface_plate.report.tables import MOST_POINTS, height_tables, reading_tables
+from certgen.kinds.surface_plate.sentences.method import METHOD_NAMES, PLANE_NAMES
 from certgen.wording.phrases import Distance, Length, Number, Numeral
 from certgen.wording.rounding import format_length
 from certgen.wording.voice import PLAIN
@@ -25,7 +25,6 @@ def report(evaluation: PlateEvaluation) -> dict[str, Any]:
     details, job = evaluation.details, evaluation.job
     settings, unit = job.settings, job.unit
     relief, decimals = relief_of(details, unit, job.voice), _decimals(evaluation)
-    closure_limit = settings.evaluation.closure_limit
     sides = details.pattern.length, details.pattern.width
     content = {
         **_survey(evaluation, relief),
@@ -34,11 +33,11 @@ def report(evaluation: PlateEvaluation) -> dict[str, Any]:
         "area": Numeral(" × ".join(PLAIN.say(Distance(side, unit)) for side in sides)),
         "has_outline": details.plate_size is not None,
         "has_lines": bool(details.pattern.lines),
-        "plane": f"{PLANES[details.plane]} plane",
+        "plane": PLANE_NAMES[details.plane](),
         "plane_code": details.plane,
         "reading_unit": details.survey.unit,
         "is_sign_reversed": settings.measurement.sign == -1,
-        "closure_limit": _length(closure_limit.si if closure_limit else MOODY_CLOSURE_LIMIT, unit),
+        "closure_limit": _length(details.closure_limit, unit),
         "topography": png(topography(relief)),
         "exaggeration": Number(float(f"{exaggeration(relief):.2g}"), ",.0f"),
         "profiles": [svg(figure) for figure in profiles(relief)],
@@ -75,10 +74,10 @@ def _survey(evaluation: PlateEvaluation, relief: Relief) -> dict[str, Any]:
     points = 0 if details.pattern.lines else len(details.heights)
     return {
         "map": svg(height_map(relief, decimals)),
-        "planes": [(plane, PLANES[plane]) for plane in planes],
+        "planes": [(plane, PLANE_NAMES[plane]()) for plane in planes],
         "methods": [
             (
-                METHODS[method][0].upper() + METHODS[method][1:],
+                METHOD_NAMES[method](),
                 [
                     (
                         _length(values[plane], unit, finer),

@@ -6,7 +6,6 @@ import pytest
 
 from certgen import kinds
 from certgen.certificate.html import render_html
-from certgen.kinds.surface_plate.report.figures.maps import lapping_map
 from certgen.kinds.surface_plate.report.figures.relief import relief_of
 from certgen.kinds.surface_plate.report.tables import height_tables, reading_tables
 
@@ -19,7 +18,8 @@ PEAK = "x,y,z\n0,0,0\n400,0,0\n0,400,0\n400,400,0\n200,200,10\n"
 
 
 def evaluated(readings, keys, **files):
-    job = f'kind = "surface-plate"\nevaluation.trials = 1000\n[measurement]\nreadings = "r.csv"\n{keys}'
+    trials = "" if "[evaluation]" in keys else "evaluation.trials = 1000"
+    job = f'kind = "surface-plate"\n{trials}\n[measurement]\nreadings = "r.csv"\n{keys}'
     contents = {"job.toml": job.encode(), "r.csv": readings.encode()}
     return kinds.evaluate(
         kinds.load_bundle(contents | {f"{n}.csv": text.encode() for n, text in files.items()})
@@ -32,7 +32,8 @@ def words(evaluation):
 
 def test_moodys_plate_shows_the_published_figures(shared_data):
     keys = (
-        'unit = "arcsec"\nstep = "4 in"\n[item]\nlength = "72 in"\nwidth = "48 in"\n'
+        'unit = "arcsec"\nstep = "4 in"\n[evaluation]\nstations = "spread"\ntrials = 1000\n'
+        '[item]\nlength = "72 in"\nwidth = "48 in"\n'
         '[conformity]\nstandard = "ASME B89.3.7"\ngrade = "AA"'
     )
     text = words(evaluated((shared_data / "moody-1955" / "readings.csv").read_text(), keys))
@@ -50,11 +51,9 @@ def test_a_flat_plate_looks_flat():
     assert "interpolate between the lines" in words(evaluated(FLAT, LINES))
 
 
-def test_the_lapping_map_gives_the_excess():
+def test_a_plate_past_its_limit_gets_a_lapping_map():
     evaluation = evaluated(PEAK, POINTS + '[conformity]\ntolerance = "7.5 µm"')
-    figure = lapping_map(relief_of(evaluation.details, "µm"), 7.5e-6, 2)
-    assert [text.get_text() for text in figure.axes[0].texts].count("2.50") == 1
-    assert re.search(r"too high.*more than 7\.50* µm", words(evaluation))
+    assert re.search(r"too high.*least removal.*acceptance limit, 7\.50* µm", words(evaluation))
 
 
 def test_as_found_and_as_left_have_a_verdict_each():
@@ -63,8 +62,9 @@ def test_as_found_and_as_left_have_a_verdict_each():
     )
     text = words(evaluated(PEAK.replace(",10", ",2"), keys, found=PEAK))
     assert re.search(r"Flatness, as left 2\.0.* Pass Flatness, as found 10\.0.* Fail", text)
-    assert "As found, before lapping (5 January 2026)" in text
-    assert "Heights, as found" in text
+    assert re.search(r"was lapped.*As left: The item conforms.*As found: The item does not conform", text)
+    assert "As found on 5 January 2026, before lapping" in text
+    assert "Heights (µm), as found" in text
 
 
 def test_a_grid_gets_a_profile_of_each_line():

@@ -121,7 +121,6 @@ def _limits(evaluation: Evaluation, others: Mapping[Text, float]) -> str | None:
     headline, job = evaluation.results[0] if evaluation.results else None, evaluation.job
     if not (headline and headline.verdict):
         return None
-    found = evaluation.as_found and evaluation.as_found.results[0]
     figure = limits_figure(
         headline.value,
         headline.budget.expanded_uncertainty,
@@ -129,7 +128,6 @@ def _limits(evaluation: Evaluation, others: Mapping[Text, float]) -> str | None:
         others,
         job.unit,
         job.voice,
-        # TMP as_found=(found.value, found.budget.expanded_uncertainty) if found else None,
     )
     return svg(figure)
 

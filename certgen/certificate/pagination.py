@@ -6,11 +6,12 @@ PlutoPrint keeps a box whole, but ignores `break-after: avoid`. So what belongs 
 import copy
 import re
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import lxml.html
 from markupsafe import Markup
 
-from certgen.certificate.room import Element, element_height, height, parsed, picture_height
+from certgen.certificate.room import Element, element_height, height, parsed, picture_height, word_width
 
 _FIRST_PAGE = {"A4": 265.0, "Letter": 248.0}
 _POINTER = 5.0
@@ -21,7 +22,9 @@ _LEAST_LAST_PAGE, _MOST_KEPT = 85.0, 205.0
 _LAST_ROWS = 16
 # A longer block than this may break, so its heading only asks for room for its first lines.
 _SHORT_BLOCK = 45.0
-_LONG_WORD = re.compile(r"\S{28}")
+# East Asian text breaks between its characters as it is.
+_WORD = re.compile(r"[^\s\u2e80-\ud7ff]{10,}")
+_NARROWEST_COLUMN, _USUAL_TYPE = 32.0, 8.5
 _HEADINGS = ".//h2 | .//h3 | .//p[@class='label']"
 
 
@@ -45,8 +48,9 @@ def fit_cover(text: str, remarks: str, figure: str, paper: str) -> Cover:
 
 
 def paginated(html: str) -> Markup:
-    """The pages after the first, with no heading left at a page's foot and no scrap on the last."""
+    """The pages, with no word past their edge, no heading left at their foot and no scrap on the last."""
     root = parsed(html)
+    root.classes.add("pages")
     _break_long_words(root)
     _fill_last_page(root)
     for heading in root.xpath(_HEADINGS):
@@ -55,11 +59,23 @@ def paginated(html: str) -> Markup:
 
 
 def _break_long_words(root: Element) -> None:
-    """A table that sizes its columns by their contents would grow past the page's edge."""
-    for text in root.xpath(".//*[self::td or self::th]//text()[string-length() > 27]"):
-        if _LONG_WORD.search(text):
-            holder = text.getparent().getparent() if text.is_tail else text.getparent()
-            holder.classes.add("long")
+    """Let only these break anywhere. Under `overflow-wrap`, PlutoPrint splits short words and numbers too."""
+    for text in root.xpath(".//text()[string-length() > 9][not(ancestor::style or ancestor::svg)]"):
+        found = [
+            word for word in _WORD.finditer(text) if word_width(word[0], _USUAL_TYPE) > _NARROWEST_COLUMN
+        ]
+        if not found:
+            continue
+        spans = []
+        for word, following in zip_longest(found, found[1:]):
+            spans.append(lxml.html.Element("span", {"class": "long"}))
+            spans[-1].text, spans[-1].tail = word[0], text[word.end() : following and following.start()]
+        holder, start = text.getparent(), text[: found[0].start()]
+        if text.is_tail:
+            holder.tail, place = start, holder.getparent().index(holder) + 1
+            holder.getparent()[place:place] = spans
+        else:
+            holder.text, holder[:0] = start, spans
 
 
 def _fill_last_page(root: Element) -> None:

@@ -40,11 +40,11 @@ _PAGE_OF_ROWS = 90
 
 def line_count(text: str, width: float, size: float) -> int:
     """Words move whole to the next line, unless they are longer than one."""
-    count, space = 0, _width(" ", size)
+    count, space = 0, word_width(" ", size)
     for line in text.split("\n"):
         count, used = count + 1, -space
         for word in line.split():
-            length = _width(word, size)
+            length = word_width(word, size)
             if used + space + length <= width:
                 used += space + length
             else:
@@ -54,7 +54,7 @@ def line_count(text: str, width: float, size: float) -> int:
 
 
 @lru_cache(maxsize=4096)
-def _width(word: str, size: float) -> float:
+def word_width(word: str, size: float) -> float:
     # The supplied fonts lack East Asian characters, which are square.
     wide = sum(character >= "\u2e80" for character in word)
     return max(text_width(word, size), wide * size * MILLIMETRES_PER_POINT)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, select
 
-from certgen.archive import copies, sentences
+from certgen.archive import copies
 from certgen.archive.chain import ORIGINALS, Entry, append, fingerprint, head, new_event
 from certgen.archive.changes import describe_changes
 from certgen.archive.database import Archive
@@ -166,7 +166,7 @@ def _store(
                 if decide(connection) != plan:
                     continue
                 append(connection, event, contents)
-                if any(notice.code == sentences.COPY for notice in plan.slips):
+                if any(notice.code == "restored" for notice in plan.slips):
                     copies.settle(archive, connection)
                 record, last = lookup(connection, plan.place.number), head(connection)
                 if on_stored:

@@ -1,6 +1,5 @@
 """What the archive has to say. Only a replacement's changes reach the customer."""
 
-from certgen.wording.catalogue import CATALOGUE
 from certgen.wording.notices import Concern
 from certgen.wording.phrases import Advice, Phrase
 
@@ -70,23 +69,22 @@ NUMBER_MAY_BE_HELD = Concern(
 )
 
 NO_NUMBER = Advice("none")
-COPY = "restored" if "restored" in CATALOGUE else "number"
 _RESUME = Advice(
     "Customers may hold later numbers. "
     "State the last that was really issued: certgen resume --last-number NUMBER"
 )
 BACKUP = Concern(
-    COPY,
+    "restored",
     Advice("This archive is a copy: a backup made on {day}. Its last certificate is {last}."),
     _RESUME,
 )
 MOVED = Concern(
-    COPY,
+    "restored",
     Advice("This archive is a copy, or was moved. Its last certificate is {last}."),
     _RESUME,
 )
 SET_BACK = Concern(
-    COPY,
+    "restored",
     Advice(
         "This archive is an older copy: its last certificate is {last}, "
         "but this computer has issued up to {seen} here."

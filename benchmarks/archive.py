@@ -18,14 +18,16 @@ from collections.abc import Callable, Sized
 from datetime import date
 from pathlib import Path
 
+import tomli_w
 from sqlalchemy import insert, select
 
 from certgen import kinds
-from certgen.archive import chain, queries, schema
+from certgen.archive import chain, queries, schema, spellings
 from certgen.archive.database import Archive, open_archive
 from certgen.archive.issuing import issue
 from certgen.archive.verification import verify_archive
 from certgen.evaluation import Evaluation
+from certgen.inputs.files import SourceFile
 
 SIZES = (1_000, 100_000)
 YEARS = 10
@@ -39,7 +41,9 @@ def issue_copy(archive: Archive, evaluation: Evaluation, copy: int) -> list[quer
     """Issue the job with other remarks, so that it counts as new."""
     document = dict(evaluation.job.document)
     document["calibration"] = document["calibration"] | {"remarks": f"Copy {copy}"}
-    changed = dataclasses.replace(evaluation, job=dataclasses.replace(evaluation.job, document=document))
+    source = SourceFile("job.toml", tomli_w.dumps(document).encode())
+    job = dataclasses.replace(evaluation.job, document=document, source=source)
+    changed = dataclasses.replace(evaluation, job=job)
     issued = issue(archive, changed, renderer=lambda _, issuance: issuance.number.encode())
     return [issued.record] if issued.is_new else []
 
@@ -62,6 +66,8 @@ def fill(archive: Archive, evaluation: Evaluation, size: int) -> None:
                     "calibrated": f"{year}-06-01",
                     "due": f"{year + 1}-{'01' if item < LAPSED_ITEMS else '06'}-01",
                     "pdf_sha256": pdfs[-1]["sha256"],
+                    "readings": [pdfs[-1]["sha256"]],
+                    "originals": {"serial.txt": pdfs[-1]["sha256"]},
                     "inputs": model["certificate"]["inputs"] | {"serial.txt": pdfs[-1]["sha256"]},
                 }
                 own = {
@@ -116,8 +122,13 @@ def main(locations: list[str]) -> bool:
                 times.append(time.perf_counter() - start)
                 assert len(answer) == answers
         ratios.append(report(f"{name}, ms", *(1000 * min(times) for times in seconds)))
+    near = []
     for archive in archives:
+        start = time.perf_counter()
+        assert len(spellings.near_history(archive, "SP 7 S")) == YEARS
+        near.append(1000 * (time.perf_counter() - start))
         archive.close()
+    report("near spellings, ms", *near)
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         times, peaks = zip(*pool.map(verify, locations, chunksize=1), strict=True)
     report("verify --quick, s", *times)

@@ -19,7 +19,7 @@ from certgen.errors import InputError
 
 # Who is signed in, and who has lately tried to, belongs to the running server.
 _TRANSIENT = ("sessions", "attempts")
-_OF_A_RUNNING_SERVER = (".lock", ".part")
+_OF_A_RUNNING_SERVER = ("*.lock", "*.part")
 
 
 def backup(archive: Archive, destination: str | Path, *, with_workspace: bool = False) -> Head:
@@ -45,7 +45,7 @@ def backup(archive: Archive, destination: str | Path, *, with_workspace: bool = 
             return _copy(archive, stack.enter_context(_appearing_whole(path)) if path else destination)
     except OSError as error:
         raise InputError(
-            f"{path or jobs}: the backup cannot be written: {error.strerror}. Choose another place."
+            f"{path or jobs}: the backup cannot be written: {error.strerror or error}. Choose another place."
         ) from error
 
 
@@ -65,16 +65,17 @@ def _copy_workspace(source: Path, target: Path) -> None:
     """The workbench replaces a file in one step, so each is whole even while others type."""
     if target.resolve().is_relative_to(source.resolve()):
         raise InputError(f"{source}: a backup cannot lie in the workspace. Choose another place.")
-    # Listed first, so that what is written meanwhile cannot keep the copy going.
-    paths = sorted(source.rglob("*"))
-    target.mkdir()
-    for path in paths:
-        copy = target / path.relative_to(source)
+    if not source.is_dir():
+        target.mkdir()
+        return
+
+    def copy_file(path: str, copy: str) -> None:
         with suppress(FileNotFoundError):
-            if path.is_dir():
-                copy.mkdir()
-            elif not path.name.endswith(_OF_A_RUNNING_SERVER):
-                shutil.copy2(path, copy)
+            shutil.copy2(path, copy)
+
+    shutil.copytree(
+        source, target, ignore=shutil.ignore_patterns(*_OF_A_RUNNING_SERVER), copy_function=copy_file
+    )
 
 
 def _copy(archive: Archive, destination: str | Path) -> Head:

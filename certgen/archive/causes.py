@@ -47,8 +47,8 @@ def causes(stored: Results, evaluation: Evaluation) -> tuple[str, ...]:
             found += now.details.corrections(was["details"])
     earlier, later = results_by_name(stored), results_by_name(fresh)
     pairs = [(name, earlier[name], later[name]) for name in earlier if name in later]
-    for name, was, now in pairs:
-        if was["decision"] != now["decision"] and (now["ratio"] or math.inf) < 1:
+    for name, old, new in pairs:
+        if old["decision"] != new["decision"] and (new["ratio"] or math.inf) < 1:
             found.append(f"U is larger than the tolerance of {name}, and such a result no longer passes.")
     if not found:
         found += _settings(stored["details"], fresh["details"])

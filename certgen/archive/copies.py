@@ -83,7 +83,7 @@ def resume(
         details = {"copy": notice and str(notice.finding)}
         journal.record(connection, "resume", number, by=person, reason=reason, details=details)
         settle(archive, connection)
-        following, last = series and next_in(connection, series).number, head(connection)
+        following, last = next_in(connection, series).number if series else None, head(connection)
     remember(archive, number, last)
     return following
 

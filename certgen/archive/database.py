@@ -3,17 +3,17 @@
 import hashlib
 import os
 import shutil
-import sqlite3
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, func, insert, inspect, select, text
+from sqlalchemy import URL, Connection, Engine, event, func, insert, inspect, select, text
 from sqlalchemy.exc import DBAPIError
 
 from certgen.archive.addresses import resolve
+from certgen.archive.engines import postgresql_engine, sqlite_engine
 from certgen.archive.schema import REVISIONS, VERSION_TABLE, events, home
 from certgen.errors import InputError
 
@@ -179,9 +179,9 @@ def open_archive(location: str | Path | None = None, *, create: bool = True) -> 
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{name}: {error.strerror}. Choose another place with --archive.") from error
-        archive = Archive(_sqlite_engine(url), name)
+        archive = Archive(sqlite_engine(url, PATIENCE), name)
     else:
-        archive = Archive(_postgresql_engine(url), name)
+        archive = Archive(postgresql_engine(url, PATIENCE), name)
     try:
         with archive.reading() as connection:
             revision = archive.revision(connection)
@@ -230,54 +230,10 @@ def _read_from_a_copy(archive: Archive) -> None:
             f"{archive.name}: this read-only archive is from an earlier release, and no copy could be made "
             f"to read it from ({error.strerror}). Copy it to a place where you may write."
         ) from error
-    archive.engine = _sqlite_engine(URL.create("sqlite", database=str(copy)))
+    archive.engine = sqlite_engine(URL.create("sqlite", database=str(copy)), PATIENCE)
     _migrate(archive)
     archive.engine.dispose()
     event.listen(archive.engine, "connect", lambda driver, _: driver.execute("PRAGMA query_only = ON"))
-
-
-def _sqlite_engine(url: URL) -> Engine:
-    # The rollback journal, not WAL: the archive stays one file, which also opens from read-only media.
-    engine = create_engine(url, connect_args={"timeout": PATIENCE, "isolation_level": None}, max_overflow=-1)
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _: Any) -> None:
-        connection.execute("PRAGMA foreign_keys = ON")
-        connection.execute("PRAGMA synchronous = EXTRA")
-        # A damaged character must reach the hash check, which can say whose record it is.
-        connection.text_factory = lambda stored: stored.decode(errors="replace")
-
-    return engine
-
-
-def _postgresql_engine(url: URL) -> Engine:
-    # No `options` are passed: they would take the place of PGOPTIONS and of a service file's.
-    arguments: dict[str, str | int] = {"client_encoding": "utf8"}
-    if "connect_timeout" not in url.query and "PGCONNECT_TIMEOUT" not in os.environ:
-        arguments["connect_timeout"] = 10
-    try:
-        engine = create_engine(
-            url,
-            connect_args=arguments,
-            # A writer must see what was committed while it queued, whatever the server's default.
-            isolation_level="READ COMMITTED",
-            pool_pre_ping=True,
-            max_overflow=-1,
-        )
-    except ImportError as error:
-        raise InputError(
-            "A PostgreSQL archive needs its driver. Install it with: pip install 'certgen[postgresql]'"
-        ) from error
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: Any, _: Any) -> None:
-        connection.execute(
-            "SELECT set_config('lock_timeout', %s, false) WHERE current_setting('lock_timeout') = '0'",
-            [str(round(PATIENCE * 1000))],
-        )
-        connection.commit()
-
-    return engine
 
 
 def _explain(error: DBAPIError, name: str) -> InputError:

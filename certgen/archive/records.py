@@ -68,6 +68,7 @@ class Record:
     reason: str | None
     changes: tuple[str, ...]
     accepted: dict[str, str]
+    slips: tuple[dict[str, str], ...]
     equipment: tuple[dict[str, Any], ...]
     results: tuple[dict[str, Any], ...]
     as_found: tuple[dict[str, Any], ...]
@@ -127,6 +128,7 @@ def record_of(entry: Entry, standing: Entry | None, doubts: Sequence[str]) -> Re
         replaces=entry["ends"],
         reason=entry["reason"],
         changes=tuple(certificate["changes"]),
+        slips=tuple(certificate.get("slips", ())),
         equipment=tuple(certificate["equipment"]),
         results=tuple(certificate["results"]),
         as_found=tuple(certificate["as_found"]),

@@ -25,7 +25,7 @@ def who(by: str | None) -> str:
         return checked_text(by, "The name of who does this")
     try:
         return getpass.getuser()
-    except (KeyError, OSError) as error:
+    except (KeyError, OSError, ImportError) as error:
         raise InputError("This account has no user name to put on record. Give yours with --by.") from error
 
 

@@ -17,7 +17,7 @@ from matplotlib.ticker import FixedFormatter, Formatter, FuncFormatter
 
 from certgen.drawing import typeface
 from certgen.drawing.export import data_uri, png, svg
-from certgen.drawing.lettering import TEXT_SIZE, fitted
+from certgen.drawing.lettering import TEXT_SIZE, fitted, spoken
 from certgen.drawing.palette import INK, MUTED, RULE
 from certgen.drawing.typeface import can_draw
 from certgen.wording.phrases import Value
@@ -120,7 +120,7 @@ def write(
     """Write a label, centred on the point unless the style says otherwise. With no room, in one language."""
     defaults: dict[str, Any] = {"size": TEXT_SIZE, "color": INK, "ha": "center", "va": "center"}
     if room is None:
-        words = " ".join(filter(None, map(_voice(axes.figure).say, (text, after))))
+        words = spoken(_voice(axes.figure), text, after)
     else:
         words = label(axes, text, room, lines=lines, after=after)
     return axes.text(x, y, words, **(defaults | style))

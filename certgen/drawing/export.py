@@ -1,21 +1,31 @@
 """Figures as data URIs, for pages that hold all their parts."""
 
 import base64
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from certgen.drawing.sheet import Sheet
 
-def svg(figure: "Figure") -> str:
-    """Return a line drawing as a data URI."""
+Drawing: TypeAlias = "Figure | Sheet"
+
+
+def svg(drawing: Drawing) -> str:
+    """Return a sheet or a matplotlib figure as a data URI."""
+    from certgen.drawing.sheet import Sheet
+
+    if isinstance(drawing, Sheet):
+        return data_uri("image/svg+xml", drawing.svg())
     from certgen.drawing.canvas import saved
 
-    return data_uri("image/svg+xml", saved(figure, "svg"))
+    return data_uri("image/svg+xml", saved(drawing, "svg"))
 
 
 def png(figure: "Figure") -> str:
-    """Return a shaded picture as a data URI; as SVG it would cost WeasyPrint seconds."""
+    """Return a matplotlib figure of very many parts as a data URI; as SVG it would cost WeasyPrint seconds."""
+    if not hasattr(figure, "savefig"):
+        return svg(figure)
     from certgen.drawing.canvas import saved
 
     return data_uri("image/png", saved(figure, "png"))

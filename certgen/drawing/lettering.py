@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from certgen.drawing.typeface import can_draw, text_width
 from certgen.wording.phrases import Value
-from certgen.wording.voice import Voice
+from certgen.wording.voice import PLAIN, Voice
 
 TEXT_SIZE = 7.5  # points
 
@@ -12,6 +12,16 @@ TEXT_SIZE = 7.5  # points
 class Line(NamedTuple):
     text: str
     is_second_language: bool = False
+
+
+def _versions(voice: Voice, text: Value) -> list[str]:
+    """Those in a script that the figures' fonts have; failing that, the English."""
+    return list(filter(can_draw, voice.versions(text).values())) or [PLAIN.say(text)]
+
+
+def spoken(voice: Voice, text: Value, after: Value = "") -> str:
+    """In the first language alone."""
+    return " ".join(filter(None, (_versions(voice, text)[0], voice.say(after))))
 
 
 def fitted(
@@ -42,7 +52,7 @@ def fitted(
                 found.append(word)
         return found
 
-    first, *second = voice.versions(text).values()
+    first, *second = _versions(voice, text)
     ending = " " + voice.say(after).replace(" ", "\u00a0") if after != "" else ""
     own = wrapped(first + ending)
     if second:

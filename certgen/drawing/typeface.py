@@ -60,13 +60,20 @@ class Font:
     def is_italic(self) -> bool:
         return bool(self._shaper.get_style_value(uharfbuzz.StyleTag.ITALIC))
 
-    def width(self, text: str) -> float:
-        """In ems, with kerning and joining."""
-        buffer = uharfbuzz.Buffer()
+    def shaped(self, text: str) -> list[tuple[int, float, float, float]]:
+        """From left to right, kerned and joined: each glyph, its offsets in x and y, and its advance, in ems."""
+        buffer, em = uharfbuzz.Buffer(), self.face.upem
         buffer.add_str(text)
         buffer.guess_segment_properties()
-        uharfbuzz.shape(self._shaper, buffer)
-        return float(sum(place.x_advance for place in buffer.glyph_positions or ()) / self.face.upem)
+        uharfbuzz.shape(self._shaper, buffer, {"liga": False})
+        return [
+            (glyph.codepoint, place.x_offset / em, place.y_offset / em, place.x_advance / em)
+            for glyph, place in zip(buffer.glyph_infos, buffer.glyph_positions or (), strict=True)
+        ]
+
+    def draw(self, glyph: int, pen: object) -> None:
+        """Trace a glyph, in the font's units, with a pen that has fontTools' methods."""
+        self._shaper.draw_glyph_with_pen(glyph, pen)
 
     def rule(
         self, family: str, descriptors: str, characters: Iterable[str], features: Iterable[str] = ()
@@ -90,15 +97,22 @@ def supplied(path: Path) -> Font:
     return Font(path.read_bytes())
 
 
+def lettering_font(text: str, bold: bool) -> Font:
+    """The font of a figure's label. The OpenType files draw the same letters with half as many curves."""
+    font = supplied((SEMIBOLD if bold else REGULAR).with_suffix(".otf"))
+    for path in (FALLBACK_BOLD, FALLBACK) if bold else (FALLBACK,):
+        if not font.characters.issuperset("".join(text.split())):
+            font = supplied(path)
+    return font
+
+
 def text_width(text: str, size: float, *, bold: bool = False) -> float:
     """In millimetres, of one line at `size` points."""
-    font = supplied(SEMIBOLD if bold else REGULAR)
-    if not font.characters.issuperset(text):
-        font = supplied(FALLBACK_BOLD if bold else FALLBACK)
-    return font.width(text) * size * MILLIMETRES_PER_POINT
+    return (
+        sum(advance for *_, advance in lettering_font(text, bold).shaped(text)) * size * MILLIMETRES_PER_POINT
+    )
 
 
 def can_draw(text: str) -> bool:
-    """Whether the supplied fonts hold every character; a page's text has more fonts to try."""
-    lacking = set("".join(text.split())) - supplied(REGULAR).characters
-    return not lacking or lacking <= supplied(FALLBACK).characters
+    """Whether a supplied font holds every character; a page's text has more fonts to try."""
+    return lettering_font(text, False).characters.issuperset("".join(text.split()))

@@ -1,1 +1,1 @@
-"""A plate's pictures. Each is drawn in millimetres on the paper, without matplotlib's costly axes."""
+"""A plate's pictures, each drawn in millimetres on the paper."""

@@ -2,55 +2,108 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.interpolate import LinearNDInterpolator, RBFInterpolator
-from scipy.ndimage import grey_dilation
 from threadpoolctl import threadpool_limits
 
 from certgen.uncertainty.monte_carlo import Array
 
 _MOST_SPLINE_STATIONS = 600
+# Stations nearer together than about this share of the usual spacing are averaged, not followed.
+_NEAR = 0.05
 
 
 def surface(x: Array, y: Array, heights: Array, columns: int, rows: int) -> tuple[Array, Array, Array]:
     """Return x, y and height on a grid of `rows` by `columns` over the stations' bounding box.
 
+    Outside the stations' convex hull the height is NaN.
+    """
+    grid_x, grid_y = np.meshgrid(np.linspace(x.min(), x.max(), columns), np.linspace(y.min(), y.max(), rows))
+    found, corners = heights_on_grid(x, y, heights, grid_x, grid_y), hull(x, y)
+    slack = 1e-9 * np.ptp(x) * np.ptp(y)
+    for start, (across, up) in zip(corners, np.roll(corners, -1, axis=0) - corners, strict=True):
+        found[across * (grid_y - start[1]) - up * (grid_x - start[0]) < -slack] = np.nan
+    return grid_x, grid_y, found
+
+
+def heights_on_grid(x: Array, y: Array, heights: Array, grid_x: Array, grid_y: Array) -> Array:
+    """The height at every point of an even grid.
+
     A thin-plate spline bends least, as a plate does, but can overshoot. So each of its peaks and pits
     that holds no station is levelled, and all stays within the measured range. Dense stations need no
-    spline, and are joined by triangles. Outside the stations' convex hull the height is NaN.
+    spline, and are joined by triangles.
     """
+    origin, sides = np.array([grid_x[0, 0], grid_y[0, 0]]), np.array([np.ptp(grid_x), np.ptp(grid_y)])
+    places, values = _merge_coincident((np.column_stack([x, y]) - origin) / sides.max(), heights)
+    grid = (np.stack([grid_x, grid_y], axis=-1) - origin) / sides.max()
     # On matrices this small, BLAS threads only wait for each other, and for seconds on a busy machine.
     with threadpool_limits(1, user_api="blas"):
-        return _interpolate(x, y, heights, columns, rows)
+        if len(places) > _MOST_SPLINE_STATIONS:
+            return _by_triangles(places, values, grid)
+        found = _by_spline(places, values, grid.reshape(-1, 2)).reshape(grid_x.shape)
+    last = np.array(grid_x.shape[::-1]) - 1
+    column, row = np.rint(places / grid[-1, -1] * last).clip(0, last).astype(int).T
+    is_station = np.zeros(found.shape, dtype=bool)
+    is_station[row, column] = True
+    return np.clip(-_level_peaks(-_level_peaks(found, is_station), is_station), values.min(), values.max())
 
 
-def _interpolate(x: Array, y: Array, heights: Array, columns: int, rows: int) -> tuple[Array, Array, Array]:
-    origin, sides = np.array([x.min(), y.min()]), np.array([np.ptp(x), np.ptp(y)])
-    positions, values = _merge_coincident(np.column_stack([x, y]) - origin, heights)
-    grid = np.stack(np.meshgrid(np.linspace(0, sides[0], columns), np.linspace(0, sides[1], rows)), axis=-1)
-    # Shrunk a little, so that rounding leaves the grid's border inside the hull.
-    centre = positions.mean(axis=0)
-    found = LinearNDInterpolator(positions, values, rescale=True)(centre + (grid - centre) * (1 - 1e-9))
-    if len(positions) <= _MOST_SPLINE_STATIONS:
-        inside = ~np.isnan(found)
-        found[inside] = RBFInterpolator(positions, values, kernel="thin_plate_spline")(grid[inside])
-        column, row = np.rint(positions / sides * [columns - 1, rows - 1]).astype(int).T
-        is_station = np.zeros_like(inside)
-        is_station[row, column] = True
-        found = -_level_peaks(-_level_peaks(found, is_station), is_station)
-    return grid[..., 0] + origin[0], grid[..., 1] + origin[1], np.clip(found, values.min(), values.max())
+def hull(x: Array, y: Array) -> Array:
+    """The corners of the convex hull, anticlockwise, by Andrew's monotone chain."""
+    points, slack = np.unique(np.column_stack([x, y]), axis=0).tolist(), 1e-12 * np.ptp(x) * np.ptp(y)
+    corners: list[list[float]] = []
+    for ordered in (points, points[::-1]):
+        chain: list[list[float]] = []
+        for point in ordered:
+            while len(chain) > 1 and _turn(chain[-2], chain[-1], point) <= 0:
+                chain.pop()
+            chain.append(point)
+        corners += chain[:-1]
+    # Rounding leaves corners in what is a straight side.
+    turns = _turn(np.roll(corners, 1, axis=0).T, np.transpose(corners), np.roll(corners, -1, axis=0).T)
+    return np.array(corners)[turns > slack]
 
 
-def _merge_coincident(positions: Array, heights: Array) -> tuple[Array, Array]:
+def _turn(first: list[float] | Array, second: list[float] | Array, third: list[float] | Array) -> float:
+    return (second[0] - first[0]) * (third[1] - first[1]) - (second[1] - first[1]) * (third[0] - first[0])
+
+
+def _merge_coincident(places: Array, heights: Array) -> tuple[Array, Array]:
     """Each line has a station of its own where lines meet; a picture shows their mean."""
-    keys = np.rint(positions / positions.max() * 1e4)
-    _, first, index = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    return positions[first], np.bincount(index.ravel(), heights) / np.bincount(index.ravel())
+    _, first, index = np.unique(np.rint(places * 1e4), axis=0, return_index=True, return_inverse=True)
+    return places[first], np.bincount(index.ravel(), heights) / np.bincount(index.ravel())
+
+
+def _by_spline(places: Array, values: Array, wanted: Array) -> Array:
+    """A plane and a multiple of r² ln r about each station (Duchon, 1977), slightly smoothed."""
+
+    def terms(points: Array) -> Array:
+        squares = (points[:, :1] - places[:, 0]) ** 2 + (points[:, 1:] - places[:, 1]) ** 2
+        return np.column_stack([squares * np.log(squares + 1e-300) / 2, np.ones(len(points)), points])
+
+    count, known = len(places), terms(places)
+    known[:, :count] += np.eye(count) * _NEAR**2 * np.ptp(places, axis=0).prod() / count
+    equations = np.vstack([known, np.column_stack([known[:, count:].T, np.zeros((3, 3))])])
+    factors = np.linalg.solve(equations, np.r_[values, 0, 0, 0])
+    return np.concatenate([terms(part) @ factors for part in np.array_split(wanted, len(wanted) // 500 + 1)])
+
+
+def _by_triangles(places: Array, values: Array, grid: Array) -> Array:
+    from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
+
+    # Shrunk a little, so that rounding leaves the grid's border inside the hull.
+    centre = places.mean(axis=0)
+    found = LinearNDInterpolator(places, values, rescale=True)(centre + (grid - centre) * (1 - 1e-9))
+    outside = np.isnan(found)
+    found[outside] = NearestNDInterpolator(places, values)(grid[outside])
+    return np.asarray(found)
 
 
 def _level_peaks(heights: Array, is_station: NDArray[np.bool_]) -> Array:
     """Lower each cell until a way that never descends leads to a station: reconstruction by dilation."""
-    ceiling = np.nan_to_num(heights, nan=-np.inf)
-    level = np.where(is_station, ceiling, -np.inf)
-    while not np.array_equal(raised := np.minimum(grey_dilation(level, size=3), ceiling), level):
-        level = raised
-    return np.where(np.isfinite(level), level, heights)
+    padded = np.pad(np.where(is_station, heights, -np.inf), 1, constant_values=-np.inf)
+    level = padded[1:-1, 1:-1]
+    while True:
+        down = np.maximum(np.maximum(padded[:-2], padded[2:]), padded[1:-1])
+        raised = np.minimum(np.maximum(np.maximum(down[:, :-2], down[:, 2:]), down[:, 1:-1]), heights)
+        if np.array_equal(raised, level):
+            return raised
+        level[:] = raised

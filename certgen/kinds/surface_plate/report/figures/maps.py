@@ -1,166 +1,180 @@
-"""The plate from above and to scale: its heights, or what lapping must take off."""
+"""Maps of a plate, with their keys: its heights, or what lapping must take off."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import Colormap
-from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
-from certgen.drawing.canvas import new_sheet, write
-from certgen.drawing.palette import EXCESS, HEIGHTS, INK, MUTED, WASH
-from certgen.kinds.surface_plate.assessment.wording import distance
-from certgen.kinds.surface_plate.model.pattern import NODES
-from certgen.kinds.surface_plate.report.figures.relief import (
-    Relief,
-    band_colours,
-    draw_scale,
-    extremes,
-    round_levels,
+from certgen.drawing.lettering import TEXT_SIZE, Line, fitted, spoken
+from certgen.drawing.palette import EXCESS_SCALE, HEIGHT_SCALE, INK, ColourScale
+from certgen.drawing.scales import round_levels
+from certgen.drawing.sentences import AS_FOUND, AS_LEFT
+from certgen.drawing.sheet import Sheet, block_height, block_width, box
+from certgen.drawing.typeface import text_width
+from certgen.kinds.surface_plate.model.lapping import least_removal
+from certgen.kinds.surface_plate.report.figures import sentences
+from certgen.kinds.surface_plate.report.figures.plan_view import (
+    ABOVE,
+    BELOW,
+    DOT_SIZE,
+    LEFT,
+    LINE_WIDTH,
+    PlanView,
+    extent,
 )
+from certgen.kinds.surface_plate.report.figures.relief import MOST_DOTS, Relief, draw_scale, extremes
 from certgen.uncertainty.monte_carlo import Array
+from certgen.wording.phrases import Length, Numeral, Text, Value
 from certgen.wording.rounding import UNIT_SIZES, format_length
 
-_ROOM = (134.0, 104.0)  # for the plate, in millimetres
-_LEFT, _BELOW, _ABOVE, _KEY = 8.0, 8.0, 8.5, 36.0
-_LEAST_HEIGHT = 62.0
-_MOST_DOTS = 600
-_LABEL_SPACING = 7.5  # millimetres
+# In millimetres.
+_WIDTH, _TALLEST, _LEAST_KEY_HEIGHT = 178.0, 120.5, 70.0
+_KEY_GAP, _KEY_ROOM, _SYMBOL = 8.0, 34.0, 5.5
+_TITLE = 5.0
+_LABEL_SPACING = 7.5
+_TRIANGLE = np.array([(-1.35, -1.2), (1.35, -1.2), (0, 1.5)])
 
-_HIGH: dict[str, Any] = {"marker": "^", "ms": 8, "mfc": INK, "mec": "white", "mew": 0.7, "ls": ""}
-_LOW: dict[str, Any] = {"marker": "v", "ms": 7.5, "mfc": "white", "mec": INK, "mew": 0.8, "ls": ""}
-_STATION: dict[str, Any] = {"marker": "o", "ms": 2.1, "mfc": INK, "mew": 0, "ls": ""}
-_LINE: dict[str, Any] = {"color": INK, "linewidth": 0.45}
+Symbol = Callable[[Sheet, Array], None]
 
 
 @dataclass(frozen=True)
-class _Plan:
-    """A sheet with the plate on it. `origin` is the pattern's front left corner on the paper."""
+class _Key:
+    """A colour bar above the meanings of the symbols."""
 
-    figure: Figure
-    axes: Axes
-    scale: float
-    origin: tuple[float, float]
-    key_left: float
-    key_bottom: float
-    key_top: float
+    title: list[Line]
+    levels: Array
+    colours: ColourScale
+    entries: Sequence[tuple[Symbol, list[Line]]]
 
-    def place(self, x: Any, y: Any) -> tuple[Array, Array]:
-        return self.origin[0] + self.scale * x, self.origin[1] + self.scale * y
+    @property
+    def width(self) -> float:
+        entries = (_SYMBOL + block_width(words) for _, words in self.entries)
+        return _KEY_GAP + max(block_width(self.title, bold=True), 14, *entries) + 0.5
 
-
-def height_map(relief: Relief, decimals: int) -> Figure:
-    """Contours of the height above the lowest station, which is printed to `decimals` places."""
-    plan, unit = _plan(relief), relief.unit
-    _contours(plan, relief, relief.grid_heights, relief.levels, HEIGHTS)
-    _survey(plan, relief)
-    key = [_station_key(relief)]
-    x, y = plan.place(relief.pattern.x, relief.pattern.y)
-    highest, lowest = extremes(relief.heights)
-    if highest.any():
-        for chosen, style in ((highest, _HIGH), (lowest, _LOW)):
-            plan.axes.plot(x[chosen][:_MOST_DOTS], y[chosen][:_MOST_DOTS], zorder=6, **style)
-        top = format_length(relief.heights.max() * UNIT_SIZES[unit], unit, decimals)
-        key += [(_LOW, f"Lowest, 0 {unit}"), (_HIGH, f"Highest, {top} {unit}")]
-    _key(plan, key, relief.levels, HEIGHTS, f"Height ({unit})")
-    return plan.figure
+    def draw(self, sheet: Sheet, bottom: float, top: float) -> None:
+        left = sheet.width - self.width + _KEY_GAP
+        for symbol, words in self.entries:
+            height = block_height(words)
+            symbol(sheet, np.array([(left + 2, bottom + height - 0.9)]))
+            sheet.write(left + _SYMBOL, bottom, words, side="left", level="bottom")
+            bottom += height + 2.6
+        draw_scale(sheet, left, bottom + 2, top, self.levels, self.colours, self.title)
 
 
-def lapping_map(relief: Relief, limit: float, decimals: int) -> Figure:
-    """Where the surface stands more than `limit` metres above its lowest station, and by how much."""
-    plan, unit = _plan(relief), relief.unit
-    allowed = limit / UNIT_SIZES[unit]
-    excess = relief.heights - allowed
-    levels = round_levels(excess.max(), 6)
-    _contours(plan, relief, relief.grid_heights - allowed, levels, EXCESS)
-    _survey(plan, relief)
-    x, y = plan.place(relief.pattern.x, relief.pattern.y)
-    labelled: list[int] = []
-    for index in np.argsort(-excess)[: min(np.count_nonzero(excess > 0), _MOST_DOTS)]:
-        if np.all(np.hypot(x[labelled] - x[index], y[labelled] - y[index]) > _LABEL_SPACING):
-            labelled.append(index)
+def height_map(relief: Relief, decimals: int, height: float = _TALLEST) -> Sheet:
+    """Contours of the height above the lowest station, which is printed to `decimals` places.
+
+    The whole figure takes no more than `height` millimetres.
+    """
+    highest = Length(relief.heights.max() * UNIT_SIZES[relief.unit], relief.unit, decimals)
+    ends = [(_lowest, sentences.LOWEST(), f"0 {relief.unit}"), (_highest, sentences.HIGHEST(), highest)]
+    is_uneven = extremes(relief.heights)[0].any()
+    key = _key(relief, sentences.HEIGHT(), relief.levels, HEIGHT_SCALE, ends if is_uneven else [])
+    (view,) = _lay_out([relief], key, height)
+    _heights(view, relief.levels)
+    return view.sheet
+
+
+def found_and_left_map(
+    found: Relief, left: Relief, decimals: tuple[int, int], height: float = _TALLEST
+) -> Sheet:
+    """A lapped plate's two surveys side by side, on one scale of length and one of colour."""
+    levels = max(found.levels, left.levels, key=lambda each: each[-1])
+    ends = [(_lowest, sentences.LOWEST(), ""), (_highest, sentences.HIGHEST(), "")]
+    views = _lay_out(
+        [found, left], _key(left, sentences.HEIGHT(), levels, HEIGHT_SCALE, ends), height, _TITLE
+    )
+    for view, state, places in zip(views, (AS_FOUND(), AS_LEFT()), decimals, strict=True):
+        _heights(view, levels)
+        (start, _), (end, top) = view.place(extent(view.relief))
+        span = Length(view.relief.heights.max() * UNIT_SIZES[left.unit], left.unit, places)
+        title = fitted(
+            left.voice, state, end - start + LEFT, after=f"({left.voice.say(span)})", size=9, bold=True
+        )
+        view.sheet.write((start + end) / 2, top + ABOVE + 1.6, title, level="bottom", size=9, bold=True)
+    return views[0].sheet
+
+
+def lapping_map(relief: Relief, limit: float, decimals: int, height: float = _TALLEST) -> Sheet:
+    """The least that must come off to bring every station within a zone of `limit` metres."""
+    size, pattern = UNIT_SIZES[relief.unit], relief.pattern
+    lapping = least_removal(pattern.x, pattern.y, relief.heights * size, limit)
+    removal = lapping.removal / size
+    levels = round_levels(max(removal.max(), 10.0**-decimals), 6)
+    (view,) = _lay_out([relief], _key(relief, sentences.TO_REMOVE(), levels, EXCESS_SCALE, []), height)
+    view.draw(
+        lapping.excess(relief.grid_x, relief.grid_y, relief.grid_heights * size) / size, levels, EXCESS_SCALE
+    )
+    places, labelled = view.place(relief.stations), np.empty((0, 2))
+    for index in np.argsort(-removal)[: min(np.count_nonzero(removal), MOST_DOTS)]:
+        if np.all(np.linalg.norm(labelled - places[index], axis=1) > _LABEL_SPACING):
+            labelled = np.vstack([labelled, places[index]])
             # Rounded up: taking off the printed amount must be enough.
-            amount = np.ceil(excess[index] * 10.0**decimals) / 10.0**decimals * UNIT_SIZES[unit]
-            box = {"boxstyle": "round,pad=0.22", "fc": "white", "ec": INK, "lw": 0.4}
-            write(plan.axes, x[index], y[index], format_length(amount, unit, decimals), bbox=box, zorder=7)
-    _key(plan, [_station_key(relief)], levels, EXCESS, f"Too high by ({unit})")
-    return plan.figure
+            amount = np.ceil(removal[index] * 10.0**decimals) / 10.0**decimals * size
+            words = spoken(relief.voice, Numeral(format_length(amount, relief.unit, decimals)))
+            (x, y), half = places[index], text_width(words, TEXT_SIZE) / 2 + 0.6
+            view.sheet.shapes([box(x - half, y - 1.6, x + half, y + 1.6)], "white", INK, 0.4)
+            view.sheet.write(x, y, words)
+    return view.sheet
 
 
-def _plan(relief: Relief) -> _Plan:
-    pattern = relief.pattern
-    length, width = relief.plate_size or (pattern.length, pattern.width)
-    scale = min(_ROOM[0] / length, _ROOM[1] / width)
-    across, up = scale * length, scale * width
-    height = max(up, _LEAST_HEIGHT)
-    figure, axes = new_sheet(_LEFT + across + _KEY, _BELOW + height + _ABOVE)
-    left, bottom = _LEFT, _BELOW + (height - up) / 2
-    right, top = left + across, bottom + up
-    # Without the plate's size, the outline is only that of the area measured.
-    outline = "-" if relief.plate_size else (0, (4, 3))
-    axes.add_patch(Rectangle((left, bottom), across, up, fc=WASH, ec=INK, lw=0.7, ls=outline, zorder=0))
-    axes.plot([left, right], [bottom - 0.35] * 2, color=INK, linewidth=2.2, solid_capstyle="butt", zorder=1)
-    write(axes, (left + right) / 2, bottom - 6, "F R O N T", size=7, weight="bold", color=MUTED)
-    ends: dict[str, Any] = {"color": MUTED, "linewidth": 0.4, "markersize": 4, "mew": 0.4}
-    axes.plot([left, right], [top + 6] * 2, marker="|", **ends)
-    axes.plot([left - 6] * 2, [bottom, top], marker="_", **ends)
-    label: dict[str, Any] = {"color": MUTED, "bbox": {"fc": "white", "lw": 0, "pad": 2.5}}
-    write(axes, (left + right) / 2, top + 6, distance(length, relief.unit), **label)
-    write(axes, left - 6, (bottom + top) / 2, distance(width, relief.unit), rotation=90, **label)
-    origin = (left + scale * (length - pattern.length) / 2, bottom + scale * (width - pattern.width) / 2)
-    return _Plan(figure, axes, scale, origin, right + 8, _BELOW, _BELOW + height)
+def _lay_out(reliefs: Sequence[Relief], key: _Key, height: float, title: float = 0) -> list[PlanView]:
+    """A sheet with its key drawn, and room for each plate, as large as will fit."""
+    across, up = np.max([np.ptp(extent(relief), axis=0) for relief in reliefs], axis=0)
+    margins, gap = BELOW + ABOVE + title, LEFT + 4
+    beside = LEFT + gap * (len(reliefs) - 1) + key.width
+    scale = min((_WIDTH - beside) / len(reliefs) / across, (min(height, _TALLEST) - margins) / up)
+    tall = max(scale * up + margins, min(height, _LEAST_KEY_HEIGHT))
+    sheet = Sheet(beside + len(reliefs) * scale * across, tall, reliefs[0].voice)
+    # A key beside a small plate needs the margins too.
+    key.draw(sheet, *((BELOW, tall - ABOVE - title) if tall > _LEAST_KEY_HEIGHT + 10 else (1.5, tall - 1)))
+    bottom = BELOW + (tall - margins - scale * up) / 2
+    return [
+        PlanView(sheet, relief, scale, (LEFT + index * (scale * across + gap), bottom))
+        for index, relief in enumerate(reliefs)
+    ]
 
 
-def _contours(plan: _Plan, relief: Relief, heights: Array, levels: Array, colours: Colormap) -> None:
-    x, y = plan.place(relief.grid_x, relief.grid_y)
-    # The lowest band must hold a height of exactly zero, and the highest one of exactly the span.
-    edges = levels + 1e-9 * levels[-1] * np.r_[-1, np.ones(len(levels) - 1)]
-    bands = plan.axes.contourf(x, y, heights, edges, colors=band_colours(colours, levels))
-    bands.set(edgecolor=(0.09, 0.13, 0.18, 0.22), linewidth=0.3, antialiased=True)
-
-
-def _survey(plan: _Plan, relief: Relief) -> None:
-    pattern, axes = relief.pattern, plan.axes
-    x, y = plan.place(pattern.x, pattern.y)
-    ends = [np.column_stack([x[line], y[line]])[[0, -1]] for line in pattern.lines.values()]
-    axes.add_collection(LineCollection(ends, zorder=3, **_LINE))
-    if len(x) <= _MOST_DOTS:
-        axes.plot(x, y, zorder=4, **_STATION)
-    if pattern.name == "union-jack":
-        tags: list[tuple[Any, Any]] = []
-        for name, (across, up) in NODES.items():
-            node_x, node_y = plan.place(across * pattern.length, up * pattern.width)
-            offset = (6 * (across - 0.5), 6 * (up - 0.5)) if name != "I" else (1.7, 4.2)
-            tags.append((node_x + offset[0], node_y + offset[1]))
-            write(axes, *tags[-1], name, size=7, weight="bold", zorder=6, va="center_baseline")
-        axes.plot(*zip(*tags, strict=True), "o", ms=9.5, mfc="white", mec=MUTED, mew=0.35, zorder=5)
-    elif len(ends) <= 40:
-        for name, ((start_x, start_y), _) in zip(pattern.lines, ends, strict=True):
-            if name[0] in "XY":
-                offset = (2.8, 1.6) if name[0] == "X" else (2.4, 4.6)
-                write(axes, start_x + offset[0], start_y + offset[1], name, size=6.5, weight="bold", zorder=5)
-
-
-def _station_key(relief: Relief) -> tuple[dict[str, Any], str]:
-    has_dots = len(relief.heights) <= _MOST_DOTS
-    if relief.pattern.lines:
-        return (_STATION if has_dots else {}) | _LINE | {"ls": "-"}, "Measured line"
-    return (_STATION, "Measured point") if has_dots else ({"ls": ""}, "Points not drawn")
+def _heights(view: PlanView, levels: Array) -> None:
+    view.draw(view.relief.grid_heights, levels, HEIGHT_SCALE)
+    for symbol, chosen in zip((_highest, _lowest), extremes(view.relief.heights), strict=True):
+        symbol(view.sheet, np.unique(view.place(view.relief.stations[chosen][:MOST_DOTS]).round(2), axis=0))
 
 
 def _key(
-    plan: _Plan, entries: list[tuple[dict[str, Any], str]], levels: Array, colours: Colormap, title: str
-) -> None:
-    left, y = plan.key_left, plan.key_bottom + 1
-    for style, text in entries:
-        plan.axes.plot([left, left + 2, left + 4], [y] * 3, markevery=[1], **style)
-        write(plan.axes, left + 5.5, y, text, ha="left")
-        y += 4.8
-    draw_scale(plan.axes, left, y + 2, plan.key_top - y - 7.5, levels, colours, title)
+    relief: Relief,
+    title: Text,
+    levels: Array,
+    colours: ColourScale,
+    entries: Sequence[tuple[Symbol, Text, Value]],
+) -> _Key:
+    has_lines, has_dots = bool(relief.pattern.lines), len(relief.heights) <= MOST_DOTS
+
+    def station(sheet: Sheet, places: Array) -> None:
+        sheet.lines([places + np.array([(-2, 0), (2, 0)])] if has_lines else [], INK, LINE_WIDTH)
+        sheet.dots(places if has_dots else [], INK, DOT_SIZE)
+
+    if has_lines or has_dots:
+        entries = [
+            (station, (sentences.MEASURED_LINE if has_lines else sentences.MEASURED_POINT)(), ""),
+            *entries,
+        ]
+    return _Key(
+        fitted(relief.voice, title, _KEY_ROOM, lines=3, after=f"({relief.unit})", bold=True),
+        levels,
+        colours,
+        [
+            (symbol, fitted(relief.voice, text, _KEY_ROOM - _SYMBOL, lines=2, after=after))
+            for symbol, text, after in entries
+        ],
+    )
 
 
-def found_and_left_map(found: Relief, left: Relief, decimals: tuple[int, int]) -> Figure:
-    return height_map(left, decimals[1])
+def _highest(sheet: Sheet, places: Array) -> None:
+    for place in places:
+        sheet.shapes([place + _TRIANGLE], INK, "white", 0.6)
+
+
+def _lowest(sheet: Sheet, places: Array) -> None:
+    for place in places:
+        sheet.shapes([place - 0.93 * _TRIANGLE], "white", INK, 0.8)

@@ -4,71 +4,91 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.figure import Figure
 
-from certgen.drawing.canvas import new_sheet, write
+from certgen.drawing.lettering import fitted
 from certgen.drawing.palette import ACCENT, MUTED, RULE
-from certgen.kinds.surface_plate.assessment.wording import distance
-from certgen.kinds.surface_plate.report.figures.relief import Relief, round_levels
+from certgen.drawing.scales import round_levels
+from certgen.drawing.sheet import Sheet, block_height
+from certgen.drawing.typeface import text_width
+from certgen.kinds.surface_plate.report.figures import sentences
+from certgen.kinds.surface_plate.report.figures.relief import Relief
+from certgen.uncertainty.monte_carlo import Array
+from certgen.wording.phrases import Distance, Number
 
 _COLUMNS, _MOST_ROWS = 4, 4
 _LEFT, _WIDTH, _GAP = 9.0, 38.5, 4.8  # millimetres
-_BELOW, _HEIGHT, _ABOVE = 5.5, 21.5, 6.0
+_BELOW, _HEIGHT, _ABOVE = 5.5, 21.5, 4.1
+_TITLE_SIZE = 8
 _MOST_DOTS_A_LINE = 40
-_GRID_ENDS = {"X": ("left", "right"), "Y": ("front", "back")}
+_GRID_ENDS = {"X": (sentences.LEFT(), sentences.RIGHT()), "Y": (sentences.FRONT(), sentences.BACK())}
 _PLACES = {
-    "AH": "diagonal",
-    "CG": "diagonal",
-    "AC": "back",
-    "GH": "front",
-    "AG": "left",
-    "CH": "right",
-    "DE": "centre, across",
-    "BF": "centre, back to front",
+    "AH": sentences.DIAGONAL(),
+    "CG": sentences.DIAGONAL(),
+    "AC": sentences.BACK(),
+    "GH": sentences.FRONT(),
+    "AG": sentences.LEFT(),
+    "CH": sentences.RIGHT(),
+    "DE": sentences.CENTRE_ACROSS(),
+    "BF": sentences.CENTRE_BACK_TO_FRONT(),
 }
 
 
-def profiles(relief: Relief) -> list[Figure]:
+def profiles(relief: Relief) -> list[Sheet]:
     """As many figures as the lines need, each short enough to stay on a page."""
     names, most = list(relief.pattern.lines), _COLUMNS * _MOST_ROWS
     return [_sheet(relief, names[first : first + most]) for first in range(0, len(names), most)]
 
 
-def _sheet(relief: Relief, names: Sequence[str]) -> Figure:
-    pattern, pitch = relief.pattern, _BELOW + _HEIGHT + _ABOVE
-    rows = math.ceil(len(names) / _COLUMNS)
-    figure, axes = new_sheet(178, rows * pitch)
+def _sheet(relief: Relief, names: Sequence[str]) -> Sheet:
+    titles = {
+        name: fitted(relief.voice, _PLACES.get(name, ""), _WIDTH - 4, lines=2, size=_TITLE_SIZE, bold=True)
+        for name in names
+    }
+    title_height = max(block_height(title, _TITLE_SIZE) for title in titles.values())
+    rows, pitch = math.ceil(len(names) / _COLUMNS), _BELOW + _HEIGHT + _ABOVE + title_height
+    sheet = Sheet(178, rows * pitch, relief.voice)
     ticks = round_levels(relief.span, 4)
     ticks = ticks[ticks <= relief.span * (1 + 1e-9)]
     rules, curves, areas = [], [], []
     for index, name in enumerate(names):
         row, column = divmod(index, _COLUMNS)
         left, bottom = _LEFT + column * (_WIDTH + _GAP), (rows - 1 - row) * pitch + _BELOW
-        right, heights = left + _WIDTH, relief.heights[pattern.lines[name]]
-        curve = np.column_stack(
-            [np.linspace(left, right, len(heights)), bottom + _HEIGHT * heights / relief.span]
-        )
-        curves.append(curve)
-        areas.append(np.vstack([curve, [(right, bottom), (left, bottom)]]))
+        curves.append(curve := _curve(relief, name) * [_WIDTH, _HEIGHT] + [left, bottom])
+        areas.append(np.vstack([curve, [(curve[-1, 0], bottom), (curve[0, 0], bottom)]]))
         for tick in ticks:
             y = bottom + _HEIGHT * tick / relief.span
-            rules.append([(left, y), (right, y)])
+            rules.append([(left, y), (left + _WIDTH, y)])
             if column == 0:
-                write(axes, left - 1.8, y, f"{tick:.6g}", ha="right", color=MUTED)
-        title = f"{name}  {_PLACES[name]}" if name in _PLACES else name
-        write(axes, left, bottom + _HEIGHT + 1.8, title, ha="left", va="baseline", weight="bold", size=8)
-        start, end = _GRID_ENDS.get(name[0], (name[0], name[1]))
-        walked = distance(pattern.steps[name] * pattern.step_lengths[name], relief.unit)
-        for x, text, side in (
-            (left, start, "left"),
-            ((left + right) / 2, walked, "center"),
-            (right, end, "right"),
-        ):
-            write(axes, x, bottom - 3.4, text, ha=side, va="baseline", color=MUTED)
-    axes.add_collection(PolyCollection(areas, facecolor="#dce8f2", linewidth=0, zorder=1))
-    axes.add_collection(LineCollection(rules, color=RULE, linewidth=0.35, zorder=2))
-    axes.add_collection(LineCollection(curves, color=ACCENT, linewidth=1.0, zorder=3))
+                sheet.write(left - 1.8, y, Number(tick, ".6g"), side="right", colour=MUTED)
+        top, indent = bottom + _HEIGHT + 1.8 + title_height, text_width(name, _TITLE_SIZE, bold=True) + 1.2
+        for x, title in ((left, name), (left + indent, titles[name])):
+            sheet.write(x, top, title, side="left", level="top", size=_TITLE_SIZE, bold=True)
+        _name_ends(sheet, relief, name, left, bottom - 1.7)
+    sheet.shapes(areas, "#dce8f2")
+    sheet.lines(rules, RULE, 0.35)
+    sheet.lines(curves, ACCENT, 1.0)
     if max(map(len, curves)) <= _MOST_DOTS_A_LINE:
-        axes.plot(*np.vstack(curves).T, "o", color=ACCENT, markersize=2.4, markeredgewidth=0, zorder=4)
-    return figure
+        sheet.dots(np.vstack(curves), ACCENT, 2.4)
+    return sheet
+
+
+def _shares(relief: Relief, name: str) -> tuple[Array, Array]:
+    """Where a line's stations and its two end nodes stand across the panel, from 0 to 1."""
+    fractions = relief.pattern.fractions[name]
+    first, last = min(fractions[0], 0), max(fractions[-1], 1)
+    return (fractions - first) / (last - first), (np.array([0, 1]) - first) / (last - first)
+
+
+def _curve(relief: Relief, name: str) -> Array:
+    return np.column_stack(
+        [_shares(relief, name)[0], relief.heights[relief.pattern.lines[name]] / relief.span]
+    )
+
+
+def _name_ends(sheet: Sheet, relief: Relief, name: str, left: float, top: float) -> None:
+    start, end = _GRID_ENDS.get(name[0], (name[0], name[1]))
+    first, last = left + _WIDTH * _shares(relief, name)[1]
+    walked = Distance(relief.pattern.steps[name] * relief.pattern.step_lengths[name], relief.unit)
+    sheet.write(first, top, start, side="left", level="top", colour=MUTED)
+    sheet.write((first + last) / 2, top, walked, level="top", colour=MUTED)
+    sheet.write(last, top, end, side="right", level="top", colour=MUTED)

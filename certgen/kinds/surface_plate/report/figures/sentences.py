@@ -3,8 +3,6 @@
 from certgen.wording.phrases import Phrase
 
 FRONT_EDGE = Phrase("FRONT", context="the plate's front edge")
-AS_FOUND = Phrase("As found")
-AS_LEFT = Phrase("As left")
 HEIGHT = Phrase("Height")
 TO_REMOVE = Phrase("To remove", context="by lapping")
 HIGHEST = Phrase("Highest", context="station")

@@ -1,0 +1,69 @@
+"""The least stone that lapping must take off a plate. Lengths are in metres."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from certgen.uncertainty.monte_carlo import Array
+
+_LEAST_SAMPLES, _SAMPLES_A_STATION = 40_000, 16
+_SAME_PLACE = 1e-6  # of the pattern's size
+_NOTHING = 1e-7  # of the heights' range: the solver's own tolerance
+
+
+@dataclass(frozen=True)
+class Lapping:
+    """`removal` at each station takes it down to the plane z = a + b·x + c·y, whose `ceiling` is a, b and c."""
+
+    removal: Array
+    ceiling: Array
+
+    def excess(self, x: Array, y: Array, heights: Array) -> Array:
+        """How far any point stands above that plane."""
+        return heights - (self.ceiling[0] + self.ceiling[1] * x + self.ceiling[2] * y)
+
+
+def least_removal(x: Array, y: Array, heights: Array, limit: float) -> Lapping:
+    """Lapping only removes, so the zone of height `limit` must have no station below it.
+
+    With its lower plane p, minimise Σ wᵢ·max(zᵢ − pᵢ − limit, 0) subject to pᵢ ≤ zᵢ, where wᵢ is the area nearest
+    to station i. This linear programme is solved as its dual, which has three equations for any number of
+    stations: maximise Σ uᵢ·(zᵢ − limit) − vᵢ·zᵢ with 0 ≤ uᵢ ≤ wᵢ, vᵢ ≥ 0, and u − v orthogonal to every plane.
+    """
+    from scipy.optimize import linprog
+
+    scale, count = float(np.ptp(heights)) or 1.0, len(heights)
+    z = (heights - heights.min()) / scale
+    planes = np.array([np.ones(count), (x - x.mean()) / np.ptp(x), (y - y.mean()) / np.ptp(y)])
+    weights = count * nearest_areas(x, y) / (np.ptp(x) * np.ptp(y))
+    found = linprog(
+        np.r_[limit / scale - z, z],
+        A_eq=np.hstack([planes, -planes]),
+        b_eq=np.zeros(3),
+        bounds=np.column_stack([np.zeros(2 * count), np.r_[weights, np.full(count, np.inf)]]),
+        options={"presolve": False},
+    )
+    if not found.success:
+        raise ArithmeticError(f"the plane to lap to was not found: {found.message}")
+    slopes = -scale * found.eqlin.marginals[1:] / [np.ptp(x), np.ptp(y)]
+    levelled = heights - slopes[0] * x - slopes[1] * y
+    top = levelled.min() + limit
+    return Lapping(np.where(levelled - top > _NOTHING * scale, levelled - top, 0.0), np.r_[top, slopes])
+
+
+def nearest_areas(x: Array, y: Array) -> Array:
+    """How much of the stations' bounding box is nearest to each, by a fine grid. Those in one place share."""
+    from scipy.spatial import KDTree
+
+    places = np.column_stack([x - x.min(), y - y.min()])
+    sides = places.max(axis=0)
+    keys = np.rint(places / sides.max() / _SAME_PLACE)
+    _, first, index, sharing = np.unique(
+        keys, axis=0, return_index=True, return_inverse=True, return_counts=True
+    )
+    across = int(np.sqrt(max(_LEAST_SAMPLES, _SAMPLES_A_STATION * len(first))))
+    middles = (np.arange(across) + 0.5) / across
+    samples = np.stack(np.meshgrid(middles, middles), axis=-1).reshape(-1, 2) * sides
+    # Each place counts as a sample too, so that none weighs nothing.
+    counts = np.bincount(KDTree(places[first]).query(samples)[1], minlength=len(first)) + 1
+    return np.asarray((counts / sharing)[index.ravel()] * sides.prod() / counts.sum())

@@ -21,6 +21,7 @@ _COMMAND_MODULES = (
     "probe",
     "users",
     "shortcut",
+    "language",
 )
 
 app = typer.Typer(

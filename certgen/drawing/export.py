@@ -23,7 +23,7 @@ def svg(drawing: Drawing) -> str:
 
 
 def png(figure: "Figure") -> str:
-    """Return a matplotlib figure of very many parts as a data URI; as SVG it would cost WeasyPrint seconds."""
+    """Return a matplotlib figure as a picture in a data URI."""
     if not hasattr(figure, "savefig"):
         return svg(figure)
     from certgen.drawing.canvas import saved

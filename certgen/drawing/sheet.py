@@ -130,7 +130,7 @@ class Sheet:
             template, points, width = outline(line.text, bold, spacing)
             right, up = (em * (points - [_SHARES[side] * width, 0]) + [0, baseline]).T
             places = np.outer(right, along) + np.outer(up, [-along[1], along[0]]) + [x, y]
-            self._parts.append(f"<!-- {escape(line.text, quote=False).replace('--', '- -')} -->")
+            self._parts.append(f"<!-- {escape(line.text, quote=False).replace('--', '-‐')} -->")
             self._add(template % tuple(self._whole(places).ravel().tolist()), f'fill="{colour}"')
 
     def svg(self) -> bytes:

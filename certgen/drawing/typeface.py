@@ -61,7 +61,7 @@ class Font:
         return bool(self._shaper.get_style_value(uharfbuzz.StyleTag.ITALIC))
 
     def shaped(self, text: str) -> list[tuple[int, float, float, float]]:
-        """From left to right, kerned and joined: each glyph, its offsets in x and y, and its advance, in ems."""
+        """From left to right, kerned and joined: each glyph, its x and y offsets and its advance, in ems."""
         buffer, em = uharfbuzz.Buffer(), self.face.upem
         buffer.add_str(text)
         buffer.guess_segment_properties()

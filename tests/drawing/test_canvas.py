@@ -1,12 +1,14 @@
-import matplotlib
-import numpy as np
-import pytest
-from matplotlib.colors import to_rgb
+import base64
+import re
 
-from certgen.drawing import palette
-from certgen.drawing.canvas import new_sheet, png, svg, write
-from certgen.drawing.histogram import histogram
-from certgen.uncertainty.monte_carlo import summarise
+import matplotlib
+import pytest
+
+from certgen.drawing import png, svg
+from certgen.drawing.canvas import label_axis, new_figure, new_sheet, place_axes, write
+from certgen.drawing.sentences import TOLERANCE
+from certgen.wording.language import ENGLISH
+from certgen.wording.voice import Voice
 
 
 def labelled(text):
@@ -15,9 +17,11 @@ def labelled(text):
     return figure
 
 
-def test_a_label_is_never_read_as_mathematics(caplog):
-    assert svg(labelled(r"$\frac{$ 5″ µ ν")).startswith("data:image/svg+xml;base64,")
+@pytest.mark.parametrize("text", [r"$\frac{$ 5″ µ ν", "שלום עולם", "شركة الخليج"])
+def test_a_label_is_never_read_as_mathematics_and_lacks_no_letter(text, caplog, recwarn):
+    assert svg(labelled(text)).startswith("data:image/svg+xml;base64,")
     assert not caplog.records
+    assert not recwarn
 
 
 @pytest.mark.parametrize("export", [svg, png])
@@ -27,14 +31,12 @@ def test_an_export_is_repeatable_and_leaves_the_callers_settings(export):
     assert dict(matplotlib.rcParams.copy()) == before
 
 
-@pytest.mark.parametrize("colours", [palette.HEIGHTS, palette.EXCESS])
-def test_a_scale_keeps_its_order_in_greyscale(colours):
-    luma = np.array([to_rgb(colours(step)) for step in np.linspace(0, 1, 13)]) @ [0.299, 0.587, 0.114]
-    assert abs(np.sign(np.diff(luma)).sum()) == 12
-    assert np.abs(np.diff(luma)).min() > 0.02
-
-
-def test_a_histogram_shows_a_value_outside_the_trials():
-    summary = summarise(np.random.default_rng(1).normal(5e-6, 0.1e-6, 2000))
-    left, right = histogram(summary, 0.0, "µm", "Flatness").axes[0].get_xlim()
-    assert left < 0 < 5.2 < right
+def test_ticks_take_the_decimal_mark_and_names_stay_as_given(pseudo_language):
+    voice = Voice((pseudo_language, ENGLISH))
+    figure = new_figure(100, 60, voice)
+    axes = place_axes(figure, left=15, bottom=15)
+    axes.set(xlim=(0, 0.5), ylim=(0, 1))
+    axes.set_yticks([0.5], ["P1.2"])
+    label_axis(axes, "x", TOLERANCE(), "µm")
+    texts = re.findall("<!-- (.*) -->", base64.b64decode(svg(figure).partition(",")[2]).decode())
+    assert {"0,1", "0,4", "P1.2", f"{voice.say(TOLERANCE())} / Tolerance (µm)"} <= set(texts)

@@ -13,7 +13,7 @@ _NOTHING = 1e-7  # of the heights' range: the solver's own tolerance
 
 @dataclass(frozen=True)
 class Lapping:
-    """`removal` at each station takes it down to the plane z = a + b·x + c·y, whose `ceiling` is a, b and c."""
+    """`removal` takes each station down to the plane z = a + b·x + c·y. `ceiling` holds a, b and c."""
 
     removal: Array
     ceiling: Array
@@ -26,9 +26,10 @@ class Lapping:
 def least_removal(x: Array, y: Array, heights: Array, limit: float) -> Lapping:
     """Lapping only removes, so the zone of height `limit` must have no station below it.
 
-    With its lower plane p, minimise Σ wᵢ·max(zᵢ − pᵢ − limit, 0) subject to pᵢ ≤ zᵢ, where wᵢ is the area nearest
-    to station i. This linear programme is solved as its dual, which has three equations for any number of
-    stations: maximise Σ uᵢ·(zᵢ − limit) − vᵢ·zᵢ with 0 ≤ uᵢ ≤ wᵢ, vᵢ ≥ 0, and u − v orthogonal to every plane.
+    With its lower plane p, minimise Σ wᵢ·max(zᵢ − pᵢ − limit, 0) subject to pᵢ ≤ zᵢ, where wᵢ is the area
+    nearest to station i. This linear programme is solved as its dual, which has three equations for any
+    number of stations: maximise Σ uᵢ·(zᵢ − limit) − vᵢ·zᵢ with 0 ≤ uᵢ ≤ wᵢ, vᵢ ≥ 0, and u − v orthogonal to
+    every plane.
     """
     from scipy.optimize import linprog
 

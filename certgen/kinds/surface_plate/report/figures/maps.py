@@ -106,6 +106,7 @@ def lapping_map(relief: Relief, limit: float, decimals: int, height: float = _TA
         lapping.excess(relief.grid_x, relief.grid_y, relief.grid_heights * size) / size, levels, EXCESS_SCALE
     )
     places, labelled = view.place(relief.stations), np.empty((0, 2))
+    left, right = places[:, 0].min(), places[:, 0].max()
     for index in np.argsort(-removal)[: min(np.count_nonzero(removal), MOST_DOTS)]:
         if np.all(np.linalg.norm(labelled - places[index], axis=1) > _LABEL_SPACING):
             labelled = np.vstack([labelled, places[index]])
@@ -113,6 +114,7 @@ def lapping_map(relief: Relief, limit: float, decimals: int, height: float = _TA
             amount = np.ceil(removal[index] * 10.0**decimals) / 10.0**decimals * size
             words = spoken(relief.voice, Numeral(format_length(amount, relief.unit, decimals)))
             (x, y), half = places[index], text_width(words, TEXT_SIZE) / 2 + 0.6
+            x = min(max(x, left + half - 1), right - half + 1)  # clear of the nodes' names
             view.sheet.shapes([box(x - half, y - 1.6, x + half, y + 1.6)], "white", INK, 0.4)
             view.sheet.write(x, y, words)
     return view.sheet

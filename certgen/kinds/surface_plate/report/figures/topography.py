@@ -34,7 +34,9 @@ def exaggeration(relief: Relief) -> float:
 def topography(relief: Relief) -> Sheet:
     sheet, pattern = Sheet(*_SHEET, relief.voice), relief.pattern
     _walls(sheet, relief)
-    with sheet.within(_paint(sheet, relief)):
+    outline = _paint(sheet, relief)
+    sheet.lines([outline], MUTED, 0.3)
+    with sheet.within(outline):
         tracer = contour_generator(relief.grid_x, relief.grid_y, relief.grid_heights, line_type="Separate")
         contours = [
             _project(relief, path, level) for level in relief.levels[1:] for path in tracer.lines(level)

@@ -13,7 +13,8 @@ from certgen.archive.queries import (
 )
 from certgen.archive.records import Record, describe_status
 from certgen.errors import InputError
-from certgen.wording.voice import PLAIN, Voice
+from certgen.inputs.job import Job
+from certgen.wording.voice import PLAIN
 
 
 def export_files(archive: Archive, record: Record) -> dict[str, bytes]:
@@ -37,7 +38,13 @@ def label_pdf(record: Record, archive: Archive | None = None) -> bytes:
 
     if record.ending:
         raise InputError(f"{describe_status(record)} Only a valid certificate gets a label.")
-    conformity, voice = _conformity_and_voice(stored_bundle(archive, record)) if archive else ({}, PLAIN)
+    bundle = stored_bundle(archive, record) if archive else {"job.toml": b""}
+    job = _loaded(bundle)
+    conformity = (
+        dict(job.settings.conformity)
+        if job
+        else tomllib.loads(bundle["job.toml"].decode()).get("conformity", {})
+    )
     standard, grade = (conformity.get(key) for key in ("standard", "grade"))
     return render_label(
         number=record.number,
@@ -53,16 +60,16 @@ def label_pdf(record: Record, archive: Archive | None = None) -> bytes:
         is_grade_undecided=bool(archive and stored_results(archive, record).get("is_grade_undecided")),
         doubts=record.doubts,
         is_lapped=record.is_lapped,
-        voice=voice,
+        voice=job.voice if job else PLAIN,
+        lab_files=job.lab_files if job else {},
     )
 
 
-def _conformity_and_voice(bundle: dict[str, bytes]) -> tuple[dict[str, object], Voice]:
+def _loaded(bundle: dict[str, bytes]) -> Job | None:
+    """A certificate stands, and gets its label, even where this release would refuse its job."""
     from certgen.kinds import load_bundle
 
     try:
-        job = load_bundle(bundle)
+        return load_bundle(bundle)
     except InputError:
-        # A certificate stands, and gets its label, even where this release would refuse its job.
-        return tomllib.loads(bundle["job.toml"].decode()).get("conformity", {}), PLAIN
-    return dict(job.settings.conformity), job.voice
+        return None

@@ -1,5 +1,7 @@
 """HTML to PDF/A-3u, through whichever engine is chosen."""
 
+import contextlib
+import importlib
 import json
 import threading
 from collections.abc import Mapping
@@ -9,6 +11,8 @@ from certgen.certificate import engines
 from certgen.certificate.engines.engine import Attachment
 from certgen.certificate.html import render_html
 from certgen.certificate.issuance import Issuance, issue_date
+from certgen.certificate.templates import render_template
+from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 
 # Pango and Fontconfig are not safe to share between the workbench's threads.
@@ -32,6 +36,13 @@ def render_pdf(evaluation: Evaluation, issuance: Issuance | None = None) -> byte
         results=results,
         day=issue_date(evaluation.job, issuance),
     )
+
+
+def warm_up() -> None:
+    """Load what printing needs, so that a running program's first certificate does not wait for it."""
+    with contextlib.suppress(InputError):  # It will be reported when a certificate is asked for.
+        html_to_pdf(render_template("document.html"))
+    importlib.import_module("certgen.certificate.dcc")
 
 
 def html_to_pdf(

@@ -5,6 +5,7 @@ program that imports certgen. There is no layout pass: callers place their axes,
 """
 
 import io
+import re
 import threading
 from typing import Any
 
@@ -27,6 +28,7 @@ __all__ = ["TEXT_SIZE", "can_draw", "data_uri", "png", "svg"]
 
 _MILLIMETRES_PER_INCH = 25.4
 _DOTS_PER_INCH = 260
+_OPACITY = re.compile(rb'(?:(?<=; )|(?<=style="))(opacity: [\d.]+)')
 # matplotlib shares its settings and font objects between threads.
 _EXPORTING = threading.Lock()
 
@@ -157,4 +159,5 @@ def saved(figure: Figure, ending: str) -> bytes:
             text.set_parse_math(False)  # a name may hold dollar signs
             text.set_usetex(False)
         figure.savefig(stream, dpi=_DOTS_PER_INCH, format=ending, metadata=blank)
-    return stream.getvalue()
+    # For a shape's own opacity, PlutoPrint would turn that part of the page into pixels.
+    return _OPACITY.sub(rb"fill-\1; stroke-\1", stream.getvalue()) if ending == "svg" else stream.getvalue()

@@ -19,12 +19,19 @@ from certgen.inputs.text import encoding_notices
 from certgen.kinds.ball_bar import BallBar
 from certgen.kinds.cmm_deviation import CmmDeviation
 from certgen.kinds.kind import Kind
+from certgen.kinds.straightedge import Straightedge
 from certgen.kinds.straightness import Straightness
 from certgen.kinds.surface_plate import SurfacePlate
 from certgen.uncertainty.monte_carlo import Progress, one_blas_thread
 
 # The one place where a kind's types are forgotten: a job only ever goes back to the kind that loaded it.
-KINDS: tuple[Kind[Any, Any, Any], ...] = (SurfacePlate(), Straightness(), CmmDeviation(), BallBar())
+KINDS: tuple[Kind[Any, Any, Any], ...] = (
+    SurfacePlate(),
+    Straightedge(),
+    Straightness(),
+    CmmDeviation(),
+    BallBar(),
+)
 _TEXT_SUFFIXES = (".toml", ".html", ".css", ".po")
 
 

@@ -144,7 +144,10 @@ def test_the_labs_lines_rule_and_capability_apply(edge):
 def test_a_value_exactly_on_its_limit_passes_far_from_the_origin(edge):
     for micrometres in range(1, 20):
         points = [[900, 950, 1000], [1320, 1320 + micrometres / 1000, 1320]]
-        assert edge(points, conformity={"tolerance": f"{micrometres} µm"}).decision == "pass"
+        fine = {"point_uncertainty": {"x": "0.1 µm", "y": "0.1 µm"}}
+        assert (
+            edge(points, measurement=fine, conformity={"tolerance": f"{micrometres} µm"}).decision == "pass"
+        )
 
 
 def test_inches_give_the_same_result(edge):

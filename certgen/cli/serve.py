@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from certgen.cli.archive_options import Location, opened
-from certgen.cli.terminal import say, tell
+from certgen.cli.terminal import say, tell, warn
 
 app = typer.Typer()
 
@@ -47,9 +47,10 @@ def serve(
 ) -> None:
     """Start the workbench: for this computer's browser, or with --host for the lab's."""
     from certgen.accounts.people import People
+    from certgen.archive.copies import copy_notice
     from certgen.web.app import create_app, workspace_for
     from certgen.web.serving import server
-    from certgen.web.serving.workshop import open_workshop
+    from certgen.web.serving.workshop import open_workshop, printing
     from certgen.web.store import Workspace
 
     options = server.Options(host, port, tls_certificate, tls_key, proxy, names or ())
@@ -65,8 +66,12 @@ def serve(
             if site.proxy:
                 tell(f"It takes requests from {site.proxy} alone, on port {listener.getsockname()[1]}.")
             tell(f"Archive: {archive.name}\nJobs in progress: {workspace_for(archive)}")
+            with archive.reading() as connection:
+                if notice := copy_notice(archive, connection):
+                    warn(notice.code, notice.message)
             tell("Press Ctrl+C to stop.")
             if not (no_browser or site.is_shared):
                 # Some browsers do not return until they are closed.
                 threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+            printing.warm_up()
             server.run(workbench, listener, options)

@@ -10,7 +10,7 @@ import typer
 
 from certgen.accounts.roles import Role
 from certgen.cli.archive_options import AsJson, Location, opened
-from certgen.cli.terminal import print_json, print_table, say, tell
+from certgen.cli.terminal import print_json, print_table, say, tell, warn
 from certgen.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,9 +28,13 @@ Name = Annotated[str, typer.Argument(help="The name with which the person signs 
 @contextmanager
 def _people(location: str | None, *, create: bool = False) -> Iterator["People"]:
     from certgen.accounts.people import People
+    from certgen.archive.copies import copy_notice
 
     with opened(location, create=create) as archive:
         yield People(archive)
+        with archive.reading() as connection:
+            if notice := copy_notice(archive, connection):
+                warn(notice.code, notice.message)
 
 
 def _password() -> str:

@@ -107,7 +107,7 @@ def previewed_issuance(case: Case, accept: Mapping[str, str], reason: str | None
     if case.is_issued and (record := case.certificate):
         names = {"measured_by": record.measured_by, "authorised_by": record.authorised_by}
         story = (record.replaces, record.reason, tuple(record.changes), tuple(record.accepted.items()))
-        return replace(Issuance(record.number, record.issued, *story), **names)
+        return replace(Issuance(record.number, record.issued, *story, is_preview=True), **names)
     terms, approval = case.terms, case.approval
     if approval:
         authorised_by: str | None = approval.who
@@ -123,7 +123,7 @@ def previewed_issuance(case: Case, accept: Mapping[str, str], reason: str | None
         measured_by=case.measured_by if has_accounts() else None,
         authorised_by=authorised_by,
     )
-    return replace(issuance, number=case.evaluation.job.settings.certificate.number or "PREVIEW")
+    return replace(issuance, number=case.evaluation.job.settings.certificate.number or "", is_preview=True)
 
 
 def _terms(case: Case, accept: Mapping[str, str], reason: str, *, is_final: bool) -> Terms:

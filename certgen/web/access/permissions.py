@@ -6,8 +6,8 @@ from certgen.accounts.roles import Role
 
 # Blueprints that do not exist for an archive without accounts.
 NEED_ACCOUNTS = ("sign_in", "people", "review")
-# Blueprints and routes through which readings come. Whoever changes a job there has measured it.
-MEASURING = ("readings", "start.upload", "job.add_files")
+# Routes through which readings come. Whoever changes a job there has measured it.
+MEASURING = ("readings.save", "readings.upload", "start.upload", "job.add_files")
 
 _LEAST_ROLES = {
     Role.TECHNICIAN: """

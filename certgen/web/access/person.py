@@ -22,8 +22,7 @@ def required_account() -> Account:
 
 def measurer() -> str | None:
     """Who is signed in, if this request is one through which readings come."""
-    name = actor()
-    return name if name and (request.blueprint in MEASURING or request.endpoint in MEASURING) else None
+    return actor() if has_request_context() and request.endpoint in MEASURING else None
 
 
 def actor() -> str | None:

@@ -2,6 +2,7 @@
 
 import errno
 import logging
+import signal
 import socket
 import sys
 from collections.abc import Sequence
@@ -106,6 +107,8 @@ def run(app: Flask, listener: socket.socket, options: Options) -> None:
     """Serve until Ctrl+C."""
     # A saved reading gives up the interpreter at each file that it touches, and must get it back soon.
     sys.setswitchinterval(0.001)
+    # A service manager's request to stop is met as tidily as Ctrl+C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         if options.certificate:
             _run_with_tls(app, listener, options)

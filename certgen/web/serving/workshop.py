@@ -54,6 +54,11 @@ class _Lane:
         # A forked copy of a process that has threads can deadlock, and Windows cannot fork.
         self._pool = ProcessPoolExecutor(_WORKERS, multiprocessing.get_context("spawn"), _start_worker)
 
+    def warm_up(self) -> None:
+        """Start a worker now, while the first readings are typed."""
+        if self._pool:
+            self._pool.submit(_load_printing)
+
     def close(self) -> None:
         pool, self._pool = self._pool, None
         if pool:
@@ -88,6 +93,12 @@ def _start_worker() -> None:
         windll.kernel32.SetPriorityClass(this_process, _BELOW_NORMAL_PRIORITY_CLASS)
     else:
         os.nice(_NICENESS)
+
+
+def _load_printing() -> None:
+    from certgen.certificate.pdf import warm_up
+
+    warm_up()
 
 
 def _leave_with_server() -> None:

@@ -1,4 +1,4 @@
-"""Sign-in, a survey, return and approval in Chromium, over TLS on loopback, at a tablet's and a laptop's size.
+"""Sign-in, a survey, return and approval in Chromium, over TLS on loopback, on a tablet and a laptop.
 
 The screenshots are left in the test's temporary folder.
 """
@@ -17,7 +17,7 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 PATIENCE_MS = 180_000
 TABLET = {"viewport": {"width": 820, "height": 1180}, "has_touch": True, "is_mobile": True}
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
-SMALL_TARGETS = """() => [...document.querySelectorAll("button, .button, input:not([type=hidden]), .bar a, summary")]
+SMALL_TARGETS = """() => [...document.querySelectorAll("button, .button, input, .bar a, summary")]
   .filter((node) => node.checkVisibility() && node.getBoundingClientRect().height < 38)
   .map((node) => node.outerHTML.slice(0, 80))"""
 

@@ -32,6 +32,8 @@ class Measure:
 
     @classmethod
     def of(cls, spelling: str) -> "Measure":
+        if not spelling.isprintable():
+            raise ValueError("the unit holds a control character; type it again")
         # "%RH" is a humidity, and no share of anything.
         if not re.search(r"%\s*\w", spelling):
             for dimension, known in _DIMENSIONS.items():

@@ -90,6 +90,7 @@ def test_a_labs_line_shows_its_sensitivity_per_the_unit_of_its_value():
         ({"value": '0.5"', "sensitivity": "2 µm/mm"}, "inches or arc seconds"),
         ({"value": "1 µm", "sensitivity": math.nan}, "no sensitivity"),
         ({"value": "-1 K", "sensitivity": "2 µm/K"}, "negative"),
+        ({"value": "1 a\x01", "sensitivity": "1 µm/a\x01"}, "control character"),
         ({"value": 1}, "has no unit"),
         ({"value": "1 µm", "coverage_factor": 2, "distribution": "rectangular"}, "half-width"),
     ],

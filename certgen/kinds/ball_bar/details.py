@@ -168,7 +168,7 @@ class SurveyDetails:
     def findings(self, unit: str) -> tuple[tuple[Text, Value], ...]:
         def by_axis(values: Array) -> Numeral:
             parts = (f"{axis} {format_length(value, unit)}" for axis, value in zip(AXES, values, strict=True))
-            return Numeral(f"{', '.join(parts)} {unit}")
+            return Numeral(f"{'; '.join(parts)} {unit}")
 
         lines: list[tuple[Text, Value]] = [
             (sentences.POINTS(), len(self.names)),

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, place_axes
-from certgen.drawing.palette import ALERT, HEIGHTS, INK, MUTED
+from certgen.drawing.palette import ALERT, HEIGHT_SCALE, INK, MUTED
 from certgen.kinds.ball_bar import sentences
 from certgen.kinds.ball_bar.alignment import distances
 from certgen.kinds.ball_bar.details import POSITION_UNITS
@@ -98,7 +98,7 @@ def _shade(
     figure: Figure, cuts: list[_Cut], fields: list[Array], levels: list[float], name: Text, unit: str
 ) -> None:
     symbol, size = POSITION_UNITS[unit]
-    colours, beyond = HEIGHTS.reversed(), "both" if levels[0] else "max"
+    colours, beyond = HEIGHT_SCALE.for_matplotlib().reversed(), "both" if levels[0] else "max"
     scale = BoundaryNorm(levels, colours.N, extend="both" if levels[0] else "max")
     for index, (cut, field) in enumerate(zip(cuts, fields, strict=True)):
         axes = place_axes(figure, left=11 + 53 * index, right=125 - 53 * index, bottom=9, top=5)

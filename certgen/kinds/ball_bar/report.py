@@ -71,7 +71,7 @@ def report(evaluation: SurveyEvaluation) -> dict[str, Any]:
             *details.findings(unit),
             (
                 source_label("base-lengths"),
-                Numeral(", ".join(f"{name} = {size}" for name, size in measurement.base)),
+                Numeral("; ".join(f"{name} = {size}" for name, size in measurement.base)),
             ),
         ],
         "trials": details.trials,

@@ -27,7 +27,7 @@ def profile(evaluation: LineEvaluation) -> str:
     runs = [own for own in details.run_heights if own is not None] if len(details.runs) > 1 else []
     curves = [Curve(places, own + tilt, MUTED, width=0.3) for own in runs]
     curves.append(Curve(places, details.deviations, ACCENT, "o", 1.1))
-    return svg(zone_figure(curves, result, along, job.unit, job.voice, height_mm=105))
+    return svg(zone_figure(curves, result, along, job.unit, job.voice))
 
 
 def report(evaluation: LineEvaluation) -> dict[str, Any]:

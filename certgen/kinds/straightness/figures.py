@@ -43,7 +43,7 @@ def profiles(details: EdgeDetails, result: Result, unit: str, voice: Voice = PLA
         )
         for index, (run, fitted, along) in enumerate(zip(runs, fits, places, strict=True))
     ]
-    return zone_figure(curves, result, str(position), unit, voice, height_mm=124)
+    return zone_figure(curves, result, str(position), unit, voice)
 
 
 def repeated_point(details: EdgeDetails, unit: str, voice: Voice = PLAIN) -> Figure:

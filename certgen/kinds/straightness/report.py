@@ -71,7 +71,7 @@ def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
             "trials": method.trials,
             "seed": str(method.seed),
             "confidence": Number(method.confidence * 100, unit="%"),
-            "interval": [length(end) for end in simulation.summary.interval],
+            "interval": Numeral(f"{' … '.join(map(length, simulation.summary.interval))} {unit}"),
             "has_enough_trials": simulation.summary.has_enough_trials,
             "is_normal": simulation.normality.is_normal,
             "jarque_bera": Number(simulation.normality.statistic, ".1f"),

@@ -36,12 +36,10 @@ class Curve:
     name: str = ""
 
 
-def zone_figure(
-    curves: Sequence[Curve], result: Result, along: str, unit: str, voice: Voice, height_mm: float
-) -> Figure:
+def zone_figure(curves: Sequence[Curve], result: Result, along: str, unit: str, voice: Voice) -> Figure:
     size, has_legend = UNIT_SIZES[unit], any(curve.name for curve in curves)
     text = printed(result.value, result.budget, result.verdict, unit)
-    figure = new_figure(178, height_mm, voice)
+    figure = new_figure(178, 105, voice)
     axes = place_axes(figure, left=13, bottom=9, right=26, top=7 if has_legend else 2)
     for curve in curves:
         marker = curve.marker if len(curve.along) <= _MARKED_POINTS else ""

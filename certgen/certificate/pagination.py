@@ -15,6 +15,8 @@ from certgen.certificate.room import Element, element_height, height, parsed, pi
 
 _FIRST_PAGE = {"A4": 265.0, "Letter": 248.0}
 _POINTER = 5.0
+# The estimate can be out by this much.
+_DOUBTFUL_ROOM = 25.0
 # Smaller than this, a figure's labels are hard to read.
 _LEAST_SCALE = 0.82
 # A last page holds at least the first of these, by keeping together no more than the second.
@@ -30,7 +32,7 @@ _HEADINGS = ".//h2 | .//h3 | .//p[@class='label']"
 
 @dataclass(frozen=True)
 class Cover:
-    """`caption` is the room under the figure. A cover that `overflows` runs on to page 2."""
+    """`caption` is the room under the figure. A cover that `overflows` may run on to page 2."""
 
     has_figure: bool
     has_remarks: bool
@@ -44,7 +46,12 @@ def fit_cover(text: str, remarks: str, figure: str, paper: str) -> Cover:
     caption, needed = height(figure) - picture, height(remarks)
     has_figure = bool(picture) and room - caption - min(needed, _POINTER) >= _LEAST_SCALE * picture
     spare = room - (caption + picture if has_figure else 2 * _POINTER)
-    return Cover(has_figure, needed <= max(spare, _POINTER), room < 0, round(caption) if has_figure else 0)
+    return Cover(
+        has_figure,
+        needed <= max(spare, _POINTER),
+        not has_figure and room < _DOUBTFUL_ROOM,
+        round(caption) if has_figure else 0,
+    )
 
 
 def paginated(html: str) -> Markup:

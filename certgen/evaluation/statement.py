@@ -9,7 +9,7 @@ from certgen.wording.language import ENGLISH
 from certgen.wording.phrases import Listed, Message, Paragraph, Text, Value
 
 _MOST_NAMES = 4
-_LONGEST_NAME = 60
+_MOST_LETTERS = 100
 
 
 def statement(evaluation: Evaluation) -> Paragraph:
@@ -88,7 +88,7 @@ def _rule(evaluation: Evaluation, verdicts: Sequence[Verdict]) -> Iterator[Text]
 
 
 def _names(results: Sequence[Result]) -> Value:
-    if len(results) > _MOST_NAMES or any(len(str(result.label)) > _LONGEST_NAME for result in results):
+    if len(results) > _MOST_NAMES or sum(len(str(result.label)) for result in results) > _MOST_LETTERS:
         return sentences.COUNTED_RESULTS(count=len(results))
     return Listed(sentences.QUOTED(name=result.label) for result in results)
 

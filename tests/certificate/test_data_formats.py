@@ -1,6 +1,7 @@
 """The DCC and the workbook of every example, against the JSON results and independent readers."""
 
 import dataclasses
+import re
 import tomllib
 from datetime import date, datetime
 from functools import cache
@@ -17,6 +18,7 @@ from certgen import kinds
 from certgen.certificate.dcc import NAMESPACES, render_dcc
 from certgen.certificate.issuance import Issuance
 from certgen.certificate.workbook import render_workbook
+from certgen.wording.notices import Notice
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PLATE = "plate-level-metric"
@@ -48,7 +50,18 @@ def without_country(job):
     return job | {"lab": {key: value for key, value in job["lab"].items() if key != "country"}}
 
 
-VARIANTS = {change.__name__: change for change in (bare, lapped, awkward, without_country)}
+def british_in_two_languages(job):
+    return job | {"lab": job["lab"] | {"country": "UK", "language": ["de", "en"]}}
+
+
+def nowhere(job):
+    return job | {"lab": job["lab"] | {"country": "XX"}}
+
+
+VARIANTS = {
+    change.__name__: change
+    for change in (bare, lapped, awkward, without_country, british_in_two_languages, nowhere)
+}
 every_case = pytest.mark.parametrize(
     "case", [*sorted(path.parent.name for path in EXAMPLES.glob("*/job.toml")), *VARIANTS]
 )
@@ -229,3 +242,44 @@ def test_workbook_holds_the_particulars_and_heights():
 @pytest.mark.parametrize("render", [render_dcc, render_workbook])
 def test_one_job_gives_the_same_bytes(render):
     assert render(evaluated(PLATE), REPLACEMENT) == render(evaluated(PLATE), REPLACEMENT)
+
+
+def test_the_country_is_one_of_iso_3166():
+    assert set(texts(dcc("british_in_two_languages"), "//*[contains(name(), 'countryCode')]")) == {"GB"}
+    assert "XX, is no code" in statements(dcc("nowhere"))["Placeholder"]
+
+
+def test_a_users_name_for_a_result_gives_one_ref_type_of_its_own():
+    evaluation = evaluated("cmm-deviation")
+    names = ["Bore A", "Bore  a", "Größe (2)", "孔", "穴", "F1"]
+    results = tuple(dataclasses.replace(evaluation.results[0], name=name) for name in names)
+    document = etree.fromstring(render_dcc(dataclasses.replace(evaluation, results=results)))
+    found = document.xpath("//dcc:result/@refType", namespaces=NAMESPACES)
+    assert len(set(found)) == len(names)
+    assert all(re.fullmatch(r"certgen_[A-Za-z0-9]+", each) for each in found)
+    assert found[0] == "certgen_boreA"
+
+
+def test_only_the_dccs_words_follow_the_language():
+    document = dcc("british_in_two_languages")
+    assert texts(document, "//dcc:usedLangCodeISO639_1") == ["de", "en"]
+    assert texts(document, "//dcc:mandatoryLangCodeISO639_1") == ["de"]
+    values = "//*[self::si:* or self::dcc:conformity or self::dcc:value][not(*)]"
+    assert texts(document, values) == texts(dcc(PLATE), values)
+    assert texts(document, "//dcc:content[@lang='en']")[:9] == texts(dcc(PLATE), "//dcc:content")[:9]
+    assert sheets("british_in_two_languages") == sheets(PLATE)
+
+
+def test_a_doubt_stands_beside_every_verdict_and_advice_nowhere():
+    warnings = (Notice("spike", "One reading is off.", "Clean it."), Notice("budget", "Give scale."))
+    evaluation = dataclasses.replace(evaluated(PLATE), warnings=warnings)
+    xml = render_dcc(evaluation)
+    verdicts = texts(etree.fromstring(xml), "//*[dcc:conformity]/dcc:declaration/dcc:content")
+    assert ["in doubt: spike" in verdict for verdict in verdicts] == [True] * 4
+    assert b"Clean it" not in xml
+    assert b"Give scale" not in xml
+    workbook = openpyxl.load_workbook(BytesIO(render_workbook(evaluation)))
+    assert column(list(workbook["Results"].values), "In doubt") == ["spike", "spike"]
+    particulars = dict(workbook["Certificate"].values)
+    assert "in doubt: spike" in particulars["Statement"]
+    assert particulars["Warning: spike"] == "One reading is off."

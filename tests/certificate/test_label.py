@@ -11,6 +11,8 @@ from pypdf import PdfReader
 
 from certgen.certificate.label import render_label
 from certgen.errors import InputError
+from certgen.wording.language import ENGLISH
+from certgen.wording.voice import Voice
 
 FACTS = {
     "number": "2026/0142",
@@ -65,3 +67,29 @@ def test_longest_identifiers_of_each_type_size_fit(length):
 def test_longer_identifiers_are_refused():
     with pytest.raises(InputError, match="serial number has 65 characters"):
         render_label(**FACTS | {"serial": "W" * 65})
+
+
+@pytest.mark.parametrize(
+    ("facts", "words"),
+    [
+        ({}, "JudgedagainstGradeADecisionFailBestgrademetB"),
+        ({"grade": None}, "BestgrademetNone"),
+        ({"grade": None, "decision": "undecided", "is_grade_undecided": True}, "Nogradecanbedecided"),
+        ({"decision": "pass", "doubts": ["sign"], "is_lapped": True}, "asleftPassIndoubtreversedsign"),
+    ],
+)
+def test_the_decision_stands_between_its_grade_and_its_doubts(facts, words):
+    assert words in printed(render_label(**FACTS | {"standard": "ASME B89.3.7", "judged_grade": "A"} | facts))
+
+
+def test_the_fullest_label_fits_in_two_languages(pseudo_language):
+    fullest = {
+        "number": "M" * 64,
+        "serial": "W" * 64,
+        "standard": "ASME B89.3.7",
+        "judged_grade": "AA",
+        "doubts": ["closure", "remeasure", "sign", "area", "first-row"],
+        "is_lapped": True,
+        "voice": Voice((pseudo_language, ENGLISH)),
+    }
+    assert "unmeasuredarea" in printed(render_label(**FACTS | fullest))

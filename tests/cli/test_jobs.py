@@ -59,3 +59,12 @@ def test_help_imports_no_numerical_library():
 def test_evaluate_imports_no_drawing_or_database_library(examples, name):
     modules = imported_by("evaluate", examples / name / "job.toml")
     assert modules & {"numpy", "matplotlib", "weasyprint", "sqlalchemy", "jinja2"} == {"numpy"}
+
+
+def test_a_doubt_stands_beside_the_verdict_on_standard_output(run, example_copy):
+    job = example_copy / "plate-lapped" / "job.toml"
+    job.write_bytes(job.read_bytes().replace(b"date = 2026-05-12", b"date = 2926-05-12"))
+    printed = run("evaluate", job).out
+    assert "pass, in doubt (future)" in printed
+    assert "As found: The item does not conform" in printed
+    assert "in doubt: future date" in next(line for line in printed.splitlines() if "As left:" in line)

@@ -121,6 +121,7 @@ def _limits(evaluation: Evaluation, others: Mapping[Text, float]) -> str | None:
     headline, job = evaluation.results[0] if evaluation.results else None, evaluation.job
     if not (headline and headline.verdict):
         return None
+    earlier = evaluation.as_found.results[0] if evaluation.as_found else None
     figure = limits_figure(
         headline.value,
         headline.budget.expanded_uncertainty,
@@ -128,6 +129,7 @@ def _limits(evaluation: Evaluation, others: Mapping[Text, float]) -> str | None:
         others,
         job.unit,
         job.voice,
+        as_found=(earlier.value, earlier.budget.expanded_uncertainty) if earlier else None,
     )
     return svg(figure)
 

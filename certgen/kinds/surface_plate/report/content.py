@@ -4,7 +4,7 @@ from typing import Any
 
 from certgen.conformity.printing import printed
 from certgen.conformity.rules import within
-from certgen.drawing import png, svg
+from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
 from certgen.kinds.surface_plate.assessment.details import PlateDetails, PlateEvaluation
 from certgen.kinds.surface_plate.model.flatness import PLANES
@@ -19,6 +19,8 @@ from certgen.wording.phrases import Distance, Length, Number, Numeral
 from certgen.wording.rounding import format_length
 from certgen.wording.voice import PLAIN
 
+_FULL_MAP, _LEAST_MAP = 112.0, 58.0
+
 
 def report(evaluation: PlateEvaluation) -> dict[str, Any]:
     """What templates/kinds/surface_plate.html prints."""
@@ -27,7 +29,7 @@ def report(evaluation: PlateEvaluation) -> dict[str, Any]:
     relief, decimals = relief_of(details, unit, job.voice), _decimals(evaluation)
     sides = details.pattern.length, details.pattern.width
     content = {
-        **_survey(evaluation, relief),
+        **_survey(evaluation, relief, _FULL_MAP if evaluation.as_found else _cover_height(evaluation)),
         "as_found": None,
         "as_found_date": settings.as_found and settings.as_found.date,
         "area": Numeral(" × ".join(PLAIN.say(Distance(side, unit)) for side in sides)),
@@ -38,7 +40,7 @@ def report(evaluation: PlateEvaluation) -> dict[str, Any]:
         "reading_unit": details.survey.unit,
         "is_sign_reversed": settings.measurement.sign == -1,
         "closure_limit": _length(details.closure_limit, unit),
-        "topography": png(topography(relief)),
+        "topography": svg(topography(relief)),
         "exaggeration": Number(float(f"{exaggeration(relief):.2g}"), ",.0f"),
         "profiles": [svg(figure) for figure in profiles(relief)],
         "lapping": _lapping(evaluation, relief, decimals),
@@ -49,9 +51,19 @@ def report(evaluation: PlateEvaluation) -> dict[str, Any]:
     }
     if earlier := evaluation.as_found:
         found = relief_of(earlier.details, unit, job.voice)
-        content["as_found"] = _survey(earlier, found)
-        content["both_maps"] = svg(found_and_left_map(found, relief, (_decimals(earlier), decimals)))
+        content["as_found"] = _survey(earlier, found, _FULL_MAP)
+        both = found_and_left_map(found, relief, (_decimals(earlier), decimals), _cover_height(evaluation))
+        content["both_maps"] = svg(both)
     return content
+
+
+def _cover_height(evaluation: PlateEvaluation) -> float:
+    """The map's room on page 1, in millimetres. The lengths of names and remarks do not change it."""
+    job = evaluation.job
+    taken = (
+        12 * (job.paper == "Letter") + 28 * (len(job.voice.languages) > 1) + 36 * bool(evaluation.as_found)
+    )
+    return max(_FULL_MAP - taken - 7 * min(len(evaluation.doubts), 3), _LEAST_MAP)
 
 
 def _length(metres: float, unit: str, decimals: int | None = None) -> Numeral:
@@ -64,7 +76,7 @@ def _decimals(evaluation: PlateEvaluation) -> int:
     return printed(flatness.value, flatness.budget, flatness.verdict, evaluation.job.unit).decimals
 
 
-def _survey(evaluation: PlateEvaluation, relief: Relief) -> dict[str, Any]:
+def _survey(evaluation: PlateEvaluation, relief: Relief, map_height: float) -> dict[str, Any]:
     """What is printed of a survey, whether as found or as left."""
     details, unit = evaluation.details, evaluation.job.unit
     decimals = _decimals(evaluation)
@@ -73,7 +85,7 @@ def _survey(evaluation: PlateEvaluation, relief: Relief) -> dict[str, Any]:
     planes = [plane for plane in PLANES if plane in details.flatness[details.method]]
     points = 0 if details.pattern.lines else len(details.heights)
     return {
-        "map": svg(height_map(relief, decimals)),
+        "map": svg(height_map(relief, decimals, map_height)),
         "planes": [(plane, PLANE_NAMES[plane]()) for plane in planes],
         "methods": [
             (

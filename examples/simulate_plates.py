@@ -51,5 +51,5 @@ if __name__ == "__main__":
     write("plate-level-metric/readings.csv", lightly_used, metric, 1e-6, 1.2, seed=1)
     inch = union_jack((14, 3.863 * 0.0254), (12, 3.75 * 0.0254), (8, 3.75 * 0.0254))
     write("plate-autocollimator-inch/readings.csv", worn, inch, np.pi / 648_000, 0.2, seed=2)
-    write("plate-lapped/as-found.csv", worn, metric, 1e-6, 1.2, seed=3)
+    write("plate-lapped/as-found.csv", lambda x, y: 0.85 * worn(x, y), metric, 1e-6, 1.2, seed=3)
     write("plate-lapped/readings.csv", lapped, metric, 1e-6, 1.2, seed=4)

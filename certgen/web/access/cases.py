@@ -10,7 +10,6 @@ from certgen.archive.chain import sha256, to_json
 from certgen.archive.queries import UnknownNumber, find_record
 from certgen.archive.records import Record, as_printed
 from certgen.archive.refusals import Examination, examine
-from certgen.archive.sentences import COPY
 from certgen.archive.summary import summarise
 from certgen.evaluation import Evaluation
 from certgen.web import documents
@@ -107,7 +106,8 @@ class Case:
         summary = summarise(self.evaluation)
         outcome = {result["label"]: as_printed(result, summary["unit"]) for result in summary["results"]}
         outcome |= {"Verdict": summary["decision"] or "", "Doubts": ", ".join(summary["doubts"])}
-        slips = sorted({notice.code for notice in self.examination.slips} - {COPY})
+        # That the archive is a copy is settled by its first certificate, and says nothing of this job.
+        slips = sorted({notice.code for notice in self.examination.slips} - {"restored"})
         return Work(
             self.draft.title,
             self.version,

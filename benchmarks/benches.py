@@ -44,6 +44,7 @@ ROUNDS, BUSY_SECONDS, IDLE_SAVES = 4, 20, 100
 # Far quicker than a level settles.
 SECONDS_A_READING = (1.0, 3.0)
 IDLE_PAUSE_SECONDS = 0.1
+FEWEST_STEPS = 14
 LIMIT = 3.0
 PASSWORD = "for the benchmark only"
 JOB = Path(__file__).parent.parent / "examples" / "plate-level-metric" / "job.toml"
@@ -83,7 +84,7 @@ class Bench:
         plate = {"item.length": "2000 mm", "item.width": "1500 mm", "measurement.step": "100 mm"}
         self.job = browser.post("/new", **plate, **{"measurement.unit": "µrad"}).rpartition("/")[0]
         self.revision = browser.revision(f"{self.job}/files")
-        self.cells = iter(self.sheet())
+        self.cells = (cell for cell in self.sheet() if int(cell.split()[1]) <= FEWEST_STEPS)
         self.typed: dict[str, str] = {}
 
     def sheet(self) -> dict[str, str]:
@@ -91,9 +92,7 @@ class Bench:
         files = zipfile.ZipFile(io.BytesIO(self.browser.ask("GET", f"{self.job}/files.zip")[1]))
         lines = [line for line in files.read("readings.csv").decode().splitlines() if line[:1] != "#"]
         rows = list(csv.DictReader(lines))
-        return {
-            f"{line} {step}": row[line] for line in rows[0] for step, row in enumerate(rows, 1) if row[line]
-        }
+        return {f"{line} {step}": row[line] for line in rows[0] for step, row in enumerate(rows, 1)}
 
     def save(self) -> float:
         cell, reading = next(self.cells), f"{self.random.gauss(0, 10):.2f}"

@@ -16,10 +16,20 @@ def test_files_differ_exactly_when_a_difference_is_listed(old, new):
 
 
 def test_a_reading_is_named_by_its_row_and_column():
-    old, new = b"AH;CG\n1,5;2\n3;4\n", b"AH;CG\n1,5;2\n3;-4\n5;6\n"
+    old, new = b"AH;CG\n1,5;2\n3;4\n", b"# Again\nAH;CG\n1,5;2\n3;-4\n5;6\n"
     assert between_files({"r.csv": old}, {"r.csv": new}) == [
-        Difference("r.csv, row 3, CG", "4", "-4"),
-        Difference("r.csv, row 4", "", "5;6"),
+        Difference("r.csv, CG, row 2", "4", "-4"),
+        Difference("r.csv, row 3", "", "5;6"),
+        Difference("r.csv, comment", "", "Again"),
+    ]
+
+
+def test_readings_in_a_new_file_are_compared_with_those_whose_place_they_take():
+    old = {"job.toml": b'readings = "a.csv"', "a.csv": b"AH,CG\n1,2\n"}
+    new = old | {"job.toml": b'readings = "b.csv"', "b.csv": b"AH,CG\n7,2\n"}
+    assert between_files(old, new) == [
+        Difference("b.csv, AH, row 1", "1", "7"),
+        Difference("readings", "a.csv", "b.csv"),
     ]
 
 

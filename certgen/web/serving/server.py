@@ -146,7 +146,7 @@ def _run_with_tls(app: Any, listener: socket.socket, options: Options) -> None:
         server_header=False,
         lifespan="off",
         ws="none",
-        log_level="error",
+        log_level="critical",
         # Readings come many seconds apart, and each new connection costs a handshake.
         timeout_keep_alive=120,
         timeout_graceful_shutdown=2,

@@ -150,7 +150,8 @@ def test_a_tablet_loses_no_reading_to_a_lost_connection_or_an_ended_session(lab,
     def stored():
         expect(tablet.locator("#saving")).to_have_text("Saved")
         rows = lab.folder(job).read().files["readings.csv"].decode().splitlines()
-        return [cell for row in rows[1:11] if (cell := row.partition(",")[0]) != "-"]
+        table = [row for row in rows if not row.startswith("#")]
+        return [cell for row in table[1:] if (cell := row.partition(",")[0])]
 
     tap("-1.5")
     assert stored() == ["-1.5"]

@@ -65,7 +65,7 @@ def test_a_job_is_submitted_returned_put_right_approved_and_issued(lab, day, pla
     day.does(day.tess, "submit")
     shown = day.sam.text(f"{day.job}/certificate")
     line = plate_files["readings.csv"].decode().partition(",")[0]
-    assert f"readings.csv, row 2, {line} {old} {new}" in shown
+    assert f"readings.csv, {line}, row 1 {old} {new}" in shown
     assert "customer.name Example Tooling Other Tooling" in shown
 
     day.does(day.sam, "approve")

@@ -49,13 +49,12 @@ def choices(job: str) -> ResponseReturnValue:
 @routes.get("/live")
 def live(job: str) -> ResponseReturnValue:
     set_up = _set_up(request.args)
-    feed = set_up.main.feed
+    presses = tuple(set_up.main.feed.presses)
     state: dict[str, Any] = {
         "raw": [line for channel in set_up.channels for line in channel.feed.traffic.lines()],
-        "pressed": any(settling.is_fresh(press, time.monotonic()) for press in tuple(feed.presses)),
+        # Its time tells one press from the next.
+        "pressed": next((each.asked for each in presses if settling.is_fresh(each, time.monotonic())), None),
     }
-    if not feed.model.only_button:
-        feed.presses.clear()
     try:
         if found := live_reading(set_up):
             reading, state["settled"] = found
@@ -138,7 +137,6 @@ def _traits(model: Model) -> dict[str, Any]:
         "saysUnit": model.says_unit,
         "hasButton": model.has_button,
         "onlyButton": model.only_button,
-        "seconds": model.lag + model.window,
     }
 
 

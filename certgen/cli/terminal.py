@@ -6,26 +6,43 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, TextIO
 
-from rich.console import Console
-from rich.text import Text
+if TYPE_CHECKING:
+    from rich.progress import Progress
+    from rich.text import Text
 
 _PROGRESS_DELAY_SECONDS = 1.0
 _PIPED_WIDTH = 200
 
 
-def plain(text: str, style: str = "") -> Text:
+def _inert(text: str) -> str:
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", " ", text)
+
+
+def plain(text: str, style: str = "") -> "Text":
     """Text in which neither markup nor a terminal's control codes act."""
-    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", " ", text), style=style)
+    from rich.text import Text
+
+    return Text(_inert(text), style=style)
+
+
+def _print(stream: TextIO, text: str, style: str) -> None:
+    if style and stream.isatty():
+        from rich.console import Console
+
+        Console(file=stream).print(plain(text, style), soft_wrap=True)
+    else:
+        print(_inert(text), file=stream, flush=True)
 
 
 def say(text: str = "", style: str = "") -> None:
-    Console().print(plain(text, style), soft_wrap=True)
+    _print(sys.stdout, text, style)
 
 
 def tell(text: str, style: str = "") -> None:
     """A message that is no result."""
-    Console(stderr=True).print(plain(text, style), soft_wrap=True)
+    _print(sys.stderr, text, style)
 
 
 def warn(code: str, message: str) -> None:
@@ -38,6 +55,7 @@ def print_json(data: object) -> None:
 
 def print_table(rows: Iterable[Sequence[str]], headings: Sequence[str] = ()) -> None:
     from rich import box
+    from rich.console import Console
     from rich.table import Table
 
     table = Table(box=box.SIMPLE_HEAD if headings else None, show_header=bool(headings), pad_edge=False)
@@ -51,19 +69,29 @@ def print_table(rows: Iterable[Sequence[str]], headings: Sequence[str] = ()) -> 
 @contextmanager
 def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
     """Yield `report(done, total)`. The bar appears once the work has taken a second."""
-    from rich.progress import Progress
-
-    bar = Progress(console=Console(stderr=True), transient=sys.stderr.isatty(), redirect_stdout=False)
-    task = bar.add_task(description)
-    started = time.monotonic()
+    bar: Progress | None = None
+    started: float | None = None
 
     def report(done: int, total: int) -> None:
-        bar.update(task, completed=done, total=total)
-        if done < total and time.monotonic() - started > _PROGRESS_DELAY_SECONDS:
-            bar.start()
+        nonlocal bar, started
+        started = started or time.monotonic()  # Loading is no part of the work.
+        if bar is None and done < total and time.monotonic() - started > _PROGRESS_DELAY_SECONDS:
+            bar = _started_bar(description)
+        if bar is not None:
+            bar.update(bar.task_ids[0], completed=done, total=total)
 
     try:
         yield report
     finally:
-        if bar.live.is_started:
+        if bar is not None:
             bar.stop()
+
+
+def _started_bar(description: str) -> "Progress":
+    from rich.console import Console
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=sys.stderr.isatty(), redirect_stdout=False)
+    bar.add_task(description)
+    bar.start()
+    return bar

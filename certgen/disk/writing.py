@@ -2,16 +2,29 @@
 
 import contextlib
 import os
-import secrets
+import time
 from collections.abc import Mapping
 from pathlib import Path
 
 from certgen.errors import InputError
 
+# Seconds. On Windows a virus scanner or a reader holds a file for a moment, and it cannot then be replaced.
+_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4) if os.name == "nt" else ()
+
+
+def replace(source: Path, target: Path) -> None:
+    """Move a file over another, waiting briefly for a program that has either open."""
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
+
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Write `content` beside `path`, then move it into place."""
-    temporary = path.parent / f".certgen-{secrets.token_hex(6)}.part"
+    temporary = path.parent / f".certgen-{os.urandom(6).hex()}.part"
     try:
         if not path.parent.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -19,7 +32,7 @@ def write_atomically(path: Path, content: bytes) -> None:
             stream.write(content)
             stream.flush()
             os.fsync(stream.fileno())
-        temporary.replace(path)
+        replace(temporary, path)
     except OSError as error:
         raise InputError(
             f"cannot be written ({error.strerror})",

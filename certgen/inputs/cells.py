@@ -1,17 +1,16 @@
-"""A table of text cells, whatever file it came from, and the numbers that its cells hold."""
+"""Rows of text cells, whatever file they came from, and the numbers that cells hold."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
 
 from certgen.errors import InputError
-from certgen.inputs.headings import shown, unit_agrees
-from certgen.inputs.units import ANGLES, Unit, plain, size
+from certgen.inputs.headings import is_unit, unit_agrees
+from certgen.inputs.units import ANGLES, Unit, plain
 
 MAXIMUM_ROWS = 200_000
 MAXIMUM_CELLS = 1_000_000
@@ -26,6 +25,8 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\
 _SEXAGESIMAL = re.compile(r"""([+-]?)(\d+) ?(?::|'|min|m) ?(\d\d?(?:[.,]\d+)?) ?(?:"|sec|s)?""")
 _WHOLE_MINUTES = re.compile(r"([+-]?)(\d+) ?'()")
 _WITH_UNIT = re.compile(rf"({_NUMBER.pattern}) ?([^\d.,].*)")
+_ERROR = re.compile(r"#(?:[^\W\d_][\w/¡¿ ]{1,15}[!?]|[¡¿]\S+|N/?[AD]|NV|#{2,})|Err:\d{3}")
+_ABSENT = re.compile(r"n\.? ?/? ?a\.?|not applicable|k\.a\.|s/o|-{3,}", re.IGNORECASE)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -52,6 +53,36 @@ def starts_like_number(cell: str) -> bool:
     return bool(re.match(r"[+-]?[.,]?\d", _typed(cell)))
 
 
+def is_error(cell: str) -> bool:
+    return bool(_ERROR.fullmatch(cell))
+
+
+def is_formula(cell: str) -> bool:
+    return cell.startswith("=") and bool(re.match(r"=[ +(-]*[\w$'\[]", cell))
+
+
+def is_absent(cell: str) -> bool:
+    """Whether a cell says that it has no reading, as "n/a" does."""
+    return bool(_ABSENT.fullmatch(cell))
+
+
+def holds_number(cell: str) -> bool:
+    """Whether a cell must be accounted for: a number in any spelling, a formula or an error."""
+    if _NUMBER.fullmatch(cell):
+        return True
+    if not starts_like_number(cell):
+        return is_error(cell) or is_formula(cell)
+    cell = _typed(cell)
+    suffixed = _WITH_UNIT.fullmatch(cell)
+    is_quantity = suffixed is not None and (suffixed[2] == "%" or is_unit(suffixed[2]))
+    return is_quantity or is_number(cell) or bool(_GROUPED.fullmatch(cell))
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell stands for a number, even a mistyped or a missing one."""
+    return bool(cell) and (starts_like_number(cell) or is_error(cell) or is_formula(cell) or is_absent(cell))
+
+
 def last_digit(values: Iterable[float]) -> float:
     """The place of the finest digit in use, at most 1.
 
@@ -61,11 +92,6 @@ def last_digit(values: Iterable[float]) -> float:
         Decimal(f"{value:.{_SIGNIFICANT_DIGITS}g}").normalize().as_tuple().exponent for value in set(values)
     )
     return float(f"1e{min([0, *(exponent for exponent in exponents if isinstance(exponent, int))])}")
-
-
-def column_letters(column: int) -> str:
-    """A spreadsheet's name for a column that is counted from 0."""
-    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,71 +133,33 @@ def too_large(name: str) -> InputError:
     )
 
 
-@dataclass(frozen=True)
-class Table:
-    """The rows of a text file or a sheet. Comments are kept apart, as one may be the header."""
-
-    name: str
-    rows: tuple[Row, ...]
-    comments: tuple[Row, ...] = ()
-    separator: str | None = None
-    decimal_mark: str | None = None
-    # The job key that sets decimal_mark, for the kinds that have one.
-    decimal_key: str | None = None
-
-    def error(self, row: Row, problem: str, where: str = "") -> InputError:
-        return InputError(problem, file=self.name, place=f"row {row.number}{where and ', '}{where}")
-
-    def number(self, row: Row, column: int, where: str, unit: Unit | None = None) -> float | None:
-        """The number in a cell, or None if it is empty. ``where`` names the column in an error."""
-        cell = row.cell(column)
-        if not cell:
-            return None
-        try:
-            value = self._parse(_typed(cell), unit) if len(cell) <= _LONGEST_NUMBER else None
-        except ValueError as error:
-            raise self.error(row, f"{shown(cell)} {error}", where) from None
-        if value is None:
-            raise self.error(row, f"{shown(cell)} is not a number. Enter the value that was read.", where)
-        if abs(value) > LARGEST_NUMBER or 0 < abs(value) < LARGEST_NUMBER**-3:
-            raise self.error(row, f"{shown(cell)} is out of range; the limit is {LARGEST_NUMBER:g}.", where)
-        return value
-
-    def _parse(self, text: str, unit: Unit | None) -> float | None:
-        if doubtful := DOUBTFUL.fullmatch(text):
-            mark = doubtful[1]
-            return float(text.replace(mark, "." if self._marks_decimals(mark) else ""))
-        if _NUMBER.fullmatch(text):
-            return float(text.replace(",", "."))
-        if grouped := _GROUPED.fullmatch(text):
-            return float(text.replace(grouped[1], "").replace(",", "."))
-        if angle := _SEXAGESIMAL.fullmatch(text) or _WHOLE_MINUTES.fullmatch(text):
-            return _minutes_and_seconds(angle, unit)
-        if unit and (suffixed := _WITH_UNIT.fullmatch(text)):
-            agrees = unit_agrees(suffixed[2], unit)
-            if agrees is False:
-                raise ValueError(f"is not in the job's unit, {unit}. Correct the cell or the job's unit.")
-            return self._parse(suffixed[1], None) if agrees else None
+def parse(cell: str, unit: Unit | None, marks_decimals: Callable[[str], bool]) -> float | None:
+    """None if the cell is no number; a ValueError says why a number cannot be taken."""
+    text = _typed(cell)
+    if len(text) > _LONGEST_NUMBER:
         return None
+    if doubtful := DOUBTFUL.fullmatch(text):
+        mark = doubtful[1]
+        return float(text.replace(mark, "." if marks_decimals(mark) else ""))
+    if _NUMBER.fullmatch(text):
+        return float(text.replace(",", "."))
+    if grouped := _GROUPED.fullmatch(text):
+        return float(text.replace(grouped[1], "").replace(",", "."))
+    if angle := _SEXAGESIMAL.fullmatch(text) or _WHOLE_MINUTES.fullmatch(text):
+        return _minutes_and_seconds(angle, unit)
+    if unit and (suffixed := _WITH_UNIT.fullmatch(text)):
+        agrees = unit_agrees(suffixed[2], unit)
+        if agrees is False:
+            raise ValueError(f"is not in the job's unit, {unit}. Correct the cell or the job's unit.")
+        return parse(suffixed[1], None, marks_decimals) if agrees else None
+    return None
 
-    @cached_property
-    def _sure_marks(self) -> set[str]:
-        cells = (_typed(cell) for row in self.rows for cell in row.cells if "," in cell or "." in cell)
-        sure = (cell for cell in cells if not DOUBTFUL.fullmatch(cell))
-        numbers = (cell for cell in sure if _NUMBER.fullmatch(cell))
-        return {"," if "," in cell else "." for cell in numbers}
 
-    def _marks_decimals(self, mark: str) -> bool:
-        if self.decimal_mark:
-            return mark == self.decimal_mark
-        if mark in self._sure_marks:
-            return True
-        if not self._sure_marks and (mark == "." or self.separator == ";"):
-            return True
-        remedy = "Save the numbers with a decimal point and no thousands separator"
-        if self.decimal_key:
-            remedy = f'Set {self.decimal_key} = "." or "," to say which marks the decimals'
-        raise ValueError(f"is ambiguous: its {mark!r} may mark decimals or thousands. {remedy}.")
+def sure_decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks of those numbers in which they cannot set off thousands."""
+    marked = (_typed(cell) for cell in cells if "," in cell or "." in cell)
+    numbers = (cell for cell in marked if _NUMBER.fullmatch(cell) and not DOUBTFUL.fullmatch(cell))
+    return {"," if "," in cell else "." for cell in numbers}
 
 
 def _minutes_and_seconds(angle: re.Match[str], unit: Unit | None) -> float:
@@ -180,5 +168,13 @@ def _minutes_and_seconds(angle: re.Match[str], unit: Unit | None) -> float:
         raise ValueError('is in minutes and seconds, which needs unit = "arcsec" in the job.')
     if seconds >= 60:
         raise ValueError("has 60 or more seconds. Check the minutes and the seconds.")
-    value = (minutes * 60 + seconds) * size(ANGLES["arcsec"]) / unit.si
+    value = (minutes * 60 + seconds) * ANGLES["arcsec"] / unit.si
     return float(f"{sign}{value:.{_SIGNIFICANT_DIGITS}g}")
+
+
+def __getattr__(name: str) -> type:
+    if name != "Table":
+        raise AttributeError(name)
+    from certgen.inputs.table import Table
+
+    return Table

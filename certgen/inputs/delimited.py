@@ -12,7 +12,6 @@ from certgen.inputs.cells import (
     MAXIMUM_CELLS,
     MAXIMUM_ROWS,
     Row,
-    Table,
     clean,
     is_number,
     keep_within_limits,
@@ -20,6 +19,7 @@ from certgen.inputs.cells import (
     starts_like_number,
     too_large,
 )
+from certgen.inputs.table import Table
 
 MAXIMUM_LINE_LENGTH = 100_000
 _SAMPLE_LINES = 300
@@ -27,7 +27,9 @@ _SAMPLE_CHARACTERS = 500
 _HARD_SEPARATORS = ("\t", ";", "|")
 _ONE_COLUMN = "\x1f"
 # Excel's error values, such as #N/A, and the heading "#" are cells and not comments.
-_COMMENT = re.compile(r"""\s*"?(#(?![A-Z/0]+[!?]|N/?A\b|NV\b|##+[,;\t]|"? ?[,;\t] ?"?\w)|//|```|~~~)""")
+_COMMENT = re.compile(
+    r"""\s*"?(#(?![A-Z/0]+[!?]|N/?[AD]\b|NV\b|[¡¿]|##+[,;\t]|"? ?[,;\t] ?"?\w)|//|```|~~~)"""
+)
 _DECLARATION = re.compile(r'\s*"?sep ?=(\\t|.)"?[,;\t ]*$', re.IGNORECASE)
 _WORD = re.compile(r'"[^"]*"|\S+(?: to \S+)?(?: [\[(][^\])]{0,20}[\])])?', re.IGNORECASE)
 
@@ -44,8 +46,24 @@ def split_text(name: str, text: str) -> Table:
     if sum(line.rstrip(separator).count(separator) for _, line in lines) > MAXIMUM_CELLS:
         raise too_large(name)
     rows = _align(lines) if separator == " " else _records(name, lines, separator)
-    remarks = (make_row(number, _split(line, separator)) for number, line in comments[:_SAMPLE_LINES])
-    return Table(name, keep_within_limits(name, rows), keep_within_limits(name, remarks), separator)
+    remarks = (make_row(number, _split(line, separator)) for number, line in comments)
+    return Table(
+        name,
+        keep_within_limits(name, rows),
+        keep_within_limits(name, remarks),
+        separator,
+        skipped=frozenset(number for number, _ in comments),
+        cut_short=_cut_short(lines, separator),
+    )
+
+
+def _cut_short(lines: list[Line], separator: str) -> int | None:
+    """The last row, if it starts like those above it but has fewer cells than each of them."""
+    rows = [_split(line, separator) for _, line in lines[-4:]]
+    if len(rows) < 4 or len({len(row) for row in rows[:3]}) > 1 or not 0 < len(rows[3]) < len(rows[2]):
+        return None
+    before, last = (re.sub(r"[\d.,+-]", "", row[0]).strip() for row in rows[2:])
+    return lines[-1][0] if before.startswith(last) else None
 
 
 def _lines(name: str, text: str) -> tuple[list[Line], list[Line]]:

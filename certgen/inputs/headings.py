@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -72,3 +73,9 @@ def split_heading(text: str) -> Heading:
         if gap.start() and is_unit(text[gap.end() :]):
             return Heading(text[: gap.start()], text[gap.end() :])
     return Heading(text)
+
+
+def listed(texts: Sequence[str], most: int = 12) -> str:
+    """A few of a user's names, for a message."""
+    texts = [text for text in dict.fromkeys(texts) if text]
+    return ", ".join(map(shown, texts[:most])) + (" and more" if len(texts) > most else "")

@@ -17,8 +17,8 @@ GUESSED_FILE_NAMES = Concern(
 )
 DERIVED = Concern(
     "derived",
-    Phrase("The numbers in {cells} of {file} were computed from the readings, and were left out."),
-    Advice("They are {reason}. List them in {key:measurement.ignore} to confirm it."),
+    Phrase("Numbers in {file} that were computed from the readings were left out."),
+    Advice("They are {cells}. To confirm it, list them in {key:measurement.ignore}."),
 )
 UNUSED_COLUMN = Concern(
     "column",
@@ -45,6 +45,23 @@ ROWS_APART = Concern(
 )
 COPIED_RUN = Concern(
     "copy",
-    Phrase("The numbers in {cells} of {file} only copy other readings, and were left out."),
-    Advice("They are {reason}. Check that each run was really measured."),
+    Phrase("A run in {file} only copies another, and was left out."),
+    Advice("See {cells}. Check that each run was really measured."),
+)
+UNUSED_SHEET = Concern(
+    "column",
+    Phrase("The numbers in {file} were not used."),
+    Advice("If they are not readings, name the right sheet in {key:measurement.sheet}."),
+)
+EDGE_IN_SPACE = Concern(
+    "geometry",
+    Phrase(
+        "The edge was probed in x, y and z. Its straightness is that in the plane in which it deviates most."
+    ),
+    Advice("To choose the plane for {file}, name its two columns in {key:measurement.columns}."),
+)
+EDGE_IN_NO_PLANE = Concern(
+    "column",
+    Phrase("The edge was probed in x, y and z, and deviates in two directions. The worse one was evaluated."),
+    Advice("If one is only the probe's path, choose two columns of {file} in {key:measurement.columns}."),
 )

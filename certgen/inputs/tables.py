@@ -1,224 +1,211 @@
-"""Find the table in a file, and read named columns from it."""
+"""The one way to a job's tables. It does not let go of them until every number is accounted for."""
 
-from __future__ import annotations
-
-import re
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
-
-import numpy as np
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 
 from certgen.errors import InputError
-from certgen.inputs.cells import Row, Table, column_letters, is_number, last_digit, starts_like_number
+from certgen.inputs import sentences
+from certgen.inputs.account import Account, Mark, SheetAccount, Use, named, ranges
+from certgen.inputs.cells import holds_number
 from certgen.inputs.delimited import split_text
 from certgen.inputs.files import SourceFile
-from certgen.inputs.headings import fold, is_unit, shown, split_heading, unit_agrees
-from certgen.inputs.text import decode
+from certgen.inputs.headings import listed, shown
+from certgen.inputs.leftovers import settle
+from certgen.inputs.masks import masked
+from certgen.inputs.stated_units import check_titles
+from certgen.inputs.table import Table
+from certgen.inputs.table_keys import TableKeys
+from certgen.inputs.text import decode, encoding_notices
 from certgen.inputs.units import Unit
-from certgen.inputs.workbook_size import COMPOUND_FILE_MARK, ZIP_MARK
+from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, says, sense, title_sense
+from certgen.wording.notices import Concern, Notice
+from certgen.wording.phrases import Listed
 
-# A header is looked for this far down, so that a long file without one is refused quickly.
-HEADER_ROWS = 200
-_HEADER_CELLS = 3_000
-_SUMMARY = re.compile(r"sum|total|mean|average|avg|min(imum)?|max(imum)?|range|sd|stdd?ev|count")
-
-
-@dataclass(frozen=True)
-class Columns:
-    """Numbers as written, text columns, and each row's number in the file."""
-
-    numbers: dict[str, np.ndarray]
-    labels: dict[str, tuple[str, ...]]
-    rows: tuple[int, ...]
-    last_digit: dict[str, float]
+_REASONS_SHOWN = 8
+# How a ZIP file and a compound file start.
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_table(source: SourceFile, sheet: str | None, holds_readings: Callable[[Table], bool]) -> Table:
-    """The file's table. Of several sheets, it is the only one that ``holds_readings``."""
-    if source.content.startswith((ZIP_MARK, COMPOUND_FILE_MARK)):
-        from certgen.inputs.workbooks import read_sheets
+class Tables:
+    """The files that one job key names. `units` has the readings' unit, and then the positions'."""
 
-        sheets = read_sheets(source.name, source.content, sheet)
-    else:
-        table = split_text(source.name, decode(source))
-        sheets = {"": table} if table.rows else {}
-    if not sheets:
-        raise InputError(
-            f"the {'sheet' if sheet else 'file'} is empty. Enter the readings.", file=source.name
-        )
-    if len(sheets) > 1:
-        sheets = {title: table for title, table in sheets.items() if holds_readings(table)} or sheets
-    if len(sheets) > 1:
-        raise InputError(
-            f"the readings may be on any of the sheets {', '.join(map(shown, sheets))}. "
-            'Choose one with sheet = "..." beside readings in the job.',
-            file=source.name,
-        )
-    return next(iter(sheets.values()))
+    def __init__(self, key: str, keys: TableKeys, units: Sequence[Unit], account: Account) -> None:
+        self.key, self.keys, self.units, self.account = key, keys, units, account
+        # Whether the job itself says which columns hold the readings.
+        self.has_chosen = bool(keys.columns.keys() & {"reading", "y", "z", "L1"})
+        # Each as it was saved and as readers see it. The two share their marks.
+        self._opened: list[tuple[SourceFile, Table, Table]] = []
 
-
-def find_header(table: Table, score: Callable[[Row], int]) -> Row | None:
-    """The best-scoring row above the data. A comment serves only if it scores better than any row."""
-    best, best_score = None, 0
-    for rows in (table.rows[:HEADER_ROWS], table.comments):
-        cells = 0
-        for row in rows:
-            if cells > _HEADER_CELLS:
-                break
-            cells += len(row.cells)
-            row_score = score(row)
-            if row_score > best_score:
-                best, best_score = row, row_score
-            elif best_score > 1 and sum(map(is_number, row.cells)) >= best_score:
-                break
-    return best
-
-
-def check_unit(table: Table, row: Row, spelling: str | None, unit: Unit | None, where: str) -> None:
-    """Refuse a unit in the file that is not the job's."""
-    if spelling is None or unit is None:
-        return
-    agrees = unit_agrees(spelling, unit)
-    if not agrees:
-        known = "" if agrees is False else ", which is not a known unit,"
-        raise table.error(
-            row,
-            f"the file gives the unit {shown(spelling)}{known} but the job gives {unit}. "
-            "Correct the job's unit or the file, whichever is wrong.",
-            where,
-        )
-
-
-def rows_below(
-    table: Table, header: Row, units: Mapping[int, Unit | None], end: Row | None = None
-) -> list[Row]:
-    """The data under a header, without a row of units and the remarks or totals at its foot.
-
-    ``units`` gives the job's unit for each column of numbers; the file's units must agree.
-    """
-    rows = [row for row in table.rows if header.number < row.number and (not end or row.number < end.number)]
-    for column, unit in units.items():
-        heading = split_heading(header.cell(column))
-        check_unit(table, header, heading.unit, unit, f"column {shown(heading.name)}")
-    if rows and _is_units_row(rows[0], units):
-        for column, unit in units.items():
-            where = f"column {shown(header.cell(column))}"
-            check_unit(table, rows[0], rows[0].cell(column).strip("[]() ") or None, unit, where)
-        del rows[0]
-    while rows and len(header.cells) > 1 and is_footnote(rows[-1]):
-        rows.pop()
-    _check_headed(table, header, rows, min(units, default=0))
-    return rows
-
-
-def _is_units_row(row: Row, columns: Collection[int]) -> bool:
-    cells = [row.cell(column) for column in columns]
-    return not any(map(starts_like_number, cells)) and any(is_unit(cell.strip("[]() ")) for cell in cells)
-
-
-def is_footnote(row: Row) -> bool:
-    """Whether a row is a remark, or a total that a spreadsheet worked out."""
-    first, *others = (cell for cell in row.cells if cell)
-    if _SUMMARY.fullmatch(fold(first)):
-        return True
-    is_remark = not others or (first.endswith(":") and len(others) == 1)
-    return is_remark and bool(re.match(r"(?!nan|inf)[^\W\d_]{3}", first, re.IGNORECASE))
-
-
-def _check_headed(table: Table, header: Row, rows: Sequence[Row], first: int) -> None:
-    """A number without a heading means that cells have slipped, as decimal commas make them do."""
-    for row in rows:
-        for column in range(first, len(row.cells)):
-            if not header.cell(column) and is_number(row.cells[column]):
-                remedy = "Give the column a heading, or move the cell."
-                if table.separator == ",":
-                    remedy += " With decimal commas, separate the cells by semicolons."
-                problem = f"{shown(row.cells[column])} stands under no heading. {remedy}"
-                raise table.error(row, problem, f"column {column_letters(column)}")
-
-
-def _positions(row: Row, name: str) -> list[int]:
-    key = fold(name)
-    return [
-        column
-        for column, cell in enumerate(row.cells)
-        if cell and key in (fold(cell), split_heading(cell).key)
-    ]
-
-
-def _header(table: Table, names: Sequence[str]) -> Row | None:
-    return find_header(table, lambda row: sum(bool(_positions(row, name)) for name in names))
-
-
-def has_columns(table: Table, names: Sequence[str]) -> bool:
-    header = _header(table, names)
-    return header is not None and all(_positions(header, name) for name in names)
-
-
-def read_columns(
-    source: SourceFile,
-    *,
-    required: Sequence[str],
-    optional: Sequence[str] = (),
-    labels: Sequence[str] = (),
-    units: Mapping[str, Unit] | None = None,
-    sheet: str | None = None,
-) -> Columns:
-    """Read full columns by name. Those in ``labels`` are text; ``units`` are the job's."""
-    table = read_table(source, sheet, lambda table: has_columns(table, required))
-    return table_columns(table, required=required, optional=optional, labels=labels, units=units)
-
-
-def table_columns(
-    table: Table,
-    *,
-    required: Sequence[str],
-    optional: Sequence[str] = (),
-    labels: Sequence[str] = (),
-    units: Mapping[str, Unit] | None = None,
-) -> Columns:
-    names = list(dict.fromkeys([*required, *optional, *labels]))
-    header = _header(table, names) or table.rows[0]
-    positions = _find_columns(table, header, names, required)
-    column_units = {positions[name]: (units or {}).get(name) for name in positions if name not in labels}
-    rows = [row for row in rows_below(table, header, column_units) if row.cells != header.cells]
-    rows = [row for row in rows if any(row.cell(column) for column in positions.values())]
-    if not rows:
-        raise table.error(header, "there are no readings below the header. Enter one row a reading.")
-    numbers, texts = {}, {}
-    for name, column in positions.items():
-        where = f"column {shown(name)}"
-        empty = [row for row in rows if not row.cell(column)]
-        if name not in required and len(empty) == len(rows):
-            continue
-        if empty:
-            raise table.error(empty[0], "the cell is empty. Enter the value, or delete the row.", where)
-        if name in labels:
-            texts[name] = tuple(re.sub(r"^(\d+)[.,]0+$", r"\1", row.cell(column)) for row in rows)
+    def sheets(self, source: SourceFile, is_typed: bool = False) -> list[Table]:
+        """The file's table, its visible sheets that hold something, or the sheet that the job names."""
+        opened = self._open(source, is_typed)
+        wanted = self.keys.sheet or next((area.within for area in self.keys.areas), None)
+        if wanted and opened[0].sheet is not None:
+            folded = wanted.strip().casefold()
+            alike = [each for each in opened if (each.sheet or "").strip().casefold() == folded]
+            if not alike:
+                raise InputError(
+                    f"there is no sheet {shown(wanted)}. Set sheet in the job to one of {_titles(opened)}.",
+                    file=source.name,
+                )
+            chosen = [each for each in alike if each.sheet == wanted] or alike[:1]
+            for each in opened:
+                if each not in chosen:
+                    each.mark(each.texts, Use.IGNORED, f"the job names the sheet {shown(wanted)}")
         else:
-            numbers[name] = np.array([table.number(row, column, where, column_units[column]) for row in rows])
-    digits = {name: last_digit(values.tolist()) for name, values in numbers.items()}
-    return Columns(numbers, texts, tuple(row.number for row in rows), digits)
-
-
-def _find_columns(table: Table, header: Row, names: Sequence[str], required: Sequence[str]) -> dict[str, int]:
-    positions = {}
-    for name in names:
-        found = _positions(header, name)
-        if len(found) > 1:
-            raise table.error(header, f"the column {shown(name)} appears twice. Rename or remove one.")
-        if found:
-            positions[name] = found[0]
-        elif name in required:
-            raise table.error(
-                header,
-                f"there is no column {shown(name)} among {listed(header.cells)}. "
-                f"The header needs {', '.join(required)}.",
+            chosen = [each for each in opened if not each.traits.is_hidden_sheet]
+        if not any(each.rows for each in chosen):
+            what = "sheet" if wanted else "file"
+            has_masks = any(each.marks for each in chosen)
+            cause = (
+                "has nothing left after cells and ignore. Check them"
+                if has_masks
+                else "is empty. Enter the readings"
             )
-    return positions
+            raise InputError(f"the {what} {cause}.", file=source.name)
+        return [each for each in chosen if each.rows]
+
+    def one(self, source: SourceFile, holds_readings: Callable[[Table], bool]) -> Table:
+        """Of several sheets, the only one that `holds_readings`."""
+        sheets = self.sheets(source)
+        if len(sheets) > 1:
+            sheets = without_derived([table for table in sheets if holds_readings(table)]) or sheets
+        if len(sheets) > 1:
+            raise several_sheets(source, sheets)
+        return sheets[0]
+
+    def pass_over(self, source: SourceFile, reason: str) -> None:
+        """Account for a file that holds no readings, if it is a table at all."""
+        try:
+            for table in self._open(source, False):
+                table.mark(table.texts, Use.LISTED, reason)
+        except InputError:
+            self.account.sheets.append(SheetAccount(self.key, source.base_name, None, {}, {}))
+
+    def _open(self, source: SourceFile, is_typed: bool) -> list[Table]:
+        if source.content.startswith(_WORKBOOK_MARKS):
+            from certgen.inputs.workbooks import read_sheets
+
+            saved = read_sheets(source.name, source.content, self.keys.formats) or [Table(source.name, ())]
+        else:
+            saved = [split_text(source.name, decode(source))]
+            self.account.warn(*encoding_notices(source))
+        tables = []
+        for whole in saved:
+            table = replace(whole, decimal_mark=self.keys.decimal_mark, is_typed=is_typed)
+            if is_typed:
+                table = replace(table, comments=(), cut_short=None)
+            elif source.content.endswith((b"\n", b"\r", b"\n\x00")) and table.cut_short:
+                table = replace(table, ends_whole=True)
+            tables.append(masked(table, self.keys, self.key == "measurement.readings"))
+            self._opened.append((source, whole, tables[-1]))
+        return tables
+
+    def settle(self) -> None:
+        used = {
+            table: [cell for cell, mark in table.marks.items() if mark.use is Use.USED]
+            for _, _, table in self._opened
+        }
+        for table, cells in used.items():
+            if not cells:
+                _pass_over_sheet(table, sum(map(len, used.values())))
+                continue
+            if not self.keys.hidden and (hidden := table.traits.hidden.intersection(cells)):
+                table.marks.update(dict.fromkeys(hidden, Mark(Use.UNEXPLAINED, "hidden readings")))
+                raise InputError(
+                    f"the readings in {named(hidden)} are hidden, so it is not clear whether they count",
+                    file=table.name,
+                    key="measurement.hidden",
+                    remedy='Show or delete them, or set hidden = "use" or "ignore" under [measurement]',
+                )
+            check_titles(table, self.units, settle(table, self.units[0], self.has_chosen))
+            if table.cut_short and not table.ends_whole and max(cells)[0] >= table.cut_short - 1:
+                table.warnings.append(sentences.CUT_SHORT(file=table.short_name, row=str(table.cut_short)))
+
+    def _record(self) -> None:
+        for source, whole, table in self._opened:
+            cells = dict(whole.texts)
+            comment = Mark(Use.LISTED, "the sheet's record" if table.is_typed else "a comment")
+            for row in whole.comments:
+                for at, cell in enumerate(row.cells):
+                    cells[row.number, at] = cell if at else f"# {cell}"
+                    table.marks.setdefault((row.number, at), comment)
+            self.account.sheets.append(
+                SheetAccount(self.key, source.base_name, table.sheet, cells, table.marks)
+            )
+            self.account.warn(*table.warnings)
+        self.account.warn(*self._left_out_notices())
+
+    def _left_out_notices(self) -> Iterator[Notice]:
+        """One for all that was computed, and one for all copies."""
+        found: dict[Concern, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+        files: dict[Concern, dict[str, None]] = defaultdict(dict)
+        for source, _, table in self._opened:
+            place = table.sheet or source.base_name
+            for (concern, reason), cells in table.left_out.items():
+                found[concern][reason] += [
+                    f"{place}!" * (len(self._opened) > 1) + each for each in ranges(cells)
+                ]
+                files[concern][source.base_name] = None
+        for concern, reasons in found.items():
+            parts = [
+                f"{', '.join(cells[:4])}{' …' * (len(cells) > 4)} ({reason})"
+                for reason, cells in reasons.items()
+            ]
+            shortened = parts[:_REASONS_SHOWN] + ["…"] * (len(parts) > _REASONS_SHOWN)
+            yield concern(file=Listed(list(files[concern])[:_REASONS_SHOWN]), cells="; ".join(shortened))
+
+    def _name_a_cut_row(self, error: InputError) -> None:
+        for _, _, table in self._opened:
+            if (
+                table.cut_short
+                and error.file == table.name
+                and any(word in error.cause for word in ("short", "empty", "missing", "hole", "accounts for"))
+            ):
+                error.cause = f"the last row, row {table.cut_short}, is cut short, and {error.cause}"
 
 
-def listed(texts: Sequence[str], most: int = 12) -> str:
-    """A few of a user's names, for a message."""
-    texts = [text for text in dict.fromkeys(texts) if text]
-    return ", ".join(map(shown, texts[:most])) + (" and more" if len(texts) > most else "")
+@contextmanager
+def open_tables(account: Account, key: str, keys: TableKeys, *units: Unit | None) -> Iterator[Tables]:
+    """On leaving, whatever number the reader did not mark is explained, or stops the job."""
+    tables = Tables(key, keys, [unit for unit in units if unit], account)
+    try:
+        yield tables
+        tables.settle()
+    except InputError as error:
+        tables._name_a_cut_row(error)
+        raise
+    finally:
+        tables._record()
+
+
+def without_derived(sheets: Sequence[Table]) -> list[Table]:
+    """A sheet called "Heights" or "Results" gives way to any other."""
+    return [each for each in sheets if title_sense(each.sheet or "") not in DERIVED_SENSES] or list(sheets)
+
+
+def several_sheets(source: SourceFile, sheets: Sequence[Table]) -> InputError:
+    return InputError(
+        f"the readings may be on any of the sheets {_titles(sheets)}. "
+        'Choose one with sheet = "..." beside readings in the job.',
+        file=source.name,
+    )
+
+
+def _titles(sheets: Sequence[Table]) -> str:
+    return listed([each.sheet or "" for each in sheets], most=30)
+
+
+def _pass_over_sheet(table: Table, readings: int) -> None:
+    numbers = [cell for cell, text in table.texts.items() if cell not in table.marks and holds_number(text)]
+    title = table.sheet or ""
+    if numbers and title_sense(title) in DERIVED_SENSES:
+        table.leave_out(numbers, f"on the sheet {shown(title)}")
+    table.mark(
+        numbers, Use.LISTED, "on a hidden sheet" if table.traits.is_hidden_sheet else "on another sheet"
+    )
+    is_explained = sense(title) in (Sense.CONDITION, *DERIVED_SENSES) or says(title, "set ?up|settings|info")
+    if 2 * len(numbers) >= readings > 0 and not is_explained:
+        table.warnings.append(sentences.UNUSED_SHEET(file=table.short_name))

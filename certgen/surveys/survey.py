@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from certgen.uncertainty.monte_carlo import Array
-from certgen.wording.notices import Notice
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,6 @@ class Survey:
     last_digit: float
     lines: Mapping[str, tuple[Run, ...]] = field(default_factory=dict)
     points: Array = field(default_factory=lambda: np.empty((0, 3)))
-    warnings: tuple[Notice, ...] = ()
 
     @property
     def steps(self) -> dict[str, int]:

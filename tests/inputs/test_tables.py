@@ -9,18 +9,22 @@ from odf.opendocument import OpenDocumentSpreadsheet
 from odf.table import Table, TableCell, TableRow
 
 from certgen.errors import InputError
+from certgen.inputs.account import Account
+from certgen.inputs.columns import has_columns, read_columns
 from certgen.inputs.files import SourceFile
 from certgen.inputs.quantities import parse_unit
-from certgen.inputs.tables import read_columns
+from certgen.inputs.roles import RUN_ROLE, Role
+from certgen.inputs.table_keys import TableKeys
+from certgen.inputs.tables import open_tables
 from certgen.inputs.text import decode
 
 
 def read(content, unit="mm", **options):
     source = SourceFile("edge.csv", content.encode() if isinstance(content, str) else content)
-    units = {"y": parse_unit(unit)}
-    return read_columns(
-        source, required=("x", "y"), optional=("run",), labels=("run",), units=units, **options
-    )
+    roles = [Role("x", parse_unit("mm")), Role("y", parse_unit(unit), is_measured=True), RUN_ROLE]
+    keys = TableKeys(readings="edge.csv", **options)
+    with open_tables(Account(), "measurement.readings", keys, roles[1].unit, roles[0].unit) as tables:
+        return read_columns(tables.one(source, lambda table: has_columns(table, roles, {})), roles, {})
 
 
 def saved(book):

@@ -6,9 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from certgen.errors import InputError
+from certgen.inputs.account import Account
+from certgen.inputs.columns import Columns, has_columns, read_columns
 from certgen.inputs.files import SourceFile
-from certgen.inputs.quantities import Unit
-from certgen.inputs.tables import Columns, read_columns
+from certgen.inputs.quantities import LengthUnit, Unit
+from certgen.inputs.roles import RUN_ROLE, Role, check_chosen
+from certgen.inputs.table_keys import TableKeys
+from certgen.inputs.tables import open_tables
 from certgen.kinds.ball_bar.trilateration import Array
 
 LEGS = ("L1", "L2", "L3")
@@ -18,6 +22,12 @@ MAXIMUM_RUNS = 100
 MAXIMUM_NAME = 24
 MAXIMUM_LENGTH = 100.0  # m
 _MOST_BETWEEN_RUNS = 1e-3  # m; no machine that is worth a laser repeats so badly
+
+
+class ReadingKeys(TableKeys):
+    """The keys of `[measurement]` that say how to read the table."""
+
+    unit: LengthUnit
 
 
 @dataclass(frozen=True)
@@ -42,14 +52,26 @@ class Readings:
 
 
 def read_lengths(source: SourceFile, unit: Unit, sheet: str | None) -> Readings:
-    columns = read_columns(
-        source,
-        required=LEGS,
-        optional=(*AXES, "point", "run"),
-        labels=("point", "run"),
-        units=dict.fromkeys((*LEGS, *AXES), unit),
-        sheet=sheet,
-    )
+    return read_legs(source, ReadingKeys(readings=source.name, unit=unit, sheet=sheet), Account())
+
+
+def read_legs(source: SourceFile, keys: ReadingKeys, account: Account) -> Readings:
+    unit = keys.unit
+    roles = [
+        *(Role(leg, unit, aliases=f"(?:leg|length) {leg[1]}", is_measured=True) for leg in LEGS),
+        *(Role(axis, unit, is_required=False, is_nominal=True) for axis in AXES),
+        Role("point", is_required=False, aliases="^(?:point|pt) ?(?:no|nr|number|id|name)?$"),
+        RUN_ROLE,
+    ]
+    check_chosen(keys.columns, [role.name for role in roles])
+
+    def repeats(first: Array, other: Array) -> bool:
+        """Whether the other rows' first point is one of these."""
+        return bool(np.abs(first - other[0])[:, :3].max(axis=1).min() * unit.si <= _MOST_BETWEEN_RUNS)
+
+    with open_tables(account, "measurement.readings", keys, unit) as tables:
+        table = tables.one(source, lambda table: has_columns(table, roles, keys.columns))
+        columns = read_columns(table, roles, keys.columns, repeats)
     absent = [axis for axis in AXES if axis not in columns.numbers]
     if 0 < len(absent) < 3:
         raise InputError(

@@ -7,25 +7,34 @@ import numpy as np
 
 from certgen.errors import InputError
 from certgen.geometry.lines import Array, profile
-from certgen.inputs import sections
-from certgen.inputs.files import SourceFile
+from certgen.inputs import sections, sentences
+from certgen.inputs.account import Account
+from certgen.inputs.columns import Columns, has_columns, read_columns
+from certgen.inputs.files import JobFiles, SourceFile
 from certgen.inputs.machine import LONGEST_COORDINATE
-from certgen.inputs.quantities import LengthUnit, Unit
-from certgen.inputs.tables import read_columns
+from certgen.inputs.quantities import LengthUnit
+from certgen.inputs.roles import RUN_ROLE, Role, check_chosen
+from certgen.inputs.table_keys import TableKeys
+from certgen.inputs.tables import open_tables
 
 MAXIMUM_RUNS = 100
 MAXIMUM_POINTS = 10_000  # in one run
 # Relative to the edge's length. Past this, which way the edge runs is itself in doubt.
 _WIDEST_PROFILE = 0.1
+# An edge lies in a plane if it leaves it by less than this share of its straightness.
+_OUT_OF_PLANE = 0.25
+# A pair of the file's own axes is kept if it shows this share of the deviation.
+_NEARLY_ALL = 0.995
+_AXES = ("x", "y", "z")
 
 
-class ReadingKeys(sections.Section):
+class ReadingKeys(TableKeys):
     """The keys of `[measurement]` that say how to read the tables."""
 
-    readings: sections.FileReference
     unit: LengthUnit
-    sheet: sections.Text | None = None
+    position_unit: LengthUnit | None = None
     repeated_point: sections.FileReference | None = None
+    repeated_point_sheet: sections.Text | None = None
 
 
 @dataclass(frozen=True)
@@ -45,48 +54,111 @@ class RepeatedPoint:
     last_digit: float
 
 
-def read_runs(source: SourceFile, measurement: ReadingKeys) -> tuple[Run, ...]:
-    unit = measurement.unit
-    columns = read_columns(
-        source,
-        required=("x", "y"),
-        optional=("run",),
-        labels=("run",),
-        units={"x": unit, "y": unit},
-        sheet=measurement.sheet,
-    )
-    points = _in_metres(source, columns.numbers["x"], columns.numbers["y"], columns.rows, unit)
+def read_edge(keys: ReadingKeys, files: JobFiles) -> tuple[tuple[Run, ...], RepeatedPoint | None]:
+    """Both in one plane: that of x and y, unless the edge was probed in three coordinates."""
+    runs, plane = _read_runs(files.read("measurement.readings", keys.readings), keys, files.account)
+    if not keys.repeated_point:
+        return runs, None
+    source = files.read("measurement.repeated_point", keys.repeated_point)
+    return runs, _read_repeated_point(source, keys, plane, files.account)
+
+
+def read_runs(source: SourceFile, keys: ReadingKeys) -> tuple[Run, ...]:
+    return _read_runs(source, keys, Account())[0]
+
+
+def read_repeated_point(source: SourceFile, keys: ReadingKeys) -> RepeatedPoint:
+    return _read_repeated_point(source, keys, np.eye(3)[:2], Account())
+
+
+def _roles(keys: ReadingKeys) -> list[Role]:
+    deviations = r"z > deviations?|dev|heights?|readings?|values?|abweichung"
+    return [
+        Role("x", keys.position_unit or keys.unit, aliases="positions?|pos|distances?|dist"),
+        Role("y", keys.unit, aliases=deviations, is_measured=True),
+        Role("z", keys.unit, is_required=False, is_measured=True),
+    ]
+
+
+def _read_runs(source: SourceFile, keys: ReadingKeys, account: Account) -> tuple[tuple[Run, ...], Array]:
+    """The runs, and their plane's two axes as rows of x, y and z."""
+    roles = [*_roles(keys), RUN_ROLE]
+    check_chosen(keys.columns, [role.name for role in roles])
+    with open_tables(account, "measurement.readings", keys, keys.unit, keys.position_unit) as tables:
+        table = tables.one(source, lambda table: has_columns(table, roles, keys.columns))
+        columns = read_columns(table, roles, keys.columns, _overlap, may_guess=True)
+    points = _in_metres(source, columns, keys)
     members: dict[str, list[int]] = defaultdict(list)
     for index, name in enumerate(columns.labels.get("run", ("1",) * len(points))):
         members[name].append(index)
-    if not 0 < len(members) <= MAXIMUM_RUNS:
+    if len(members) > MAXIMUM_RUNS:
         raise InputError(
             f"holds {len(members)} runs, where 1 to {MAXIMUM_RUNS} can be evaluated",
             file=source.name,
             remedy="Give all points of one pass along the edge the same run",
         )
-    runs = tuple(Run(name, *points[indices].T) for name, indices in members.items())
+    plane = np.eye(3)[:2]
+    if np.ptp(points[:, 2]):
+        plane, is_flat = _plane([points[indices] for indices in members.values()])
+        account.warn(
+            (sentences.EDGE_IN_SPACE if is_flat else sentences.EDGE_IN_NO_PLANE)(file=table.short_name)
+        )
+    runs = tuple(Run(name, *plane @ points[indices].T) for name, indices in members.items())
     for run, indices in zip(runs, members.values(), strict=True):
-        _check_run(run, source, [columns.rows[index] for index in indices])
-    return runs
+        _check_run(run, source.name, [columns.rows[index] for index in indices])
+    return runs, plane
 
 
-def _in_metres(source: SourceFile, x: Array, y: Array, rows: tuple[int, ...], unit: Unit) -> Array:
-    points = np.column_stack([x, y]) * unit.si
+def _overlap(first: Array, other: Array) -> bool:
+    """Whether two sets of points cover the same stretch of the edge. One that goes on is no new run."""
+    along = int(np.ptp(first, axis=0).argmax()) if np.ptp(first[:, 0]) < 0.01 * np.ptp(first) else 0
+    start, end = (
+        max(first[:, along].min(), other[:, along].min()),
+        min(first[:, along].max(), other[:, along].max()),
+    )
+    return bool(end - start > np.ptp(other[:, along]) / 2)
+
+
+def _plane(runs: list[Array]) -> tuple[Array, bool]:
+    """The plane in which the runs deviate most from their own lines, and whether they lie in it."""
+    centred = [run - run.mean(axis=0) for run in runs]
+    lines = [np.linalg.eigh(run.T @ run)[1][:, -1] for run in centred]
+    residuals = np.concatenate(
+        [run - np.outer(run @ line, line) for run, line in zip(centred, lines, strict=True)]
+    )
+    along = lines[0] * np.sign(lines[0][np.abs(lines[0]).argmax()])
+    normals = np.linalg.svd(along[None])[2][1:]
+    angles = np.radians(np.arange(180))
+    directions = np.column_stack([np.cos(angles), np.sin(angles)]) @ normals
+    widths = np.array([np.ptp(residuals @ direction) for direction in directions])
+    is_flat = bool(widths.min() <= _OUT_OF_PLANE * widths.max())
+    for left_out in (2, 1, 0):
+        across = np.cross(np.eye(3)[left_out], along)
+        if abs(along[left_out]) < 0.01 and np.ptp(residuals @ across) >= _NEARLY_ALL * widths.max():
+            return np.delete(np.eye(3), left_out, axis=0), is_flat
+    return np.array([along, directions[widths.argmax()]]), is_flat
+
+
+def _in_metres(source: SourceFile, columns: Columns, keys: ReadingKeys) -> Array:
+    """Rows of x, y and z, which is 0 where the file has none."""
+    sizes = [(keys.position_unit or keys.unit).si, keys.unit.si, keys.unit.si]
+    points = (
+        np.column_stack([columns.numbers.get(axis, np.zeros(len(columns.rows))) for axis in _AXES]) * sizes
+    )
     unusable = ~np.all(np.abs(points) <= LONGEST_COORDINATE, axis=1)
     if unusable.any():
         raise InputError(
             "a coordinate is missing, or over 10 km",
             file=source.name,
-            place=f"row {rows[unusable.argmax()]}",
-            remedy=f"Give both x and y, in {unit}",
+            place=f"row {columns.rows[unusable.argmax()]}",
+            remedy=f"Give both x and y, in {keys.unit}",
         )
     return points
 
 
-def _check_run(run: Run, source: SourceFile, rows: list[int]) -> None:
+def _check_run(run: Run, file: str, rows: list[int]) -> None:
     def refusal(cause: str, remedy: str) -> InputError:
-        return InputError(cause, file=source.name, place=f"run {run.name}, from row {rows[0]}", remedy=remedy)
+        return InputError(cause, file=file, place=f"run {run.name}, from row {rows[0]}", remedy=remedy)
 
     if len(rows) > MAXIMUM_POINTS:
         raise refusal(f"{len(rows):,} points are past the limit of {MAXIMUM_POINTS:,}", "Thin the scan")
@@ -101,18 +173,41 @@ def _check_run(run: Run, source: SourceFile, rows: list[int]) -> None:
         raise refusal(
             f"the points form no straight edge: they spread across it by over {_WIDEST_PROFILE:.0%} of its "
             f"length, most of all in row {rows[np.abs(fitted.across).argmax()]}",
-            "Check that row, and that x and y are in one unit",
+            "Check that row, and that x and y are in one unit; if they are not, give that of x as "
+            "position_unit",
         )
 
 
-def read_repeated_point(source: SourceFile, measurement: ReadingKeys) -> RepeatedPoint:
-    unit = measurement.unit
-    columns = read_columns(source, required=("x", "y"), units={"x": unit, "y": unit})
-    points = _in_metres(source, columns.numbers["x"], columns.numbers["y"], columns.rows, unit)
+def _read_repeated_point(
+    source: SourceFile, keys: ReadingKeys, plane: Array, account: Account
+) -> RepeatedPoint:
+    roles = _roles(keys)
+    own = keys.model_copy(update={"sheet": keys.repeated_point_sheet, "cells": None})
+    chosen = {name: choice for name, choice in keys.columns.items() if name in _AXES}
+    with open_tables(account, "measurement.repeated_point", own, keys.unit, keys.position_unit) as tables:
+        table = tables.one(
+            source, lambda table: has_columns(table, roles, chosen) or has_columns(table, roles, {})
+        )
+        # The job's columns are the edge's. They hold here too, unless this file names its own.
+        is_named = all(isinstance(choice[0], str) for choice in chosen.values()) and has_columns(
+            table, roles, chosen
+        )
+        chosen = {} if has_columns(table, roles, {}) and not is_named else chosen
+        columns = read_columns(table, roles, chosen, lambda first, other: False, may_guess=True)
+    if np.abs(plane[:, 2]).max() > 0.1 and "z" not in columns.numbers:
+        raise InputError(
+            "the edge was probed in x, y and z, but the repeated point has no z",
+            file=source.name,
+            key="measurement.repeated_point",
+            remedy="Add its column z, or give point_uncertainty along and across the edge",
+        )
+    points = _in_metres(source, columns, keys) @ plane.T
     if len(points) < 3:
         raise InputError(
             f"too few points: a scatter needs at least 3 probings, and there are {len(points)}",
             file=source.name,
             remedy="Probe the point more often; 20 times or more is usual",
         )
-    return RepeatedPoint(points, min(columns.last_digit["x"], columns.last_digit["y"]) * unit.si)
+    return RepeatedPoint(
+        points, min(columns.last_digit[role.name] * role.unit.si for role in roles[:2] if role.unit)
+    )

@@ -1,101 +1,122 @@
-"""Read a surface plate's readings, in whichever layout and file they were recorded."""
+"""Read a survey's readings, in whichever layout and file they were recorded."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
 from certgen.errors import InputError
-from certgen.inputs.cells import Table, last_digit
-from certgen.inputs.files import JobFiles, SourceFile
-from certgen.inputs.tables import has_columns, listed, read_table, table_columns
-from certgen.surveys.readings import folder, log, long, wide
+from certgen.inputs.account import Account
+from certgen.inputs.cells import is_value, last_digit
+from certgen.inputs.files import JobFiles
+from certgen.inputs.headings import listed, shown
+from certgen.inputs.roles import check_chosen
+from certgen.inputs.tables import Tables, open_tables
+from certgen.inputs.vocabulary import Sense, sense
+from certgen.surveys.readings import folder, log, sentences, shape
 from certgen.surveys.readings.assembly import assemble
-from certgen.surveys.readings.keys import MAXIMUM_POINTS, LineKeys, ReadingKeys
-from certgen.surveys.readings.names import LineNames, Walk
-from certgen.surveys.readings.recorded import Recorded
+from certgen.surveys.readings.keys import LAYOUT_KEYS, LineKeys, ReadingKeys
+from certgen.surveys.readings.layouts import find_in_sheets
+from certgen.surveys.readings.matrix import find_matrix
+from certgen.surveys.readings.names import LineNames
+from certgen.surveys.readings.points import holds_points, read_points
+from certgen.surveys.readings.series import Series
+from certgen.surveys.readings.sifting import sift
+from certgen.surveys.sheet.text import is_sheet, is_simulated
 from certgen.surveys.survey import Survey
-from certgen.wording.notices import Notice
 
-__all__ = ["LineKeys", "ReadingKeys", "read_line", "read_survey"]
+__all__ = ["LAYOUT_KEYS", "LineKeys", "ReadingKeys", "read_line", "read_survey"]
 
-_COORDINATES = ("x", "y", "z")
-# This many names down a column are lines; one or two may be a technician's initials.
-_SURELY_LINES = 4
+_COLUMNS = ("line", "run", "step", "direction", "reading")
 
 
 def read_survey(keys: ReadingKeys, files: JobFiles, section: str = "measurement") -> Survey:
+    """A plate's lines or points. A matrix of heights gives points, even where the job says "grid"."""
     key = f"{section}.readings"
-    names = LineNames(keys, keys.pattern)
-
-    def open_table(source: SourceFile) -> Table:
-        table = read_table(source, keys.sheet, lambda table: _holds_readings(table, keys, names))
-        return replace(table, decimal_mark=keys.decimal_mark, decimal_key="decimal_mark")
-
-    warnings: list[Notice] = []
-    if keys.pattern != "points" and not keys.order and files.is_folder(keys.readings):
-        file = keys.readings
-        sources = files.read_folder(key, keys.readings, folder.SUFFIXES)
-        recorded = folder.read_folder(file, sources, open_table, keys, names)
-    else:
-        table = open_table(files.read(key, keys.readings))
-        if keys.pattern == "points":
-            return _read_points(table, keys)
-        file = table.name
-        recorded, warnings = _read_lines(table, keys, names)
-    lines = assemble(file, recorded, keys, keys.pattern, " ".join(warning.message for warning in warnings))
-    readings = np.concatenate([run.readings for runs in lines.values() for run in runs])
-    digit = last_digit(readings[~np.isnan(readings)].tolist())
-    return replace(_survey(keys, digit), lines=lines, warnings=tuple(warnings))
+    if keys.pattern != "points" and not _is_matrix(keys, files, key):
+        return _read_lines(keys, keys.pattern, files, key)
+    with open_tables(files.account, key, keys, keys.unit, keys.position_unit) as tables:
+        table = tables.one(files.read(key, keys.readings), lambda table: holds_points(table, keys))
+        points, digit = read_points(table, keys)
+    return Survey("points", keys.unit.symbol, keys.unit.si, keys.unit.is_angle, digit, points=points)
 
 
 def read_line(keys: LineKeys, files: JobFiles, section: str = "measurement") -> Survey:
     """The runs along a single line, such as a straightedge's."""
-    table = read_table(files.read(f"{section}.readings", keys.readings), keys.sheet, lambda table: True)
-    recorded = folder._read_line(table, Walk("AB", "AB"), LineNames(keys, "line"), keys.unit)
-    lines = assemble(table.name, recorded, keys, "line", "")
-    digit = last_digit(value for run in recorded for value in run.readings if not np.isnan(value))
-    return Survey("line", keys.unit.symbol, keys.unit.si, keys.unit.is_angle, digit, lines)
+    return _read_lines(keys, "line", files, f"{section}.readings")
 
 
-def _survey(keys: ReadingKeys, digit: float) -> Survey:
-    return Survey(keys.pattern, keys.unit.symbol, keys.unit.si, keys.unit.is_angle, digit)
+def _is_matrix(keys: ReadingKeys, files: JobFiles, key: str) -> bool:
+    """A grid of heights is a matrix unless it has lines both ways."""
+    if keys.pattern != "grid" or keys.unit.is_angle or keys.order or files.is_folder(keys.readings):
+        return False
+    if keys.values != "heights":
+        return False
+    # Only a look: this opening keeps no account, and none of its numbers leave it.
+    source = files.read(key, keys.readings)
+    sheets = Tables(key, keys, [keys.unit], Account()).sheets(source)
+    try:
+        found = find_in_sheets(source, sheets, keys, LineNames(keys, "grid"))
+    except InputError:
+        found = []
+    return not {"X", "Y"} <= {series.walk.line[0] for series in found} and any(map(find_matrix, sheets))
 
 
-def _holds_readings(table: Table, keys: ReadingKeys, names: LineNames) -> bool:
-    if keys.pattern == "points" or keys.order:
-        return has_columns(table, log.log_columns(keys) or _COORDINATES)
-    header = wide.column_header(table, names)
-    is_wide = header is not None and len(wide.named_lines(header, names)) > 1
-    return is_wide or bool(long.long_header(table, names)) or wide.name_column(table, names)[1] > 1
+def _read_lines(keys: LineKeys, pattern: str, files: JobFiles, key: str) -> Survey:
+    check_chosen(keys.columns, _COLUMNS)
+    names = LineNames(keys, pattern)
+    with open_tables(files.account, key, keys, keys.unit) as tables:
+        if keys.order:
+            tables.has_chosen = True
+            table = tables.one(files.read(key, keys.readings), lambda table: log.holds_log(table, keys))
+            file, recorded, found = table.name, log.read_log(table, keys, names), []
+        else:
+            file, found = _find(keys, names, files, tables)
+            recorded, found = sift(found, keys)
+            shape.check_returns(recorded, found)
+        try:
+            lines = assemble(file, recorded, keys, pattern, _hint(found, names))
+        except InputError as error:
+            # Numbers that were left over are the likelier cause of a line that is not whole.
+            if found and "missing" not in error.cause:
+                tables.settle()
+            raise
+    files.account.warn(*shape.heights_notices(recorded, found, keys), *shape.agreement_notices(lines, keys))
+    readings = np.concatenate([run.readings for runs in lines.values() for run in runs])
+    digit = last_digit(readings[~np.isnan(readings)].tolist())
+    return Survey(pattern, keys.unit.symbol, keys.unit.si, keys.unit.is_angle, digit, lines)
 
 
-def _read_lines(table: Table, keys: ReadingKeys, names: LineNames) -> tuple[list[Recorded], list[Notice]]:
-    if keys.order:
-        return log.read_log(table, keys, names), []
-    if header := long.long_header(table, names):
-        return long.read_long(table, header, names, keys.unit), []
-    header, (column, named) = wide.column_header(table, names), wide.name_column(table, names)
-    if header and named < min(_SURELY_LINES, len(wide.named_lines(header, names))):
-        return wide.read_by_columns(table, header, names, keys.unit)
-    if named:
-        return wide.read_by_rows(table, column, names, keys.unit), []
-    widest = max(table.rows[:10], key=lambda row: len(row.cells))
-    raise table.error(
-        widest,
-        f"no line is named among {listed(widest.cells)}. {names.remedy}. "
-        "For an instrument's log, give column and order there.",
-    )
-
-
-def _read_points(table: Table, keys: ReadingKeys) -> Survey:
-    assert keys.position_unit is not None
-    units = {"x": keys.position_unit, "y": keys.position_unit, "z": keys.unit}
-    columns = table_columns(table, required=_COORDINATES, units=units)
-    if len(columns.rows) > MAXIMUM_POINTS:
+def _find(keys: LineKeys, names: LineNames, files: JobFiles, tables: Tables) -> tuple[str, list[Series]]:
+    if names.pattern != "line" and files.is_folder(keys.readings):
+        sources = files.read_folder(tables.key, keys.readings, folder.SUFFIXES)
+        return keys.readings, folder.read_folder(keys.readings, sources, tables, keys, names)
+    source = files.read(tables.key, keys.readings)
+    if is_simulated(source.content):
+        files.account.warn(sentences.SIMULATED())
+    found = find_in_sheets(source, tables.sheets(source, is_sheet(source.content)), keys, names)
+    sheets = {series.table.name for series in found}
+    if keys.reference_column and found and any(series.reference is None for series in found):
         raise InputError(
-            f"{len(columns.rows):,} points pass the limit of {MAXIMUM_POINTS:,}",
-            file=table.name,
-            remedy="Export a coarser set of points",
+            f"there is no column {shown(keys.reference_column)} beside the readings",
+            file=source.name,
+            key="measurement.reference_column",
+            remedy="Check its heading. A reference needs a row a step, with a column reading",
         )
-    points = np.column_stack([columns.numbers[axis] * units[axis].si for axis in _COORDINATES])
-    return replace(_survey(keys, columns.last_digit["z"]), points=points)
+    return sheets.pop() if len(sheets) == 1 else source.name, found
+
+
+def _hint(found: Sequence[Series], names: LineNames) -> str:
+    """For a line that is missing: the labels that were not understood."""
+    rows = {series.header for series in found} | {series.cells[0].row for series in found}
+    texts = [
+        cell
+        for row in sorted(rows, key=lambda row: row.number)
+        for cell in row.cells
+        if cell and not is_value(cell)
+    ]
+    unknown = [text for text in texts if not names.heading(text) and sense(text) is Sense.UNKNOWN]
+    return (
+        f"No line is called {listed(unknown)}: correct that, or map it with lines under [measurement]."
+        if unknown
+        else ""
+    )

@@ -15,7 +15,7 @@ from certgen.surveys.readings.keys import (
     MAXIMUM_STEPS,
     LineKeys,
 )
-from certgen.surveys.readings.recorded import Recorded, too_many_steps
+from certgen.surveys.readings.recorded import Recorded, differences, too_many_steps
 from certgen.surveys.survey import Run
 
 
@@ -24,9 +24,15 @@ def assemble(
 ) -> dict[str, tuple[Run, ...]]:
     """`hint` is added to the error for a missing line."""
     by_line: dict[str, list[Recorded]] = defaultdict(list)
-    for place, run in enumerate(run for run in recorded if run.readings):
-        run = replace(run, order=place)
-        by_line[run.walk.line].append(_without_station(run) if keys.first_row == "station" else run)
+    filled = [run for run in recorded if run.readings]
+    # In a worksheet by stations, the first has a row but no reading.
+    has_stations = len(filled) > 1 and all(math.isnan(run.readings[0]) and 0 in run.rows for run in filled)
+    for place, run in enumerate(filled):
+        if keys.values == "heights":
+            run = _as_steps(run)
+        elif keys.first_row == "station" or (has_stations and not keys.first_row):
+            run = _without_station(run)
+        by_line[run.walk.line].append(replace(run, order=place))
     if not by_line:
         raise InputError(
             "there are no readings yet", file=file, remedy="Enter one reading a step for each line"
@@ -47,6 +53,17 @@ def assemble(
     if pattern == "grid":
         _check_crossings(file, steps)
     return {line: _whole_line(by_line[line], steps[line]) for line in order}
+
+
+def _as_steps(run: Recorded) -> Recorded:
+    if -1 in run.rows or math.isnan(run.readings[0]):
+        raise run.error(
+            f'line {run.walk.name} has no height at its first station, which values = "heights" expects',
+            "Enter it, even if it is 0",
+            step=-1 if -1 in run.rows else 0,
+        )
+    rows = {step - 1: row for step, row in run.rows.items()}
+    return replace(run, readings=differences(run.readings[1:], run.readings[:-1]), rows=rows)
 
 
 def _without_station(run: Recorded) -> Recorded:
@@ -104,6 +121,7 @@ def _check_parallels(by_line: Mapping[str, Sequence[Recorded]], steps: Mapping[s
                     f"steps, but {' and '.join(others)} {'has' if len(others) == 1 else 'have'} {usual}",
                     f"{'The diagonals' if way == 'diagonal' else 'Parallel lines'} need the same number of "
                     "steps. Look for a lost or a doubled reading, or measure the line again",
+                    len(run.readings) - (len(run.readings) not in run.rows),
                 )
 
 

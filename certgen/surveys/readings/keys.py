@@ -6,12 +6,18 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from certgen.inputs.headings import DIVISION, is_division
 from certgen.inputs.quantities import AngleOrLength, Length, LengthUnit, ReadingUnit, Unit
-from certgen.inputs.sections import FileReference, Section, Text
+from certgen.inputs.sections import Section, Text
+from certgen.inputs.table_keys import TableKeys
 
 MAXIMUM_STEPS = 1_000
 MAXIMUM_RUNS = 100
 MAXIMUM_GRID_LINES = 100
 MAXIMUM_POINTS = 10_000
+# The keys that describe one file, and mean nothing for another.
+LAYOUT_KEYS = (
+    *("sheet", "cells", "columns", "ignore", "hidden", "formats", "decimal_mark"),
+    *("values", "first_row", "lines", "order", "column", "reference_column"),
+)
 
 
 class LoggedRun(Section):
@@ -21,10 +27,9 @@ class LoggedRun(Section):
     steps: Annotated[int, Field(ge=1, le=MAXIMUM_STEPS, strict=True)]
 
 
-class LineKeys(Section):
+class LineKeys(TableKeys):
     """For readings along lines, be it only one."""
 
-    readings: FileReference
     # Before `unit`, whose check needs it.
     sensitivity: AngleOrLength | None = None
     unit: ReadingUnit
@@ -32,8 +37,6 @@ class LineKeys(Section):
     resolution: AngleOrLength | None = None
     drift_check: bool = False
     values: Literal["steps", "heights"] | None = None
-    sheet: Text | None = None
-    decimal_mark: Literal[".", ","] | None = None
     first_row: Literal["reading", "station"] | None = None
     lines: dict[Text, Text] = Field(default_factory=dict)
     order: tuple[LoggedRun, ...] = ()
@@ -54,7 +57,7 @@ class LineKeys(Section):
     def _every_key_is_used(self) -> "LineKeys":
         if self.sensitivity and self.unit.symbol != DIVISION:
             raise ValueError('sensitivity is the size of a division. Set unit = "div", or remove it')
-        if bool(self.order) != bool(self.column) or (self.reference_column and not self.column):
+        if bool(self.order) != bool(self.column):
             raise ValueError(
                 "an instrument's log needs both column and order, as in "
                 'column = "B7514X" and order = [{line = "AH", steps = 10}, ...]'
@@ -73,14 +76,23 @@ class ReadingKeys(LineKeys):
     @model_validator(mode="after")
     def _keys_suit_the_pattern(self) -> "ReadingKeys":
         if self.pattern != "points":
-            if self.position_unit:
+            if self.position_unit and (self.pattern, self.values) != ("grid", "heights"):
                 raise ValueError('position_unit is for pattern = "points". Set that, or remove it')
             return self
-        for key in ("step", "diagonal_step", "width_step", "first_row", "lines", "order"):
+        # A matrix of heights may have its spacing in place of positions.
+        hint = '; for a matrix of heights, set values = "heights"'
+        is_matrix = self.step and self.values == "heights"
+        for key in (
+            "diagonal_step",
+            "first_row",
+            "lines",
+            "order",
+            *(() if is_matrix else ("step", "width_step")),
+        ):
             if getattr(self, key):
-                raise ValueError(f"points have no steps and no lines. Remove {key}")
+                raise ValueError(f"points have no steps and no lines. Remove {key}{hint * (key == 'step')}")
         if self.unit.is_angle:
             raise ValueError(f'points are heights, but {self.unit} is an angle. Set a unit such as "µm"')
-        if not self.position_unit:
+        if not (self.position_unit or is_matrix):
             raise ValueError('points need the unit of x and y. Add it, as in position_unit = "mm"')
         return self

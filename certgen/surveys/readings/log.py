@@ -1,28 +1,32 @@
 """An instrument's log, which has no line names: the job gives the column and the order."""
 
-from collections.abc import Sequence
-
 from certgen.errors import InputError
-from certgen.inputs.cells import Table, last_digit
+from certgen.inputs.columns import has_columns, read_columns
 from certgen.inputs.headings import shown
-from certgen.inputs.tables import table_columns
-from certgen.surveys.readings.keys import ReadingKeys
+from certgen.inputs.roles import Chosen, Role
+from certgen.inputs.table import Table
+from certgen.surveys.readings.keys import LineKeys
 from certgen.surveys.readings.names import LineNames
-from certgen.surveys.readings.recorded import Recorded
+from certgen.surveys.readings.recorded import Recorded, differences
 
 
-def log_columns(keys: ReadingKeys) -> list[str]:
-    return [name for name in (keys.column, keys.reference_column) if name]
+def _columns(keys: LineKeys) -> tuple[list[Role], Chosen]:
+    named = {"reading": keys.column, "reference": keys.reference_column}
+    chosen: Chosen = {name: [heading] for name, heading in named.items() if heading}
+    return [Role(name, keys.unit) for name in chosen], chosen
 
 
-def read_log(table: Table, keys: ReadingKeys, names: LineNames) -> list[Recorded]:
-    wanted = log_columns(keys)
-    columns = table_columns(table, required=wanted, units=dict.fromkeys(wanted, keys.unit))
-    readings = columns.numbers[wanted[0]].tolist()
+def holds_log(table: Table, keys: LineKeys) -> bool:
+    return has_columns(table, *_columns(keys))
+
+
+def read_log(table: Table, keys: LineKeys, names: LineNames) -> list[Recorded]:
+    columns = read_columns(table, *_columns(keys))
+    readings = columns.numbers["reading"].tolist()
     if keys.reference_column:
-        readings = _less(readings, columns.numbers[keys.reference_column].tolist())
+        readings = differences(readings, columns.numbers["reference"].tolist())
     # A first row that only marks the station is not one of the steps.
-    extra = keys.first_row == "station"
+    extra = keys.first_row == "station" or keys.values == "heights"
     needed = sum(run.steps + extra for run in keys.order)
     if needed != len(readings):
         raise InputError(
@@ -37,12 +41,6 @@ def read_log(table: Table, keys: ReadingKeys, names: LineNames) -> list[Recorded
             raise names.unknown(logged.line, "measurement.order")
         part = slice(first, first + logged.steps + extra)
         rows = dict(enumerate(columns.rows[part]))
-        runs.append(Recorded(walk, table.name, f"column {shown(wanted[0])}", readings[part], rows))
+        runs.append(Recorded(walk, table.name, f"column {shown(keys.column or '')}", readings[part], rows))
         first = part.stop
     return runs
-
-
-def _less(readings: Sequence[float], reference: Sequence[float]) -> list[float]:
-    """The differences, without the binary rounding that would pass for further digits."""
-    digit = last_digit([*readings, *reference])
-    return [round((value - zero) / digit) * digit for value, zero in zip(readings, reference, strict=True)]

@@ -1,29 +1,15 @@
-"""One run as a file holds it, with the step numbers that put its readings in order."""
+"""One run's readings as a file holds them."""
 
 import math
-import re
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from certgen.errors import InputError
-from certgen.inputs.cells import Row, Table, is_number
-from certgen.inputs.headings import fold, shown, split_heading
+from certgen.inputs.account import column_letters
+from certgen.inputs.cells import last_digit
+from certgen.inputs.units import Unit
 from certgen.surveys.readings.keys import MAXIMUM_STEPS
 from certgen.surveys.readings.names import Walk
-
-_STEP_HEADING = re.compile(r"(step|station|point)(no|nr|number)?|(reading)?(no|nr|number)|n|i|index")
-# How far a distance may be from an even spacing, as a share of one step.
-_SPACING_TOLERANCE = 0.25
-
-
-@dataclass(frozen=True)
-class Cell:
-    """A reading, or None for an empty cell, with its row in the file and its step counted from 0."""
-
-    row: Row
-    step: int
-    value: float | None
+from certgen.surveys.readings.series import Series
 
 
 @dataclass(frozen=True)
@@ -42,11 +28,14 @@ class Recorded:
         return InputError(cause, file=self.file, place=row + self.where, remedy=remedy)
 
 
-def record(table: Table, walk: Walk, where: str, cells: Iterable[Cell]) -> Recorded:
+def record(series: Series, unit: Unit) -> Recorded:
+    table, walk, where = series.table, series.walk, series.where
     values: dict[int, float] = {}
+    zeros: dict[int, float] = {}
     rows: dict[int, int] = {}
-    for cell in cells:
-        if cell.value is None:
+    for cell in series.cells:
+        value = table.number(cell.row, cell.column, where or f"column {column_letters(cell.column)}", unit)
+        if value is None:
             rows.setdefault(cell.step, cell.row.number)
             continue
         # One more, for a first row that only marks the station.
@@ -59,9 +48,23 @@ def record(table: Table, walk: Walk, where: str, cells: Iterable[Cell]) -> Recor
                 "Correct the step's number; another run needs its own column or its own run number.",
                 where,
             )
-        values[cell.step], rows[cell.step] = cell.value, cell.row.number
+        values[cell.step], rows[cell.step] = value, cell.row.number
+        if series.reference is not None:
+            zero = table.number(cell.row, series.reference, "the reference's column", unit)
+            if zero is None:
+                raise table.error(cell.row, "the reference's cell is empty. Enter its reading.")
+            zeros[cell.step] = zero
+    if zeros:
+        values = dict(zip(values, differences(list(values.values()), list(zeros.values())), strict=True))
     readings = [values.get(step, math.nan) for step in range(max(values, default=-1) + 1)]
-    return Recorded(walk, table.name, where, readings, rows)
+    return Recorded(walk, table.name, where or f"line {walk.name}", readings, rows)
+
+
+def differences(readings: list[float], others: list[float]) -> list[float]:
+    """Without the binary rounding that would pass for further digits."""
+    digit = last_digit(value for value in (*readings, *others) if not math.isnan(value))
+    places = -round(math.log10(digit))
+    return [round(value - other, places) for value, other in zip(readings, others, strict=True)]
 
 
 def too_many_steps(walk: Walk, file: str) -> InputError:
@@ -70,66 +73,3 @@ def too_many_steps(walk: Walk, file: str) -> InputError:
         file=file,
         remedy="Give one reading a step",
     )
-
-
-def step_column(header: Row) -> int | None:
-    keys = ((fold(cell.replace("#", "no")), split_heading(cell).key) for cell in header.cells)
-    found = [column for column, pair in enumerate(keys) if any(map(_STEP_HEADING.fullmatch, pair))]
-    # With both "no" and "step", the longer word is the step.
-    return max(found, key=lambda column: len(header.cells[column]), default=None)
-
-
-def step_label(text: str) -> float | None:
-    """The number in "3", "3.0", "Step 3" or, as the step from station 2 to 3, "2-3"."""
-    if is_number(text) and re.fullmatch(r"\+?\d{1,9}([.,]\d+)?", text):
-        return float(text.replace(",", "."))
-    match = re.fullmatch(r"(?:[^\W\d]*[ #]*|\d+ ?(?:[-–]|to) ?)(\d{1,9})", text)
-    return float(match[1]) if match else None
-
-
-def step_labels(table: Table, rows: Sequence[Row], column: int) -> list[float]:
-    labels = []
-    for row in rows:
-        label = step_label(row.cell(column))
-        if label is None:
-            cell = shown(row.cell(column)) if row.cell(column) else "an empty cell"
-            raise table.error(row, f"{cell} is not a step's number. Number the steps 1, 2, 3 and so on.")
-        labels.append(label)
-    return labels
-
-
-def counts_steps(labels: Iterable[float]) -> bool:
-    """Whether the labels are step numbers rather than distances along the line."""
-    distinct = sorted(set(labels))
-    whole = all(label.is_integer() for label in distinct)
-    return whole and (len(distinct) < 2 or any(after - before == 1 for before, after in pairwise(distinct)))
-
-
-def steps_from_numbers(labels: Sequence[float], filled: Sequence[bool]) -> list[int]:
-    """Steps are numbered from 1, or from 0 if a reading stands there."""
-    first = 0 if any(is_filled and not label for label, is_filled in zip(labels, filled, strict=True)) else 1
-    return [int(label) - first for label in labels]
-
-
-def steps_from_distances(
-    table: Table, rows: Sequence[Row], labels: Sequence[float], filled: Sequence[bool]
-) -> list[int]:
-    """Distances must be evenly spaced, so that a lost row is noticed. An empty start is a station."""
-    spacing = labels[1] - labels[0] if len(labels) > 1 else 1.0
-    for row, (before, after) in zip(rows[1:], pairwise(labels), strict=True):
-        if abs(after - before - spacing) >= _SPACING_TOLERANCE * abs(spacing):
-            raise table.error(
-                row, f"the stations are not evenly spaced: {after:g} follows {before:g}. Give one row a step."
-            )
-    first = 1 if labels and not labels[0] and not filled[0] else 0
-    return [index - first for index in range(len(labels))]
-
-
-def row_steps(table: Table, rows: Sequence[Row], column: int | None, filled: Sequence[bool]) -> list[int]:
-    """The step of each row, from the step column if there is one."""
-    if column is None or not any(row.cell(column) for row in rows):
-        return list(range(len(rows)))
-    labels = step_labels(table, rows, column)
-    if counts_steps(labels):
-        return steps_from_numbers(labels, filled)
-    return steps_from_distances(table, rows, labels, filled)

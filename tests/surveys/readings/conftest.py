@@ -5,21 +5,25 @@ import numpy as np
 import pytest
 
 from certgen.inputs.files import JobFiles, Memory
-from certgen.surveys.readings import ReadingKeys, read_survey
+from certgen.surveys.readings import LineKeys, ReadingKeys, read_line, read_survey
 
 
 @pytest.fixture(scope="session")
 def read():
     """Read a survey from one file's text or bytes, or from a folder given as a dict."""
 
-    def read_from(content, unit="arcsec", **keys):
+    def read_from(content, unit="arcsec", account=None, **keys):
         files = (
             {f"in/{name}": data for name, data in content.items()}
             if isinstance(content, dict)
             else {"in": content}
         )
         encoded = {name: data.encode() if isinstance(data, str) else data for name, data in files.items()}
-        return read_survey(ReadingKeys(readings="in", unit=unit, **keys), JobFiles(Memory(encoded)))
+        job_files = JobFiles(Memory(encoded), account)
+        if keys.get("pattern") == "line":
+            del keys["pattern"]
+            return read_line(LineKeys(readings="in", unit=unit, **keys), job_files)
+        return read_survey(ReadingKeys(readings="in", unit=unit, **keys), job_files)
 
     return read_from
 

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from odf.opendocument import OpenDocumentSpreadsheet
 from odf.table import Table, TableCell, TableRow
 
+from certgen.inputs.account import Account
 from certgen.surveys.lines import UNION_JACK_LINES
 
 COMPASS = dict(zip("ABCDEFGH", ["NW", "N", "NE", "W", "E", "S", "SW", "SE"], strict=True))
@@ -149,8 +150,10 @@ def single(lines):
 def test_the_examples_in_every_layout_and_form(read, forward, example, layout):
     unit, lines = example
     for name, form in FORMS.items():
-        survey = read(form(LAYOUTS[layout](lines)), unit)
-        assert (forward(survey), survey.last_digit, survey.warnings) == (single(lines), 0.1, ()), name
+        survey = read(form(LAYOUTS[layout](lines)), unit, account := Account())
+        assert (forward(survey), survey.last_digit) == (single(lines), 0.1), name
+        codes = {warning.code for warning in account.warnings} - {"encoding"}
+        assert codes == ({"derived"} if layout == "totals" else set()), name
 
 
 @st.composite

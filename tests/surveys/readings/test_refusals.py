@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from certgen.errors import InputError
+from certgen.inputs.account import Account
 
 HEADER = "AH,CG,AC,GH,AG,CH,DE,BF"
 CLEAN = f"""{HEADER}
@@ -129,9 +130,10 @@ def test_decimal_mark_settles_a_doubtful_number(read, mark, value):
 
 
 def test_numbers_under_an_unknown_heading_are_reported(read):
-    [warning] = read(with_column("AX", 1, 2, 3)).warnings
+    read(with_column("AX", 1, 2, 3), account=(account := Account()))
+    read(with_column("Temperature", 20.1, 20.2), account=account)
+    [warning] = account.warnings
     assert warning.code == "column" and "'AX'" in warning.message
-    assert not read(with_column("Temperature", 20.1, 20.2)).warnings
 
 
 PIECES = st.sampled_from([*',;\t\n\r"# -:.′0179e', "AH", "CA", "line", "step", "run", "sep=", "\x00", "nan"])

@@ -1,0 +1,150 @@
+"""Recognise numbers that were computed from others.
+
+Each test gives the chance that measured numbers would fit as well: for every degree of freedom, the
+width that rounding allows over the width that the numbers would otherwise scatter in.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from certgen.inputs.cells import last_digit
+
+Values = NDArray[np.float64]
+
+# Numbers that would be readings are left out only below this chance.
+SURE = 1e-4
+# Enough for numbers that no reader wanted.
+LIKELY = 0.05
+_MOST_SUMMARIES = 6
+
+STATISTICS: dict[str, Callable[[Values], float]] = {
+    "mean": lambda values: float(np.mean(values)),
+    "sum": lambda values: float(np.sum(values)),
+    "minimum": lambda values: float(np.min(values)),
+    "maximum": lambda values: float(np.max(values)),
+    "range": lambda values: float(np.ptp(values)),
+    "standard deviation": lambda values: float(np.std(values, ddof=1)),
+    "deviation about the mean": lambda values: float(np.std(values)),
+    "count": lambda values: float(len(values)),
+}
+# On a smooth line the last reading is often the least or the greatest, or equals the one before it.
+_WEAK = ("minimum", "maximum")
+
+
+def digit_of(values: Values) -> float:
+    """The last digit, but none so fine that binary rounding would show in it."""
+    return max(last_digit(values.tolist()), 1e-9 * float(np.abs(values).max(initial=0)))
+
+
+def is_even(values: Values) -> bool:
+    """Whether the numbers are constant, count, or are evenly spaced."""
+    return len(values) < 2 or bool(np.ptp(np.diff(values)) <= 1e-9 * np.abs(values).max())
+
+
+def statistic(values: Values, groups: Sequence[Values]) -> tuple[str, float] | None:
+    """The statistic that each value is of its group, and the chance of it."""
+    digit = digit_of(values)
+    for name, compute in STATISTICS.items():
+        pairs = list(zip(values, groups, strict=True))
+        if all(len(group) > 1 and abs(compute(group) - value) <= 0.51 * digit for value, group in pairs):
+            return name, math.prod(_chance(value, group, digit) for value, group in pairs)
+    return None
+
+
+def _chance(value: float, group: Values, digit: float) -> float:
+    spread = float(np.ptp(group))
+    if len(group) > 2 and abs(value - np.median(group)) > 5 * max(spread, digit):
+        return min(1e-2, digit / max(spread, digit))
+    return digit / max(spread / 2, digit)
+
+
+def summaries(series: Sequence[Values], is_measured: Sequence[bool] = ()) -> tuple[int, int, list[str]]:
+    """How many values at the start and at the end of every series are statistics of the others.
+
+    A series that is not measured, such as positions on a raster, must fit but is no evidence.
+    """
+    shortest = min(map(len, series), default=0)
+    for count, is_first in product(range(min(_MOST_SUMMARIES, shortest - 2), 0, -1), (False, True)):
+        bodies = [each[count:] if is_first else each[:-count] for each in series]
+        evidence = [body for body, counts in zip(bodies, is_measured, strict=False) if counts]
+        names, chance = [], 1.0
+        for at in range(count) if is_first else range(-count, 0):
+            ends = np.array([each[at] for each in series])
+            if not (found := statistic(ends, bodies)):
+                break
+            names.append(found[0])
+            if is_measured and found[0] != "sum":
+                digit = digit_of(ends[list(is_measured)])
+                found = found[0], math.prod(digit / max(np.ptp(body), digit) for body in evidence)
+            chance *= 1 if found[0] in _WEAK else found[1]
+        else:
+            if set(_WEAK) <= set(names) and all(np.ptp(body) for body in bodies):
+                chance *= 0.02 ** len(series)
+            if chance < 10 * SURE and len(set(names)) == count:
+                return (count, 0, names) if is_first else (0, count, names)
+    return 0, 0, []
+
+
+def is_shifted(values: Values, source: Values) -> bool:
+    """Whether two series differ by one constant, to the last digit of the first."""
+    return len(values) == len(source) and bool(np.ptp(values - source) < 0.99 * digit_of(values))
+
+
+def relations(values: Values, source: Values) -> Iterator[tuple[str, float]]:
+    """Whether `values` are a multiple or a running sum of `source`, less any straight line."""
+    count = len(values)
+    if count < 3 or not 0 <= count - len(source) <= 1:
+        return
+    digit, source_digit = digit_of(values), digit_of(source)
+    ones, steps = np.ones(count), np.arange(count, dtype=float)
+    # Measured numbers would lie along a line, or follow the source as a repeat of it does.
+    otherwise = _misfit(values, ones, steps)[0]
+    if count == len(source):
+        as_repeat = min(float(np.ptp(values - source)), float(np.ptp(values + source))) / 2
+        misfit, scale = _misfit(values, ones, source)
+        allowed = digit + abs(scale) * source_digit / 2
+        if misfit <= allowed and not 0.7 < abs(scale) < 1.4:
+            yield "a multiple", _odds(allowed, min(as_repeat, float(np.ptp(values)) / 2), count - 2)
+        otherwise = min(otherwise, as_repeat)
+    sums = np.concatenate([[0], np.cumsum(source)])
+    for running in (sums,) if count > len(source) else (sums[1:], sums[:-1]):
+        misfit, scale = _misfit(values, ones, steps, running)
+        allowed = digit + abs(scale) * source_digit * math.sqrt(count) / 4
+        if misfit <= allowed:
+            yield "the running sum", _odds(allowed, otherwise, count - 3)
+
+
+def is_combination(values: Values, sources: Sequence[Values]) -> bool:
+    """Whether `values` are a linear function of the sources, as deviations from a plane are."""
+    allowed = 2 * digit_of(values)
+    misfit = _misfit(values, np.ones(len(values)), *(each - each.mean() for each in sources))[0]
+    degrees = len(values) - len(sources) - 1
+    return misfit <= allowed and _odds(allowed, float(np.ptp(values)) / 2, degrees) < SURE
+
+
+def _misfit(values: Values, *terms: Values) -> tuple[float, float]:
+    """The largest residual of a least-squares fit, and the last term's factor."""
+    matrix = np.column_stack(terms)
+    sizes = np.maximum(np.abs(matrix).max(axis=0), 1e-300)
+    factors = np.linalg.lstsq(matrix / sizes, values, rcond=1e-12)[0] / sizes
+    return float(np.abs(values - matrix @ factors).max()), float(factors[-1])
+
+
+def _odds(allowed: float, otherwise: float, degrees: int) -> float:
+    return float((allowed / max(otherwise, allowed)) ** max(degrees, 0))
+
+
+def copies(series: Sequence[Values], may_shift: bool = True) -> dict[int, int]:
+    """For each series that repeats an earlier one exactly, or but for a constant, that one's index."""
+    found: dict[bytes, list[int]] = defaultdict(list)
+    for index, values in enumerate(series):
+        read = values[np.isfinite(values)]
+        if len(read) > 2 and np.ptp(read):
+            rounded = np.round((values - (read[0] if may_shift else 0)) / np.ptp(read), 7) + 0.0
+            found[np.nan_to_num(rounded, nan=np.inf).tobytes() + f"{np.ptp(read):.6g}".encode()].append(index)
+    return {index: first for first, *others in found.values() for index in others}

@@ -1,0 +1,139 @@
+"""Where a block of numbers starts and ends among a sheet's titles, notes and totals."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from certgen.errors import InputError
+from certgen.inputs.account import Position, cell_name
+from certgen.inputs.cells import Row, holds_number, is_number, is_value
+from certgen.inputs.headings import shown
+from certgen.inputs.table import Table
+from certgen.inputs.vocabulary import STATE, Sense, is_summary, sense, words
+
+# A header is looked for this far down, so that a long file without one is refused quickly.
+HEADER_ROWS = 200
+_HEADER_CELLS = 3_000
+_TITLE_ROWS = 3
+_FAILED_READING = re.compile(
+    r"\W*(nan|[+-]?inf\w*|null|none|err\w*|over\w*|o\.?l\.?|out of range|missing|missed|lost|skipped|x*)\W*",
+    re.IGNORECASE,
+)
+
+Label = tuple[Position, str]
+
+
+@dataclass
+class Part:
+    """Rows of numbers with nothing between them. `before` holds the other rows since the last part."""
+
+    before: list[Row]
+    is_apart: bool
+    rows: list[Row] = field(default_factory=list)
+
+    @property
+    def titles(self) -> list[Label]:
+        texts = (row for row in self.before if not any(map(holds_number, row.cells)))
+        return [((row.number, at), cell) for row in texts for at, cell in enumerate(row.cells) if cell]
+
+
+def find_header(table: Table, score: Callable[[Row], int]) -> Row | None:
+    """The best-scoring row above the data. A comment serves only if it scores better than any row."""
+    best, best_score = None, 0
+    for rows in (table.rows[:HEADER_ROWS], table.comments[:HEADER_ROWS]):
+        cells = 0
+        for row in rows:
+            if cells > _HEADER_CELLS:
+                break
+            cells += len(row.cells)
+            row_score = score(row)
+            if row_score > best_score:
+                best, best_score = row, row_score
+            elif best_score > 1 and sum(map(is_number, row.cells)) >= best_score:
+                break
+    return best
+
+
+def parts_below(
+    table: Table,
+    number: int,
+    columns: Sequence[int],
+    left: int = 0,
+    ends: Callable[[Row], bool] = lambda row: False,
+    is_step: Callable[[Row], bool] = lambda row: False,
+) -> Iterator[Part]:
+    """The rows under row `number` that have numbers in `columns`, or should have, up to one that `ends`.
+
+    Their labels stand from column `left` on. A row that `is_step` belongs, whatever it holds.
+    """
+    part, previous, has_begun = Part([], False), number, False
+    for row in table.below(number):
+        if ends(row):
+            break
+        is_apart, previous = not table.adjoin(previous, row.number), row.number
+        is_loose = is_apart or not (part.rows and has_begun)
+        belongs = _belongs(row, columns, left, is_loose and (has_begun or is_apart), is_step(row))
+        if part.rows and (is_apart or not belongs):
+            yield part
+            part = Part([], False)
+        part.is_apart |= is_apart and not part.rows
+        (part.rows if belongs else part.before).append(row)
+        has_begun |= belongs
+    if part.rows:
+        yield part
+
+
+def _belongs(row: Row, columns: Sequence[int], left: int, is_loose: bool, is_step: bool) -> bool:
+    """A word among the numbers is a mistake to report, unless the row stands loose or is plainly a note."""
+    cells = [cell for column in columns if (cell := row.cell(column))]
+    labels = [cell for cell in row.cells[left : columns[0] + 1] if cell and not is_value(cell)]
+    if any(map(is_summary, labels)):
+        return False
+    if is_step:
+        return True
+    if not any(map(is_value, cells)):
+        return bool(cells) and all(map(_FAILED_READING.fullmatch, cells)) and not labels[1:]
+    if labels and not _FAILED_READING.fullmatch(labels[0]):
+        is_note = labels[0].endswith((":", "=")) or sense(labels[0]) is Sense.CONDITION
+        is_whole = len(cells) == len(columns) > 1 and all(map(is_value, cells))
+        if is_note and not (is_whole and not is_loose):
+            return False
+    return not is_loose or is_value(cells[0]) or bool(_FAILED_READING.fullmatch(cells[0]))
+
+
+def titles_above(table: Table, number: int, column: int) -> list[Label]:
+    """The texts that stand over a heading, the nearest first. A title spans the cells to its right."""
+    titles = []
+    for row in islice(table.above(number), _TITLE_ROWS):
+        if any(map(holds_number, row.cells)):
+            break
+        reach = range(min(column, len(row.cells) - 1), -1, -1)
+        at = next((at for at in reach if row.cells[at]), None)
+        if at is not None:
+            titles.append(((row.number, at), row.cells[at]))
+    return titles
+
+
+def check_one_item(table: Table, titles: Sequence[Sequence[Label]]) -> None:
+    """Blocks whose titles say "before" and "after", or give two serial numbers, are no runs of one survey."""
+    for pattern in (STATE, r"(?:serial|s n|sn)(?: \w+){1,4}|(?:plate|part|item)(?: \w+)? \d+"):
+        found: dict[str, Label] = {}
+        for block in titles:
+            for label in block:
+                if match := re.search(rf"\b(?:{pattern})\b", words(label[1])):
+                    found.setdefault(
+                        match[0] if pattern == STATE else re.sub(r"(\d) \D.*", r"\1", match[0]), label
+                    )
+                    break
+        if len(found) > 1:
+            first, second, *_ = found.values()
+            raise InputError(
+                f"the blocks under {shown(first[1])} and {shown(second[1])} seem to be two surveys, not "
+                f"two runs",
+                file=table.name,
+                place=f"cell {cell_name(second[0])}",
+                key="measurement.ignore",
+                remedy=f'Leave one out, as with ignore = ["{first[1][:60]}"] under [measurement], or '
+                f"correct the titles",
+            )

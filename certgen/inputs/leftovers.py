@@ -1,0 +1,123 @@
+"""Account for the numbers that no reader took: each gets a reason, or stops the job."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from certgen.errors import InputError
+from certgen.inputs import arithmetic, sentences
+from certgen.inputs.account import Mark, Position, Use, column_letters, named, ranges
+from certgen.inputs.formulas import draws_on
+from certgen.inputs.headings import shown
+from certgen.inputs.strips import Strip, find_strips
+from certgen.inputs.table import Table
+from certgen.inputs.units import Unit
+from certgen.inputs.used_numbers import UsedNumbers
+from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, says, sense, title_sense
+
+_CLOCK = re.compile(r"\d\d?:\d\d")
+
+
+def settle(table: Table, unit: Unit, has_chosen: bool) -> set[Position]:
+    """Mark what is left, and give the headings of it. A job that `has_chosen` its columns is only warned."""
+    strips = find_strips(table)
+    if not strips:
+        return set()
+    used = UsedNumbers(table, unit)
+    derived: dict[str, list[Position]] = defaultdict(list)
+    doubtful: list[Strip] = []
+    for strip in strips:
+        mark = _explain(table, strip, used)
+        if mark is None and strip.is_beside and (has_chosen or (strip.labels and not used.rivals(strip))):
+            mark = Mark(Use.LISTED, f"under {strip.heading}, which is not read")
+            cells = named(strip.cells)
+            table.warnings.append(
+                sentences.UNUSED_COLUMN(heading=strip.heading, file=table.short_name, cells=cells)
+            )
+        if mark is None:
+            doubtful.append(strip)
+        elif mark.use is Use.DERIVED:
+            derived[mark.reason] += [*strip.cells, *(position for position, _ in strip.labels)]
+        else:
+            table.mark(strip.cells, mark.use, mark.reason)
+    for reason, positions in derived.items():
+        table.leave_out(positions, reason)
+    if doubtful:
+        raise _refusal(table, doubtful)
+    return {position for strip in strips if strip.is_column for position, _ in strip.labels}
+
+
+def _explain(table: Table, strip: Strip, used: UsedNumbers) -> Mark | None:
+    meaning, values = strip.sense, used.values_of(strip)
+    place = f"{'under' if strip.is_column else 'beside'} {strip.heading}"
+    formulas = [table.formula(cell) for cell in strip.cells]
+    is_constant = values is not None and not np.ptp(values)
+    if meaning is Sense.CONDITION:
+        return Mark(Use.LISTED, f"{place}, which cannot change the result")
+    if (
+        strip.is_beside
+        and meaning in (Sense.NOMINAL, Sense.RIVAL)
+        and (is_constant or meaning is Sense.NOMINAL)
+    ):
+        return None
+    # If the readings never vary, the real ones may be those that are called deviations.
+    if meaning in DERIVED_SENSES and (is_constant or not (strip.is_beside and used.is_flat)):
+        return Mark(Use.DERIVED, place)
+    if strip.title and title_sense(strip.title[1]) in DERIVED_SENSES:
+        strip.labels.append(strip.title)
+        return Mark(Use.DERIVED, f"under {shown(strip.title[1])}")
+    if 2 * sum(draws_on(formula, used.cells) > 0 for formula in formulas) > len(formulas):
+        return Mark(Use.DERIVED, f"formulas on the readings{f', {place}' if strip.labels else ''}")
+    if all(cell in used.inputs for cell in strip.cells):
+        return Mark(Use.LISTED, "what the readings' formulas draw on")
+    if strip.is_note and not (meaning is Sense.READING and len(strip.cells) > 1):
+        return Mark(Use.LISTED, f"a note, {place}" if strip.labels else "a note")
+    if meaning is Sense.INDEX and (strip.is_column or (values is not None and arithmetic.is_even(values))):
+        return Mark(Use.LISTED, f"{place}, which only places the readings")
+    if all(_CLOCK.fullmatch(table.texts[cell]) for cell in strip.cells) and not used.has_minutes:
+        return Mark(Use.LISTED, "times of day")
+    if strip.title and sense(strip.title[1]) is Sense.CONDITION and not strip.is_beside:
+        return Mark(Use.LISTED, f"under {shown(strip.title[1])}, which cannot change the result")
+    if values is None or meaning is Sense.RIVAL:
+        return None
+    if strip.is_whole and meaning is not Sense.READING and used.only_counts(values):
+        return Mark(Use.LISTED, "the same in every row" if is_constant else "a count of the rows")
+    relation = used.relation(strip, values)
+    return Mark(Use.DERIVED, f"{relation}{f', {place}' if strip.labels else ''}") if relation else None
+
+
+def _refusal(table: Table, strips: Sequence[Strip]) -> InputError:
+    first = strips[0]
+    # A block without headings is named whole.
+    together = [first] if first.labels else [strip for strip in strips if not strip.labels]
+    cells = [cell for strip in together for cell in strip.cells]
+    table.mark((cell for strip in strips for cell in strip.cells), Use.UNEXPLAINED, "might be readings")
+    label = first.labels[0][1] if first.labels else ""
+    names = [label] if label else ranges(cells)[:4]
+    ignore = "ignore = [" + ", ".join(f'"{name[:60]}"' for name in names) + "]"
+    place = f"row {cells[0][0]}, column {column_letters(cells[0][1])}"
+    might_be, remedy = (
+        "further readings, or values computed from them",
+        "give them a heading as the others have",
+    )
+    if says(label, "references?|ref"):
+        might_be = "a reference level's readings"
+        remedy = f'set reference_column = "{label[:60]}" to subtract them'
+    elif label and first.is_beside:
+        might_be = "the readings themselves, another run or a correction"
+        remedy = "correct the heading, or choose the columns to read with columns = {...}"
+    elif not label and table.separator == "," and first.is_beside:
+        remedy += "; with decimal commas, separate the cells by semicolons"
+    where = f"{'under' if first.is_column else 'beside'} {first.heading}" if label else "under no heading"
+    others = [cell for strip in strips if strip not in together[:1] and strip.labels for cell in strip.cells]
+    return InputError(
+        f"{shown(table.texts[cells[0]])}{' and the other numbers' * (len(cells) > 1)} in {named(cells)}, "
+        f"{where}, would not be used, but might be {might_be}"
+        + (f". The same goes for {named(others)}" if others else ""),
+        file=table.name,
+        place=place,
+        key="measurement.ignore",
+        remedy=f"If so, {remedy}. If not, set {ignore} under [measurement]",
+    )

@@ -1,0 +1,133 @@
+"""A unit that a file names for its readings must be the job's."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from certgen.errors import InputError
+from certgen.inputs.account import Position, Use, cell_name
+from certgen.inputs.cells import Row, is_value
+from certgen.inputs.headings import is_division, is_unit, shown, split_heading, unit_agrees
+from certgen.inputs.table import Table
+from certgen.inputs.units import Unit, find_unit, plain
+from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, says, sense
+
+_MOST_TEXTS = 2_000
+_READINGS = r"units?|readings?|values?|data|angles?|slopes?|einheit|messwerte?|unites?|unidad(?:es)?"
+_OTHER_THINGS = (
+    r"steps?|foot|feet|spacing|pitch|base|size|dimensions?|length|width|thickness|positions?|distances?"
+    r"|stations?|tolerances?|resolution|sensitivity|repeatability|accuracy|uncertainty|range|results?"
+)
+# Words that mean something else unless a bracket or "Unit:" announces them.
+_EVERYDAY = re.compile(r"in|m|mils?|sec(ond)?s?|min(ute)?s?|deg(rees?)?|°|feet|foot|thou|div\w*|['\"]", re.I)
+_SPELLING = re.compile(
+    r"(?:(?:arc|micro|milli)[ -])?(?:[^\W\d_]+(?: ?/ ?(?:10 ?)?[^\W\d_]+| per [^\W\d_]+| of arc)?)|[\"']",
+    re.IGNORECASE,
+)
+
+
+def check_unit(table: Table, row: Row, spelling: str | None, unit: Unit | None, where: str) -> None:
+    """Refuse a unit in a heading that is not the job's."""
+    if spelling is None or unit is None:
+        return
+    agrees = unit_agrees(spelling, unit)
+    if not agrees:
+        known = "" if agrees is False else ", which is not a known unit,"
+        positions = " Positions in another unit need position_unit." if says(where, "x|y|position") else ""
+        raise table.error(
+            row,
+            f"the file gives the unit {shown(spelling)}{known} but the job gives {unit}. "
+            f"Correct the job's unit or the file, whichever is wrong.{positions}",
+            where,
+        )
+
+
+def check_heading(table: Table, header: Row, column: int, first: int, unit: Unit) -> None:
+    """Check the unit in a column's heading, and any that stands alone between it and row `first`."""
+    heading = split_heading(header.cell(column))
+    where = f"column {shown(heading.name)}"
+    check_unit(table, header, heading.unit, unit, where)
+    for row in (header, *(row for row, _ in zip(table.below(header.number), range(3), strict=False))):
+        spelling = row.cell(column).strip("[]() ")
+        if row.number < first and spelling and (is_unit(spelling) or row.cell(column).startswith("[")):
+            check_unit(table, row, spelling, unit, where)
+            table.mark([(row.number, column)], Use.LABEL, "headings")
+
+
+def check_titles(table: Table, units: Sequence[Unit], headings: set[Position]) -> None:
+    """Check the titles, notes and comments. `units` has the readings' first, and then the positions'.
+
+    `headings` belong to numbers that were passed over.
+    """
+    seen: set[tuple[str, str]] = set()
+    for position, text, context in _texts(table, headings):
+        if (text, context) in seen:
+            continue
+        seen.add((text, context))
+        if len(seen) > _MOST_TEXTS:
+            return
+        for spelling in _contradictions(plain(text[:300]), context, units):
+            table.mark([position], Use.UNEXPLAINED, "names another unit")
+            raise InputError(
+                f"{shown(text)} gives the unit {shown(spelling)}, but the job gives {units[0]}",
+                file=table.name,
+                place=f"cell {cell_name(position)}",
+                key="measurement.unit",
+                remedy="Correct the job's unit or the file, whichever is wrong. If the text is not about the "
+                f'readings, set ignore = ["{cell_name(position)}"] under [measurement]',
+            )
+
+
+def _texts(table: Table, headings: set[Position]) -> Iterator[tuple[Position, str, str]]:
+    """Each text, with the cells before and after it that say what a lone unit is the unit of."""
+    for row in table.rows:
+        for at, cell in enumerate(row.cells):
+            mark = table.marks.get((row.number, at))
+            is_free = mark is None or mark.use in (Use.LISTED, Use.LABEL)
+            if cell and is_free and not is_value(cell) and (row.number, at) not in headings:
+                if is_value(row.cell(at + 1)) and not says(cell, _READINGS):
+                    continue
+                before = row.cell(at - 1) if at else ""
+                if not before and is_unit(cell.strip("[]() ")):
+                    before = table.texts.get((row.number - 1, at), "")
+                yield (row.number, at), cell, before
+    for row in table.comments:
+        if (row.number, 0) not in table.marks or table.marks[row.number, 0].use is Use.LISTED:
+            yield (row.number, 0), " ".join(row.cells), ""
+
+
+def _contradictions(text: str, before: str, units: Sequence[Unit]) -> Iterator[str]:
+    is_alone = is_unit(text.strip("[]() "))
+    for clause in re.split(r"[;,]|\. ", f"{before} {text}" if is_alone else text):
+        spellings = list(_spellings(clause, is_alone and says(before, _READINGS)))
+        if not spellings or any(unit_agrees(each, unit) for each in spellings for unit in units):
+            continue
+        plain_clause = re.sub(r"[\[\]()]", " ", clause) + " ."
+        is_announced = says(plain_clause, _READINGS)
+        meaning = sense(plain_clause)
+        if meaning is Sense.CONDITION and not is_announced:
+            continue
+        if says(plain_clause, _OTHER_THINGS) and not says(plain_clause, r"readings?|values?|angles?|slopes?"):
+            continue
+        for spelling in spellings:
+            found = None if is_division(spelling) else find_unit(spelling)
+            is_length = found is not None and not found.is_angle
+            # Beside angles, "mm" is the plate's size and "µm" its flatness, unless the text says otherwise.
+            is_result = meaning in DERIVED_SENSES or says(plain_clause, "flatness|straightness")
+            is_large = found is not None and found.si >= 1e-3 and units[0].si < 1e-3
+            if is_announced or not is_length or not (is_result if units[0].is_angle else False) | is_large:
+                yield spelling
+
+
+def _spellings(clause: str, is_announced: bool) -> Iterator[str]:
+    """The units that a text names, but not those of quantities such as "0.1 arcsec"."""
+    for match in _SPELLING.finditer(clause):
+        lead, spelling = clause[: match.start()], match[0]
+        if not is_unit(spelling):
+            spelling = re.split(r" ?/| per ", spelling)[0]
+        if re.search(r"\d[ -]?$", lead) or not is_unit(spelling):
+            continue
+        is_last = not re.match(r" ?\w", clause[match.end() :])
+        is_set_off = bool(re.search(r"(\[|\(|units?\W+|\bin )$", lead, re.IGNORECASE)) and is_last
+        is_initials = spelling.isupper() and len(spelling) == 2
+        if not (_EVERYDAY.fullmatch(spelling) or is_initials) or is_set_off or is_announced:
+            yield spelling

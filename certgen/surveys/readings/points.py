@@ -1,0 +1,100 @@
+"""Heights at points: a row a point, or a matrix."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from certgen.errors import InputError
+from certgen.inputs import sentences
+from certgen.inputs.arithmetic import Values
+from certgen.inputs.columns import has_columns, read_columns
+from certgen.inputs.roles import RUN_ROLE, Role, check_chosen
+from certgen.inputs.table import Table
+from certgen.surveys.readings.keys import MAXIMUM_POINTS, ReadingKeys
+from certgen.surveys.readings.matrix import find_matrix, read_matrix
+
+_AXES = ("x", "y", "z")
+# Two runs visit the same points if none is further from its twin than this share of the surface's size.
+_SAME_PLACE = 0.01
+
+
+def _roles(keys: ReadingKeys) -> list[Role]:
+    heights = r"heights?|elevations?|hohe|hauteur|altura > deviations?|dev|readings?|values?"
+    return [
+        Role("x", keys.position_unit or keys.unit),
+        Role("y", keys.position_unit or keys.unit),
+        Role("z", keys.unit, aliases=heights, is_measured=True),
+        RUN_ROLE,
+    ]
+
+
+def holds_points(table: Table, keys: ReadingKeys) -> bool:
+    return has_columns(table, _roles(keys), keys.columns) or find_matrix(table) is not None
+
+
+def read_points(table: Table, keys: ReadingKeys) -> tuple[Values, float]:
+    """Rows of x, y and z in metres, and the heights' last digit in their own unit."""
+    roles = _roles(keys)
+    check_chosen(keys.columns, [role.name for role in roles])
+    matrix = None if keys.columns or has_columns(table, roles, {}) else find_matrix(table)
+    if matrix and (keys.step or matrix.has_coordinates):
+        points, digit = read_matrix(table, matrix, keys)
+    elif keys.position_unit:
+        sizes = np.array([role.unit.si for role in roles if role.unit])
+        columns = read_columns(
+            table,
+            roles,
+            keys.columns,
+            lambda *runs: _twins(*(each * sizes for each in runs)) is not None,
+            True,
+        )
+        points = np.column_stack([columns.numbers[axis] for axis in _AXES]) * sizes
+        points, digit = _averaged(table, points, columns.labels.get("run", ())), columns.last_digit["z"]
+    else:
+        raise InputError(
+            "there is no matrix of heights, and points need the unit of x and y",
+            file=table.name,
+            key="measurement.position_unit",
+            remedy='Add it in place of step, as in position_unit = "mm"',
+        )
+    if len(points) > MAXIMUM_POINTS:
+        raise InputError(
+            f"{len(points):,} points pass the limit of {MAXIMUM_POINTS:,}",
+            file=table.name,
+            remedy="Export a coarser set of points",
+        )
+    return points, digit
+
+
+def _twins(first: Values, other: Values) -> Values | None:
+    """The other run's points in the first one's order, if it visits the same ones."""
+    if len(first) != len(other) or len(first) < 4:
+        return None
+    reach = _SAME_PLACE * float(np.ptp(first, axis=0).max())
+    for order in (other, other[::-1]):
+        if np.abs(order - first).max() <= reach:
+            return order
+    if np.abs(other.mean(axis=0) - first.mean(axis=0)).max() > reach or len(first) > MAXIMUM_POINTS:
+        return None
+    nearest = [int(np.abs(other - point).max(axis=1).argmin()) for point in first]
+    return (
+        other[nearest]
+        if len(set(nearest)) == len(first) and np.abs(other[nearest] - first).max() <= reach
+        else None
+    )
+
+
+def _averaged(table: Table, points: Values, runs: tuple[str, ...]) -> Values:
+    """Runs over the same points are averaged. Runs over different ones make up the surface together."""
+    members: dict[str, list[int]] = defaultdict(list)
+    for index, run in enumerate(runs):
+        members[run].append(index)
+    if len(members) < 2:
+        return points
+    first, *others = (points[indices] for indices in members.values())
+    twins = [twin for other in others if (twin := _twins(first, other)) is not None]
+    if len(twins) == len(others):
+        mean: Values = np.mean([first, *twins], axis=0)
+        return mean
+    table.warnings.append(sentences.SPLITTING_COLUMN(heading="'run'", file=table.short_name))
+    return points

@@ -1,0 +1,206 @@
+"""The layout with a row a run."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+
+from certgen.inputs.account import Position, column_letters
+from certgen.inputs.blocks import Label, titles_above
+from certgen.inputs.cells import Row, is_number, is_value
+from certgen.inputs.headings import is_unit, shown, split_heading
+from certgen.inputs.splitting import dividers, divides, several_items
+from certgen.inputs.stated_units import check_unit
+from certgen.inputs.table import Table
+from certgen.inputs.units import Unit
+from certgen.inputs.vocabulary import FORWARD, RETURN, RUN, Sense, is_run_heading, says, sense
+from certgen.surveys.readings.names import LineNames, Walk
+from certgen.surveys.readings.series import Cell, Series
+from certgen.surveys.readings.steps import step_label
+
+Find = Callable[[str], Walk | None]
+
+_NAME_COLUMNS = 6
+_NO_HEADER = Row(0, ())
+
+
+def line_rows(table: Table, find: Find) -> tuple[int, list[Row]]:
+    """The column that names the most rows of numbers, and those rows."""
+
+    def rows(at: int) -> list[Row]:
+        return [row for row in table.rows if find(row.cell(at)) and any(map(is_value, row.cells[at + 1 :]))]
+
+    return max(((at, rows(at)) for at in range(_NAME_COLUMNS)), key=lambda pair: len(pair[1]))
+
+
+def read_by_rows(
+    table: Table, column: int, rows: Sequence[Row], find: Find, names: LineNames, unit: Unit
+) -> list[Series]:
+    numbers = {row.number for row in rows}
+    found: list[Series] = []
+    header, steps, titles, before = _NO_HEADER, {}, [], None
+    blocks: dict[Row, list[Row]] = defaultdict(list)
+    for row in table.rows:
+        if row.number not in numbers:
+            _check_not_a_line(table, row, column, before, header, names)
+        elif before is None or before.number not in numbers:
+            if before and _is_header(before, column):
+                header, steps = before, _steps_across(table, before, column, unit)
+                titles = titles_above(table, before.number, column)
+            else:
+                titles = titles_above(table, row.number, column) or titles
+                is_new = bool(titles) and titles[0][0][0] > header.number and not steps
+                header = _NO_HEADER if is_new else header
+        if row.number in numbers:
+            walk = find(row.cell(column))
+            assert walk
+            found.append(_series(table, header, row, column, steps, walk, titles, unit))
+            blocks[header].append(row)
+        before = row
+    for header, members in blocks.items():
+        taken = {at for series in found if series.header is header for _, at in series.positions} | {column}
+        for at, labels in dividers(table, header, members, range(len(header.cells))):
+            if at not in taken and several_items(table, header, at, labels):
+                raise divides(table, header, at, members, labels)
+    _check_not_long(table, found, unit)
+    return found
+
+
+def _is_header(row: Row, column: int) -> bool:
+    cells = [cell for cell in row.cells[column + 1 :] if cell]
+    labels = [
+        label
+        for cell in cells
+        if is_value(cell) and (label := step_label(split_heading(cell).name)) is not None
+    ]
+    if len(labels) < sum(map(is_value, cells)) or len(labels) == 1:
+        return False
+    is_even = (
+        len({round(after - before, 6) for before, after in pairwise(labels)}) == 1 and labels[0] < labels[1]
+    )
+    return is_even or (bool(cells) and not labels and (len(cells) > 1 or bool(row.cell(column))))
+
+
+def _check_not_a_line(
+    table: Table, row: Row, column: int, before: Row | None, header: Row, names: LineNames
+) -> None:
+    """A row of numbers with a name that says nothing, among the lines, is a line that is misnamed."""
+    name = row.cell(column)
+    is_among = (
+        before is not None
+        and bool(names.heading(before.cell(column)))
+        and table.adjoin(before.number, row.number)
+    )
+    if (
+        is_among
+        and name
+        and sense(name) is Sense.UNKNOWN
+        and sum(map(is_number, row.cells)) > 2
+        and not is_value(name)
+    ):
+        walk = names.resembles(name)
+        raise table.error(
+            row, names.unclear(name, walk) if walk else f"{shown(name)} is not a line. {names.remedy}."
+        )
+
+
+def _steps_across(table: Table, header: Row, names_at: int, unit: Unit) -> dict[int, int]:
+    """The step of each column, if the row above the lines numbers them."""
+    headings = {column: split_heading(cell) for column, cell in enumerate(header.cells) if column > names_at}
+    labels = {column: step_label(heading.name) for column, heading in headings.items()}
+    numbered = {column: label for column, label in labels.items() if label is not None}
+    spacings = {round(after - before, 6) for before, after in pairwise(numbered.values())}
+    if len(spacings) != 1 or min(spacings) <= 0 or (len(numbered) < 3 and spacings != {1}):
+        return {}
+    is_distance = spacings != {1}
+    for column in numbered:
+        check_unit(table, header, None if is_distance else headings[column].unit, unit, "")
+    return {column: step for step, column in enumerate(numbered)}
+
+
+def _series(
+    table: Table,
+    header: Row,
+    row: Row,
+    names_at: int,
+    steps: Mapping[int, int],
+    walk: Walk,
+    titles: list[Label],
+    unit: Unit,
+) -> Series:
+    name = row.cell(names_at)
+    places: list[Position] = [(header.number, at) for at in (names_at, *steps)]
+    others = [at for at in range(names_at + 1, len(row.cells)) if at not in steps]
+    first = next((at for at in others if sense(header.cell(at)) is Sense.READING), 0)
+    is_back, readings = says(name, RETURN), []
+    for at in others:
+        cell, heading = row.cells[at], header.cell(at)
+        if is_unit(cell):
+            check_unit(table, row, cell, unit, f"column {column_letters(at)}")
+        elif is_run_heading(heading) or (
+            not readings and not is_value(cell) and says(cell, f"{RUN}|{FORWARD}|{RETURN}")
+        ):
+            is_back |= says(cell, RETURN)
+            places.append((row.number, at))
+        elif steps and not heading and is_number(cell) and row.cell(at - 1):
+            raise table.error(row, "the row has more readings than the header has steps. Number each step.")
+        elif (row.number, at) not in table.marks and at >= first and _may_head_readings(heading):
+            readings.append(at)
+    if not steps:
+        # Notes may follow the readings, after an empty cell.
+        notes = (
+            at
+            for at in readings[1:]
+            if row.cells[at] and not is_value(row.cells[at]) and not row.cell(at - 1)
+        )
+        end = next(notes, len(row.cells))
+        readings = [at for at in readings if at < end]
+    for at in readings[:1]:
+        check_unit(table, header, split_heading(header.cell(at)).unit, unit, "")
+    numbered = steps or {at: step for step, at in enumerate(readings)}
+    is_turned = is_back and not walk.is_return
+    return Series(
+        table,
+        walk.turned if is_turned else walk,
+        "",
+        [Cell(row, at, step) for at, step in numbered.items()],
+        header,
+        ((row.number, names_at), name),
+        [((header.number, at), header.cell(at)) for at in list(numbered)[:1] if header.cell(at)] + titles,
+        places,
+        is_worded=is_turned,
+    )
+
+
+def _may_head_readings(heading: str) -> bool:
+    is_numbered = step_label(split_heading(heading).name) is not None
+    return is_numbered or sense(heading) in (Sense.READING, Sense.UNKNOWN, Sense.HEIGHT)
+
+
+def _check_not_long(table: Table, found: Sequence[Series], unit: Unit) -> None:
+    """Rows such as "AH,1,6.5" and "AH,2,6.0" are the long layout, not runs that start with 1 and 2."""
+    by_line: dict[Walk, list[Series]] = defaultdict(list)
+    for series in found:
+        if series.positions:
+            by_line[series.walk].append(series)
+    repeated = [group for group in by_line.values() if len(group) > 1]
+    if not repeated:
+        return
+
+    def counts(group: Sequence[Series]) -> bool:
+        firsts = [table.peek(series.positions[0], unit) for series in group]
+        return all(
+            before is not None and after == before + 1 for before, after in pairwise(firsts)
+        ) and firsts[0] in (0, 1)
+
+    sizes = {len(series.positions) for series in found}
+    # Lines of a Union Jack differ in length, and have more steps than runs.
+    is_tall = len(sizes) == 1 and min(map(len, repeated)) > max(3, *sizes) - (sizes == {1}) * 2
+    is_ragged = len(sizes) == 1 and len({len(group) for group in by_line.values()}) > 2
+    if all(map(counts, repeated)) or is_tall or is_ragged:
+        raise table.error(
+            found[0].cells[0].row,
+            "each row seems to hold one step, or to start with its run's number. Head the columns line, "
+            "reading "
+            "and, if any, run and step; or set columns = {line = 1, step = 2, reading = [3, 4]} under "
+            "[measurement].",
+        )

@@ -1,0 +1,120 @@
+"""The cells that may be one run, before it is known whether they are readings."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from certgen.inputs import sentences
+from certgen.inputs.account import Position, named
+from certgen.inputs.blocks import Label, Part
+from certgen.inputs.cells import Row, is_absent, is_number
+from certgen.inputs.table import Table
+from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, says, sense, title_sense
+from certgen.surveys.readings.names import Walk
+from certgen.surveys.readings.steps import step_label
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """`step` is counted from 0."""
+
+    row: Row
+    column: int
+    step: int
+
+    @property
+    def position(self) -> Position:
+        return self.row.number, self.column
+
+    @property
+    def is_filled(self) -> bool:
+        text = self.row.cell(self.column)
+        return bool(text) and not is_absent(text)
+
+
+@dataclass(eq=False)
+class Series:
+    """`heading` names the run itself, and `titles` stand over its block, the nearest first.
+
+    `places` are the cells that number its steps. `reference` is the column of a reference level. A run
+    `is_worded` if only a word such as "back" says that it was walked the other way.
+    """
+
+    table: Table
+    walk: Walk
+    where: str
+    cells: list[Cell]
+    header: Row
+    heading: Label | None
+    titles: list[Label] = field(default_factory=list)
+    places: list[Position] = field(default_factory=list)
+    reference: int | None = None
+    is_worded: bool = False
+
+    @property
+    def positions(self) -> list[Position]:
+        return [cell.position for cell in self.cells if cell.is_filled]
+
+    @property
+    def derived_label(self) -> tuple[Sense, Label] | None:
+        """The heading or the title that calls it computed."""
+        if self.heading and sense(self.heading[1]) in DERIVED_SENSES:
+            return sense(self.heading[1]), self.heading
+        for title in self.titles[:2]:
+            if title_sense(title[1]) in DERIVED_SENSES:
+                return title_sense(title[1]), title
+            if title_sense(title[1]) is Sense.READING:
+                break
+        return None
+
+
+def numbers_a_step(column: int | None, readings: Sequence[int]) -> Callable[[Row], bool]:
+    """Tells a row with a step's number from a title such as "Run 2"."""
+
+    def is_step(row: Row) -> bool:
+        label = "" if column is None else row.cell(column)
+        is_plain = is_number(label) or says(label, "steps?|stations?") or any(map(row.cell, readings))
+        return is_plain and step_label(label) is not None
+
+    return is_step
+
+
+def joined(
+    table: Table, parts: Iterable[Part], readings: Sequence[int], step: int | None, is_checked: bool
+) -> list[Row]:
+    """The rows of one run in each column: the first part, and those that plainly go on from it.
+
+    Only where other lines check the count of steps, as `is_checked` says, may a blank row divide a run.
+    """
+    taken: list[Part] = []
+    for part in parts:
+        if taken and table.is_typed:
+            raise table.error(Row(taken[-1].rows[-1].number + 1, ()), "the row is empty. Enter its readings.")
+        if taken and not _goes_on(taken, part, readings, step, is_checked):
+            break
+        taken.append(part)
+    rows = [row for part in taken for row in part.rows]
+    is_numbered = step is not None and any(row.cell(step) for row in rows)
+    if len(taken) == 2 and taken[1].is_apart and len(taken[1].rows) <= 2 and not is_numbered:
+        cells = named((row.number, at) for row in taken[1].rows for at in readings if row.cell(at))
+        table.warnings.append(sentences.ROWS_APART(cells=cells, file=table.short_name))
+    # Totals under the last step have no number.
+    while step is not None and is_numbered and not rows[-1].cell(step):
+        rows.pop()
+    return rows
+
+
+def _goes_on(
+    taken: Sequence[Part], part: Part, readings: Sequence[int], step: int | None, is_checked: bool
+) -> bool:
+    last, first = taken[-1].rows[-1], part.rows[0]
+    if step is not None and (before := step_label(last.cell(step))) is not None:
+        after, start = step_label(first.cell(step)), step_label(taken[0].rows[0].cell(step))
+        return after is not None and start is not None and (after - before) * (before - start or 1) > 0
+    if any(at in readings or title_sense(text) in DERIVED_SENSES for (_, at), text in part.titles):
+        return False
+    is_summed_up = any(row.cell(at) for row in part.before for at in readings)
+    has_ended = any(first.cell(at) and not last.cell(at) for at in readings)
+    is_double_spaced = len(taken[-1].rows) == len(part.rows) == 1
+    return not (is_summed_up or (has_ended and part.is_apart)) and (
+        is_checked or is_double_spaced or not part.is_apart
+    )

@@ -1,0 +1,81 @@
+"""Whether the runs, as they were read, make sense together."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from certgen.inputs.vocabulary import Sense
+from certgen.surveys.lines import UNION_JACK_LINES
+from certgen.surveys.readings import sentences
+from certgen.surveys.readings.computed import forward
+from certgen.surveys.readings.keys import LineKeys
+from certgen.surveys.readings.recorded import Recorded
+from certgen.surveys.readings.series import Series
+from certgen.surveys.survey import Run
+from certgen.wording.notices import Notice
+
+_FEWEST_DEGREES = 8
+
+
+def check_returns(runs: Sequence[Recorded], found: Sequence[Series]) -> None:
+    """A run called "back" may be listed by station, or with its sign turned. The forward run tells."""
+    firsts = {run.walk.line: np.array(run.readings) for run in reversed(runs) if not run.walk.is_return}
+    misfits, first = np.zeros(4), None
+    for run, series in zip(runs, found, strict=True):
+        other, taken = firsts.get(run.walk.line), forward(run)
+        if series.is_worded and other is not None and len(other) == len(taken):
+            forms = (taken, -taken, taken[::-1], -taken[::-1])
+            misfits += [
+                np.nanvar(np.append(form - other, np.nanmean(np.append(form - other, 0)))) for form in forms
+            ]
+            first = first or run
+    if first and misfits[0] > 4 * misfits.min() + 1e-9 * misfits.max():
+        raise first.error(
+            "the return runs fit the others only if they are listed in the other order, or with the other "
+            "sign",
+            "Give a return run's readings as they were taken: in that order, and with the sign that was "
+            "shown. "
+            "One that was turned to match the forward run is headed as a further run",
+        )
+
+
+def heights_notices(runs: Sequence[Recorded], found: Sequence[Series], keys: LineKeys) -> Iterator[Notice]:
+    if keys.values:
+        return
+    is_labelled = any((label := series.derived_label) and label[0] is Sense.HEIGHT for series in found)
+    values = [np.array(run.readings) for run in runs]
+    varies = any(np.nanmax(each) > np.nanmin(each) for each in values)
+    starts = all(each[0] == 0 for each in values) and keys.first_row != "reading"
+    is_closed = starts and len(values) > 1 and all(each[-1] == 0 for each in values)
+    # Heights meet where lines do; slopes have no reason to.
+    ends: dict[str, set[float]] = defaultdict(set)
+    for run in runs:
+        if run.walk.line in UNION_JACK_LINES:
+            for node, value in zip(run.walk.name, (run.readings[0], run.readings[-1]), strict=True):
+                ends[node].add(value)
+    meet = len(ends) == 8 and all(len(each) == 1 for each in ends.values()) and not keys.unit.is_angle
+    if is_labelled or (varies and (meet or is_closed or (starts and not keys.unit.is_angle))):
+        yield sentences.LOOK_LIKE_HEIGHTS()
+
+
+def agreement_notices(lines: Mapping[str, tuple[Run, ...]], keys: LineKeys) -> Iterator[Notice]:
+    """Rounding to the resolution alone leaves a scatter of resolution / √12."""
+    resolution, squares, degrees = keys.resolution, 0.0, 0
+    if not resolution or (resolution.is_angle != keys.unit.is_angle and not keys.step):
+        return
+    size = resolution.si / keys.unit.si
+    if keys.step and resolution.is_angle != keys.unit.is_angle:
+        size *= keys.step.si if resolution.is_angle else 1 / keys.step.si
+    last = max(run.order for runs in lines.values() for run in runs)
+    for runs in lines.values():
+        runs = tuple(run for run in runs if not (keys.drift_check and run.order == last and len(runs) > 1))
+        readings = np.array([run.forward for run in runs])
+        readings = readings[:, np.isfinite(readings).all(axis=0)]
+        if len(runs) > 1 and readings.size and np.ptp(readings, axis=1).max() > size:
+            residuals = readings - readings.mean(axis=0)
+            squares += float(((residuals.T - residuals.mean(axis=1)) ** 2).sum())
+            degrees += (readings.shape[0] - 1) * (readings.shape[1] - 1)
+    if degrees >= _FEWEST_DEGREES and math.sqrt(squares / degrees) < size / math.sqrt(12) / 3:
+        yield sentences.RUNS_TOO_ALIKE()

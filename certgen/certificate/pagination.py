@@ -20,7 +20,7 @@ _DOUBTFUL_ROOM = 25.0
 # Smaller than this, a figure's labels are hard to read.
 _LEAST_SCALE = 0.82
 # A last page holds at least the first of these, by keeping together no more than the second.
-_LEAST_LAST_PAGE, _MOST_KEPT = 85.0, 205.0
+_LEAST_LAST_PAGE, _MOST_KEPT = 105.0, 205.0
 _LAST_ROWS = 16
 # A longer block than this may break, so its heading only asks for room for its first lines.
 _SHORT_BLOCK = 45.0
@@ -32,12 +32,16 @@ _HEADINGS = ".//h2 | .//h3 | .//p[@class='label']"
 
 @dataclass(frozen=True)
 class Cover:
-    """`caption` is the room under the figure. A cover that `overflows` may run on to page 2."""
+    """A cover that `overflows` may run on to page 2.
+
+    A figure with room to spare has some `above` it. Any other is fitted to its box, less the `caption`.
+    """
 
     has_figure: bool
     has_remarks: bool
     overflows: bool
     caption: int
+    above: int
 
 
 def fit_cover(text: str, remarks: str, figure: str, paper: str) -> Cover:
@@ -46,11 +50,14 @@ def fit_cover(text: str, remarks: str, figure: str, paper: str) -> Cover:
     caption, needed = height(figure) - picture, height(remarks)
     has_figure = bool(picture) and room - caption - min(needed, _POINTER) >= _LEAST_SCALE * picture
     spare = room - (caption + picture if has_figure else 2 * _POINTER)
+    has_remarks = needed <= max(spare, _POINTER)
+    spare -= needed if has_remarks else _POINTER
     return Cover(
-        has_figure,
-        needed <= max(spare, _POINTER),
-        not has_figure and room < _DOUBTFUL_ROOM,
-        round(caption) if has_figure else 0,
+        has_figure=has_figure,
+        has_remarks=has_remarks,
+        overflows=not has_figure and room < _DOUBTFUL_ROOM,
+        caption=round(caption) if has_figure else 0,
+        above=round(spare / 3) if has_figure and spare > 1.5 * _DOUBTFUL_ROOM else 0,
     )
 
 

@@ -20,8 +20,10 @@ from certgen.wording.voice import PLAIN, Voice
 LONGEST_IDENTIFIER = 64
 
 # The room beside the code, in millimetres, as label.html lays it out; and the sizes of type, in points.
-_HEIGHT, _HEADING_WIDTH, _TEXT_WIDTH = 37.0, 19.0, 33.0
+_HEIGHT, _HEADING_WIDTH, _TEXT_WIDTH = 36.0, 19.0, 33.0
 _SIZES = (9.5, 9.0, 8.5, 8.0, 7.5, 7.0, 6.5, 6.0, 5.5, 5.0, 4.5, 4.0)
+# Below this size, a label printer could not print a heading's second language.
+_LEAST_FOR_TWO_HEADINGS = 7.5
 _LEADING, _SMALLER, _ROW_SPACE = 1.15, 0.8, 0.5
 
 
@@ -74,6 +76,8 @@ def render_label(
         (sentences.BEST_GRADE(), best),
     ]
     facts = [(heading, text) for heading, text in given if text]
+    if _size(facts, voice) < _LEAST_FOR_TWO_HEADINGS:
+        facts = [(voice.say(heading), text) for heading, text in facts]
     code = segno.make_qr(f"Certificate {number}\nSHA-256 {sha256}", error="m", encoding="utf-8")
     html = render_template(
         "label.html",
@@ -82,7 +86,7 @@ def render_label(
         number=number,
         lab=lab,
         facts=facts,
-        size=next((size for size in _SIZES if _height(facts, voice, size) <= _HEIGHT), _SIZES[-1]),
+        size=_size(facts, voice),
         code=code.svg_data_uri(border=4, omitsize=True),
     )
     return html_to_pdf(html)
@@ -91,6 +95,10 @@ def render_label(
 def _day(day: date, voice: Voice) -> str:
     """In English, the form that is read alike on both sides of the Atlantic."""
     return day.isoformat() if voice.codes[0] == "en" else voice.say(day)
+
+
+def _size(facts: Sequence[tuple[Text, Value]], voice: Voice) -> float:
+    return next((size for size in _SIZES if _height(facts, voice, size) <= _HEIGHT), _SIZES[-1])
 
 
 def _height(facts: Sequence[tuple[Text, Value]], voice: Voice, size: float) -> float:

@@ -16,7 +16,7 @@ from certgen.certificate.room import Element, element_height, height, parsed, pi
 _FIRST_PAGE = {"A4": 265.0, "Letter": 248.0}
 _POINTER = 5.0
 # The estimate can be out by this much.
-_DOUBTFUL_ROOM = 25.0
+_DOUBTFUL_ROOM = 30.0
 # Smaller than this, a figure's labels are hard to read.
 _LEAST_SCALE = 0.82
 # A last page holds at least the first of these, by keeping together no more than the second.
@@ -57,7 +57,7 @@ def fit_cover(text: str, remarks: str, figure: str, paper: str) -> Cover:
         has_remarks=has_remarks,
         overflows=not has_figure and room < _DOUBTFUL_ROOM,
         caption=round(caption) if has_figure else 0,
-        above=round(spare / 3) if has_figure and spare > 1.5 * _DOUBTFUL_ROOM else 0,
+        above=round(spare / 3) if has_figure and spare > _DOUBTFUL_ROOM else 0,
     )
 
 

@@ -49,7 +49,7 @@ def line_count(text: str, width: float, size: float) -> int:
                 used += space + length
             else:
                 count += math.ceil(length / width) - (used < 0)
-                used = length % width
+                used = min(length, width)
     return count
 
 

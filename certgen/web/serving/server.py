@@ -136,6 +136,8 @@ def _run_with_tls(app: Any, listener: socket.socket, options: Options) -> None:
     import uvicorn
     from a2wsgi import WSGIMiddleware
 
+    # Connections inherit this. Without it each answer's body waits 40 ms for its headers to be acknowledged.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     config = uvicorn.Config(
         WSGIMiddleware(app, workers=_THREADS),
         interface="asgi3",

@@ -8,6 +8,7 @@ import threading
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from itsdangerous import Signer
@@ -47,9 +48,13 @@ class People:
     def roster_in(self, connection: Connection) -> Roster:
         """As a transaction sees it. Only the events since the last look are read."""
         roster = self.last_seen
+        # Every request asks, and building a statement would cost more than running it.
+        newest = connection.exec_driver_sql("SELECT max(sequence) FROM events").scalar() or 0
+        if newest <= roster.sequence:
+            return roster
         for event in events.read(connection, list(Change), after=roster.sequence):
             roster = roster.after(event.note.sequence, Change(event.note.action), event.details)
-        return roster
+        return replace(roster, sequence=newest)
 
     def changes(self) -> list[events.Event]:
         with self.archive.reading() as connection:

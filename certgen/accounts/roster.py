@@ -47,7 +47,7 @@ class Account:
 
 @dataclass(frozen=True)
 class Roster:
-    """`sequence` is that of the last event taken in."""
+    """`sequence` is that of the archive's last event when it was read."""
 
     accounts: Mapping[str, Account] = field(default_factory=dict)
     needs_two_people: bool = False
@@ -70,7 +70,7 @@ class Roster:
 
     def after(self, sequence: int, change: Change, details: Mapping[str, Any]) -> "Roster":
         if change is Change.RULE:
-            return replace(self, needs_two_people=details["two_people"], sequence=sequence)
+            return replace(self, needs_two_people=details["two_people"])
         name = details["name"]
         if change is Change.ADD:
             account = Account(name, details["full_name"], Role(details["role"]), sequence)
@@ -82,7 +82,7 @@ class Roster:
             account = replace(self.named(name), stamp=sequence)
         else:
             account = replace(self.named(name), is_disabled=change is Change.DISABLE, stamp=sequence)
-        return replace(self, accounts={**self.accounts, name_key(name): account}, sequence=sequence)
+        return replace(self, accounts={**self.accounts, name_key(name): account})
 
 
 def name_key(name: str) -> str:

@@ -40,9 +40,11 @@ def _people(location: str | None, *, create: bool = False) -> Iterator["People"]
 def _password() -> str:
     if (given := os.environ.get(PASSWORD_VARIABLE)) is not None:
         return given
-    if not sys.stdin.isatty():
-        raise InputError(f"There is no terminal at which to ask for the password. Set {PASSWORD_VARIABLE}.")
-    return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
+    if sys.stdin.isatty():
+        return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
+    if piped := sys.stdin.readline().rstrip("\r\n"):
+        return piped
+    raise InputError(f"There is no terminal at which to ask for the password. Set {PASSWORD_VARIABLE}.")
 
 
 @user.command()

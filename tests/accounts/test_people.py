@@ -1,3 +1,4 @@
+import io
 import json
 import sqlite3
 import threading
@@ -69,12 +70,23 @@ def test_the_commands_keep_accounts_and_a_record_of_them(user, location, monkeyp
 def test_a_slip_is_refused_and_leaves_no_record(user, monkeypatch, arguments, password, cause):
     user("add", "ada", "--role", "admin")
     monkeypatch.delenv("CERTGEN_USER_PASSWORD")
+    monkeypatch.setattr("sys.stdin", io.StringIO())
     if password:
         monkeypatch.setenv("CERTGEN_USER_PASSWORD", password)
     refused = user(*arguments)
     assert refused.status == 2
     assert cause in refused.err
     assert len(json.loads(user("log", "--json").out)) == 1
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_a_password_is_asked_for(user, monkeypatch, tmp_path, is_terminal):
+    monkeypatch.delenv("CERTGEN_USER_PASSWORD")
+    monkeypatch.setattr("sys.stdin", io.StringIO("" if is_terminal else f"{PASSWORD}\r\n"))
+    monkeypatch.setattr("sys.stdin.isatty", lambda: is_terminal)
+    monkeypatch.setattr("typer.prompt", lambda *_, hide_input, **__: hide_input and PASSWORD)
+    assert user("add", "ada", "--role", "admin").status == 0
+    assert identified(tmp_path / "archive.db", "ada", PASSWORD)
 
 
 def test_a_password_is_kept_as_an_argon2id_hash_off_the_chain(user, tmp_path):

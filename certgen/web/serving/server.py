@@ -5,6 +5,7 @@ import logging
 import signal
 import socket
 import sys
+import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -108,7 +109,8 @@ def run(app: Flask, listener: socket.socket, options: Options) -> None:
     # A saved reading gives up the interpreter at each file that it touches, and must get it back soon.
     sys.setswitchinterval(0.001)
     # A service manager's request to stop is met as tidily as Ctrl+C.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         if options.certificate:
             _run_with_tls(app, listener, options)
@@ -148,6 +150,7 @@ def _run_with_tls(app: Any, listener: socket.socket, options: Options) -> None:
         server_header=False,
         lifespan="off",
         ws="none",
+        log_config=None,
         log_level="critical",
         # Readings come many seconds apart, and each new connection costs a handshake.
         timeout_keep_alive=120,

@@ -9,11 +9,11 @@ from certgen.errors import InputError
 from certgen.inputs import sections
 from certgen.inputs.files import JobFiles
 from certgen.inputs.job import Job
-from certgen.inputs.quantities import Length, LengthUnit
+from certgen.inputs.quantities import Length
 from certgen.kinds.ball_bar.alignment import centred
 from certgen.kinds.ball_bar.error_model import Bar, LengthModel, StatedLengths
 from certgen.kinds.ball_bar.model_file import LengthError, ModelFile, out_of_reach, read_model
-from certgen.kinds.ball_bar.readings import LEGS, Readings, read_lengths
+from certgen.kinds.ball_bar.readings import LEGS, ReadingKeys, Readings, read_legs
 from certgen.kinds.ball_bar.trilateration import Array, intersect, third_socket
 
 MAXIMUM_POINT_TRIALS = 50_000_000
@@ -27,10 +27,7 @@ class BaseLengths(sections.Section):
     L23: Length
 
 
-class Measurement(sections.Section):
-    readings: sections.FileReference
-    sheet: sections.Text | None = None
-    unit: LengthUnit
+class Measurement(ReadingKeys):
     base: BaseLengths
     length_uncertainty: LengthError | None = None
     error_model: sections.FileReference | None = None
@@ -65,7 +62,7 @@ def load(settings: Settings, files: JobFiles) -> Survey:
             remedy='Give either length_uncertainty = "1 µm" or error_model = "ball-bar.toml"',
         )
     source = files.read("measurement.readings", measurement.readings)
-    readings = read_lengths(source, measurement.unit, measurement.sheet)
+    readings = read_legs(source, measurement, files.account)
     _check_tetrahedra(readings, base)
     _check_commanded(readings, settings)
     points, trials = len(readings.names), settings.evaluation.trials

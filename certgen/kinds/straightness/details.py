@@ -109,7 +109,7 @@ class EdgeDetails:
         return ("The repeated point's correlation is now used.",)
 
     def tables(self, unit: str) -> tuple[Table, ...]:
-        size, position = UNIT_SIZES[unit], self.settings.measurement.unit
+        size, position = UNIT_SIZES[unit], self.settings.measurement.unit_along
         runs: tuple[tuple[str | float, ...], ...] = tuple(
             (run.name, len(run.x), *(fits[line].straightness / size for line in LINES))
             for run, fits in zip(self.edge.runs, self.profiles, strict=True)

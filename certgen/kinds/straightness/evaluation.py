@@ -99,7 +99,7 @@ def _budget_lines(details: EdgeDetails, unit: str) -> list[Contribution]:
 def _method(details: EdgeDetails) -> Paragraph:
     counts = [len(run.x) for run in details.edge.runs]
     fewest, most = min(counts), max(counts)
-    runs, unit = len(details.profiles), details.settings.measurement.unit
+    runs, unit = len(details.profiles), details.settings.measurement.unit_along
     return Paragraph(
         sentences.PROBED(
             points=most if fewest == most else shared.RANGE(low=fewest, high=most),

@@ -29,7 +29,11 @@ _ELLIPSES = {0.90: (1, 1.2), 0.95: (4, 1.5), 0.99: ()}
 
 def profiles(details: EdgeDetails, result: Result, unit: str, voice: Voice = PLAIN) -> Figure:
     """Each run's points above its lowest one, over the zone of the mean straightness."""
-    position, runs, fits = details.settings.measurement.unit, details.edge.runs, details.reported_profiles
+    position, runs, fits = (
+        details.settings.measurement.unit_along,
+        details.edge.runs,
+        details.reported_profiles,
+    )
     places = [turn(run.x, run.y, fits[0].angle)[0] for run in runs]
     start = min(along.min() for along in places)
     colours = colormaps["viridis"](np.linspace(0.15, 0.75, len(runs))) if len(runs) > 1 else [ACCENT]

@@ -8,13 +8,13 @@ from pydantic import Field
 from certgen.errors import InputError
 from certgen.geometry.lines import Array, Line, profile
 from certgen.inputs import sections
-from certgen.inputs.files import JobFiles, SourceFile
+from certgen.inputs.files import JobFiles
 from certgen.inputs.job import Job
 from certgen.inputs.machine import PermissibleError
-from certgen.inputs.quantities import SmallLength
+from certgen.inputs.quantities import SmallLength, Unit
 from certgen.inputs.starter import common_sections
 from certgen.kinds.straightness.propagation import PointScatter
-from certgen.kinds.straightness.readings import ReadingKeys, Run, read_repeated_point, read_runs
+from certgen.kinds.straightness.readings import ReadingKeys, RepeatedPoint, Run, read_edge
 
 MAXIMUM_SIMULATED_POINTS = 200_000_000  # trials × points
 # Relative to the edge's length. Past this, which way the edge runs is itself in doubt.
@@ -30,6 +30,10 @@ class PointUncertainty(sections.Section):
 class Measurement(ReadingKeys):
     point_uncertainty: PointUncertainty = Field(default_factory=PointUncertainty)
     mpe: PermissibleError | None = None
+
+    @property
+    def unit_along(self) -> Unit:
+        return self.position_unit or self.unit
 
 
 class Method(sections.Simulation):
@@ -59,10 +63,9 @@ EdgeJob = Job[Settings, Edge]
 
 def load(settings: Settings, files: JobFiles) -> Edge:
     measurement = settings.measurement
-    runs = read_runs(files.read("measurement.readings", measurement.readings), measurement)
-    if measurement.repeated_point:
-        source = files.read("measurement.repeated_point", measurement.repeated_point)
-        edge = Edge(runs, *_read_repeated_point(source, measurement))
+    runs, repeated = read_edge(measurement, files)
+    if repeated:
+        edge = Edge(runs, _observed_scatter(repeated, measurement.point_uncertainty), repeated.points)
     else:
         edge = Edge(runs, _stated_scatter(measurement.point_uncertainty), None)
 
@@ -94,16 +97,14 @@ def _stated_scatter(stated: PointUncertainty) -> PointScatter:
     return PointScatter(stated.x.si, stated.y.si, stated.correlation or 0.0)
 
 
-def _read_repeated_point(source: SourceFile, measurement: Measurement) -> tuple[PointScatter, Array]:
-    stated = measurement.point_uncertainty
+def _observed_scatter(repeated: RepeatedPoint, stated: PointUncertainty) -> PointScatter:
     if stated.x or stated.y:
         raise InputError(
             "repeated_point and point_uncertainty both give the uncertainty of a point",
             key="measurement.point_uncertainty",
             remedy="Remove one. Beside repeated_point, point_uncertainty may hold the correlation alone",
         )
-    repeated = read_repeated_point(source, measurement)
-    return PointScatter.of(repeated.points, repeated.last_digit, stated.correlation), repeated.points
+    return PointScatter.of(repeated.points, repeated.last_digit, stated.correlation)
 
 
 _STARTER = """

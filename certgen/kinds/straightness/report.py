@@ -37,7 +37,7 @@ def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
     text = printed(result.value, result.budget, result.verdict, unit)
     method, scatter, probings = details.settings.evaluation, details.edge.scatter, details.edge.repeated_point
     first, simulation = details.reported_profiles[0], details.simulation
-    position = details.settings.measurement.unit
+    position = details.settings.measurement.unit_along
     length_decimals = max(0, significant_decimals(as_decimal(details.length / position.si), 4))
 
     def length(metres: float) -> Numeral:

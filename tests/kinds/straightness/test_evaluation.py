@@ -86,7 +86,8 @@ def test_an_edge_at_any_angle_sees_the_noise_across_it(edge, degrees):
 
 
 def test_the_budget_divides_the_scatter_by_the_root_of_the_runs_and_nothing_else(edge):
-    one, four = edge(PEAK, measurement=MPE), edge(*[PEAK] * 4, measurement=MPE)
+    tilted = [[PEAK[0], PEAK[1] + 1e-4 * run * PEAK[0]] for run in range(4)]
+    one, four = edge(PEAK, measurement=MPE), edge(*tilted, measurement=MPE)
     noise, bias, machine = budget_of(one)
     assert budget_of(four) == pytest.approx([noise / 2, bias, machine])
     assert machine == pytest.approx(3 / math.sqrt(3))
@@ -233,3 +234,8 @@ def test_a_repeated_point_gives_its_scatter_across_a_slanting_edge(edge):
 def test_probings_on_one_line_are_no_better_across_it_than_their_last_digit(edge):
     scatter = _probed_at_45_degrees(edge, [(5 + step, 7 + step) for step in (0.0011, 0.0032, 0.0004, 0.0019)])
     assert scatter.across(np.pi / 4) == pytest.approx(0.1e-6 / np.sqrt(12), rel=1e-3)
+
+
+def test_positions_are_given_in_their_own_unit(edge):
+    evaluation = edge("x,y\n0,0\n100,7\n200,2\n300,1\n", measurement={"unit": "µm", "position_unit": "mm"})
+    assert "over 300 mm" in str(evaluation.method)

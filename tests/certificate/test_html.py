@@ -178,3 +178,11 @@ def test_a_budget_row_multiplies_out_and_a_zero_row_is_left_out(plate):
         ("250 mK", "0.0200 µin/mK", "5.0"),
     ]
     assert result.has_zero_lines
+
+
+def test_a_labs_verdict_block_cannot_hide_a_doubt_or_a_reservation(changed):
+    own = {"templates/certificate.html": b"{% block verdict %}{{ decision | upper }}{% endblock %}"}
+    evaluation = dataclasses.replace(changed(own), warnings=(Notice("sign", "Line DE is reversed."),))
+    html = render_html(evaluation, Issuance("7", date(2026, 3, 5), accepted=(("sign", "It was checked"),)))
+    cover = lxml.html.fromstring(html).find_class("cover")[0].text_content()
+    assert re.search(r"PASS\s+Line DE is reversed.*It was checked", cover, re.DOTALL)

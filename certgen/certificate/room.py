@@ -112,7 +112,8 @@ def _height(element: Element, width: float, size: float, row_space: float = _USU
 
 def _contents(element: Element) -> tuple[str, list[Element]]:
     """An element's running text, and the blocks within it."""
-    text, blocks = element.text or "", []
+    text: str = element.text or ""
+    blocks: list[Element] = []
     for child in element:
         if isinstance(child.tag, str) and (child.tag in _INLINE or "beside" in child.classes):
             inner_text, inner_blocks = _contents(child)

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from certgen.conformity.printing import rule_effect
 from certgen.conformity.rules import DECISIONS, Verdict
 from certgen.evaluation import Evaluation, Result, sentences
-from certgen.wording.language import ENGLISH
 from certgen.wording.phrases import Listed, Message, Paragraph, Text, Value
 
 _MOST_NAMES = 4
@@ -91,7 +90,3 @@ def _names(results: Sequence[Result]) -> Value:
     if len(results) > _MOST_NAMES or sum(len(str(result.label)) for result in results) > _MOST_LETTERS:
         return sentences.COUNTED_RESULTS(count=len(results))
     return Listed(sentences.QUOTED(name=result.label) for result in results)
-
-
-def listed(words: Sequence[str], conjunction: str = "and") -> str:
-    return ENGLISH.listed(words, conjunction)

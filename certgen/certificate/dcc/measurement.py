@@ -60,7 +60,7 @@ def _measurement(evaluation: Evaluation, verdict: Text, state: _State | None) ->
         for result, meaning in zip(evaluation.results, meanings, strict=True)
     ]
     summary = [Node("text", named(name), Content(text)) for name, text in evaluation.details.summary("µm")]
-    details = Node("data", *summary or [words("text", evaluation.method)])
+    details = Node("data", *summary, None if summary else words("text", evaluation.method))
     return Node(
         "measurementResult",
         named(state.title(name=title) if state else title),

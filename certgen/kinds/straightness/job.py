@@ -14,7 +14,7 @@ from certgen.inputs.machine import PermissibleError
 from certgen.inputs.quantities import SmallLength, Unit
 from certgen.inputs.starter import common_sections
 from certgen.kinds.straightness.propagation import PointScatter
-from certgen.kinds.straightness.readings import ReadingKeys, RepeatedPoint, Run, read_edge
+from certgen.kinds.straightness.readings import ReadingKeys, Run, read_edge
 
 MAXIMUM_SIMULATED_POINTS = 200_000_000  # trials × points
 # Relative to the edge's length. Past this, which way the edge runs is itself in doubt.
@@ -63,11 +63,19 @@ EdgeJob = Job[Settings, Edge]
 
 def load(settings: Settings, files: JobFiles) -> Edge:
     measurement = settings.measurement
+    stated = measurement.point_uncertainty
+    if measurement.repeated_point and (stated.x or stated.y):
+        raise InputError(
+            "repeated_point and point_uncertainty both give the uncertainty of a point",
+            key="measurement.point_uncertainty",
+            remedy="Remove one. Beside repeated_point, point_uncertainty may hold the correlation alone",
+        )
     runs, repeated = read_edge(measurement, files)
     if repeated:
-        edge = Edge(runs, _observed_scatter(repeated, measurement.point_uncertainty), repeated.points)
+        scatter = PointScatter.of(repeated.points, repeated.last_digit, stated.correlation)
+        edge = Edge(runs, scatter, repeated.points)
     else:
-        edge = Edge(runs, _stated_scatter(measurement.point_uncertainty), None)
+        edge = Edge(runs, _stated_scatter(stated), None)
 
     first = runs[0]
     if max(edge.scatter.x, edge.scatter.y) > _WIDEST_SCATTER * profile(first.x, first.y, "LSLI").length:
@@ -95,16 +103,6 @@ def _stated_scatter(stated: PointUncertainty) -> PointScatter:
             'probed many times: repeated_point = "repeated-point.csv"',
         )
     return PointScatter(stated.x.si, stated.y.si, stated.correlation or 0.0)
-
-
-def _observed_scatter(repeated: RepeatedPoint, stated: PointUncertainty) -> PointScatter:
-    if stated.x or stated.y:
-        raise InputError(
-            "repeated_point and point_uncertainty both give the uncertainty of a point",
-            key="measurement.point_uncertainty",
-            remedy="Remove one. Beside repeated_point, point_uncertainty may hold the correlation alone",
-        )
-    return PointScatter.of(repeated.points, repeated.last_digit, stated.correlation)
 
 
 _STARTER = """

@@ -106,7 +106,7 @@ def test_runs_are_averaged_whatever_their_order(survey, table, box):
 
 @pytest.mark.parametrize("labels", [{"point": [1, 2, 1, 2]}, {"run": [1, 1, 2, 2]}])
 def test_points_or_runs_alone_are_enough_to_match_the_rows(survey, table, box, labels):
-    evaluation = survey(table(box[[0, 1, 0, 1]], **labels))
+    evaluation = survey(table(box[[0, 1, 0, 1]] + [[2e-5], [-1e-5], [-2e-5], [1e-5]], **labels))
     assert evaluation.details.runs == 2
     assert column(evaluation, "position_mm") == pytest.approx(box[:2])
 

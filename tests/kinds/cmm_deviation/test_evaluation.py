@@ -46,7 +46,8 @@ def test_a_deviation_exactly_on_its_limit_passes_far_from_the_origin(part):
             "nominal_distance": "620 mm",
             "tolerance": f"{2 * micrometres} µm",
         }
-        assert part(keys, evaluation={"trials": 1000}).decision == "pass"
+        fine = {"mpe": {"constant": "0.2 µm"}}
+        assert part(keys, measurement=fine, evaluation={"trials": 1000}).decision == "pass"
 
 
 def test_a_measured_value_replaces_the_points_own(part):

@@ -38,6 +38,16 @@ def typed_changes() -> tuple[str, dict[str, str]]:
     return str(revision), {key: text.encode(errors="replace").decode() for key, text in changes.items()}
 
 
+def typed_extras() -> tuple[str, dict[str, str], str]:
+    """What a sheet may send with its changes: their edit's name, their notes, and a step to take back."""
+    body: Any = request.get_json()
+    edit, notes, way = body.get("edit", ""), body.get("notes", {}), body.get("take_back", "")
+    is_text = isinstance(notes, dict) and all(isinstance(text, str) for text in (edit, *notes.values()))
+    if not (is_text and len(edit) <= 64 and edit.isascii() and way in ("", "undo", "redo")):
+        abort(400, "An edit's name and its notes are text, and a step is taken back by undo or redo.")
+    return edit, notes, way
+
+
 def each_fault(error: InputError | None) -> Iterator[tuple[InputError, str]]:
     """Each error of one pass, with its whole message."""
     if error is None:

@@ -1,25 +1,35 @@
 """A job on the bench. It is loaded from its own files alone, by the code that the commands use."""
 
+import random
 import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
+from typing import Any
 
 from flask import abort
 
 from certgen import kinds
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
-from certgen.inputs.files import SourceFile
+from certgen.inputs.account import Account
+from certgen.inputs.files import JobFiles, Memory, SourceFile
 from certgen.inputs.job import Job
+from certgen.inputs.sections import JobSettings
+from certgen.kinds.sheet.offer import Sheets
+from certgen.surveys.sheet.model import Cell, Column, Sheet
+from certgen.surveys.sheet.text import parse_sheet, sheet_bytes
 from certgen.web import documents
 from certgen.web.bench import bench
-from certgen.web.sheet import Sheet, parse_sheet
+from certgen.web.evaluations import Work, work_on
 from certgen.web.store import JOB_FILE, Folder, Snapshot
 
-PLATE = "surface-plate"
 READINGS_KEY = "measurement.readings"
+AS_FOUND_KEY = "as_found.readings"
+
+# A job only ever goes back to the sheets of its own kind.
+AnySheets = Sheets[Any, Any, Any]
 
 
 @dataclass(frozen=True)
@@ -40,22 +50,40 @@ class Draft:
         return self.snapshot.revision
 
     @cached_property
-    def values(self) -> dict[str, str]:
+    def document(self) -> dict[str, Any]:
         """Empty while the job file is not valid TOML, so that it can still be listed and mended."""
         with suppress(InputError):
-            return documents.flatten(documents.read(self.files, JOB_FILE))
+            return documents.read(self.files, JOB_FILE)
         return {}
+
+    @cached_property
+    def values(self) -> dict[str, str]:
+        return documents.flatten(self.document)
 
     @property
     def kind(self) -> str:
         return re.sub(r"[\s_]+", "-", self.values.get("kind", "").strip().lower())
 
     @property
-    def is_union_jack(self) -> bool:
-        return self.kind == PLATE and self.values.get("measurement.pattern", "").lower() not in (
-            "grid",
-            "points",
-        )
+    def model(self) -> type[JobSettings]:
+        return kinds.find(self.kind).settings if self.kind in kinds.names() else JobSettings
+
+    @cached_property
+    def sheets(self) -> AnySheets | None:
+        return kinds.find(self.kind).sheets if self.kind in kinds.names() else None
+
+    @property
+    def has_lines(self) -> bool:
+        """Whether its readings could be typed."""
+        return bool(self.sheets and self.sheets.has_lines(self.values))
+
+    @property
+    def is_reworked(self) -> bool:
+        return AS_FOUND_KEY in self.values
+
+    @property
+    def lab_files(self) -> dict[str, SourceFile]:
+        return own_standards(self.files, self.values)
 
     @property
     def title(self) -> str:
@@ -70,7 +98,7 @@ class Draft:
     def sheet(self) -> Sheet | None:
         """The readings, if they are being typed here and do not come from some other file."""
         content = self.files.get(self.values.get(READINGS_KEY, ""))
-        return parse_sheet(content) if content and self.is_union_jack else None
+        return parse_sheet(content) if content and self.has_lines else None
 
     @property
     def certificate(self) -> str:
@@ -93,8 +121,12 @@ class Draft:
     def write(self, changes: Mapping[str, bytes | None]) -> "Draft":
         return Draft(self.folder, self.folder.write(self.revision, changes))
 
+    def supposing(self, changes: Mapping[str, bytes]) -> "Draft":
+        """The job as it would be. Nothing is written."""
+        return Draft(self.folder, Snapshot({**self.files, **changes}))
+
     def edited(self, changes: Mapping[str, object]) -> dict[str, bytes]:
-        return {JOB_FILE: documents.edit(self.files, JOB_FILE, changes)}
+        return {JOB_FILE: documents.edit(self.files, JOB_FILE, changes)} if changes else {}
 
     def portable_files(self) -> dict[str, bytes]:
         """The files for use on disk. An upload loses its folders, so "../lab.toml" becomes "lab.toml"."""
@@ -104,37 +136,48 @@ class Draft:
             for key, name in named.items()
             if name in self.files and self.values[key] not in self.files
         }
-        return {**self.files, **(self.edited(moved) if moved else {})}
+        return {**self.files, **self.edited(moved)}
+
+    def stand_in(self, account: Account | None = None) -> Job:
+        """The job with made-up readings in its sheet, if it has one: for checking all else, never for a result."""
+        files = dict(self.files)
+        if sheet := self.sheet:
+            chance = random.Random(0)
+            columns = (
+                Column(run.walk, tuple(Cell(f"{chance.gauss():.3f}") for _ in range(sheet.steps_of(run))))
+                for run in sheet.columns
+            )
+            files[self.values[READINGS_KEY]] = sheet_bytes(sheet.blank().with_columns(columns))
+        elif self.sheets and READINGS_KEY not in self.values:
+            raise InputError(
+                "there are none yet", key=READINGS_KEY, remedy="Drop their file on the Readings page"
+            )
+        job = kinds.load_bundle(files, account=account)
+        _refuse_foreign_templates(job)
+        return job
 
     def fault(self) -> InputError | None:
         """What is wrong with the job, apart from readings that are still to be taken."""
-        files = dict(self.files)
-        if self.sheet:
-            filled = {line: tuple(text or "0" for text in texts) for line, texts in self.sheet.lines.items()}
-            files[self.values[READINGS_KEY]] = Sheet(filled).to_bytes()
         try:
-            _refuse_foreign_templates(kinds.load_bundle(files))
+            self.stand_in()
         except InputError as error:
             return error
         return None
 
     def load(self) -> Job:
-        if self.sheet and self.sheet.taken < self.sheet.size:
-            # Lines that all stop short of the plan could pass for a smaller pattern.
-            lacking = ", ".join(line for line, readings in self.sheet.lines.items() if not all(readings))
-            raise InputError(
-                f"{self.sheet.taken} of the {self.sheet.size} readings are in",
-                key=READINGS_KEY,
-                place="Readings",
-                remedy=f"Finish {lacking}",
-            )
-        job = _loaded(tuple(sorted(self.files.items())))
-        _refuse_foreign_templates(job)
-        return job
+        return self._work().job
 
     def evaluate(self) -> Evaluation:
-        self.load()
-        return _evaluated(tuple(sorted(self.files.items())))
+        return self._work().evaluation()
+
+    def _work(self) -> Work:
+        if self.sheet:
+            _refuse_unfinished(self.sheet)
+        elif READINGS_KEY not in self.values:
+            self.stand_in()
+        work = work_on(self.files)
+        _refuse_foreign_templates(work.job)
+        return work
 
 
 def open_draft(identifier: str, revision: str | None = None) -> Draft:
@@ -145,24 +188,42 @@ def open_draft(identifier: str, revision: str | None = None) -> Draft:
     return Draft(folder, folder.read(revision))
 
 
-# The results, the preview and the issue of one job share one Monte Carlo run.
-@lru_cache(maxsize=4)
-def _loaded(files: tuple[tuple[str, bytes], ...]) -> Job:
-    return kinds.load_bundle(dict(files))
+def own_standards(files: Mapping[str, bytes], values: Mapping[str, str]) -> dict[str, SourceFile]:
+    """The lab's own tolerance tables among a job's files, as loading would give them."""
+    with suppress(InputError, KeyError):
+        found = JobFiles(Memory(files)).read_folder("lab.standards", values["lab.standards"], (".toml",))
+        return {f"standards/{source.base_name}": source for source in found}
+    return {}
 
 
-@lru_cache(maxsize=4)
-def _evaluated(files: tuple[tuple[str, bytes], ...]) -> Evaluation:
-    return kinds.evaluate(_loaded(files))
+def _refuse_unfinished(sheet: Sheet) -> None:
+    """Lines that all stop short of the plan, or all go past it, could pass for another pattern."""
+    if sheet.unfinished:
+        raise InputError(
+            f"{sheet.taken} of the {sheet.size} readings are in",
+            key=READINGS_KEY,
+            place="Readings",
+            remedy=f"Finish {', '.join(sheet.unfinished)}",
+        )
+    if sheet.overfull:
+        raise InputError(
+            f"there are more readings than steps on {', '.join(sheet.overfull)}",
+            key=READINGS_KEY,
+            place="Readings",
+            remedy="Remove what is too many, or move it to the next line",
+        )
 
 
 def _refuse_foreign_templates(job: Job) -> None:
-    """A template decides what a certificate says, so only those in the lab's own folder may run."""
-    templates = {name: file.content for name, file in job.lab_files.items() if name.startswith("templates/")}
-    own = bench().workspace.lab.read().files if templates else {}
-    if any(own.get(name) != content for name, content in templates.items()):
-        raise InputError(
-            "a job in the workbench cannot bring templates of its own",
-            key="lab.templates",
-            remedy=f"Remove the key, or put the same templates in {bench().workspace.lab.path / 'templates'}",
-        )
+    """Templates and translations decide what a certificate says, so only the lab's own may run."""
+    for folder in ("templates", "languages"):
+        brought = {
+            name: file.content for name, file in job.lab_files.items() if name.startswith(f"{folder}/")
+        }
+        own = bench().workspace.lab.read().files if brought else {}
+        if any(own.get(name) != content for name, content in brought.items()):
+            raise InputError(
+                f"a job in the workbench cannot bring {folder} of its own",
+                key=f"lab.{folder}",
+                remedy=f"Remove the key, or put the same {folder} in {bench().workspace.lab.path / folder}",
+            )

@@ -7,32 +7,46 @@ from typing import Any, Literal
 
 from certgen.errors import InputError
 from certgen.inputs.document import validate
-from certgen.inputs.quantities import AngleOrLength, Length, ReadingUnit
-from certgen.inputs.sections import Equipment, Lab, Section
+from certgen.inputs.quantities import Angle, AngleOrLength, Length, Ratio, SmallLength
+from certgen.inputs.sections import Equipment, Lab, Section, Text
+from certgen.surveys.readings.keys import ReadingKeys
 from certgen.web import documents
+from certgen.web.bench import bench
 from certgen.web.store import Folder
 
 LAB_FILE = "lab.toml"
 INSTRUMENTS_FILE = "instruments.toml"
+FOLDERS = ("templates", "standards", "languages", "fonts")
+# A lab file that an earlier release wrote keeps the rules that it had.
+_NEW_LAB = b"[lab]\nstrict = true\n"
 
 
 class _Instrument(Equipment):
     instrument: Literal["level", "autocollimator", "laser"] | None = None
-    unit: ReadingUnit | None = None
+    unit: Text | None = None
+    sensitivity: AngleOrLength | None = None
     step: Length | None = None
     resolution: AngleOrLength | None = None
     repeatability: AngleOrLength | None = None
-    sign: Literal["1", "-1"] | None = None
+    sign: Literal[1, -1, "1", "-1"] | None = None
+    scale: Ratio | None = None
+    step_uncertainty: SmallLength | None = None
+    drift: Angle | None = None
+    repeat_reading_uncertainty: SmallLength | None = None
 
 
-class _LabFiles(Section):
+class LabFiles(Section):
     lab: Lab | None = None
     instrument: tuple[_Instrument, ...] = ()
 
 
 @dataclass(frozen=True)
 class LabProfile:
-    files: Mapping[str, bytes]
+    stored: Mapping[str, bytes]
+
+    @property
+    def files(self) -> Mapping[str, bytes]:
+        return {LAB_FILE: _NEW_LAB, **self.stored}
 
     @property
     def document(self) -> dict[str, Any]:
@@ -45,27 +59,37 @@ class LabProfile:
 
     def fault(self) -> InputError | None:
         try:
-            validate(_LabFiles, self.document, LAB_FILE)
+            lab = validate(LabFiles, self.document, LAB_FILE)
+            for number, each in enumerate(lab.instrument, 1):
+                if each.unit:
+                    keys = {
+                        "readings": "sheet",
+                        "unit": each.unit,
+                        "sensitivity": each.sensitivity and str(each.sensitivity),
+                    }
+                    validate(ReadingKeys, keys, LAB_FILE, (f"instrument[{number}]",))
         except InputError as error:
             return error
         return None
 
-    def job_values(self) -> dict[str, str]:
+    def job_values(self) -> dict[str, Any]:
         """The `[lab]` keys for a job: all but the signing key, which never leaves the lab's folder."""
-        values = documents.flatten(self.document.get("lab", {}), "lab")
+        values = documents.leaves({"lab": self.document.get("lab", {})})
         values.pop("lab.signing_key", None)
-        for folder in ("templates", "standards"):
+        for folder in FOLDERS:
             if any(name.startswith(f"{folder}/") for name in self.files):
                 values[f"lab.{folder}"] = folder
         return values
 
     def job_files(self) -> dict[str, bytes]:
-        logo = self.job_values().get("lab.logo")
+        logo, folders = self.job_values().get("lab.logo"), tuple(f"{folder}/" for folder in FOLDERS)
         return {
-            name: content
-            for name, content in self.files.items()
-            if name == logo or name.startswith(("templates/", "standards/"))
+            name: content for name, content in self.files.items() if name == logo or name.startswith(folders)
         }
+
+
+def current_lab() -> LabProfile:
+    return LabProfile(bench().workspace.lab.read().files)
 
 
 def signing_key(folder: Folder) -> Path | None:

@@ -1,104 +1,171 @@
-"""The files that a job starts from: a planned survey, or a plate's next calibration."""
+"""The files that a job starts from: a planned survey, the next item of a visit, or a next calibration."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
-
-import tomli_w
+from typing import Any
 
 from certgen import kinds
 from certgen.errors import InputError
 from certgen.inputs.document import validate
-from certgen.kinds.surface_plate.job.loading import PlateData
-from certgen.kinds.surface_plate.job.settings import Settings
-from certgen.kinds.surface_plate.planning.plan import plan_survey
-from certgen.web import documents, fields
-from certgen.web.drafts import PLATE, READINGS_KEY
-from certgen.web.lab import LabProfile
-from certgen.web.sheet import empty_sheet, step_counts
+from certgen.inputs.files import SourceFile
+from certgen.surveys.sheet.entries import copied_sheet
+from certgen.surveys.sheet.model import Sheet, empty_sheet
+from certgen.surveys.sheet.text import sheet_bytes
+from certgen.surveys.sheet.walks import turned
+from certgen.web import documents, instruments
+from certgen.web.access.person import signed_in
+from certgen.web.drafts import READINGS_KEY, AnySheets, Draft, own_standards
+from certgen.web.forms import keys
+from certgen.web.lab import FOLDERS, LabProfile
 from certgen.web.store import JOB_FILE
 
 SHEET_FILE = "readings.csv"
-# They describe one file's layout, and would misread a typed sheet.
-LAYOUT_KEYS = ("sheet", "decimal_mark", "first_row", "lines", "order", "column", "reference_column")
+# How often each line is walked, and which way each time: True is back.
+RUNS = {"": (False,), "twice": (False, False), "return": (False, True), "thrice": (False, False, False)}
 
-_OBSERVED_KEYS = ("repeat_reading", "local_flatness")
-_LASTING_KEYS = ("location", "procedure", "interval")
+# Of one item, or of one certificate.
+_OWN = ("item.", "as_found.", "certificate.number", "certificate.issued", READINGS_KEY)
+_OF_THE_ITEM = ("calibration.condition", "calibration.remarks", "calibration.customer_data")
+_OF_THE_PATTERN = (
+    "measurement.pattern",
+    "measurement.position_unit",
+    "evaluation.method",
+    "evaluation.stations",
+)
+_OF_THE_LAYOUT = ("measurement.diagonal_step", "measurement.width_step")
+_LASTING = ("calibration.location", "calibration.procedure", "calibration.interval")
 
 
-def planned_job(
-    lab: LabProfile,
-    typed: Mapping[str, str],
-    instrument: Mapping[str, str],
-    used: Sequence[Mapping[str, str]],
-) -> dict[str, bytes]:
-    """`typed` is the form's text by job key. `instrument` takes the readings; `used` is all the equipment."""
-    surveying = {field.key for field in fields.SURVEYING}
-    values = {f"measurement.{key}": text for key, text in instrument.items() if key in surveying}
-    values |= {key: text for key, text in typed.items() if text.strip()}
-    values |= {READINGS_KEY: SHEET_FILE, "item.description": "Surface plate"}
-    changes = fields.as_stored({"kind": PLATE, **values})
-    settings = validate(
-        Settings, documents.read({JOB_FILE: documents.edit({}, JOB_FILE, changes)}, JOB_FILE), JOB_FILE
+@dataclass(frozen=True)
+class Start:
+    """A job's values by dotted key, and the files that they name."""
+
+    kind: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+    files: Mapping[str, bytes] = field(default_factory=dict)
+
+    @property
+    def sheets(self) -> AnySheets:
+        if not (sheets := kinds.find(self.kind).sheets):
+            raise InputError(
+                "Only a survey along lines can be started here. Drop the new job's files instead."
+            )
+        return sheets
+
+    @property
+    def model(self) -> keys.Model:
+        return kinds.find(self.kind).settings
+
+    @property
+    def texts(self) -> dict[str, str]:
+        return documents.shown(documents.read(self.written(), JOB_FILE))
+
+    def changed(self, changes: Mapping[str, Any]) -> "Start":
+        return replace(self, values={**self.values, **changes})
+
+    def without(self, *starts: str) -> "Start":
+        return replace(
+            self, values={key: each for key, each in self.values.items() if not key.startswith(starts)}
+        )
+
+    def written(self, sheet: Sheet | None = None) -> dict[str, bytes]:
+        changes = {"kind": self.kind} | {
+            key: each for key, each in self.values.items() if keys.has_key(self.model, key)
+        }
+        if not sheet:
+            return {**self.files, JOB_FILE: documents.edit({}, JOB_FILE, changes)}
+        texts = self.texts
+        sheet = replace(sheet, basis={key: texts.get(key, "") for key in self.sheets.basis_keys})
+        named = self.changed({READINGS_KEY: SHEET_FILE, **dict.fromkeys(keys.LAYOUT_KEYS, "")})
+        return named.written() | {SHEET_FILE: sheet_bytes(sheet)}
+
+
+def fresh(kind: str, lab: LabProfile) -> Start:
+    return _for_today(Start(kind, lab.job_values(), lab.job_files()), lab)
+
+
+def next_of_visit(kind: str, lab: LabProfile, earlier: Draft) -> Start:
+    """All that is the same for every item of a visit: customer, order, place, people, conditions and set-up."""
+    start = _taken_from(kind, earlier.portable_files(), lab).without(*_OWN, *_OF_THE_ITEM, *_OF_THE_LAYOUT)
+    start = start.without(
+        *_OF_THE_PATTERN, *keys.LAYOUT_KEYS, *(() if kind == earlier.kind else ("conformity.", "evaluation."))
     )
-    length, width, step = settings.item.length, settings.item.width, settings.measurement.step
-    if not (length and width and step):
-        needed = {"item.length": length, "item.width": width, "measurement.step": step}
-        first, *others = (InputError("the pattern needs this", key=key) for key in needed if not needed[key])
-        first.others = tuple(others)
-        raise first
-    standard, grade = settings.conformity.standard, settings.conformity.grade
-    try:
-        plan = plan_survey(length, width, step, standard=standard, grade=grade)
-    except InputError as error:
-        error.key = f"{'measurement' if error.key == 'step' else 'conformity'}.{error.key}"
-        raise
-    changes |= lab.job_values() | _equipment(used) | {"calibration.date": date.today()}
-    if plan.standard:
-        changes["conformity.standard"] = plan.standard.data.name
-    return lab.job_files() | {
-        JOB_FILE: documents.edit({}, JOB_FILE, changes),
-        SHEET_FILE: empty_sheet(step_counts(plan.steps)).to_bytes(),
-    }
+    return _for_today(
+        start.changed({"evaluation.trials": earlier.document.get("evaluation", {}).get("trials", "")}), lab
+    )
+
+
+def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | None = None) -> dict[str, bytes]:
+    """With the `earlier` bundle of the same item, its pattern is walked again if it still suits."""
+    sheets = start.sheets
+    start = start.changed({"item.description": start.values.get("item.description") or sheets.description})
+    document = documents.read(start.changed({READINGS_KEY: SHEET_FILE}).written(), JOB_FILE)
+    validate(start.model, document, JOB_FILE)
+    values = documents.flatten(document)
+    standards = own_standards(start.files, values)
+    sheet = empty_sheet(sheets.plan(values, standards))
+    if earlier:
+        before = documents.flatten(documents.read(earlier, JOB_FILE))
+        if before.get("kind") == start.kind and all(
+            before.get(key) == values.get(key) for key in sheets.basis_keys
+        ):
+            sheet = empty_sheet(last.steps) if (last := _last_sheet(earlier)) else sheet
+    walks = [
+        turned(line) if is_back else line for line in sheet.steps for is_back in RUNS.get(runs, RUNS[""])
+    ]
+    if values.get("measurement.drift_check") == "true":
+        walks.append(walks[0])
+    return start.changed(sheets.implied(values, standards)).written(empty_sheet(sheet.steps, walks))
 
 
 def repeated_job(lab: LabProfile, bundle: Mapping[str, bytes]) -> dict[str, bytes]:
-    """An issued plate's job without anything that was observed on the day, and with today's lab."""
+    """An issued job without anything that was observed on the day, and with today's lab."""
+    start = _taken_from(str(documents.read(bundle, JOB_FILE)["kind"]), bundle, lab)
+    of_the_day = [key for key in start.values if key.startswith("calibration.") and key not in _LASTING]
+    start = start.without(*of_the_day, *_OWN[1:], "customer.reference")
+    return _for_today(start, lab).written(_last_sheet(bundle))
+
+
+def with_instruments(
+    start: Start, surveying: instruments.Instrument | None, used: Sequence[instruments.Instrument]
+) -> Start:
+    set_up = instruments.set_up(start.model, surveying) if surveying else {}
+    return start.changed(set_up | instruments.listed(start.model, used))
+
+
+def _last_sheet(bundle: Mapping[str, bytes]) -> Sheet | None:
+    """The same runs, empty. A survey of points has none, and waits for its file."""
     job = kinds.load_bundle(bundle)
-    if not isinstance(job.data, PlateData):
-        raise InputError("Only a surface plate's job can be repeated. Drop the new job's files instead.")
-    document = documents.read(bundle, JOB_FILE)
-    document.pop("as_found", None)
-    calibration = document.get("calibration", {})
-    document["calibration"] = {key: calibration[key] for key in _LASTING_KEYS if key in calibration}
-    changes: dict[str, object] = dict.fromkeys(
-        ("certificate.number", "certificate.issued", "customer.reference"), ""
-    )
-    changes |= {"calibration.date": date.today(), READINGS_KEY: SHEET_FILE}
-    changes |= {f"measurement.{key}": "" for key in _OBSERVED_KEYS}
-    changes |= {f"measurement.{key}_uncertainty": "" for key in _OBSERVED_KEYS}
+    sheet = copied_sheet(Start(job.kind).sheets.surveys(job)["measurement"])
+    return sheet.blank() if sheet else None
 
+
+def _taken_from(kind: str, files: Mapping[str, bytes], lab: LabProfile) -> Start:
+    """Another job's values without its gauge readings, and its lab unless the Lab page has one."""
+    document = documents.read(files, JOB_FILE)
+    start = Start(kind, documents.leaves(document) | {"kind": kind})
+    start = start.changed({gauge.key: "" for gauge in start.sheets.gauges})
     if "lab.name" in lab.job_values():
-        del document["lab"]
-        changes |= lab.job_values()
-        files = lab.job_files()
-    else:
-        named = documents.flatten(document.get("lab", {})).values()
-        files = {name: content for name, content in bundle.items() if name in named}
-    # An instrument has usually been calibrated again since.
-    current = {instrument.get("serial"): instrument for instrument in lab.instruments}
-    used = map(documents.flatten, document.get("equipment", []))
-    changes |= _equipment([current.get(instrument.get("serial", ""), instrument) for instrument in used])
-
-    survey = job.data.as_left.survey
-    if survey.pattern == "union-jack":
-        changes |= {f"measurement.{key}": "" for key in LAYOUT_KEYS}
-        files[SHEET_FILE] = empty_sheet(step_counts(survey.steps)).to_bytes()
-    return files | {JOB_FILE: documents.edit({JOB_FILE: tomli_w.dumps(document).encode()}, JOB_FILE, changes)}
+        return replace(start.without("lab").changed(lab.job_values()), files=lab.job_files())
+    own = document.get("lab", {})
+    texts = (
+        [own, *documents.flatten(documents.read(files, own)).values()]
+        if isinstance(own, str)
+        else own.values()
+    )
+    named = {SourceFile(str(text), b"").base_name for text in texts}
+    return replace(
+        start,
+        files={
+            name: each for name, each in files.items() if name in named or name.partition("/")[0] in FOLDERS
+        },
+    )
 
 
-def _equipment(instruments: Sequence[Mapping[str, str]]) -> dict[str, object]:
-    return {
-        f"equipment[{number}].{field.key}": instrument.get(field.key, "")
-        for number, instrument in enumerate(instruments, 1)
-        for field in fields.EQUIPMENT
-    }
+def _for_today(start: Start, lab: LabProfile) -> Start:
+    used = instruments.current(lab, instruments.equipment_of(start.texts))
+    changes = instruments.listed(start.model, used) | {"calibration.date": date.today()}
+    if account := signed_in():
+        changes["calibration.technician"] = account.full_name
+    return start.changed(changes)

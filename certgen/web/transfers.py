@@ -3,6 +3,7 @@
 import io
 import posixpath
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Mapping
@@ -10,19 +11,24 @@ from collections.abc import Mapping
 from flask import Response, request, send_file
 
 from certgen.errors import InputError
-from certgen.inputs.files import SourceFile
+from certgen.inputs.files import SourceFile, member_name
+from certgen.inputs.job import free_name
 from certgen.inputs.text import decode
 from certgen.web.store import JOB_FILE, check_name, check_size
 
 _KEY_ENDINGS = (".p12", ".pfx")
 
 
-def uploaded() -> dict[str, bytes]:
-    """The request's files, under their own names without any folder."""
+def uploaded(*, may_rename: bool = False) -> dict[str, bytes]:
+    """The request's files, under their own names without any folder.
+
+    A name that some system forbids, such as aux.csv, is changed if no job can refer to it yet, else refused.
+    """
     files = {}
     for upload in request.files.getlist("files"):
         if upload.filename:
-            name = _checked(SourceFile(upload.filename, b"").base_name)
+            name = SourceFile(upload.filename, b"").base_name
+            name = _checked(free_name(name, []) if may_rename else name)
             if name in files:
                 raise InputError("was given twice", file=name, remedy="Rename one, or send a ZIP file")
             files[name] = upload.read()
@@ -32,7 +38,7 @@ def uploaded() -> dict[str, bytes]:
 
 
 def one_upload() -> SourceFile:
-    files = uploaded()
+    files = uploaded(may_rename=True)
     if len(files) > 1:
         raise InputError(f"{len(files)} files were dropped. Drop one, or a ZIP file of one file a line.")
     return SourceFile(*files.popitem())
@@ -74,9 +80,12 @@ def keeping_earlier(existing: Mapping[str, bytes], added: Mapping[str, bytes]) -
 
 
 def download(content: bytes, stem: str, ending: str) -> Response:
-    """`stem` is users' text, so only its letters and digits reach the header."""
-    name = re.sub(r"[^A-Za-z0-9]+", "-", stem).strip("-")[:80] + ending
-    return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=file_name(stem, ending))
+
+
+def file_name(stem: str, ending: str) -> str:
+    """`stem` is users' text, so only its letters and digits reach a header or a disk."""
+    return re.sub(r"[\W_]+", "-", unicodedata.normalize("NFC", stem)).strip("-")[:80] + ending
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
@@ -91,6 +100,12 @@ def _checked(name: str) -> str:
     if name.lower().endswith(_KEY_ENDINGS):
         raise InputError(
             "a job cannot bring a signing key", file=name, remedy="Name the lab's on the Lab page"
+        )
+    if any(free_name(part, []) != part for part in name.split("/")):
+        raise InputError(
+            "has a name that Windows reserves or cannot hold",
+            file=name,
+            remedy="Rename it, in the job file too",
         )
     return check_name(name)
 
@@ -110,7 +125,7 @@ def _unpacked(name: str, content: bytes) -> dict[str, bytes]:
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise zipfile.BadZipFile
                 with packed.open(member) as stream:
-                    files[_checked(member.filename)] = stream.read(member.file_size + 1)
+                    files[_checked(member_name(member)[0])] = stream.read(member.file_size + 1)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, UnicodeError) as error:
         raise InputError(
             "is damaged, encrypted or packed in an unusual way", file=name, remedy="Drop the files themselves"

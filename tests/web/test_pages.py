@@ -13,7 +13,7 @@ from pypdf import PdfWriter
 
 from certgen.archive import queries
 from certgen.web.app import create_app
-from certgen.web.sheet import parse_sheet
+from certgen.surveys.sheet.text import parse_sheet
 
 
 def cells(readings):

@@ -56,6 +56,10 @@ class Gauge:
     hint: str
     is_usual: bool = False
 
+    @property
+    def key(self) -> str:
+        return f"measurement.{self.name}"
+
 
 @dataclass(frozen=True)
 class Surface:

@@ -1,22 +1,33 @@
 """The archive's pages. A number or a serial may hold any character, so both travel in the query."""
 
+from contextlib import suppress
 from datetime import date
 
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from certgen.archive import exporting, figures, issuing, queries, verification
-from certgen.archive.records import Record
+from certgen.archive import copies, exporting, figures, queries, spellings, verification
+from certgen.archive.records import Record, describe_approval
 from certgen.drawing.canvas import png, svg
 from certgen.errors import InputError
 from certgen.inputs.dates import parse_date
+from certgen.web import printouts, visits
 from certgen.web.bench import bench
-from certgen.web.doubts import doubts
+from certgen.web.issuing import reinstate_certificate, withdraw_certificate
 from certgen.web.transfers import download, one_upload, zipped
+from certgen.wording.notices import Notice
 
 routes = Blueprint("archive", __name__, url_prefix="/archive")
 
 _LAST_PAGE = 1_000_000
+
+
+@routes.app_template_global()
+def copy_notice() -> Notice | None:
+    """That the archive is a restored copy, until the lab has put it to use."""
+    with suppress(InputError), bench().archive.reading() as connection:
+        return copies.copy_notice(bench().archive, connection)
+    return None
 
 
 def _day(name: str) -> date | None:
@@ -39,7 +50,9 @@ def search() -> ResponseReturnValue:
         until=_day("until"),
     )
     number = min(max(request.args.get("page", 1, type=int), 1), _LAST_PAGE)
-    return render_template("search.html", page=queries.list_records(bench().archive, filters, page=number))
+    found = queries.list_records(bench().archive, filters, page=number)
+    near = () if found.has_more else spellings.near_search(bench().archive, filters)
+    return render_template("search.html", page=found, near=near)
 
 
 @routes.get("/due")
@@ -51,11 +64,12 @@ def due() -> ResponseReturnValue:
 
 @routes.get("/trace")
 def trace() -> ResponseReturnValue:
-    serial = request.args.get("serial")
-    records = (
-        queries.trace(bench().archive, serial, since=_day("since"), until=_day("until")) if serial else ()
+    serial, since, until = request.args.get("serial"), _day("since"), _day("until")
+    records, near = (
+        find(bench().archive, serial, since=since, until=until) if serial else ()
+        for find in (queries.trace, spellings.near_trace)
     )
-    return render_template("trace.html", records=records)
+    return render_template("trace.html", records=records, near=near)
 
 
 @routes.get("/history")
@@ -69,43 +83,56 @@ def history() -> ResponseReturnValue:
     except InputError as error:
         no_wear = str(error)
     return render_template(
-        "history.html", serial=serial, records=records, trend=trend, pair=pair, wear=wear, no_wear=no_wear
+        "history.html",
+        serial=serial,
+        records=records,
+        near=spellings.near_history(archive, serial),
+        trend=trend,
+        pair=pair,
+        wear=wear,
+        no_wear=no_wear,
     )
 
 
 @routes.get("/certificate")
 def certificate() -> ResponseReturnValue:
     record = _record()
-    try:
-        warnings = queries.stored_results(bench().archive, record)["warnings"]
-    except InputError:
-        warnings = []  # A damaged certificate must still be found, checked and withdrawn.
-    return render_template("record.html", record=record, doubts=doubts(each["code"] for each in warnings))
+    return render_template(
+        "record.html", record=record, job=visits.job_of(record), approval=describe_approval(record)
+    )
 
 
 @routes.post("/withdraw")
 def withdraw() -> ResponseReturnValue:
-    record = issuing.withdraw(bench().archive, request.args["number"], reason=request.form["reason"])
+    record = withdraw_certificate(request.args["number"], request.form["reason"])
+    return redirect(url_for(".certificate", number=record.number), 303)
+
+
+@routes.post("/reinstate")
+def reinstate() -> ResponseReturnValue:
+    record = reinstate_certificate(request.args["number"], request.form["reason"])
     return redirect(url_for(".certificate", number=record.number), 303)
 
 
 @routes.get("/certificate.pdf")
 def pdf() -> ResponseReturnValue:
     record = _record()
-    return download(queries.stored_pdf(bench().archive, record), f"certificate {record.number}", ".pdf")
+    return download(
+        queries.stored_pdf(bench().archive, record), printouts.stem("certificate", record), ".pdf"
+    )
 
 
 @routes.get("/label.pdf")
 def label() -> ResponseReturnValue:
     record = _record()
-    return download(exporting.label_pdf(record), f"label {record.number}", ".pdf")
+    return download(printouts.label(record), printouts.stem("label", record), ".pdf")
 
 
 @routes.get("/files.zip")
 def export() -> ResponseReturnValue:
     record = _record()
     files = exporting.export_files(bench().archive, record)
-    return download(zipped(files), f"certificate {record.number}", ".zip")
+    return download(zipped(files), printouts.stem("certificate", record), ".zip")
 
 
 @routes.route("/verify", methods=["GET", "POST"])

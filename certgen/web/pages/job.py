@@ -1,56 +1,56 @@
 """A job's details and its files."""
 
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from contextlib import suppress
+
+from flask import Blueprint, abort, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from markupsafe import Markup
 
 from certgen.errors import InputError
 from certgen.inputs.files import SourceFile
 from certgen.inputs.text import decode
-from certgen.web import documents, fields
-from certgen.web.bench import bench, each_fault, errors_by_key, typed_changes
-from certgen.web.drafts import PLATE, READINGS_KEY, Draft, open_draft
+from certgen.surveys.sheet.model import Cell
+from certgen.web import documents, instruments
+from certgen.web.bench import bench, typed_changes
+from certgen.web.drafts import Draft, open_draft
+from certgen.web.forms import fields, panels
+from certgen.web.forms.advice import Adviser, blocked, link_to
+from certgen.web.lab import current_lab
+from certgen.web.sheets import editing, layouts
 from certgen.web.store import JOB_FILE
 from certgen.web.transfers import download, keeping_earlier, uploaded, zipped
+from certgen.wording.phrases import Text
+
+__all__ = ["blocked", "link_to", "routes"]
 
 routes = Blueprint("job", __name__, url_prefix="/jobs/<job>")
 
 
+@routes.app_template_global()
+def worded(text: Text, job: Draft | None = None) -> Markup:
+    """Advice with links to the fields that it names, in `job` or else in the job that is being shown."""
+    if job:
+        return Adviser(job).linked(text)
+    if "adviser" not in g:
+        g.adviser = Adviser(open_draft((request.view_args or {})["job"]))
+    return Markup(g.adviser.linked(text))
+
+
+@routes.app_template_global()
+def renewals(job: Draft) -> list[instruments.Instrument]:
+    with suppress(InputError):
+        return list(instruments.renewals(job, current_lab()).values())
+    return []
+
+
+routes.add_app_template_global(layouts.proposal, "new_layout")
+
+
 def _groups(job: Draft) -> list[fields.Group]:
-    document = documents.read(job.files, JOB_FILE)
-    count = fields.count_entries(document, "equipment")
-    groups = [fields.CUSTOMER, fields.ITEM, fields.CALIBRATION]
-    if job.kind == PLATE:
-        conformity = fields.Group("Conformity", (*fields.grading(), fields.TOLERANCE, fields.RULE))
-        groups += [fields.MEASUREMENT, fields.UNCERTAINTY, conformity]
-    else:
-        groups.append(fields.Group("Conformity", (fields.RULE,)))
-    groups += [*fields.entries("Equipment", "equipment", fields.EQUIPMENT, count), fields.CERTIFICATE]
-    # A lab in a file of its own is changed by dropping that file again.
-    return groups if isinstance(document.get("lab"), str) else [*groups, fields.LAB]
-
-
-def link_to(job: Draft, key: str | None, file: str | None = None) -> str:
-    """The page, and the field on it, where a job key or a file is put right."""
-    if key == READINGS_KEY or (file and file == job.values.get(READINGS_KEY) and not key):
-        return url_for("readings.page", job=job.identifier)
-    if key and job.values:
-        keys = fields.by_key(_groups(job))
-        if key.startswith("equipment") and key not in keys:
-            part = key.partition(".")[2] or "name"
-            empty = (each for each in keys if each.startswith("equipment") and each not in job.values)
-            key = next((each for each in empty if each.endswith(part)), key)
-        if key in keys:
-            return url_for("job.details", job=job.identifier, _anchor=key)
-    return url_for("job.files", job=job.identifier)
-
-
-def linked_faults(job: Draft, error: InputError | None) -> list[tuple[str, str]]:
-    return [(message, link_to(job, fault.key, fault.file)) for fault, message in each_fault(error)]
-
-
-def blocked(job: Draft, error: InputError) -> str:
-    """In place of a page that the job is not ready for."""
-    return render_template("blocked.html", job=job, faults=linked_faults(job, error))
+    documents.read(job.files, JOB_FILE)
+    groups = panels.details(job)
+    # Without a sheet there is no other place for them.
+    return groups if job.sheet or not job.sheets else [*groups[:4], panels.gauges(job), *groups[4:]]
 
 
 @routes.get("/details")
@@ -60,9 +60,17 @@ def details(job: str) -> ResponseReturnValue:
         groups = _groups(draft)
     except InputError as error:
         return blocked(draft, error)
-    errors = errors_by_key(draft.fault(), fields.by_key(groups))
+    offered = {}
+    with suppress(InputError):
+        offered = instruments.named(current_lab())
     return render_template(
-        "details.html", job=draft, groups=groups, values=draft.values, errors=errors, revision=draft.revision
+        "details.html",
+        job=draft,
+        groups=groups,
+        values=documents.shown(draft.document),
+        errors=Adviser(draft).beside(draft.fault(), fields.by_key(groups)),
+        revision=draft.revision,
+        instruments=offered,
     )
 
 
@@ -70,15 +78,34 @@ def details(job: str) -> ResponseReturnValue:
 def save_details(job: str) -> ResponseReturnValue:
     revision, typed = typed_changes()
     draft = open_draft(job, revision)
-    known = fields.by_key(_groups(draft))
-    saved = draft.write(draft.edited(fields.stored_values(typed, known)))
-    return {"revision": saved.revision, "errors": errors_by_key(saved.fault(), known)}
+    known = fields.by_key([*_groups(draft), panels.gauges(draft)])
+    keys = fields.stored_values(draft.model, typed, known)
+    if draft.sheet and (gauges := editing.gauges_of(draft).keys() & keys):
+        draft = editing.save_cells(draft, draft.sheet, {key: Cell(str(keys.pop(key))) for key in gauges})
+    saved = layouts.save_keys(draft, keys)
+    asks = render_template("new_layout.html", job=saved) if layouts.proposal(saved) else ""
+    return {"revision": saved.revision, "errors": Adviser(saved).beside(saved.fault(), known), "asks": asks}
 
 
 @routes.post("/details")
 def remove_equipment(job: str) -> ResponseReturnValue:
     draft = open_draft(job, request.form["revision"])
-    draft.write(draft.edited(fields.removal("equipment")))
+    draft.write(draft.edited(fields.removal("equipment", panels.BUDGET_LINES)))
+    return redirect(url_for(".details", job=job), 303)
+
+
+@routes.post("/instrument")
+def pick_instrument(job: str) -> ResponseReturnValue:
+    """Take an instrument from the Lab page, or the new certificates of those that the job has."""
+    draft, lab = open_draft(job, request.form["revision"]), current_lab()
+    if "renew" in request.form:
+        draft.write(draft.edited(instruments.renewed(draft, lab)))
+        came_from_here = (request.referrer or "").startswith(request.host_url)
+        return redirect(request.referrer if came_from_here else url_for(".details", job=job), 303)
+    if not (instrument := instruments.by_number(lab).get(request.form["instrument"])):
+        abort(400, "That instrument is no longer on the Lab page. Open the page again.")
+    takes_readings = bool(draft.sheets) and "unit" in instrument and "also" not in request.form
+    layouts.save_keys(draft, instruments.picked(draft, lab, instrument, takes_readings=takes_readings))
     return redirect(url_for(".details", job=job), 303)
 
 
@@ -97,7 +124,12 @@ def save_text(job: str) -> ResponseReturnValue:
     revision, typed = typed_changes()
     if list(typed) != [JOB_FILE]:
         abort(400, "Only the job file can be edited as text.")
-    saved = open_draft(job, revision).write({JOB_FILE: typed[JOB_FILE].encode()})
+    draft, content = open_draft(job, revision), typed[JOB_FILE].encode()
+    try:
+        documents.read({JOB_FILE: content}, JOB_FILE)
+    except InputError as error:
+        return {"revision": draft.revision, "errors": {JOB_FILE: f"Not saved. {error}"}, "refused": True}
+    saved = draft.write({JOB_FILE: content})
     fault = saved.fault()
     return {"revision": saved.revision, "errors": {JOB_FILE: str(fault)} if fault else {}}
 

@@ -4,9 +4,10 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from certgen.certificate.logo import logo_uri
-from certgen.web import documents, fields
+from certgen.web import documents, instruments
 from certgen.web.bench import bench, errors_by_key, typed_changes
-from certgen.web.lab import INSTRUMENTS_FILE, LAB_FILE, LabProfile
+from certgen.web.forms import fields
+from certgen.web.lab import INSTRUMENTS_FILE, LAB_FILE, LabFiles, LabProfile
 from certgen.web.store import check_name
 from certgen.web.transfers import one_upload
 
@@ -14,9 +15,12 @@ routes = Blueprint("lab", __name__, url_prefix="/lab")
 
 
 def _groups(profile: LabProfile) -> list[fields.Group]:
-    count = fields.count_entries(profile.document, "instrument")
-    instruments = fields.entries("Instrument", "instrument", fields.EQUIPMENT + fields.SURVEYING, count)
-    return [fields.LAB, *instruments, fields.LAB_SETTINGS]
+    count = fields.count_entries(documents.flatten(profile.document), "instrument")
+    return [
+        fields.LAB,
+        *fields.entries("Instrument", "instrument", instruments.FIELDS, count),
+        fields.LAB_SETTINGS,
+    ]
 
 
 @routes.get("")
@@ -27,7 +31,7 @@ def page() -> ResponseReturnValue:
     return render_template(
         "lab.html",
         groups=groups,
-        values=documents.flatten(profile.document),
+        values=documents.shown(profile.document),
         errors=errors_by_key(profile.fault(), fields.by_key(groups)),
         revision=snapshot.revision,
     )
@@ -37,9 +41,9 @@ def page() -> ResponseReturnValue:
 def save() -> ResponseReturnValue:
     revision, typed = typed_changes()
     folder = bench().workspace.lab
-    files = folder.read(revision).files
+    files = LabProfile(folder.read(revision).files).files
     known = fields.by_key(_groups(LabProfile(files)))
-    changes = fields.stored_values(typed, known)
+    changes = fields.stored_values(LabFiles, typed, known)
     written = {}
     for name, prefix in ((LAB_FILE, "lab."), (INSTRUMENTS_FILE, "instrument[")):
         if own := {key: value for key, value in changes.items() if key.startswith(prefix)}:
@@ -61,6 +65,6 @@ def logo() -> ResponseReturnValue:
     folder, revision, source = bench().workspace.lab, request.form["revision"], one_upload()
     logo_uri(source)  # Refuses now what no certificate could print later.
     name = check_name(f"logo{source.suffix}")
-    edited = documents.edit(folder.read(revision).files, LAB_FILE, {"lab.logo": name})
+    edited = documents.edit(LabProfile(folder.read(revision).files).files, LAB_FILE, {"lab.logo": name})
     folder.write(revision, {name: source.content, LAB_FILE: edited})
     return redirect(url_for(".page"), 303)

@@ -1,153 +1,234 @@
 """Taking the readings: typed into the sheet, or dropped as a file."""
 
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from flask import Blueprint, abort, current_app, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from certgen.errors import InputError
-from certgen.kinds.surface_plate.job.loading import PlateData
-from certgen.web import progress
-from certgen.web.bench import typed_changes
-from certgen.web.drafts import PLATE, READINGS_KEY, Draft, open_draft
-from certgen.web.new_jobs import LAYOUT_KEYS
-from certgen.web.pages.job import blocked, linked_faults
-from certgen.web.sheet import LONGEST_READING, Sheet, checked_reading, copied_sheet, empty_sheet, parse_sheet
-from certgen.web.store import JOB_FILE
-from certgen.web.transfers import keeping_earlier, one_upload
+from certgen.inputs.account import column_letters
+from certgen.kinds.sheet.offer import scale_of
+from certgen.surveys.sheet.entries import LONGEST_READING
+from certgen.surveys.sheet.model import Sheet, empty_sheet
+from certgen.surveys.sheet.walks import turned
+from certgen.web import documents
+from certgen.web.bench import typed_changes, typed_extras
+from certgen.web.drafts import Draft, open_draft
+from certgen.web.evaluations import warm_up
+from certgen.web.forms import fields, panels
+from certgen.web.forms.advice import Adviser, blocked
+from certgen.web.sheets import dropping, editing, layouts, rework, undo, view
+from certgen.web.sheets.files import basis_of, displaced_sheet, editable_sheet, require_sheet
+from certgen.web.store import StaleRevision
+from certgen.web.transfers import one_upload
 
 routes = Blueprint("readings", __name__, url_prefix="/jobs/<job>/readings")
 
-_COPY_FILE = "typed-readings.csv"
+# What an instrument's guided checks may set from the sheet's page.
+_SET_UP = {field.key: field for field in fields.SURVEYING if field.key != "measurement.step"}
+
+
+routes.add_app_template_global(column_letters)
+
+
+def _posted(job: str) -> Draft:
+    return open_draft(job, request.form["revision"])
+
+
+def _to_sheet(job: Draft, line: str | None = None) -> ResponseReturnValue:
+    return redirect(url_for(".page", job=job.identifier, line=line), 303)
 
 
 @routes.get("")
 def page(job: str) -> ResponseReturnValue:
-    draft = open_draft(job)
-    if not (sheet := draft.sheet):
-        return _file_page(draft)
+    draft, fault, sheet = open_draft(job), None, None
     try:
-        layout = progress.lay_out(draft, sheet)
+        loaded = draft.stand_in()
+        warm_up(loaded, partial(current_app.jinja_env.get_template, "results.html"))
+        sheet = editable_sheet(draft)
+    except InputError as error:
+        fault, sheet = error, draft.sheet
+    shown = sheet or (None if draft.sheet else displaced_sheet(draft))
+    context = {
+        "job": draft,
+        "faults": Adviser(draft).faults(fault),
+        "account": dropping.account_of(draft),
+        "file_layout": panels.file_layout(draft),
+        "values": documents.shown(draft.document),
+        "counts": draft.sheets.counts(draft.values, shown.steps if shown else {}) if draft.sheets else {},
+        "displaced": None if draft.sheet else displaced_sheet(draft),
+        "lapping_map": rework.last_map(draft),
+        "can_go_back": rework.can_go_back(draft),
+    }
+    if not (sheet and draft.sheets):
+        return render_template("readings.html", **context)
+    try:
+        chart = draft.sheets.chart(draft.values, sheet)
     except InputError as error:
         return blocked(draft, error)
-    data = {
-        "revision": draft.revision,
-        "saveUrl": request.path,
-        "resultsUrl": url_for("results.page", job=job),
-        "plate": dict(zip(("length", "width"), layout.plate, strict=True)),
-        "lines": layout.lines(sheet),
-        "start": request.args.get("line"),
-        "profiles": layout.profiles(sheet),
-    }
+    data = view.page_data(draft, sheet, chart) | undo.steps_of(draft).labels
+    data |= {"saveUrl": request.path, "start": request.args.get("line")}
+    data |= {"resultsUrl": url_for("results.page", job=job), "aheadUrl": url_for("results.ahead", job=job)}
+    is_downhill = scale_of(draft.values).sign < 0
     return render_template(
         "survey.html",
-        job=draft,
         sheet=sheet,
-        layout=layout,
+        chart=chart,
         data=data,
-        faults=linked_faults(draft, draft.fault()),
-        counts=sheet.counts,
         longest=LONGEST_READING,
-    )
-
-
-def _file_page(job: Draft) -> str:
-    fault = job.fault()
-    earlier = _earlier_sheet(job)
-    return render_template(
-        "readings.html",
-        job=job,
-        faults=linked_faults(job, fault),
-        can_copy=not fault and editable_sheet(job) is not None,
-        counts=earlier.counts if earlier else {},
+        is_downhill=is_downhill,
+        **context,
     )
 
 
 @routes.patch("")
 def save(job: str) -> ResponseReturnValue:
-    revision, typed = typed_changes()
-    draft = open_draft(job, revision)
-    if not (sheet := draft.sheet):
-        abort(400, "This job's readings come from a file.")
-    layout = progress.lay_out(draft, sheet)
-    cells = {
-        f"{line} {step}": (line, step)
-        for line, olds in sheet.lines.items()
-        for step in range(1, len(olds) + 1)
-    }
-    readings, errors = {}, {}
-    for key, text in typed.items():
-        if key not in cells:
-            abort(400, f"The sheet has no cell {key[:40]!r}.")
-        try:
-            readings[cells[key]] = checked_reading(text, layout.unit)
-        except InputError as error:
-            # Emptied, or the "12" on the way to a mistyped "12x" would pass for the reading.
-            readings[cells[key]] = ""
-            errors[key] = "{}, step {}: {}".format(*cells[key], error.explanation)
-    sheet = sheet.with_readings(readings)
-    saved = draft.write({draft.values[READINGS_KEY]: sheet.to_bytes()})
-    return {"revision": saved.revision, "errors": errors, "profiles": layout.profiles(sheet)}
+    """Besides its changes, a page may give their `edit` and `notes`, or ask to `take_back` a step."""
+    (revision, typed), (edit, notes, way) = typed_changes(), typed_extras()
+    draft = open_draft(job)
+    if revision != draft.revision and not _is_sent_again(draft, edit):
+        raise StaleRevision(draft.revision)
+    sheet, answer = require_sheet(draft), {}
+    if way:
+        saved, step = editing.take_back(draft, way)
+        errors: dict[str, str] = {}
+        answer = {"step": step and step.label, "reload": bool(step and step.table)}
+        answer |= {"cells": view.cells(saved, saved.sheet or sheet, step.cells if step else ())}
+    else:
+        keys = fields.stored_values(
+            draft.model, {key: typed.pop(key) for key in _SET_UP.keys() & typed}, _SET_UP
+        )
+        cells, errors = editing.checked_cells(draft, sheet, typed, notes)
+        if keys and (fault := draft.supposing(draft.edited(keys)).fault()):
+            errors |= {
+                key: text for key, text in Adviser(draft).beside(fault, _SET_UP).items() if key in keys
+            }
+        saved = editing.save_cells(
+            draft, sheet, cells, edit, {key: keys[key] for key in keys.keys() - errors}
+        )
+    return _answer(saved, saved.sheet or sheet, errors) | answer
+
+
+def _is_sent_again(job: Draft, edit: str) -> bool:
+    """Where only the answer was lost, the job has changed by nothing but this same edit."""
+    steps = undo.steps_of(job)
+    return bool(edit and steps.undo and steps.undo[-1].edit == edit and steps.revision == job.revision)
+
+
+def _answer(job: Draft, sheet: Sheet, errors: dict[str, str]) -> dict[str, Any]:
+    kept = len(sheet.attempts) + len(sheet.record)
+    answer = {"revision": job.revision, "errors": errors, "profiles": view.profiles(job, sheet), "kept": kept}
+    return answer | undo.steps_of(job).labels
+
+
+@routes.get("/record")
+def record(job: str) -> ResponseReturnValue:
+    """The part of the page that grows as readings are overwritten."""
+    draft = open_draft(job)
+    return render_template("sheet_record.html", job=draft, sheet=require_sheet(draft))
 
 
 @routes.post("")
 def upload(job: str) -> ResponseReturnValue:
-    draft, source = open_draft(job, request.form["revision"]), one_upload()
-    if source.name == JOB_FILE:
-        raise InputError("is a job, not its readings", file=source.name, remedy="Drop it on the Files page")
-    changes = keeping_earlier(draft.files, {source.name: source.content})
-    saved = draft.write(changes | draft.edited({READINGS_KEY: source.name}))
-    return redirect(url_for(".page" if saved.fault() else "results.page", job=job), 303)
+    return _onward(dropping.drop(_posted(job), one_upload()))
+
+
+@routes.post("/settle")
+def settle(job: str) -> ResponseReturnValue:
+    """Read the file again, with the keys that say how."""
+    draft = _posted(job)
+    known = fields.by_key([panels.file_layout(draft)])
+    typed = {key: request.form[key] for key in known if key in request.form}
+    saved = draft.write(draft.edited(fields.stored_values(draft.model, typed, known)))
+    return _to_sheet(dropping.recognising(saved))
+
+
+def _onward(job: Draft) -> ResponseReturnValue:
+    with suppress(InputError):
+        job.load()
+        return redirect(url_for("results.page", job=job.identifier), 303)
+    return _to_sheet(job)
 
 
 @routes.post("/again")
 def again(job: str) -> ResponseReturnValue:
-    """Open the readings in the sheet, with the line that is named, if any, set aside and perhaps turned."""
-    draft = open_draft(job, request.form["revision"])
-    if not (sheet := editable_sheet(draft)):
-        raise InputError(
-            "The sheet holds one run of each line of a Union Jack. Drop a corrected file instead."
+    """Open the readings in the sheet, with the run that is named, if any, set aside and perhaps turned."""
+    draft = _posted(job)
+    sheet, name, turn = require_sheet(draft), request.form.get("line"), "turn" in request.form
+    if not name:
+        return _to_sheet(editing.save_runs(draft, sheet, sheet, ""))
+    after, label = sheet.emptied(name, turn=turn), f"turning {name}" if turn else f"measuring {name} again"
+    return _to_sheet(
+        editing.save_runs(draft, sheet, after, label), list(after.runs)[list(sheet.runs).index(name)]
+    )
+
+
+@routes.post("/runs")
+def runs(job: str) -> ResponseReturnValue:
+    """Add a run of one line or of all, the same way or back, or remove one."""
+    draft, change, name = _posted(job), request.form["change"], request.form.get("line", "")
+    sheet = require_sheet(draft)
+    if change == "remove":
+        return _to_sheet(editing.save_runs(draft, sheet, sheet.without(name), f"removing {name}"))
+    firsts = {column.line: column.walk for column in reversed(sheet.columns)}
+    walks = [firsts[line] for line in sheet.steps] if change.endswith("all") else [sheet.run(name).walk]
+    after = sheet.with_runs(map(turned, walks) if change.startswith("return") else walks)
+    if draft.values.get("measurement.drift_check") == "true" and not any(sheet.columns[-1].readings):
+        # The check must stay the last run.
+        after = after.with_columns(
+            [*sheet.columns[:-1], *after.columns[len(sheet.columns) :], sheet.columns[-1]]
         )
-    line = request.form.get("line")
-    if line and "turn" in request.form:
-        return _type_into(draft, sheet.turned(line), line[::-1])
-    return _type_into(draft, sheet.set_aside(line) if line else sheet, line)
+    saved = editing.save_runs(draft, sheet, after, "adding a run" if len(walks) == 1 else "adding runs")
+    return _to_sheet(saved, None if sheet.unfinished else list(after.runs)[len(sheet.columns)])
+
+
+@routes.post("/restore")
+def restore(job: str) -> ResponseReturnValue:
+    draft = _posted(job)
+    sheet, number = require_sheet(draft), request.form.get("attempt", 0, type=int)
+    if not 0 < number <= len(sheet.attempts):
+        abort(400, "There is no such attempt.")
+    attempt = sheet.attempts[number - 1]
+    after = sheet.restored(attempt, as_run="as-run" in request.form)
+    return _to_sheet(editing.save_runs(draft, sheet, after, f"restoring {attempt.column.walk}"))
 
 
 @routes.post("/steps")
 def lay_out(job: str) -> ResponseReturnValue:
-    draft = open_draft(job, request.form["revision"])
-    if not draft.is_union_jack:
-        raise InputError(
-            "Only a Union Jack on a surface plate can be typed. Drop a file of readings instead."
-        )
-    counts = {way: request.form.get(way, 0, type=int) for way in ("length", "width", "diagonal")}
-    return _type_into(draft, (draft.sheet or _earlier_sheet(draft) or empty_sheet(counts)).resized(counts))
-
-
-def editable_sheet(job: Draft) -> Sheet | None:
-    """The job's own sheet, or its file's readings as one where nothing is lost by that."""
-    if job.sheet or job.kind != PLATE:
-        return job.sheet
-    loaded = job.load()
-    assert isinstance(loaded.data, PlateData)
-    # The survey before lapping is read by the same layout keys, which the sheet has to drop.
-    if loaded.data.as_found and any(
-        getattr(loaded.data.as_left.settings.measurement, key) for key in LAYOUT_KEYS
-    ):
-        return None
-    return copied_sheet(loaded.data.as_left.survey)
-
-
-def _earlier_sheet(job: Draft) -> Sheet | None:
-    """The fullest sheet that a dropped file has taken the place of."""
-    return max(
-        filter(None, map(parse_sheet, job.files.values())), key=lambda sheet: sheet.taken, default=None
+    draft = _posted(job)
+    if not (draft.sheets and draft.has_lines):
+        raise InputError("Only a survey along lines can be typed. Drop a file of readings instead.")
+    asked = draft.sheets.counts(draft.values, {})
+    steps = draft.sheets.counted(
+        draft.values, {field.key: request.form.get(field.key, 0, type=int) for field in asked}
     )
+    sheet = None
+    with suppress(InputError):
+        sheet = None if "typed" in request.form else editable_sheet(draft)
+    sheet = sheet or draft.sheet or displaced_sheet(draft) or empty_sheet(steps)
+    after = replace(sheet.resized(steps), basis=basis_of(draft))
+    return _to_sheet(editing.save_runs(draft, sheet, after, "the change of steps"))
 
 
-def _type_into(job: Draft, sheet: Sheet, line: str | None = None) -> ResponseReturnValue:
-    if job.sheet:
-        job.write({job.values[READINGS_KEY]: sheet.to_bytes()})
-    else:
-        keys = {READINGS_KEY: _COPY_FILE} | {f"measurement.{key}": "" for key in LAYOUT_KEYS}
-        job.write(keeping_earlier(job.files, {_COPY_FILE: sheet.to_bytes()}) | job.edited(keys))
-    return redirect(url_for(".page", job=job.identifier, line=line), 303)
+@routes.post("/layout")
+def answer_layout(job: str) -> ResponseReturnValue:
+    """After a corrected size or step: lay the pattern out again, keep it, or go back to the earlier values."""
+    draft, choice = _posted(job), request.form["choice"]
+    if draft.sheet and (new := layouts.proposal(draft)):
+        if choice == "back":
+            layouts.save_keys(draft, new.earlier)
+        elif choice == "keep" and new.can_keep:
+            layouts.keep_layout(draft, draft.sheet)
+        elif choice == "again":
+            layouts.lay_out_again(draft, draft.sheet, new.steps)
+    return _to_sheet(draft)
+
+
+@routes.post("/lapped")
+def lapped(job: str) -> ResponseReturnValue:
+    if "back" in request.form:
+        return _onward(rework.go_back(_posted(job)))
+    return _to_sheet(rework.survey_again(_posted(job)))

@@ -1,5 +1,6 @@
-"""A job's results, advice and surface."""
+"""A job's results, advice and pictures."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,18 @@ from certgen.conformity.printing import Printed, printed
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.statement import statement
-from certgen.kinds.surface_plate.assessment.details import PlateDetails
-from certgen.kinds.surface_plate.report.figures.interpolation import surface
-from certgen.web.doubts import doubts
+from certgen.kinds.kind import Picture
+from certgen.kinds.sheet.offer import Surface
+from certgen.web import last_time
 from certgen.web.drafts import open_draft
-from certgen.web.pages.job import blocked
-from certgen.web.pages.readings import editable_sheet
+from certgen.web.forms.advice import blocked
+from certgen.web.serving.workshop import calculate
+from certgen.web.sheets import rework
+from certgen.web.sheets.dropping import account_of
+from certgen.web.sheets.files import editable_sheet
 from certgen.wording.rounding import UNIT_SIZES, format_length
 
 routes = Blueprint("results", __name__, url_prefix="/jobs/<job>/results")
-
-_GRID_COLUMNS, _GRID_ROWS = 57, 43
 
 
 @routes.get("")
@@ -34,44 +36,76 @@ def page(job: str) -> ResponseReturnValue:
     is_as_found = False
     if evaluation.as_found and request.args.get("survey") == "as-found":
         evaluation, is_as_found = evaluation.as_found, True
-    unit, details = evaluation.job.unit, evaluation.details
-    if isinstance(details, PlateDetails):
-        flatness, sheet = evaluation.results[0], None if is_as_found else editable_sheet(draft)
-        pictures: dict[str, Any] = {
-            "closure": {line: format_length(error, unit) for line, error in details.closure.items()},
-            "surface": _surface(details, flatness.budget.expanded_uncertainty, unit),
-            "lines": sheet and [("", "Choose a line"), *((line, line) for line in sheet.lines)],
-        }
-    else:
-        pictures = {"closure": {}, "report": kinds.find(evaluation.job.kind).report(evaluation)}
+    unit, sheets = evaluation.job.unit, draft.sheets
+    surface = sheets.surface(evaluation) if sheets else None
+    sheet = None if is_as_found else editable_sheet(draft)
+    readouts = sheets.readouts(evaluation) if sheets else {}
+    suspects = [line for notice in evaluation.warnings for line in notice.lines]
     return render_template(
         "results.html",
         job=draft,
         evaluation=evaluation,
         unit=unit,
-        results=_printed(evaluation),
-        as_found=evaluation.as_found and _printed(evaluation.as_found),
+        results=printed_results(evaluation),
+        as_found=evaluation.as_found and printed_results(evaluation.as_found),
         is_as_found=is_as_found,
-        doubts=doubts(notice.code for notice in evaluation.warnings),
         statement=statement(evaluation),
-        **pictures,
+        readouts={label: format_length(value, unit) for label, value in readouts.items()},
+        surface=surface and _drawn(surface, evaluation.results[0].budget.expanded_uncertainty, unit),
+        pictures=() if surface else calculate(_pictures, evaluation),
+        lines=sheet and [("", "Choose a line"), *((name, name) for name in sheet.runs)],
+        suspect=next((name for name, run in sheet.runs.items() if run.line in suspects), "") if sheet else "",
+        can_be_lapped=rework.can_be_lapped(draft) and not is_as_found and evaluation.decision != "pass",
+        last=None if is_as_found else last_time.record_before(draft, evaluation),
+        account=account_of(draft),
     )
 
 
-def _printed(evaluation: Evaluation) -> list[tuple[Result, Printed]]:
+@routes.get("/ahead")
+def ahead(job: str) -> ResponseReturnValue:
+    """A sheet that is full asks for this, so that its results are ready before they are wanted."""
+    with suppress(InputError):
+        open_draft(job).evaluate()
+    return "", 204
+
+
+@routes.get("/lapping")
+def lapping(job: str) -> ResponseReturnValue:
+    """This and the wear map come after the page, so that the verdict waits for neither."""
+    source = calculate(rework.lapping_map, open_draft(job).evaluate())
+    return render_template("picture.html", source=source, words="Where lapping must take off, and how much")
+
+
+@routes.get("/wear")
+def wear(job: str) -> ResponseReturnValue:
+    draft, source, cause = open_draft(job), None, None
+    try:
+        source = last_time.wear_map(draft, draft.evaluate())
+    except InputError as error:
+        cause = f"There is no wear map: {error}"
+    return render_template(
+        "picture.html", source=source, words="The change in height since last time", cause=cause
+    )
+
+
+def printed_results(evaluation: Evaluation) -> list[tuple[Result, Printed]]:
     unit = evaluation.job.unit
     return [(each, printed(each.value, each.budget, each.verdict, unit)) for each in evaluation.results]
 
 
-def _surface(details: PlateDetails, uncertainty: float, unit: str) -> dict[str, Any]:
+def _pictures(evaluation: Evaluation) -> list[Picture]:
+    return kinds.find(evaluation.job.kind).pictures(evaluation)
+
+
+def _drawn(surface: Surface, uncertainty: float, unit: str) -> dict[str, Any]:
     """Positions in metres and heights in `unit`; a height outside the measured area is None."""
-    pattern, heights = details.pattern, details.deviations / UNIT_SIZES[unit]
-    x, y, z = surface(pattern.x, pattern.y, heights, _GRID_COLUMNS, _GRID_ROWS)
+    size = UNIT_SIZES[unit]
+    heights = (surface.z / size).round(4)
     return {
-        "x": x[0].tolist(),
-        "y": y[:, 0].tolist(),
-        "z": [[None if np.isnan(height) else height for height in row] for row in z.round(6).tolist()],
-        "stations": np.column_stack([pattern.x, pattern.y, heights]).round(6).tolist(),
+        "x": surface.x.tolist(),
+        "y": surface.y.tolist(),
+        "z": np.where(np.isnan(heights), np.array(None), heights).tolist(),
+        "stations": (surface.stations / [1, 1, size]).round(6).tolist(),
         "unit": unit,
-        "leastRange": uncertainty / UNIT_SIZES[unit],
+        "leastRange": uncertainty / size,
     }

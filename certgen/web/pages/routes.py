@@ -1,5 +1,7 @@
 """Every page of the workbench."""
 
-from certgen.web.pages import archive, issuing, job, lab, readings, results, start
+from certgen.web.pages import archive, capture, issuing, job, lab, readings, results, start, visit
 
-BLUEPRINTS = tuple(part.routes for part in (start, lab, job, readings, results, issuing, archive))
+BLUEPRINTS = tuple(
+    part.routes for part in (start, lab, job, readings, capture, results, issuing, visit, archive)
+)

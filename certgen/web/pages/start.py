@@ -1,25 +1,30 @@
 """The list of jobs, and the ways to start one."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from certgen import kinds
 from certgen.archive.queries import find_record, stored_bundle
 from certgen.errors import InputError
-from certgen.web import documents, fields
-from certgen.web.bench import bench, errors_by_key
-from certgen.web.drafts import Draft
-from certgen.web.lab import LabProfile
-from certgen.web.new_jobs import planned_job, repeated_job
+from certgen.web import documents, new_jobs, suggestions, visits
+from certgen.web.bench import bench
+from certgen.web.drafts import Draft, open_draft
+from certgen.web.forms.new_job import NewJobForm
+from certgen.web.lab import current_lab
+from certgen.web.sheets.dropping import recognising
 from certgen.web.store import JOB_FILE
 from certgen.web.transfers import uploaded_job
 
 routes = Blueprint("start", __name__)
 
 
-def _lab() -> LabProfile:
-    return LabProfile(bench().workspace.lab.read().files)
+@routes.app_template_global()
+def typed_kinds() -> dict[str, str]:
+    """The kinds that can be started from a form, with the word for their item."""
+    return {kind.name: sheets.noun for kind in kinds.KINDS if (sheets := kind.sheets)}
 
 
 def _create(files: Mapping[str, bytes]) -> Draft:
@@ -33,68 +38,59 @@ def _open(job: Draft, page: str = "job.details") -> ResponseReturnValue:
 
 @routes.get("/")
 def jobs(error: str = "") -> str:
-    workspace = bench().workspace
-    drafts = [Draft(folder, folder.read()) for folder in workspace.jobs()]
-    return render_template("jobs.html", jobs=drafts, has_lab=bool(workspace.lab.read().files), error=error)
+    has_lab = bool(bench().workspace.lab.read().files)
+    return render_template("jobs.html", visits=visits.all_visits(), has_lab=has_lab, error=error)
 
 
 @routes.post("/")
 def upload() -> ResponseReturnValue:
     try:
-        files = uploaded_job()
-        return _open(_create(files), "results.page")
+        job = _create(uploaded_job())
     except InputError as error:
         return jobs(str(error)), 400
+    if fault := job.fault():
+        with suppress(InputError):
+            job = recognising(job)
+    # A file that was refused is shown as it was understood.
+    is_misread = fault and fault.file == job.values.get("measurement.readings") and job.fault()
+    return _open(job, "readings.page" if is_misread else "results.page")
 
 
 @routes.route("/new", methods=["GET", "POST"])
 def new() -> ResponseReturnValue:
-    lab = _lab()
-    instruments = {str(number): instrument for number, instrument in enumerate(lab.instruments, 1)}
-    names = {
-        number: " ".join(filter(None, (instrument.get("name"), instrument.get("serial"))))
-        or f"Instrument {number}"
-        for number, instrument in instruments.items()
-    }
-    # Those with a unit come first: a thermometer or a gauge does not take a survey.
-    choices = sorted(names.items(), key=lambda choice: "unit" not in instruments[choice[0]])
-    hint = "If empty, the instrument's" if instruments else None
-    surveying = (
-        fields.Field("instrument", "Instrument", choices=(*choices, ("", "Not listed"))),
-        fields.Field("measurement.step", "Step", hint or "Between its feet, as in 100 mm"),
-        fields.Field("measurement.unit", "Unit of the readings", hint or "As in arcsec, µrad or mm/m"),
-    )
-    groups = [
-        fields.Group("Plate", (*fields.SIZE, fields.SERIAL, *fields.grading())),
-        fields.Group("Measured with", surveying),
-    ]
-    known = fields.by_key(groups)
-    values = (
-        {key: request.form.get(key, "") for key in known}
-        if request.method == "POST"
-        else {"instrument": next(iter(dict(choices)), "")}
-    )
-    errors: dict[str, str] = {}
+    """`after` is a job of the visit that this one joins."""
+    earlier = open_draft(request.args["after"]) if "after" in request.args else None
+    usual = earlier.kind if earlier and earlier.sheets else next(iter(typed_kinds()))
+    if (kind := request.args.get("kind", usual)) not in typed_kinds():
+        abort(404, "That kind of job starts from its files. Drop them on the Jobs page.")
+    form, errors = NewJobForm(kind, current_lab(), earlier), {}
     if request.method == "POST":
-        numbers = dict.fromkeys(filter(None, [values.get("instrument"), *request.form.getlist("also")]))
-        if not numbers.keys() <= instruments.keys():
-            abort(400, "That instrument is no longer on the Lab page. Open the form again.")
-        typed = {key: text for key, text in values.items() if key != "instrument"}
-        used = [instruments[number] for number in numbers]
         try:
-            return _open(_create(planned_job(lab, typed, instruments.get(values["instrument"], {}), used)))
+            job = _create(form.planned(request.form))
         except InputError as error:
-            errors = errors_by_key(error, known)
-    others = list(names.items()) if len(names) > 1 else []
-    page = render_template("new.html", groups=groups, values=values, errors=errors, others=others)
-    return page, 400 if errors else 200
+            errors = form.errors(error)
+        else:
+            if earlier:
+                visits.join(job, earlier)
+            return _open(job, "readings.page" if earlier else "job.details")
+    values = request.form if request.method == "POST" else form.defaults
+    return render_template("new.html", form=form, values=values, errors=errors), 400 if errors else 200
+
+
+@routes.get("/suggestions")
+def suggest() -> ResponseReturnValue:
+    """What the archive knows of the customer or the item that is being typed."""
+    typed = request.args.get("typed", "")[:200]
+    if request.args.get("key") == "customer.name":
+        return suggestions.customers(typed)
+    return suggestions.items(request.args.get("customer", "")[:200], typed)
 
 
 @routes.post("/repeat")
 def repeat() -> ResponseReturnValue:
     archive = bench().archive
     bundle = stored_bundle(archive, find_record(archive, request.form["number"]))
-    return _open(_create(repeated_job(_lab(), bundle)))
+    return _open(_create(new_jobs.repeated_job(current_lab(), bundle)))
 
 
 @routes.post("/amend")

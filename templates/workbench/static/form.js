@@ -6,6 +6,7 @@ const form = document.querySelector("[data-saves-to]");
 const fields = new Map([...form.querySelectorAll("[data-saved]")].map((field) => [field.name, field]));
 let errors = null;
 let typing = null;
+let asked = null;
 
 function showErrors() {
   if (!errors) return;
@@ -15,6 +16,7 @@ function showErrors() {
     if (typing && [typing, ""].includes(key) && errors[key]) continue;
     box.textContent = errors[key] ?? "";
     fields.get(key)?.setAttribute("aria-invalid", key in errors);
+    if (key in errors) box.closest("details")?.setAttribute("open", "");
   }
 }
 
@@ -25,6 +27,7 @@ const saver = new Saver({
   show: (key, text) => (fields.get(key).value = text),
   saved(answer) {
     errors = answer.errors;
+    if ("asks" in answer && answer.asks !== asked) document.getElementById("asks").innerHTML = asked = answer.asks;
     showErrors();
   },
 });

@@ -1,4 +1,6 @@
-// What every page has: files that can be dropped, and forms that are sent only once.
+// What every page has: files that can be dropped, late pictures, and forms that are sent only once.
+
+import { signedFetch } from "./access.js";
 
 for (const zone of document.querySelectorAll("form.drop")) {
   const input = zone.querySelector("input[type=file]");
@@ -22,9 +24,32 @@ for (const zone of document.querySelectorAll("form.drop")) {
 // A frame that holds no page yet is see-through, and shows the words behind it.
 addEventListener("load", () => document.querySelector(".preview iframe")?.classList.add("paper"));
 
+for (const panel of document.querySelectorAll("[data-loads]")) {
+  signedFetch(panel.dataset.loads).then(
+    async (response) => {
+      const part = response.ok ? (await response.text()).trim() : "";
+      if (part) panel.lastElementChild.outerHTML = part;
+      else panel.remove();
+    },
+    () => panel.remove(),
+  );
+}
+
+// A link to a field unfolds its panel, and puts the cursor there.
+function goToField() {
+  const field = document.getElementById(decodeURIComponent(location.hash.slice(1)));
+  field?.closest("details")?.setAttribute("open", "");
+  field?.scrollIntoView({ block: "center" });
+  field?.focus();
+}
+addEventListener("hashchange", goToField);
+addEventListener("load", goToField);
+
 addEventListener("submit", (event) => {
   const button = event.submitter;
-  if (event.defaultPrevented || !button?.dataset.busy) return;
+  if (event.defaultPrevented || !button) return;
+  if (button.dataset.confirm && !confirm(button.dataset.confirm)) return event.preventDefault();
+  if (!button.dataset.busy) return;
   button.textContent = button.dataset.busy;
   button.disabled = true;
 });

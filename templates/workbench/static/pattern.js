@@ -5,43 +5,56 @@ import { add, label, levels, segment } from "./svg.js";
 const WIDTH = 520;
 const MARGIN = 20;
 
-// `plate` holds sizes in metres; each line's `from` and `to` are measured from the front left.
-export function drawPattern(svg, plate, lines, current) {
-  const scale = Math.min((WIDTH - 2 * MARGIN) / plate.length, 225 / plate.width);
-  const [across, deep] = [plate.length * scale, plate.width * scale];
+// Sizes and places are in metres, from the item's front left corner. Past a line's end no step is lit.
+export function drawPattern(svg, { size: [length, width], labels }, runs, current) {
+  const scale = Math.min((WIDTH - 2 * MARGIN - 20) / length, 225 / width);
+  const [across, deep] = [length * scale, width * scale];
   const left = (WIDTH - across) / 2;
   const place = ([x, y]) => [left + x * scale, MARGIN + deep - y * scale];
   svg.replaceChildren();
-  svg.setAttribute("viewBox", `0 0 ${WIDTH} ${deep + MARGIN + 36}`);
+  svg.setAttribute("viewBox", `0 0 ${WIDTH} ${deep + MARGIN + 40}`);
   add(svg, "rect", { x: left, y: MARGIN, width: across, height: deep, rx: 3, class: "plate" });
-  add(svg, "text", { x: WIDTH / 2, y: deep + MARGIN + 29 }, "front edge");
+  add(svg, "text", { x: WIDTH / 2, y: deep + MARGIN + 31 }, "front edge");
 
-  const nodes = new Map();
-  // The current line goes last, so that it lies on top.
-  for (const line of [...lines.filter((other) => other !== current.line), current.line]) {
-    const [from, to, steps] = [place(line.from), place(line.to), line.cells.length];
-    const at = (station) => from.map((start, axis) => start + ((to[axis] - start) * station) / steps);
-    const isCurrent = line === current.line;
-    nodes.set(line.name[0], from).set(line.name[1], to);
-    segment(svg, from, to, isCurrent ? "track current" : "track");
-    line.cells.forEach((cell, step) => cell.value && segment(svg, at(step), at(step + 1), "taken"));
-    for (let station = 0; steps <= 60 && station <= steps; station++) {
+  const stationOf = (run, station) => {
+    const [from, to] = [place(run.from), place(run.to)];
+    return from.map((start, axis) => start + ((to[axis] - start) * station) / run.steps);
+  };
+  // Other runs of the current line lie under it, and would make it look done.
+  const isUnder = (run) => run !== current.run && [run.from, run.to].sort().join() === [current.run.from, current.run.to].sort().join();
+  const hasDots = runs.reduce((sum, run) => sum + run.steps, 0) <= 600;
+  for (const run of [...runs.filter((other) => other !== current.run && !isUnder(other)), current.run]) {
+    const at = (station) => stationOf(run, station);
+    const steps = Array.from({ length: run.steps }, (_, step) => step);
+    segment(svg, at(0), at(run.steps), run === current.run ? "track current" : "track");
+    const taken = steps.filter((step) => run.cells[step].text).map((step) => `M${at(step)}L${at(step + 1)}`);
+    if (taken.length) add(svg, "path", { d: taken.join(""), class: "taken" });
+    for (const station of run.steps <= 60 && (hasDots || run === current.run) ? [...steps, run.steps] : []) {
       const [cx, cy] = at(station);
-      const done = line.cells[Math.max(station - 1, 0)].value;
-      add(svg, "circle", { cx, cy, r: 2.6, class: done ? "station done" : "station" });
+      add(svg, "circle", { cx, cy, r: 2.6, class: run.cells[Math.max(station - 1, 0)].text ? "station done" : "station" });
     }
-    if (!isCurrent) continue;
-    const [start, end] = [at(current.step), at(current.step + 1)];
-    const angle = Math.atan2(to[1] - from[1], to[0] - from[0]);
+  }
+  if (current.step < current.run.steps) {
+    const [start, end] = [stationOf(current.run, current.step), stationOf(current.run, current.step + 1)];
+    const angle = Math.atan2(end[1] - start[1], end[0] - start[0]);
     segment(svg, start, [end[0] - 8 * Math.cos(angle), end[1] - 8 * Math.sin(angle)], "lit");
     const transform = `translate(${end}) rotate(${(angle * 180) / Math.PI})`;
     add(svg, "path", { d: "M2 0l-16 -9v18z", transform, class: "arrow" });
+  } else if (current.step !== undefined) {
+    const [cx, cy] = stationOf(current.run, current.run.steps);
+    add(svg, "circle", { cx, cy, r: 9, class: "stop" });
   }
-  for (const [name, [x, y]] of nodes) {
-    const outside = (value, middle, size) =>
-      Math.abs(value - middle) < 1 ? middle : middle + Math.sign(value - middle) * (size / 2 + 11);
-    const position = { x: outside(x, WIDTH / 2, across), y: outside(y, MARGIN + deep / 2, deep) };
-    add(svg, "text", { ...position, class: "node" }, name);
+
+  // A name at the pattern's edge stands outside the item.
+  const [middle, half] = [[WIDTH / 2, MARGIN + deep / 2], [across / 2 + 16, deep / 2 + 11]];
+  const named = Object.values(labels).map(place);
+  for (const [name, point] of Object.entries(labels)) {
+    const [x, y] = place(point).map((value, axis) => {
+      const reach = Math.max(...named.map((other) => Math.abs(other[axis] - middle[axis])));
+      const isAtEdge = reach > 1 && Math.abs(value - middle[axis]) > reach - 1;
+      return isAtEdge ? middle[axis] + Math.sign(value - middle[axis]) * half[axis] : value;
+    });
+    add(svg, "text", { x, y, class: "node" }, name);
   }
 }
 
@@ -54,18 +67,18 @@ export function drawProfile(svg, line, step) {
   const [height, left, right, top, bottom] = [136, 52, WIDTH - 14, 10, 110];
   const all = [0, ...line.profile, ...line.earlier.flat()];
   const ticks = levels(Math.min(...all), Math.max(...all), 3);
-  const steps = line.cells.length;
+  const { steps } = line;
   const x = (station) => left + ((right - left) * station) / steps;
   const y = (value) => bottom - ((bottom - top) * (value - ticks[0])) / (ticks.at(-1) - ticks[0]);
   svg.replaceChildren();
   svg.setAttribute("viewBox", `0 0 ${WIDTH} ${height}`);
-  add(svg, "rect", { x: x(step), y: top, width: x(1) - left, height: bottom - top, class: "band" });
+  if (step < steps) add(svg, "rect", { x: x(step), y: top, width: x(1) - left, height: bottom - top, class: "band" });
   for (const tick of ticks) {
     segment(svg, [left, y(tick)], [right, y(tick)], "rule");
     add(svg, "text", { x: left - 8, y: y(tick), class: "end" }, label(tick));
   }
-  add(svg, "text", { x: left, y: bottom + 16, class: "node" }, line.name[0]);
-  add(svg, "text", { x: right, y: bottom + 16, class: "node" }, line.name[1]);
+  add(svg, "text", { x: left, y: bottom + 16, class: "node start" }, line.ends[0]);
+  add(svg, "text", { x: right, y: bottom + 16, class: "node end" }, line.ends[1]);
   for (const earlier of line.earlier) trace(svg, earlier, x, y, "earlier");
   trace(svg, line.profile, x, y, "taken");
   line.profile.forEach((value, station) =>
@@ -75,7 +88,7 @@ export function drawProfile(svg, line, step) {
 
 // All the small profiles share `reach`, the largest height, so that they can be compared.
 export function drawSmallProfile(svg, line, reach) {
-  const x = (station) => 4 + (72 * station) / line.cells.length;
+  const x = (station) => 4 + (72 * station) / line.steps;
   svg.replaceChildren();
   segment(svg, [4, 18], [76, 18], "rule");
   trace(svg, line.profile, x, (value) => 18 - (16 * value) / (reach || 1), "taken");

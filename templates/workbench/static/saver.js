@@ -1,39 +1,59 @@
 // Sends each change to the server in order, and keeps it in the browser until the server has it.
 
+import { signedFetch } from "./access.js";
+
 const RETRY_MS = 1500;
+// A request that vanished into a dead connection is sent again. The server knows an edit that it has seen.
+const TIMEOUT_MS = 30000;
 
 const listed = (changes) => changes.map(([key, text]) => `${key} = ${text.slice(0, 60) || "(empty)"}`).join("; ");
 
 export class Saver {
-  // `stored(key)` is the server's text when the page was made; `show(key, text)` puts a recovered
+  // `stored(key)` is the server's text when the page was made; `show(key, text, note)` puts a recovered
   // change back on the page; `saved(answer, keys)` runs after each save.
   constructor({ url, revision, stored, show, saved }) {
-    Object.assign(this, { url, revision, saved, pending: {}, running: null, stopped: false });
+    Object.assign(this, { url, revision, saved, queue: [], running: null, stopped: false, isFailing: false });
     this.status = document.getElementById("saving");
     addEventListener("beforeunload", (event) => {
-      if (this.waiting && !this.leaving) event.preventDefault();
+      if ((this.waiting || this.isRefused) && !this.leaving) event.preventDefault();
     });
     // Links and forms wait for the last keystroke to be saved, and forms carry the newest revision.
     document.addEventListener("click", (event) => {
       const link = event.target.closest("a[href]");
       if (link && this.running) this.afterwards(event, () => link.click());
     });
-    document.addEventListener("submit", (event) => {
-      if (this.running) this.afterwards(event, () => event.target.requestSubmit(event.submitter));
-      else if (event.target.elements.revision) event.target.elements.revision.value = this.revision;
-    });
+    document.addEventListener(
+      "submit",
+      (event) => {
+        if (event.target.closest("dialog")) return;
+        const { target: form, submitter } = event;
+        if (this.running) this.afterwards(event, () => this.submitAgain(form, submitter));
+        else if (form.elements.revision) form.elements.revision.value = this.revision;
+      },
+      { capture: true },
+    );
     this.recover(stored, show);
   }
 
   get waiting() {
-    return Object.keys(this.pending).length > 0;
+    return this.queue.length > 0;
   }
 
-  change(changes) {
-    Object.assign(this.pending, changes);
+  // The newest text of each key that the server does not have yet.
+  get pending() {
+    return Object.assign({}, ...this.queue.map((each) => each.changes));
+  }
+
+  // Changes with the same `edit` are one step to undo. Anything else in `more` is sent along.
+  change(changes, more = {}) {
+    const last = this.queue.at(-1);
+    if (last && last.edit === more.edit && !last.take_back && !more.take_back) {
+      const notes = more.notes && { notes: { ...last.notes, ...more.notes } };
+      this.queue[this.queue.length - 1] = { ...last, ...notes, changes: { ...last.changes, ...changes } };
+    } else this.queue.push({ ...more, changes });
     this.remember();
     if (this.stopped) this.conflict(this.newest);
-    else this.running ??= this.run().finally(() => (this.running = null));
+    else this.running ??= this.run();
   }
 
   async settled() {
@@ -46,60 +66,81 @@ export class Saver {
     this.settled().then((saved) => saved && setTimeout(action));
   }
 
+  // The answer that was waited for may have drawn the form afresh.
+  submitAgain(form, button) {
+    if (form.isConnected) return form.requestSubmit(button);
+    const buttons = [...document.querySelectorAll(`form[action="${form.getAttribute("action")}"] button`)];
+    buttons.find((other) => other.textContent === button?.textContent)?.click();
+  }
+
   async run() {
-    while (this.waiting) {
-      const changes = { ...this.pending };
-      this.report("Saving…", true);
-      const { status, answer } = await this.send(changes);
-      if (status === 409) return this.conflict(answer.revision);
-      if (status !== 200) {
+    do {
+      const sent = this.queue[0];
+      if (!this.isFailing) this.report("Saving…", true);
+      const { status, answer } = await this.send(sent);
+      if (status === 409) {
+        this.running = null;
+        return this.conflict(answer.revision);
+      }
+      this.isFailing = status !== 200;
+      if (this.isFailing) {
         this.report("Not saved yet", true);
         this.alert(`${answer.message} What you type is kept in this browser and sent again.`);
         await new Promise((resume) => setTimeout(resume, RETRY_MS));
         continue;
       }
-      this.revision = answer.revision;
-      for (const key in changes) if (this.pending[key] === changes[key]) delete this.pending[key];
+      Object.assign(this, { revision: answer.revision, isRefused: answer.refused });
+      if (this.queue[0] === sent) this.queue.shift();
       this.remember();
       this.alert("");
-      this.saved(answer, Object.keys(changes));
-    }
-    this.report("Saved", false);
+      this.saved(answer, Object.keys(sent.changes));
+    } while (this.waiting);
+    this.running = null;
+    this.report(this.isRefused ? "Not saved" : "Saved", Boolean(this.isRefused));
   }
 
-  async send(changes) {
+  async send(edit) {
     try {
-      const response = await fetch(this.url, {
+      const response = await signedFetch(this.url, {
         method: "PATCH",
         headers: { "Content-Type": "application/json" },
-        body: JSON.stringify({ revision: this.revision, changes }),
+        body: JSON.stringify({ revision: this.revision, ...edit }),
+        timeout: TIMEOUT_MS,
       });
       return { status: response.status, answer: await response.json() };
     } catch {
-      return { status: 0, answer: { message: "The workbench is not answering: start it again." } };
+      return { status: 0, answer: { message: "The workbench is not answering: check the connection, or start it again." } };
     }
   }
 
   remember() {
-    const { revision, pending } = this;
-    if (this.waiting) localStorage.setItem(this.url, JSON.stringify({ revision, pending }));
-    else localStorage.removeItem(this.url);
+    const queue = this.queue.filter((each) => !each.take_back);
+    try {
+      if (queue.length) localStorage.setItem(this.url, JSON.stringify({ revision: this.revision, queue }));
+      else localStorage.removeItem(this.url);
+    } catch {
+      // A browser that stores nothing still sends, and still warns before the page is left.
+    }
   }
 
   recover(stored, show) {
     const kept = JSON.parse(localStorage.getItem(this.url) ?? "{}");
-    const changes = Object.entries(kept.pending ?? {});
-    const unsaved = changes.filter(([key, text]) => stored(key) !== undefined && stored(key) !== text);
+    const queue = kept.queue ?? (kept.pending ? [{ changes: kept.pending }] : []);
+    const newest = Object.entries(Object.assign({}, ...queue.map((each) => each.changes)));
+    const hasHome = ([key]) => stored(key) !== undefined;
     // A line may have been turned or shortened meanwhile.
-    const homeless = changes.filter(([key, text]) => text && stored(key) === undefined);
+    const homeless = newest.filter((change) => change[1] && !hasHome(change));
     const box = document.getElementById("homeless");
     box.querySelector("code").textContent = listed(homeless);
     box.hidden = !homeless.length;
-    if (!unsaved.length) return this.remember();
-    for (const [key, text] of unsaved) show(key, text);
+    if (!newest.some(([key, text]) => hasHome([key]) && stored(key) !== text)) return this.remember();
     // Sent under the revision they were typed against, so that a change made since is noticed.
     this.revision = kept.revision;
-    this.change(Object.fromEntries(unsaved));
+    for (const { changes, ...more } of queue) {
+      const known = Object.entries(changes).filter(hasHome);
+      for (const [key, text] of known) show(key, text, more.notes?.[key] ?? "");
+      if (known.length) this.change(Object.fromEntries(known), more);
+    }
   }
 
   conflict(newest) {
@@ -115,7 +156,7 @@ export class Saver {
 
   reloadWith(revision) {
     if (revision) this.revision = revision;
-    else this.pending = {};
+    else this.queue = [];
     this.remember();
     this.leaving = true;
     location.assign(location.href.split("#")[0]);
@@ -124,6 +165,7 @@ export class Saver {
   report(text, waiting) {
     this.status.textContent = text;
     this.status.classList.toggle("waiting", waiting);
+    document.body.classList.toggle("unsaved", this.isFailing || this.stopped);
   }
 
   alert(text) {

@@ -1,137 +1,234 @@
 // Typing a survey: one large field that Enter moves along, and the sheet behind it.
 
-import { drawPattern, drawProfile, drawSmallProfile } from "./pattern.js";
+import { signedFetch } from "./access.js";
+import { byKey, cellAt, cellNamed, data, endOf, gauges, isOpen, isPastEnd, runs, show, stepsOf, surplusOf, titleOf } from "./cells.js";
+import { bringIntoView, byId, draw } from "./display.js";
+import { attachKeypad } from "./keypad.js";
+import { pastedColumns } from "./pasting.js";
 import { Saver } from "./saver.js";
-import { pageData } from "./svg.js";
 
-const data = pageData();
-const byId = (id) => document.getElementById(id);
+const AHEAD_MS = 250;
 const entry = byId("reading");
-const lines = data.lines.map((line) => ({
-  ...line,
-  ...data.profiles[line.name],
-  cells: [...document.querySelectorAll(`input[data-line="${line.name}"]`)],
-}));
-const places = lines.flatMap((line) => line.cells.map((cell, step) => ({ line, step, cell })));
-const named = new Map(places.map((place) => [place.cell.name, place]));
-const errors = new Map();
-const isOpen = ({ cell }) => !cell.value.trim() || errors.has(cell.name);
-const firstOpen = () => places.find((place) => place.line.name === data.start && isOpen(place)) ?? places.find(isOpen);
-let current = firstOpen() ?? places[0];
-let wasOpen = places.some(isOpen);
+const steps = runs.flatMap(stepsOf);
+const newEdit = () => crypto.getRandomValues(new Uint32Array(2)).join("-");
+const isWhole = () => !steps.some(isOpen) && !runs.some((run) => surplusOf(run).length);
+const setUpErrors = {};
+// `edit` names this visit to the cell, and `wasFilled` says whether it held a reading when it was reached.
+let [current, run, edit, wasFilled] = [steps[0], runs[0], newEdit(), false];
+let [wasOpen, aheadTimer] = [!isWhole(), null];
 
 const saver = new Saver({
   url: data.saveUrl,
   revision: data.revision,
-  stored: (key) => named.get(key)?.cell.defaultValue,
-  show: (key, text) => (named.get(key).cell.value = text),
+  stored: (key) => cellNamed(key)?.text,
+  show: (key, text, note) => show(cellNamed(key), text, note),
   saved(answer, keys) {
-    for (const key of keys) {
-      if (key in answer.errors) errors.set(key, answer.errors[key]);
-      else errors.delete(key);
+    const { pending } = saver;
+    for (const key of keys.filter((each) => !(each in pending))) {
+      if (byKey.has(key)) byKey.get(key).error = answer.errors[key] ?? "";
+      else setUpErrors[key] = answer.errors[key];
     }
-    for (const line of lines) Object.assign(line, answer.profiles[line.name]);
-    draw();
+    for (const each of runs) Object.assign(each, answer.profiles[each.name]);
+    Object.assign(data, { undo: answer.undo, redo: answer.redo });
+    if ("step" in answer) tookBack(answer);
+    redraw();
+    refreshRecord(answer.kept);
+    clearTimeout(aheadTimer);
+    if (isWhole()) aheadTimer = setTimeout(() => saver.waiting || signedFetch(data.aheadUrl).catch(() => {}), AHEAD_MS);
   },
 });
 
-function draw() {
-  const { line, step, cell } = current;
-  byId("line").textContent = `${line.name[0]} → ${line.name[1]}`;
-  byId("step").textContent = `step ${step + 1} of ${line.cells.length}`;
-  byId("profile-name").textContent = line.name;
-  byId("again-line").value = line.name;
-  byId("again").textContent = `Measure ${line.name} again`;
-  byId("turn").textContent = `Walk it ${line.name[1]} → ${line.name[0]}`;
-  byId("again").disabled = line.cells.every((other) => !other.value);
-  byId("progress").value = places.filter((place) => !isOpen(place)).length;
-  byId("count").textContent = `${byId("progress").value} of ${places.length}`;
-  for (const place of places) {
-    place.cell.classList.toggle("current", place === current);
-    place.cell.setAttribute("aria-invalid", errors.has(place.cell.name) && place !== current);
+const redraw = () => draw(current, run, afterLine());
+const tell = (text) => (byId("reading-news").textContent = text);
+const inSheet = () => document.activeElement.matches(".cells input");
+
+function moveTo(cell, { focus = true } = {}) {
+  const field = inSheet() && cell.field && !isPastEnd(cell) ? cell.field : entry;
+  [current, run, edit, wasFilled] = [cell, cell.run ?? run, newEdit(), !isOpen(cell)];
+  entry.value = cell.text;
+  if (focus) field.focus({ preventScroll: field === entry });
+  if (focus) field.select();
+  redraw();
+  bringIntoView(cell);
+  document.dispatchEvent(new CustomEvent("sheet-move"));
+}
+
+// `changes` are [cell, text, note]. Unless they go on with the typing in one cell, they are a step of their own.
+function write(changes, name = newEdit()) {
+  const changed = changes.filter(([cell, text, note = ""]) => cell.text !== text || cell.note !== note);
+  if (!changed.length) return;
+  for (const [cell, text, note] of changed) show(cell, text, note);
+  if (entry.value !== current.text) entry.value = current.text;
+  wasOpen ||= !isWhole();
+  data.undo ??= "this";
+  tell("");
+  const each = (part) => Object.fromEntries(changed.map(([cell]) => [cell.key, cell[part]]));
+  saver.change(each("text"), { edit: name, notes: each("note") });
+  redraw();
+}
+
+// What follows this line's end: the next reading that is wanted, or else the results.
+function afterLine() {
+  const index = runs.indexOf(run);
+  const inOrder = [...runs.slice(index + 1), ...runs.slice(0, index + 1)];
+  const open = inOrder.flatMap(stepsOf).find(isOpen) ?? inOrder.flatMap(surplusOf)[0];
+  if (open || !current.run) return open ?? gauges.find((gauge) => gauge.error);
+  if (!wasOpen && runs[index + 1]) return runs[index + 1].cells[0];
+  return gauges.find((gauge) => gauge.error || (gauge.isWanted && isOpen(gauge)));
+}
+
+// A line ends in a stop, so that one reading too many cannot pass for the next line's first.
+async function advance() {
+  if (current.run && current.text.trim()) {
+    const rest = stepsOf(run).slice(current.step + 1);
+    return moveTo((wasFilled ? rest[0] : rest.find(isOpen)) ?? endOf(run));
   }
-  // A lone minus sign is on its way to being a number, and needs no complaint.
-  const complaints = [...errors].filter(([key]) => key !== cell.name || !/^[-−+.,]*$/.test(cell.value));
-  byId("reading-error").textContent = complaints.slice(0, 3).map(([, message]) => message).join("\n");
-  drawPattern(byId("pattern"), data.plate, lines, current);
-  drawProfile(byId("profile"), line, step);
-  const reach = Math.max(...lines.flatMap((other) => other.profile.map(Math.abs)));
-  for (const other of lines) {
-    byId(`head-${other.name}`).classList.toggle("current", other === line);
-    drawSmallProfile(byId(`profile-${other.name}`), other, reach);
-  }
-}
-
-function moveTo(place, inSheet) {
-  current = place;
-  entry.value = place.cell.value;
-  const field = inSheet ? place.cell : entry;
-  field.focus({ preventScroll: !inSheet });
-  field.select();
-  draw();
-}
-
-function write(start, texts) {
-  const cells = start.line.cells.slice(start.step, start.step + texts.length);
-  cells.forEach((cell, index) => (cell.value = texts[index]));
-  wasOpen ||= places.some(isOpen);
-  saver.change(Object.fromEntries(cells.map((cell) => [cell.name, cell.value])));
-}
-
-// Enter goes down the line, then to the next reading that is wanted, and at last to the results.
-async function advance(inSheet) {
-  const index = places.indexOf(current);
-  const open = [...places.slice(index + 1), ...places.slice(0, index + 1)].find(isOpen);
-  const lineGoesOn = current.step + 1 < current.line.cells.length;
-  if (open) return moveTo(lineGoesOn ? places[index + 1] : open, inSheet);
-  if (!wasOpen && index + 1 < places.length) return moveTo(places[index + 1], inSheet);
-  if (!(await saver.settled())) return;
-  if (places.some(isOpen)) return moveTo(places.find(isOpen), inSheet);
+  if (current.run && (!isPastEnd(current) || surplusOf(run).length)) return;
+  if (afterLine()) return moveTo(afterLine());
+  const left = current;
+  if (!(await saver.settled()) || current !== left || (isPastEnd(left) && left.text)) return;
+  if (afterLine()) return moveTo(afterLine());
   byId("step").textContent = "evaluating…";
+  clearTimeout(aheadTimer);
   location.assign(data.resultsUrl);
 }
 
-function paste(event) {
-  const rows = event.clipboardData.getData("text").replace(/[\r\n]+$/, "").split(/\r\n|\r|\n/);
-  const table = rows.map((row) => row.split("\t").map((text) => text.trim()));
-  if (table.length === 1 && table[0].length === 1) return;
-  event.preventDefault();
-  // One row is one line's readings; otherwise each column is a line.
-  const columns = table.length === 1 ? table : table[0].map((_, index) => table.map((row) => row[index] ?? ""));
-  const targets = lines.slice(lines.indexOf(current.line));
-  for (const [index, column] of columns.entries()) {
-    while (column.at(-1) === "") column.pop();
-    const room = (targets[index]?.cells.length ?? 0) - current.step;
-    if (column.length > Math.max(room, 0)) {
-      const where = targets[index] ? `line ${targets[index].name} has room for ${Math.max(room, 0)}` : "no line is left";
-      byId("reading-error").textContent = `Nothing was pasted: ${column.length} readings, but ${where} from here.`;
-      return;
-    }
-  }
-  columns.forEach((column, index) => column.length && write({ line: targets[index], step: current.step }, column));
-  current = places[places.indexOf(current) + Math.max(columns[0].length - 1, 0)];
-  entry.value = current.cell.value;
-  advance(event.target !== entry);
+function press(key) {
+  if (key === "Enter") return advance();
+  const order = [...runs.flatMap((each) => [...stepsOf(each), ...surplusOf(each)]), ...gauges];
+  const index = order.indexOf(current);
+  const before = index < 0 ? order.findLastIndex((cell) => cell.run === run) : index - 1;
+  moveTo(order[key === "ArrowUp" ? before : index < 0 ? before + 1 : index + 1] ?? current);
 }
 
-for (const field of [entry, ...places.map((place) => place.cell)]) {
-  const inSheet = field !== entry;
-  field.addEventListener("paste", paste);
-  field.addEventListener("input", () => {
-    if (inSheet) entry.value = field.value;
-    write(current, [field.value]);
-  });
-  field.addEventListener("keydown", (event) => {
-    const move = { ArrowUp: -1, ArrowDown: 1, Enter: event.shiftKey ? -1 : 0 }[event.key];
-    if (move === undefined) return;
-    event.preventDefault();
-    if (move) moveTo(places[places.indexOf(current) + move] ?? current, inSheet);
-    else if (field.value.trim()) advance(inSheet);
-  });
-  if (inSheet) field.addEventListener("focus", () => current.cell !== field && moveTo(named.get(field.name), true));
+function shift(isInsertion) {
+  if (byId("insert").disabled) return;
+  const held = run.cells.slice(current.step).map(({ text, note }) => [text, note]);
+  const moved = isInsertion ? [["", ""], ...held] : [...held.slice(1), ["", ""]];
+  while (moved.length > held.length && !moved.at(-1)[0]) moved.pop();
+  if (current.step + moved.length > run.steps + data.mostSurplus) return tell("This line holds too many already.");
+  const removed = current.text;
+  write(moved.map((cell, index) => [cellAt(run, current.step + index), ...cell]));
+  moveTo(isInsertion ? current : (stepsOf(run).find(isOpen) ?? endOf(run)));
+  tell(isInsertion ? "The rest moved down. Type the missing reading." : `${removed || "The gap"} was removed, and the rest moved up.`);
 }
+
+function carryOver() {
+  const [surplus, next] = [surplusOf(run), afterLine().run];
+  write([...surplus.map((cell, step) => [cellAt(next, step), cell.text, cell.note]), ...surplus.map((cell) => [cell, ""])]);
+  moveTo(stepsOf(next).find(isOpen) ?? endOf(next));
+}
+
+function paste(event) {
+  const pasted = pastedColumns(event.clipboardData.getData("text"), runs.map((each) => each.name));
+  if (!pasted) return;
+  event.preventDefault();
+  const { headings, columns } = pasted;
+  const start = isPastEnd(current) && !surplusOf(run).length && afterLine()?.step === 0 ? afterLine() : current;
+  const first = headings ? 0 : start.step;
+  const targets = headings?.map((name) => runs.find((each) => each.name === name)) ?? (start.run ? runs.slice(runs.indexOf(start.run)) : []);
+  for (const [index, column] of columns.entries()) {
+    const room = targets[index] ? Math.max(targets[index].steps - first, 0) : 0;
+    if (column.length <= room) continue;
+    const where = targets[index] ? `line ${targets[index].name} has room for ${room}` : "no line is left";
+    byId("reading-error").textContent = `Nothing was pasted: ${column.length} readings, but ${where} from here.`;
+    return;
+  }
+  const changes = columns.flatMap((column, index) => column.map((text, step) => [cellAt(targets[index], first + step), text]));
+  const replaced = changes.filter(([cell, text]) => cell.text && cell.text !== text).length;
+  write(changes);
+  const last = changes.at(-1)[0];
+  moveTo(stepsOf(last.run).slice(last.step + 1).find(isOpen) ?? endOf(last.run));
+  if (replaced) tell(`${replaced} reading${replaced > 1 ? "s were" : " was"} replaced, and kept on record. Undo goes back.`);
+}
+
+function takeBack(way) {
+  if (saver.isFailing || saver.stopped) return tell("Undo and redo wait until the readings are saved.");
+  edit = newEdit();
+  data.lastWay = way;
+  saver.change({}, { take_back: way });
+}
+
+function tookBack({ step, cells, reload }) {
+  if (reload) return saver.settled().then(() => location.reload());
+  const changed = Object.entries(cells).filter(([key]) => !(key in saver.pending));
+  for (const [key, [text, note]] of changed) show(cellNamed(key), text, note);
+  wasOpen ||= !isWhole();
+  const [first] = changed.map(([key]) => cellNamed(key)).sort((one, other) => runs.indexOf(one.run) - runs.indexOf(other.run) || one.step - other.step);
+  if (first && !saver.waiting) moveTo(first);
+  else entry.value = current.text;
+  tell(step ? `${data.lastWay === "undo" ? "Undone" : "Redone"}: ${step}.` : `There is nothing to ${data.lastWay}.`);
+}
+
+async function refreshRecord(kept) {
+  const box = byId("record");
+  if (String(kept) === box.dataset.kept) return;
+  box.dataset.kept = kept;
+  const answer = await signedFetch(box.dataset.address).catch(() => null);
+  const part = answer?.ok && (await answer.text());
+  if (part && String(kept) === box.dataset.kept) box.innerHTML = part;
+}
+
+const isCell = (target) => target === entry || (target.matches(".cells input") && byKey.has(target.name));
+document.addEventListener("paste", (event) => isCell(event.target) && paste(event), { capture: true });
+document.addEventListener("input", ({ target }) => isCell(target) && write([[current, target.value]], edit));
+document.addEventListener("focusin", ({ target }) => {
+  if (isCell(target) && target !== entry && current.field !== target) moveTo(byKey.get(target.name));
+});
+// The browser's own undo knows only fields, and the large one has held many cells.
+document.addEventListener("beforeinput", (event) => {
+  if (!isCell(event.target) || !event.inputType.startsWith("history")) return;
+  event.preventDefault();
+  takeBack(event.inputType === "historyUndo" ? "undo" : "redo");
+});
+document.addEventListener("keydown", (event) => {
+  const { key, target, shiftKey } = event;
+  const isCommand = (event.ctrlKey || event.metaKey) && !event.altKey;
+  const way = isCommand && { z: shiftKey ? "redo" : "undo", y: "redo" }[key.toLowerCase()];
+  if (target.closest("dialog") || !(isCell(target) || (way && !target.matches("input, textarea")))) return;
+  if (way) takeBack(way);
+  else if (["Enter", "ArrowUp", "ArrowDown"].includes(key)) press(key === "Enter" && shiftKey ? "ArrowUp" : key);
+  else if ((key === "Insert" && !shiftKey && !isCommand) || (key === "Delete" && isCommand)) shift(key === "Insert");
+  else return;
+  event.preventDefault();
+});
+for (const [id, action] of Object.entries({
+  undo: () => takeBack("undo"),
+  redo: () => takeBack("redo"),
+  insert: () => shift(true),
+  remove: () => shift(false),
+  carry: carryOver,
+  trim: () => (write(surplusOf(run).map((cell) => [cell, ""])), moveTo(endOf(run))),
+  "go-on": advance,
+})) {
+  byId(id).addEventListener("click", action);
+}
+attachKeypad(() => (inSheet() ? document.activeElement : entry), press);
+
+// For other scripts, such as one that takes readings from an instrument. "sheet-move" on the document says when to ask.
+export const sheet = {
+  // Null at a line's end, where no reading belongs.
+  current() {
+    const { key, text } = current;
+    if (!current.run) return { key, text, kind: "gauge", unit: data.gaugeUnit, line: current.label, step: 1, steps: 1 };
+    return isPastEnd(current) ? null : { key, text, kind: "reading", unit: data.unit, line: titleOf(run), step: current.step + 1, steps: run.steps };
+  },
+  enter(text, note = "") {
+    if (isPastEnd(current)) return false;
+    write([[current, String(text), note]]);
+    advance();
+    return true;
+  },
+  next: advance,
+  // Resolves to the errors by key. A key that has one is not stored.
+  async setKeys(changes) {
+    saver.change(changes, { edit: newEdit() });
+    const isSaved = await saver.settled();
+    return Object.fromEntries(Object.keys(changes).map((key) => [key, isSaved ? setUpErrors[key] : "Not saved."]).filter(([, error]) => error));
+  },
+};
 
 // A finished sheet takes no focus, so that a stray key cannot overwrite its first reading.
-entry.value = current.cell.value;
-if (places.some(isOpen)) moveTo(firstOpen(), false);
-else draw();
+const asked = runs.find((each) => each.name === data.start);
+const wanted = (asked && stepsOf(asked).find(isOpen)) ?? runs.flatMap(surplusOf)[0] ?? steps.find(isOpen);
+moveTo(wanted ?? asked?.cells[0] ?? steps[0], { focus: Boolean(wanted) });

@@ -1,0 +1,191 @@
+"""The fields that all kinds share, in the technician's words."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from flask import abort, request
+
+from certgen.inputs.sections import MAXIMUM_ENTRIES
+from certgen.kinds.sheet.fields import NO_OR_YES, Field, Group, choices, under
+from certgen.web.forms import keys
+
+_LANGUAGES = "en, de, fr or es; two as in de, en"
+
+LAB = Group(
+    "Lab",
+    under(
+        "lab",
+        Field("name", "Name of the lab"),
+        Field("address", "Address of the lab", input_type="lines"),
+        Field("signatory", "Who authorises certificates"),
+        Field("country", "Country code", "Two capitals, as in US"),
+        Field("accreditation", "Accreditation", "If any"),
+        Field("language", "The lab's usual language", _LANGUAGES),
+        Field("strict", "A doubt needs a reason to issue", choices=(("false", "No"), ("true", "Yes"))),
+    ),
+)
+LAB_SETTINGS = Group(
+    "Certificates",
+    under(
+        "lab",
+        Field("number_pattern", "Numbering", "If empty, {year}-{counter:04}"),
+        Field("cmc.constant", "CMC, constant part", "As in 0.5 µm"),
+        Field("cmc.per_length", "CMC, part per length", "As in 0.4 µm/m"),
+        Field("signing_key", "Signing key", "Its path on this computer (.p12)"),
+    ),
+)
+CUSTOMER_NAME = Field("customer.name", "Customer's name")
+CUSTOMER = Group(
+    "Customer",
+    (
+        CUSTOMER_NAME,
+        Field("customer.address", "Customer's address", input_type="lines"),
+        Field("customer.reference", "Order or reference"),
+        Field("certificate.language", "Language of the certificate", f"If not the lab's: {_LANGUAGES}"),
+    ),
+)
+SERIAL = Field("item.serial", "Serial number of the item")
+NAMING = (SERIAL, Field("item.description", "Description"), Field("item.manufacturer", "Manufacturer"))
+ITEM = Group(
+    "Item",
+    (
+        *NAMING,
+        Field("item.length", "Length", "As in 900 mm or 36 in"),
+        Field("item.width", "Width"),
+        Field("item.thickness", "Thickness"),
+    ),
+)
+CONDITIONS = under(
+    "calibration",
+    Field("temperature", "Temperature", "As in 20.1 °C or 68 °F"),
+    Field("humidity", "Humidity", "As in 45 %"),
+)
+CALIBRATION = Group(
+    "Calibration",
+    (
+        Field("calibration.date", "Date of calibration", "As in 2026-03-02"),
+        Field("calibration.technician", "Technician"),
+        Field("calibration.location", "Where the work was done"),
+        *CONDITIONS,
+        *under(
+            "calibration",
+            Field("interval", "Interval", "If agreed, as in 12 months"),
+            Field("received", "Date received"),
+            Field("condition", "Condition of the item"),
+            Field("procedure", "Procedure"),
+            Field("remarks", "Remarks", input_type="lines"),
+        ),
+    ),
+)
+EQUIPMENT = (
+    Field("name", "Instrument's name"),
+    Field("serial", "Instrument's serial number"),
+    Field("certificate", "Its calibration certificate"),
+    Field("due", "Its calibration is due", "As in 2027-01-31"),
+)
+SURVEYING = under(
+    "measurement",
+    Field("instrument", "Type", choices=choices("Other, or not stated", "level", "autocollimator", "laser")),
+    Field("unit", "Unit of the readings", "As in arcsec, µrad or mm/m"),
+    Field("step", "Step", "Between its feet, as in 100 mm"),
+    Field("resolution", "Resolution", "As in 0.1 arcsec"),
+    Field("repeatability", "Repeatability", "Standard, of one reading"),
+    Field("sign", "A positive reading means", choices=(("", "Uphill"), ("-1", "Downhill"))),
+    Field("sensitivity", "Size of a division", "Only if the unit is div"),
+)
+DRIFT_CHECK = Field(
+    "measurement.drift_check", "Drift check", "The first line again, last, on the same zero", NO_OR_YES
+)
+INSTRUMENT_UNCERTAINTY = under(
+    "uncertainty",
+    Field("scale", "Instrument's scale", "Standard uncertainty, as in 0.5 %"),
+    Field("step", "Step length", "Standard uncertainty, as in 0.2 mm"),
+    Field("drift", "Drift during a line", "Limit, as in 1 µrad"),
+)
+THERMAL_GRADIENT = Field(
+    "uncertainty.thermal_gradient", "Thermal gradient", "Limit, top to bottom, as in 0.1 K"
+)
+GAUGE_UNCERTAINTY = Field(
+    "measurement.repeat_reading_uncertainty", "Uncertainty of a repeat reading", "The gauge's, as in 0.1 µm"
+)
+BUDGET_LINE = (
+    Field("source", "Source of uncertainty"),
+    Field("value", "Its size", "As in 0.1 µm"),
+    Field("distribution", "Distribution", choices=choices("normal", "rectangular", "triangular", "u-shaped")),
+)
+TOLERANCE = under(
+    "conformity",
+    Field("tolerance", "Or a tolerance", "As in 8 µm"),
+    Field("specification", "Source of the tolerance", "As in Drawing 4711, rev. C"),
+)
+RULE = Field(
+    "conformity.rule",
+    "Decision rule",
+    choices=choices("simple", "guarded", "non-binary", "iso-14253-1", "z540.3"),
+)
+CERTIFICATE = Group(
+    "Certificate",
+    under(
+        "certificate",
+        Field("number", "Number", "If empty, the next one"),
+        Field("unit", "Unit of the results", choices=choices("As the item's size", "µm", "µin")),
+        Field("paper", "Paper", choices=choices("As the unit", "A4", "Letter")),
+    ),
+)
+FILE_LAYOUT = under(
+    "measurement",
+    Field("cells", "Read only these cells", "As in B4:I14"),
+    Field("ignore", "Leave out", "Headings or labels, with commas between"),
+    Field("columns", "Which column is which", "As in x = Table X, z = 3"),
+    Field("sheet", "Sheet of the workbook"),
+    Field("lines", "Your names for the lines", "As in Line 1 = AH, Line 2 = CG"),
+    Field(
+        "values",
+        "The numbers are",
+        choices=(("", "Not stated"), ("steps", "One reading a step"), ("heights", "Running heights")),
+    ),
+    Field(
+        "first_row",
+        "A first row of zeros is",
+        choices=(("", "Not stated"), ("reading", "A reading"), ("station", "Only the first station")),
+    ),
+    Field("decimal_mark", "Decimal mark", choices=(("", "Not stated"), (".", "Point"), (",", "Comma"))),
+)
+
+
+def entries(
+    title: str, table: str, fields: tuple[Field, ...], count: int, asked: str = "entries"
+) -> list[Group]:
+    """A group for each of a list's `count` tables, and an empty one if there is none or one was asked for."""
+    wanted = min(max(count, 1, request.args.get(asked, 0, type=int)), count + 1, MAXIMUM_ENTRIES)
+    return [
+        replace(Group(f"{title} {number}", under(f"{table}[{number}]", *fields)), table=table, number=number)
+        for number in range(1, wanted + 1)
+    ]
+
+
+def count_entries(values: Mapping[str, str], table: str) -> int:
+    numbers = (re.match(rf"{re.escape(table)}\[(\d+)\]", key) for key in values)
+    return max((int(found[1]) for found in numbers if found), default=0)
+
+
+def by_key(groups: Iterable[Group]) -> dict[str, Field]:
+    return {field.key: field for group in groups for field in group.fields}
+
+
+def stored_values(
+    model: keys.Model, changes: Mapping[str, str], known: Mapping[str, Field]
+) -> dict[str, object]:
+    """Typed text as the file holds it. A page can set only the keys that it shows."""
+    if unknown := [key for key in changes if key not in known]:
+        abort(400, f"This page has no field {unknown[0][:80]!r}.")
+    return {key: keys.stored(model, key, text) for key, text in changes.items()}
+
+
+def removal(*tables: str) -> dict[str, str]:
+    """The change that a form's Remove button asks for."""
+    table, _, number = request.form["remove"].partition("[")
+    if table not in tables or not re.fullmatch(r"[1-9]\d{0,2}\]", number):
+        abort(400, "There is no such entry to remove.")
+    return {request.form["remove"]: ""}

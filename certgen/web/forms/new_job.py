@@ -1,0 +1,122 @@
+"""The form that starts a survey: the first of a visit, or the next."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from flask import abort
+from werkzeug.datastructures import MultiDict
+
+from certgen.errors import InputError
+from certgen.kinds.sheet.fields import Field, Group
+from certgen.web import instruments, new_jobs, suggestions
+from certgen.web.drafts import Draft, own_standards
+from certgen.web.forms import fields, keys, panels
+from certgen.web.forms.advice import Adviser
+from certgen.web.lab import LabProfile
+from certgen.web.store import Folder, Snapshot
+
+CONFIRMED = "confirmed"
+
+_RUNS = Field(
+    "runs",
+    "Runs of each line",
+    choices=(("", "One"), ("twice", "Two"), ("return", "There and back"), ("thrice", "Three")),
+)
+_OWN_WAY = ("measurement.step", "measurement.unit")
+
+
+@dataclass(frozen=True)
+class NewJobForm:
+    kind: str
+    lab: LabProfile
+    earlier: Draft | None
+
+    @cached_property
+    def start(self) -> new_jobs.Start:
+        if self.earlier:
+            return new_jobs.next_of_visit(self.kind, self.lab, self.earlier)
+        return new_jobs.fresh(self.kind, self.lab)
+
+    @property
+    def noun(self) -> str:
+        return self.start.sheets.noun
+
+    @property
+    def instruments(self) -> dict[str, str]:
+        return instruments.named(self.lab)
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        sheets, start = self.start.sheets, self.start
+        hint = "If empty, the instrument's" if self.instruments or self.earlier else ""
+        surveying = (
+            Field("instrument", "Instrument", choices=(*self.instruments.items(), ("", "Not listed"))),
+            *(
+                replace(each, hint=hint or each.hint)
+                for key in _OWN_WAY
+                for each in fields.SURVEYING
+                if each.key == key
+            ),
+            *sheets.pattern_fields,
+            _RUNS,
+        )
+        grading = sheets.grading(own_standards(start.files, start.texts))
+        item = (fields.SERIAL, *sheets.size_fields, *fields.NAMING[1:], *grading, *fields.TOLERANCE)
+        groups = [
+            Group(self.noun.capitalize(), panels.of_kind(start.model, item)),
+            Group("Measured with", surveying),
+        ]
+        return (
+            [*groups, Group("Conditions", fields.CONDITIONS)] if self.earlier else [fields.CUSTOMER, *groups]
+        )
+
+    @cached_property
+    def defaults(self) -> dict[str, str]:
+        texts = self.start.texts
+        used = (
+            instruments.surveyed_with(self.lab, texts) if self.earlier else next(iter(self.instruments), "")
+        )
+        return {key: text for key, text in texts.items() if key not in _OWN_WAY} | {"instrument": used}
+
+    def planned(self, form: MultiDict[str, str]) -> dict[str, bytes]:
+        known = fields.by_key(self.groups)
+        typed = {key: form[key].strip() for key in known if "." in key and key in form}
+        conditions = [field.key for field in fields.CONDITIONS if field.key in self.defaults]
+        is_new = any(typed.get(key, self.defaults[key]) != self.defaults[key] for key in conditions)
+        if conditions and not (is_new or CONFIRMED in form):
+            raise InputError("Read them again, and tick this or correct them", key=CONFIRMED)
+        start = self._equipped(form)
+        typed = {key: text for key, text in typed.items() if text or key not in _OWN_WAY}
+        start = start.changed({key: keys.stored(start.model, key, text) for key, text in typed.items()})
+        customer = str(start.values.get("customer.name", ""))
+        known_already = suggestions.of_customer(customer)
+        start = start.changed({key: text for key, text in known_already.items() if key not in start.values})
+        last_time = suggestions.last_bundle(customer, typed.get("item.serial", ""))
+        return new_jobs.planned_job(start, form.get("runs", ""), last_time)
+
+    def errors(self, error: InputError) -> dict[str, str]:
+        known = fields.by_key(self.groups) | {CONFIRMED: Field(CONFIRMED, "")}
+        unwritten = Draft(Folder(Path()), Snapshot(self.start.written()))
+        return Adviser(unwritten).beside(error, known)
+
+    def _equipped(self, form: MultiDict[str, str]) -> new_jobs.Start:
+        """The next of a visit keeps the last one's set-up, unless another instrument is chosen."""
+        own, chosen = (
+            instruments.by_number(self.lab),
+            form.get("instrument", self.defaults["instrument"] if self.earlier else ""),
+        )
+        numbers = dict.fromkeys(filter(None, [chosen, *form.getlist("also")]))
+        if not numbers.keys() <= own.keys():
+            abort(400, "That instrument is no longer on the Lab page. Open the form again.")
+        if self.earlier and chosen == self.defaults["instrument"]:
+            return self.start
+        gone = [own[number] for number in (*numbers, self.defaults["instrument"]) if number]
+        kept = [
+            each
+            for each in instruments.equipment_of(self.start.texts)
+            if not any(instruments.is_same(each, other) for other in gone)
+        ]
+        return new_jobs.with_instruments(
+            self.start, own.get(chosen), [*(own[number] for number in numbers), *kept]
+        )

@@ -1,0 +1,81 @@
+"""A job's fields, page by page. Every key of its kind has one, so that advice can always lead to it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from certgen.kinds.sheet.fields import Field, Group
+from certgen.web.drafts import READINGS_KEY, Draft
+from certgen.web.forms import fields, keys
+
+BUDGET_LINES = "uncertainty.contribution"
+
+_FURTHER_TABLES = {
+    "as_found": "As found, before lapping",
+    "measurement": "More about the measurement",
+    "evaluation": "Evaluation",
+    "uncertainty": "More about the uncertainty",
+    "conformity": "More about the decision",
+    "calibration": "More about the calibration",
+    "certificate": "More about the certificate",
+}
+
+
+def of_kind(model: keys.Model, wanted: Iterable[Field]) -> tuple[Field, ...]:
+    return tuple(field for field in wanted if keys.has_key(model, field.key))
+
+
+def details(job: Draft) -> list[Group]:
+    count, sheets = fields.count_entries(job.values, "equipment"), job.sheets
+    groups = [fields.CUSTOMER, fields.ITEM, fields.CALIBRATION]
+    if sheets:
+        uncertainty = (*fields.INSTRUMENT_UNCERTAINTY, fields.THERMAL_GRADIENT, fields.GAUGE_UNCERTAINTY)
+        groups += [
+            Group("Measurement", (*fields.SURVEYING, fields.DRIFT_CHECK)),
+            *sheets.groups(),
+            Group("Uncertainty", uncertainty),
+        ]
+    grading = sheets.grading(job.lab_files) if sheets else ()
+    groups += [
+        Group("Conformity", (*grading, *fields.TOLERANCE, fields.RULE)),
+        *fields.entries("Equipment", "equipment", fields.EQUIPMENT, count),
+        fields.CERTIFICATE,
+    ]
+    # A lab in a file of its own is changed by dropping that file again.
+    if "lab" not in job.values:
+        groups.append(fields.LAB)
+    groups = [replace(group, fields=of_kind(job.model, group.fields)) for group in groups]
+    return [group for group in (*groups, *_further(job, groups)) if group.fields]
+
+
+def _further(job: Draft, worded: list[Group]) -> list[Group]:
+    shown = {READINGS_KEY, *fields.by_key([*worded, gauges(job), file_layout(job)])}
+    groups = []
+    for table, title in _FURTHER_TABLES.items():
+        if table != "as_found" or job.is_reworked:
+            wanted = [key for key in keys.keys_under(job.model, table) if key not in shown]
+            found = (keys.plain_field(job.model, key) for key in wanted if not keys.is_table(job.model, key))
+            groups.append(Group(title, tuple(found), is_folded=True))
+    count = fields.count_entries(job.values, BUDGET_LINES)
+    lines = fields.entries("The lab's budget line", BUDGET_LINES, _budget_line(job), count, asked="lines")
+    return [*groups, *(replace(group, is_folded=True) for group in lines)]
+
+
+def _budget_line(job: Draft) -> tuple[Field, ...]:
+    worded = {field.key: field for field in fields.BUDGET_LINE}
+    names = {key.rpartition(".")[2]: key for key in keys.keys_under(job.model, BUDGET_LINES)}
+    return tuple(
+        worded.get(name) or replace(keys.plain_field(job.model, key), key=name) for name, key in names.items()
+    )
+
+
+def gauges(job: Draft) -> Group:
+    """They stand on the Readings page while it has a sheet."""
+    found = job.sheets.gauges if job.sheets else ()
+    return Group("Gauge readings", tuple(Field(gauge.key, gauge.label, "As in 0.8 µm") for gauge in found))
+
+
+def file_layout(job: Draft) -> Group:
+    """The keys that settle how a file is read, which stand on the Readings page."""
+    worded = fields.by_key([Group("", fields.FILE_LAYOUT)])
+    others = (keys.plain_field(job.model, key) for key in keys.LAYOUT_KEYS if key not in worded)
+    return Group("How the file is read", of_kind(job.model, (*fields.FILE_LAYOUT, *others)))

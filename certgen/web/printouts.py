@@ -1,0 +1,100 @@
+"""What the customer receives besides the certificates: labels, and the summary of a visit."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from certgen import kinds
+from certgen.archive import exporting
+from certgen.archive.queries import stored_bundle
+from certgen.archive.records import Record, describe_result
+from certgen.certificate import pdf
+from certgen.certificate import sentences as printed
+from certgen.certificate.templates import render_template
+from certgen.conformity.printing import decision_words
+from certgen.errors import InputError
+from certgen.evaluation.statement import doubt_names
+from certgen.web import documents, sentences
+from certgen.web.bench import bench
+from certgen.web.serving.workshop import printing
+from certgen.web.store import JOB_FILE
+from certgen.wording.phrases import Numeral
+from certgen.wording.voice import PLAIN
+
+# The size of type, in points, at which up to so many items fill one page.
+_SIZES = {12: 9.0, 18: 8.0, 24: 7.0}
+
+
+def stem(word: str, record: Record) -> str:
+    """A file's name, by which it can be found from the item."""
+    return f"{word} {record.number} {record.serial}"
+
+
+def label(record: Record) -> bytes:
+    return exporting.label_pdf(record, bench().archive)
+
+
+def summary(records: Sequence[Record]) -> bytes:
+    """Under the lab's name and in the language of the first."""
+    bundles = [stored_bundle(bench().archive, record) for record in records]
+    rows = [_row(record, _values(bundle)) for record, bundle in zip(records, bundles, strict=True)]
+    return printing(_summary, bundles[0], rows)
+
+
+def _values(bundle: Mapping[str, bytes]) -> dict[str, str]:
+    return documents.flatten(documents.read(bundle, JOB_FILE))
+
+
+def _row(record: Record, values: Mapping[str, str]) -> dict[str, Any]:
+    grade, results = values.get("conformity.grade"), (*record.results[:1], *record.as_found[:1])
+    left, *found = [Numeral(describe_result(record, result)) for result in results] or [None]
+    return {
+        "serial": record.serial,
+        "item": record.item,
+        "number": record.number,
+        "calibrated": record.calibrated,
+        "due": record.due,
+        "result": left,
+        "lapped": sentences.LAPPED(result=found[0]) if found else None,
+        "standard": values.get("conformity.standard") or values.get("conformity.tolerance"),
+        "grade": printed.LABEL_GRADE(grade=grade) if grade else None,
+        "decision": decision_words(record.decision) if record.decision else None,
+        "tone": "undecided" if record.doubts and record.decision == "pass" else record.decision,
+        "doubts": sentences.IN_DOUBT(doubts=doubt_names(record.doubts)) if record.doubts else None,
+    }
+
+
+def _summary(bundle: Mapping[str, bytes], rows: list[dict[str, Any]]) -> bytes:
+    try:
+        job = kinds.load_bundle(bundle)
+        voice, lab_files, paper = job.voice, job.lab_files, job.paper
+    except InputError:  # A certificate stands even where this release would refuse its job.
+        voice, lab_files, paper = PLAIN, {}, "A4"
+    values = _values(bundle)
+    crowding = len(rows) * (1.4 if len(voice.codes) > 1 else 1)
+    facts = [
+        (sentences.CUSTOMER(), "\n".join(values[f"customer.{key}"] for key in ("name", "address"))),
+        (printed.CUSTOMER_REFERENCE(), values.get("customer.reference")),
+        (printed.LOCATION(), values.get("calibration.location")),
+    ]
+    headings = (
+        sentences.ITEM,
+        printed.LABEL_CERTIFICATE,
+        sentences.RESULT,
+        printed.LABEL_JUDGED,
+        printed.LABEL_DECISION,
+        printed.LABEL_DUE,
+    )
+    html = render_template(
+        "workbench/summary.html",
+        voice,
+        lab_files,
+        paper=paper,
+        title=sentences.SUMMARY(),
+        lab={key: values.get(f"lab.{key}", "") for key in ("name", "address")},
+        facts=[(heading, text) for heading, text in facts if text],
+        headings=[heading() for heading in headings],
+        rows=rows,
+        size=next((size for most, size in _SIZES.items() if crowding <= most), 6.0),
+        caveat=sentences.NOT_A_CERTIFICATE(),
+    )
+    return pdf.html_to_pdf(html)

@@ -1,0 +1,1 @@
+"""Changing a job's sheet, so that no reading is ever lost."""

@@ -1,0 +1,102 @@
+"""A visit: the jobs that were started one from another, or are for one customer on one day."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from certgen.archive.chain import fold
+from certgen.archive.queries import find_record
+from certgen.archive.records import Record
+from certgen.errors import InputError
+from certgen.evaluation import Evaluation
+from certgen.web.bench import bench
+from certgen.web.drafts import Draft
+
+_NOTE = "visit"
+
+# What all its jobs should agree on.
+SHARED_KEYS = (
+    "customer.name",
+    "customer.address",
+    "customer.reference",
+    "calibration.location",
+    "certificate.language",
+)
+
+
+def join(job: Draft, earlier: Draft) -> None:
+    visit, _ = _place(earlier)
+    members = visit_of(earlier)
+    job.folder.set_note(_NOTE, f"{visit} {1 + max(_place(each)[1] for each in members)}")
+
+
+def _place(job: Draft) -> tuple[str, int]:
+    """The visit's first job, and this one's number after it."""
+    first, _, number = job.folder.note(_NOTE).partition(" ")
+    return first or job.identifier, int(number) if number.isdecimal() else 0
+
+
+def all_visits() -> list[list[Draft]]:
+    """The one last worked on first, each with its jobs in the order that they were started."""
+    jobs = [Draft(folder, folder.read()) for folder in bench().workspace.jobs()]
+    places = {job.identifier: _place(job) for job in jobs}
+    joined: dict[object, object] = {}
+
+    def root(name: object) -> object:
+        while name in joined:
+            name = joined[name]
+        return name
+
+    for job in jobs:
+        occasion = fold(job.values.get("customer.name")), job.values.get("calibration.date")
+        if all(occasion) and (own := root(places[job.identifier][0])) != (other := root(occasion)):
+            joined[own] = other
+    visits = defaultdict(list)
+    for job in jobs:
+        visits[root(places[job.identifier][0])].append(job)
+    return [sorted(each, key=lambda job: (places[job.identifier][1], job.title)) for each in visits.values()]
+
+
+def visit_of(job: Draft) -> list[Draft]:
+    return next((each for each in all_visits() if any(one.folder == job.folder for one in each)), [job])
+
+
+def job_of(record: Record) -> Draft | None:
+    """The job on the bench that a certificate was issued from."""
+    folders = (
+        each for each in bench().workspace.jobs() if each.note("issued").partition(" ")[2] == record.number
+    )
+    return next((Draft(folder, folder.read()) for folder in folders), None)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where one job has got to. With a `record` it is issued as it stands, and needs no evaluation."""
+
+    job: Draft
+    record: Record | None = None
+    evaluation: Evaluation | None = None
+
+
+def standing(job: Draft) -> Standing:
+    try:
+        if job.is_issued:
+            return Standing(job, record=find_record(bench().archive, job.certificate))
+        return Standing(job, evaluation=job.evaluate())
+    except InputError:
+        return Standing(job)
+
+
+def certificates(jobs: list[Draft]) -> list[Record]:
+    """The valid certificate of each job that has one. An amended one gives way to its replacement."""
+    found = {}
+    for job in jobs:
+        number: str | None = job.certificate
+        while number:
+            try:
+                record = find_record(bench().archive, number)
+            except InputError:
+                break  # The archive was restored from a backup that is older than the job.
+            number = record.ending.replaced_by if record.ending else None
+            if not record.ending:
+                found[record.number] = record
+    return list(found.values())

@@ -139,7 +139,7 @@ class Draft:
         return {**self.files, **self.edited(moved)}
 
     def stand_in(self, account: Account | None = None) -> Job:
-        """The job with made-up readings in its sheet, if it has one: for checking all else, never for a result."""
+        """With made-up readings in its sheet, if it has one: to check all else, never for a result."""
         files = dict(self.files)
         if sheet := self.sheet:
             chance = random.Random(0)
@@ -148,7 +148,7 @@ class Draft:
                 for run in sheet.columns
             )
             files[self.values[READINGS_KEY]] = sheet_bytes(sheet.blank().with_columns(columns))
-        elif self.sheets and READINGS_KEY not in self.values:
+        elif self.sheets and "measurement.unit" in self.values and READINGS_KEY not in self.values:
             raise InputError(
                 "there are none yet", key=READINGS_KEY, remedy="Drop their file on the Readings page"
             )

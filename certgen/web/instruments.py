@@ -82,9 +82,8 @@ def listed(model: keys.Model, used: Sequence[Instrument]) -> dict[str, object]:
         {field.key: each[field.key] for field in fields.EQUIPMENT if each.get(field.key)} for each in used
     ]
     changes: dict[str, object] = {"equipment": [entry for entry in entries if entry] or ""}
-    for name, field in _GAUGE.items():
-        changes |= {field.key: each[name] for each in used if name in each and keys.has_key(model, field.key)}
-    return changes
+    stated = {field.key: each[name] for name, field in _GAUGE.items() for each in used if name in each}
+    return changes | {key: text for key, text in stated.items() if keys.has_key(model, key)}
 
 
 def current(lab: LabProfile, used: Sequence[Instrument]) -> list[Instrument]:
@@ -93,7 +92,7 @@ def current(lab: LabProfile, used: Sequence[Instrument]) -> list[Instrument]:
 
 
 def picked(job: Draft, lab: LabProfile, instrument: Instrument, *, takes_readings: bool) -> dict[str, object]:
-    """The changes that put an instrument into a job, in place of the one that took the readings if it does."""
+    """The changes that put it into a job; if it takes the readings, in place of the one that did."""
     former = by_number(lab).get(surveyed_with(lab, job.values)) if takes_readings else None
     kept = [
         each

@@ -8,6 +8,7 @@ from certgen import kinds
 from certgen.archive import queries
 from certgen.archive.chain import fold
 from certgen.archive.records import Record
+from certgen.drawing.export import png
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 from certgen.web.bench import bench
@@ -41,7 +42,5 @@ def wear_map(job: Draft, evaluation: Evaluation) -> str | None:
 
 
 def _drawn(kind: str, earlier: dict[str, Any], later: dict[str, Any], unit: str) -> str | None:
-    from certgen.drawing.canvas import png
-
     draw = kinds.find(kind).wear_map
     return png(draw(earlier, later, unit)) if draw else None

@@ -86,7 +86,7 @@ def fresh(kind: str, lab: LabProfile) -> Start:
 
 
 def next_of_visit(kind: str, lab: LabProfile, earlier: Draft) -> Start:
-    """All that is the same for every item of a visit: customer, order, place, people, conditions and set-up."""
+    """What all items of a visit share: customer, order, place, people, conditions and set-up."""
     start = _taken_from(kind, earlier.portable_files(), lab).without(*_OWN, *_OF_THE_ITEM, *_OF_THE_LAYOUT)
     start = start.without(
         *_OF_THE_PATTERN, *keys.LAYOUT_KEYS, *(() if kind == earlier.kind else ("conformity.", "evaluation."))

@@ -12,8 +12,8 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 from pypdf import PdfWriter
 
 from certgen.archive import queries
-from certgen.web.app import create_app
 from certgen.surveys.sheet.text import parse_sheet
+from certgen.web.app import create_app
 
 
 def cells(readings):
@@ -94,9 +94,15 @@ def test_a_new_job_takes_the_lab_and_the_instrument_but_not_the_key(technician):
         technician,
         technician.start("/new", instrument="1", **{"item.length": "36 in", "item.width": "24 in"}),
     )
-    assert job["lab"] == {"name": "Example Metrology"}
+    assert job["lab"] == {"name": "Example Metrology", "strict": True}
     assert job["equipment"] == [{"name": "Level", "serial": "EL-7"}]
-    assert job["measurement"] == {"readings": "readings.csv", "unit": "arcsec", "step": "4 in", "sign": -1}
+    assert job["measurement"] == {
+        "readings": "readings.csv",
+        "unit": "arcsec",
+        "step": "4 in",
+        "sign": -1,
+        "diagonal_placement": "centred",
+    }
 
     technician.submit("/lab", remove="instrument[1]")
     assert "EL-7" not in technician.text("/new")

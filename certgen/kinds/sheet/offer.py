@@ -6,7 +6,7 @@ A job that is being typed is seldom valid, so most methods take only `values`: i
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Generic
+from typing import Generic
 
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
@@ -22,9 +22,6 @@ from certgen.surveys.sheet.model import Sheet
 from certgen.surveys.survey import Survey
 from certgen.uncertainty.monte_carlo import Array
 from certgen.wording.rounding import format_distance
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 Values = Mapping[str, str]
 LabFiles = Mapping[str, SourceFile]
@@ -127,8 +124,8 @@ class Sheets(ABC, Generic[SettingsT, DataT, DetailsT]):
     def surface(self, evaluation: Evaluation[SettingsT, DataT, DetailsT]) -> Surface | None:
         return None
 
-    def lapping_map(self, evaluation: Evaluation[SettingsT, DataT, DetailsT]) -> "Figure | None":
-        """What lapping must take off, if it could help."""
+    def lapping_map(self, evaluation: Evaluation[SettingsT, DataT, DetailsT]) -> str | None:
+        """What lapping must take off, as a data URI, if it could help."""
         return None
 
 

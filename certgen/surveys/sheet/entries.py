@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from itertools import accumulate, takewhile
 
 from certgen.errors import InputError
-from certgen.inputs.cells import Table, make_row
+from certgen.inputs.cells import make_row
 from certgen.inputs.quantities import Unit
+from certgen.inputs.table import Table
 from certgen.surveys.sheet.model import GAP, MOST_RUNS, Cell, Column, Sheet, empty_sheet
 from certgen.surveys.sheet.text import NUMBER
 from certgen.surveys.sheet.walks import turned, way_of

@@ -150,6 +150,16 @@ FILE_LAYOUT = under(
         "A first row of zeros is",
         choices=(("", "Not stated"), ("reading", "A reading"), ("station", "Only the first station")),
     ),
+    Field(
+        "hidden",
+        "Hidden readings",
+        choices=(("", "Not stated"), ("use", "Use them"), ("ignore", "Leave them out")),
+    ),
+    Field(
+        "formats",
+        "Where a cell shows another number",
+        choices=(("", "Not stated"), ("shown", "Take what it shows"), ("stored", "Take what it stores")),
+    ),
     Field("decimal_mark", "Decimal mark", choices=(("", "Not stated"), (".", "Point"), (",", "Comma"))),
 )
 

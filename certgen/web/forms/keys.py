@@ -10,15 +10,12 @@ from typing import Annotated, Literal, get_args, get_origin
 from pydantic import BaseModel, PlainValidator
 
 from certgen.kinds.sheet.fields import Field, choices
+from certgen.surveys.readings import keys as reading_keys
 
 Model = type[BaseModel]
 
 # They describe one file's layout, and would misread a typed sheet.
-LAYOUT_NAMES = (
-    *("sheet", "cells", "ignore", "columns", "values", "first_row", "decimal_mark"),
-    *("lines", "order", "column", "reference_column"),
-)
-LAYOUT_KEYS = tuple(f"measurement.{name}" for name in LAYOUT_NAMES)
+LAYOUT_KEYS = tuple(f"measurement.{name}" for name in reading_keys.LAYOUT_KEYS)
 
 _QUOTED_QUANTITY = re.compile(r'^"([-+\d.,]+ ?[^\d\s".,+-]+)"$')
 

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from certgen.archive import copies, exporting, figures, queries, spellings, verification
 from certgen.archive.records import Record, describe_approval
-from certgen.drawing.canvas import png, svg
+from certgen.drawing.export import png, svg
 from certgen.errors import InputError
 from certgen.inputs.dates import parse_date
 from certgen.web import printouts, visits

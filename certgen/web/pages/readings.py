@@ -215,7 +215,7 @@ def lay_out(job: str) -> ResponseReturnValue:
 
 @routes.post("/layout")
 def answer_layout(job: str) -> ResponseReturnValue:
-    """After a corrected size or step: lay the pattern out again, keep it, or go back to the earlier values."""
+    """After a corrected size or step: lay it out again, keep it, or go back to the earlier values."""
     draft, choice = _posted(job), request.form["choice"]
     if draft.sheet and (new := layouts.proposal(draft)):
         if choice == "back":

@@ -1,4 +1,4 @@
-"""Which file holds a job's readings: a typed sheet, or a dropped file that becomes one at its first change."""
+"""What holds a job's readings: a typed sheet, or a dropped file that becomes one at its first change."""
 
 import hashlib
 from collections.abc import Mapping

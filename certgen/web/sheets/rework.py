@@ -23,11 +23,8 @@ def can_be_lapped(job: Draft) -> bool:
 
 def lapping_map(evaluation: Evaluation) -> str | None:
     """As a data URI."""
-    from certgen.drawing.canvas import svg
-
     sheets = kinds.find(evaluation.job.kind).sheets
-    figure = sheets.lapping_map(evaluation) if sheets else None
-    return svg(figure) if figure else None
+    return sheets.lapping_map(evaluation) if sheets else None
 
 
 def last_map(job: Draft) -> str:

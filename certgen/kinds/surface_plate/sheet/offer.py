@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from certgen.conformity.printing import printed
 from certgen.conformity.standard import standards
 from certgen.errors import InputError
 from certgen.inputs.document import validate
@@ -30,9 +30,6 @@ from certgen.kinds.surface_plate.sheet import layouts
 from certgen.surveys.readings import ReadingKeys, read_survey
 from certgen.surveys.sheet.model import Sheet
 from certgen.surveys.survey import Survey
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _GRID_COLUMNS, _GRID_ROWS = 57, 43
 _PLAN_KEYS = {"step": "measurement.step", "length": "item.length", "width": "item.width"}
@@ -65,7 +62,7 @@ class PlateSheets(Sheets[Settings, PlateData, PlateDetails]):
         )
 
     def groups(self) -> tuple[Group, ...]:
-        lying = (("", "Centred"), ("from-start", "From their first corner"))
+        lying = (("", "Not stated"), ("centred", "Centred"), ("from-start", "From their first corner"))
         fields = under(
             "measurement",
             Field("diagonal_placement", "The diagonals lay", choices=lying),
@@ -84,8 +81,12 @@ class PlateSheets(Sheets[Settings, PlateData, PlateDetails]):
         return layouts.counted(values, {"length": steps["AC"], "width": steps["AG"], "diagonal": steps["AH"]})
 
     def implied(self, values: Values, lab_files: LabFiles) -> dict[str, str]:
-        standard = _plan(values, lab_files).standard
-        return {"conformity.standard": standard.data.name} if standard else {}
+        """The sheet says where to start each diagonal, as the printed worksheet does."""
+        standard, key = _plan(values, lab_files).standard, "measurement.diagonal_placement"
+        return {
+            "conformity.standard": standard.data.name if standard else "",
+            key: values.get(key, "centred"),
+        }
 
     def counts(self, values: Values, steps: Steps) -> dict[Field, int | None]:
         return layouts.counts(values, steps)
@@ -121,15 +122,17 @@ class PlateSheets(Sheets[Settings, PlateData, PlateDetails]):
         x, y, z = surface(pattern.x, pattern.y, heights, _GRID_COLUMNS, _GRID_ROWS)
         return Surface(x[0], y[:, 0], z, np.column_stack([pattern.x, pattern.y, heights]))
 
-    def lapping_map(self, evaluation: PlateEvaluation) -> "Figure | None":
+    def lapping_map(self, evaluation: PlateEvaluation) -> str | None:
+        from certgen.drawing.export import svg
         from certgen.kinds.surface_plate.report.figures.maps import lapping_map
         from certgen.kinds.surface_plate.report.figures.relief import relief_of
 
         flatness, unit = evaluation.results[0], evaluation.job.unit
         if not (flatness.verdict and 0 < flatness.verdict.acceptance_limit < flatness.value):
             return None
+        decimals = printed(flatness.value, flatness.budget, flatness.verdict, unit).decimals
         relief = relief_of(evaluation.details, unit)
-        return lapping_map(relief, flatness.verdict.acceptance_limit, 1 if unit == "µm" else 0)
+        return svg(lapping_map(relief, flatness.verdict.acceptance_limit, max(decimals, 0)))
 
 
 def _plan(values: Values, lab_files: LabFiles) -> Plan:

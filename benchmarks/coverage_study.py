@@ -1,118 +1,154 @@
-"""Does U cover the true flatness? A seeded study on simulated plates: 10/8/6 steps, minimum zone.
+"""Does certgen give the right verdict? A seeded study on the simulated world of world.py.
 
-Run as `python benchmarks/coverage_study.py [SURVEYS]`. It exits with 1 if the default U misses its target.
+Run as `python benchmarks/coverage_study.py [SURVEYS]`, the surveys of each shape on each plate in each part.
+It exits with 1 if a target is missed by more than sampling error.
 """
 
-import dataclasses
 import itertools
 import sys
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+import world
 from scipy.special import bdtr
 
-from certgen.kinds.surface_plate.assessment.budget import flatness_budget
-from certgen.kinds.surface_plate.assessment.repeatability import choose_repeatability
-from certgen.kinds.surface_plate.assessment.rises import rises_of
-from certgen.kinds.surface_plate.job.loading import Plate
-from certgen.kinds.surface_plate.job.settings import Settings
-from certgen.kinds.surface_plate.model.flatness import Planes, simulate_flatness
-from certgen.kinds.surface_plate.model.methods import height_map
-from certgen.kinds.surface_plate.model.pattern import line_pattern
-from certgen.surveys.lines import UNION_JACK_LINES, direction
-from certgen.surveys.survey import Run, Survey
+from certgen.inputs.quantities import parse_quantity
+from certgen.kinds.surface_plate.planning.plan import plan_survey
 
-TARGET_COVERAGE = 0.93
-TARGET_EXCESS = 2.2
-TRIALS = 1000
-NOISE = 1e-6  # metres a step
-METHODS = ("moody", "least-squares", "common-reference")
-LEVELS = (0.5, 1, 2, 5, 10)  # the true flatness, over that of noise alone
-SHAPES = {  # x and y run from −1 to 1
-    "bowl": lambda x, y: x**2 + y**2,
-    "twisted": lambda x, y: x * y,
-    "cylindrical": lambda x, y: x**2,
-    "worn": lambda x, y: -np.exp(-((x - 0.2) ** 2 + (y + 0.3) ** 2) / 0.3),
-    "wavy": lambda x, y: np.sin(5 * x) * np.cos(3 * y),
+# Length, width and step.
+PLATES = (
+    ("18 in", "12 in", "2 in"),
+    ("24 in", "18 in", "3 in"),
+    ("36 in", "24 in", "4 in"),
+    ("36 in", "24 in", "6 in"),
+    ("48 in", "36 in", "4 in"),
+    ("72 in", "48 in", "6 in"),
+    ("630 mm", "400 mm", "50 mm"),
+    ("630 mm", "630 mm", "100 mm"),
+    ("1000 mm", "630 mm", "100 mm"),
+    ("1200 mm", "800 mm", "150 mm"),
+    ("1600 mm", "1000 mm", "150 mm"),
+    ("2000 mm", "1000 mm", "200 mm"),
+)
+REPEATABILITIES = (0.5e-6, 1e-6, 2.5e-6)
+DRIFT_LIMIT = 0.5e-6
+FALSE_ALARMS = {"closure", "remeasure", "sign", "spike"}
+# How surveys are taken, in turn. Each is a pattern, and whether the level keeps its zero.
+SET_UPS = (("union-jack", False), ("union-jack", True), ("union-jack", False), ("grid", True))
+# The true flatness within the border, over the tolerance, in each part of the study.
+PARTS: dict[str, Callable[[np.random.Generator], float]] = {
+    "any": lambda generator: float(np.exp(generator.uniform(np.log(0.03), np.log(2)))),
+    "over": lambda generator: 1.05,
+    "inside": lambda generator: 0.7,
 }
-CASES = [("flat", 0), *itertools.product(SHAPES, LEVELS)]
-STEPS = {"diagonal": 10, "length": 8, "width": 6}
-PATTERN = line_pattern("union-jack", {line: STEPS[direction(line)] for line in UNION_JACK_LINES}, 0.1)
 
 
-class Outcome(NamedTuple):
-    coverage: float
-    excess: float  # the median U, over the smallest U that would cover 95 %
+@dataclass(frozen=True)
+class Outcome:
+    plate: int
+    shape: str
+    error: float
+    uncertainty: float
+    decision: str | None
+    codes: frozenset[str]
+    has_doubt: bool
 
 
-def study(method: str, shape: str, level: float, is_stated: bool, surveys: int) -> dict[str, Outcome]:
-    """The outcome under each rule for the bias, through the functions that `evaluate` calls."""
-    planes, sigmas = Planes(PATTERN), np.full(sum(PATTERN.steps.values()), NOISE)
-    mapping = height_map(PATTERN, method, sigmas)
-    truth = np.zeros(len(PATTERN.x))
-    if level:
-        alone = simulate_flatness(mapping, truth, sigmas, 20_000, 0, ["MZPL"])["MZPL"].bias
-        truth = SHAPES[shape](2 * PATTERN.x / PATTERN.length - 1, 2 * PATTERN.y / PATTERN.width - 1)
-        truth *= level * alone / planes.flatness(truth, "MZPL").value
-    true_flatness = planes.flatness(truth, "MZPL").value
+@dataclass(frozen=True)
+class Rate:
+    """How often something happened, and the most or the least that it may."""
 
-    measurement = {"readings": "simulated", "unit": "µm", "step": "100 mm"}
-    measurement |= {"repeatability": "1 µm"} if is_stated else {}
-    rules = {
-        bias: Settings.model_validate(
-            {"kind": "surface-plate", "measurement": measurement, "evaluation": {"bias": bias}}
-        )
-        for bias in ("measured", "guarded")
-    }
-    generator = np.random.default_rng([METHODS.index(method), CASES.index((shape, level))])
-    errors, expanded = [], {bias: [] for bias in rules}
-    for seed in range(surveys):
-        lines = {
-            line: (Run(line, generator.normal(np.diff(truth[stations]), NOISE) * 1e6),)
-            for line, stations in PATTERN.lines.items()
-        }
-        plate = Plate(rules["guarded"], Survey("union-jack", "µm", 1e-6, False, 1e-9, lines), PATTERN, None)
-        rises = rises_of(plate)
-        heights = mapping.apply(rises.values)
-        flatness = planes.flatness(heights, "MZPL").value
-        reading = choose_repeatability(plate, rises, method)
-        noise = rises.sigmas * reading.value
-        simulation = simulate_flatness(mapping, heights, noise, TRIALS, seed, ["MZPL"], threads=1)["MZPL"]
-        errors.append(abs(flatness - true_flatness))
-        for bias, settings in rules.items():
-            ruled = dataclasses.replace(plate, settings=settings)
-            budget = flatness_budget(ruled, flatness, simulation, reading.reported.degrees_of_freedom)
-            expanded[bias].append(budget.expanded_uncertainty)
-    smallest = np.quantile(errors, 0.95)
-    return {
-        bias: Outcome(float(np.mean(np.array(errors) <= values)), float(np.median(values) / smallest))
-        for bias, values in expanded.items()
-    }
+    name: str
+    count: int
+    surveys: int
+    most: float = 1.0
+    least: float = 0.0
+
+    @property
+    def is_missed(self) -> bool:
+        """Whether sampling error cannot explain the miss: a one-sided binomial test at 1 %."""
+        too_few = bdtr(self.count, self.surveys, self.least)
+        too_many = bdtr(self.surveys - self.count, self.surveys, 1 - self.most)
+        return bool(min(too_few, too_many) < 0.01)
 
 
-def could_be_target(coverage: float, surveys: int) -> bool:
-    """Whether so few covered surveys can be sampling error: a one-sided binomial test at 1 %."""
-    return bool(bdtr(round(coverage * surveys), surveys, TARGET_COVERAGE) >= 0.01)
+@cache
+def planned(plate: int) -> tuple[float, float, float, tuple[int, int, int], float]:
+    """The sides within the border, the step, `plan`'s step counts, and ASME's tolerance for grade A."""
+    length, width, step = (parse_quantity(each, "length") for each in PLATES[plate])
+    plan = plan_survey(length, width, step, grade="A")
+    border = 0.0254 if length.is_inch else 0.025
+    counts = (plan.steps["AH"], plan.steps["AC"], plan.steps["AG"])
+    return length.si - 2 * border, width.si - 2 * border, step.si, counts, plan.tolerance.value
+
+
+def survey(part: str, plate: int, shape: str, number: int) -> Outcome:
+    """The job states the true repeatability and a true limit of drift. Nothing else pads its U."""
+    generator = np.random.default_rng([list(PARTS).index(part), plate, world.SHAPES.index(shape), number])
+    length, width, step, counts, tolerance = planned(plate)
+    surface = world.shape(shape, length, width, generator)
+    surface = world.scaled(surface, length, width, PARTS[part](generator) * tolerance)
+    pattern, keeps_zero = SET_UPS[(number + plate) % len(SET_UPS)]
+    walks = (world.grid if pattern == "grid" else world.union_jack)(*counts, step)
+    noise, drift = generator.choice(REPEATABILITIES), generator.uniform(-DRIFT_LIMIT, DRIFT_LIMIT)
+    evaluation = world.evaluate(
+        world.Level(noise, drift, keeps_zero, 1, generator).read(surface, walks),
+        step,
+        item={"length": PLATES[plate][0], "width": PLATES[plate][1]},
+        measurement={"repeatability": f"{noise * 1e6:g} µrad", "common_reference": keeps_zero},
+        uncertainty={"drift": f"{DRIFT_LIMIT * 1e6:g} µrad"},
+        conformity={"standard": "ASME B89.3.7", "grade": "A"},
+    )
+    result = evaluation.results[0]
+    return Outcome(
+        plate=plate,
+        shape=shape,
+        error=result.value - world.flatness(surface, *world.stations(walks)),
+        uncertainty=result.budget.expanded_uncertainty,
+        decision=evaluation.decision,
+        codes=frozenset(notice.code for notice in evaluation.warnings),
+        has_doubt=bool(evaluation.doubts),
+    )
+
+
+def study(part: str, surveys: int) -> list[Outcome]:
+    cases = itertools.product(range(len(PLATES)), world.SHAPES, range(surveys))
+    return [survey(part, *case) for case in cases]
+
+
+def rates(part: str, outcomes: Sequence[Outcome]) -> Iterator[Rate]:
+    """For each shape, then for all. A target holds for each shape's coverage, and else for all together."""
+    for shape in (*world.SHAPES, "all"):
+        some = [each for each in outcomes if shape in (each.shape, "all")]
+        passed = [each for each in some if each.decision == "pass"]
+        is_all = shape == "all"
+        if part == "any":
+            covered = sum(abs(each.error) <= each.uncertainty for each in some)
+            yield Rate("U covers the truth", covered, len(some), least=0.93)
+            alarms = sum(bool(each.codes & FALSE_ALARMS) for each in some)
+            yield Rate("False alarm", alarms, len(some), most=0.05)
+        elif part == "over":
+            quiet = sum(not each.has_doubt for each in passed)
+            yield Rate("5 % over: passes with no doubt", quiet, len(some), most=0.03 if is_all else 1.0)
+        else:
+            clean = sum("area" not in each.codes for each in passed)
+            yield Rate("30 % inside: passes without `area`", clean, len(some), least=0.9 if is_all else 0.0)
 
 
 def main(surveys: int) -> int:
-    print(f"{len(CASES)} simulated plates, {surveys} surveys each; the worst case of each row")
-    print("| Repeatability | Method | The paper's rule covers | The default covers | Its U over the need |")
-    print("|---|---|---|---|---|")
+    print(f"{len(PLATES)} simulated plates, {surveys} surveys of each shape on each, in each part")
+    print(f"| | {' | '.join(shape.capitalize() for shape in (*world.SHAPES, 'all'))} |\n{'|---' * 7}|")
     has_failed = False
-    for is_stated, method in itertools.product((True, False), METHODS):
-        outcomes = {case: study(method, *case, is_stated, surveys) for case in CASES}
-        paper = min(outcome["measured"].coverage for outcome in outcomes.values())
-        coverage, (shape, level) = min(
-            (outcome["guarded"].coverage, case) for case, outcome in outcomes.items()
-        )
-        excess = max(outcome["guarded"].excess for outcome in outcomes.values())
-        source = "Stated" if is_stated else "From the closure"
-        worst = f"{coverage:.1%} ({shape}, {level})"
-        print(f"| {source} | `{method}` | {paper:.1%} | {worst} | {excess:.2f} |", flush=True)
-        has_failed |= is_stated and not (could_be_target(coverage, surveys) and excess <= TARGET_EXCESS)
+    for part in PARTS:
+        found = list(rates(part, study(part, surveys)))
+        for name in dict.fromkeys(rate.name for rate in found):
+            cells = (f"{100 * rate.count / rate.surveys:.1f} %" for rate in found if rate.name == name)
+            print(f"| {name} | {' | '.join(cells)} |", flush=True)
+        has_failed |= any(rate.is_missed for rate in found)
     return int(has_failed)
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 500))
+    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 40))

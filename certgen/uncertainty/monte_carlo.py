@@ -121,11 +121,9 @@ class Summary:
 def summarise(values: Array) -> Summary:
     """Reduce one value a trial to its statistics."""
     tails = [(1 - INTERVAL_PROBABILITY) / 2, (1 + INTERVAL_PROBABILITY) / 2]
-    batches = np.array(
-        [
-            [batch.mean(), batch.std(ddof=1), *np.quantile(batch, tails)]
-            for batch in np.array_split(values, _BATCHES)
-        ]
+    parts = values[: len(values) // _BATCHES * _BATCHES].reshape(_BATCHES, -1)
+    batches = np.column_stack(
+        [parts.mean(axis=1), parts.std(axis=1, ddof=1), *np.quantile(parts, tails, axis=1)]
     )
     low, high = np.quantile(values, tails)
     first, last = float(values.min()), float(values.max())

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,13 +15,23 @@ from certgen.uncertainty.monte_carlo import Array, Progress
 
 @dataclass(frozen=True)
 class Surface:
-    """`flatness` is from the reported plane, and `by_plane` from each that the stations allow."""
+    """`flatness` is from the reported `plane`, and `by_plane` from each that the stations allow."""
 
     map: HeightMap
     planes: Planes
     heights: Array
-    by_plane: Mapping[str, Flatness]
-    flatness: Flatness
+    plane: str
+
+    @cached_property
+    def flatness(self) -> Flatness:
+        return self.planes.flatness(self.heights, self.plane)
+
+    @cached_property
+    def by_plane(self) -> dict[str, Flatness]:
+        return {
+            plane: self.flatness if plane == self.plane else self.planes.flatness(self.heights, plane)
+            for plane in self.planes.names
+        }
 
 
 @dataclass(frozen=True)
@@ -36,10 +47,8 @@ class Noise:
 
 
 def surface_of(plate: Plate, model: Model) -> Surface:
-    mapping, planes = model.height_map(plate.rises.sigmas), Planes(model.pattern)
-    heights = mapping.apply(plate.rises.values)
-    by_plane = {plane: planes.flatness(heights, plane) for plane in planes.names}
-    return Surface(mapping, planes, heights, by_plane, by_plane[plate.plane])
+    mapping = model.height_map(plate.rises.sigmas)
+    return Surface(mapping, Planes(model.pattern), mapping.apply(plate.rises.values), plate.plane)
 
 
 def propagate_noise(plate: Plate, surface: Surface, repeatability: float, progress: Progress | None) -> Noise:

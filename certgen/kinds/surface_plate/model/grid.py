@@ -106,9 +106,9 @@ class GridMap(HeightMap):
 
 
 def _at_ties(fractions: Array, places: Array, rule: Rule) -> Array:
-    if len(fractions) == len(places) and np.allclose(fractions, places, rtol=0):
+    if np.array_equal(fractions, places):
         return np.eye(len(places))
-    return np.array([weights_at(fractions, place, rule) for place in places])
+    return np.array([weights_at(fractions, place, rule) for place in places.tolist()])
 
 
 def _hats(places: Array, fractions: Array) -> Array:
@@ -121,8 +121,14 @@ def _hats(places: Array, fractions: Array) -> Array:
 
 
 def _blocks(blocks: Sequence[Array]) -> sparse.csr_array:
-    kept = [sparse.coo_array(np.where(np.abs(block) > _NEGLIGIBLE, block, 0.0)) for block in blocks]
-    return sparse.csr_array(sparse.block_diag(kept))
+    """Block-diagonal. scipy's own takes several times as long for many small blocks."""
+    values, places, corner = [], [], np.zeros(2, dtype=int)
+    for block in blocks:
+        kept = np.abs(block) > _NEGLIGIBLE
+        values.append(block[kept])
+        places.append(np.argwhere(kept) + corner)
+        corner = corner + block.shape
+    return sparse.csr_array((np.concatenate(values), tuple(np.vstack(places).T)), shape=tuple(corner))
 
 
 def _diagonal(values: Array) -> sparse.dia_array:

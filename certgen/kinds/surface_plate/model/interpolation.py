@@ -1,5 +1,7 @@
 """A line's height between or beyond its stations, from the polynomial through the nearest ones."""
 
+import math
+from bisect import bisect
 from typing import NamedTuple
 
 import numpy as np
@@ -34,12 +36,15 @@ def is_station(fractions: Array, place: float) -> bool:
 
 def weights_at(fractions: Array, place: float, rule: Rule) -> Array:
     """Lagrange's weights on the stations at `fractions`, for the height at `place`."""
-    distances = np.abs(fractions - place)
-    count = rule.inside if fractions[0] <= place <= fractions[-1] else rule.outside
-    nearest = np.argsort(distances.round(12), kind="stable")[: 1 if distances.min() < _SAME_PLACE else count]
-    places, weights = fractions[nearest].tolist(), np.zeros(len(fractions))
-    for station, own in zip(nearest, places, strict=True):
-        weights[station] = np.prod([(place - other) / (own - other) for other in places if other != own])
+    places, weights = fractions.tolist(), np.zeros(len(fractions))
+    count, after = rule.inside if places[0] <= place <= places[-1] else rule.outside, bisect(places, place)
+    around = range(max(after - count, 0), min(after + count, len(places)))
+    nearest = sorted(around, key=lambda station: round(abs(places[station] - place), 12))[:count]
+    if abs(places[nearest[0]] - place) < _SAME_PLACE:
+        nearest = nearest[:1]
+    for station in nearest:
+        others = (places[other] for other in nearest if other != station)
+        weights[station] = math.prod((place - other) / (places[station] - other) for other in others)
     return weights
 
 

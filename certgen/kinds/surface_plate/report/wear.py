@@ -1,83 +1,16 @@
-"""How a plate's shape changed between two calibrations, from their stored results."""
+"""The wear map, for the lab: where a plate changed by more than the two surveys can explain."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
-from scipy.interpolate import LinearNDInterpolator
 
 from certgen.drawing import palette
 from certgen.drawing.canvas import TEXT_SIZE, new_figure, place_axes
-from certgen.errors import InputError
 from certgen.kinds.surface_plate.report.figures.interpolation import surface
-from certgen.uncertainty.monte_carlo import Array
+from certgen.kinds.surface_plate.report.wear_change import Change, change
 from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES
-
-COVERAGE_FACTOR = 2.0
-SAME_PLACE = 1e-6  # metres
-OBLONG = 1.2  # the ratio of sides from which a pattern clearly has a long one
-
-
-@dataclass(frozen=True)
-class Change:
-    """Later minus earlier height at the later stations, in metres. Positions are from the plate's centre."""
-
-    x: Array
-    y: Array
-    height: Array
-    expanded_uncertainty: Array
-    is_interpolated: bool
-
-    @property
-    def is_significant(self) -> NDArray[np.bool_]:
-        # The floor keeps rounding error unmarked where the uncertainty is zero.
-        return np.abs(self.height) > np.maximum(self.expanded_uncertainty, 1e-12)
-
-
-def change(earlier: dict[str, Any], later: dict[str, Any]) -> Change:
-    """The difference of two surveys, less its least-squares plane, since each has a datum of its own.
-
-    The surveys are taken as independent, so U = 2·√(u₁² + u₂²) (GUM 5.1.2). Where the patterns differ,
-    both are centred on the plate and the earlier is interpolated linearly, never extrapolated.
-    """
-    before, after = _stations(earlier), _stations(later)
-    is_interpolated = before.shape != after.shape or np.abs(before - after)[:, :2].max() > SAME_PLACE
-    if is_interpolated:
-        aspects = [np.ptp(stations[:, 0]) / np.ptp(stations[:, 1]) for stations in (before, after)]
-        if max(aspects) > OBLONG and min(aspects) < 1 / OBLONG:
-            raise InputError(
-                "one survey has the plate's long side across and the other front to back, so their "
-                "stations cannot be matched",
-                remedy="Compare two surveys taken from the same side",
-            )
-        # Stretched by a hair, so that rounding does not drop the stations on a shared edge.
-        expected = LinearNDInterpolator(before[:, :2] * (1 + 1e-9), before[:, 2:])(after[:, :2])
-    else:
-        expected = before[:, 2:]
-    shared = np.isfinite(expected[:, 0])
-    (x, y, height, uncertainty), (height_before, uncertainty_before) = after[shared].T, expected[shared].T
-    plane = np.column_stack([np.ones_like(x), x, y])
-    if len(x) < 4 or np.linalg.matrix_rank(plane, tol=SAME_PLACE) < 3:
-        raise InputError(
-            "the two surveys share too little of the plate to be compared",
-            remedy="Choose two calibrations with similar patterns",
-        )
-    difference = height - height_before
-    difference -= plane @ np.linalg.lstsq(plane, difference)[0]
-    expanded = COVERAGE_FACTOR * np.hypot(uncertainty, uncertainty_before)
-    return Change(x, y, difference, expanded, bool(is_interpolated))
-
-
-def _stations(results: dict[str, Any]) -> Array:
-    """Rows of x, y, height and standard uncertainty, in metres."""
-    stations = results["details"]["stations"]
-    columns = [stations[key] for key in ("x_mm", "y_mm", "height_um", "uncertainty_um")]
-    rows = np.column_stack(columns) * [1e-3, 1e-3, 1e-6, 1e-6]
-    rows[:, :2] -= (rows[:, :2].min(axis=0) + rows[:, :2].max(axis=0)) / 2
-    return rows
 
 
 def change_map(earlier: dict[str, Any], later: dict[str, Any], unit: str) -> Figure:
@@ -128,11 +61,10 @@ def _caption(found: Change) -> str:
     lines = [
         "Later minus earlier heights, less their best-fit plane, so a worn hollow makes its surroundings "
         "look raised. Colours interpolate between stations.",
-        "U (k = 2) combines the two surveys' reading uncertainties. By chance alone, about one station in "
-        "twenty exceeds it.",
+        "U holds both surveys' noise and scale, and their limits of thermal gradient and drift. By "
+        "chance, at "
+        "most one station in twenty exceeds it.",
     ]
     if found.is_interpolated:
-        lines.append(
-            "The patterns differ: the earlier heights are interpolated, and U leaves out the error of that."
-        )
+        lines.append("The patterns differ: the earlier heights are interpolated, and U allows for that.")
     return "\n".join(lines)

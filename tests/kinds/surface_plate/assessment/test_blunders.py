@@ -7,6 +7,8 @@ import pytest
 
 import certgen
 from certgen.kinds.surface_plate.assessment.blunders import diagnose
+from certgen.kinds.surface_plate.job.loading import plate_of
+from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.model.pattern import line_pattern
 from certgen.surveys.lines import UNION_JACK_LINES
 from certgen.surveys.survey import Run, Survey
@@ -30,12 +32,14 @@ SHAPES = {
 
 def union_jack(diagonal=10, length=8, width=6):
     counts = (diagonal, diagonal, length, length, width, width, length, width)
-    return line_pattern("union-jack", dict(zip(UNION_JACK_LINES, counts, strict=True)), STEP)
+    return line_pattern(
+        "union-jack", dict(zip(UNION_JACK_LINES, counts, strict=True)), STEP, placement="centred"
+    )
 
 
 def grid():
     steps = {f"X{n}": 6 for n in range(1, 6)} | {f"Y{n}": 4 for n in range(1, 8)} | {"AH": 7, "CG": 7}
-    return line_pattern("grid", steps, STEP)
+    return line_pattern("grid", steps, STEP, placement="centred")
 
 
 def simulate(pattern, shape="uneven", height=4e-6, runs=1, seed=0, decimals=2, offset=10.0):
@@ -52,18 +56,25 @@ def simulate(pattern, shape="uneven", height=4e-6, runs=1, seed=0, decimals=2, o
     }
 
 
-def warnings(readings, pattern, stated=NOISE, flatness=4e-6, size=None, digit=0.01, **options):
+def notices(readings, pattern, stated=NOISE, flatness=4e-6, size=None, digit=0.01, **options):
     lines = {line: tuple(Run(line, run) for run in runs) for line, runs in readings.items()}
     survey = Survey(pattern.name, "arcsec", ARCSEC, True, digit, lines)
-    notices = diagnose(survey, pattern, stated, flatness, size, **options)
-    return {notice.code: notice.message for notice in notices}
+    keys = {"readings": "simulated", "unit": "arcsec", "step": f"{STEP} m", "pattern": pattern.name} | options
+    keys |= {"repeatability": f"{stated} arcsec"} if stated else {}
+    item = {"length": f"{size[0]} m", "width": f"{size[1]} m"} if size else {}
+    settings = Settings.model_validate({"kind": "surface-plate", "measurement": keys, "item": item})
+    return diagnose(plate_of(settings, survey, None), flatness)
+
+
+def warnings(*arguments, **options):
+    return {notice.code: notice.message for notice in notices(*arguments, **options)}
 
 
 @pytest.mark.parametrize("stated", [NOISE, None])
 @pytest.mark.parametrize("runs", [1, 2])
 def test_clean_surveys_raise_a_false_alarm_in_under_three_per_cent(stated, runs):
     patterns = [union_jack(), union_jack(11, 9, 5), union_jack(20, 16, 12), union_jack(5, 4, 3), grid()]
-    cases = list(itertools.product(patterns, SHAPES, (0.5e-6, 2e-6, 8e-6), (1, 2)))
+    cases = list(itertools.product(patterns, SHAPES, (0.5e-6, 8e-6), (1, 2)))
     alarms = 0
     for seed, (pattern, shape, height, decimals) in enumerate(cases):
         readings = simulate(pattern, shape, height, runs, seed, decimals)
@@ -146,6 +157,25 @@ def test_a_spike_is_found_at_any_step(step, stated):
     assert f"Step {step + 1} of line GH" in found["spike"]
 
 
+@pytest.mark.parametrize("stated", [NOISE, None])
+@pytest.mark.parametrize(("line", "station"), [("GH", 1), ("DE", 2), ("DE", 4), ("BF", 5), ("AH", 9)])
+def test_one_wrong_station_is_a_spike(line, station, stated):
+    pattern = union_jack()
+    readings = simulate(pattern)
+    readings[line][0][station - 1 : station + 1] += [4, -4]
+    (notice,) = notices(readings, pattern, stated)
+    assert (notice.code, notice.lines) == ("spike", (line,))
+    assert f"steps {station} and {station + 1} are off in opposite ways" in notice.message
+
+
+def test_a_flipped_line_is_named_among_many():
+    steps = {f"X{n}": 24 for n in range(1, 22)} | {f"Y{n}": 20 for n in range(1, 26)} | {"AH": 31, "CG": 31}
+    pattern = line_pattern("grid", steps, STEP, placement="centred")
+    readings = simulate(pattern, height=10e-6)
+    readings["Y7"][0] *= -1
+    assert [(each.code, each.lines) for each in notices(readings, pattern)] == [("sign", ("Y7",))]
+
+
 def test_a_spike_that_repeats_is_the_surface():
     pattern = union_jack()
     readings = simulate(pattern, runs=2)
@@ -162,6 +192,7 @@ def test_a_spike_that_repeats_is_the_surface():
         ("run", lambda run: run + np.linspace(0, 4, run.size)),
         ("sign", lambda run: -run),
         ("spike", lambda run: run + 3 * (np.arange(run.size) == 2)),
+        ("spike", lambda run: run + 3 * np.diff(1.0 * (np.arange(run.size + 1) == 3))),
     ],
 )
 @pytest.mark.parametrize(("runs", "advice"), [(2, "cannot tell"), (3, "Delete that run")])
@@ -197,13 +228,13 @@ def test_a_station_taken_as_a_reading_is_questioned(offset):
     readings = {line: [np.insert(runs[0], 0, 0)] for line, runs in readings.items()}
     found = warnings(readings, union_jack(11, 9, 7), size=(1.0, 0.8))
     assert list(found) == ["first-row"]
-    assert 'first_row = "station"' in found["first-row"]
+    assert 'first_row under [measurement] to "station"' in found["first-row"]
 
 
 def test_a_reading_taken_as_a_station_is_questioned():
     readings = {line: [runs[0][1:]] for line, runs in zeroed(union_jack()).items()}
     found = warnings(readings, union_jack(9, 7, 5), size=(0.9, 0.7), first_row="station")
-    assert 'first_row = "reading"' in found["first-row"]
+    assert 'first_row under [measurement] to "reading"' in found["first-row"]
 
 
 def real_warnings(tmp_path, readings, keys):

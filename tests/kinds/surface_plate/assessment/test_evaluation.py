@@ -1,10 +1,12 @@
-"""Expected values are published, closed forms, or recomputed independently of this code."""
+"""Expected values are published, closed forms, or recomputed independently of this code.
+
+These surveys follow the paper's model, with spread stations. test_placed.py has those of real feet.
+"""
 
 import csv
 import io
 import itertools
 import math
-import runpy
 
 import numpy as np
 import pytest
@@ -29,6 +31,7 @@ def sheet(columns):
 def evaluated(readings, tables=None, files=None, **measurement):
     """By default the readings are rises in µm over 100 mm."""
     job = {"kind": "surface-plate", "evaluation": {"trials": 1000}} | (tables or {})
+    job["evaluation"] = {"stations": "spread"} | job["evaluation"]
     job["measurement"] = {"readings": "readings.csv", "unit": "µm", "step": "100 mm"} | measurement
     job["measurement"] = {key: value for key, value in job["measurement"].items() if value is not None}
     content = readings if isinstance(readings, bytes) else sheet(readings)
@@ -99,6 +102,23 @@ def test_moodys_plate(moody, method, planes, nodes):
     assert np.divide(found, MICROINCH) == pytest.approx(nodes, abs=6e-4)
     assert details["closure_um"] == pytest.approx({"DE": -13.575 * MICROINCH, "BF": 0}, abs=2e-5)
     assert details["reading_uncertainty"]["from_closure_urad"] / ARCSECOND == pytest.approx(0.1890, abs=6e-5)
+
+
+@pytest.mark.parametrize(
+    ("placement", "planes", "nodes"),
+    [
+        (None, (161.545, 173.457), (-56.937, 31.288, -85.788, -96.056, -111.570, 56.498)),
+        ("centred", (161.545, 173.457), (-56.937, 31.288, -85.788, -96.056, -111.570, 56.498)),
+        ("from-start", (170.986, 183.042), (-59.300, 28.120, -92.930, -99.225, -114.739, 53.330)),
+    ],
+)
+def test_moodys_plate_with_its_stations_placed(moody, placement, planes, nodes):
+    details = moody({"stations": "placed", "trials": 1000}, diagonal_placement=placement)["details"]
+    flatness, heights = details["flatness_um"], details["heights_um"]
+    found = [flatness["least-squares"]["MZPL"], flatness["least-squares"]["EDPL"]]
+    found += [*heights["AC"][::8], heights["DE"][0], heights["DE"][-1], heights["GH"][8]]
+    assert np.divide(found, MICROINCH) == pytest.approx([*planes, *nodes], abs=6e-4)
+    assert flatness["moody"]["EDPL"] / MICROINCH == pytest.approx(178.411, abs=6e-4)
 
 
 def test_moodys_plate_with_a_stated_repeatability(moody):
@@ -325,27 +345,15 @@ def test_a_misfit_of_more_than_one_step_is_a_warning():
         (union_jack(bowl), {"item": {"length": "700 mm", "width": "700 mm"}}, {}, "larger than"),
         (union_jack(bowl), {"evaluation": {"method": "common-reference"}}, {}, "common_reference = true"),
         (union_jack(bowl), {"uncertainty": {"thermal_gradient": "1 K"}}, {}, "item.thickness"),
+        (union_jack(bowl), {}, {"drift_check": True}, "AH, taken again at the end"),
         (
-            [(n.replace("AC", "CA"), r) for n, r in union_jack(bowl)],
+            union_jack(bowl),
+            {"item": {"length": "1 m", "width": "0.7 m"}, "conformity": {"border": "350 mm"}},
             {},
-            {"common_reference": True},
-            "one direction",
+            "leaves nothing",
         ),
     ],
 )
 def test_refusals(columns, tables, keys, words):
     with pytest.raises(InputError, match=words):
         evaluated(columns, tables, **keys)
-
-
-@pytest.mark.parametrize(
-    ("method", "shape", "level"),
-    [("moody", "worn", 2), ("least-squares", "flat", 0), ("common-reference", "bowl", 1)],
-)
-def test_the_default_uncertainty_covers_the_truth(examples, method, shape, level):
-    study = runpy.run_path(str(examples.parent / "benchmarks" / "coverage_study.py"))
-    outcomes = study["study"](method, shape, level, True, 100)
-    assert study["could_be_target"](outcomes["guarded"].coverage, 100)
-    assert outcomes["guarded"].excess <= 2.2
-    if shape == "flat":
-        assert not study["could_be_target"](outcomes["measured"].coverage, 100)

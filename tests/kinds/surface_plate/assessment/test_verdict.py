@@ -55,7 +55,7 @@ def repeat(reading):
 def test_a_grade_needs_flatness_and_repeat_reading(flatness, reading, expected, best):
     judgement = judged(settings(ASME_A, repeat(reading)), flatness)
     assert decisions(judgement) == dict(zip(("flatness", "repeat-reading"), expected, strict=True))
-    assert (judgement.best_grade, judgement.requirement) == (best, "ASME B89.3.7 grade A")
+    assert (judgement.best_grade, str(judgement.requirement)) == (best, "ASME B89.3.7 grade A")
     assert judgement.departures == judgement.warnings == ()
 
 
@@ -64,19 +64,33 @@ def test_the_best_grade_follows_the_jobs_rule():
     assert judged(settings(ASME_A | {"minimum_ratio": 20.0}), 100).best_grade == "A"
 
 
+def test_a_best_grade_that_nobody_asked_for_gets_the_cautions_of_an_asked_one():
+    # U is 400 µin: more than AA's tolerance, and more than a quarter of A's.
+    judgement = judged(settings({"standard": "ASME B89.3.7"}), 300, uncertainty=200)
+    assert (judgement.best_grade, judgement.is_grade_undecided) == ("A", False)
+    assert [notice.code for notice in judgement.warnings] == ["uncertainty", "ratio"]
+    assert "4:1 for grade A" in str(judgement.departures[0])
+
+
+@pytest.mark.parametrize(("flatness", "uncertainty", "is_undecided"), [(300, 701, True), (1401, 10, False)])
+def test_no_grade_decided_is_not_no_grade_met(flatness, uncertainty, is_undecided):
+    judgement = judged(settings({"standard": "ASME B89.3.7"}), flatness, uncertainty)
+    assert (judgement.best_grade, judgement.is_grade_undecided) == (None, is_undecided)
+
+
 def test_without_a_repeat_reading_only_overall_flatness_is_covered():
     judgement = judged(settings(ASME_A))
     assert decisions(judgement) == {"flatness": "pass"}
-    assert "overall flatness only" in judgement.not_assessed[0]
+    assert "overall flatness only" in str(judgement.not_assessed[0])
 
 
 def test_a_repeat_reading_without_uncertainty_claims_no_guard_band():
     judgement = judged(settings(ASME_A | {"rule": "guarded"}, {"repeat_reading": "79 µin"}))
     assert judgement.results[1].verdict.rule == "simple"
-    assert "judged by simple acceptance" in judgement.not_assessed[-1]
+    assert "judged by simple acceptance" in str(judgement.not_assessed[-1])
     assert [notice.code for notice in judgement.warnings] == ["budget"]
-    assert "but simple acceptance for repeat reading" in statement(
-        Evaluation(None, judgement.results, None, "")
+    assert "In “Repeat reading”, simple acceptance" in str(
+        statement(Evaluation(None, judgement.results, None, ""))
     )
 
 
@@ -88,13 +102,13 @@ def test_a_gauge_reading_is_floored_by_the_cmcs_constant():
 
 def test_iso_judges_local_flatness_or_says_that_it_did_not():
     iso = {"standard": "ISO 8512-2", "grade": 0}
-    assert (
-        judged(settings(iso)).not_assessed[0].startswith("Local flatness (any area of 250 × 250 mm) was not")
+    assert str(judged(settings(iso)).not_assessed[0]).startswith(
+        "Local flatness (any area of 250 × 250 mm) was not"
     )
     judgement = judged(settings(iso, {"local_flatness": "3.6 µm"} | repeat("30 µin")))
     assert decisions(judgement) == {"flatness": "pass", "repeat-reading": None, "local-flatness": "fail"}
     assert judgement.best_grade == "1"
-    assert "sets no tolerance for repeat reading" in judgement.not_assessed[0]
+    assert "sets no tolerance for repeat reading" in str(judgement.not_assessed[0])
 
 
 def test_a_customers_tolerance_a_standard_alone_and_neither():
@@ -120,8 +134,8 @@ def test_the_plane_follows_the_standard():
 
 def test_departures_from_asme():
     job = settings(ASME_A | {"rule": "guarded"}, evaluation={"plane": "EDPL"})
-    plane, rule, ratio = judged(job, uncertainty=88).departures
-    assert "this flatness is from the diagonal-endpoint plane" in plane
+    plane, rule, ratio = map(str, judged(job, uncertainty=88).departures)
+    assert "this flatness is from EDPL" in plane
     assert "“guarded” was used" in rule
     assert "ratio for flatness is lower" in ratio
     assert judged(settings(ASME_A | {"grade": "aa"}), uncertainty=88).departures == ()
@@ -141,7 +155,7 @@ def test_departures_from_ggg():
     for departure, ending in zip(
         judged(settings(ggg), counts=(6, 5, 3), inches=13).departures, endings, strict=True
     ):
-        assert departure.endswith(ending)
+        assert str(departure).endswith(ending)
 
 
 @pytest.mark.parametrize(
@@ -172,4 +186,4 @@ def test_the_labs_standards_folder_reaches_the_verdict(example_copy):
     )
     evaluation = certgen.evaluate(certgen.load_job(example_copy / "plate-level-metric/job.toml"))
     assert (evaluation.results[0].verdict.tolerance, evaluation.decision) == (0.2e-6, "fail")
-    assert "laboratory's own file" in evaluation.results[0].verdict.source
+    assert "laboratory's own file" in str(evaluation.results[0].verdict.source)

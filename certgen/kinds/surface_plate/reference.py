@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from certgen.kinds.surface_plate.assessment.details import METHODS
 from certgen.kinds.surface_plate.model.flatness import simulate_flatness
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
@@ -14,7 +13,11 @@ from certgen.uncertainty.checks import ReferenceCheck
 from certgen.uncertainty.monte_carlo import Array
 
 _PAPER = "H. Haitjema, Moody Revisited, Metrology 6(2), 27 (2026)"
-_METHODS = ("moody", "least-squares", "common-reference")
+_NAMES = {
+    "moody": "classical Moody",
+    "least-squares": "least squares",
+    "common-reference": "common reference",
+}
 _TRIALS = 100_000
 
 # Bias and standard deviation for each of the methods, by step counts Nd/Nx/Ny and plane.
@@ -55,7 +58,7 @@ def checks() -> Iterator[ReferenceCheck]:
     for method, nodes in _NODES.items():
         obtained = height_map(pattern, method, sigmas).node_uncertainty(sigmas)
         for node, expected in nodes.items():
-            name = f"Node {node}, {METHODS[method]}"
+            name = f"Node {node}, {_NAMES[method]}"
             yield ReferenceCheck(
                 name, _NODE_SOURCE, expected, obtained[node] * 1e6, _NODE_ALLOWANCES[method], "µm"
             )
@@ -69,20 +72,20 @@ def checks() -> Iterator[ReferenceCheck]:
 def _survey(diagonal: int, length: int, width: int) -> tuple[Pattern, Array]:
     counts = {"diagonal": diagonal, "length": length, "width": width}
     steps = {line: counts[direction(line)] for line in UNION_JACK_LINES}
-    return line_pattern("union-jack", steps, 0.1), np.full(sum(steps.values()), 1e-6)
+    return line_pattern("union-jack", steps, 0.1, placement="spread"), np.full(sum(steps.values()), 1e-6)
 
 
 def _table_1() -> Iterator[ReferenceCheck]:
     for counts, planes in _TABLE_1.items():
         pattern, sigmas = _survey(*counts)
-        for column, method in enumerate(_METHODS):
+        for column, method in enumerate(_NAMES):
             heights, flat = height_map(pattern, method, sigmas), np.zeros(len(pattern.x))
             for plane, simulation in simulate_flatness(
                 heights, flat, sigmas, _TRIALS, 1, tuple(planes)
             ).items():
                 bias, deviation = planes[plane][column]
                 source = _TABLE_1_SOURCE
-                case = f"{'/'.join(map(str, counts))}, {METHODS[method]}, {plane}"
+                case = f"{'/'.join(map(str, counts))}, {_NAMES[method]}, {plane}"
                 yield _figure(
                     f"Standard deviation, {case}", source, deviation, simulation.summary.standard_deviation
                 )

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
+from certgen.conformity.rules import within
 from certgen.kinds.surface_plate.assessment.surface import Surface
 from certgen.kinds.surface_plate.assessment.verdict import Judge, Judgement
 from certgen.kinds.surface_plate.job.loading import Plate
-from certgen.kinds.surface_plate.model.border import flatness_to_border
+from certgen.kinds.surface_plate.model.border import BorderEstimate, estimate_to_border
 from certgen.kinds.surface_plate.sentences import warnings
 from certgen.kinds.surface_plate.sentences.verdict import REST_OF_PLATE
 from certgen.wording.notices import Notice
@@ -13,6 +14,8 @@ from certgen.wording.phrases import Distance, Length, Paragraph, Text
 
 # A pattern that covers less of a side leaves out far more than a border: often a step or a size mistyped.
 _LEAST_COVER = 2 / 3
+# Peaks between the stations go unseen. In the coverage study, this share of the waviness allowed for them.
+_UNSEEN_WAVINESS = 0.05
 
 
 @dataclass(frozen=True)
@@ -30,32 +33,44 @@ def check_area(plate: Plate, surface: Surface, judgement: Judgement, judge: Judg
         return Area()
     lower = (corner[0] + border, corner[1] + border)
     upper = (corner[0] + size[0] - border, corner[1] + size[1] - border)
-    estimate = max(
-        flatness_to_border(pattern, surface.heights, plate.plane, lower, upper), surface.flatness.value
+    found = estimate_to_border(pattern, surface.heights, plate.plane, lower, upper)
+    estimate = max(found.flatness, surface.flatness.value)
+    consequence, is_decisive = _consequence(
+        judgement, judge(estimate), estimate + _allowance(found, judgement)
     )
-    whole = judge(estimate)
-    is_overturned = (
-        judgement.decision in ("pass", "conditional-pass") and whole.decision != judgement.decision
-    )
-    loses_grade = bool(judgement.best_grade) and whole.best_grade != judgement.best_grade
     is_partial = min(pattern.length / size[0], pattern.width / size[1]) < _LEAST_COVER - 1e-9
-    if not (is_overturned or loses_grade or is_partial):
+    if not (consequence or is_partial):
         return Area(estimate)
-    finding = Paragraph(
-        warnings.ESTIMATE(
-            length=Distance(pattern.length, unit),
-            width=Distance(pattern.width, unit),
-            border=Distance(border, unit),
-            estimate=Length(estimate, unit),
-        ),
-        warnings.WOULD_NOT_PASS() if is_overturned else None,
-        warnings.WOULD_CHANGE_GRADE(grade=judgement.best_grade or "")
-        if loses_grade and not is_overturned
-        else None,
+    finding = warnings.ESTIMATE(
+        length=Distance(pattern.length, unit),
+        width=Distance(pattern.width, unit),
+        border=Distance(border, unit),
+        estimate=Length(estimate, unit),
     )
     advice = Paragraph(
         warnings.CHECK_SIZE() if is_partial and pattern.lines else None, warnings.MEASURE_FURTHER()
     )
-    # Where no grade was asked for, the best grade is the decision.
-    is_decisive = is_overturned or (loses_grade and judgement.decision is None)
-    return Area(estimate, (Notice("area", finding, advice, is_decisive),), (REST_OF_PLATE(),) * is_partial)
+    notice = Notice("area", Paragraph(finding, consequence), advice, is_decisive)
+    return Area(estimate, (notice,), (REST_OF_PLATE(),) * is_partial)
+
+
+def _allowance(found: BorderEstimate, judgement: Judgement) -> float:
+    """How far the estimate may fall short. The result's uncertainty counts only if the border adds to it."""
+    result = judgement.results[0]
+    added = max(found.flatness - result.value, 0.0)
+    return min(result.budget.standard_uncertainty, 2 * added) + _UNSEEN_WAVINESS * found.waviness
+
+
+def _consequence(measured: Judgement, whole: Judgement, highest: float) -> tuple[Text | None, bool]:
+    """What the estimate would change, and whether that is the decision: without one, the best grade is."""
+    verdict, grade = measured.results[0].verdict, measured.best_grade
+    if verdict and verdict.decision in ("pass", "conditional-pass"):
+        if whole.decision != verdict.decision:
+            return warnings.WOULD_NOT_PASS(), True
+        if not within(highest, verdict.tolerance):
+            return warnings.MAY_NOT_PASS(), True
+    if grade and whole.best_grade != grade:
+        return warnings.WOULD_MISS_GRADE(grade=grade), not verdict
+    if grade and not verdict and not within(highest, measured.grade_limits[grade]):
+        return warnings.MAY_MISS_GRADE(grade=grade), True
+    return None, False

@@ -8,9 +8,6 @@ from certgen.kinds.surface_plate.sentences import method as sentences
 from certgen.surveys.lines import DIAGONALS, direction
 from certgen.wording.phrases import Distance, Message, Numeral, Paragraph
 
-# Less than this, in metres, cannot be marked out on a plate.
-_NO_MISFIT = 1e-4
-
 
 def describe(plate: Plate, unit: str) -> Paragraph:
     pattern, instrument = plate.pattern, plate.settings.measurement.instrument
@@ -37,7 +34,7 @@ def _lines(plate: Plate, unit: str) -> Iterator[Message]:
     if not any(line in pattern.lines for line in DIAGONALS):
         return
     misfit = pattern.diagonal_misfit
-    if abs(misfit) < _NO_MISFIT:
+    if pattern.has_fitting_diagonals:
         phrase = sentences.DIAGONALS_FIT
     elif pattern.placement == "spread":
         phrase = sentences.DIAGONALS_SPREAD
@@ -45,12 +42,11 @@ def _lines(plate: Plate, unit: str) -> Iterator[Message]:
         phrase = sentences.DIAGONALS_PLACED[pattern.placement, misfit > 0]
     gap = abs(misfit) / (2 if pattern.placement == "centred" else 1)
     # A place on a plate is known no better than to 0.1 mm or 0.01 in.
-    least = 0.01 * 0.0254 if unit == "µin" else _NO_MISFIT
+    least = 0.01 * 0.0254 if unit == "µin" else 1e-4
     yield phrase(
         steps=counts["diagonal"], step=steps["diagonal"], gap=Distance(round(gap / least) * least, unit)
     )
-    is_assumed = pattern.placement == "centred" and not plate.settings.measurement.diagonal_placement
-    if is_assumed and abs(misfit) >= _NO_MISFIT:
+    if plate.is_centring_assumed:
         yield sentences.CENTRING_ASSUMED()
 
 

@@ -24,13 +24,6 @@ from certgen.uncertainty.monte_carlo import Array
 from certgen.wording.phrases import Length, Listed, Message, Text, Value
 from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES
 
-METHODS = {
-    "moody": "classical Moody",
-    "least-squares": "least squares",
-    "common-reference": "common reference",
-    "direct": "direct heights",
-}
-
 
 @dataclass(frozen=True)
 class PlateDetails:

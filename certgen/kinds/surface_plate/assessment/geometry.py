@@ -33,7 +33,7 @@ def geometry_notices(plate: Plate, judgement: Judgement, judge: Judge, unit: str
     rivals = []
     if pattern.placement == "spread":
         rivals.append((warnings.SPREAD_DIFFERS, flatness(plate.layout.pattern.placement)))
-    elif not plate.settings.measurement.diagonal_placement and not _fits(plate):
+    elif plate.is_centring_assumed:
         rivals.append((warnings.OTHER_PLACEMENT, flatness("from-start")))
     for concern, value in rivals:
         if decides(value) or not within(abs(value - reported.value), reported.budget.expanded_uncertainty):
@@ -42,10 +42,6 @@ def geometry_notices(plate: Plate, judgement: Judgement, judge: Judge, unit: str
     if notice_of_ends := _ends(plate, unit):
         others: tuple[Placement, ...] = ("centred", "from-start", "spread")
         yield notice_of_ends.decisive(any(decides(flatness(other)) for other in others))
-
-
-def _fits(plate: Plate) -> bool:
-    return abs(plate.pattern.diagonal_misfit) < 1e-9
 
 
 def _ends(plate: Plate, unit: str) -> Notice | None:

@@ -52,6 +52,12 @@ class Plate:
     def size(self) -> tuple[float, float] | None:
         return self.layout.size
 
+    @property
+    def is_centring_assumed(self) -> bool:
+        """The diagonals miss their corners, and the job does not say how they lay."""
+        is_stated, pattern = self.settings.measurement.diagonal_placement, self.pattern
+        return pattern.placement == "centred" and not is_stated and not pattern.has_fitting_diagonals
+
 
 @dataclass(frozen=True)
 class PlateData:

@@ -1,5 +1,7 @@
 """The flatness that a plate would show if it were measured out to its border. A check, never the result."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from certgen.geometry.minimum_zone import MinimumZone
@@ -11,9 +13,17 @@ _RASTER = 25
 _LEAST_SPREAD = 0.02
 
 
-def flatness_to_border(
+@dataclass(frozen=True)
+class BorderEstimate:
+    """In metres. `waviness` is the range of what the quadratic leaves unexplained."""
+
+    flatness: float
+    waviness: float
+
+
+def estimate_to_border(
     pattern: Pattern, heights: Array, plane: str, lower: tuple[float, float], upper: tuple[float, float]
-) -> float:
+) -> BorderEstimate:
     """Over the stations and a raster between the corners `lower` and `upper`, in the pattern's coordinates.
 
     A raster point has the height of the best quadratic, plus the residual of the nearest station.
@@ -28,13 +38,16 @@ def flatness_to_border(
         ((row_x[:, None] - pattern.x) ** 2 + (row_y[:, None] - pattern.y) ** 2).argmin(axis=1)
         for row_x, row_y in zip(raster_x, raster_y, strict=True)
     ]
-    whole = np.concatenate([heights, smooth[count:] + (heights - smooth[:count])[np.concatenate(nearest)]])
+    residuals = heights - smooth[:count]
+    whole = np.concatenate([heights, smooth[count:] + residuals[np.concatenate(nearest)]])
     if plane == "EDPL":
         (g, h), (a, c) = whole[count:].reshape(_RASTER, _RASTER)[:: _RASTER - 1, :: _RASTER - 1]
         slopes = np.array([c + h - a - g, a + c - g - h]) / 2 / np.subtract(upper, lower)
-        return float(np.ptp(whole - slopes[0] * x - slopes[1] * y))
-    levelled = whole - terms[:, :3] @ np.linalg.lstsq(terms[:, :3], whole)[0]
-    return MinimumZone(x, y).solve(levelled).width if plane == "MZPL" else float(np.ptp(levelled))
+        levelled = whole - slopes[0] * x - slopes[1] * y
+    else:
+        levelled = whole - terms[:, :3] @ np.linalg.lstsq(terms[:, :3], whole)[0]
+    flatness = MinimumZone(x, y).solve(levelled).width if plane == "MZPL" else float(np.ptp(levelled))
+    return BorderEstimate(flatness, float(np.ptp(residuals)))
 
 
 def _fitted_terms(terms: Array, count: int) -> Array:

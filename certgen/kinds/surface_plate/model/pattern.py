@@ -14,6 +14,9 @@ from certgen.uncertainty.monte_carlo import Array
 # "spread" is the paper's: a diagonal runs from corner to corner, whatever the length of its steps.
 Placement = Literal["centred", "from-start", "spread"]
 
+# Less than this, in metres, cannot be marked out on a plate.
+_FINEST_MARK = 1e-4
+
 # As fractions of the pattern's length and width.
 NODES = {
     "A": (0.0, 1.0),
@@ -61,6 +64,10 @@ class Pattern:
         """How much longer the diagonal was walked than it is; zero without diagonals."""
         walked = [self.steps[name] * self.step_lengths[name] for name in DIAGONALS if name in self.lines]
         return max((length - self.diagonal for length in walked), key=abs, default=0.0)
+
+    @property
+    def has_fitting_diagonals(self) -> bool:
+        return abs(self.diagonal_misfit) < _FINEST_MARK
 
     @property
     def centre(self) -> tuple[float, float]:

@@ -16,6 +16,14 @@ OTHER_PLACEMENT = Concern(
     ),
     Advice("Say how they lay, with {key:measurement.diagonal_placement}."),
 )
+MEET_FROM_START = Concern(
+    "geometry",
+    Phrase(
+        "The lines do not meet as closely as they should with the diagonals centred, and would if those had "
+        "started in a corner."
+    ),
+    Advice("Say how they lay, with {key:measurement.diagonal_placement}."),
+)
 SPREAD_DIFFERS = Concern(
     "geometry",
     Phrase(
@@ -55,7 +63,9 @@ ESTIMATE = Phrase(
     "estimated at {estimate}."
 )
 WOULD_NOT_PASS = Phrase("That would not pass.")
-WOULD_CHANGE_GRADE = Phrase("That would not meet grade {grade}.")
+MAY_NOT_PASS = Phrase("That is too near the tolerance to be sure that the whole plate conforms.")
+WOULD_MISS_GRADE = Phrase("That would not meet grade {grade}.")
+MAY_MISS_GRADE = Phrase("That is too near the tolerance to be sure that the whole plate meets grade {grade}.")
 MEASURE_FURTHER = Advice(
     "Measure nearer the edges, or agree another {key:conformity.border} with the customer."
 )

@@ -34,7 +34,7 @@ def test_drift_is_budgeted_as_the_twist_that_it_causes_in_the_files_order(world,
         evaluation.results[0].value, rel=1e-6
     )
     assert not {"closure", "remeasure", "sign"} & set(evaluation.doubts)
-    # X lines 0.1 m apart differ by 1 µrad, a twist of 10 µm/m² and 2.4 µm; the Y lines add to it or cancel it.
+    # X lines 0.1 m apart differ by 1 µrad: a twist of 2.4 µm. The Y lines add to it or cancel it.
     assert (evaluation.results[0].value > 2.4e-6) != y_lines_backwards
 
 

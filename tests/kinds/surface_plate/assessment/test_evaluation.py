@@ -334,8 +334,9 @@ def test_readings_that_never_change_are_a_warning():
 
 
 def test_a_misfit_of_more_than_one_step_is_a_warning():
-    assert "geometry" in codes(evaluated(union_jack(bowl, 12)))
-    assert "geometry" not in codes(evaluated(union_jack(bowl, 11)))
+    for count, is_far in ((12, True), (11, False)):
+        warnings = evaluated(union_jack(bowl, count))["warnings"]
+        assert any("more than one step apart" in warning["message"] for warning in warnings) == is_far
 
 
 @pytest.mark.parametrize(

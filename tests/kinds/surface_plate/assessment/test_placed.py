@@ -100,35 +100,46 @@ def test_linear_propagation_agrees_with_monte_carlo(world, pattern):
 
 
 def test_interpolation_is_budgeted_where_the_steps_are_coarse_for_the_surface(world):
-    def hollow(x, y):
-        return -10e-6 * np.exp(-((x - 0.03) ** 2 + y**2) / 0.03)
+    def wave(x, y):
+        return 5e-6 * np.sin(11 * x + 1) * np.cos(7 * y)
 
-    walks = world.union_jack(6, 5, 3, STEP)
+    walks = world.union_jack(8, 8, 4, STEP)
     coarse, exact = (
         world.evaluate(world.Level().read(surface, walks), STEP, measurement=FINE)
-        for surface in (hollow, quadratic)
+        for surface in (wave, quadratic)
     )
-    error = abs(coarse.results[0].value - world.flatness(hollow, *world.stations(walks)))
-    assert 2 * budget(coarse)["Reading noise"].value < error < coarse.results[0].budget.expanded_uncertainty
+    error = abs(coarse.results[0].value - world.flatness(wave, *world.stations(walks)))
+    lines = budget(coarse)
+    assert 2 * np.hypot(lines["Reading noise"].value, lines["Bias from noise"].value) < error
+    assert error < coarse.results[0].budget.expanded_uncertainty
     assert budget(exact)["Interpolation at the nodes"].value == 0
 
 
-@pytest.mark.parametrize(("tolerance", "is_doubt"), [("5.3 µm", True), ("50 µm", False)])
-def test_a_placement_that_was_not_stated_and_matters_is_a_warning(world, tolerance, is_doubt):
-    def cubic(x, y):
-        return 60e-6 * x * y * (0.5 + x)
+@pytest.mark.parametrize("is_doubt", [True, False])
+def test_a_placement_that_was_not_stated_and_matters_is_a_warning(world, is_doubt):
+    def surface(x, y):
+        return 60e-6 * x * y * (0.5 + 4 * y)
 
-    runs, conformity = world.Level().read(cubic, world.union_jack(8, 8, 4, STEP)), {"tolerance": tolerance}
+    runs = world.Level().read(surface, world.union_jack(8, 8, 4, STEP))
     centred, started = (
-        world.evaluate(runs, STEP, measurement=FINE | {"diagonal_placement": each}, conformity=conformity)
+        world.evaluate(runs, STEP, measurement=FINE | {"diagonal_placement": each})
         for each in ("centred", "from-start")
     )
-    if is_doubt:
-        conformity = {"tolerance": f"{(centred.results[0].value + started.results[0].value) / 2e-6:.4f} µm"}
+    between = (centred.results[0].value + started.results[0].value) / 2e-6
+    conformity = {"tolerance": f"{between if is_doubt else 50:.4f} µm"}
     unstated = world.evaluate(runs, STEP, measurement=FINE, conformity=conformity)
     assert [notice.is_doubt for notice in notices(unstated, "geometry")] == [is_doubt]
     assert "assumed" in str(unstated.method) and "assumed" not in str(centred.method)
     assert not notices(centred, "geometry")
+
+
+def test_no_line_is_blamed_for_diagonals_that_started_in_a_corner(world):
+    def surface(x, y):
+        return 200e-6 * (x * x * y + y**3) + quadratic(x, y)
+
+    runs = world.Level().read(surface, world.union_jack(8, 8, 4, STEP, is_centred=False))
+    evaluation = world.evaluate(runs, STEP, measurement=FINE)
+    assert "geometry" in evaluation.doubts and not {"remeasure", "sign"} & set(evaluation.doubts)
 
 
 def test_a_pass_that_rests_on_spread_stations_is_in_doubt(world):

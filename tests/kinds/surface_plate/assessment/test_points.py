@@ -42,7 +42,7 @@ def test_points_stand_where_their_coordinates_say_or_else_centred(given_corner, 
 @settings(max_examples=10)
 @given(st.tuples(*[st.floats(-180, 180)] * 3))
 def test_flatness_is_square_to_the_face_in_any_attitude(angles):
-    turned = Rotation.from_euler("xyz", angles, degrees=True).apply(twisted()) + [300, -40, 75]
+    turned = Rotation.from_euler("xyz", angles, degrees=True).apply(twisted()) + np.array([300, -40, 75])
     assert evaluated(turned, PLATE).results[0].value == pytest.approx(6e-6, rel=1e-4)
 
 

@@ -150,7 +150,7 @@ def test_departures_from_ggg():
         "fewer on AG, CH, BF.",
         "the longest is 13 in.",
         "by 2.198 in.",
-        "1 to 1.5 in; the survey leaves out 3.5 in at the ends and 4.5 in at the sides.",
+        "1 in to 1.5 in; the survey leaves out 3.5 in at the ends and 4.5 in at the sides.",
     )
     for departure, ending in zip(
         judged(settings(ggg), counts=(6, 5, 3), inches=13).departures, endings, strict=True

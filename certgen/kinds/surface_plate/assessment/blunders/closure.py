@@ -24,12 +24,18 @@ def closure_notices(plate: Plate, noise: Noise, suspects: Collection[str]) -> li
         return []
     sigma = max(sigma, noise.display_step / 12**0.5)
     # The best method asks the most of the lines, whichever is reported.
-    fit = LineFit(plate, plate.model.by(list(plate.models)[-1]))
+    model = plate.model.by(list(plate.models)[-1])
+    fit = LineFit(plate, model)
     misfit, degrees = fit.misfit(sigma, suspects), fit.degrees_of_freedom
     if not degrees or misfit <= (limit := degrees * f_limit(degrees, sigma_degrees, FALSE_ALARM)):
         return []
     lines = [line for line in plate.survey.lines if line not in suspects]
-    if flips := _explanations({line: fit.misfit(sigma, suspects, line) for line in lines}, limit, misfit):
+    flipped = {line: fit.misfit(sigma, suspects, line) for line in lines}
+    if plate.is_centring_assumed:
+        from_start = LineFit(plate, model.placed("from-start")).misfit(sigma, suspects)
+        if from_start <= min([limit, *flipped.values()]):
+            return [warnings.MEET_FROM_START().decisive()]
+    if flips := _explanations(flipped, limit, misfit):
         return [_naming(plate, flips, warnings.SIGN_FLIPPED, warnings.SOME_SIGN_FLIPPED)]
     faults = _explanations({line: fit.misfit(sigma, [*suspects, line]) for line in lines}, limit, misfit)
     if len(faults) == 1 or 0 < len(faults) < len(lines) - 2:

@@ -125,7 +125,7 @@ class Case:
     def changes(self) -> tuple[Event, list[Difference]] | None:
         """An earlier submission, and what has changed since."""
         earlier = None if self.is_issued else self.review.baseline(self.version)
-        return earlier and (earlier, self.desk.differences(earlier, self.work()))
+        return (earlier, self.desk.differences(earlier, self.work())) if earlier else None
 
     def can_approve(self) -> bool:
         """Whether the rules of review let the signed-in person approve it now."""

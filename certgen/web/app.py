@@ -20,7 +20,6 @@ from certgen.web.access import people as people_page
 from certgen.web.access import review, sign_in
 from certgen.web.access.gate import install_gate, is_from_script
 from certgen.web.bench import Bench
-from certgen.web.doubts import is_doubt
 from certgen.web.guards import FILE_COUNT_LIMIT, UPLOAD_LIMIT, guard
 from certgen.web.issuing import review_state
 from certgen.web.pages.routes import BLUEPRINTS
@@ -59,9 +58,7 @@ def create_app(
     mimetypes.add_type("text/javascript", ".js")
     app.extensions["bench"] = Bench(archive, Workspace(workspace_for(archive)), tuple(trusted))
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.globals.update(
-        describe_result=describe_result, format_length=format_length, is_doubt=is_doubt
-    )
+    app.jinja_env.globals.update(describe_result=describe_result, format_length=format_length)
     app.jinja_env.globals.update(review_state=review_state)
     app.config["SERIAL_PORTS"] = ()
     guard(app, site)

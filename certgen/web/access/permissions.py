@@ -7,18 +7,20 @@ from certgen.accounts.roles import Role
 # Blueprints that do not exist for an archive without accounts.
 NEED_ACCOUNTS = ("sign_in", "people", "review")
 # Routes through which readings come. Whoever changes a job there has measured it.
-MEASURING = ("readings.save", "readings.upload", "start.upload", "job.add_files")
+MEASURING = ("readings.save", "readings.upload", "readings.restore", "start.upload", "job.add_files")
 
 _LEAST_ROLES = {
     Role.TECHNICIAN: """
         static
         sign_in.page sign_in.sign_out sign_in.password
-        start.jobs start.upload start.new start.repeat
+        start.jobs start.upload start.new start.repeat start.suggest
         job.details job.save_details job.remove_equipment job.files job.save_text job.add_files
-        job.download job.put_away
+        job.download job.put_away job.pick_instrument
         readings.page readings.save readings.upload readings.again readings.lay_out
+        readings.record readings.settle readings.runs readings.restore readings.answer_layout readings.lapped
         capture.choices capture.live capture.take capture.slip capture.repeatability capture.release
-        results.page
+        results.page results.ahead results.lapping results.wear
+        visit.page visit.submit visit.align visit.summary visit.labels visit.everything
         issuing.page issuing.preview issuing.draft_pdf
         review.submit
         archive.search archive.due archive.trace archive.history archive.certificate
@@ -26,9 +28,9 @@ _LEAST_ROLES = {
     """,
     Role.SIGNATORY: """
         review.queue review.approve review.send_back
-        issuing.submit
+        issuing.submit visit.issue
         start.amend
-        archive.withdraw
+        archive.withdraw archive.reinstate
     """,
     Role.ADMIN: """
         people.page people.add people.change people.rule

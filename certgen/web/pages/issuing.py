@@ -14,10 +14,10 @@ from certgen.evaluation.statement import statement
 from certgen.web.access.cases import Case
 from certgen.web.bench import bench
 from certgen.web.drafts import Draft, open_draft
+from certgen.web.forms.advice import blocked, link_to
 from certgen.web.guards import PREVIEW_POLICY
 from certgen.web.issuing import issue_draft, previewed_issuance
 from certgen.web.lab import signing_key
-from certgen.web.pages.job import blocked, link_to
 from certgen.web.serving.workshop import printing
 from certgen.web.store import StaleRevision
 from certgen.web.transfers import download

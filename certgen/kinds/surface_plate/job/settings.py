@@ -26,6 +26,7 @@ class AsFound(sections.Section):
 
     readings: sections.FileReference
     sheet: sections.Text | None = None
+    cells: sections.Text | None = None
     date: Day | None = None
     repeat_reading: SmallLength | None = None
     local_flatness: SmallLength | None = None

@@ -11,7 +11,7 @@ from certgen.kinds.surface_plate.model.height_map import HeightMap
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.uncertainty.monte_carlo import GUARD_FRACTION, Array, Progress, Summary, simulate, summarise
 
-PLANES = {"EDPL": "diagonal-endpoint", "LSPL": "least-squares", "MZPL": "minimum-zone"}
+PLANES = ("EDPL", "LSPL", "MZPL")
 # A chunk's arrays then stay in the processor's cache. Changing this changes what a seed draws.
 _CHUNK_HEIGHTS = 140_000
 _CORNER_REACH = 0.02
@@ -78,7 +78,7 @@ def simulate_flatness(
     sigmas: Array,
     trials: int,
     seed: int,
-    planes: Sequence[str] = tuple(PLANES),
+    planes: Sequence[str] = PLANES,
     *,
     shared: Array | None = None,
     progress: Progress | None = None,

@@ -16,3 +16,11 @@ def test_the_study_would_see_the_first_releases_rates(benchmark):
     assert rate("False alarm", 26, 60, most=0.05).is_missed
     assert rate("Covered", 49, 60, least=0.93).is_missed
     assert not rate("Covered", 55, 60, least=0.93).is_missed
+
+
+def test_the_guarded_bias_covers_a_flat_plate_and_the_papers_does_not(benchmark):
+    bias = benchmark("coverage_bias")
+    outcomes = bias.study("least-squares", "flat", 0, True, 60)
+    assert bias.could_be_target(outcomes["guarded"].coverage, 60)
+    assert outcomes["guarded"].excess <= bias.TARGET_EXCESS
+    assert not bias.could_be_target(outcomes["measured"].coverage, 60)

@@ -1,0 +1,115 @@
+"""Why the bias is guarded. A seeded study with noise as the only error: 10/8/6 steps, minimum zone.
+
+Run as `python benchmarks/coverage_bias.py [SURVEYS]`. It exits with 1 if the default U misses its target.
+"""
+
+import itertools
+import sys
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import bdtr
+
+from certgen.kinds.surface_plate.assessment.closure import closure_test
+from certgen.kinds.surface_plate.job.loading import plate_of
+from certgen.kinds.surface_plate.job.settings import Settings
+from certgen.kinds.surface_plate.model.flatness import Planes, simulate_flatness
+from certgen.kinds.surface_plate.model.methods import height_map
+from certgen.kinds.surface_plate.model.pattern import line_pattern
+from certgen.surveys.budget import noise_lines
+from certgen.surveys.lines import UNION_JACK_LINES, direction
+from certgen.surveys.repeatability import choose_repeatability
+from certgen.surveys.survey import Run, Survey
+from certgen.uncertainty.budget import Budget
+
+TARGET_COVERAGE = 0.93
+TARGET_EXCESS = 2.2
+TRIALS = 1000
+NOISE = 1e-6  # metres a step
+METHODS = ("moody", "least-squares", "common-reference")
+LEVELS = (0.5, 1, 2, 5, 10)  # the true flatness, over that of noise alone
+SHAPES = {  # x and y run from −1 to 1
+    "bowl": lambda x, y: x**2 + y**2,
+    "twisted": lambda x, y: x * y,
+    "cylindrical": lambda x, y: x**2,
+    "worn": lambda x, y: -np.exp(-((x - 0.2) ** 2 + (y + 0.3) ** 2) / 0.3),
+    "wavy": lambda x, y: np.sin(5 * x) * np.cos(3 * y),
+}
+CASES = [("flat", 0), *itertools.product(SHAPES, LEVELS)]
+STEPS = {"diagonal": 10, "length": 8, "width": 6}
+PATTERN = line_pattern("union-jack", {line: STEPS[direction(line)] for line in UNION_JACK_LINES}, 0.1)
+
+
+class Outcome(NamedTuple):
+    coverage: float
+    excess: float  # the median U, over the smallest U that would cover 95 %
+
+
+def study(method: str, shape: str, level: float, is_stated: bool, surveys: int) -> dict[str, Outcome]:
+    """The outcome under each rule for the bias, through the functions that `evaluate` calls."""
+    planes, sigmas = Planes(PATTERN), np.full(sum(PATTERN.steps.values()), NOISE)
+    mapping = height_map(PATTERN, method, sigmas)
+    truth = np.zeros(len(PATTERN.x))
+    if level:
+        alone = simulate_flatness(mapping, truth, sigmas, 20_000, 0, ["MZPL"])["MZPL"].bias
+        truth = SHAPES[shape](2 * PATTERN.x / PATTERN.length - 1, 2 * PATTERN.y / PATTERN.width - 1)
+        truth *= level * alone / planes.flatness(truth, "MZPL").value
+    true_flatness = planes.flatness(truth, "MZPL").value
+
+    measurement = {"readings": "simulated", "unit": "µm", "step": "100 mm"}
+    measurement |= {"repeatability": "1 µm"} if is_stated else {}
+    measurement |= {"common_reference": method == "common-reference"}
+    settings = Settings.model_validate(
+        {"kind": "surface-plate", "measurement": measurement, "evaluation": {"method": method}}
+    )
+    generator = np.random.default_rng([METHODS.index(method), CASES.index((shape, level))])
+    errors, expanded = [], {"measured": [], "guarded": []}
+    for seed in range(surveys):
+        lines = {
+            line: (Run(line, generator.normal(np.diff(truth[stations]), NOISE) * 1e6),)
+            for line, stations in PATTERN.lines.items()
+        }
+        plate = plate_of(settings, Survey("union-jack", "µm", 1e-6, False, 1e-9, lines), None)
+        rises = plate.rises
+        heights = mapping.apply(rises.values)
+        flatness = planes.flatness(heights, "MZPL").value
+        reading = choose_repeatability(plate.survey, settings.measurement, rises, closure_test(plate))
+        noise = rises.sigmas * reading.value
+        simulation = simulate_flatness(mapping, heights, noise, TRIALS, seed, ["MZPL"], threads=1)["MZPL"]
+        errors.append(abs(flatness - true_flatness))
+        for rule, bias in (("measured", simulation.bias), ("guarded", simulation.guarded_bias)):
+            budget = Budget(tuple(noise_lines(simulation.summary.standard_deviation, bias, reading)))
+            expanded[rule].append(budget.expanded_uncertainty)
+    smallest = np.quantile(errors, 0.95)
+    return {
+        bias: Outcome(float(np.mean(np.array(errors) <= values)), float(np.median(values) / smallest))
+        for bias, values in expanded.items()
+    }
+
+
+def could_be_target(coverage: float, surveys: int) -> bool:
+    """Whether so few covered surveys can be sampling error: a one-sided binomial test at 1 %."""
+    return bool(bdtr(round(coverage * surveys), surveys, TARGET_COVERAGE) >= 0.01)
+
+
+def main(surveys: int) -> int:
+    print(f"{len(CASES)} simulated plates, {surveys} surveys each; the worst case of each row")
+    print("| Repeatability | Method | The paper's rule covers | The default covers | Its U over the need |")
+    print("|---|---|---|---|---|")
+    has_failed = False
+    for is_stated, method in itertools.product((True, False), METHODS):
+        outcomes = {case: study(method, *case, is_stated, surveys) for case in CASES}
+        paper = min(outcome["measured"].coverage for outcome in outcomes.values())
+        coverage, (shape, level) = min(
+            (outcome["guarded"].coverage, case) for case, outcome in outcomes.items()
+        )
+        excess = max(outcome["guarded"].excess for outcome in outcomes.values())
+        source = "Stated" if is_stated else "From the closure"
+        worst = f"{coverage:.1%} ({shape}, {level})"
+        print(f"| {source} | `{method}` | {paper:.1%} | {worst} | {excess:.2f} |", flush=True)
+        has_failed |= is_stated and not (could_be_target(coverage, surveys) and excess <= TARGET_EXCESS)
+    return int(has_failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 500))

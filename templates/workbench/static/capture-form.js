@@ -30,8 +30,11 @@ export const form = {
     this.use(purpose);
   },
   use(next) {
+    // The simulated instrument serves as a gauge too.
+    const { model, connectedAt } = chosen;
     purpose = next;
     chosen = stored();
+    if (!chosen.model && model === SIMULATED) chosen = { model, connectedAt };
     draw();
   },
   set(changes) {

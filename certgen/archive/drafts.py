@@ -131,7 +131,7 @@ def _engine(pdf: bytes) -> str | None:
     from certgen.certificate.engines import printed_by
 
     try:
-        return printed_by(pdf) or None
+        return (printed_by(pdf) or None) if pdf.startswith(b"%PDF-") else None
     except PyPdfError:
         return None
 

@@ -4,14 +4,10 @@
 a later release can add to them without touching a hash. Dates are ISO text, the same in every database.
 """
 
-from pathlib import Path
-
 from sqlalchemy import Column, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text
 
 # Every revision under migrations/versions, oldest first. Kept here because Alembic is slow to import.
-REVISIONS = ("0001", "0002", "0003")[
-    : 2 + Path(__file__).with_name("migrations").joinpath("versions/accounts.py").exists()
-]
+REVISIONS = ("0001", "0002", "0003")
 VERSION_TABLE = "certgen_version"
 
 metadata = MetaData()

@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Callable
 from datetime import date
 from difflib import SequenceMatcher
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 
 from sqlalchemy import ColumnElement, select
@@ -24,19 +24,22 @@ MOST_NEAR_MATCHES = 50
 # Letters that pass for digits, and Cyrillic and Greek capitals (folded) that pass for Latin ones.
 _LOOK_ALIKES = str.maketrans("oilаверкмнстхоαβεζηικμνορτχ", "011abepkmhctx0abezh1kmn0ptx")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+_ACCENT = re.compile("[\u0300-\u036f]")
+_PART = re.compile(r"\d+|[^\W\d_]+")
 _SHORTEST_WITH_A_TYPO = 6
 
 
-def _parts(text: str) -> list[str]:
+@lru_cache(maxsize=256)
+def _parts(text: str) -> tuple[str, ...]:
     """Runs of letters and of digits, without case or accents."""
-    bare = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
-    return re.findall(r"\d+|[^\W\d_]+", bare.casefold())
+    return tuple(_PART.findall(_ACCENT.sub("", unicodedata.normalize("NFKD", text)).casefold()))
 
 
-def _forms(parts: list[str]) -> set[str]:
+@lru_cache(maxsize=256)
+def _forms(parts: tuple[str, ...]) -> frozenset[str]:
     """With leading zeros, for an O that was typed as one, and without."""
-    unpadded = (re.sub(r"^0+(?=\d)", "", part) for part in parts)
-    return {"".join(each).translate(_LOOK_ALIKES) for each in (parts, unpadded)} - {""}
+    unpadded = (part.lstrip("0") or "0" for part in parts)
+    return frozenset("".join(each).translate(_LOOK_ALIKES) for each in (parts, unpadded)) - {""}
 
 
 def is_alike(one: str, other: str) -> bool:

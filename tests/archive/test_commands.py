@@ -24,6 +24,8 @@ def test_a_signed_certificate_from_issue_to_the_customer(run, write_job, make_ke
     issued = json.loads(run("issue", job, "--json", "--accept", "overdue=Checked in house").out)
     assert (issued["number"], issued["signed"]) == (f"{date.today().year}-0001", True)
 
+    assert issued["pdf_engine"].startswith(("WeasyPrint ", "PlutoPrint ")) and issued["authorised_by"] is None
+
     out = tmp_path / "out"
     assert run("export", issued["number"], "-o", out).status == 0
     assert run("export", issued["number"], "-o", out).status == 2

@@ -29,6 +29,9 @@ def test_a_certificate_is_stored_whole_and_only_once(archive, evaluated, job_fil
     assert queries.stored_originals(archive, record) == job_files()
     assert queries.stored_results(archive, record) == json.loads(json.dumps(evaluation.to_dict()))
 
+    (sheet,) = json.loads(queries.stored_accounts(archive, record)["reading.json"])["sheets"]
+    assert sheet["file"] == "readings.csv" and "used" in {block["use"] for block in sheet["blocks"]}
+
     assert issuing.issue(archive, evaluation, renderer=cheap_pdf) == issuing.Issued(record, is_new=False)
     assert verify_archive(archive).head.events == 1
 

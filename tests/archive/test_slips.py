@@ -112,6 +112,11 @@ def test_a_withdrawal_can_be_undone_and_made_again(archive, bench):
     assert verify_archive(archive, quick=True).problems == []
 
 
+def saved_again(content):
+    """The first survey, as a spreadsheet with a decimal comma writes it."""
+    return survey(1)(content).replace(b",", b";").replace(b".", b",").replace(b"\n", b"\r\n")
+
+
 def numbered(number):
     return plate("SP-2", 2, certificate={"number": number})
 
@@ -122,6 +127,7 @@ def test_each_slip_warns_naming_the_other_record_and_strict_refuses_it(archive, 
     for code, job in [
         ("duplicate", plate("SP-2", 1)),
         ("duplicate", plate("SP-1", 1, customer={"address": "Another"})),
+        ("duplicate", plate("SP-2", 1, readings=saved_again)),
         ("date", plate("SP-1", 2, 3660)),
         ("date", plate("SP-1", 2, 368)),
         *(

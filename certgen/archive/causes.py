@@ -5,12 +5,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any, Protocol, runtime_checkable
 
 from certgen.evaluation import Evaluation
+from certgen.inputs.account import Use
 from certgen.wording.catalogue import Gravity
 
 Results = Mapping[str, Any]
 
 # A budget line that moves by less may only have drawn other random numbers.
 _NOTICEABLE = 0.1
+_MOST_NAMED = 4
 _UNEXPLAINED = (
     "This release computes it in another way, and the stored results do not show which step differs."
 )
@@ -39,29 +41,46 @@ def new_warnings(stored: Results, fresh: Results) -> list[Results]:
     ]
 
 
-def causes(stored: Results, evaluation: Evaluation) -> tuple[str, ...]:
+def causes(stored: Results, evaluation: Evaluation, has_other_value: bool) -> tuple[str, ...]:
+    """The likeliest first: a misread file outweighs a corrected method."""
     fresh = evaluation.to_dict()
-    found: list[str] = []
+    warnings = [f"It now warns ({each['code']}): {each['message']}" for each in new_warnings(stored, fresh)]
+    method: list[str] = []
     for was, now in ((stored, evaluation), (stored.get("as_found"), evaluation.as_found)):
         if was and now and isinstance(now.details, Corrected):
-            found += now.details.corrections(was["details"])
+            method += now.details.corrections(was["details"])
     earlier, later = results_by_name(stored), results_by_name(fresh)
     pairs = [(name, earlier[name], later[name]) for name in earlier if name in later]
     for name, old, new in pairs:
         if old["decision"] != new["decision"] and (new["ratio"] or math.inf) < 1:
-            found.append(f"U is larger than the tolerance of {name}, and such a result no longer passes.")
-    if not found:
-        found += _settings(stored["details"], fresh["details"])
+            method.append(f"U is larger than the tolerance of {name}, and such a result no longer passes.")
+    reading = []
+    if has_other_value and (not method or _has_other_counts(stored["details"], fresh["details"])):
+        reading = list(_readings(evaluation))
+    found = [*reading, *warnings, *method]
+    if not (reading or method):
         found += (cause for pair in pairs for cause in _budget(*pair))
-    found += (f"It now warns ({each['code']}): {each['message']}" for each in new_warnings(stored, fresh))
     return tuple(dict.fromkeys(found)) or (_UNEXPLAINED,)
 
 
-def _settings(was: Results, now: Results) -> Iterator[str]:
-    """Words among the details name a choice, such as the method or the plane."""
-    for key, choice in now.items():
-        if isinstance(choice, str) and isinstance(was.get(key), str) and was[key] != choice:
-            yield f"Its {key.replace('_', ' ')} was {was[key]} and is now {choice}."
+def _has_other_counts(was: object, now: object) -> bool:
+    """Whether the details hold another number of stations, points or runs."""
+    if isinstance(was, dict) and isinstance(now, dict):
+        return any(_has_other_counts(was[key], now[key]) for key in was.keys() & now.keys())
+    return isinstance(was, list) and isinstance(now, list | tuple) and len(was) != len(now)
+
+
+def _readings(evaluation: Evaluation) -> Iterator[str]:
+    for sheet in evaluation.job.account.to_dict(with_cells=False)["sheets"][:_MOST_NAMED]:
+        used = [block for block in sheet["blocks"] if block["use"] == Use.USED]
+        named = "; ".join(
+            f"{', '.join(each['cells'][:2])} as {each['reason']}" for each in used[:_MOST_NAMED]
+        )
+        more = " and so on" if len(used) > _MOST_NAMED else ""
+        yield (
+            f"{sheet['file']} was probably read in another way. This release reads {named}{more}. "
+            "Export the job, and check that with `certgen read`."
+        )
 
 
 def _budget(name: str, was: Results, now: Results) -> Iterator[str]:

@@ -50,9 +50,13 @@ def reproduce(
         differences += (
             f"the best grade was {record.grade or 'none'} and is now {evaluation.grade or 'none'}",
         )
+    has_other_value = any(each.startswith("the value") for each in differences)
     doubts = stored_doubts(new_warnings(stored, fresh))
     return Comparison(
-        comparison.is_exact, differences, causes(stored, evaluation) if differences else (), tuple(doubts)
+        comparison.is_exact,
+        differences,
+        causes(stored, evaluation, has_other_value) if differences else (),
+        tuple(doubts),
     )
 
 

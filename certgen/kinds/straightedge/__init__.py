@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from certgen.inputs.files import JobFiles, SourceFile
     from certgen.kinds.straightedge.details import LineDetails, LineEvaluation
     from certgen.kinds.straightedge.job import LineJob, Settings, SurveyedLine
+    from certgen.kinds.straightedge.sheet import EdgeSheets
     from certgen.uncertainty.checks import ReferenceCheck
     from certgen.uncertainty.monte_carlo import Progress
 
@@ -45,6 +46,12 @@ class Straightedge(Kind["Settings", "SurveyedLine", "LineDetails"]):
         from certgen.kinds.straightedge.report import report
 
         return report(evaluation)
+
+    @property
+    def sheets(self) -> EdgeSheets:
+        from certgen.kinds.straightedge.sheet import EdgeSheets
+
+        return EdgeSheets()
 
     def pictures(self, evaluation: LineEvaluation) -> list[Picture]:
         from certgen.kinds.straightedge.report import profile

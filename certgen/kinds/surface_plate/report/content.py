@@ -19,7 +19,7 @@ from certgen.wording.phrases import Distance, Length, Number, Numeral
 from certgen.wording.rounding import format_length
 from certgen.wording.voice import PLAIN
 
-_FULL_MAP, _LEAST_MAP = 112.0, 58.0
+_FULL_MAP, _LEAST_MAP = 112.0, 54.0
 
 
 def report(evaluation: PlateEvaluation) -> dict[str, Any]:

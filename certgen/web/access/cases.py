@@ -1,9 +1,9 @@
 """A draft as the rules of review see it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from certgen.accounts.differences import Difference, between_values
+from certgen.accounts.differences import Difference, between_files, between_values
 from certgen.accounts.events import Event
 from certgen.accounts.review import Desk, Review, State, Terms, Work, terms_of
 from certgen.archive.chain import sha256, to_json
@@ -12,12 +12,13 @@ from certgen.archive.records import Record, as_printed
 from certgen.archive.refusals import Examination, examine
 from certgen.archive.summary import summarise
 from certgen.evaluation import Evaluation
-from certgen.web import documents
 from certgen.web.access.gate import gate, roster
 from certgen.web.access.person import has_accounts, required_account, signed_in
 from certgen.web.bench import bench
+from certgen.web.documents import flatten
 from certgen.web.drafts import Draft
-from certgen.web.lab import LabProfile
+from certgen.web.forms import fields, panels
+from certgen.web.lab import current_lab
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,7 @@ class Case:
     def changes(self) -> tuple[Event, list[Difference]] | None:
         """An earlier submission, and what has changed since."""
         earlier = None if self.is_issued else self.review.baseline(self.version)
-        return (earlier, self.desk.differences(earlier, self.work())) if earlier else None
+        return (earlier, self._labelled(self.desk.differences(earlier, self.work()))) if earlier else None
 
     def can_approve(self) -> bool:
         """Whether the rules of review let the signed-in person approve it now."""
@@ -135,8 +136,25 @@ class Case:
         return self.review.is_own_work(account, self.work())
 
     def departures_from_lab(self) -> list[Difference]:
-        """A job holds its own copy of the lab's settings, which anyone who measures can edit."""
-        own = LabProfile(bench().workspace.lab.read().files).job_values()
-        used = documents.flatten(dict(self.evaluation.job.document.get("lab", {})), "lab")
+        """A job holds its own copy of the lab's settings and standards, which anyone who measures can edit."""
+        lab, job = current_lab(), self.evaluation.job
+        if not lab.stored:
+            return []
+        own = {
+            key: text
+            for name, value in lab.job_values().items()
+            for key, text in flatten(value, name).items()
+        }
+        used = flatten(dict(job.document.get("lab", {})), "lab")
         used.pop("lab.signing_key", None)
-        return list(between_values(own, used)) if own else []
+        brought = {
+            name: file.content for name, file in job.lab_files.items() if name.startswith("standards/")
+        }
+        kept = {name: lab.files[name] for name in brought if name in lab.files}
+        return self._labelled([*between_values(own, used), *between_files(kept, brought)])
+
+    def _labelled(self, found: list[Difference]) -> list[Difference]:
+        """A key is named as its field is on the job's pages."""
+        groups = [fields.LAB, *panels.details(self.draft), panels.gauges(self.draft)]
+        labels = {field.key: f"{group.title}: {field.label}" for group in groups for field in group.fields}
+        return [replace(each, place=labels.get(each.place, each.place)) for each in found]

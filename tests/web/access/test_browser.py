@@ -14,7 +14,7 @@ from playwright.sync_api import expect, sync_playwright
 from pypdf import PdfReader
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
-PATIENCE_MS = 180_000
+PATIENCE_MS = 90_000
 TABLET = {"viewport": {"width": 820, "height": 1180}, "has_touch": True, "is_mobile": True}
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
 SMALL_TARGETS = """() => [...document.querySelectorAll("button, .button, input, .bar a, summary")]
@@ -145,7 +145,9 @@ def test_a_tablet_loses_no_reading_to_a_lost_connection_or_an_ended_session(lab,
 
     def tap(reading):
         for key in (*reading, "Enter"):
-            tablet.locator(f"[data-key='{key}']").tap()
+            name = {"-": "Minus", ".": "Point"}.get(key, key)
+            tablet.locator("#keypad").get_by_role("button", name=name, exact=True).tap()
+        expect(tablet.locator(".entry label")).to_be_in_viewport()
 
     def stored():
         expect(tablet.locator("#saving")).to_have_text("Saved")

@@ -10,7 +10,9 @@ FOR_SIGNATORIES = {
     "POST /jobs/<job>/approve",
     "POST /jobs/<job>/return",
     "POST /jobs/<job>/certificate",
+    "POST /jobs/<job>/visit/issue",
     "POST /amend",
+    "POST /archive/reinstate",
     "POST /archive/withdraw",
 }
 FOR_ADMINS = ("/people", "/lab")

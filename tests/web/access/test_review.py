@@ -66,7 +66,7 @@ def test_a_job_is_submitted_returned_put_right_approved_and_issued(lab, day, pla
     shown = day.sam.text(f"{day.job}/certificate")
     line = plate_files["readings.csv"].decode().partition(",")[0]
     assert f"readings.csv, {line}, row 1 {old} {new}" in shown
-    assert "customer.name Example Tooling Other Tooling" in shown
+    assert "Name Example Tooling Other Tooling" in shown
 
     day.does(day.sam, "approve")
     day.does(day.ada, "certificate")
@@ -219,7 +219,23 @@ def test_an_amendment_is_reviewed_too_and_keeps_who_measured(lab, day):
 
 def test_the_signatory_sees_where_a_job_departs_from_the_lab_page(day):
     day.ada.type("/lab", {"lab.name": "True Metrology"})
-    assert "lab.name True Metrology Example Metrology" in day.sam.text(f"{day.job}/certificate")
+    assert "Name True Metrology Example Metrology" in day.sam.text(f"{day.job}/certificate")
+
+
+def test_a_visit_issues_only_what_was_approved(lab, day):
+    shown = f"{day.job.rpartition('/')[2]} {lab.folder(day.job).read().revision}"
+    day.does(day.tess, "visit/submit", job=shown)
+    day.cannot(day.sam, "visit/issue", job=shown)
+    day.does(day.sam, "approve")
+    day.does(day.ada, "visit/issue", job=shown)
+    assert [each.authorised_by for each in records(lab)] == ["Sam Signatory"]
+
+
+def test_whoever_types_a_reading_is_named_and_whoever_mends_an_address_is_not(day, plate_readings):
+    line, (first, *_) = next(iter(plate_readings.items()))
+    assert day.ada.type(f"{day.job}/readings", {f"{line} 1": f"{float(first) + 0.1:.1f}"}).status_code == 200
+    day.edits(day.sam, {"customer.address": "3 Example Road"})
+    assert "names Tess Technician, Ada Admin as having" in day.sam.text(f"{day.job}/certificate")
 
 
 def test_review_works_on_either_database(open_lab, location, plate_files, printed):
@@ -231,7 +247,7 @@ def test_review_works_on_either_database(open_lab, location, plate_files, printe
     assert [each.authorised_by for each in records(lab)] == ["Sam Signatory"]
 
 
-def test_a_released_lab_takes_accounts_and_keeps_every_hash(released_lab, open_lab, printed, run):
+def test_a_released_lab_takes_accounts_and_keeps_every_hash(released_lab, open_lab, run):
     def stored():
         with closing(sqlite3.connect(released_lab / "archive.db")) as database:
             queries = ("SELECT sequence, entry, sha256 FROM events", "SELECT sha256, content FROM files")
@@ -247,6 +263,13 @@ def test_a_released_lab_takes_accounts_and_keeps_every_hash(released_lab, open_l
             tess.text(f"{job}/{page}")
     assert jobs
     assert all(path.read_bytes() == content for path, content in files.items())
-    assert before < stored()
     assert {each.authorised_by for each in records(lab)} == {None}
+
+    (issued,) = (f"/jobs/{each.path.name}" for each in lab.workspace.jobs() if each.note("issued"))
+    sam = lab.browser("sam")
+    tess.type(f"{issued}/details", {"customer.address": "3 Example Road"})
+    assert tess.post(f"{issued}/submit").status_code == 303
+    assert sam.post(f"{issued}/approve?issue=1", reason="Moved").status_code == 303
+    assert [each.authorised_by for each in records(lab)].count("Sam Signatory") == 1
+    assert before < stored()
     assert run("verify", "--archive", lab.archive.name).status == 0

@@ -136,7 +136,7 @@ class Case:
         return self.review.is_own_work(account, self.work())
 
     def departures_from_lab(self) -> list[Difference]:
-        """A job holds its own copy of the lab's settings and standards, which anyone who measures can edit."""
+        """A job holds its own copy of the lab's settings and standards, which a technician can edit."""
         lab, job = current_lab(), self.evaluation.job
         if not lab.stored:
             return []
@@ -156,5 +156,9 @@ class Case:
     def _labelled(self, found: list[Difference]) -> list[Difference]:
         """A key is named as its field is on the job's pages."""
         groups = [fields.LAB, *panels.details(self.draft), panels.gauges(self.draft)]
-        labels = {field.key: f"{group.title}: {field.label}" for group in groups for field in group.fields}
+        labels = {
+            field.key: f"{group.title}: {field.label}" if group.table else field.label
+            for group in groups
+            for field in group.fields
+        }
         return [replace(each, place=labels.get(each.place, each.place)) for each in found]

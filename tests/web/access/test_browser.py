@@ -157,10 +157,12 @@ def test_a_tablet_loses_no_reading_to_a_lost_connection_or_an_ended_session(lab,
 
     tap("-1.5")
     assert stored() == ["-1.5"]
+    keypad = tablet.locator("#keypad").bounding_box()
     tablet.context.set_offline(True)
     tap("2")
     expect(tablet.locator("#unsaved")).to_be_visible()
     look(tablet, "offline")
+    assert tablet.locator("#keypad").bounding_box() == keypad
 
     lab.people.set_password("tess", "a new password")
     tablet.context.set_offline(False)
@@ -168,6 +170,7 @@ def test_a_tablet_loses_no_reading_to_a_lost_connection_or_an_ended_session(lab,
     tap("-3")
     tablet.keyboard.type("4\n")
     look(tablet, "signed-out")
+    assert tablet.locator("#keypad").bounding_box() == keypad
     sign_in(tablet, "tess", lab.password)
     expect(tablet.get_by_role("dialog")).to_contain_text("do not match")
     sign_in(tablet, "tess", "a new password")

@@ -66,7 +66,7 @@ def test_a_job_is_submitted_returned_put_right_approved_and_issued(lab, day, pla
     shown = day.sam.text(f"{day.job}/certificate")
     line = plate_files["readings.csv"].decode().partition(",")[0]
     assert f"readings.csv, {line}, row 1 {old} {new}" in shown
-    assert "Name Example Tooling Other Tooling" in shown
+    assert "Customer's name Example Tooling Other Tooling" in shown
 
     day.does(day.sam, "approve")
     day.does(day.ada, "certificate")
@@ -219,7 +219,7 @@ def test_an_amendment_is_reviewed_too_and_keeps_who_measured(lab, day):
 
 def test_the_signatory_sees_where_a_job_departs_from_the_lab_page(day):
     day.ada.type("/lab", {"lab.name": "True Metrology"})
-    assert "Name True Metrology Example Metrology" in day.sam.text(f"{day.job}/certificate")
+    assert "True Metrology Example Metrology" in day.sam.text(f"{day.job}/certificate")
 
 
 def test_a_visit_issues_only_what_was_approved(lab, day):
@@ -265,7 +265,8 @@ def test_a_released_lab_takes_accounts_and_keeps_every_hash(released_lab, open_l
     assert all(path.read_bytes() == content for path, content in files.items())
     assert {each.authorised_by for each in records(lab)} == {None}
 
-    (issued,) = (f"/jobs/{each.path.name}" for each in lab.workspace.jobs() if each.note("issued"))
+    valid = {each.number for each in records(lab) if each.status == "valid"}
+    issued = min(job for job in jobs if lab.folder(job).note("issued").partition(" ")[2] in valid)
     sam = lab.browser("sam")
     tess.type(f"{issued}/details", {"customer.address": "3 Example Road"})
     assert tess.post(f"{issued}/submit").status_code == 303

@@ -7,7 +7,6 @@ import { attachKeypad } from "./keypad.js";
 import { pastedColumns } from "./pasting.js";
 import { Saver } from "./saver.js";
 
-const AHEAD_MS = 250;
 const entry = byId("reading");
 const steps = runs.flatMap(stepsOf);
 const newEdit = () => crypto.getRandomValues(new Uint32Array(2)).join("-");
@@ -15,7 +14,7 @@ const isWhole = () => !steps.some(isOpen) && !runs.some((run) => surplusOf(run).
 const setUpErrors = {};
 // `edit` names this visit to the cell, and `wasFilled` says whether it held a reading when it was reached.
 let [current, run, edit, wasFilled] = [steps[0], runs[0], newEdit(), false];
-let [wasOpen, aheadTimer] = [!isWhole(), null];
+let [wasOpen, evaluated] = [!isWhole(), null];
 
 const saver = new Saver({
   url: data.saveUrl,
@@ -33,8 +32,7 @@ const saver = new Saver({
     if ("step" in answer) tookBack(answer);
     redraw();
     refreshRecord(answer.kept);
-    clearTimeout(aheadTimer);
-    if (isWhole()) aheadTimer = setTimeout(() => saver.waiting || signedFetch(data.aheadUrl).catch(() => {}), AHEAD_MS);
+    workAhead();
   },
 });
 
@@ -50,7 +48,15 @@ function moveTo(cell, { focus = true } = {}) {
   if (focus) field.select();
   redraw();
   bringIntoView(cell);
+  workAhead();
   document.dispatchEvent(new CustomEvent("sheet-move"));
+}
+
+// The evaluation starts as the last line ends, and not at each digit of its last reading.
+function workAhead() {
+  if (!isPastEnd(current) || !isWhole() || saver.waiting || evaluated === saver.revision) return;
+  evaluated = saver.revision;
+  signedFetch(data.aheadUrl).catch(() => {});
 }
 
 // `changes` are [cell, text, note]. Unless they go on with the typing in one cell, they are a step of their own.
@@ -89,7 +95,6 @@ async function advance() {
   if (!(await saver.settled()) || current !== left || (isPastEnd(left) && left.text)) return;
   if (afterLine()) return moveTo(afterLine());
   byId("step").textContent = "evaluating…";
-  clearTimeout(aheadTimer);
   location.assign(data.resultsUrl);
 }
 

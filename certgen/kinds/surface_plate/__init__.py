@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from certgen.kinds.kind import Kind, WearMap
+from certgen.kinds.surface_plate.sentences import TITLE
 
 if TYPE_CHECKING:
     from certgen.inputs.files import JobFiles, SourceFile
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 class SurfacePlate(Kind["Settings", "PlateData", "PlateDetails"]):
     name = "surface-plate"
-    title = "Surface plate flatness"
+    title = TITLE()
 
     @property
     def settings(self) -> type[Settings]:

@@ -1,4 +1,4 @@
-"""One survey from an empty archive to a verified PDF, and what a broken server or a second tab can do to it."""
+"""One survey from an empty archive to a verified PDF, and a broken server or a second tab."""
 
 import base64
 import hashlib

@@ -2,10 +2,11 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from certgen.inputs import sections
 from certgen.inputs.quantities import Day, Length, SmallLength
+from certgen.inputs.table_keys import TableKeys
 from certgen.surveys.readings import ReadingKeys
 from certgen.surveys.settings import InstrumentKeys, InstrumentUncertainty
 
@@ -32,6 +33,11 @@ class AsFound(sections.Section):
     local_flatness: SmallLength | None = None
     diagonal_placement: DiagonalPlacement | None = None
     drift_check: bool | None = None
+
+    @field_validator("cells")
+    @classmethod
+    def _are_cells(cls, cells: str | None) -> str | None:
+        return TableKeys._are_cells(cells)
 
 
 class Method(sections.Simulation):

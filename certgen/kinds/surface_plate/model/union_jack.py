@@ -54,7 +54,9 @@ class UnionJack:
             for line, along in pattern.fractions.items()
         }
         self._sums = np.zeros((3 * len(pattern.lines), sum(pattern.steps.values())))
-        design, sides, lines = [], [], []
+        design: list[Array] = []
+        sides: list[Array] = []
+        lines: list[str] = []
         for index, (line, steps) in enumerate(rise_slices(pattern).items()):
             self._sums[3 * index : 3 * index + 3, steps] = over_rises(self._at_nodes[line])
             halves = np.diff(self._nodes(line), axis=0)

@@ -64,7 +64,7 @@ def _at_the_same_stations(before: Record, after: Record, places: Array) -> Array
     """Both surveys' heights, if the feet stood alike. If one spread its stations, the other does too."""
     if before.lines and after.lines and before.is_spread != after.is_spread:
         sides = [(each.length, each.width) for each in (before.lines, after.lines)]
-        if before.lines.steps != after.lines.steps or not np.allclose(*sides, rtol=0, atol=SAME_PLACE):
+        if before.lines.steps != after.lines.steps or np.ptp(sides, axis=0).max() > SAME_PLACE:
             return None
         if before.is_spread:
             return np.array([before.heights, before.spread_from(after.heights)])

@@ -23,8 +23,8 @@ _FACES = (
 )
 # Source Sans is set without ligatures, which would spoil a search of the PDF's text.
 _PLAIN_FEATURES = ("kern", "mark", "mkmk", "ccmp", "locl")
-# The engines write these themselves: page numbers, bullets, hyphens and ellipses.
-_UNWRITTEN = frozenset("0123456789 •-‐…")
+# The engines may write these themselves: numbers and letters that count, bullets, hyphens and ellipses.
+_UNWRITTEN = frozenset(map(chr, range(0x20, 0x7F))) | frozenset("•‐…")
 # Whichever font sets a word also sets the spaces, joiners and marks in it.
 _WITHIN_WORDS = frozenset(" \u00a0\u200b\u200c\u200d\u200e\u200f\u25cc")
 # PlutoPrint can tell a PDF's reader which letter a joined shape is only by these code points.
@@ -32,6 +32,8 @@ _ARABIC_SHAPES = frozenset(map(chr, (*range(0xFB50, 0xFC00), *range(0xFE70, 0xFE
 _DATA = re.compile(r"base64,[A-Za-z0-9+/=]+")
 _EMBEDDED_FONT = re.compile(r"""url\(["']?data:(?:font|application)/[^,]*base64,([A-Za-z0-9+/=]+)""")
 _CSS_ESCAPE = re.compile(r"\\(10[0-9A-Fa-f]{4}|0?[0-9A-Fa-f]{1,5})")
+_STYLE = re.compile(r"(?s)<style.*?</style>")
+_FALLBACK = "Certificate Fallback"
 _BOLD = 600
 
 
@@ -39,32 +41,32 @@ def with_fonts(page: str, lab_files: Mapping[str, SourceFile] | None = None) -> 
     """The page with its fonts inside, if it has a place for them, as those that extend document.html do."""
     if _FONTS_GO_HERE not in page:
         return page
-    return page.replace(_FONTS_GO_HERE, _FONTS_GO_HERE + font_faces(page, lab_files), 1)
-
-
-def font_faces(page: str, lab_files: Mapping[str, SourceFile] | None = None) -> str:
-    """The CSS rules of both families for this page."""
     text = "".join(_characters(page))
     cases = text + text.upper() + text.lower()  # for text-transform
     wanted = _UNWRITTEN.union(cases, *(unicodedata.normalize(form, cases) for form in ("NFC", "NFD")))
     rules = [supplied(path).rule("Certificate", face, wanted, _PLAIN_FEATURES) for path, face in _FACES]
     lacking = wanted - supplied(typeface.SEMIBOLD).characters
     own = [_lab_font(file) for name, file in sorted((lab_files or {}).items()) if name.startswith("fonts/")]
+    families = {_FALLBACK: None}
     for weight, last in ((400, typeface.FALLBACK), (_BOLD, typeface.FALLBACK_BOLD)):
         nearest = sorted(own, key=lambda font: (font.is_italic, abs(font.weight - weight)))
-        rules += _fallbacks([*nearest, supplied(last), supplied(typeface.FALLBACK)], weight, lacking)
-    return "\n".join(rules)
+        shares = _shared_out(lacking, [*nearest, supplied(last), supplied(typeface.FALLBACK)])
+        for number, (font, characters) in enumerate(shares):
+            # WeasyPrint takes two fonts of one family and weight for the same, and prints wrong letters.
+            families[family := f"{_FALLBACK}-{number}" if number else _FALLBACK] = None
+            rules.append(font.rule(family, f"font-weight: {weight}", characters))
+    stack = ", ".join(f'"{family}"' for family in families)
+    page = _STYLE.sub(lambda style: style[0].replace(f'"{_FALLBACK}"', stack), page)
+    return page.replace(_FONTS_GO_HERE, _FONTS_GO_HERE + "\n".join(rules), 1)
 
 
-def _fallbacks(fonts: list[Font], weight: int, lacking: Set[str]) -> Iterator[str]:
+def _shared_out(lacking: Set[str], fonts: list[Font]) -> Iterator[tuple[Font, Set[str]]]:
     """Each character goes to the first font that has it."""
     for font in fonts:
         if any(map(_is_drawn, held := lacking & font.characters)):
             lacking = lacking - held
             is_arabic = any(unicodedata.bidirectional(character) == "AL" for character in held)
-            held = (held | _WITHIN_WORDS | (_ARABIC_SHAPES if is_arabic else set())) & font.characters
-            codes = ",".join(f"U+{ord(character):X}" for character in sorted(held))
-            yield font.rule("Certificate Fallback", f"font-weight: {weight}; unicode-range: {codes}", held)
+            yield font, held | _WITHIN_WORDS | (_ARABIC_SHAPES if is_arabic else set())
 
 
 def _lab_font(file: SourceFile) -> Font:
@@ -96,12 +98,8 @@ def _parts(character: str) -> set[str]:
 
 def _characters(page: str) -> list[str]:
     text = html.unescape(_DATA.sub("", page))
-    escaped = "".join(chr(int(code, 16)) for code in _CSS_ESCAPE.findall(" ".join(_styles(text))))
+    escaped = "".join(chr(int(code, 16)) for code in _CSS_ESCAPE.findall(" ".join(_STYLE.findall(text))))
     return [each for each in dict.fromkeys(text + escaped) if unicodedata.category(each) != "Cs"]
-
-
-def _styles(page: str) -> list[str]:
-    return re.findall(r"(?s)<style.*?</style>", page)
 
 
 def _is_drawn(character: str) -> bool:

@@ -1,6 +1,8 @@
 """HTML to PDF/A-3u, through whichever engine is chosen."""
 
 import contextlib
+import copy
+import dataclasses
 import importlib
 import json
 import threading
@@ -14,11 +16,10 @@ from certgen.certificate.issuance import Issuance, issue_date
 from certgen.certificate.templates import render_template
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
+from certgen.inputs.job import Job
 
 # Pango and Fontconfig are not safe to share between the workbench's threads.
 _RENDERING = threading.Lock()
-
-load_weasyprint = engines.chosen
 
 
 def render_pdf(evaluation: Evaluation, issuance: Issuance | None = None) -> bytes:
@@ -32,10 +33,20 @@ def render_pdf(evaluation: Evaluation, issuance: Issuance | None = None) -> byte
     }
     return html_to_pdf(
         render_html(evaluation, issuance),
-        sources=evaluation.job.bundle(),
+        sources=_sources(evaluation.job),
         results=results,
         day=issue_date(evaluation.job, issuance),
     )
+
+
+def _sources(job: Job) -> dict[str, bytes]:
+    """Without the lab's fonts: no result depends on them, they are large, and few may be passed on."""
+    if not job.settings.lab.fonts:
+        return job.bundle()
+    files = copy.copy(job.files)
+    files.folders = {key: sources for key, sources in files.folders.items() if key != "lab.fonts"}
+    lab = {key: value for key, value in job.document["lab"].items() if key != "fonts"}
+    return dataclasses.replace(job, files=files, document={**job.document, "lab": lab}).bundle()
 
 
 def warm_up() -> None:

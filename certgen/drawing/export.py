@@ -24,8 +24,6 @@ def svg(drawing: Drawing) -> str:
 
 def png(figure: "Figure") -> str:
     """Return a matplotlib figure as a picture in a data URI."""
-    if not hasattr(figure, "savefig"):
-        return svg(figure)
     from certgen.drawing.canvas import saved
 
     return data_uri("image/png", saved(figure, "png"))

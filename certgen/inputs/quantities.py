@@ -170,9 +170,6 @@ def typed_text(value: object, example: str) -> str:
     return text
 
 
-_typed, _split, _text = as_on_a_keyboard, split_number, typed_text
-
-
 def parse_quantity(text: object, kind: str) -> Quantity:
     """Read a quantity of a kind such as ``"length"`` or ``"angle"``, or raise ValueError."""
     field = _FIELDS[kind]

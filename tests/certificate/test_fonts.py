@@ -18,7 +18,8 @@ from certgen.certificate.pdf import html_to_pdf, render_pdf
 from certgen.drawing.typeface import Font
 from certgen.inputs.files import SourceFile
 
-PAGE = '<style id="fonts"></style><style>* {font-family: "Certificate", "Certificate Fallback", sans-serif}</style>'
+FAMILIES = '"Certificate", "Certificate Fallback", sans-serif'
+PAGE = f'<style id="fonts"></style><style>* {{ font-family: {FAMILIES} }}</style>'
 # From the plane for private use, so that no system has a font for them.
 OWN, OTHER = "\U00100001", "\U00100002"
 

@@ -23,25 +23,25 @@ class Lapping:
         return heights - (self.ceiling[0] + self.ceiling[1] * x + self.ceiling[2] * y)
 
 
-def least_removal(x: Array, y: Array, heights: Array, limit: float) -> Lapping:
+def least_removal(x: Array, y: Array, heights: Array, limit: float, plate: Array | None = None) -> Lapping:
     """Lapping only removes, so the zone of height `limit` must have no station below it.
 
     With its lower plane p, minimise Σ wᵢ·max(zᵢ − pᵢ − limit, 0) subject to pᵢ ≤ zᵢ, where wᵢ is the area
     nearest to station i. This linear programme is solved as its dual, which has three equations for any
     number of stations: maximise Σ uᵢ·(zᵢ − limit) − vᵢ·zᵢ with 0 ≤ uᵢ ≤ wᵢ, vᵢ ≥ 0, and u − v orthogonal to
-    every plane.
+    every plane. `plate` holds two opposite corners of the plate; by default, of the stations' bounding box.
     """
     from scipy.optimize import linprog
 
     scale, count = float(np.ptp(heights)) or 1.0, len(heights)
     z = (heights - heights.min()) / scale
     planes = np.array([np.ones(count), (x - x.mean()) / np.ptp(x), (y - y.mean()) / np.ptp(y)])
-    weights = count * nearest_areas(x, y) / (np.ptp(x) * np.ptp(y))
+    areas = nearest_areas(x, y, plate)
     found = linprog(
         np.r_[limit / scale - z, z],
         A_eq=np.hstack([planes, -planes]),
         b_eq=np.zeros(3),
-        bounds=np.column_stack([np.zeros(2 * count), np.r_[weights, np.full(count, np.inf)]]),
+        bounds=np.column_stack([np.zeros(2 * count), np.r_[areas / areas.mean(), np.full(count, np.inf)]]),
         options={"presolve": False},
     )
     if not found.success:
@@ -52,12 +52,13 @@ def least_removal(x: Array, y: Array, heights: Array, limit: float) -> Lapping:
     return Lapping(np.where(levelled - top > _NOTHING * scale, levelled - top, 0.0), np.r_[top, slopes])
 
 
-def nearest_areas(x: Array, y: Array) -> Array:
-    """How much of the stations' bounding box is nearest to each, by a fine grid. Those in one place share."""
+def nearest_areas(x: Array, y: Array, plate: Array | None = None) -> Array:
+    """How much of the plate is nearest to each station, by a fine grid. Those in one place share."""
     from scipy.spatial import KDTree
 
-    places = np.column_stack([x - x.min(), y - y.min()])
-    sides = places.max(axis=0)
+    stations = np.column_stack([x, y])
+    corners = stations if plate is None else plate
+    places, sides = stations - corners.min(axis=0), np.ptp(corners, axis=0)
     keys = np.rint(places / sides.max() / _SAME_PLACE)
     _, first, index, sharing = np.unique(
         keys, axis=0, return_index=True, return_inverse=True, return_counts=True

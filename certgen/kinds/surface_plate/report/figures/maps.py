@@ -98,7 +98,7 @@ def found_and_left_map(
 def lapping_map(relief: Relief, limit: float, decimals: int, height: float = _TALLEST) -> Sheet:
     """The least that must come off to bring every station within a zone of `limit` metres."""
     size, pattern = UNIT_SIZES[relief.unit], relief.pattern
-    lapping = least_removal(pattern.x, pattern.y, relief.heights * size, limit)
+    lapping = least_removal(pattern.x, pattern.y, relief.heights * size, limit, relief.bounds)
     removal = lapping.removal / size
     levels = round_levels(max(removal.max(), 10.0**-decimals), 6)
     (view,) = _lay_out([relief], _key(relief, sentences.TO_REMOVE(), levels, EXCESS_SCALE, []), height)

@@ -60,10 +60,9 @@ def change_map(earlier: dict[str, Any], later: dict[str, Any], unit: str) -> Fig
 def _caption(found: Change) -> str:
     lines = [
         "Later minus earlier heights, less their best-fit plane, so a worn hollow makes its surroundings "
-        "look raised. Colours interpolate between stations.",
-        "U holds both surveys' noise and scale, and their limits of thermal gradient and drift. By "
-        "chance, at "
-        "most one station in twenty exceeds it.",
+        "look raised.",
+        "U holds both surveys' noise and scale, and their limits of thermal gradient and drift.",
+        "By chance, at most one station in twenty exceeds it. Colours interpolate between stations.",
     ]
     if found.is_interpolated:
         lines.append("The patterns differ: the earlier heights are interpolated, and U allows for that.")

@@ -15,7 +15,8 @@ MODEL = Model("Simulated instrument", LineSettings(9600), ("x", "y"), window=0.4
 # In µrad. One change of slope from step to step, on every line, is a sphere.
 _CURVATURE = 1.0
 _REPLACEMENT = 0.3
-_NOISE = 0.03
+_NOISE = 0.02
+_JOLT = 20.0
 _SLIP = 400.0
 _MOVE_SECONDS = 0.3
 # Where heights are wanted, a slope becomes µm over a step of 100 mm.
@@ -44,15 +45,19 @@ class SimulatedFeed(Feed):
         if place != self._state[0]:
             slope = _CURVATURE * place.steps_past_middle + _SLIP * place.is_on_slip
             self._state = (place, slope + self._chance.gauss(0, _REPLACEMENT), time.monotonic())
+            self._sample()
 
     def _run(self) -> None:
         while self._goes_on(0.05):
-            asked = time.monotonic()
-            place, slope, moved = self._state
-            noise = _NOISE * (300 if asked - moved < _MOVE_SECONDS else 1)
-            scale, decimals, unit = (1.0, 1, "µrad") if place.is_angle else (_STEP, 2, "µm")
-            values = {
-                axis: Decimal(f"{scale * self._chance.gauss(level, noise):.{decimals}f}")
-                for axis, level in (("x", slope), ("y", 0.0))
-            }
-            self._keep(asked, Sample(values, unit))
+            self._sample()
+
+    def _sample(self) -> None:
+        asked = time.monotonic()
+        place, slope, moved = self._state
+        jolt = _JOLT * (asked - moved < _MOVE_SECONDS)
+        scale, decimals, unit = (1.0, 1, "µrad") if place.is_angle else (_STEP, 2, "µm")
+        values = {
+            axis: Decimal(f"{scale * self._chance.gauss(level + jolt, _NOISE):.{decimals}f}")
+            for axis, level in (("x", slope), ("y", 0.0))
+        }
+        self._keep(asked, Sample(values, unit))

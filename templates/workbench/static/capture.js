@@ -18,11 +18,11 @@ const part = (name) => document.getElementById(`capture-${name}`);
 const root = document.getElementById("capture");
 const page = crypto.getRandomValues(new Uint32Array(2)).join("-");
 let cell = sheet.current() ?? { kind: "reading" };
-let [isTaking, lastPress, replacements, guide, audio] = [false, null, 0, null, null];
+let [isTaking, lastPress, replacements, guide, audio, place] = [false, null, 0, null, null, 0];
 
 async function ask(what, fields = {}) {
-  const place = { sheet_unit: cell.unit ?? "", visit: cell.key ?? "", steps_past_middle: pastMiddle(cell) };
-  const all = Object.entries({ ...form.values, page, ...place, ...guide?.step?.fields, ...fields });
+  const where = { sheet_unit: cell.unit ?? "", visit: cell.key ?? "", steps_past_middle: pastMiddle(cell) };
+  const all = Object.entries({ ...form.values, page, ...where, ...guide?.step?.fields, ...fields });
   const query = new URLSearchParams(all.flatMap(([name, values]) => [values].flat().map((value) => [name, value])));
   const url = `${root.dataset.url}/${what}`;
   try {
@@ -83,15 +83,22 @@ function show(live = {}) {
 }
 
 async function watch() {
-  const [purpose, isWatching] = [cell.kind, form.isConnected && !document.hidden];
+  const [asked, isWatching] = [place, form.isConnected && !document.hidden];
   const live = isWatching ? await ask("live") : {};
-  const isCurrent = form.isConnected && purpose === cell.kind;
-  show(isCurrent ? live : {});
+  const isCurrent = form.isConnected && asked === place;
+  if (isCurrent || !form.isConnected) show(isCurrent ? live : {});
   if (isCurrent && live.pressed && live.pressed !== lastPress) {
     lastPress = live.pressed;
     if (form.values.button) take();
   }
   setTimeout(watch, POLL_MS);
+}
+
+// "Settled" was said of the last place, so it must not stand at the next.
+function movedOn() {
+  place += 1;
+  part("state").className = "tag";
+  write("state", "…");
 }
 
 async function take() {
@@ -102,6 +109,7 @@ async function take() {
     await (guide ? takeForGuide() : takeForSheet());
   } finally {
     isTaking = false;
+    movedOn();
   }
 }
 
@@ -148,6 +156,7 @@ function begin(check) {
   part("guide").hidden = !guide;
   write("said", "");
   if (guide) advance();
+  movedOn();
   backToTheSheet();
 }
 
@@ -184,6 +193,7 @@ document.addEventListener("sheet-move", () => {
   const now = sheet.current() ?? cell;
   if (now.kind !== cell.kind) form.use(now.kind);
   cell = now;
+  movedOn();
 });
 document.addEventListener("keydown", (event) => {
   const isSpace = event.key === " " && event.target.id === "reading" && !event.target.value;

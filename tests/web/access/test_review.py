@@ -268,9 +268,11 @@ def test_a_released_lab_takes_accounts_and_keeps_every_hash(released_lab, open_l
     valid = {each.number for each in records(lab) if each.status == "valid"}
     issued = min(job for job in jobs if lab.folder(job).note("issued").partition(" ")[2] in valid)
     sam = lab.browser("sam")
+    lab.browser("ada").type("/lab", {"lab.signing_key": ""})  # The fixture holds no private key.
     tess.type(f"{issued}/details", {"customer.address": "3 Example Road"})
     assert tess.post(f"{issued}/submit").status_code == 303
-    assert sam.post(f"{issued}/approve?issue=1", reason="Moved").status_code == 303
+    answer = sam.post(f"{issued}/approve?issue=1", reason="Moved")
+    assert answer.status_code == 303, lab.words(answer)
     assert [each.authorised_by for each in records(lab)].count("Sam Signatory") == 1
     assert before < stored()
     assert run("verify", "--archive", lab.archive.name).status == 0

@@ -11,7 +11,13 @@ import numpy as np
 
 from certgen.conformity.rules import USUAL_RATIO, within
 from certgen.conformity.standard import Standard, find_standard
-from certgen.conformity.tolerances import PlateSize, Tolerance, flatness_tolerance, least_border
+from certgen.conformity.tolerances import (
+    PlateSize,
+    Tolerance,
+    excluded_border,
+    flatness_tolerance,
+    least_border,
+)
 from certgen.errors import InputError
 from certgen.evaluation import micrometres
 from certgen.inputs.files import SourceFile
@@ -23,13 +29,15 @@ from certgen.kinds.surface_plate.model.flatness import simulate_flatness
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
 from certgen.kinds.surface_plate.planning import sentences
-from certgen.kinds.surface_plate.planning.layout import MUCH_UNMEASURED, Room
+from certgen.kinds.surface_plate.planning.layout import FEWEST_STEPS, MUCH_UNMEASURED, Room
 from certgen.surveys.lines import UNION_JACK_LINES, direction
 from certgen.surveys.readings.keys import MAXIMUM_STEPS
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Number
 from certgen.wording.rounding import DISTANCE_SIZES, format_distance, format_length
 
+# An inch is much of a small plate. This standard's border still keeps the feet off the edge.
+_SMALL_PLATES_BORDER = "ISO 8512-2"
 _DEFAULT_STANDARD = "ASME B89.3.7"
 _SIMULATED_SURVEYS = 7
 _TRIALS = 1000
@@ -248,6 +256,9 @@ def plan_survey(
         error.key = error.key and error.key.removeprefix("conformity.")
         raise
     margin = border.si if border else least_border(found, size)
+    is_prescribed = border or (found and excluded_border(found, size))
+    if not is_prescribed and width.si - 2 * margin < FEWEST_STEPS * step.si:
+        margin = min(margin, least_border(find_standard(_SMALL_PLATES_BORDER, {}), size))
     is_even = bool(found and found.data.method.even_steps)
     room = Room(length.si - 2 * margin, width.si - 2 * margin, is_even)
     pattern = _pattern(room, step, width)

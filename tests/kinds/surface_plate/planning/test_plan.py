@@ -33,6 +33,8 @@ def planned(length, width, step, **options):
         (("900 mm", "700 mm", "80 mm"), {"border": "26 mm"}, (12, 10, 8)),
         (("700 mm", "900 mm", "80 mm"), {"border": "100 mm"}, (10, 8, 6)),
         (("48 in", "72 in", "4 in"), {}, (20, 17, 11)),
+        # Too small for a border of 25 mm, so it takes the 2 % of ISO 8512-2.
+        (("250 mm", "160 mm", "75 mm"), {}, (3, 3, 2)),
         # 32 × 24 in leaves exactly GGG's border of an inch.
         (("34 in", "26 in", "4 in"), {"standard": "GGG-P-463c"}, (10, 8, 6)),
         (("450 mm", "350 mm", "100 mm"), {}, (5, 4, 3)),

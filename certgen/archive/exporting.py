@@ -33,12 +33,12 @@ def export_files(archive: Archive, record: Record) -> dict[str, bytes]:
     return files
 
 
-def label_pdf(record: Record, archive: Archive | None = None) -> bytes:
+def label_pdf(record: Record, archive: Archive) -> bytes:
     from certgen.certificate.label import render_label
 
     if record.ending:
         raise InputError(f"{describe_status(record)} Only a valid certificate gets a label.")
-    bundle = stored_bundle(archive, record) if archive else {"job.toml": b""}
+    bundle = stored_bundle(archive, record)
     job = _loaded(bundle)
     conformity = (
         dict(job.settings.conformity)
@@ -57,7 +57,7 @@ def label_pdf(record: Record, archive: Archive | None = None) -> bytes:
         sha256=record.sha256,
         standard=None if standard is None else str(standard),
         judged_grade=None if grade is None else str(grade),
-        is_grade_undecided=bool(archive and stored_results(archive, record).get("is_grade_undecided")),
+        is_grade_undecided=bool(stored_results(archive, record).get("is_grade_undecided")),
         doubts=record.doubts,
         is_lapped=record.is_lapped,
         voice=job.voice if job else PLAIN,

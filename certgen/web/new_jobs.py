@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from certgen import kinds
@@ -57,7 +58,7 @@ class Start:
     def model(self) -> keys.Model:
         return kinds.find(self.kind).settings
 
-    @property
+    @cached_property
     def texts(self) -> dict[str, str]:
         return documents.shown(documents.read(self.written(), JOB_FILE))
 
@@ -91,9 +92,9 @@ def next_of_visit(kind: str, lab: LabProfile, earlier: Draft) -> Start:
     start = start.without(
         *_OF_THE_PATTERN, *keys.LAYOUT_KEYS, *(() if kind == earlier.kind else ("conformity.", "evaluation."))
     )
-    return _for_today(
-        start.changed({"evaluation.trials": earlier.document.get("evaluation", {}).get("trials", "")}), lab
-    )
+    alike = ("evaluation.trials", *(("item.description",) if kind == earlier.kind else ()))
+    own = documents.leaves(earlier.document)
+    return _for_today(start.changed({key: own[key] for key in alike if key in own}), lab)
 
 
 def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | None = None) -> dict[str, bytes]:

@@ -1,5 +1,6 @@
 """A visit: the jobs that were started one from another, or are for one customer on one day."""
 
+import time
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -23,14 +24,12 @@ SHARED_KEYS = (
 )
 
 
-def join(job: Draft, earlier: Draft) -> None:
-    visit, _ = _place(earlier)
-    members = visit_of(earlier)
-    job.folder.set_note(_NOTE, f"{visit} {1 + max(_place(each)[1] for each in members)}")
+def note_start(job: Draft, earlier: Draft | None) -> None:
+    job.folder.set_note(_NOTE, f"{_place(earlier)[0] if earlier else job.identifier} {time.time_ns()}")
 
 
 def _place(job: Draft) -> tuple[str, int]:
-    """The visit's first job, and this one's number after it."""
+    """The visit's first job, and when this one was started."""
     first, _, number = job.folder.note(_NOTE).partition(" ")
     return first or job.identifier, int(number) if number.isdecimal() else 0
 

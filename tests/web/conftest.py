@@ -1,10 +1,12 @@
 import io
 import re
+import tomllib
 from html import unescape
 
 import pytest
 
 from certgen.archive.database import open_archive
+from certgen.surveys.sheet.text import parse_sheet
 from certgen.web.app import create_app, workspace_for
 from certgen.web.store import Workspace
 
@@ -29,9 +31,25 @@ class Technician:
         assert response.status_code == 200, response.text
         return " ".join(unescape(re.sub("<[^>]+>", " ", response.text)).split())
 
-    def type(self, url, changes):
+    def type(self, url, changes, **more):
         revision = self.folder(url).read().revision
-        return self.client.patch(url, json={"revision": revision, "changes": changes})
+        return self.client.patch(url, json={"revision": revision, "changes": changes, **more})
+
+    def settings(self, url):
+        return tomllib.loads(self.files(url)["job.toml"].decode())
+
+    def sheet(self, url, table="measurement"):
+        return parse_sheet(self.files(url)[self.settings(url)[table]["readings"]])
+
+    def take(self, job, readings):
+        """Type whole runs, given by name."""
+        cells = {
+            f"{run} {step}": str(text)
+            for run, texts in readings.items()
+            for step, text in enumerate(texts, 1)
+        }
+        answer = self.type(f"{job}/readings", cells)
+        assert answer.json.get("errors") == {}, answer.text
 
     def submit(self, url, files=None, **form):
         if url.startswith(("/lab", "/jobs/")):
@@ -76,7 +94,9 @@ def plate_readings(plate_files):
 def new_survey(technician):
     """An empty sheet of 8 by 6 steps, 10 on a diagonal."""
     form = {"item.length": "1000 mm", "item.width": "750 mm", "measurement.step": "115 mm"}
-    return technician.start("/new", **form, **{"measurement.unit": "µrad"})
+    job = technician.start("/new", **form, **{"measurement.unit": "µrad"})
+    technician.type(f"{job}/details", {"evaluation.trials": "1000"})
+    return job
 
 
 @pytest.fixture

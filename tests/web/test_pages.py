@@ -1,6 +1,6 @@
 import io
 import json
-import tomllib
+import re
 import zipfile
 from datetime import UTC, datetime, timedelta
 
@@ -18,10 +18,6 @@ from certgen.web.app import create_app
 
 def cells(readings):
     return {f"{line} {step}": text for line, texts in readings.items() for step, text in enumerate(texts, 1)}
-
-
-def settings(technician, job):
-    return tomllib.loads(technician.files(job)["job.toml"].decode())
 
 
 def test_a_typed_job_downloads_as_files_that_give_the_same_numbers(
@@ -90,8 +86,7 @@ def test_a_new_job_takes_the_lab_and_the_instrument_but_not_the_key(technician):
         ]
         == {}
     )
-    job = settings(
-        technician,
+    job = technician.settings(
         technician.start("/new", instrument="1", **{"item.length": "36 in", "item.width": "24 in"}),
     )
     assert job["lab"] == {"name": "Example Metrology", "strict": True}
@@ -113,13 +108,13 @@ def test_the_labs_logo_is_checked_and_goes_into_new_jobs(technician, request):
     assert technician.submit("/lab/logo", {"mark.png": b"no picture"}).status_code == 400
     technician.submit("/lab/logo", {"mark.svg": logo})
     job = request.getfixturevalue("new_survey")
-    assert technician.files(job)[settings(technician, job)["lab"]["logo"]] == logo
+    assert technician.files(job)[technician.settings(job)["lab"]["logo"]] == logo
 
 
 def test_a_dropped_file_replaces_typed_readings_without_losing_them(technician, new_survey, plate_files):
     technician.type(f"{new_survey}/readings", {"AH 1": "4.2"})
     technician.submit(f"{new_survey}/readings", {"readings.csv": b"not readings"})
-    assert "no line is named" in technician.text(f"{new_survey}/readings")
+    assert "Go back to what was typed" in technician.text(f"{new_survey}/readings")
     technician.submit(f"{new_survey}/readings/steps", length="8", width="6", diagonal="10")
     assert 'value="4.2"' in technician.client.get(f"{new_survey}/readings").text
 
@@ -153,13 +148,24 @@ def test_a_line_walked_the_other_way_gives_the_same_result(technician, plate_fil
 
 def test_a_pass_on_doubtful_readings_is_never_green(technician, plate_files, plate_readings, quick_pdf):
     job = technician.start("/", plate_files)
+    technician.type(
+        f"{job}/details",
+        {
+            "conformity.standard": "",
+            "conformity.grade": "",
+            "conformity.tolerance": "40 µm",
+            "conformity.specification": "Order 1",
+        },
+    )
     assert 'class="verdict pass"' in technician.client.get(f"{job}/results").text
     technician.submit(f"{job}/readings/again")
     technician.type(f"{job}/readings", cells({"DE": [str(-float(text)) for text in plate_readings["DE"]]}))
     issued = technician.submit(f"{job}/certificate", **{"accept-closure": "Agreed with the customer"})
     for page in (f"{job}/results", issued.location):
-        assert "pass Warning sign, closure, uncertainty Readings in doubt" in technician.text(page)
-    for page in (f"{job}/results", issued.location, "/archive"):
+        assert re.search(r"Warning sign, closure[a-z, ]* Readings in doubt", technician.text(page))
+    assert "pass, in doubt sign, closure" in technician.text("/archive")
+    assert "in doubt sign, closure" in technician.text(f"{job}/visit")
+    for page in (f"{job}/results", f"{job}/visit", issued.location, "/archive"):
         assert ' pass"' not in technician.client.get(page).text
 
 
@@ -180,7 +186,7 @@ def test_the_plate_as_found_is_shown_apart_from_the_plate_as_left(technician, pl
 def test_a_quantity_may_be_typed_in_the_quotes_that_an_error_asks_for(technician, new_survey):
     typed = {"item.thickness": '"150 mm"', "item.description": '"Big" plate, 36"'}
     assert technician.type(f"{new_survey}/details", typed).json["errors"] == {}
-    item = settings(technician, new_survey)["item"]
+    item = technician.settings(new_survey)["item"]
     assert (item["thickness"], item["description"]) == ("150 mm", '"Big" plate, 36"')
 
 
@@ -243,7 +249,7 @@ def test_a_certificates_life(technician, plate_files, plate_readings, quick_pdf)
         {"instrument[1].serial": "EL-7", "instrument[1].name": "Level", "instrument[1].certificate": "NEW"},
     )
     again = technician.start("/repeat", number=second.rpartition("=")[2])
-    job = settings(technician, again)
+    job = technician.settings(again)
     assert job["customer"]["name"] == "Example Gauging"
     assert job["equipment"][0] == {"name": "Level", "serial": "EL-7", "certificate": "NEW"}
     assert "temperature" not in job["calibration"]

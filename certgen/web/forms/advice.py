@@ -128,20 +128,25 @@ class Adviser:
             return self._field(name)
         if not (found["value"] or "_" in name):
             return None  # An ordinary word.
-        tables = (about.rpartition(".")[0], "measurement", *(key.rpartition(".")[0] for key in self._places))
+        tables = (
+            about,
+            about.rpartition(".")[0],
+            "measurement",
+            *(key.rpartition(".")[0] for key in self._places),
+        )
         return next(
             (self._places[key][0] for table in tables if (key := f"{table}.{name}") in self._places), None
         )
 
     def _parts(self, text: Text, about: str) -> Iterator[Part]:
-        said, start = _MARKED.say(text), 0
+        said, start, last = _MARKED.say(text), 0, None
         for found in _KEY.finditer(said):
             field = self._named(found, about)
             if not (field or found["marked"]):
                 continue
-            before = _TABLE.sub("", said[start : found.start()])
+            before = _between(said[start : found.start()], last)
             yield Part(before)
-            start = found.end()
+            start, last = found.end(), field
             if not field:
                 name = found["marked"].rpartition(".")[2].replace("_", " ")
                 yield Part("the readings" if found["marked"] == READINGS_KEY else name, found["marked"])
@@ -155,7 +160,14 @@ class Adviser:
                 yield Part(field.label, field.key)
                 is_order = re.search(r"\b[Ss]et $", before)
                 yield Part(value and (f" to “{value}”" if is_order else f": “{value}”"))
-        yield Part(_TABLE.sub("", said[start:]) if self._places else said[start:])
+        yield Part(_between(said[start:], last) if self._places else said[start:])
+
+
+def _between(text: str, last: Field | None) -> str:
+    """Without the job file's tables, and with the choices of the field last named in that field's words."""
+    for choice, words in last.choices if last else ():
+        text = text.replace(f'"{choice}"', f"“{words}”")
+    return re.sub(r"Under \[[a-z_]+\], (\w)", lambda found: found[1].upper(), _TABLE.sub("", text))
 
 
 def link_to(job: Draft, key: str | None, file: str | None = None) -> str:

@@ -22,7 +22,7 @@ LAB = Group(
         Field("country", "Country code", "Two capitals, as in US"),
         Field("accreditation", "Accreditation", "If any"),
         Field("language", "The lab's usual language", _LANGUAGES),
-        Field("strict", "A doubt needs a reason to issue", choices=(("false", "No"), ("true", "Yes"))),
+        Field("strict", "Doubts need a reason", choices=(("false", "No"), ("true", "Yes"))),
     ),
 )
 LAB_SETTINGS = Group(
@@ -99,15 +99,15 @@ DRIFT_CHECK = Field(
 )
 INSTRUMENT_UNCERTAINTY = under(
     "uncertainty",
-    Field("scale", "Instrument's scale", "Standard uncertainty, as in 0.5 %"),
-    Field("step", "Step length", "Standard uncertainty, as in 0.2 mm"),
+    Field("scale", "Instrument's scale", "Uncertainty, as in 0.5 %"),
+    Field("step", "Step length", "Uncertainty, as in 0.2 mm"),
     Field("drift", "Drift during a line", "Limit, as in 1 µrad"),
 )
 THERMAL_GRADIENT = Field(
     "uncertainty.thermal_gradient", "Thermal gradient", "Limit, top to bottom, as in 0.1 K"
 )
 GAUGE_UNCERTAINTY = Field(
-    "measurement.repeat_reading_uncertainty", "Uncertainty of a repeat reading", "The gauge's, as in 0.1 µm"
+    "measurement.repeat_reading_uncertainty", "Repeat reading gauge", "Its uncertainty, as in 0.1 µm"
 )
 BUDGET_LINE = (
     Field("source", "Source of uncertainty"),
@@ -116,7 +116,7 @@ BUDGET_LINE = (
 )
 TOLERANCE = under(
     "conformity",
-    Field("tolerance", "Or a tolerance", "As in 8 µm"),
+    Field("tolerance", "Customer's tolerance", "In place of a grade, as in 8 µm"),
     Field("specification", "Source of the tolerance", "As in Drawing 4711, rev. C"),
 )
 RULE = Field(
@@ -136,18 +136,18 @@ CERTIFICATE = Group(
 FILE_LAYOUT = under(
     "measurement",
     Field("cells", "Read only these cells", "As in B4:I14"),
-    Field("ignore", "Leave out", "Headings or labels, with commas between"),
-    Field("columns", "Which column is which", "As in x = Table X, z = 3"),
+    Field("ignore", "What to leave out", "Headings or labels, with commas between"),
+    Field("columns", "Columns", "As in x = Table X, z = 3"),
     Field("sheet", "Sheet of the workbook"),
     Field("lines", "Your names for the lines", "As in Line 1 = AH, Line 2 = CG"),
     Field(
         "values",
-        "The numbers are",
+        "Meaning of the numbers",
         choices=(("", "Not stated"), ("steps", "One reading a step"), ("heights", "Running heights")),
     ),
     Field(
         "first_row",
-        "A first row of zeros is",
+        "First row of zeros",
         choices=(("", "Not stated"), ("reading", "A reading"), ("station", "Only the first station")),
     ),
     Field(
@@ -157,7 +157,7 @@ FILE_LAYOUT = under(
     ),
     Field(
         "formats",
-        "Where a cell shows another number",
+        "Formatted cells",
         choices=(("", "Not stated"), ("shown", "Take what it shows"), ("stored", "Take what it stores")),
     ),
     Field("decimal_mark", "Decimal mark", choices=(("", "Not stated"), (".", "Point"), (",", "Comma"))),

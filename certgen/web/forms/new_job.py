@@ -49,15 +49,9 @@ class NewJobForm:
     @cached_property
     def groups(self) -> list[Group]:
         sheets, start = self.start.sheets, self.start
-        hint = "If empty, the instrument's" if self.instruments or self.earlier else ""
         surveying = (
             Field("instrument", "Instrument", choices=(*self.instruments.items(), ("", "Not listed"))),
-            *(
-                replace(each, hint=hint or each.hint)
-                for key in _OWN_WAY
-                for each in fields.SURVEYING
-                if each.key == key
-            ),
+            *map(self._optional, _OWN_WAY),
             *sheets.pattern_fields,
             _RUNS,
         )
@@ -70,6 +64,12 @@ class NewJobForm:
         return (
             [*groups, Group("Conditions", fields.CONDITIONS)] if self.earlier else [fields.CUSTOMER, *groups]
         )
+
+    def _optional(self, key: str) -> Field:
+        field = next(each for each in fields.SURVEYING if each.key == key)
+        if before := self.start.texts.get(key):
+            return replace(field, hint=f"If empty, {before} as before, or another instrument's own")
+        return replace(field, hint="If empty, the instrument's") if self.instruments else field
 
     @cached_property
     def defaults(self) -> dict[str, str]:
@@ -93,12 +93,15 @@ class NewJobForm:
         known_already = suggestions.of_customer(customer)
         start = start.changed({key: text for key, text in known_already.items() if key not in start.values})
         last_time = suggestions.last_bundle(customer, typed.get("item.serial", ""))
-        return new_jobs.planned_job(start, form.get("runs", ""), last_time)
+        files = new_jobs.planned_job(start, form.get("runs", ""), last_time)
+        # A fault that this form can mend is mended now, and any other on the Details page.
+        if (fault := _unwritten(files).fault()) and fault.key in known:
+            raise fault
+        return files
 
     def errors(self, error: InputError) -> dict[str, str]:
         known = fields.by_key(self.groups) | {CONFIRMED: Field(CONFIRMED, "")}
-        unwritten = Draft(Folder(Path()), Snapshot(self.start.written()))
-        return Adviser(unwritten).beside(error, known)
+        return Adviser(_unwritten(self.start.written())).beside(error, known)
 
     def _equipped(self, form: MultiDict[str, str]) -> new_jobs.Start:
         """The next of a visit keeps the last one's set-up, unless another instrument is chosen."""
@@ -120,3 +123,7 @@ class NewJobForm:
         return new_jobs.with_instruments(
             self.start, own.get(chosen), [*(own[number] for number in numbers), *kept]
         )
+
+
+def _unwritten(files: dict[str, bytes]) -> Draft:
+    return Draft(Folder(Path()), Snapshot(files))

@@ -27,9 +27,11 @@ def typed_kinds() -> dict[str, str]:
     return {kind.name: sheets.noun for kind in kinds.KINDS if (sheets := kind.sheets)}
 
 
-def _create(files: Mapping[str, bytes]) -> Draft:
+def _create(files: Mapping[str, bytes], earlier: Draft | None = None) -> Draft:
     folder = bench().workspace.create(files)
-    return Draft(folder, folder.read())
+    job = Draft(folder, folder.read())
+    visits.note_start(job, earlier)
+    return job
 
 
 def _open(job: Draft, page: str = "job.details") -> ResponseReturnValue:
@@ -66,12 +68,10 @@ def new() -> ResponseReturnValue:
     form, errors = NewJobForm(kind, current_lab(), earlier), {}
     if request.method == "POST":
         try:
-            job = _create(form.planned(request.form))
+            job = _create(form.planned(request.form), earlier)
         except InputError as error:
             errors = form.errors(error)
         else:
-            if earlier:
-                visits.join(job, earlier)
             return _open(job, "readings.page" if earlier else "job.details")
     values = request.form if request.method == "POST" else form.defaults
     return render_template("new.html", form=form, values=values, errors=errors), 400 if errors else 200

@@ -68,6 +68,8 @@ function write(changes, name = newEdit()) {
   wasOpen ||= !isWhole();
   data.undo ??= "this";
   tell("");
+  const { top, bottom } = entry.getBoundingClientRect();
+  if (top < 0 || bottom > innerHeight) byId("entry").scrollIntoView();
   const each = (part) => Object.fromEntries(changed.map(([cell]) => [cell.key, cell[part]]));
   saver.change(each("text"), { edit: name, notes: each("note") });
   redraw();

@@ -51,10 +51,12 @@ class Server:
     def __init__(self, archive):
         self.archive, self.port = archive, "0"
 
-    def start(self):
+    def start(self, *options):
         command = [sys.executable, "-c", "from certgen.cli.main import main; main()", "serve", "--no-browser"]
         self.process = subprocess.Popen(
-            [*command, "--port", self.port, "--archive", self.archive], stdout=subprocess.PIPE, text=True
+            [*command, "--port", self.port, "--archive", self.archive, *options],
+            stdout=subprocess.PIPE,
+            text=True,
         )
         self.address, self.port = re.search(
             r"(http://127\.0\.0\.1:(\d+))", self.process.stdout.readline()

@@ -27,7 +27,7 @@ LAB = {
     "Instrument's scale": "0.5 %",
     "Step length": "0.2 mm",
     "Drift during a line": "0.5 µrad",
-    "Uncertainty of a repeat reading": "0.1 µm",
+    "Repeat reading gauge": "0.1 µm",
 }
 
 
@@ -128,7 +128,7 @@ def slips(hands, true):
     assert [hands.column(line) for line in ("AH", "CG", "AC")] == [true["AH"], true["CG"], true["AC"]]
     hands.click("Redo")
     expect(page.get_by_label("AC, step 1")).to_have_value(true["GH"][0])
-    expect(page.locator(".attempts li")).to_have_count(5)
+    expect(page.locator(".attempts li")).to_have_count(4)
     hands.look("attempts")
     hands.follow("Restore attempt 3")
     assert hands.column("AC") == true["AC"]
@@ -190,6 +190,7 @@ def test_a_day_with_three_plates(open_page, screen):
         re.compile(r"Flatness 1[34]\.\d+ .* fail.*Repeat reading 2\.5")
     )
     hands.look("as-left")
+    assert "Message(" not in page.content()
 
     second = {"Serial number of the item": "SP-2", "Length": "450 mm", "Width": "350 mm"}
     another_plate(hands, second | {"Runs of each line": "There and back"})
@@ -233,6 +234,8 @@ def test_a_day_with_three_plates(open_page, screen):
     hands.fill({"Serial number of the item": "SP-3"})
     expect(hands.field("Width")).to_have_value("350 mm")
     hands.follow("Lay out the survey")
+    page.get_by_text("Evaluation", exact=True).click()
+    hands.fill({"Trials": "1000"})
     hands.follow("On to the readings")
     paste_all(hands, walk(hands, depth=2.5, seed=5), "0.5")
     expect(page.locator("#last-time")).to_contain_text("pass")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -65,13 +66,15 @@ class PlateSheets(Sheets[Settings, PlateData, PlateDetails]):
         lying = (("", "Not stated"), ("centred", "Centred"), ("from-start", "From their first corner"))
         fields = under(
             "measurement",
-            Field("diagonal_placement", "The diagonals lay", choices=lying),
+            Field("diagonal_placement", "Placing of the diagonals", choices=lying),
             Field("diagonal_step", "Step on the diagonals", "If it differs"),
             Field("width_step", "Step from front to back", "If it differs"),
             Field("common_reference", "Parallel lines share a zero", choices=NO_OR_YES),
         )
-        border = Field("conformity.border", "Border that is not judged", "If empty, the standard's or 25 mm")
-        return (Group("Pattern", (*self.pattern_fields, *fields, border)),)
+        border = Field("conformity.border", "Border", "Not judged; if empty, the standard's")
+        (pattern,) = self.pattern_fields
+        pattern = replace(pattern, choices=(*pattern.choices, ("points", "Points, from a file")))
+        return (Group("Pattern", (pattern, *fields, border)),)
 
     def has_lines(self, values: Values) -> bool:
         return layouts.pattern_name(values) != "points"

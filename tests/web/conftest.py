@@ -29,7 +29,7 @@ class Technician:
         """What a page says, without its markup."""
         response = self.client.get(url)
         assert response.status_code == 200, response.text
-        return " ".join(unescape(re.sub("<[^>]+>", " ", response.text)).split())
+        return " ".join(unescape(re.sub("<script.*?</script>|<[^>]+>", " ", response.text)).split())
 
     def type(self, url, changes, **more):
         revision = self.folder(url).read().revision

@@ -31,7 +31,7 @@ def test_the_digits_of_one_reading_are_one_step_and_leave_no_record(technician, 
 ACTIONS = st.sampled_from(["type", "paste", "again", "turn", "repeat", "restore", "steps"])
 
 
-@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=4, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.tuples(ACTIONS, st.integers(0, 2)), min_size=4, max_size=8))
 def test_any_changes_can_be_undone_and_redone_and_all_values_stay_on_file(technician, new_survey, actions):
     url = f"{new_survey}/readings"

@@ -76,7 +76,8 @@ class Adviser:
         """The key of the field that is wrong. A fault of a whole table is in the first key that it names."""
         if field := self._field(fault.key or ""):
             return field.key
-        for word in re.findall(r"[a-z_]+", fault.cause) if fault.key else ():
+        words = re.findall(r"[a-z_]+", fault.cause) if fault.key else []
+        for word in sorted(words, key=lambda word: "_" not in word):
             if f"{fault.key}.{word}" in self._places:
                 return f"{fault.key}.{word}"
         return fault.key

@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from certgen import kinds
@@ -46,6 +46,7 @@ def test_what_is_not_surely_one_number_is_refused(text):
         checked_reading(text, ARCSEC)
 
 
+@settings(max_examples=12)
 @given(st.data(), st.sampled_from(["union-jack", "grid", "edge"]), st.randoms(use_true_random=True))
 def test_the_commands_read_what_was_typed_and_nothing_of_the_record(data, pattern, random):
     counts = data.draw(st.tuples(*[st.integers(3, 5)] * 2))

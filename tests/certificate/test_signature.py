@@ -238,11 +238,14 @@ def test_attachments_keep_their_names():
     assert read_attachments(html_to_pdf("<title>A</title><p>A</p>", sources=files)) == files
 
 
-@pytest.fixture(scope="module")
-def certificate(examples, lab):
+@pytest.fixture(scope="module", params=["weasyprint", "plutoprint"])
+def certificate(request, examples, lab):
     """An example's evaluation and its signed PDF."""
     evaluation = kinds.evaluate(kinds.load_job(examples / "plate-level-metric"))
-    return evaluation, sign(render_pdf(evaluation), lab.p12, PASSWORD)
+    pytest.importorskip(request.param)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CERTGEN_PDF_ENGINE", request.param)
+        return evaluation, sign(render_pdf(evaluation), lab.p12, PASSWORD)
 
 
 def test_signed_certificate_alone_gives_the_same_results(certificate, authority):

@@ -32,8 +32,7 @@ STATISTICS: dict[str, Callable[[Values], float]] = {
     "deviation about the mean": lambda values: float(np.std(values)),
     "count": lambda values: float(len(values)),
 }
-# On a smooth line the last reading is often the least or the greatest, or equals the one before it.
-_WEAK = ("minimum", "maximum")
+_EXTREMES = ("minimum", "maximum")
 
 
 def digit_of(values: Values) -> float:
@@ -66,28 +65,58 @@ def _chance(value: float, group: Values, digit: float) -> float:
 def summaries(series: Sequence[Values], is_measured: Sequence[bool] = ()) -> tuple[int, int, list[str]]:
     """How many values at the start and at the end of every series are statistics of the others.
 
-    A series that is not measured, such as positions on a raster, must fit but is no evidence.
+    `is_measured` is for the coordinates of points, of which those on a raster must fit but are no evidence.
     """
     shortest = min(map(len, series), default=0)
     for count, is_first in product(range(min(_MOST_SUMMARIES, shortest - 2), 0, -1), (False, True)):
-        bodies = [each[count:] if is_first else each[:-count] for each in series]
-        evidence = [body for body, counts in zip(bodies, is_measured, strict=False) if counts]
+        turned = [each[::-1] if is_first else each for each in series]
+        bodies = [each[:-count] for each in turned]
         names, chance = [], 1.0
-        for at in range(count) if is_first else range(-count, 0):
-            ends = np.array([each[at] for each in series])
+        for at in range(-count, 0):
+            ends = np.array([each[at] for each in turned])
             if not (found := statistic(ends, bodies)):
                 break
             names.append(found[0])
-            if is_measured and found[0] != "sum":
-                digit = digit_of(ends[list(is_measured)])
-                found = found[0], math.prod(digit / max(np.ptp(body), digit) for body in evidence)
-            chance *= 1 if found[0] in _WEAK else found[1]
+            chance *= (
+                _of_points(found, ends, bodies, is_measured)
+                if is_measured
+                else _of_lines(found[0], ends, bodies)
+            )
         else:
-            if set(_WEAK) <= set(names) and all(np.ptp(body) for body in bodies):
+            if set(_EXTREMES) <= set(names) and all(np.ptp(body) for body in bodies):
                 chance *= 0.02 ** len(series)
-            if chance < 10 * SURE and len(set(names)) == count:
+            if chance < 10 * SURE:
                 return (count, 0, names) if is_first else (0, count, names)
     return 0, 0, []
+
+
+def _of_points(
+    found: tuple[str, float], ends: Values, bodies: Sequence[Values], is_measured: Sequence[bool]
+) -> float:
+    """A corner may well be the highest point, and the centre be probed last."""
+    if found[0] != "mean":
+        return 1 if found[0] in _EXTREMES else found[1]
+    digit = digit_of(ends[list(is_measured)])
+    measured = (body for body, counts in zip(bodies, is_measured, strict=True) if counts)
+    return math.prod(digit / max(float(np.ptp(body)), digit) for body in measured)
+
+
+def _of_lines(name: str, ends: Values, bodies: Sequence[Values]) -> float:
+    """A line may end as it began, or level off; but it seldom ends in a leap."""
+    chance, digit = 1.0, digit_of(ends)
+    for end, body in zip(ends, bodies, strict=True):
+        is_leap = len(body) > 4 and abs(end - body[-1]) > 2 * np.abs(np.diff(body)).max() + digit
+        is_natural = not end or (
+            name in _EXTREMES and not is_leap and end in (body[0], body[-1]) and not _rises(body)
+        )
+        if not is_natural and np.sum(body == end) < 2:
+            chance *= _chance(end, body, digit) * (0.05 if is_leap else 1)
+    return chance if len(bodies) > 1 or name not in _EXTREMES else 1
+
+
+def _rises(body: Values) -> bool:
+    """Whether it still climbs or falls at its end, and ends far from where it began."""
+    return bool(abs(body[-1] - body[0]) > np.ptp(body) / 2 and body[-1] != body[-2])
 
 
 def is_shifted(values: Values, source: Values) -> bool:

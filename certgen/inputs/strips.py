@@ -12,6 +12,7 @@ from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, is_summary, says, s
 
 # No line and no set of points is this short.
 _LONGEST_NOTE = 2
+_MOST_TOTALS = 3
 
 
 @dataclass(eq=False)
@@ -96,7 +97,8 @@ def _labelled_strips(table: Table, row: Row, is_used: bool, heads: dict[int, lis
         has_heading = strip.cells[0][1] in heads
         if is_used:
             # A panel of notes beside the readings is set off from them by an empty column.
-            return len(strip.cells) <= _LONGEST_NOTE and (not row.cell(column - 1) or not has_heading)
+            is_note = len(strip.cells) <= _LONGEST_NOTE and (not row.cell(column - 1) or not has_heading)
+            return is_note or (is_summary(strip.labels[0][1]) and column not in heads)
         is_explained = strip.sense in (Sense.CONDITION, *DERIVED_SENSES)
         return is_explained or not has_heading or (len(strip.cells) == 1 and strip.labels[0][1][-1] in ":=")
 
@@ -151,15 +153,16 @@ def _place(
 
 
 def _along_rows(strips: list[Strip]) -> list[Strip]:
-    """Lone numbers without headings that stand in one row belong together."""
+    """A few rows of numbers without headings, such as totals, are taken row by row."""
     rows: dict[int, Strip] = {}
     kept = []
     for strip in strips:
-        if len(strip.cells) > 1 or strip.labels or strip.is_note or strip.is_beside:
+        if len(strip.cells) > _MOST_TOTALS or strip.labels or strip.is_note or strip.is_beside:
             kept.append(strip)
-        elif (first := rows.setdefault(strip.cells[0][0], strip)) is strip:
-            strip.is_column = False
-            kept.append(strip)
-        else:
-            first.cells += strip.cells
+            continue
+        for cell in strip.cells:
+            if cell[0] not in rows:
+                rows[cell[0]] = Strip(False, [], strip.title)
+                kept.append(rows[cell[0]])
+            rows[cell[0]].cells.append(cell)
     return kept

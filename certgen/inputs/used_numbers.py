@@ -1,5 +1,6 @@
 """How numbers that were left over compare with those that were used."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
@@ -103,9 +104,10 @@ class UsedNumbers:
 
     def relation(self, strip: Strip, values: Values) -> str | None:
         """How the strip was computed from the used numbers, if it was."""
-        across = [self._lines[not strip.is_column].get(cell[not strip.is_column], []) for cell in strip.cells]
-        if all(across):
-            groups = (np.array([self.numbers[cell] for cell in cells]) for cells in across)
+        whole = [self._lines[not strip.is_column].get(cell[not strip.is_column], []) for cell in strip.cells]
+        across = [self._nearest(cell, cells) for cell, cells in zip(strip.cells, whole, strict=True)]
+        for form in (across, whole) if all(across) else ():
+            groups = (np.array([self.numbers[cell] for cell in cells]) for cells in form)
             found = arithmetic.statistic(values, list(groups))
             if found and found[1] < arithmetic.LIKELY:
                 return f"the {found[0]} of the readings"
@@ -133,10 +135,22 @@ class UsedNumbers:
             )
         return None
 
+    def _nearest(self, cell: Position, line: list[Position]) -> list[Position]:
+        """Of the used cells in a row or a column, those that stand together just before `cell`, or after."""
+        end = bisect_left(line, cell)
+        if not end:
+            return line
+        start = end - 1
+        while start and sum(line[start]) - sum(line[start - 1]) == 1:
+            start -= 1
+        return line[start:end]
+
     def _sources(self, strip: Strip, values: Values) -> Iterator[Values]:
         """The used columns in the strip's rows, and the series that are as long as it or one shorter."""
         if strip.is_beside:
-            for _, column in self._lines[0].get(strip.cells[0][0], [])[:_MOST_SOURCES]:
+            for _, column in self._nearest(strip.cells[0], self._lines[0].get(strip.cells[0][0], []))[
+                :_MOST_SOURCES
+            ]:
                 beside = [self.numbers.get((row, column)) for row, _ in strip.cells]
                 if None not in beside:
                     yield np.array(beside, dtype=float)

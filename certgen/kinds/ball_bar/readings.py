@@ -9,7 +9,7 @@ from certgen.errors import InputError
 from certgen.inputs.account import Account
 from certgen.inputs.columns import Columns, has_columns, read_columns
 from certgen.inputs.files import SourceFile
-from certgen.inputs.quantities import LengthUnit, Unit
+from certgen.inputs.quantities import LengthUnit
 from certgen.inputs.roles import RUN_ROLE, Role, check_chosen
 from certgen.inputs.table_keys import TableKeys
 from certgen.inputs.tables import open_tables
@@ -49,10 +49,6 @@ class Readings:
     def error(self, run: int, point: int, cause: str, remedy: str) -> InputError:
         place = f"row {self.rows[run][point]}, point {self.names[point]}"
         return InputError(cause, file=self.file, place=place, remedy=remedy)
-
-
-def read_lengths(source: SourceFile, unit: Unit, sheet: str | None) -> Readings:
-    return read_legs(source, ReadingKeys(readings=source.name, unit=unit, sheet=sheet), Account())
 
 
 def read_legs(source: SourceFile, keys: ReadingKeys, account: Account) -> Readings:

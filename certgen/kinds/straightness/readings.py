@@ -63,16 +63,8 @@ def read_edge(keys: ReadingKeys, files: JobFiles) -> tuple[tuple[Run, ...], Repe
     return runs, _read_repeated_point(source, keys, plane, files.account)
 
 
-def read_runs(source: SourceFile, keys: ReadingKeys) -> tuple[Run, ...]:
-    return _read_runs(source, keys, Account())[0]
-
-
-def read_repeated_point(source: SourceFile, keys: ReadingKeys) -> RepeatedPoint:
-    return _read_repeated_point(source, keys, np.eye(3)[:2], Account())
-
-
 def _roles(keys: ReadingKeys) -> list[Role]:
-    deviations = r"z > deviations?|dev|heights?|readings?|values?|abweichung"
+    deviations = r"z > readings?|values? > heights? > deviations?|dev|abweichung"
     return [
         Role("x", keys.position_unit or keys.unit, aliases="positions?|pos|distances?|dist"),
         Role("y", keys.unit, aliases=deviations, is_measured=True),

@@ -72,6 +72,7 @@ def _read_lines(keys: LineKeys, pattern: str, files: JobFiles, key: str) -> Surv
         else:
             file, found = _find(keys, names, files, tables)
             recorded, found = sift(found, keys)
+            shape.check_rounds(recorded, found)
             shape.check_returns(recorded, found)
         try:
             lines = assemble(file, recorded, keys, pattern, _hint(found, names))

@@ -27,7 +27,7 @@ def lines_of(runs: Runs) -> list[list[Series]]:
     return list(lines.values())
 
 
-def _surveys(runs: Runs) -> list[list[Series]]:
+def rounds(runs: Runs) -> list[list[Series]]:
     """Each line's first run, each line's second, and so on: a sheet treats these alike."""
     lines = lines_of(runs)
     return [
@@ -38,7 +38,7 @@ def _surveys(runs: Runs) -> list[list[Series]]:
 
 def summary_cells(runs: Runs) -> Iterator[tuple[Series, set[Position], str]]:
     """Means, sums and the like that stand at the end or the start of every line."""
-    for group in _surveys(runs):
+    for group in rounds(runs):
         values = [np.array(runs[series].readings) for series in group]
         start, end, names = arithmetic.summaries([each[np.isfinite(each)] for each in values])
         for series in group if names else ():
@@ -68,7 +68,7 @@ def computed_runs(runs: Runs, keys: LineKeys) -> list[tuple[Series, str, bool]]:
     if any(series.table.is_typed for series in runs):
         return found
     lines = {line[0].walk.line: [each for each in line if each not in gone] for line in lines_of(runs)}
-    for group in reversed(_surveys({series: run for series, run in runs.items() if series not in gone})):
+    for group in reversed(rounds({series: run for series, run in runs.items() if series not in gone})):
         fits = {series: _relations(series, lines[series.walk.line], runs, keys) for series in group}
         for name in dict.fromkeys(name for each in fits.values() for name in each):
             chances = {series: each[name] for series, each in fits.items() if name in each}
@@ -132,7 +132,7 @@ def _copies(runs: Runs, keys: LineKeys) -> Iterator[tuple[Series, str]]:
     # A whole block of copies is surer than each of its lines.
     whole = {
         series
-        for group in _surveys(runs)
+        for group in rounds(runs)
         if len(group) > 3 and set(group) <= {each for each, _ in suspects}
         for series in group
         if agreement ** sum(len(runs[each].readings) - 1 for each in group) < arithmetic.SURE

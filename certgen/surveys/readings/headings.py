@@ -1,6 +1,7 @@
 """What the columns are of a block with a row a step."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -20,7 +21,7 @@ from certgen.inputs.vocabulary import (
     words,
 )
 from certgen.surveys.readings.keys import LineKeys
-from certgen.surveys.readings.names import LineNames, Walk
+from certgen.surveys.readings.names import LineNames, Walk, is_initials
 from certgen.surveys.readings.steps import step_column, step_columns, step_label
 
 _LINE = r"(line|linie|ligne|linea|track|path|traverse)( name| id| no)?"
@@ -73,7 +74,11 @@ def read_headings(
     direction = column("direction", matching("direction|dir|way|richtung|sens"))
     reference = next(iter(headed(header, keys.reference_column)), None) if keys.reference_column else None
     step = column("step", [step_column(header, span)])
-    free = {at: text for at, text in texts.items() if at not in (line, run, step, direction, reference)}
+    free = {
+        at: text
+        for at, text in texts.items()
+        if at not in (line, run, step, direction, reference) and not is_initials(header, at)
+    }
     if "reading" in keys.columns:
         readings = chosen_columns(header, keys.columns["reading"])
         is_weak = False
@@ -144,8 +149,11 @@ def _only_candidates(numeric: dict[int, str]) -> list[int]:
     """Without a telling heading: the one other column of numbers, or several headed alike, as M1 and M2."""
     unknown = [at for at, text in numeric.items() if sense(text) is Sense.UNKNOWN]
     columns = unknown or [at for at, text in numeric.items() if sense(text) in DERIVED_SENSES]
-    stems = {re.sub(r"\d+|\b[a-z]$", "#", words(numeric[at])) for at in columns}
-    return columns if len(stems) == 1 and (len(columns) == 1 or stems != {"#"}) else []
+    stems = {at: re.sub(r"\d+|(?<= )[a-z]$", "#", words(numeric[at])) for at in columns}
+    alike = [stem for stem, count in Counter(stems.values()).items() if count > 1 and "#" in stem]
+    if len(alike) == 1:
+        return [at for at in columns if stems[at] == alike[0]]
+    return columns if len(columns) == 1 else []
 
 
 def _step_to_the_left(header: Row, reading: int, span: range, own: int | None) -> int | None:

@@ -102,7 +102,9 @@ def find_lines(table: Table, keys: LineKeys, names: LineNames) -> list[Series]:
     in_rows = sum(holds_number(cell) for row in rows for cell in row.cells)
     if headers:
         try:
-            found += wide.read_by_columns(table, headers, keys, names)
+            claimed = {cell for series in found for cell in (*series.positions, *series.places)}
+            columns = wide.read_by_columns(table, headers, keys, names)
+            found += [series for series in columns if claimed.isdisjoint(series.positions)]
         except InputError:
             # One or two names over a row a line may be a technician's initials.
             if len(rows) < 4 or max(len(wide.named_lines(row, names)) for row in headers) > 2:

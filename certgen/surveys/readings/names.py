@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from certgen.errors import InputError
-from certgen.inputs.cells import is_number, is_value, starts_like_number
+from certgen.inputs.cells import Row, is_number, is_value, starts_like_number
 from certgen.inputs.headings import fold, shown, split_heading
 from certgen.inputs.vocabulary import DERIVED_SENSES, FORWARD, RETURN, RUN, Sense, says, sense
 from certgen.surveys.lines import DIAGONALS, MIDDLE_NODES, SINGLE_LINE, UNION_JACK_LINES
@@ -182,3 +182,11 @@ class LineNames:
 def _own_key(name: str) -> str:
     # The point stays, so that "Line 1.1" is not "Line 11".
     return name if is_number(name) else ".".join(map(fold, re.split(r"(?<=\d)\D(?=\d)", name)))
+
+
+def is_initials(row: Row, at: int) -> bool:
+    """Whether a cell such as AG is a person, as in "Operator, AG"."""
+    is_label = at > 0 and says(
+        row.cell(at - 1), "operator|technician|initials|by|inspector|signed|checked|prufer"
+    )
+    return is_label and not is_value(row.cell(at + 1)) and len(row.cell(at + 1)) != 2

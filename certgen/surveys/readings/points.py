@@ -19,7 +19,7 @@ _SAME_PLACE = 0.01
 
 
 def _roles(keys: ReadingKeys) -> list[Role]:
-    heights = r"heights?|elevations?|hohe|hauteur|altura > deviations?|dev|readings?|values?"
+    heights = r"heights?|elevations?|hohe|hauteur|altura > readings?|values? > deviations?|dev"
     return [
         Role("x", keys.position_unit or keys.unit),
         Role("y", keys.position_unit or keys.unit),

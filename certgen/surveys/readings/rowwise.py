@@ -12,7 +12,17 @@ from certgen.inputs.splitting import dividers, divides, several_items
 from certgen.inputs.stated_units import check_unit
 from certgen.inputs.table import Table
 from certgen.inputs.units import Unit
-from certgen.inputs.vocabulary import FORWARD, RETURN, RUN, Sense, is_run_heading, says, sense
+from certgen.inputs.vocabulary import (
+    DERIVED_SENSES,
+    FORWARD,
+    RETURN,
+    RUN,
+    Sense,
+    is_run_heading,
+    says,
+    sense,
+    title_sense,
+)
 from certgen.surveys.readings.names import LineNames, Walk
 from certgen.surveys.readings.series import Cell, Series
 from certgen.surveys.readings.steps import step_label
@@ -37,19 +47,29 @@ def read_by_rows(
 ) -> list[Series]:
     numbers = {row.number for row in rows}
     found: list[Series] = []
-    header, steps, titles, before = _NO_HEADER, {}, [], None
+    steps: dict[int, int] = {}
+    titles: list[Label] = []
+    header, before = _NO_HEADER, None
     blocks: dict[Row, list[Row]] = defaultdict(list)
     for row in table.rows:
         if row.number not in numbers:
             _check_not_a_line(table, row, column, before, header, names)
-        elif before is None or before.number not in numbers:
-            if before and _is_header(before, column):
+        elif before is None or before.number not in numbers or not table.adjoin(before.number, row.number):
+            if before and before.number not in numbers and _is_header(before, column):
                 header, steps = before, _steps_across(table, before, column, unit)
                 titles = titles_above(table, before.number, column)
             else:
                 titles = titles_above(table, row.number, column) or titles
-                is_new = bool(titles) and titles[0][0][0] > header.number and not steps
-                header = _NO_HEADER if is_new else header
+                # A block that does not suit the header above it goes without.
+                is_longer = (
+                    steps
+                    and any(map(is_number, row.cells[max(steps) + 1 : max(steps) + 2]))
+                    and not header.cell(max(steps) + 1)
+                )
+                if found and (
+                    is_longer or any(title_sense(text) in DERIVED_SENSES for _, text in titles[:1])
+                ):
+                    header, steps = _NO_HEADER, {}
         if row.number in numbers:
             walk = find(row.cell(column))
             assert walk

@@ -113,7 +113,7 @@ def _goes_on(
     if any(at in readings or title_sense(text) in DERIVED_SENSES for (_, at), text in part.titles):
         return False
     is_summed_up = any(row.cell(at) for row in part.before for at in readings)
-    has_ended = any(first.cell(at) and not last.cell(at) for at in readings)
+    has_ended = any(Cell(first, at, 0).is_filled and not Cell(last, at, 0).is_filled for at in readings)
     is_double_spaced = len(taken[-1].rows) == len(part.rows) == 1
     return not (is_summed_up or (has_ended and part.is_apart)) and (
         is_checked or is_double_spaced or not part.is_apart

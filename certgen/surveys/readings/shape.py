@@ -6,10 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from certgen.errors import InputError
+from certgen.inputs.account import Mark, Use, named
+from certgen.inputs.arithmetic import Values, digit_of
 from certgen.inputs.vocabulary import Sense
 from certgen.surveys.lines import UNION_JACK_LINES
 from certgen.surveys.readings import sentences
-from certgen.surveys.readings.computed import forward
+from certgen.surveys.readings.computed import forward, rounds
 from certgen.surveys.readings.keys import LineKeys
 from certgen.surveys.readings.recorded import Recorded
 from certgen.surveys.readings.series import Series
@@ -17,6 +20,8 @@ from certgen.surveys.survey import Run
 from certgen.wording.notices import Notice
 
 _FEWEST_DEGREES = 8
+# Noise and blunders do not make the spread of a whole repeated survey differ by this factor.
+_UNLIKE = 4
 
 
 def check_returns(runs: Sequence[Recorded], found: Sequence[Series]) -> None:
@@ -39,6 +44,39 @@ def check_returns(runs: Sequence[Recorded], found: Sequence[Series]) -> None:
             "shown. "
             "One that was turned to match the forward run is headed as a further run",
         )
+
+
+def check_rounds(runs: Sequence[Recorded], found: Sequence[Series]) -> None:
+    """A further block that is longer or shorter in every line, or far larger or smaller, repeats nothing."""
+    recorded = dict(zip(found, runs, strict=True))
+    first, *others = rounds(recorded) or [[]]
+    firsts = {series.walk.line: np.array(recorded[series].readings) for series in first}
+    for group in others:
+        pairs = [(np.array(recorded[each].readings), firsts[each.walk.line]) for each in group]
+        is_misfit = len(group) > 3 and all(len(own) != len(other) for own, other in pairs)
+        spreads = [float(np.median([_spread(pair[side]) for pair in pairs])) for side in (0, 1)]
+        digit = max(digit_of(each[np.isfinite(each)]) for pair in pairs for each in pair)
+        count = sum(min(map(len, pair)) - 1 for pair in pairs)
+        is_unlike = count > 6 and max(spreads) > _UNLIKE * max(min(spreads), 2 * digit)
+        if (is_misfit or is_unlike) and not group[0].table.is_typed and (len(group) > 3 or len(first) == 1):
+            table = group[0].table
+            cells = [cell for each in group if each.table is table for cell in each.positions]
+            table.marks.update(dict.fromkeys(cells, Mark(Use.UNEXPLAINED, "no repeat of the readings")))
+            raise InputError(
+                f"the block {named(cells)} is no repeat of the first run: its lines "
+                f"{'have other step counts' if is_misfit else 'vary on another scale'}. One of the two "
+                f"may hold "
+                "heights or other computed values",
+                file=table.name,
+                key="measurement.ignore",
+                remedy='Give that one a title such as "Heights", or list its cells in ignore under '
+                "[measurement]",
+            )
+
+
+def _spread(values: Values) -> float:
+    """Between the quartiles, which one blunder does not move."""
+    return float(np.ptp(np.nanpercentile(values, [25, 75])))
 
 
 def heights_notices(runs: Sequence[Recorded], found: Sequence[Series], keys: LineKeys) -> Iterator[Notice]:

@@ -14,7 +14,7 @@ from certgen.inputs.vocabulary import DERIVED_SENSES, FORWARD, RETURN, Sense, sa
 from certgen.surveys.readings import rowwise
 from certgen.surveys.readings.headings import Headings, read_headings
 from certgen.surveys.readings.keys import LineKeys
-from certgen.surveys.readings.names import LineNames, Walk
+from certgen.surveys.readings.names import LineNames, Walk, is_initials
 from certgen.surveys.readings.series import Cell, Series
 from certgen.surveys.readings.steps import step_label
 from certgen.surveys.readings.stepwise import read_block
@@ -155,7 +155,12 @@ def _bare(table: Table, own: Walk, keys: LineKeys, names: LineNames) -> list[Ser
 def _check_names(found: Sequence[Series], own: Walk, names: LineNames) -> None:
     """A heading may name the other direction only beside the line's own."""
     for series in found:
-        labels = [series.heading, *series.titles[:1]]
+        titles = [
+            each
+            for each in series.titles[:1]
+            if not is_initials(next(series.table.below(each[0][0] - 1)), each[0][1])
+        ]
+        labels = [series.heading, *titles]
         for label in filter(None, labels):
             other = names.find(label[1])
             is_return = (

@@ -100,6 +100,8 @@ def _parts(table: Table, headings: Headings, names: LineNames, ends: Callable[[R
 
     def is_step(row: Row) -> bool:
         cells = [row.cell(at) for at in columns]
+        if line is not None and row.cell(line) and not names.find(row.cell(line)) and not all(cells):
+            return False
         is_named = line is not None and bool(names.find(row.cell(line))) and not any(cells)
         # Without step numbers, only the cells beside it show that a reading is missing.
         is_gap = (

@@ -11,7 +11,7 @@ from certgen.inputs.table import Table
 from certgen.inputs.vocabulary import RETURN, Sense, says, sense
 from certgen.surveys.readings.headings import Headings, read_headings
 from certgen.surveys.readings.keys import LineKeys
-from certgen.surveys.readings.names import LineNames, Walk
+from certgen.surveys.readings.names import LineNames, Walk, is_initials
 from certgen.surveys.readings.series import Series
 from certgen.surveys.readings.stepwise import read_block
 
@@ -64,14 +64,6 @@ def _titles(row: Row, names: LineNames) -> dict[int, Walk]:
         if cell and not holds_number(cell) and (walk := names.mentioned(cell)) and not is_initials(row, at)
         if not is_value(row.cell(at + 1)) and not (at and is_value(row.cell(at - 1)))
     }
-
-
-def is_initials(row: Row, at: int) -> bool:
-    return (
-        bool(at)
-        and says(row.cell(at - 1), "operator|technician|initials|by|name|inspector|signed|checked")
-        and not row.cell(at + 1)
-    )
 
 
 def _headings(

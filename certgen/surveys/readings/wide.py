@@ -9,14 +9,17 @@ from certgen.inputs.roles import chosen_columns
 from certgen.inputs.table import Table
 from certgen.inputs.vocabulary import Sense, sense
 from certgen.surveys.readings.keys import LineKeys
-from certgen.surveys.readings.names import LineNames, Walk
+from certgen.surveys.readings.names import LineNames, Walk, is_initials
 from certgen.surveys.readings.series import Cell, Series, joined, numbers_a_step
 from certgen.surveys.readings.steps import row_steps, step_columns, step_label
-from certgen.surveys.readings.titled import is_initials
 
 
 def named_lines(row: Row, names: LineNames) -> dict[int, Walk]:
-    return {column: walk for column, cell in enumerate(row.cells) if (walk := names.heading(cell))}
+    return {
+        column: walk
+        for column, cell in enumerate(row.cells)
+        if (walk := names.heading(cell)) and not is_initials(row, column)
+    }
 
 
 def column_headers(table: Table, names: LineNames) -> list[Row]:
@@ -33,9 +36,7 @@ def column_headers(table: Table, names: LineNames) -> list[Row]:
 
     def is_further(row: Row) -> bool:
         # The lab's own names may be numbers, which only the main header can be known by.
-        walks = [
-            at for at in named_lines(row, names) if not is_number(row.cells[at]) and not is_initials(row, at)
-        ]
+        walks = [at for at in named_lines(row, names) if not is_number(row.cells[at])]
         return len(walks) > sum(map(holds_number, row.cells))
 
     return sorted(
@@ -111,6 +112,7 @@ def _series(
             places,
         )
         for at, walk in walks.items()
+        if not any(step_columns(row, [at]) for row in between)
     ]
 
 

@@ -1,0 +1,519 @@
+"""Sheets as labs lay them out give the clean readings, with a warning for what was left out, or a refusal."""
+
+import importlib.util
+from itertools import accumulate, zip_longest
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+import pytest
+
+from certgen.errors import InputError
+from certgen.inputs.account import Account
+from certgen.inputs.cells import holds_number
+
+_spec = importlib.util.spec_from_file_location("reading", Path(__file__).parents[3] / "benchmarks/reading.py")
+sheets = importlib.util.module_from_spec(_spec)
+_spec.loader.exec_module(sheets)
+text, workbook, stacked, beside, heights = (
+    sheets.text,
+    sheets.workbook,
+    sheets.stacked,
+    sheets.beside,
+    sheets.heights,
+)
+
+LINES = {
+    "AH": [26.5, 23.1, 17.1, 17.2, 19.2, 22.9, 25.1, 21.4, 17.5, 14.8],
+    "CG": [20.2, 20.4, 18.7, 16.4, 10.8, 10.2, 18.1, 27.9, 28.9, 23.7],
+    "AC": [25.0, 20.0, 20.4, 22.0, 21.1, 21.2, 20.6, 22.3],
+    "GH": [20.9, 23.3, 22.7, 24.0, 22.6, 20.0, 20.7, 19.5],
+    "AG": [29.8, 27.9, 24.3, 26.4, 29.8, 29.4],
+    "CH": [13.5, 12.8, 11.0, 8.6, 9.5, 7.0],
+    "DE": [5.8, 8.1, 12.0, 16.4, 18.9, 16.5, 13.2, 9.5],
+    "BF": [27.6, 21.9, 18.0, 22.8, 29.0, 32.0],
+}
+_noise = np.random.default_rng(1)
+AGAIN = {
+    name: np.round(values + _noise.normal(3, 0.5, len(values)), 1).tolist() for name, values in LINES.items()
+}
+BACK = {name: [-value for value in values[::-1]] for name, values in AGAIN.items()}
+ONCE = {name: [values] for name, values in LINES.items()}
+TWICE = {name: [values, AGAIN[name]] for name, values in LINES.items()}
+COMPASS = dict(zip(LINES, ["NW-SE", "NE-SW", "NW-NE", "SW-SE", "NW-SW", "NE-SE", "W-E", "N-S"], strict=True))
+
+
+def each(compute, lines=LINES):
+    return {name: compute(values) for name, values in lines.items()}
+
+
+def wide(lines=LINES, heading="{}"):
+    return [[heading.format(name) for name in lines], *map(list, zip_longest(*lines.values(), fillvalue=""))]
+
+
+def numbered(rows):
+    return [[at or "Step", *row] for at, row in enumerate(rows)]
+
+
+def long(header, row):
+    return [header, *(row(name, at, value) for name in LINES for at, value in enumerate(LINES[name], 1))]
+
+
+def blocks(title, header, row):
+    return [
+        [title(name), header, *(row(name, *pair) for pair in enumerate(LINES[name], 1))] for name in LINES
+    ]
+
+
+def again(name, at):
+    return AGAIN[name][at - 1]
+
+
+def sums(values):
+    return [0, *(round(total, 1) for total in accumulate(values))]
+
+
+HEIGHTS = each(heights)
+MEANS = {
+    name: [round(fmean(pair), 2) for pair in zip(LINES[name], AGAIN[name], strict=True)] for name in LINES
+}
+REFERENCED = long(
+    ["line", "step", "reading", "Ref"], lambda n, at, v: [n, at, round(v + at**2 / 10, 1), at**2 / 10]
+)
+TWO_PLATES = [["serial", "line", "step", "reading"]] + [
+    [serial, name, at, value]
+    for serial, lines in (("SP-1", LINES), ("SP-2", AGAIN))
+    for name in lines
+    for at, value in enumerate(lines[name], 1)
+]
+STRAY = [*wide(), [], ["Second try"], *wide(AGAIN)[1:]]
+
+# The file, the job's keys, the runs, and the warnings' codes.
+READ = {
+    "heights above": ([["Heights"], *wide(HEIGHTS), [], ["Readings"], *wide()], {}, ONCE, "derived"),
+    "heights above, untitled": ([*wide(HEIGHTS), [], *wide()], {}, ONCE, "derived"),
+    "heights with no gap": ([*wide(), ["Profile"], *wide(HEIGHTS)], {}, ONCE, "derived"),
+    "heights in their own unit": ([*wide(), [], *wide(HEIGHTS, "{} [µm]")], {}, ONCE, "derived"),
+    "heights by heading": (
+        beside([wide(LINES, "{} reading"), wide(HEIGHTS, "{} height")], 0),
+        {},
+        ONCE,
+        "derived",
+    ),
+    "mean of two runs": (stacked([wide(), wide(AGAIN), wide(MEANS)], 1), {}, TWICE, "derived"),
+    "mean first": (stacked([wide(MEANS), wide(), wide(AGAIN)], 1), {}, TWICE, "derived"),
+    "heights of the mean": (
+        stacked([wide(), wide(AGAIN), wide(each(heights, MEANS))], 1),
+        {},
+        TWICE,
+        "derived",
+    ),
+    "a copy": (stacked([wide(), wide()], 1), {}, ONCE, "copy"),
+    "a shifted copy": (
+        stacked([wide(), wide(each(lambda vs: [round(v - 20, 1) for v in vs]))], 1),
+        {},
+        ONCE,
+        "copy",
+    ),
+    "one line copied": (beside([wide(), wide({"AC run 2": LINES["AC"]})], 0), {}, ONCE, "copy"),
+    "only corrected readings": ([["Corrected readings"], *wide()], {}, ONCE, ""),
+    "results by line": (
+        [*wide(), [], ["Line", "Lowest", "Highest"], *([n, min(v), max(v)] for n, v in HEIGHTS.items())],
+        *({}, ONCE, "derived"),
+    ),
+    "closures": ([*numbered(wide()), [], ["Closure DE", 0.3], ["Closure BF", -0.2]], {}, ONCE, "derived"),
+    "a panel of notes": (
+        beside([wide(), [["Length", 900], ["Width", 700], ["Feet", 100], ["Temp", 20]]], 1),
+        {},
+        ONCE,
+        "",
+    ),
+    "a table of details": (
+        [["Length", "Width", "Feet", "Serial"], [900, 700, 100, 1042], [], *wide()],
+        {},
+        ONCE,
+        "",
+    ),
+    "a log of the room": (
+        [*wide(), [], ["Time", "Temp °C", "RH %"], *([f"1{at}:00", 20 + at / 7, 45 - at] for at in range(5))],
+        *({}, ONCE, ""),
+    ),
+    "the job's unit in the title": (
+        [["Readings in microradians, step 100 mm"], ["Size (mm)", 900, 700], *wide()],
+        {},
+        ONCE,
+        "",
+    ),
+    "other units about": (
+        [["Level 0.2 arcsec/div; flatness in µm"], ["Dimensions in mm"], *wide()],
+        {},
+        ONCE,
+        "",
+    ),
+    "positions": (
+        beside([[["Position [mm]"], *([100 * at] for at in range(1, 11))], wide()], 0),
+        {},
+        ONCE,
+        "",
+    ),
+    "two-row header": (
+        beside([[[name], ["Run 1", "Run 2"], *zip(*TWICE[name], strict=True)] for name in LINES], 0),
+        *({}, TWICE, ""),
+    ),
+    "two-row header, one step column": (
+        beside(
+            [
+                [[], ["Step"], *([at] for at in range(1, 11))],
+                *([[n], ["Reading", "Height"], *zip(LINES[n], HEIGHTS[n][1:], strict=True)] for n in LINES),
+            ],
+            0,
+        ),
+        *({}, ONCE, "derived"),
+    ),
+    "Moody's stations": (
+        stacked(
+            [
+                [
+                    [f"Diagonal {COMPASS[n]}"],
+                    ["Station", "Auto-collimator readings", "Sum of displacements"],
+                    [3, "—", 0],
+                    *(
+                        [3 + 4 * at, v, s]
+                        for at, (v, s) in enumerate(zip(LINES[n], sums(LINES[n])[1:], strict=True), 1)
+                    ),
+                ]
+                for n in LINES
+            ],
+            1,
+        ),
+        *({}, ONCE, "derived"),
+    ),
+    "blocks, name in its own cell": (
+        stacked(blocks(lambda n: ["Line:", n], ["Station", "Reading"], lambda n, at, v: [at, v]), 1),
+        *({}, ONCE, ""),
+    ),
+    "blocks in two rows of four": (
+        stacked(
+            [
+                beside(blocks(lambda n: [n], ["Step", "Reading"], lambda n, at, v: [at, v])[at : at + 4], 1)
+                for at in (0, 4)
+            ],
+            1,
+        ),
+        *({}, ONCE, ""),
+    ),
+    "blocks, staggered": (
+        beside(
+            [
+                stacked(
+                    blocks(lambda n: [f"Line {n}"], ["Step", "Reading"], lambda n, at, v: [at, v])[
+                        at : at + 4
+                    ],
+                    1,
+                )
+                for at in (0, 4)
+            ],
+            1,
+        ),
+        *({}, ONCE, ""),
+    ),
+    "blocks without steps": (
+        stacked(blocks(lambda n: [f"Line {n}"], ["Reading"], lambda n, at, v: [v]), 1),
+        {},
+        ONCE,
+        "",
+    ),
+    "blocks without headings": (
+        stacked([[[f"Line {n}"], *enumerate(LINES[n], 1)] for n in LINES], 1),
+        {},
+        ONCE,
+        "",
+    ),
+    "names over lists": (stacked([[[n], *([v] for v in LINES[n])] for n in LINES], 0), {}, ONCE, ""),
+    "repeats by ordinal": (
+        long(["Line", "Station", "1st", "2nd"], lambda n, at, v: [n, at, v, again(n, at)]),
+        {},
+        TWICE,
+        "",
+    ),
+    "repeats by number": (
+        long(["Line", "Step", 1, 2], lambda n, at, v: [n, at, v, again(n, at)]),
+        {},
+        TWICE,
+        "",
+    ),
+    "repeats by letter": (
+        long(["Line", "Step", "A", "B"], lambda n, at, v: [n, at, v, again(n, at)]),
+        {},
+        TWICE,
+        "",
+    ),
+    "repeats by word": (
+        long(["Line", "Step", "Reading", "Repeat"], lambda n, at, v: [n, at, v, again(n, at)]),
+        {},
+        TWICE,
+        "",
+    ),
+    "repeats in German": (
+        long(["Linie", "Schritt", "Messung 1", "Messung 2"], lambda n, at, v: [n, at, v, again(n, at)]),
+        {},
+        TWICE,
+        "",
+    ),
+    "repeats by position": (
+        long(["Line", "Position", "Trial 1", "Trial 2"], lambda n, at, v: [n, 100 * at, v, again(n, at)]),
+        {},
+        TWICE,
+        "",
+    ),
+    "forward and return": (
+        long(["Line", "Step", "Forward", "Return"], lambda n, at, v: [n, at, v, BACK[n][at - 1]]),
+        {},
+        TWICE,
+        "",
+    ),
+    "a column of directions": (
+        [["line", "direction", "reading"]]
+        + [[n, way, v] for n in LINES for way, vs in (("forward", LINES[n]), ("back", BACK[n])) for v in vs],
+        *({}, TWICE, ""),
+    ),
+    "no header, by number": (
+        long([], lambda n, at, v: [n, at, v, again(n, at)]),
+        *({"columns": {"line": 1, "step": 2, "reading": [3, 4]}}, TWICE, ""),
+    ),
+    "the lab's headings": (
+        long(["Weg", "Nummer", "Libelle", "Kontrolle"], lambda n, at, v: [n, at, v, again(n, at)]),
+        *(
+            {"columns": {"line": "Weg", "step": "Nummer", "reading": "Libelle"}, "ignore": ["Kontrolle"]},
+            ONCE,
+            "",
+        ),
+    ),
+    "a reference, subtracted": (REFERENCED, {"reference_column": "Ref"}, ONCE, ""),
+    "a constant reference": (
+        long(["line", "reading", "reference"], lambda n, at, v: [n, v, 0]),
+        {},
+        ONCE,
+        "column",
+    ),
+    "one of two plates": (TWO_PLATES, {"ignore": ["SP-2"]}, ONCE, ""),
+    "two plates as runs": (TWO_PLATES, {"columns": {"run": "serial"}}, TWICE, ""),
+    "a block ignored": (STRAY, {"ignore": ["Second try"]}, ONCE, ""),
+    "a block ignored by its cells": (STRAY, {"ignore": ["A14:H23"]}, ONCE, ""),
+    "cells": (STRAY, {"cells": "A1:H11"}, ONCE, ""),
+    "cells without their header": (stacked([wide(AGAIN), wide()], 1), {"cells": "A14:H23"}, ONCE, ""),
+    "a row ignored": ([*numbered(wide()), ["Zero", *range(8)]], {"ignore": ["zero"]}, ONCE, ""),
+    "a column ignored": (beside([wide(), wide({"Extra": AGAIN["AH"]})], 0), {"ignore": "Extra"}, ONCE, ""),
+    "a mean ignored": (
+        [["Line", "Mean", "Readings"], *([n, 1.5, *LINES[n]] for n in LINES)],
+        {"ignore": ["Mean"]},
+        ONCE,
+        "",
+    ),
+    "heights ignored": (
+        [["Readings"], *wide(), [], ["Heights"], *wide(HEIGHTS)],
+        {"ignore": ["Heights"]},
+        ONCE,
+        "",
+    ),
+    "rows with their step counts": (
+        [["Line", "Steps", "Readings"], *([n, len(v), *v] for n, v in LINES.items())],
+        {},
+        ONCE,
+        "",
+    ),
+    "rows with a serial number": (
+        [["No", "Line", *range(1, 11)], *([at, n, *LINES[n]] for at, n in enumerate(LINES, 1))],
+        {},
+        ONCE,
+        "",
+    ),
+    "running heights": (wide(each(sums)), {"values": "heights"}, ONCE, ""),
+    "running heights by station": (
+        [["line", "station", "height"], *([n, at, h] for n in LINES for at, h in enumerate(sums(LINES[n])))],
+        *({"values": "heights"}, ONCE, ""),
+    ),
+    "heights beside their steps": (
+        stacked([wide(), wide(each(sums))], 1),
+        {"values": "heights"},
+        ONCE,
+        "derived",
+    ),
+    "heights taken as steps": (
+        wide(HEIGHTS),
+        {"unit": "µm"},
+        each(lambda values: [values], HEIGHTS),
+        "shape",
+    ),
+    "too alike": (
+        stacked([wide(), wide(AGAIN)], 1),
+        *({"resolution": "5 µrad"}, TWICE, "copy"),
+    ),
+    "a sheet a line, and a cover": (
+        {
+            "Cover": [["Step", 100]],
+            **{f"{COMPASS[n]}": [["Reading"], *([v] for v in LINES[n])] for n in LINES},
+        },
+        *({}, ONCE, ""),
+    ),
+    "a sheet a run": (
+        {"Run 1": wide(), "Run 2": wide(AGAIN), "Heights": wide(HEIGHTS)},
+        {},
+        TWICE,
+        "derived",
+    ),
+    "lines shared between sheets": (
+        {"Diagonals": wide(dict(list(LINES.items())[:2])), "Others": wide(dict(list(LINES.items())[2:]))},
+        *({}, ONCE, ""),
+    ),
+    "numbers on another sheet": ({"Survey": wide(), "Old": wide(AGAIN)[1:]}, {}, ONCE, "column"),
+}
+
+REFUSED = {
+    "a block with no header": (STRAY, r"A14:.*might be.*ignore"),
+    "a block above": ([*wide(AGAIN)[1:], [], *wide()], r"A1:.*might be"),
+    "a column like a run": (
+        beside([wide(), wide({"Extra": AGAIN["AH"]})], 0),
+        r"I2:I11.*'Extra'.*ignore = \[\"Extra\"\]",
+    ),
+    "a labelled row": ([*numbered(wide()), [], ["Recheck", *AGAIN["AC"]]], "Recheck"),
+    "a reference": (REFERENCED, 'reference_column = "Ref"'),
+    "minutes beside seconds": (
+        long(["line", "reading min", "reading sec"], lambda n, at, v: [n, at % 2, v]),
+        "min|sec",
+    ),
+    "two plates": (TWO_PLATES, "'serial' divides the rows into 'SP-1', 'SP-2'"),
+    "before and after": ([["As found"], *wide(), [], ["As left"], *wide(AGAIN)], "'As found' and 'As left'"),
+    "two serial numbers": ([["Serial 1042"], *wide(), [], ["Serial 1043"], *wide(AGAIN)], "two surveys"),
+    "heights of other readings": (stacked([wide(), wide(each(heights, BACK))], 1), "no repeat.*heights"),
+    "a line only among the heights": (
+        [*wide(dict(list(LINES.items())[:7])), [], ["Heights"], *wide(HEIGHTS)],
+        "line BF is missing.*'Heights'",
+    ),
+    "returns listed by station": (
+        long(["Line", "Step", "Forward", "Return"], lambda n, at, v: [n, at, v, -again(n, at)]),
+        "other order",
+    ),
+    "steps with no header": (
+        long([], lambda n, at, v: [n, at, v, again(n, at), v + 0.1, v - 0.2]),
+        "one step",
+    ),
+    "unit in a title": ([["Plate 7, readings in arc seconds"], *wide()], "arc seconds"),
+    "unit in brackets": ([["Autocollimator survey (sec)"], *wide()], "'sec'"),
+    "unit over the header": ([["mm/m"] * 8, *wide()], "mm/m"),
+    "unit in a comment": ([["# unit: mrad"], *wide()], "mrad"),
+    "unit in a footnote": ([*wide(), [], ["All values are in µm."]], "µm"),
+    "unit in a block's title": (
+        stacked(blocks(lambda n: [f"Line {n}, arcsec"], ["Step", "Reading"], lambda n, at, v: [at, v]), 1),
+        "arcsec",
+    ),
+    "unit in a sheet's name": ({"Readings (arcsec)": wide()}, "arcsec"),
+    "a reading that failed": ([*wide()[:-1], ["overflow", "overflow"]], "row 11.*'overflow' is not a number"),
+    "errors in the last row": ([*wide()[:-1], ["#DIV/0!", "#N/A"]], "#DIV/0!.*error"),
+    "a formula as text": ([*wide()[:-1], ["=K1", "=K2"]], "never calculated"),
+    "n/a inside a line": ([*wide()[:3], ["n/a", *wide()[3][1:]], *wide()[4:]], "line AH has a hole"),
+    "two sheets": ({"Monday": wide(), "Tuesday": wide(AGAIN)}, "'Monday', 'Tuesday'.*sheet = "),
+}
+
+
+def saved(layout):
+    return workbook(layout) if isinstance(layout, dict) else text(layout)
+
+
+@pytest.mark.parametrize("case", READ)
+def test_a_layout_is_read_and_every_number_has_a_reason(read, forward, case):
+    layout, keys, runs, codes = READ[case]
+    survey = read(saved(layout), account=(account := Account()), **{"unit": "µrad", **keys})
+    assert forward(survey) == runs
+    assert {warning.code for warning in account.warnings} == set(codes.split())
+    for sheet in account.sheets:
+        assert {cell for cell, held in sheet.cells.items() if holds_number(held)} <= sheet.marks.keys()
+
+
+@pytest.mark.parametrize("case", REFUSED)
+def test_an_unclear_layout_is_refused_with_its_cause(read, case):
+    layout, message = REFUSED[case]
+    with pytest.raises(InputError, match=message):
+        read(saved(layout), "µrad")
+
+
+@pytest.mark.parametrize("layout", [wide(), long(["line", "step", "reading"], lambda *row: row)])
+def test_a_last_row_that_is_cut_short_is_named(read, layout):
+    whole = text(layout).decode().strip().rstrip(",")
+    with pytest.raises(InputError, match=f"the last row, row {len(layout)}, is cut short"):
+        read(whole.rpartition(",")[0], "µrad")
+
+
+def test_a_cut_row_that_only_shortens_a_repeat_gets_a_warning(read):
+    whole = text(long(["line", "step", "run 1", "run 2"], lambda n, at, v: [n, at, v, again(n, at)])).decode()
+    read(whole.rpartition(",")[0], "µrad", account := Account())
+    assert ["row 63, is cut short" in warning.message for warning in account.warnings] == [True]
+
+
+def test_runs_keep_their_order_and_a_drift_check_is_no_copy(read):
+    survey = read(
+        text(beside([wide(dict(reversed(LINES.items()))), wide({"BF": LINES["BF"]})], 0)), drift_check=True
+    )
+    assert [[run.order for run in survey.lines[line]] for line in ("AH", "BF")] == [[7], [0, 8]]
+
+
+EDGE, EDGE_AGAIN = LINES["AH"], AGAIN["AH"]
+EDGES = {
+    "a list": ([[value] for value in EDGE], [EDGE]),
+    "a row": ([["Bed, front way"], EDGE], [EDGE]),
+    "a mean under it": ([["Reading"], *([value] for value in EDGE), [round(fmean(EDGE), 2)]], [EDGE]),
+    "positions": (
+        [["Position (mm)", "Slope"], [0], *([100 * at, v] for at, v in enumerate(EDGE, 1))],
+        [EDGE],
+    ),
+    "named directions": (wide({"AB": EDGE, "BA": BACK["AH"]}), [EDGE, EDGE_AGAIN]),
+    "only the way back": (wide({"BA": BACK["AH"]}), [EDGE_AGAIN]),
+    "there and back": (numbered(wide({"Forward": EDGE, "Return": BACK["AH"]})), [EDGE, EDGE_AGAIN]),
+    "runs in rows": ([["Forward", *EDGE], ["Return", *BACK["AH"]]], [EDGE, EDGE_AGAIN]),
+    "a column of runs": (
+        [
+            ["run", "step", "reading"],
+            *([run, at, v] for run, vs in enumerate(TWICE["AH"], 1) for at, v in enumerate(vs, 1)),
+        ],
+        [EDGE, EDGE_AGAIN],
+    ),
+    "the header again": (
+        stacked([numbered(wide({"reading": each})) for each in TWICE["AH"]], 1),
+        [EDGE, EDGE_AGAIN],
+    ),
+    "the steps again": (
+        [["step", "reading"], *enumerate(EDGE, 1), *enumerate(EDGE_AGAIN, 1)],
+        [EDGE, EDGE_AGAIN],
+    ),
+    "heights below": (
+        [*numbered(wide({"reading": EDGE})), [], *numbered(wide({"height": HEIGHTS["AH"]}))],
+        [EDGE],
+    ),
+}
+
+
+@pytest.mark.parametrize("case", EDGES)
+def test_a_single_line(read, forward, case):
+    layout, runs = EDGES[case]
+    assert forward(read(text(layout), "µrad", pattern="line", step="100 mm")) == {"AB": runs}
+
+
+@pytest.mark.parametrize(
+    ("layout", "message"),
+    [
+        ([["reading"], *([v] for v in EDGE), [], *([v] for v in EDGE_AGAIN)], "A13:A22.*might be"),
+        ([["Position [mm]", "Reading"], *([50 * at, v] for at, v in enumerate(EDGE, 1))], "50 mm apart"),
+        (list(zip(EDGE, EDGE_AGAIN, strict=True)), "which column"),
+    ],
+)
+def test_a_single_line_that_is_unclear(read, layout, message):
+    with pytest.raises(InputError, match=message):
+        read(text(layout), "µrad", pattern="line", step="100 mm")
+
+
+def test_random_layouts_give_the_clean_readings_or_a_refusal():
+    outcomes = [sheets.outcome(seed)[:2] for seed in range(200)]
+    refusals = [message for result, message in outcomes if result == "refused"]
+    assert [seed for seed, (result, _) in enumerate(outcomes) if result == "wrong"] == []
+    assert len(refusals) < len(outcomes) / 10
+    assert all("row " in message or "ignore" in message for message in refusals)

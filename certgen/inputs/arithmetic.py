@@ -110,7 +110,8 @@ def _of_lines(name: str, ends: Values, bodies: Sequence[Values]) -> float:
             name in _EXTREMES and not is_leap and end in (body[0], body[-1]) and not _rises(body)
         )
         if not is_natural and np.sum(body == end) < 2:
-            chance *= _chance(end, body, digit) * (0.05 if is_leap else 1)
+            is_finer = digit_of(np.array([end])) < digit_of(body)
+            chance *= _chance(end, body, digit) * (0.05 if is_leap or is_finer else 1)
     return chance if len(bodies) > 1 or name not in _EXTREMES else 1
 
 
@@ -122,6 +123,13 @@ def _rises(body: Values) -> bool:
 def is_shifted(values: Values, source: Values) -> bool:
     """Whether two series differ by one constant, to the last digit of the first."""
     return len(values) == len(source) and bool(np.ptp(values - source) < 0.99 * digit_of(values))
+
+
+def is_repeat(values: Values, source: Values) -> bool:
+    """Whether two series rise and fall together, as repeated readings do."""
+    return len(values) == len(source) > 2 and bool(
+        (values - source).std() < 0.6 * max(values.std(), source.std())
+    )
 
 
 def relations(values: Values, source: Values) -> Iterator[tuple[str, float]]:

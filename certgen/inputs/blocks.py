@@ -21,6 +21,8 @@ _FAILED_READING = re.compile(
     re.IGNORECASE,
 )
 
+_NO_READINGS = (Sense.CONDITION, Sense.STATISTIC, Sense.COMPUTED, Sense.NOMINAL)
+
 Label = tuple[Position, str]
 
 
@@ -73,7 +75,14 @@ def parts_below(
             break
         is_apart, previous = not table.adjoin(previous, row.number), row.number
         is_loose = is_apart or not (part.rows and has_begun)
-        belongs = _belongs(row, columns, left, is_loose and (has_begun or is_apart), is_step(row))
+        belongs = _belongs(
+            row,
+            columns,
+            left,
+            is_loose and (has_begun or is_apart),
+            is_step(row),
+            not has_begun and len(columns) == 1,
+        )
         if part.rows and (is_apart or not belongs):
             yield part
             part = Part([], False)
@@ -84,11 +93,13 @@ def parts_below(
         yield part
 
 
-def _belongs(row: Row, columns: Sequence[int], left: int, is_loose: bool, is_step: bool) -> bool:
+def _belongs(
+    row: Row, columns: Sequence[int], left: int, is_loose: bool, is_step: bool, is_first: bool
+) -> bool:
     """A word among the numbers is a mistake to report, unless the row stands loose or is plainly a note."""
     cells = [cell for column in columns if (cell := row.cell(column))]
     labels = [cell for cell in row.cells[left : columns[0] + 1] if cell and not is_value(cell)]
-    if any(map(is_summary, labels)):
+    if any(map(is_summary, labels)) or (is_first and is_numbering(row, range(left, len(row.cells)))):
         return False
     if is_step:
         return True
@@ -97,9 +108,17 @@ def _belongs(row: Row, columns: Sequence[int], left: int, is_loose: bool, is_ste
     if labels and not _FAILED_READING.fullmatch(labels[0]):
         is_note = labels[0].endswith((":", "=")) or sense(labels[0]) is Sense.CONDITION
         is_whole = len(cells) == len(columns) > 1 and all(map(is_value, cells))
-        if is_note and not (is_whole and not is_loose):
+        is_named = sense(labels[0]) in _NO_READINGS and bool(re.fullmatch(r"\D+", words(labels[0])))
+        if (is_note and not (is_whole and not is_loose)) or (is_named and len(words(labels[0]).split()) <= 3):
             return False
     return not is_loose or is_value(cells[0]) or bool(_FAILED_READING.fullmatch(cells[0]))
+
+
+def is_numbering(row: Row, span: range) -> bool:
+    """Whether a row numbers the columns, as on a printed worksheet."""
+    return len(span) > 3 and [row.cell(at) for at in span] == [
+        str(count) for count in range(1, len(span) + 1)
+    ]
 
 
 def titles_above(table: Table, number: int, column: int) -> list[Label]:

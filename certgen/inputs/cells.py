@@ -170,11 +170,3 @@ def _minutes_and_seconds(angle: re.Match[str], unit: Unit | None) -> float:
         raise ValueError("has 60 or more seconds. Check the minutes and the seconds.")
     value = (minutes * 60 + seconds) * ANGLES["arcsec"] / unit.si
     return float(f"{sign}{value:.{_SIGNIFICANT_DIGITS}g}")
-
-
-def __getattr__(name: str) -> type:
-    if name != "Table":
-        raise AttributeError(name)
-    from certgen.inputs.table import Table
-
-    return Table

@@ -88,7 +88,7 @@ def read_columns(
             firsts.setdefault(name, piece)
             runs[name] += [(piece, row) for row in piece.rows]
             blocks[name].append(numbers)
-    check_one_item(table, [piece.titles for piece in pieces])
+    check_one_item(table, [piece.titles for piece in firsts.values()])
     values = {name: np.concatenate(each) for name, each in blocks.items()}
     if repeats:
         _drop_computed_runs(table, runs, values, numeric)

@@ -54,7 +54,7 @@ def _explain(table: Table, strip: Strip, used: UsedNumbers) -> Mark | None:
     place = f"{'under' if strip.is_column else 'beside'} {strip.heading}"
     formulas = [table.formula(cell) for cell in strip.cells]
     is_constant = values is not None and not np.ptp(values)
-    if meaning is Sense.CONDITION:
+    if meaning is Sense.CONDITION and not strip.is_between:
         return Mark(Use.LISTED, f"{place}, which cannot change the result")
     if (
         strip.is_beside
@@ -63,6 +63,8 @@ def _explain(table: Table, strip: Strip, used: UsedNumbers) -> Mark | None:
     ):
         return None
     # If the readings never vary, the real ones may be those that are called deviations.
+    if strip.is_between and meaning is not Sense.STATISTIC:
+        return None
     if meaning in DERIVED_SENSES and (is_constant or not (strip.is_beside and used.is_flat)):
         return Mark(Use.DERIVED, place)
     if strip.title and title_sense(strip.title[1]) in DERIVED_SENSES:
@@ -82,6 +84,8 @@ def _explain(table: Table, strip: Strip, used: UsedNumbers) -> Mark | None:
         return Mark(Use.LISTED, f"under {shown(strip.title[1])}, which cannot change the result")
     if values is None or meaning is Sense.RIVAL:
         return None
+    if not strip.labels and len(values) > 3 and values.tolist() == list(range(1, len(values) + 1)):
+        return Mark(Use.LISTED, "a count of rows or columns")
     if strip.is_whole and meaning is not Sense.READING and used.only_counts(values):
         return Mark(Use.LISTED, "the same in every row" if is_constant else "a count of the rows")
     relation = used.relation(strip, values)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 
 from certgen.errors import InputError
 from certgen.inputs.blocks import HEADER_ROWS, find_header
@@ -67,6 +68,10 @@ def places_in(row: Row, roles: Sequence[Role], chosen: Chosen) -> Places:
             if role.name not in chosen and not places.get(role.name):
                 taken = {at for columns in places.values() for at in columns}
                 places[role.name] = [at for at in find(role) if at not in taken]
+    # Of x and z, z is the one that was measured.
+    for needed, spare in permutations((role for role in roles if role.is_measured), 2):
+        if needed.is_required and not spare.is_required and not chosen and not places[needed.name]:
+            places[needed.name], places[spare.name] = places[spare.name], []
     # A job that chooses its columns is not given further ones.
     if any(role.is_measured and role.name in chosen for role in roles):
         for role in roles:

@@ -13,6 +13,8 @@ from certgen.inputs.headings import listed, shown
 from certgen.inputs.table import Table
 from certgen.inputs.vocabulary import ITEM, RUN, STATE, Sense, says, sense
 
+_GROUPS = "lines?|profile|track|side|edge|feature|element"
+
 Repeats = Callable[[Values, Values], bool]
 
 
@@ -62,13 +64,13 @@ def check_dividers(
         first, *others = (first_run[indices] for indices in groups.values())
         is_even = bool(others) and min(map(len, [first, *others])) > max(2, len(first) / 2)
         changes = sum(before != after for before, after in pairwise(labels[: len(first_run)]))
-        is_named = says(header.cell(at), f"{RUN}|lines?|direction|profile|track")
+        is_named = says(header.cell(at), f"{RUN}|{_GROUPS}|direction")
         is_grouped = changes == len(others) or is_named
         if several_items(table, header, at, labels) or (
             repeats and is_even and is_grouped and all(repeats(first, each) for each in others)
         ):
             raise divides(table, header, at, rows, labels)
-        if is_named and (others or says(header.cell(at), "lines?|profile|track")):
+        if is_named and (others or says(header.cell(at), _GROUPS)):
             table.mark(((row.number, at) for row in rows), Use.LISTED, "divides the rows")
             table.warnings.append(
                 sentences.SPLITTING_COLUMN(heading=shown(header.cell(at)), file=table.short_name)

@@ -1,10 +1,11 @@
 """A unit that a file names for its readings must be the job's."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 
 from certgen.errors import InputError
-from certgen.inputs.account import Position, Use, cell_name
+from certgen.inputs.account import Mark, Position, Use, cell_name
 from certgen.inputs.cells import Row, is_value
 from certgen.inputs.headings import is_division, is_unit, shown, split_heading, unit_agrees
 from certgen.inputs.table import Table
@@ -12,15 +13,27 @@ from certgen.inputs.units import Unit, find_unit, plain
 from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, says, sense
 
 _MOST_TEXTS = 2_000
+# Stands for the sheet's name.
+_NAME = (0, 0)
 _READINGS = r"units?|readings?|values?|data|angles?|slopes?|einheit|messwerte?|unites?|unidad(?:es)?"
 _OTHER_THINGS = (
     r"steps?|foot|feet|spacing|pitch|base|size|dimensions?|length|width|thickness|positions?|distances?"
     r"|stations?|tolerances?|resolution|sensitivity|repeatability|accuracy|uncertainty|range|results?"
 )
 # Words that mean something else unless a bracket or "Unit:" announces them.
-_EVERYDAY = re.compile(r"in|m|mils?|sec(ond)?s?|min(ute)?s?|deg(rees?)?|°|feet|foot|thou|div\w*|['\"]", re.I)
+_EVERYDAY = re.compile(
+    r"in|m|um|nm|rad|mils?|sec(ond)?s?|min(ute)?s?|deg(rees?)?|°|feet|foot|thou|div\w*|['\"]", re.I
+)
 _SPELLING = re.compile(
     r"(?:(?:arc|micro|milli)[ -])?(?:[^\W\d_]+(?: ?/ ?(?:10 ?)?[^\W\d_]+| per [^\W\d_]+| of arc)?)|[\"']",
+    re.IGNORECASE,
+)
+
+
+# "Readings in 0.1 arcsec" names a unit, where "resolution 0.1 arcsec" only gives a quantity.
+_SCALED = re.compile(
+    r"\b(?:units?|(?:readings?|values?)(?: are)? in(?: units of)?)[ :=]+"
+    r"((\d{1,4}(?:\.\d{1,6})?) ?([^\s\d)\]]+))[)\]. ]*$",
     re.IGNORECASE,
 )
 
@@ -66,14 +79,17 @@ def check_titles(table: Table, units: Sequence[Unit], headings: set[Position]) -
         if len(seen) > _MOST_TEXTS:
             return
         for spelling in _contradictions(plain(text[:300]), context, units):
-            table.mark([position], Use.UNEXPLAINED, "names another unit")
+            table.marks.update(
+                {position: Mark(Use.UNEXPLAINED, "names another unit")} if position != _NAME else {}
+            )
+            otherwise = f'set ignore = ["{cell_name(position)}"] under [measurement]'
             raise InputError(
                 f"{shown(text)} gives the unit {shown(spelling)}, but the job gives {units[0]}",
                 file=table.name,
-                place=f"cell {cell_name(position)}",
+                place="its name" if position == _NAME else f"cell {cell_name(position)}",
                 key="measurement.unit",
                 remedy="Correct the job's unit or the file, whichever is wrong. If the text is not about the "
-                f'readings, set ignore = ["{cell_name(position)}"] under [measurement]',
+                f"readings, {'reword it' if position not in table.texts else otherwise}",
             )
 
 
@@ -90,6 +106,8 @@ def _texts(table: Table, headings: set[Position]) -> Iterator[tuple[Position, st
                 if not before and is_unit(cell.strip("[]() ")):
                     before = table.texts.get((row.number - 1, at), "")
                 yield (row.number, at), cell, before
+    if table.sheet:
+        yield _NAME, table.sheet, ""
     for row in table.comments:
         if (row.number, 0) not in table.marks or table.marks[row.number, 0].use is Use.LISTED:
             yield (row.number, 0), " ".join(row.cells), ""
@@ -98,6 +116,11 @@ def _texts(table: Table, headings: set[Position]) -> Iterator[tuple[Position, st
 def _contradictions(text: str, before: str, units: Sequence[Unit]) -> Iterator[str]:
     is_alone = is_unit(text.strip("[]() "))
     for clause in re.split(r"[;,]|\. ", f"{before} {text}" if is_alone else text):
+        if (scaled := _SCALED.search(clause)) and not says(f"{clause} .", _OTHER_THINGS):
+            found = find_unit(scaled[3])
+            size = float(scaled[2].replace(",", ".")) * found.si if found else units[0].si
+            if not any(math.isclose(size, unit.si, rel_tol=1e-3) for unit in units):
+                yield scaled[1]
         spellings = list(_spellings(clause, is_alone and says(before, _READINGS)))
         if not spellings or any(unit_agrees(each, unit) for each in spellings for unit in units):
             continue

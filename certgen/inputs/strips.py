@@ -19,7 +19,8 @@ _MOST_TOTALS = 3
 class Strip:
     """Numbers down a column or along a row, with the texts that head them.
 
-    It `is_beside` the readings if it shares their rows, and `is_whole` if it has a cell in each.
+    It `is_beside` the readings if it shares their rows, and `is_whole` if it has a cell in each. A row `is_between`
+    if it has just the cells that the used rows above and below it have.
     """
 
     is_column: bool
@@ -29,6 +30,7 @@ class Strip:
     is_beside: bool = False
     is_whole: bool = False
     is_note: bool = False
+    is_between: bool = False
     sense: Sense = Sense.UNKNOWN
 
     @property
@@ -134,6 +136,13 @@ def _place(
     strip.is_whole = strip.is_beside and len(rows) > 2 and not {rows[0] - 1, rows[-1] + 1} & used_rows
     if strip.is_beside:
         strip.title = None
+    around = [table.marks.get((row + down, at)) for row, at in strip.cells for down in (-1, 1)]
+    strip.is_between = (
+        not strip.is_column
+        and len(rows) > 1
+        and all(each and each.use is Use.USED for each in around)
+        and around[0] == around[1]
+    )
     if len(rows) > _LONGEST_NOTE or strip.is_beside:
         return
     if strip.labels:

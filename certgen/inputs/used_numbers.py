@@ -94,13 +94,10 @@ class UsedNumbers:
             return True
         if values is None or arithmetic.is_even(values):
             return False
-        for source in self._sources(strip, values):
-            if len(source) == len(values):
-                spread = max(float(source.std()), float(values.std()))
-                forms = (source, source[::-1], -source, -source[::-1])
-                if min(float((values - form).std()) for form in forms) < 0.6 * spread:
-                    return True
-        return False
+        sources = (
+            form for each in self._sources(strip, values) for form in (each, each[::-1], -each, -each[::-1])
+        )
+        return any(arithmetic.is_repeat(values, source) for source in sources)
 
     def relation(self, strip: Strip, values: Values) -> str | None:
         """How the strip was computed from the used numbers, if it was."""

@@ -29,7 +29,7 @@ RUN = (
     r"runs?|pass|repeats?|repetition|rep|replicate|trial|try|attempt|series|set|cycle|scan|sweep|round"
     r"|lauf|durchgang|messreihe|serie|essai|passe|pasada"
 )
-ITEM = r"serial|s n|sn|part|plate|item|workpiece|piece|face|surface|side|edge|feature|element|state|condition"
+ITEM = r"serial|s n|sn|part|plate|item|workpiece|face|surface"
 STATE = (
     r"as found|as left|as received|(?:before|after|pre|post)(?= (?:re ?)?(?:lap|work|scrap|grind|adjust)|$)"
 )

@@ -64,7 +64,7 @@ def read_edge(keys: ReadingKeys, files: JobFiles) -> tuple[tuple[Run, ...], Repe
 
 
 def _roles(keys: ReadingKeys) -> list[Role]:
-    deviations = r"z > readings?|values? > heights? > deviations?|dev|abweichung"
+    deviations = r"readings?|values? > heights? > deviations?|dev|abweichung"
     return [
         Role("x", keys.position_unit or keys.unit, aliases="positions?|pos|distances?|dist"),
         Role("y", keys.unit, aliases=deviations, is_measured=True),

@@ -64,11 +64,12 @@ def _is_matrix(keys: ReadingKeys, files: JobFiles, key: str) -> bool:
 def _read_lines(keys: LineKeys, pattern: str, files: JobFiles, key: str) -> Survey:
     check_chosen(keys.columns, _COLUMNS)
     names = LineNames(keys, pattern)
+    found: list[Series] = []
     with open_tables(files.account, key, keys, keys.unit) as tables:
         if keys.order:
             tables.has_chosen = True
             table = tables.one(files.read(key, keys.readings), lambda table: log.holds_log(table, keys))
-            file, recorded, found = table.name, log.read_log(table, keys, names), []
+            file, recorded = table.name, log.read_log(table, keys, names)
         else:
             file, found = _find(keys, names, files, tables)
             recorded, found = sift(found, keys)

@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
+
+from certgen.inputs.arithmetic import is_repeat
 from certgen.inputs.cells import Row, holds_number, is_number, is_value
 from certgen.inputs.headings import is_unit, listed, split_heading, unit_agrees
 from certgen.inputs.roles import chosen_columns, headed
@@ -25,6 +28,7 @@ from certgen.surveys.readings.names import LineNames, Walk, is_initials
 from certgen.surveys.readings.steps import step_column, step_columns, step_label
 
 _LINE = r"(line|linie|ligne|linea|track|path|traverse)( name| id| no)?"
+_FURTHER_RUN = f"{FORWARD}|{RETURN}|^repeat(?:ed)?$"
 _SAMPLE_ROWS = 6
 
 
@@ -91,7 +95,9 @@ def read_headings(
             numeric = {
                 at: text for at, text in free.items() if any(holds_number(row.cell(at)) for row in sample[:3])
             }
-            readings = _only_candidates(numeric)
+            if step is None and (step := _unnamed_steps(free, sample, list(numeric)[:-1][:1])) is not None:
+                del numeric[step]
+            readings = _only_candidates(numeric) or _agreeing(table, header, numeric)
     if not readings or (counts and not set(readings) <= {at for at in span if at not in texts}):
         return None
     if "step" not in keys.columns:
@@ -101,8 +107,11 @@ def read_headings(
             if step is not None and step < readings[0]
             else _step_to_the_left(header, readings[0], span, step)
         )
-    if step is None and own is not None:
-        step = _unnamed_steps(table, header, free, sample, span, readings)
+    # One column of readings in a long table needs no positions, which may then be in any order.
+    if step is None and (own or len(readings) > 1):
+        step = _unnamed_steps(
+            free, sample, [at for at in range(span.start, readings[0]) if at not in (line, run)]
+        )
     return Headings(header, span, readings, is_weak, line, run, step, direction, reference)
 
 
@@ -118,17 +127,13 @@ def _said_to_be_readings(
         for at, text in texts.items()
         if sense(text) is Sense.READING
         or (is_unit(text.strip("[]() ")) and sense(text) is Sense.UNKNOWN)
-        or (
-            sense(text) is Sense.UNKNOWN and (says(text, f"{FORWARD}|{RETURN}") or (own and names.find(text)))
-        )
+        or (sense(text) is Sense.UNKNOWN and (says(text, _FURTHER_RUN) or (own and names.find(text))))
     }
     stems = {
         at: re.sub(r"\d+( (st|nd|rd|th))?|first|second|third|fourth", "", words(text)).strip()
         for at, text in found.items()
     }
-    runs = [
-        at for at, text in found.items() if says(text, f"{FORWARD}|{RETURN}") or (own and names.find(text))
-    ]
+    runs = [at for at, text in found.items() if says(text, _FURTHER_RUN) or (own and names.find(text))]
     kinds = {stems[at] for at in found if at not in runs}
     if len(kinds) > 1 and sum(bool(re.fullmatch("readings?", kind)) for kind in kinds) != 1:
         raise table.error(
@@ -156,27 +161,26 @@ def _only_candidates(numeric: dict[int, str]) -> list[int]:
     return columns if len(columns) == 1 else []
 
 
+def _agreeing(table: Table, header: Row, numeric: dict[int, str]) -> list[int]:
+    """Columns with headings that say nothing, if all rise and fall together."""
+    columns = [at for at, text in numeric.items() if sense(text) is Sense.UNKNOWN]
+    cells = (
+        [table.peek((row.number, at)) for at in columns] for row in islice(table.below(header.number), 40)
+    )
+    values = np.array([row for row in cells if None not in row], dtype=float).T
+    return columns if len(values) > 1 and all(is_repeat(each, values[0]) for each in values[1:]) else []
+
+
 def _step_to_the_left(header: Row, reading: int, span: range, own: int | None) -> int | None:
     left = next((at + 1 for at in reversed(range(span.start)) if not header.cell(at)), 0)
     return max(step_columns(header, range(left, reading)), default=own)
 
 
-def _unnamed_steps(
-    table: Table,
-    header: Row,
-    texts: dict[int, str],
-    sample: Sequence[Row],
-    span: range,
-    readings: Sequence[int],
-) -> int | None:
-    """Positions along the line, or a count under no heading."""
-    for at in range(span.start, readings[0]):
+def _unnamed_steps(texts: dict[int, str], sample: Sequence[Row], columns: Sequence[int]) -> int | None:
+    """Positions along the line, or a count under a heading that says nothing."""
+    for at in columns:
         labels = [step_label(row.cell(at)) for row in sample if is_value(row.cell(at))][:3]
         is_position = says(texts.get(at, ""), "positions?|pos|distances?|dist|x")
-        if (
-            len(labels) > 1
-            and None not in labels
-            and (is_position or (at not in texts and labels[:2] in ([0, 1], [1, 2])))
-        ):
+        if len(labels) > 1 and None not in labels and (is_position or labels in ([0, 1, 2], [1, 2, 3])):
             return at
     return None

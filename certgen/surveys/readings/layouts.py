@@ -32,20 +32,14 @@ def find_in_sheets(
         except InputError as error:
             found[sheet] = error
     holding = without_derived(list(found))
-    by_line = [sheet for sheet in holding if _named_after(sheet, names)]
+    read = {sheet: each for sheet, each in found.items() if isinstance(each, list)}
+    by_line = {sheet: walk.line for sheet in holding if (walk := _named_after(sheet, names))}
     whole = [sheet for sheet in holding if sheet not in by_line]
-    if names.pattern == "line" and len(holding) > 1:
+    if names.pattern == "line":
         # Any number might be a straightedge's reading, so a sheet that says so goes first.
-        headed = [
-            each
-            for each in holding
-            if isinstance(series := found[each], list) and any(one.heading for one in series)
-        ]
-        holding = whole = headed or holding
-    elif len(whole) == 1 and isinstance(series := found[whole[0]], list):
-        lines = {each.walk.line for each in series}
-        is_complete = all((walk := _named_after(sheet, names)) and walk.line in lines for sheet in by_line)
-        holding = whole if is_complete else holding
+        holding = [sheet for sheet in holding if any(each.heading for each in read.get(sheet, ()))] or holding
+    elif len(whole) == 1 and {each.walk.line for each in read.get(whole[0], ())} >= set(by_line.values()):
+        holding = whole
     chosen = [found[sheet] for sheet in holding]
     errors = [each for each in chosen if isinstance(each, InputError)]
     lists = [each for each in chosen if isinstance(each, list)]
@@ -129,5 +123,6 @@ def _no_lines(table: Table, names: LineNames) -> list[Series]:
     raise table.error(
         widest,
         f"no line is named among {listed(widest.cells)}. {names.remedy}. "
-        "For an instrument's log, give column and order there.",
+        "For an instrument's log, give column and order there."
+        + (' For a matrix of heights, set values = "heights".' if names.is_grid else ""),
     )

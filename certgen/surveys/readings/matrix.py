@@ -13,9 +13,11 @@ from certgen.inputs.arithmetic import Values
 from certgen.inputs.blocks import titles_above
 from certgen.inputs.cells import Row, is_value, last_digit
 from certgen.inputs.formulas import draws_on
+from certgen.inputs.headings import split_heading
 from certgen.inputs.quantities import Quantity
+from certgen.inputs.stated_units import check_unit
 from certgen.inputs.table import Table
-from certgen.inputs.vocabulary import Sense, is_summary, sense, title_sense
+from certgen.inputs.vocabulary import Sense, is_summary, says, sense, title_sense
 from certgen.surveys.readings.keys import ReadingKeys
 
 _FEWEST = 3
@@ -162,6 +164,10 @@ def read_matrix(table: Table, matrix: Matrix, keys: ReadingKeys) -> tuple[Values
     margins: list[Position] = [(row.number, matrix.side) for row in rows if matrix.side is not None]
     if matrix.top:
         margins += [(matrix.top.number, at) for at in (*columns, matrix.side) if at is not None]
+    for number, at in margins:
+        spelling = split_heading(table.texts.get((number, at), "")).unit
+        if spelling and not says(table.texts[number, at], "z|heights?"):
+            check_unit(table, Row(number, ()), spelling, keys.position_unit, f"column {column_letters(at)}")
     table.mark(margins, Use.LABEL, "positions")
     down, across = np.nonzero(np.isfinite(heights))
     read = heights[down, across]

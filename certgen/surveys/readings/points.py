@@ -70,7 +70,8 @@ def _twins(first: Values, other: Values) -> Values | None:
     """The other run's points in the first one's order, if it visits the same ones."""
     if len(first) != len(other) or len(first) < 4:
         return None
-    reach = _SAME_PLACE * float(np.ptp(first, axis=0).max())
+    spacing = float(np.median(np.abs(np.diff(first, axis=0)).max(axis=1)))
+    reach = min(_SAME_PLACE * float(np.ptp(first, axis=0).max()), spacing / 4)
     for order in (other, other[::-1]):
         if np.abs(order - first).max() <= reach:
             return order

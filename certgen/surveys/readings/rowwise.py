@@ -25,7 +25,7 @@ from certgen.inputs.vocabulary import (
 )
 from certgen.surveys.readings.names import LineNames, Walk
 from certgen.surveys.readings.series import Cell, Series
-from certgen.surveys.readings.steps import step_label
+from certgen.surveys.readings.steps import step_columns, step_label
 
 Find = Callable[[str], Walk | None]
 
@@ -151,7 +151,8 @@ def _series(
     places: list[Position] = [(header.number, at) for at in (names_at, *steps)]
     others = [at for at in range(names_at + 1, len(row.cells)) if at not in steps]
     first = next((at for at in others if sense(header.cell(at)) is Sense.READING), 0)
-    is_back, readings = says(name, RETURN), []
+    is_back = says(name, RETURN)
+    readings: list[int] = []
     for at in others:
         cell, heading = row.cells[at], header.cell(at)
         if is_unit(cell):
@@ -216,7 +217,13 @@ def _check_not_long(table: Table, found: Sequence[Series], unit: Unit) -> None:
     # Lines of a Union Jack differ in length, and have more steps than runs.
     is_tall = len(sizes) == 1 and min(map(len, repeated)) > max(3, *sizes) - (sizes == {1}) * 2
     is_ragged = len(sizes) == 1 and len({len(group) for group in by_line.values()}) > 2
-    if all(map(counts, repeated)) or is_tall or is_ragged:
+    steps = [
+        at
+        for at in step_columns(found[0].header, range(len(found[0].header.cells)))
+        if len(found[0].header.cell(at)) > 3
+    ]
+    has_steps = any(len({series.cells[0].row.cell(at) for series in repeated[0]}) > 1 for at in steps)
+    if has_steps or all(map(counts, repeated)) or is_tall or is_ragged:
         raise table.error(
             found[0].cells[0].row,
             "each row seems to hold one step, or to start with its run's number. Head the columns line, "

@@ -82,7 +82,9 @@ def _spread(values: Values) -> float:
 def heights_notices(runs: Sequence[Recorded], found: Sequence[Series], keys: LineKeys) -> Iterator[Notice]:
     if keys.values:
         return
-    is_labelled = any((label := series.derived_label) and label[0] is Sense.HEIGHT for series in found)
+    is_labelled = bool(found) and all(
+        (label := each.derived_label) and label[0] is Sense.HEIGHT for each in found
+    )
     values = [np.array(run.readings) for run in runs]
     varies = any(np.nanmax(each) > np.nanmin(each) for each in values)
     starts = all(each[0] == 0 for each in values) and keys.first_row != "reading"

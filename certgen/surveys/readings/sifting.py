@@ -4,15 +4,18 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from certgen.errors import InputError
 from certgen.inputs import sentences
 from certgen.inputs.account import Position, Use, named
-from certgen.inputs.blocks import check_one_item
+from certgen.inputs.arithmetic import is_repeat
+from certgen.inputs.blocks import Label, check_one_item
 from certgen.inputs.formulas import draws_on
 from certgen.inputs.headings import shown, split_heading
 from certgen.inputs.stated_units import check_heading, check_unit
 from certgen.inputs.table import Table
-from certgen.inputs.vocabulary import Sense
+from certgen.inputs.vocabulary import Sense, says
 from certgen.surveys.readings.computed import computed_runs, summary_cells
 from certgen.surveys.readings.keys import MAXIMUM_RUNS, LineKeys
 from certgen.surveys.readings.recorded import Recorded, record
@@ -70,8 +73,8 @@ def sift(found: Sequence[Series], keys: LineKeys) -> tuple[list[Recorded], list[
         _mark(kept)
     finally:
         out.mark()
-    for table in {series.table for series in kept}:
-        check_one_item(table, [series.titles for series in kept if series.table is table])
+    for runs in by_line(kept):
+        check_one_item(runs[0].table, [series.titles for series in runs])
     return list(recorded.values()), kept
 
 
@@ -92,8 +95,9 @@ def _without_labelled(found: list[Series], keys: LineKeys, out: _LeftOut) -> lis
     }
     gone: set[Series] = set()
     needed: dict[str, Series] = {}
+    vague = _vague_titles(found)
     for runs in by_line(found):
-        labels = {series: series.derived_label for series in runs}
+        labels = {series: None if series.derived_label in vague else series.derived_label for series in runs}
         rank = {series: ranks[label and label[0]] for series, label in labels.items()}
         longest = max(len(series.positions) for series in runs)
         best = min(rank[series] for series in runs if 2 * len(series.positions) >= longest)
@@ -113,6 +117,21 @@ def _without_labelled(found: list[Series], keys: LineKeys, out: _LeftOut) -> lis
                 remedy="Add its readings beside the other lines'",
             )
     return [series for series in found if series not in gone]
+
+
+def _vague_titles(found: Sequence[Series]) -> set[tuple[Sense, Label]]:
+    """A title over the first block may be the whole sheet's, as "Results" is, if a repeat stands below."""
+    votes: dict[tuple[Sense, Label], list[bool]] = defaultdict(list)
+    for first, *others in by_line(found):
+        label = first.derived_label
+        if label and others and label[1] != first.heading:
+            own, other = (
+                [each.table.peek(cell) or 0.0 for cell in each.positions] for each in (first, others[0])
+            )
+            other = [-value for value in other[::-1]] if first.walk != others[0].walk else other
+            is_alike = label[0] is Sense.HEIGHT and is_repeat(np.array(own), np.array(other))
+            votes[label].append(is_alike or says(label[1][1], "results?|summary|calculations?"))
+    return {label for label, each in votes.items() if 2 * sum(each) > len(each)}
 
 
 def _without_formulas(found: list[Series], out: _LeftOut) -> list[Series]:

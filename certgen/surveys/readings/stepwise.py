@@ -63,13 +63,9 @@ def read_block(
             # A return run may count its steps down, as they lie on the plate.
             if first.walk.is_return and steps == sorted(steps, reverse=True) and numbers[0] < numbers[1]:
                 steps = [steps[0] - step for step in steps]
-        elif (labels and not is_counter) or (labels and len(groups) > 1 and not is_counter):
+        elif labels and (own or not is_counter):
             distances = [entry.label or 0.0 for entry in group]
             steps = steps_from_distances(table, rows, distances, [entry.is_filled for entry in group])
-        elif labels:
-            steps = steps_from_distances(
-                table, rows, [entry.label or 0.0 for entry in group], [True] * len(rows)
-            )
         else:
             steps = list(range(len(rows)))
         places = [(row.number, at) for row in (header, *rows) for at in others if at is not None]
@@ -108,7 +104,9 @@ def _parts(table: Table, headings: Headings, names: LineNames, ends: Callable[[R
             headings.step is None and not any(cells) and all(is_value(cell) for cell in row.cells if cell)
         )
         return (
-            is_numbered(row) or (is_named and (headings.step is None or len(row.cells) > line + 1)) or is_gap
+            is_numbered(row)
+            or (is_named and (headings.step is None or bool(row.cell(headings.step))))
+            or is_gap
         )
 
     parts = parts_below(table, headings.header.number, columns, headings.span.start, ends, is_step)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 
-from certgen.inputs.blocks import titles_above
+from certgen.inputs.blocks import is_numbering, titles_above
 from certgen.inputs.cells import Row, holds_number, is_value
 from certgen.inputs.headings import is_unit
 from certgen.inputs.table import Table
@@ -20,7 +20,7 @@ _NOTE_ROWS = 5
 
 
 def read_titled(table: Table, keys: LineKeys, names: LineNames) -> list[Series]:
-    titles = {row.number: found for row in table.rows if (found := _titles(row, names))}
+    titles = {row.number: walks for row in table.rows if (walks := _titles(row, names))}
     blocks = [
         (row, at, headings)
         for row in table.rows
@@ -80,6 +80,11 @@ def _headings(
         cells = [row.cell(column) for column in span]
         if not cells:
             continue
+        if is_numbering(row, span):
+            continue
+        if len(cells) == 2 and cells[0] == "1" and row.number == title.number + 1 and len(neighbours) == 1:
+            # A step's number and its reading need no headings.
+            return Headings(Row(title.number, ()), span, [span[1]], False, None, None, span[0], None, None)
         if is_value(cells[0]) or any(column in span or column == at for column in titles.get(row.number, ())):
             return None
         # Names over a row of units head a column a line.
@@ -113,7 +118,7 @@ def _repeated(
     """The headings again, before the next title, start another run."""
     yield headings
     span = headings.span
-    for row in table.below(headings.header.number):
+    for row in table.below(headings.header.number) if headings.header.cells else ():
         if any(at in span for at in titles.get(row.number, ())):
             return
         if all(row.cell(at) == headings.header.cell(at) for at in span):

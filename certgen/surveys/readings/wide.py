@@ -76,7 +76,8 @@ def _by_step_column(
     first = columns[0] - 1
     if not numbering and first >= 0 and not header.cell(first):
         labels = [step_label(row.cell(first)) for row in below if is_value(row.cell(columns[0]))]
-        numbering = [first] if labels and None not in labels and labels == sorted(set(labels)) else []
+        known = [label for label in labels if label is not None]
+        numbering = [first] if labels and labels == sorted(set(known)) else []
     groups: dict[int | None, list[int]] = {}
     for at in columns:
         since = max(

@@ -116,6 +116,24 @@ READ = {
         "copy",
     ),
     "one line copied": (beside([wide(), wide({"AC run 2": LINES["AC"]})], 0), {}, ONCE, "copy"),
+    "a title for the whole sheet": ([["Results"], *wide(), [], ["Run 2"], *wide(AGAIN)], {}, TWICE, ""),
+    "a height survey": ([["Height survey"], *wide(), [], ["Run 2"], *wide(AGAIN)], {}, TWICE, ""),
+    "a temperature a line": ([*numbered(wide()), ["Temp", *(20 + at / 10 for at in range(8))]], {}, ONCE, ""),
+    "numbered columns": (
+        stacked(
+            [
+                [[n], [1, 2, 3, 4], *block[1:]]
+                for n, block in zip(
+                    LINES,
+                    blocks(list, ["Station", "Reading", "Time", "Temp"], lambda n, at, v: [at, v, "", 20]),
+                    strict=True,
+                )
+            ],
+            1,
+        ),
+        *({}, ONCE, ""),
+    ),
+    "a word that looks like a unit": ([["Gemessen um zehn Uhr"], *wide()], {}, ONCE, ""),
     "only corrected readings": ([["Corrected readings"], *wide()], {}, ONCE, ""),
     "results by line": (
         [*wide(), [], ["Line", "Lowest", "Highest"], *([n, min(v), max(v)] for n, v in HEIGHTS.items())],
@@ -399,6 +417,11 @@ REFUSED = {
         "one step",
     ),
     "unit in a title": ([["Plate 7, readings in arc seconds"], *wide()], "arc seconds"),
+    "unit with a factor": ([["Readings in 0.1 µrad"], *wide()], "0.1 µrad"),
+    "a note on a row of readings": (
+        [["temp rising" * (at == 3), *row] for at, row in enumerate(wide())],
+        "row [45]",
+    ),
     "unit in brackets": ([["Autocollimator survey (sec)"], *wide()], "'sec'"),
     "unit over the header": ([["mm/m"] * 8, *wide()], "mm/m"),
     "unit in a comment": ([["# unit: mrad"], *wide()], "mrad"),

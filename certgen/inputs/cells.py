@@ -27,6 +27,7 @@ _WHOLE_MINUTES = re.compile(r"([+-]?)(\d+) ?'()")
 _WITH_UNIT = re.compile(rf"({_NUMBER.pattern}) ?([^\d.,].*)")
 _ERROR = re.compile(r"#(?:[^\W\d_][\w/¡¿ ]{1,15}[!?]|[¡¿]\S+|N/?[AD]|NV|#{2,})|Err:\d{3}")
 _ABSENT = re.compile(r"n\.? ?/? ?a\.?|not applicable|k\.a\.|s/o|-{3,}", re.IGNORECASE)
+_ORDINAL = re.compile(r"\d+(?:st|nd|rd|th)\b", re.IGNORECASE)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -80,7 +81,9 @@ def holds_number(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """Whether a cell stands for a number, even a mistyped or a missing one."""
-    return bool(cell) and (starts_like_number(cell) or is_error(cell) or is_formula(cell) or is_absent(cell))
+    if not cell or _ORDINAL.match(cell):
+        return False
+    return starts_like_number(cell) or is_error(cell) or is_formula(cell) or is_absent(cell)
 
 
 def last_digit(values: Iterable[float]) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from certgen.errors import InputError
 from certgen.inputs import arithmetic, sentences
 from certgen.inputs.account import Mark, Position, Use, column_letters, named, ranges
+from certgen.inputs.blocks import is_numbering
 from certgen.inputs.formulas import draws_on
 from certgen.inputs.headings import shown
 from certgen.inputs.strips import Strip, find_strips
@@ -22,6 +23,10 @@ _CLOCK = re.compile(r"\d\d?:\d\d")
 
 def settle(table: Table, unit: Unit, has_chosen: bool) -> set[Position]:
     """Mark what is left, and give the headings of it. A job that `has_chosen` its columns is only warned."""
+    for row in table.rows:
+        span = range(next(at for at, cell in enumerate(row.cells) if cell), len(row.cells))
+        if is_numbering(row, span):
+            table.mark(((row.number, at) for at in span), Use.LISTED, "the columns' numbers")
     strips = find_strips(table)
     if not strips:
         return set()

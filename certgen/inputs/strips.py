@@ -19,8 +19,8 @@ _MOST_TOTALS = 3
 class Strip:
     """Numbers down a column or along a row, with the texts that head them.
 
-    It `is_beside` the readings if it shares their rows, and `is_whole` if it has a cell in each. A row `is_between`
-    if it has just the cells that the used rows above and below it have.
+    It `is_beside` the readings if it shares their rows, and `is_whole` if it has a cell in each. A row
+    `is_between` if it has just the cells that the used rows above and below it have.
     """
 
     is_column: bool

@@ -221,6 +221,7 @@ def _check_not_long(table: Table, found: Sequence[Series], unit: Unit) -> None:
         at
         for at in step_columns(found[0].header, range(len(found[0].header.cells)))
         if len(found[0].header.cell(at)) > 3
+        and (found[0].cells[0].row.number, at) != (found[0].heading or [None])[0]
     ]
     has_steps = any(len({series.cells[0].row.cell(at) for series in repeated[0]}) > 1 for at in steps)
     if has_steps or all(map(counts, repeated)) or is_tall or is_ragged:

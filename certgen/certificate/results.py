@@ -104,7 +104,7 @@ def _sensitivity(line: Contribution, unit: str) -> str:
     stated = _STATED_UNIT.search(str(line.stated or ""))
     per = units.find_symbol(stated[1], units.LENGTHS) if stated else None
     if per and per != unit:
-        size = units.size(units.LENGTHS[per])
+        size = units.LENGTHS[per]
         return f"{_three_digits(line.sensitivity * size / UNIT_SIZES[unit])} {unit}/{per}"
     return f"{round(line.sensitivity, 6) + 0.0:.3g}".replace("-", "−")
 

@@ -33,7 +33,7 @@ def flatten(value: Any, key: str = "") -> dict[str, str]:
 
 def shown(document: Mapping[str, Any]) -> dict[str, str]:
     """As `flatten`, and each list or small table also as the one text that its field shows."""
-    return flatten(document) | {
+    return flatten(dict(document)) | {
         key: _joined(value) for key, value in leaves(document).items() if isinstance(value, list | dict)
     }
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from flask import abort
@@ -22,7 +22,7 @@ from certgen.surveys.sheet.model import Cell, Column, Sheet
 from certgen.surveys.sheet.text import parse_sheet, sheet_bytes
 from certgen.web import documents
 from certgen.web.bench import bench
-from certgen.web.evaluations import Work, work_on
+from certgen.web.evaluations import Work, loaded, work_on
 from certgen.web.store import JOB_FILE, Folder, Snapshot
 
 READINGS_KEY = "measurement.readings"
@@ -49,16 +49,14 @@ class Draft:
     def revision(self) -> str:
         return self.snapshot.revision
 
-    @cached_property
-    def document(self) -> dict[str, Any]:
+    @property
+    def document(self) -> Mapping[str, Any]:
         """Empty while the job file is not valid TOML, so that it can still be listed and mended."""
-        with suppress(InputError):
-            return documents.read(self.files, JOB_FILE)
-        return {}
+        return _parsed(self.files.get(JOB_FILE, b""))[0]
 
-    @cached_property
-    def values(self) -> dict[str, str]:
-        return documents.flatten(self.document)
+    @property
+    def values(self) -> Mapping[str, str]:
+        return _parsed(self.files.get(JOB_FILE, b""))[1]
 
     @property
     def kind(self) -> str:
@@ -152,7 +150,7 @@ class Draft:
             raise InputError(
                 "there are none yet", key=READINGS_KEY, remedy="Drop their file on the Readings page"
             )
-        job = kinds.load_bundle(files, account=account)
+        job = loaded(files) if account is None else kinds.load_bundle(files, account=account)
         _refuse_foreign_templates(job)
         return job
 
@@ -186,6 +184,15 @@ def open_draft(identifier: str, revision: str | None = None) -> Draft:
     if folder is None:
         abort(404, "There is no such job on the bench. It may have been put away.")
     return Draft(folder, folder.read(revision))
+
+
+# The job file is the same from one reading to the next.
+@lru_cache(maxsize=64)
+def _parsed(content: bytes) -> tuple[Mapping[str, Any], Mapping[str, str]]:
+    with suppress(InputError):
+        document = documents.read({JOB_FILE: content}, JOB_FILE)
+        return document, documents.flatten(document)
+    return {}, {}
 
 
 def own_standards(files: Mapping[str, bytes], values: Mapping[str, str]) -> dict[str, SourceFile]:

@@ -44,7 +44,17 @@ def work_on(files: Mapping[str, bytes]) -> Work:
 
 @lru_cache(maxsize=_KEPT)
 def _work(files: tuple[tuple[str, bytes], ...], today: date) -> Work:
-    return Work(kinds.load_bundle(dict(files)))
+    return Work(_loaded(files))
+
+
+def loaded(files: Mapping[str, bytes]) -> Job:
+    """Kept apart from the evaluations, which each keystroke of a form would else push out."""
+    return _loaded(tuple(sorted(files.items())))
+
+
+@lru_cache(maxsize=_KEPT)
+def _loaded(files: tuple[tuple[str, bytes], ...]) -> Job:
+    return kinds.load_bundle(dict(files))
 
 
 def warm_up(job: Job, then: Callable[[], object]) -> None:

@@ -9,7 +9,8 @@ from typing import Any
 from certgen import kinds
 from certgen.errors import InputError
 from certgen.inputs.document import validate
-from certgen.inputs.files import SourceFile
+from certgen.inputs.files import JobFiles, Memory, SourceFile
+from certgen.inputs.lab import merge_lab_file
 from certgen.surveys.sheet.entries import copied_sheet
 from certgen.surveys.sheet.model import Sheet, empty_sheet
 from certgen.surveys.sheet.text import sheet_bytes
@@ -145,17 +146,12 @@ def _last_sheet(bundle: Mapping[str, bytes]) -> Sheet | None:
 def _taken_from(kind: str, files: Mapping[str, bytes], lab: LabProfile) -> Start:
     """Another job's values without its gauge readings, and its lab unless the Lab page has one."""
     document = documents.read(files, JOB_FILE)
+    merge_lab_file(document, JobFiles(Memory(files)))
     start = Start(kind, documents.leaves(document) | {"kind": kind})
     start = start.changed({gauge.key: "" for gauge in start.sheets.gauges})
     if "lab.name" in lab.job_values():
         return replace(start.without("lab").changed(lab.job_values()), files=lab.job_files())
-    own = document.get("lab", {})
-    texts = (
-        [own, *documents.flatten(documents.read(files, own)).values()]
-        if isinstance(own, str)
-        else own.values()
-    )
-    named = {SourceFile(str(text), b"").base_name for text in texts}
+    named = {SourceFile(str(text), b"").base_name for text in document.get("lab", {}).values()}
     return replace(
         start,
         files={

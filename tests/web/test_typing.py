@@ -167,8 +167,8 @@ def test_a_refused_file_is_shown_as_it_was_understood_with_the_field_that_settle
     assert technician.submit(f"{new_survey}/readings", {"level.csv": content}).location.endswith("/readings")
     page = technician.client.get(f"{new_survey}/readings").text
     assert 'class="unexplained"' in page
-    assert 'readings#measurement.cells">Read only these cells</a>' in page
-    technician.submit(f"{new_survey}/readings/settle", **{"measurement.cells": "A1:H11"})
+    assert 'readings#measurement.ignore">What to leave out</a>' in page
+    technician.submit(f"{new_survey}/readings/settle", **{"measurement.ignore": "A15:D17"})
     assert 'class="ignored"' in technician.client.get(f"{new_survey}/results").text
 
 

@@ -103,7 +103,7 @@ def test_a_customer_and_their_language_are_remembered_and_the_summary_speaks_it(
     assert technician.settings(technician.start("/new", **form))["certificate"] == {"language": "de, en"}
 
     (page,) = PdfReader(io.BytesIO(technician.client.get(f"{plate}/visit/summary.pdf").data)).pages
-    assert all(words in page.extract_text() for words in ("SP-1042", number, "Kunde", "Summary"))
+    assert all(words in page.extract_text() for words in ("SP-1042", number, "Auftraggeber", "Summary"))
     name = technician.client.get(f"/archive/certificate.pdf?number={number}").headers["Content-Disposition"]
     assert name.endswith(f"certificate-{number}-SP-1042.pdf")
     for address in (

@@ -6,6 +6,7 @@ A job that is being typed is seldom valid, so most methods take only `values`: i
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Generic
 
 from certgen.errors import InputError
@@ -30,7 +31,7 @@ Steps = dict[str, int]
 # In metres from the item's front left corner.
 Point = tuple[float, float]
 
-_SCALE_KEYS = ("unit", "sensitivity", "step", "width_step", "diagonal_step")
+_SCALE_KEYS = ("unit", "sensitivity", "step", "width_step", "diagonal_step", "sign")
 
 
 @dataclass(frozen=True)
@@ -131,11 +132,18 @@ class Sheets(ABC, Generic[SettingsT, DataT, DetailsT]):
 
 def scale_of(values: Values) -> Scale:
     """Needs only the unit and the steps, so that a slip elsewhere in the job does not stop the typing."""
-    own = {name: values[f"measurement.{name}"] for name in _SCALE_KEYS if f"measurement.{name}" in values}
+    return _scale(
+        tuple((name, values[key]) for name in _SCALE_KEYS if (key := f"measurement.{name}") in values)
+    )
+
+
+@lru_cache(maxsize=64)
+def _scale(stated: tuple[tuple[str, str], ...]) -> Scale:
+    own = dict(stated)
+    sign = -1 if own.pop("sign", "") == "-1" else 1
     keys = validate(ReadingKeys, {"readings": "sheet", **own}, "job.toml", ("measurement",))
-    (step,) = needed(values, "measurement.step")
+    (step,) = needed({f"measurement.{name}": text for name, text in stated}, "measurement.step")
     lengths = {"length": step, "width": keys.width_step or step, "diagonal": keys.diagonal_step or step}
-    sign = -1 if values.get("measurement.sign") == "-1" else 1
     return Scale(keys.unit, {way: length.si for way, length in lengths.items()}, sign)
 
 

@@ -44,6 +44,8 @@ class Column:
 
     def fitted(self, steps: int) -> "Column":
         """With a cell for each step, and further ones only as far as they hold readings."""
+        if len(self.cells) == steps:
+            return self
         last = max((step for step, cell in enumerate(self.cells, 1) if cell.text), default=0)
         return Column(self.walk, (self.cells + (EMPTY,) * steps)[: max(steps, last)])
 

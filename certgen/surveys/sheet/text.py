@@ -7,6 +7,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from itertools import zip_longest
 
 from certgen.surveys.sheet.model import GAP, MOST_RUNS, MOST_STEPS, MOST_SURPLUS, Attempt, Cell, Column, Sheet
@@ -65,6 +66,7 @@ def _notes(start: str, column: Column) -> Iterator[str]:
     return (f"{start} {step}: {cell.note}" for step, cell in enumerate(column.cells, 1) if cell.note)
 
 
+@lru_cache(maxsize=64)
 def parse_sheet(content: bytes) -> Sheet | None:
     """None unless the file is exactly what `sheet_bytes` writes: any other is for the readers alone."""
     if not is_sheet(content):

@@ -65,9 +65,11 @@ def account_of(job: Draft) -> dict[str, Any]:
     named = (job.files.get(text, b"") for key, text in job.values.items() if key.endswith(".readings"))
     if job.sheet and all(map(is_sheet, named)):
         return {"sheets": [], "warnings": []}
-    account = Account()
-    with suppress(InputError):
-        job.stand_in(account)
+    try:
+        account = job.stand_in().account
+    except InputError:
+        with suppress(InputError):
+            job.stand_in(account := Account())
     found = account.to_dict()
     return found | {
         "sheets": [each for each in found["sheets"] if not (job.sheet and each["key"] == READINGS_KEY)]

@@ -222,15 +222,12 @@ def _refuse_unfinished(sheet: Sheet) -> None:
 
 
 def _refuse_foreign_templates(job: Job) -> None:
-    """Templates and translations decide what a certificate says, so only the lab's own may run."""
-    for folder in ("templates", "languages"):
-        brought = {
-            name: file.content for name, file in job.lab_files.items() if name.startswith(f"{folder}/")
-        }
-        own = bench().workspace.lab.read().files if brought else {}
-        if any(own.get(name) != content for name, content in brought.items()):
-            raise InputError(
-                f"a job in the workbench cannot bring {folder} of its own",
-                key=f"lab.{folder}",
-                remedy=f"Remove the key, or put the same {folder} in {bench().workspace.lab.path / folder}",
-            )
+    """A template decides what a certificate says, so only those in the lab's own folder may run."""
+    templates = {name: file.content for name, file in job.lab_files.items() if name.startswith("templates/")}
+    own = bench().workspace.lab.read().files if templates else {}
+    if any(own.get(name) != content for name, content in templates.items()):
+        raise InputError(
+            "a job in the workbench cannot bring templates of its own",
+            key="lab.templates",
+            remedy=f"Remove the key, or put the same templates in {bench().workspace.lab.path / 'templates'}",
+        )

@@ -90,9 +90,11 @@ def fresh(kind: str, lab: LabProfile) -> Start:
 def next_of_visit(kind: str, lab: LabProfile, earlier: Draft) -> Start:
     """What all items of a visit share: customer, order, place, people, conditions and set-up."""
     start = _taken_from(kind, earlier.portable_files(), lab).without(*_OWN, *_OF_THE_ITEM, *_OF_THE_LAYOUT)
-    start = start.without(
-        *_OF_THE_PATTERN, *keys.LAYOUT_KEYS, *(() if kind == earlier.kind else ("conformity.", "evaluation."))
-    )
+    start = start.without(*_OF_THE_PATTERN, *keys.LAYOUT_KEYS)
+    if kind != earlier.kind:
+        start = start.without("conformity.", "evaluation.")
+    if not earlier.has_lines:
+        start = start.without("measurement.", "uncertainty.")
     alike = ("evaluation.trials", *(("item.description",) if kind == earlier.kind else ()))
     own = documents.leaves(earlier.document)
     return _for_today(start.changed({key: own[key] for key in alike if key in own}), lab)
@@ -110,7 +112,7 @@ def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | Non
     if earlier:
         before = documents.flatten(documents.read(earlier, JOB_FILE))
         if before.get("kind") == start.kind and all(
-            before.get(key) == values.get(key) for key in sheets.basis_keys
+            before.get(key) == values.get(key) for key in (*sheets.basis_keys, *_OF_THE_LAYOUT)
         ):
             sheet = empty_sheet(last.steps) if (last := _last_sheet(earlier)) else sheet
     walks = [
@@ -138,7 +140,10 @@ def with_instruments(
 
 def _last_sheet(bundle: Mapping[str, bytes]) -> Sheet | None:
     """The same runs, empty. A survey of points has none, and waits for its file."""
-    job = kinds.load_bundle(bundle)
+    try:
+        job = kinds.load_bundle(bundle)
+    except InputError:
+        return None  # This release refuses the file that was read then, so the steps are asked for.
     sheet = copied_sheet(Start(job.kind).sheets.surveys(job)["measurement"])
     return sheet.blank() if sheet else None
 

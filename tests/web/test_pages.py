@@ -162,7 +162,7 @@ def test_a_pass_on_doubtful_readings_is_never_green(technician, plate_files, pla
     technician.type(f"{job}/readings", cells({"DE": [str(-float(text)) for text in plate_readings["DE"]]}))
     issued = technician.submit(f"{job}/certificate", **{"accept-closure": "Agreed with the customer"})
     for page in (f"{job}/results", issued.location):
-        assert re.search(r"Warning sign, closure[a-z, ]* Readings in doubt", technician.text(page))
+        assert re.search(r"Warning sign, closure[a-z, ]* Result in doubt", technician.text(page))
     assert "pass, in doubt sign, closure" in technician.text("/archive")
     assert "in doubt sign, closure" in technician.text(f"{job}/visit")
     for page in (f"{job}/results", f"{job}/visit", issued.location, "/archive"):

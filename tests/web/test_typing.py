@@ -150,6 +150,13 @@ def test_a_dropped_file_fills_a_sheet_that_was_typed_on_and_can_be_undone(
     assert technician.sheet(new_survey).taken == 2
 
 
+def test_a_repeat_reading_leaves_a_dropped_file_as_it_is(technician, new_survey, plate_files):
+    technician.submit(f"{new_survey}/readings", {"level.csv": plate_files["readings.csv"]})
+    technician.type(f"{new_survey}/readings", {"measurement.repeat_reading": "30 µin"})
+    measurement = technician.settings(new_survey)["measurement"]
+    assert (measurement["readings"], measurement["repeat_reading"]) == ("level.csv", "30 µin")
+
+
 def test_a_dropped_grid_is_recognised_and_one_line_of_it_measured_again(technician, new_survey):
     lines = [f"X{number},1,{number},4,{7 - number}" for number in (1, 2, 3)]
     lines += [f"Y{number},2,{number * 2},1,5" for number in (1, 2, 3)] + ["AH,1,3,2,5,4,7", "CG,2,1,4,3,7,5"]

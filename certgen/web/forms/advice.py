@@ -46,7 +46,7 @@ class Adviser:
             return {}
         pages = {
             "job.details": panels.details(job),
-            "readings.page": [panels.gauges(job), panels.file_layout(job)],
+            "readings.page": [panels.file_layout(job), *([panels.gauges(job)] if job.sheet else [])],
         }
         return {
             key: (field, page)

@@ -9,8 +9,9 @@ from flask import abort, request
 from certgen.inputs.sections import MAXIMUM_ENTRIES
 from certgen.kinds.sheet.fields import NO_OR_YES, Field, Group, choices, under
 from certgen.web.forms import keys
+from certgen.wording.translations import supplied_codes
 
-_LANGUAGES = "en, de, fr or es; two as in de, en"
+_LANGUAGES = f"{', '.join(supplied_codes())}; or two, as in de, en"
 
 LAB = Group(
     "Lab",

@@ -33,6 +33,7 @@ def details(job: Draft) -> list[Group]:
             Group("Measurement", (*fields.SURVEYING, fields.DRIFT_CHECK)),
             *sheets.groups(),
             Group("Uncertainty", uncertainty),
+            *([] if job.sheet else [gauges(job)]),
         ]
     grading = sheets.grading(job.lab_files) if sheets else ()
     groups += [
@@ -69,7 +70,7 @@ def _budget_line(job: Draft) -> tuple[Field, ...]:
 
 
 def gauges(job: Draft) -> Group:
-    """They stand on the Readings page while it has a sheet."""
+    """They stand with the readings while those are typed."""
     found = job.sheets.gauges if job.sheets else ()
     return Group("Gauge readings", tuple(Field(gauge.key, gauge.label, "As in 0.8 µm") for gauge in found))
 

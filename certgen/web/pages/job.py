@@ -47,10 +47,8 @@ routes.add_app_template_global(layouts.proposal, "new_layout")
 
 
 def _groups(job: Draft) -> list[fields.Group]:
-    documents.read(job.files, JOB_FILE)
-    groups = panels.details(job)
-    # Without a sheet there is no other place for them.
-    return groups if job.sheet or not job.sheets else [*groups[:4], panels.gauges(job), *groups[4:]]
+    documents.read(job.files, JOB_FILE)  # A file that does not parse is mended as text.
+    return panels.details(job)
 
 
 @routes.get("/details")

@@ -5,7 +5,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from flask import Blueprint, abort, current_app, redirect, render_template, request, url_for
+from flask import (
+    Blueprint,
+    abort,
+    copy_current_request_context,
+    current_app,
+    redirect,
+    render_template,
+    request,
+    url_for,
+)
 from flask.typing import ResponseReturnValue
 
 from certgen.errors import InputError
@@ -47,7 +56,7 @@ def page(job: str) -> ResponseReturnValue:
     draft, fault, sheet = open_draft(job), None, None
     try:
         loaded = draft.stand_in()
-        warm_up(loaded, partial(current_app.jinja_env.get_template, "results.html"))
+        warm_up(loaded, copy_current_request_context(partial(_prepare_results, draft)))
         sheet = editable_sheet(draft)
     except InputError as error:
         fault, sheet = error, draft.sheet
@@ -82,6 +91,12 @@ def page(job: str) -> ResponseReturnValue:
         is_downhill=is_downhill,
         **context,
     )
+
+
+def _prepare_results(job: Draft) -> None:
+    """What else the first results page would have to wait for: its template and its fields."""
+    current_app.jinja_env.get_template("results.html")
+    panels.details(job)
 
 
 @routes.patch("")

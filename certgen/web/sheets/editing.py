@@ -140,4 +140,5 @@ def _with_cells(
         notes = {**after.gauge_notes, gauges[key].name: cells[key].note}
         after = replace(after, gauge_notes={name: note for name, note in notes.items() if note})
         changes[key] = cells[key].text
-    return with_sheet(job, after, changes)
+    # A dropped file stays the job's readings until there is something to write into it.
+    return with_sheet(job, after, changes) if job.sheet or after != sheet else job.edited(changes)

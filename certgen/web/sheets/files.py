@@ -38,7 +38,10 @@ def editable_sheet(job: Draft, section: str = "measurement") -> Sheet | None:
     if source and is_simulated(source.content):
         return None  # A copy would no longer say so.
     digest = f" (SHA-256 {hashlib.sha256(source.content).hexdigest()})" if source else ""
-    return noted(replace(sheet, basis=basis_of(job)), stamp(), f"copied from {one_line(name)}{digest}")
+    said = "".join(
+        f"; read with the warning: {one_line(str(each.finding))}" for each in loaded.account.warnings
+    )
+    return noted(replace(sheet, basis=basis_of(job)), stamp(), f"copied from {one_line(name)}{digest}{said}")
 
 
 def require_sheet(job: Draft) -> Sheet:

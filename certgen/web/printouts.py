@@ -21,7 +21,7 @@ from certgen.wording.phrases import Numeral
 from certgen.wording.voice import PLAIN
 
 # The size of type, in points, at which up to so many items fill one page.
-_SIZES = {12: 9.0, 18: 8.0, 24: 7.0}
+_SIZES = {14: 9.0, 19: 8.0, 26: 7.0}
 
 
 def stem(word: str, record: Record) -> str:

@@ -47,9 +47,8 @@ def is_even(values: Values) -> bool:
 
 def statistic(values: Values, groups: Sequence[Values]) -> tuple[str, float] | None:
     """The statistic that each value is of its group, and the chance of it."""
-    digit = digit_of(values)
+    digit, pairs = digit_of(values), list(zip(values, groups, strict=True))
     for name, compute in STATISTICS.items():
-        pairs = list(zip(values, groups, strict=True))
         if all(len(group) > 1 and abs(compute(group) - value) <= 0.51 * digit for value, group in pairs):
             return name, math.prod(_chance(value, group, digit) for value, group in pairs)
     return None

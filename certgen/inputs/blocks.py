@@ -40,9 +40,9 @@ class Part:
         return [((row.number, at), cell) for row in texts for at, cell in enumerate(row.cells) if cell]
 
 
-def find_header(table: Table, score: Callable[[Row], int]) -> Row | None:
+def find_header(table: Table, score: Callable[[Row], float]) -> Row | None:
     """The best-scoring row above the data. A comment serves only if it scores better than any row."""
-    best, best_score = None, 0
+    best, best_score = None, 0.0
     for rows in (table.rows[:HEADER_ROWS], table.comments[:HEADER_ROWS]):
         cells = 0
         for row in rows:
@@ -52,7 +52,7 @@ def find_header(table: Table, score: Callable[[Row], int]) -> Row | None:
             row_score = score(row)
             if row_score > best_score:
                 best, best_score = row, row_score
-            elif best_score > 1 and sum(map(is_number, row.cells)) >= best_score:
+            elif best_score >= 2 and sum(map(is_number, row.cells)) >= int(best_score):
                 break
     return best
 

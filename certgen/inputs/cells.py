@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from decimal import Decimal
+from functools import lru_cache
 
 from certgen.errors import InputError
 from certgen.inputs.headings import is_unit, unit_agrees
@@ -28,6 +28,7 @@ _WITH_UNIT = re.compile(rf"({_NUMBER.pattern}) ?([^\d.,].*)")
 _ERROR = re.compile(r"#(?:[^\W\d_][\w/¡¿ ]{1,15}[!?]|[¡¿]\S+|N/?[AD]|NV|#{2,})|Err:\d{3}")
 _ABSENT = re.compile(r"n\.? ?/? ?a\.?|not applicable|k\.a\.|s/o|-{3,}", re.IGNORECASE)
 _ORDINAL = re.compile(r"\d+(?:st|nd|rd|th)\b", re.IGNORECASE)
+_START = re.compile(r"[+-]?[.,]?\d")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -51,7 +52,7 @@ def is_number(cell: str) -> bool:
 
 
 def starts_like_number(cell: str) -> bool:
-    return bool(re.match(r"[+-]?[.,]?\d", _typed(cell)))
+    return cell[:1].isdecimal() or (not cell[:1].isalpha() and bool(_START.match(_typed(cell))))
 
 
 def is_error(cell: str) -> bool:
@@ -79,6 +80,7 @@ def holds_number(cell: str) -> bool:
     return is_quantity or is_number(cell) or bool(_GROUPED.fullmatch(cell))
 
 
+@lru_cache(maxsize=4096)
 def is_value(cell: str) -> bool:
     """Whether a cell stands for a number, even a mistyped or a missing one."""
     if not cell or _ORDINAL.match(cell):
@@ -91,10 +93,9 @@ def last_digit(values: Iterable[float]) -> float:
 
     It comes from the values, not their spelling, as a workbook keeps no trailing zeros.
     """
-    exponents = (
-        Decimal(f"{value:.{_SIGNIFICANT_DIGITS}g}").normalize().as_tuple().exponent for value in set(values)
-    )
-    return float(f"1e{min([0, *(exponent for exponent in exponents if isinstance(exponent, int))])}")
+    spelt = (f"{abs(value):.{_SIGNIFICANT_DIGITS - 1}e}".partition("e") for value in set(values))
+    exponents = (int(power) - len(digits.rstrip("0")) + 2 for digits, _, power in spelt if power)
+    return float(f"1e{min([0, *exponents])}")
 
 
 @dataclass(frozen=True, slots=True)

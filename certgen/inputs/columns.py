@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from certgen.inputs import arithmetic, sentences
-from certgen.inputs.account import Position, Use, column_letters
+from certgen.inputs.account import Position, Use, column_letters, named
 from certgen.inputs.arithmetic import Values
 from certgen.inputs.blocks import Label, check_one_item, parts_below, titles_above
 from certgen.inputs.cells import Row, is_absent, last_digit
@@ -89,6 +89,11 @@ def read_columns(
             runs[name] += [(piece, row) for row in piece.rows]
             blocks[name].append(numbers)
     check_one_item(table, [piece.titles for piece in firsts.values()])
+    if repeats and len(pieces) <= 3 and max(len(piece.rows) for piece in pieces) > 2:
+        for piece in (piece for piece in pieces if len(piece.rows) <= 2):
+            table.warnings.append(
+                sentences.ROWS_APART(cells=named(piece.cells(piece.rows)), file=table.short_name)
+            )
     values = {name: np.concatenate(each) for name, each in blocks.items()}
     if repeats:
         _drop_computed_runs(table, runs, values, numeric)

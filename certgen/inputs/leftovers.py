@@ -91,7 +91,7 @@ def _explain(table: Table, strip: Strip, used: UsedNumbers) -> Mark | None:
         return None
     if not strip.labels and len(values) > 3 and values.tolist() == list(range(1, len(values) + 1)):
         return Mark(Use.LISTED, "a count of rows or columns")
-    if strip.is_whole and meaning is not Sense.READING and used.only_counts(values):
+    if strip.is_whole and not (meaning is Sense.READING and is_constant) and used.only_counts(values):
         return Mark(Use.LISTED, "the same in every row" if is_constant else "a count of the rows")
     relation = used.relation(strip, values)
     return Mark(Use.DERIVED, f"{relation}{f', {place}' if strip.labels else ''}") if relation else None

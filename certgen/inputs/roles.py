@@ -116,9 +116,14 @@ def is_header(row: Row, roles: Sequence[Role], chosen: Chosen) -> bool:
 
 
 def best_header(table: Table, roles: Sequence[Role], chosen: Chosen) -> Row | None:
-    def score(row: Row) -> int:
+    """Of a title and a header that name as many columns, the header is the one just over the numbers."""
+
+    def score(row: Row) -> float:
         places = {} if sum(map(holds_number, row.cells)) > 1 else places_in(row, roles, chosen)
-        return sum(role.is_required and any(map(row.cell, places.get(role.name, ()))) for role in roles)
+        count = sum(role.is_required and any(map(row.cell, places.get(role.name, ()))) for role in roles)
+        below = next(table.below(row.number), row)
+        is_exact = all(headed(row, name) for name in places)
+        return count and count + is_exact / 2 + any(map(holds_number, below.cells)) / 4
 
     return find_header(table, score)
 

@@ -115,7 +115,8 @@ def _column_strip(table: Table, labels: list[Label], number: int, at: int) -> St
         and sense(labels[1][1]) is not Sense.UNKNOWN
     ):
         labels = labels[1:]
-    meaning = sense(" ".join(text for _, text in labels))
+    heading = " ".join(text for _, text in labels)
+    meaning = Sense.STATISTIC if is_summary(heading) else sense(heading)
     # Minutes beside seconds are no minimum.
     if labels and says(table.texts.get((labels[-1][0][0], at + 1), "") + " .", "sec|seconds"):
         meaning = Sense.RIVAL if meaning is Sense.STATISTIC else meaning
@@ -150,7 +151,13 @@ def _place(
         is_beneath = all(
             table.marks.get((row - 1, at), Mark(Use.LISTED, "")).use is Use.USED for row, at in strip.cells
         )
-        strip.is_note = not (is_beneath and len(rows) > 1)
+        goes_on = (
+            strip.is_column
+            and rows[0] > top
+            and strip.cells[0][1] in used_columns
+            and strip.sense is Sense.UNKNOWN
+        )
+        strip.is_note = not (goes_on or (is_beneath and len(rows) > 1))
         return
     row, at = strip.cells[0]
     is_in_a_row = {(row, at - 1), (row, at + 1)} & left_over

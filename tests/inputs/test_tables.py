@@ -9,7 +9,8 @@ from odf.opendocument import OpenDocumentSpreadsheet
 from odf.table import Table, TableCell, TableRow
 
 from certgen.errors import InputError
-from certgen.inputs.account import Account
+from certgen.inputs.account import Account, Use
+from certgen.inputs.cells import last_digit
 from certgen.inputs.columns import has_columns, read_columns
 from certgen.inputs.files import SourceFile
 from certgen.inputs.quantities import parse_unit
@@ -124,3 +125,19 @@ def test_a_workbook_that_unpacks_too_far_is_refused():
         packed.writestr("xl/media/photo.bmp", bytes(50_000_001))
     with pytest.raises(InputError, match="limit of 50 MB"):
         read(stream.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("values", "digit"), [([0.0], 1), ([1200.0, -3.0], 1), ([0.1 + 0.2, 2.25], 0.01), ([2.65e-5], 1e-7)]
+)
+def test_the_last_digit_is_that_of_the_values(values, digit):
+    assert last_digit(values) == digit
+
+
+def test_a_reader_cannot_leave_numbers_unmarked():
+    source, keys = SourceFile("in", b"a,b\n1,5\n3,2\n7,4\n"), TableKeys(readings="in")
+    with (
+        pytest.raises(InputError, match="A3:A4.*would not be used.*B2:B4"),
+        open_tables(Account(), "", keys, parse_unit("mm")) as tables,
+    ):
+        tables.sheets(source)[0].mark([(2, 0)], Use.USED, "one number")

@@ -17,6 +17,7 @@ Runs = Mapping[Series, Recorded]
 
 # A run is compared with the first few of its line, so that the time grows only with the cells.
 _SOURCES = 3
+_MOST_AVERAGED = 24
 _COPY_CHANCE = 0.01
 
 
@@ -84,7 +85,8 @@ def computed_runs(runs: Runs, keys: LineKeys) -> list[tuple[Series, str, bool]]:
 
 def _relations(series: Series, line: Sequence[Series], runs: Runs, keys: LineKeys) -> dict[str, float]:
     values = np.array(runs[series].readings)
-    others = [each for each in line if each is not series and np.isfinite(runs[each].readings).all()]
+    nearby = line if len(line) <= _MOST_AVERAGED else line[:_SOURCES]
+    others = [each for each in nearby if each is not series and np.isfinite(runs[each].readings).all()]
     if not others or series not in line or not np.isfinite(values).all():
         return {}
     aligned = [forward(runs[each]) for each in others]

@@ -120,6 +120,8 @@ class LineNames:
 
     def heading(self, text: str) -> Walk | None:
         """Also "AH reading" and "Mean AH", where the other words say what the numbers are."""
+        if not text or is_value(text):
+            return self.find(text) if self._own else None
         if walk := self.find(text):
             return walk
         walk, rest = self._mention(text)

@@ -1,13 +1,15 @@
 """The layout with a column a line."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from certgen.inputs.blocks import find_header, parts_below, titles_above
 from certgen.inputs.cells import Row, holds_number, is_number, is_value
 from certgen.inputs.headings import shown
 from certgen.inputs.roles import chosen_columns
+from certgen.inputs.splitting import dividers, divides, several_items
 from certgen.inputs.table import Table
-from certgen.inputs.vocabulary import Sense, sense
+from certgen.inputs.vocabulary import Sense, is_run_heading, sense
 from certgen.surveys.readings.keys import LineKeys
 from certgen.surveys.readings.names import LineNames, Walk, is_initials
 from certgen.surveys.readings.series import Cell, Series, joined, numbers_a_step
@@ -51,18 +53,35 @@ def read_by_columns(table: Table, headers: Sequence[Row], keys: LineKeys, names:
     found = []
     for header in headers:
         walks = named_lines(header, names)
+        runs = [at for at, cell in enumerate(header.cells) if is_run_heading(cell) and at < min(walks)]
+        run = next(iter(chosen_columns(header, keys.columns["run"]) if "run" in keys.columns else runs), None)
         for step, columns in _by_step_column(table, header, list(walks), keys).items():
             is_step = numbers_a_step(step, columns)
             left = 0 if columns[0] == min(walks) else (columns[0] if step is None else step)
             parts = parts_below(
                 table, header.number, columns, left, lambda row: row.number in starts, is_step
             )
-            rows = joined(table, parts, columns, step, is_checked=True)
+            rows = joined(table, parts, columns, step if run is None else None, is_checked=True)
             # A name over one number is a result or a note.
             if len(rows) > 1 or len(walks) == most:
-                found += _series(table, header, rows, {at: walks[at] for at in columns}, step)
+                for group in _runs(table, header, rows, run, [step, *walks]):
+                    found += _series(table, header, group, {at: walks[at] for at in columns}, step, run)
                 _check_unclear(table, header, rows, walks, names)
     return found
+
+
+def _runs(
+    table: Table, header: Row, rows: list[Row], run: int | None, known: Sequence[int | None]
+) -> list[list[Row]]:
+    """A column of runs divides the rows. One that tells items apart, or might, is not passed over."""
+    groups: dict[str, list[Row]] = defaultdict(list)
+    for at, labels in dividers(table, header, rows, range(len(header.cells))) if rows else ():
+        if at == run:
+            for row, label in zip(rows, labels, strict=True):
+                groups[label].append(row)
+        elif at not in known and header.cell(at) and several_items(table, header, at, labels):
+            raise divides(table, header, at, rows, labels)
+    return list(groups.values()) or [rows]
 
 
 def _by_step_column(
@@ -90,15 +109,26 @@ def _by_step_column(
 
 
 def _series(
-    table: Table, header: Row, rows: Sequence[Row], walks: Mapping[int, Walk], step: int | None
+    table: Table,
+    header: Row,
+    rows: Sequence[Row],
+    walks: Mapping[int, Walk],
+    step: int | None,
+    run: int | None,
 ) -> list[Series]:
     steps = row_steps(table, rows, step, [any(Cell(row, at, 0).is_filled for at in walks) for row in rows])
-    places = [] if step is None else [(row.number, step) for row in (header, *rows)]
+    is_one_run = run is not None and len({row.cell(run) for row in rows} - {""}) == 1
+    places = [
+        (row.number, at)
+        for row in (header, *rows)
+        for at in (step, run if is_one_run else None)
+        if at is not None
+    ]
     # Rows between the header and the numbers may say what each column holds.
     between = [
         row
         for row, _ in zip(table.below(header.number), range(2), strict=False)
-        if rows and row.number < rows[0].number
+        if rows and row.number < rows[0].number and not any(map(holds_number, row.cells))
     ]
     return [
         Series(

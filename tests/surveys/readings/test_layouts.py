@@ -134,6 +134,18 @@ READ = {
         *({}, ONCE, ""),
     ),
     "a word that looks like a unit": ([["Gemessen um zehn Uhr"], *wide()], {}, ONCE, ""),
+    "columns, with a column of runs": (
+        [
+            ["Run", *numbered(wide())[0]],
+            *(
+                [run, *row]
+                for run, lines in enumerate((LINES, AGAIN), 1)
+                for row in numbered(wide(lines))[1:]
+            ),
+        ],
+        *({}, TWICE, ""),
+    ),
+    "a count headed Reading": ([[at or "Reading", *row] for at, row in enumerate(wide())], {}, ONCE, ""),
     "only corrected readings": ([["Corrected readings"], *wide()], {}, ONCE, ""),
     "results by line": (
         [*wide(), [], ["Line", "Lowest", "Highest"], *([n, min(v), max(v)] for n, v in HEIGHTS.items())],
@@ -422,6 +434,17 @@ REFUSED = {
         [["temp rising" * (at == 3), *row] for at, row in enumerate(wide())],
         "row [45]",
     ),
+    "columns of two plates": (
+        [
+            ["Plate", *LINES],
+            *(
+                [plate, *row]
+                for plate, lines in zip("ab", (LINES, AGAIN), strict=True)
+                for row in wide(lines)[1:]
+            ),
+        ],
+        "'Plate' divides",
+    ),
     "unit in brackets": ([["Autocollimator survey (sec)"], *wide()], "'sec'"),
     "unit over the header": ([["mm/m"] * 8, *wide()], "mm/m"),
     "unit in a comment": ([["# unit: mrad"], *wide()], "mrad"),
@@ -526,6 +549,7 @@ def test_a_single_line(read, forward, case):
     [
         ([["reading"], *([v] for v in EDGE), [], *([v] for v in EDGE_AGAIN)], "A13:A22.*might be"),
         ([["Position [mm]", "Reading"], *([50 * at, v] for at, v in enumerate(EDGE, 1))], "50 mm apart"),
+        ([["reading"], *([v] for v in EDGE[:8]), ["level turned"], *([v] for v in EDGE[8:])], "A11:A12"),
         (list(zip(EDGE, EDGE_AGAIN, strict=True)), "which column"),
     ],
 )

@@ -63,6 +63,11 @@ READ = {
     ),
     "lines": (headed(["line", "x", "y", "z"], lambda at, x, y, z: [y // 80, x, y, z]), POINTS, "column"),
     "a header on each page": ([*headed("xyz")[:7], "xyz", *CLOUD[6:]], POINTS, ""),
+    "a title that names the axes": (
+        [["Along y", "across x", "up z"], ["Plate 7"], *headed("xyz")],
+        POINTS,
+        "",
+    ),
     "bare extremes": ([*headed("xyz"), [0, 0, -1.7], [300, 160, 3.3]], POINTS, "derived"),
     "a bare total": ([*headed("xyz"), [1800, 960, 7.5]], POINTS, "derived"),
     "labels in the first column": (

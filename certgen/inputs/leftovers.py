@@ -120,7 +120,7 @@ def _refusal(table: Table, strips: Sequence[Strip]) -> InputError:
     elif not label and table.separator == "," and first.is_beside:
         remedy += "; with decimal commas, separate the cells by semicolons"
     where = f"{'under' if first.is_column else 'beside'} {first.heading}" if label else "under no heading"
-    others = [cell for strip in strips if strip not in together[:1] and strip.labels for cell in strip.cells]
+    others = {cell for strip in strips for cell in strip.cells} - set(cells)
     return InputError(
         f"{shown(table.texts[cells[0]])}{' and the other numbers' * (len(cells) > 1)} in {named(cells)}, "
         f"{where}, would not be used, but might be {might_be}"

@@ -137,7 +137,7 @@ def test_the_last_digit_is_that_of_the_values(values, digit):
 def test_a_reader_cannot_leave_numbers_unmarked():
     source, keys = SourceFile("in", b"a,b\n1,5\n3,2\n7,4\n"), TableKeys(readings="in")
     with (
-        pytest.raises(InputError, match="A3:A4.*would not be used.*B2:B4"),
+        pytest.raises(InputError, match="B2:B4.*would not be used.*A3:A4"),
         open_tables(Account(), "", keys, parse_unit("mm")) as tables,
     ):
         tables.sheets(source)[0].mark([(2, 0)], Use.USED, "one number")

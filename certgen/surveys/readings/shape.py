@@ -53,7 +53,8 @@ def check_rounds(runs: Sequence[Recorded], found: Sequence[Series]) -> None:
     firsts = {series.walk.line: np.array(recorded[series].readings) for series in first}
     for group in others:
         pairs = [(np.array(recorded[each].readings), firsts[each.walk.line]) for each in group]
-        is_misfit = len(group) > 3 and all(len(own) != len(other) for own, other in pairs)
+        is_block = len(group) > 3 or (len(first) == 1 and group[0].header != first[0].header)
+        is_misfit = is_block and all(len(own) != len(other) for own, other in pairs)
         spreads = [float(np.median([_spread(pair[side]) for pair in pairs])) for side in (0, 1)]
         digit = max(digit_of(each[np.isfinite(each)]) for pair in pairs for each in pair)
         count = sum(min(map(len, pair)) - 1 for pair in pairs)
@@ -68,6 +69,7 @@ def check_rounds(runs: Sequence[Recorded], found: Sequence[Series]) -> None:
                 f"may hold "
                 "heights or other computed values",
                 file=table.name,
+                place=f"row {min(cells)[0]}",
                 key="measurement.ignore",
                 remedy='Give that one a title such as "Heights", or list its cells in ignore under '
                 "[measurement]",

@@ -109,7 +109,7 @@ def renewals(job: Draft, lab: LabProfile) -> dict[int, Instrument]:
 
     What was issued once keeps the certificates of its day.
     """
-    found = {}
+    found: dict[int, Instrument] = {}
     for number in range(1, 1 if job.certificate else fields.count_entries(job.values, "equipment") + 1):
         used = {
             field.key: job.values.get(f"equipment[{number}].{field.key}", "") for field in fields.EQUIPMENT

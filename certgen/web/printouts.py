@@ -45,8 +45,11 @@ def _values(bundle: Mapping[str, bytes]) -> dict[str, str]:
 
 
 def _row(record: Record, values: Mapping[str, str]) -> dict[str, Any]:
-    grade, results = values.get("conformity.grade"), (*record.results[:1], *record.as_found[:1])
-    left, *found = [Numeral(describe_result(record, result)) for result in results] or [None]
+    grade = values.get("conformity.grade")
+    left, found = (
+        Numeral(describe_result(record, each[0])) if each else None
+        for each in (record.results, record.as_found)
+    )
     return {
         "serial": record.serial,
         "item": record.item,
@@ -54,7 +57,7 @@ def _row(record: Record, values: Mapping[str, str]) -> dict[str, Any]:
         "calibrated": record.calibrated,
         "due": record.due,
         "result": left,
-        "lapped": sentences.LAPPED(result=found[0]) if found else None,
+        "lapped": sentences.LAPPED(result=found) if found else None,
         "standard": values.get("conformity.standard") or values.get("conformity.tolerance"),
         "grade": printed.LABEL_GRADE(grade=grade) if grade else None,
         "decision": decision_words(record.decision) if record.decision else None,

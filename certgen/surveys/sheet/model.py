@@ -225,7 +225,7 @@ def empty_sheet(steps: Mapping[str, int], walks: Sequence[str] = ()) -> Sheet:
     if not all(1 <= count <= MOST_STEPS for count in steps.values()):
         raise InputError(f"A line has from 2 to {MOST_STEPS:,} steps. Check the step counts.")
     ways = {way_of(line): count for line, count in steps.items()}
-    counts = {way: ways[way] for way in ("length", "width", "diagonal") if way in ways}
+    counts: dict[str, int] = {way: ways[way] for way in ("length", "width", "diagonal") if way in ways}
     return Sheet(counts, ()).with_runs(walks or steps)
 
 

@@ -107,7 +107,7 @@ def _parsed(rows: list[str]) -> Sheet:
         texts = ["" if text == "-" else text for text in found[5].split()]
         column = _column(found[2], texts, str(number), old_notes)
         attempts.append(Attempt(column, found[1], found[4] or "", found[3] or ""))
-    basis = next((json.loads(f"{{{rest}") for rest in after(f"{_BASIS}{{")), {})
+    basis: dict[str, object] = next((json.loads(f"{{{rest}") for rest in after(f"{_BASIS}{{")), {})
     return replace(
         sheet,
         basis={key: str(value) for key, value in basis.items()},

@@ -106,7 +106,8 @@ def save(job: str) -> ResponseReturnValue:
     draft = open_draft(job)
     if revision != draft.revision and not _is_sent_again(draft, edit):
         raise StaleRevision(draft.revision)
-    sheet, answer = require_sheet(draft), {}
+    sheet = require_sheet(draft)
+    answer: dict[str, object] = {}
     if way:
         saved, step = editing.take_back(draft, way)
         errors: dict[str, str] = {}

@@ -56,7 +56,7 @@ function drawLineEnd(cell, run, next) {
   say(box.firstElementChild, words);
   const hasRoom = next?.run && next.run !== run && next.step === 0 && stepsOf(next.run).slice(0, surplus.length).every(isOpen);
   byId("go-on").hidden = surplus.length > 0;
-  say(byId("go-on"), `Enter: ${!next ? "see the results" : next.run ? `on to ${titleOf(next.run)}` : `on to the ${next.label.toLowerCase()}`}`);
+  say(byId("go-on"), `Enter: ${!next ? "see the results" : next.run ? (next.run === run ? `back to step ${next.step + 1}` : `on to ${titleOf(next.run)}`) : `on to the ${next.label.toLowerCase()}`}`);
   byId("carry").hidden = !(surplus.length && hasRoom);
   say(byId("carry"), hasRoom ? `Start ${titleOf(next.run)} with ${them}` : "");
   byId("trim").hidden = !surplus.length;

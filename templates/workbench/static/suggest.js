@@ -5,6 +5,7 @@ import { signedFetch } from "./access.js";
 const PAUSE_MS = 150;
 const filled = new Map();
 const customer = (field) => document.getElementById("customer.name")?.value ?? field.form?.dataset.customer ?? "";
+const firstValue = (field) => field.defaultValue ?? field.querySelector("[selected]")?.value ?? "";
 
 // A field gives way unless someone typed in it. A job's own page has no new fields, so there only empty ones do.
 function fill(values, isNew) {
@@ -29,7 +30,8 @@ for (const field of document.querySelectorAll("[data-suggests]")) {
   const takeUp = () => {
     const chosen = offers.find((offer) => offer.value === field.value);
     // "SP-1" on the way to "SP-12" is not a choice, so what it filled in is taken out again.
-    const none = Object.fromEntries(Object.keys(field.chosen?.fills ?? {}).filter((key) => filled.has(key)).map((key) => [key, document.getElementById(key).defaultValue ?? document.getElementById(key).querySelector("[selected]")?.value ?? ""]));
+    const keys = Object.keys(field.chosen?.fills ?? {}).filter((key) => filled.has(key));
+    const none = Object.fromEntries(keys.map((key) => [key, firstValue(document.getElementById(key))]));
     if (isEdited && (chosen || field.chosen)) fill(chosen?.fills ?? none, Boolean(field.form));
     field.chosen = isEdited ? chosen : undefined;
   };

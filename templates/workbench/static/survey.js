@@ -79,7 +79,8 @@ function write(changes, name = newEdit()) {
 function afterLine() {
   const index = runs.indexOf(run);
   const inOrder = [...runs.slice(index + 1), ...runs.slice(0, index + 1)];
-  const open = inOrder.flatMap(stepsOf).find(isOpen) ?? inOrder.flatMap(surplusOf)[0];
+  const mistyped = stepsOf(run).find((cell) => cell.error);
+  const open = mistyped ?? inOrder.flatMap(stepsOf).find(isOpen) ?? inOrder.flatMap(surplusOf)[0];
   if (open || !current.run) return open ?? gauges.find((gauge) => gauge.error);
   if (!wasOpen && runs[index + 1]) return runs[index + 1].cells[0];
   return gauges.find((gauge) => gauge.error || (gauge.isWanted && isOpen(gauge)));

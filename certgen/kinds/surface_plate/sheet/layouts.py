@@ -64,7 +64,9 @@ def chart(values: Values, steps: Steps, turned: list[str]) -> Chart:
     pattern = line_pattern(
         "grid" if is_grid else "union-jack",
         steps,
-        *(lengths[way] for way in ("length", "width", "diagonal")),
+        lengths["length"],
+        lengths["width"],
+        lengths["diagonal"],
         placement=placement,
         turned=turned,
     )

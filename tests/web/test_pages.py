@@ -12,6 +12,7 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 from pypdf import PdfWriter
 
 from certgen.archive import queries
+from certgen.archive.database import open_archive
 from certgen.surveys.sheet.text import parse_sheet
 from certgen.web.app import create_app
 
@@ -262,6 +263,15 @@ def test_a_certificates_life(technician, plate_files, plate_readings, quick_pdf)
 
     technician.submit(third.replace("certificate", "withdraw"), reason="Plate was dropped")
     assert "Plate was dropped" in technician.text(third)
+    technician.submit(third.replace("certificate", "reinstate"), reason="It was another plate")
+    assert re.search("Reinstated on .*: It was another plate", technician.text(third))
+
+
+def test_a_restored_copy_says_so(technician, run, tmp_path):
+    assert "restored" not in technician.text("/")
+    assert run("backup", tmp_path / "copy.db", "--archive", technician.archive.name).status == 0
+    with open_archive(tmp_path / "copy.db") as copy:
+        assert all("restored" in type(technician)(copy).text(page) for page in ("/", "/archive"))
 
 
 @pytest.mark.parametrize("kind", ["straightness", "cmm-deviation", "ball-bar"])

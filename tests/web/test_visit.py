@@ -104,6 +104,8 @@ def test_a_customer_and_their_language_are_remembered_and_the_summary_speaks_it(
 
     (page,) = PdfReader(io.BytesIO(technician.client.get(f"{plate}/visit/summary.pdf").data)).pages
     assert all(words in page.extract_text() for words in ("SP-1042", number, "Auftraggeber", "Summary"))
+    (label,) = PdfReader(io.BytesIO(technician.client.get(f"{plate}/visit/labels.pdf").data)).pages
+    assert "SP-1042" in label.extract_text()
     name = technician.client.get(f"/archive/certificate.pdf?number={number}").headers["Content-Disposition"]
     assert name.endswith(f"certificate-{number}-SP-1042.pdf")
     for address in (

@@ -14,14 +14,12 @@ from certgen.web import documents, instruments
 from certgen.web.bench import bench, typed_changes
 from certgen.web.drafts import Draft, open_draft
 from certgen.web.forms import fields, panels
-from certgen.web.forms.advice import Adviser, blocked, link_to
+from certgen.web.forms.advice import Adviser, blocked
 from certgen.web.lab import current_lab
 from certgen.web.sheets import editing, layouts
 from certgen.web.store import JOB_FILE
 from certgen.web.transfers import download, keeping_earlier, uploaded, zipped
 from certgen.wording.phrases import Text
-
-__all__ = ["blocked", "link_to", "routes"]
 
 routes = Blueprint("job", __name__, url_prefix="/jobs/<job>")
 

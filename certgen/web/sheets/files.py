@@ -15,6 +15,9 @@ from certgen.web.access.person import actor
 from certgen.web.drafts import AS_FOUND_KEY, READINGS_KEY, Draft
 from certgen.web.forms.keys import LAYOUT_KEYS
 
+# The layout keys that a survey as found does not share with the one as left.
+OWN_LAYOUT = ("sheet", "cells")
+
 
 def stamp() -> Stamp:
     return Stamp(actor() or "")
@@ -72,7 +75,7 @@ def with_sheet(job: Draft, sheet: Sheet, keys: Mapping[str, object] | None = Non
         if job.is_reworked and has_layout_keys(job) and (found := editable_sheet(job, "as_found")):
             name = unused_name(job, "typed-as-found")
             files[name] = sheet_bytes(found)
-            changes |= {AS_FOUND_KEY: name, "as_found.sheet": ""}
+            changes |= {AS_FOUND_KEY: name} | {f"as_found.{key}": "" for key in OWN_LAYOUT}
     return files | job.edited(changes | dict(keys or {}))
 
 

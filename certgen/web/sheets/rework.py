@@ -12,7 +12,14 @@ from certgen.web.drafts import AS_FOUND_KEY, READINGS_KEY, Draft
 from certgen.web.forms import keys
 from certgen.web.serving.workshop import calculate
 from certgen.web.sheets.editing import cell_of, gauges_of
-from certgen.web.sheets.files import editable_sheet, has_layout_keys, stamp, unused_name, with_sheet
+from certgen.web.sheets.files import (
+    OWN_LAYOUT,
+    editable_sheet,
+    has_layout_keys,
+    stamp,
+    unused_name,
+    with_sheet,
+)
 
 _MAP_NOTE, _WAY_BACK_NOTE = "lapping-map", "before-lapping"
 
@@ -62,7 +69,7 @@ def _first_round(job: Draft) -> dict[str, bytes]:
         changes[READINGS_KEY] = name = unused_name(job, "readings-as-left")
         files[name] = sheet_bytes(sheet.blank())
     else:
-        changes |= {"as_found.sheet": job.values.get("measurement.sheet", "")}
+        changes |= {f"as_found.{name}": job.values.get(f"measurement.{name}", "") for name in OWN_LAYOUT}
     return files | job.edited(changes)
 
 

@@ -47,7 +47,7 @@ def _values(bundle: Mapping[str, bytes]) -> dict[str, str]:
 def _row(record: Record, values: Mapping[str, str]) -> dict[str, Any]:
     grade = values.get("conformity.grade")
     left, found = (
-        Numeral(describe_result(record, each[0])) if each else None
+        Numeral(describe_result(record, each[0]).replace(" ", "\u00a0")) if each else None
         for each in (record.results, record.as_found)
     )
     return {

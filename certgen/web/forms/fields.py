@@ -100,15 +100,15 @@ DRIFT_CHECK = Field(
 )
 INSTRUMENT_UNCERTAINTY = under(
     "uncertainty",
-    Field("scale", "Instrument's scale", "Uncertainty, as in 0.5 %"),
-    Field("step", "Step length", "Uncertainty, as in 0.2 mm"),
+    Field("scale", "Instrument's scale", "Standard uncertainty, as in 0.5 %"),
+    Field("step", "Step length", "Standard uncertainty, as in 0.2 mm"),
     Field("drift", "Drift during a line", "Limit, as in 1 µrad"),
 )
 THERMAL_GRADIENT = Field(
     "uncertainty.thermal_gradient", "Thermal gradient", "Limit, top to bottom, as in 0.1 K"
 )
 GAUGE_UNCERTAINTY = Field(
-    "measurement.repeat_reading_uncertainty", "Repeat reading gauge", "Its uncertainty, as in 0.1 µm"
+    "measurement.repeat_reading_uncertainty", "Repeat reading gauge", "Standard uncertainty, as in 0.1 µm"
 )
 BUDGET_LINE = (
     Field("source", "Source of uncertainty"),

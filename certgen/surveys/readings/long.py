@@ -27,12 +27,14 @@ def long_headings(table: Table, keys: LineKeys, names: LineNames) -> list[Headin
 
 
 def _possible_headers(table: Table, names: LineNames) -> list[Row]:
-    """The rows that name no line, but stand just over one that does."""
+    """The rows that name no line, but stand just over one that does, or say "line"."""
     is_named = [any(map(names.find, row.cells[:8])) and any(map(is_value, row.cells)) for row in table.rows]
     return [
         row
         for index, row in enumerate(table.rows)
-        if not is_named[index] and sum(map(bool, row.cells)) > 1 and any(is_named[index + 1 : index + 4])
+        if not is_named[index]
+        and sum(map(bool, row.cells)) > 1
+        and (any(is_named[index + 1 : index + 4]) or "line" in map(str.casefold, row.cells))
     ]
 
 

@@ -27,6 +27,7 @@ from certgen.inputs.table import Table
 from certgen.wording.notices import Concern
 
 _MOST_RUNS = 100
+_FEW_ROWS = 6
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,6 @@ def read_columns(
     """`repeats` tells whether two sets of rows cover the same ground, and so are runs."""
     header, places = find_places(table, roles, chosen, may_guess)
     pieces = without_derived(table, list(find_pieces(table, header, places, roles, chosen)))
-    if not pieces:
-        raise table.error(header, "there are no readings below the header. Enter one row a reading.")
     roles = [role for role in roles if role.is_required or is_filled(pieces, role)]
     numeric = [role for role in roles if role.unit]
     runs: dict[str, list[tuple[Piece, Row]]] = defaultdict(list)
@@ -70,6 +69,9 @@ def read_columns(
     for whole in pieces:
         for piece in by_run(table, whole):
             numbers = numbers_of(table, piece, numeric, trims=repeats is not None)
+            if not piece.rows or (repeats and _sums_up(table, piece, numbers, blocks, numeric)):
+                pieces = [each for each in pieces if each is not whole]
+                continue
             name = names.setdefault(piece.run, piece.run)
             # Rows that go over the same ground again are another run; others go on with this one.
             if repeats and len(numbers) > 2 and name in runs and repeats(blocks[name][0], numbers):
@@ -79,9 +81,12 @@ def read_columns(
             firsts.setdefault(name, piece)
             runs[name] += [(piece, row) for row in piece.rows]
             blocks[name].append(numbers)
+    if not runs:
+        raise table.error(header, "there are no readings below the header. Enter one row a reading.")
     check_one_item(table, [piece.titles for piece in firsts.values()])
-    if repeats and len(pieces) <= 3 and max(len(piece.rows) for piece in pieces) > 2:
-        for piece in (piece for piece in pieces if len(piece.rows) <= 2):
+    longest = max(len(piece.rows) for piece in pieces)
+    if repeats and len(pieces) <= 3 and longest > 2:
+        for piece in (piece for piece in pieces if len(piece.rows) <= max(2, min(_FEW_ROWS, longest / 8))):
             table.warnings.append(
                 sentences.ROWS_APART(cells=named(piece.cells(piece.rows)), file=table.short_name)
             )
@@ -104,6 +109,22 @@ def read_columns(
         tuple(row.number for _, _, row in entries),
         {role.name: last_digit(matrix[:, at].tolist()) for at, role in enumerate(numeric)},
     )
+
+
+def _sums_up(
+    table: Table, piece: Piece, numbers: Values, blocks: dict[str, list[Values]], roles: Sequence[Role]
+) -> bool:
+    """Whether a few rows apart are statistics of the last run, or of all. If so they are left out."""
+    groups = list(blocks.values())
+    if not groups or len(numbers) > _FEW_ROWS or len(groups[-1]) > _FEW_ROWS or len(groups) > _MOST_RUNS:
+        return False
+    for above in (groups[-1], [each for group in groups for each in group]):
+        series = list(np.concatenate([*above, numbers]).T)
+        _, count, names = arithmetic.summaries(series, [role.is_measured for role in roles])
+        if count == len(numbers):
+            table.leave_out(piece.cells(piece.rows), f"the {' and the '.join(names)} of the other rows")
+            return True
+    return False
 
 
 def _drop_computed_runs(

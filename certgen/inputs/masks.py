@@ -25,7 +25,7 @@ def masked(table: Table, keys: TableKeys, is_main: bool) -> Table:
         kept = {position for area in areas for position in _with_headings(table, area)}
         gone |= dict.fromkeys(table.texts.keys() - kept, Mark(Use.IGNORED, f"outside cells = {keys.cells}"))
     for name in keys.ignore:
-        mark = Mark(Use.IGNORED, f"ignore lists {shown(name)}")
+        mark = Mark(Use.IGNORED, f"the job leaves out {shown(name)}")
         gone |= dict.fromkeys(_ignored(table, name, is_main), mark)
     if keys.hidden == "ignore":
         hidden = (each for each in table.traits.hidden if is_value(table.texts.get(each, "")))

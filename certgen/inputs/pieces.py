@@ -11,13 +11,13 @@ from certgen.inputs import arithmetic
 from certgen.inputs.account import Position, column_letters
 from certgen.inputs.arithmetic import Values
 from certgen.inputs.blocks import Label, parts_below, titles_above
-from certgen.inputs.cells import Row, is_absent
+from certgen.inputs.cells import Row, is_absent, is_value
 from certgen.inputs.formulas import draws_on
 from certgen.inputs.headings import is_unit, shown, split_heading
 from certgen.inputs.roles import Chosen, Places, Role, is_header, places_in
 from certgen.inputs.stated_units import check_heading
 from certgen.inputs.table import Table
-from certgen.inputs.vocabulary import DERIVED_SENSES, title_sense
+from certgen.inputs.vocabulary import DERIVED_SENSES, is_summary, title_sense
 
 
 @dataclass(eq=False)
@@ -126,11 +126,22 @@ def plain_label(cell: str) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
 
 
+def _without_labelled_rows(table: Table, piece: Piece) -> None:
+    """A column that names every row may stand to the right. A lone "max" there is only a note."""
+    for at in range(max(piece.places.values()) + 1, len(piece.header.cells)):
+        labelled = [row for row in piece.rows if not is_value(row.cell(at)) and is_summary(row.cell(at))]
+        if labelled and all(row.cell(at) for row in piece.rows):
+            for row in labelled:
+                table.leave_out([(row.number, at), *piece.cells([row])], f"beside {shown(row.cell(at))}")
+            piece.rows = [row for row in piece.rows if (row.number, at) not in table.marks]
+
+
 def numbers_of(table: Table, piece: Piece, roles: Sequence[Role], trims: bool) -> Values:
     """A column for each role. Rows that sum up the others leave the piece."""
     if absent := [role.name for role in roles if role.name not in piece.places]:
         raise table.error(piece.header, f"this header lacks the column {shown(absent[0])}. Add it.")
     columns = [piece.places[role.name] for role in roles]
+    _without_labelled_rows(table, piece)
     own = {at: {(row.number, at) for row in piece.rows} for at in columns}
     computed = {
         row
@@ -143,7 +154,7 @@ def numbers_of(table: Table, piece: Piece, roles: Sequence[Role], trims: bool) -
     numbers = np.empty((len(piece.rows), len(roles)))
     for index, (role, at) in enumerate(zip(roles, columns, strict=True)):
         assert role.unit
-        check_heading(table, piece.header, at, piece.rows[0].number, role.unit)
+        check_heading(table, piece.header, at, piece.rows[0].number if piece.rows else 0, role.unit)
         where = f"column {shown(role.name)}"
         for count, row in enumerate(piece.rows):
             value = table.number(row, at, where, role.unit)

@@ -7,7 +7,7 @@ import numpy as np
 from certgen.errors import InputError
 from certgen.inputs.account import Account
 from certgen.inputs.cells import is_value, last_digit
-from certgen.inputs.files import JobFiles
+from certgen.inputs.files import JobFiles, SourceFile
 from certgen.inputs.headings import listed, shown
 from certgen.inputs.roles import check_chosen
 from certgen.inputs.tables import Tables, open_tables
@@ -21,7 +21,7 @@ from certgen.surveys.readings.names import LineNames
 from certgen.surveys.readings.points import holds_points, read_points
 from certgen.surveys.readings.series import Series
 from certgen.surveys.readings.sifting import sift
-from certgen.surveys.sheet.text import is_sheet, is_simulated
+from certgen.surveys.sheet.text import is_sheet, is_simulated, parse_sheet
 from certgen.surveys.survey import Survey
 
 __all__ = ["LAYOUT_KEYS", "LineKeys", "ReadingKeys", "read_line", "read_survey"]
@@ -93,6 +93,7 @@ def _find(keys: LineKeys, names: LineNames, files: JobFiles, tables: Tables) -> 
         sources = files.read_folder(tables.key, keys.readings, folder.SUFFIXES)
         return keys.readings, folder.read_folder(keys.readings, sources, tables, keys, names)
     source = files.read(tables.key, keys.readings)
+    _check_finished(source)
     if is_simulated(source.content):
         files.account.warn(sentences.SIMULATED())
     found = find_in_sheets(source, tables.sheets(source, is_sheet(source.content)), keys, names)
@@ -105,6 +106,23 @@ def _find(keys: LineKeys, names: LineNames, files: JobFiles, tables: Tables) -> 
             remedy="Check its heading. A reference needs a row a step, with a column reading",
         )
     return sheets.pop() if len(sheets) == 1 else source.name, found
+
+
+def _check_finished(source: SourceFile) -> None:
+    """A typed sheet that is half done would otherwise pass for a smaller pattern."""
+    sheet = parse_sheet(source.content)
+    if sheet and sheet.unfinished:
+        cause, remedy = f"readings are missing from {', '.join(sheet.unfinished)}", "Enter them"
+    elif sheet and sheet.overfull:
+        cause, remedy = (
+            f"there are more readings than steps in {', '.join(sheet.overfull)}",
+            "Remove those too many",
+        )
+    else:
+        return
+    raise InputError(
+        cause, file=source.name, remedy=f"{remedy}, or correct the planned steps in the first row"
+    )
 
 
 def _hint(found: Sequence[Series], names: LineNames) -> str:

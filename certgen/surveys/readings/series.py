@@ -83,7 +83,7 @@ def joined(
 ) -> list[Row]:
     """The rows of one run in each column: the first part, and those that plainly go on from it.
 
-    Only where other lines check the count of steps, as `is_checked` says, may a blank row divide a run.
+    A blank row may be a lost reading, which matters unless other lines check the count: `is_checked`.
     """
     taken: list[Part] = []
     for part in parts:
@@ -94,8 +94,10 @@ def joined(
         taken.append(part)
     rows = [row for part in taken for row in part.rows]
     is_numbered = step is not None and any(row.cell(step) for row in rows)
-    if len(taken) == 2 and taken[1].is_apart and len(taken[1].rows) <= 2 and not is_numbered:
-        cells = named((row.number, at) for row in taken[1].rows for at in readings if row.cell(at))
+    apart = [part for part in taken[1:] if part.is_apart]
+    is_odd = (len(taken) == 2 and len(taken[1].rows) <= 2) or (not is_checked and len(taken) < len(rows))
+    if apart and is_odd and not is_numbered:
+        cells = named((row.number, at) for row in apart[0].rows for at in readings if row.cell(at))
         table.warnings.append(sentences.ROWS_APART(cells=cells, file=table.short_name))
     # Totals under the last step have no number.
     while step is not None and is_numbered and not rows[-1].cell(step):
@@ -114,7 +116,5 @@ def _goes_on(
         return False
     is_summed_up = any(row.cell(at) for row in part.before for at in readings)
     has_ended = any(Cell(first, at, 0).is_filled and not Cell(last, at, 0).is_filled for at in readings)
-    is_double_spaced = len(taken[-1].rows) == len(part.rows) == 1
-    return not (is_summed_up or (has_ended and part.is_apart)) and (
-        is_checked or is_double_spaced or not part.is_apart
-    )
+    may_be_a_run = not is_checked and len(part.rows) > 2 and abs(len(part.rows) - len(taken[0].rows)) <= 1
+    return not (is_summed_up or (part.is_apart and (has_ended or may_be_a_run)))

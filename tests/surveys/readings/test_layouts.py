@@ -11,6 +11,8 @@ import pytest
 from certgen.errors import InputError
 from certgen.inputs.account import Account
 from certgen.inputs.cells import holds_number
+from certgen.surveys.sheet.model import Cell, empty_sheet
+from certgen.surveys.sheet.text import sheet_bytes
 
 _spec = importlib.util.spec_from_file_location("reading", Path(__file__).parents[3] / "benchmarks/reading.py")
 sheets = importlib.util.module_from_spec(_spec)
@@ -506,6 +508,7 @@ def test_runs_keep_their_order_and_a_drift_check_is_no_copy(read):
 EDGE, EDGE_AGAIN = LINES["AH"], AGAIN["AH"]
 EDGES = {
     "a list": ([[value] for value in EDGE], [EDGE]),
+    "a blank row": ([["Reading"], [EDGE[0]], [], *([value] for value in EDGE[1:])], [EDGE]),
     "a row": ([["Bed, front way"], EDGE], [EDGE]),
     "a mean under it": ([["Reading"], *([value] for value in EDGE), [round(fmean(EDGE), 2)]], [EDGE]),
     "positions": (
@@ -556,6 +559,13 @@ def test_a_single_line(read, forward, case):
 def test_a_single_line_that_is_unclear(read, layout, message):
     with pytest.raises(InputError, match=message):
         read(text(layout), "µrad", pattern="line", step="100 mm")
+
+
+def test_a_typed_sheet_that_is_half_done_is_no_shorter_edge(read):
+    sheet = empty_sheet({"AB": 5})
+    sheet = sheet.with_cells({f"AB {step}": Cell(str(value)) for step, value in enumerate(EDGE[:3], 1)})
+    with pytest.raises(InputError, match="readings are missing from AB"):
+        read(sheet_bytes(sheet), pattern="line")
 
 
 def test_random_layouts_give_the_clean_readings_or_a_refusal():

@@ -68,6 +68,16 @@ READ = {
         POINTS,
         "",
     ),
+    "bare extremes, apart": (
+        [*headed("xyz"), [], [0, 0, -1.7], [300, 160, 3.3], [300, 160, 5]],
+        POINTS,
+        "derived",
+    ),
+    "labels to the right": (
+        [*headed([*"xyz", "Point"], lambda at, *point: [*point, at]), [300, 160, 3.3, "Max"]],
+        POINTS,
+        "derived",
+    ),
     "bare extremes": ([*headed("xyz"), [0, 0, -1.7], [300, 160, 3.3]], POINTS, "derived"),
     "a bare total": ([*headed("xyz"), [1800, 960, 7.5]], POINTS, "derived"),
     "labels in the first column": (

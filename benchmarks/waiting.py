@@ -18,6 +18,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -35,8 +36,14 @@ NEW_JOB = {
     "measurement.unit": "µrad",
 }
 # A technician needs longer than this to move the instrument and read it.
-SECONDS_BEFORE_THE_LAST_READING = 2.0
-PLATES_IN_A_WORKBENCH = 4
+SECONDS_BEFORE_THE_LAST_READING = 1.5
+SECONDS_OF_A_STOP, SECONDS_BEFORE_LOOKING_AHEAD = 1.0, 0.25
+FIRST, LATER, STOP = (
+    "asked at once, first plate",
+    "asked at once, later plates",
+    "asked after a second's stop",
+)
+PLATES = (FIRST, LATER, STOP, LATER, STOP)
 
 
 def released(folder: Path) -> Path:
@@ -106,10 +113,15 @@ class Workbench:
         with self.opener.open(Request(self.address + path, content, headers, method=method)) as answer:
             return answer.read().decode(), answer.url.removeprefix(self.address)
 
-    def survey(self, readings: Mapping[str, str]) -> float:
-        """Type a plate's readings. Returns the seconds from sending the last to having verdict and map."""
+    def survey(self, readings: Mapping[str, str], *, has_stop: bool) -> float:
+        """Type a plate's readings. Returns the seconds from sending the last to having verdict and map.
+
+        With a stop, the technician asks for the results a second after the last reading, and that second is
+        not counted. The sheet's page, if it can, has meanwhile asked for them ahead.
+        """
         job = self.ask("/new", urlencode(NEW_JOB).encode())[1].rpartition("/")[0]
-        revision = re.findall(r'revision"?(?:: ?| value=)"([^"]+)"', self.ask(f"{job}/readings")[0])[0]
+        sheet = self.ask(f"{job}/readings")[0]
+        revision = re.findall(r'revision"?(?:: ?| value=)"([^"]+)"', sheet)[0]
 
         def save(changes: Mapping[str, str]) -> None:
             nonlocal revision
@@ -121,6 +133,11 @@ class Workbench:
         time.sleep(SECONDS_BEFORE_THE_LAST_READING)
         start = time.perf_counter()
         save(dict([last]))
+        if has_stop:
+            if f"{job}/results/ahead" in sheet:
+                threading.Timer(SECONDS_BEFORE_LOOKING_AHEAD, self.ask, [f"{job}/results/ahead"]).start()
+            time.sleep(SECONDS_OF_A_STOP)
+            start += SECONDS_OF_A_STOP
         page = self.ask(f"{job}/results")[0]
         seconds = time.perf_counter() - start
         if "±" not in page or '"stations"' not in page:
@@ -144,17 +161,16 @@ def workbench(old: Path, repeats: int, _: Callable[[], float]) -> None:
     with (old / PLATE / "readings.csv").open(encoding="utf-8", newline="") as sheet:
         rows = list(csv.DictReader(sheet))
     cells = {f"{line} {step}": row[line] for line in rows[0] for step, row in enumerate(rows, 1) if row[line]}
-    first: dict[Path, list[float]] = {old: [], ROOT: []}
-    later: dict[Path, list[float]] = {old: [], ROOT: []}
+    waits: dict[str, dict[Path, list[float]]] = {name: {old: [], ROOT: []} for name in PLATES}
     for turn in range(repeats):
-        for number, tree in enumerate(first):
+        for number, tree in enumerate((old, ROOT)):
             with serving(tree, old / f"archive-{turn}-{number}.db") as bench:
                 time.sleep(SECONDS_BEFORE_THE_LAST_READING)
-                for plate in range(PLATES_IN_A_WORKBENCH):
+                for plate, name in enumerate(PLATES):
                     # Other readings each time, so that no earlier result can be reused.
                     readings = {cell: f"{float(text) * (1 + plate / 50):.1f}" for cell, text in cells.items()}
-                    (later if plate else first)[tree].append(bench.survey(readings))
-    for name, times in (("first plate", first), ("later plates", later)):
+                    waits[name][tree].append(bench.survey(readings, has_stop=name == STOP))
+    for name, times in waits.items():
         now, before = (statistics.median(times[tree]) for tree in (ROOT, old))
         report(f"Last reading to verdict and map, {name}", now, before, 0.5)
 

@@ -88,10 +88,9 @@ class Sheet:
         stream = io.BytesIO()
         Image.fromarray(colours).save(stream, "JPEG", quality=95, subsampling=0)
         (x, y), (end_x, end_y) = self._whole([(left, top), (right, bottom)]).tolist()
-        # With any rendering but "auto", WeasyPrint does not ask for the interpolation that PDF/A forbids.
         self._parts.append(
             f'<image x="{x}" y="{y}" width="{end_x - x}" height="{end_y - y}" preserveAspectRatio="none" '
-            f'image-rendering="optimizeQuality" href="{data_uri("image/jpeg", stream.getvalue())}"/>'
+            f'href="{data_uri("image/jpeg", stream.getvalue())}"/>'
         )
 
     def write(

@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
 from pypdf import PdfReader
 
@@ -17,6 +18,7 @@ from certgen.certificate.pdf import html_to_pdf, render_pdf
 from certgen.certificate.templates import render_template
 from certgen.drawing import data_uri, svg
 from certgen.drawing.canvas import new_sheet
+from certgen.drawing.sheet import Sheet
 
 
 def page_texts(pdf):
@@ -77,6 +79,9 @@ def test_is_pdf_a_3u(pdf, examples, tmp_path):
     page = render_template("document.html").replace(
         "</body>", '<a id="top" href="#top">שלום עולם</a> شركة الخليج'
     )
+    shaded = Sheet(9, 9)
+    shaded.picture(np.zeros((2, 2, 3), np.uint8), 0, 0, 9, 9)
+    page += f'<img src="{svg(shaded)}">'
     paths[1].write_bytes(html_to_pdf(page, sources={"Meßwerte (1).csv": b"1", "ש.csv": b"2", "z": b""}))
     check = subprocess.run([checker, *paths], capture_output=True, text=True)
     if not re.search("PASS|FAIL", check.stdout):

@@ -6,6 +6,7 @@ import logging
 import re
 from collections.abc import Iterator, Sequence
 from types import ModuleType
+from typing import Any
 
 from certgen.certificate.engines.engine import (
     BASE_ADDRESS,
@@ -57,9 +58,15 @@ def _print(html: str, attachments: Sequence[Attachment]) -> bytes:
     try:
         with _refusing_losses():
             page = weasyprint.HTML(string=html, base_url=BASE_ADDRESS, url_fetcher=fetcher)
-            return bytes(page.write_pdf(pdf_variant=_VARIANT, attachments=files))
+            return bytes(page.write_pdf(pdf_variant=_VARIANT, attachments=files, finisher=_no_interpolation))
     except weasyprint.urls.FatalURLFetchingError as error:
         raise not_fetched(str(error).removeprefix("Error fetching ").strip('"')) from error
+
+
+def _no_interpolation(_document: object, pdf: Any) -> None:
+    """PDF/A forbids it, and no stylesheet reaches a picture inside an SVG, as in a logo or a colour bar."""
+    for part in pdf.objects:
+        getattr(part, "extra", {}).pop("Interpolate", None)
 
 
 class _Collector(logging.Handler):

@@ -84,7 +84,7 @@ def issue_draft(
         accept=terms.accept,
         password=password,
         by=actor(),
-        renderer=partial(printing, pdf.render_pdf),
+        renderer=lambda evaluation, issuance: printing(pdf.render_pdf, evaluation, issuance),
         signing_key=signing_key(bench().workspace.lab),
         measured_by=measured_by,
         authorised_by=authorised_by,
@@ -105,9 +105,9 @@ def reinstate_certificate(number: str, reason: str) -> Record:
 def previewed_issuance(case: Case, accept: Mapping[str, str], reason: str | None) -> Issuance:
     """What issuing would print, bar the number. Reasons that are being typed go before those proposed."""
     if case.is_issued and (record := case.certificate):
-        names = {"measured_by": record.measured_by, "authorised_by": record.authorised_by}
         story = (record.replaces, record.reason, tuple(record.changes), tuple(record.accepted.items()))
-        return replace(Issuance(record.number, record.issued, *story, is_preview=True), **names)
+        issued = Issuance(record.number, record.issued, *story, is_preview=True)
+        return replace(issued, measured_by=record.measured_by, authorised_by=record.authorised_by)
     terms, approval = case.terms, case.approval
     if approval:
         authorised_by: str | None = approval.who

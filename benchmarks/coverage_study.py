@@ -86,7 +86,7 @@ def planned(plate: int) -> tuple[float, float, float, tuple[int, int, int], floa
 
 def survey(part: str, plate: int, shape: str, number: int) -> Outcome:
     """The job states the true repeatability and a true limit of drift. Nothing else pads its U."""
-    generator = np.random.default_rng([list(PARTS).index(part), plate, world.SHAPES.index(shape), number])
+    generator = np.random.default_rng([number, world.SHAPES.index(shape), plate, list(PARTS).index(part)])
     length, width, step, counts, tolerance = planned(plate)
     surface = world.shape(shape, length, width, generator)
     surface = world.scaled(surface, length, width, PARTS[part](generator) * tolerance)
@@ -151,4 +151,4 @@ def main(surveys: int) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 24))
+    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 20))

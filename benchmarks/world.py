@@ -1,6 +1,6 @@
 """A simulated world to try certgen on: continuous surfaces, and feet of one length that walk on them.
 
-It shares nothing with certgen's model of a plate. It writes a job and a sheet of readings, as a lab would.
+Of certgen it uses only the minimum-zone solver. It writes a job and a sheet of readings, as a lab would.
 Lengths are in metres from the plate's centre, and angles in radians.
 """
 

@@ -73,7 +73,10 @@ def row(check: ReferenceCheck) -> tuple[str, ...]:
 
 
 def validate() -> Record:
-    subjects = {str(kind.title): tuple(kind.reference_checks()) for kind in kinds.KINDS}
+    subjects: dict[str, tuple[ReferenceCheck, ...]] = {}
+    for kind in kinds.KINDS:
+        # Two kinds can have one title, as both kinds of straightness do.
+        subjects[str(kind.title)] = (*subjects.get(str(kind.title), ()), *kind.reference_checks())
     subjects["Decision rules"] = tuple(decision_rules.checks())
     subjects["Tolerance tables"] = tuple(tolerance_tables.checks())
     return Record(datetime.now(UTC), subjects, software() | {"system": platform.platform()})

@@ -18,7 +18,10 @@ def real_record():
 
 def test_every_reference_value_is_reproduced(real_record):
     assert real_record.mismatches == []
-    assert len(real_record.subjects) == len(kinds.names()) + 2
+    assert len(real_record.subjects) == len({str(kind.title) for kind in kinds.KINDS}) + 2
+    shared_title = [kinds.find(name).reference_checks() for name in ("straightedge", "straightness")]
+    names = [check.name for checks in shared_title for check in checks]
+    assert [check.name for check in real_record.subjects["Straightness"]] == names
     assert all(real_record.subjects.values())
     # Table 1 has 24 figures; then nine nodes and two closure errors.
     assert len(real_record.subjects["Surface plate flatness"]) == 35
@@ -57,7 +60,7 @@ def test_a_broken_rule_and_a_wrong_table_exit_with_1(run, tmp_path, monkeypatch)
         tolerance = lookup(standard, grade, size)
         return (
             dataclasses.replace(tolerance, value=9e-6)
-            if "AA, table row 30 × 48" in tolerance.source
+            if "AA, table row 30 × 48" in str(tolerance.source)
             else tolerance
         )
 

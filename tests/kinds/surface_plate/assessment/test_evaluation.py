@@ -214,7 +214,7 @@ def test_run_counts_and_step_lengths_carry_through():
     columns = union_jack(bowl)
     tables = {"evaluation": {"method": "moody", "trials": 1000}}
     keys = {"unit": "µrad", "diagonal_step": "110 mm", "repeatability": "10 µrad"}
-    nodes = evaluated(columns + [columns[0]] * 3, tables, **keys)["details"]["node_uncertainty_um"]
+    nodes = evaluated(columns + noisy([columns[0]] * 3, 5), tables, **keys)["details"]["node_uncertainty_um"]
     assert (nodes["A"], nodes["C"]) == pytest.approx((1.1 * math.sqrt(10 / 16), 1.1 * math.sqrt(10 / 4)))
 
 

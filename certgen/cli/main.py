@@ -2,7 +2,7 @@
 
 import atexit
 import gc
-import importlib.util
+import importlib
 import io
 import os
 import sys
@@ -56,8 +56,6 @@ def application(wanted: str | None = None) -> typer.Typer:
         rich_markup_mode=None,
     )
     for name in _COMMAND_MODULES:
-        if not importlib.util.find_spec(f"certgen.cli.{name}"):
-            continue
         group: typer.Typer = importlib.import_module(f"certgen.cli.{name}").app
         for command in group.registered_commands:
             if command.callback and wanted == (command.name or command.callback.__name__):

@@ -102,8 +102,9 @@ def label(axes: Axes, text: Value, room: float, *, lines: int = 1, after: Value 
 
 def label_axis(axes: Axes, which: str, text: Value, unit: str = "", *, lines: int = 1) -> None:
     """Name the axis "x" or "y", as in "Height (µm)". A second line needs 3 mm more of margin."""
-    box = axes.get_position(original=True).size * axes.figure.bbox.size / axes.figure.dpi
-    room = box["xy".index(which)] * _MILLIMETRES_PER_INCH
+    side, figure = "xy".index(which), axes.figure
+    dots = axes.get_position(original=True).size[side] * figure.bbox.size[side]
+    room = dots / figure.dpi * _MILLIMETRES_PER_INCH
     words = label(axes, text, room, lines=lines, after=f"({unit})" if unit else "")
     (axes.set_xlabel if which == "x" else axes.set_ylabel)(words)
 

@@ -46,8 +46,8 @@ def histogram(
         axis.place(np.divide(summary.interval, size)),
     )
     tops = floor + (peak - floor) * summary.histogram_counts / summary.histogram_counts.max()
-    for x, colour in ((edges, ACCENT_LIGHT), (edges.clip(low, high), _INSIDE)):
-        sheet.shapes([np.column_stack([x.repeat(2), np.r_[floor, tops.repeat(2), floor]])], colour)
+    for steps, colour in ((edges, ACCENT_LIGHT), (edges.clip(low, high), _INSIDE)):
+        sheet.shapes([np.column_stack([steps.repeat(2), np.r_[floor, tops.repeat(2), floor]])], colour)
     sheet.lines([[(low, bracket - 1), (low, bracket), (high, bracket), (high, bracket - 1)]], ACCENT, 0.6)
     half = block_width(meaning) / 2
     middle = float(np.clip((low + high) / 2, half, width_mm - half))

@@ -46,9 +46,3 @@ class ColourScale:
 # Lightness runs one way along each scale, so a photocopy keeps the order.
 HEIGHT_SCALE = ColourScale(("#35619c", "#4595bb", "#83c5c4", "#cfe8c9", "#fff7d1"))
 EXCESS_SCALE = ColourScale(("#fde3b8", "#f2a35c", "#c4501f"))
-
-
-def __getattr__(name: str) -> "Colormap":
-    if name != "HEIGHTS":
-        raise AttributeError(name)
-    return HEIGHT_SCALE.for_matplotlib()

@@ -134,10 +134,6 @@ def find_symbol(spelling: str, units: dict[str, float]) -> str | None:
     return next((symbol for symbol in units if _symbol_key(symbol) == key), None)
 
 
-def size(unit: float) -> float:
-    return unit
-
-
 def find_unit(spelling: str, *, angles: bool = True) -> Unit | None:
     """The length or, with ``angles``, the angle that a spelling means."""
     units = ANGLES | LENGTHS if angles else LENGTHS

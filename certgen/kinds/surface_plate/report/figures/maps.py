@@ -35,6 +35,7 @@ _LABEL_SPACING = 7.5
 _TRIANGLE = np.array([(-1.35, -1.2), (1.35, -1.2), (0, 1.5)])
 
 Symbol = Callable[[Sheet, Array], None]
+_Entry = tuple[Symbol, Text, Value]  # in a key: its meaning, and a value after that
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,10 @@ def height_map(relief: Relief, decimals: int, height: float = _TALLEST) -> Sheet
     The whole figure takes no more than `height` millimetres.
     """
     highest = Length(relief.heights.max() * UNIT_SIZES[relief.unit], relief.unit, decimals)
-    ends = [(_lowest, sentences.LOWEST(), f"0 {relief.unit}"), (_highest, sentences.HIGHEST(), highest)]
+    ends: list[_Entry] = [
+        (_lowest, sentences.LOWEST(), f"0 {relief.unit}"),
+        (_highest, sentences.HIGHEST(), highest),
+    ]
     is_uneven = extremes(relief.heights)[0].any()
     key = _key(relief, sentences.HEIGHT(), relief.levels, HEIGHT_SCALE, ends if is_uneven else [])
     (view,) = _lay_out([relief], key, height)
@@ -148,7 +152,7 @@ def _key(
     title: Text,
     levels: Array,
     colours: ColourScale,
-    entries: Sequence[tuple[Symbol, Text, Value]],
+    entries: Sequence[_Entry],
 ) -> _Key:
     has_lines, has_dots = bool(relief.pattern.lines), len(relief.heights) <= MOST_DOTS
 

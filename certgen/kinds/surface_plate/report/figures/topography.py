@@ -39,7 +39,9 @@ def topography(relief: Relief) -> Sheet:
     with sheet.within(outline):
         tracer = contour_generator(relief.grid_x, relief.grid_y, relief.grid_heights, line_type="Separate")
         contours = [
-            _project(relief, path, level) for level in relief.levels[1:] for path in tracer.lines(level)
+            _project(relief, np.asarray(path), level)
+            for level in relief.levels[1:]
+            for path in tracer.lines(level)
         ]
         sheet.lines(contours, INK, 0.3, opacity=0.25)
     stations = _project(relief, relief.stations, relief.heights)

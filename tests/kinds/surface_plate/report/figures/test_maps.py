@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import certgen
+from certgen import kinds
 from certgen.drawing.palette import INK
 from certgen.kinds.surface_plate.model.lapping import least_removal
 from certgen.kinds.surface_plate.report.figures import maps
@@ -83,3 +84,21 @@ def test_long_labels_stay_on_the_sheet_and_numbers_take_the_comma(case, pseudo_l
         for text, places in labels(sheet):
             assert ((places >= 0) & (places <= [sheet.width, sheet.height])).all(), text
             assert not re.search(r"\d\.\d", text)
+
+
+@pytest.mark.parametrize(
+    ("count", "sides", "roughness"),
+    [(5, (500, 400), 1), (40, (500, 400), 0), (60, (3000, 60), 1), (60, (60, 3000), 1), (900, (500, 400), 1)],
+)
+def test_few_many_level_and_narrow_points_are_all_drawn(count, sides, roughness):
+    rows = np.random.default_rng(count).random((count, 3)) * [*sides, roughness]
+    job = (
+        'kind = "surface-plate"\n[evaluation]\ntrials = 1000\n[measurement]\nreadings = "r.csv"\n'
+        'pattern = "points"\nunit = "µm"\nposition_unit = "mm"\nrepeatability = "0.1 µm"\n'
+    )
+    readings = "x,y,z\n" + "".join(f"{x:.2f},{y:.2f},{z:.3f}\n" for x, y, z in rows)
+    loaded = kinds.load_bundle({"job.toml": job.encode(), "r.csv": readings.encode()})
+    found = relief_of(kinds.evaluate(loaded).details, "µm")
+    for sheet in (maps.height_map(found, 2), maps.lapping_map(found, 1e-7, 2), topography(found)):
+        for path in re.findall(r' d="([^"]*)"', sheet.svg().decode()):
+            assert np.abs(points(sheet, path)).max() < 200

@@ -60,6 +60,7 @@ IN_DOUBT = Phrase("Caution, the result is in doubt: {doubts}.")
 # A warning in a word or two, for where there is no room for what was found.
 
 NAMES = {
+    "drift": Phrase("drift", context="warning"),
     "closure": Phrase("closure", context="warning"),
     "remeasure": Phrase("lines to remeasure", context="warning"),
     "sign": Phrase("reversed sign", context="warning"),

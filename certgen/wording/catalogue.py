@@ -98,6 +98,11 @@ _READINGS = (
         "Check how the sheet was read",
     ),
     _doubt(
+        "drift",
+        "A grid has no diagonals and no stated drift, and a slight drift would change its verdict",
+        "State the drift, check it, or measure the diagonals",
+    ),
+    _doubt(
         "measured",
         "A CMM's probed points alone deviate by more than the stated measured value",
         "Check the measured value and the points",

@@ -40,7 +40,7 @@ from certgen.archive.verification import verify_archive
 from certgen.web import documents
 
 BENCHES, SIGNATORIES = 20, 2
-ROUNDS, BUSY_SECONDS, IDLE_SAVES = 4, 20, 100
+ROUNDS, BUSY_SECONDS, IDLE_SAVES = 3, 20, 100
 # Far quicker than a level settles.
 SECONDS_A_READING = (1.0, 3.0)
 IDLE_PAUSE_SECONDS = 0.1

@@ -107,7 +107,8 @@ def address_of(site: Site, listener: socket.socket) -> str:
 def run(app: Flask, listener: socket.socket, options: Options) -> None:
     """Serve until Ctrl+C."""
     # A saved reading gives up the interpreter at each file that it touches, and must get it back soon.
-    sys.setswitchinterval(0.001)
+    # Windows cannot wait for less than a millisecond.
+    sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0002)
     # A service manager's request to stop is met as tidily as Ctrl+C.
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)

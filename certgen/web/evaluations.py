@@ -11,6 +11,7 @@ from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 from certgen.inputs.job import Job
 from certgen.web.serving.workshop import calculate
+from certgen.web.unused import with_unused
 
 _KEPT = 32
 
@@ -54,7 +55,7 @@ def loaded(files: Mapping[str, bytes]) -> Job:
 
 @lru_cache(maxsize=_KEPT)
 def _loaded(files: tuple[tuple[str, bytes], ...]) -> Job:
-    return kinds.load_bundle(dict(files))
+    return with_unused(kinds.load_bundle(dict(files)), dict(files))
 
 
 def warm_up(job: Job, then: Callable[[], object]) -> None:

@@ -93,3 +93,44 @@ def test_a_name_in_a_zip_file_from_windows_is_read_in_its_code_page(technician, 
     files |= {"lab.toml": plate_files["lab.toml"], "#####.csv": plate_files["readings.csv"]}
     job = technician.start("/", {"job.zip": zipped(files).replace(b"#####", "Замер".encode("cp866"))})
     assert "Замер.csv" in technician.files(job)
+
+
+@pytest.mark.parametrize(
+    ("typed", "key", "said"),
+    [
+        ({"measurement.step": "100"}, "measurement.step", '100 has no unit; write it like "80 mm".'),
+        ({"measurement.step": ""}, "measurement.step", "This is missing. Add it, as in 80 mm."),
+        ({"measurement.unit": "div"}, "measurement.unit", "as in “0.02 mm/m” under “Size of a division”."),
+        ({"evaluation.method": "common-reference"}, "evaluation.method", "if not, remove this."),
+        ({"measurement.pattern": "points"}, "measurement.step", "Points have no steps"),
+    ],
+)
+def test_an_error_beside_a_field_speaks_of_the_form(technician, new_survey, typed, key, said):
+    assert said in technician.type(f"{new_survey}/details", typed).json["errors"][key]
+
+
+def test_of_two_runs_that_disagree_neither_is_offered_for_emptying(technician, new_survey, plate_readings):
+    technician.type(f"{new_survey}/details", {"measurement.repeatability": "1.2 µrad"})
+    technician.submit(f"{new_survey}/readings/runs", line="DE", change="repeat")
+    again = [
+        float(text) + 0.4 * (-1) ** step + 60 * (step == 2) for step, text in enumerate(plate_readings["DE"])
+    ]
+    technician.take(new_survey, plate_readings | {"DE (2)": again})
+    page = technician.client.get(f"{new_survey}/results").text
+    assert "Add a third run of DE" in page
+    assert not re.search(r'<option value="\w[^>]*selected', page)
+
+
+def test_a_blunder_as_found_does_not_offer_a_line_as_left(technician, new_survey, plate_readings):
+    def offered():
+        return re.findall(
+            r'<option value="(\w+)"[^>]*selected', technician.client.get(f"{new_survey}/results").text
+        )
+
+    technician.take(
+        new_survey, plate_readings | {"DE": [*plate_readings["DE"][:2], 212, *plate_readings["DE"][3:]]}
+    )
+    assert offered() == ["DE"]
+    technician.submit(f"{new_survey}/readings/lapped")
+    technician.take(new_survey, plate_readings)
+    assert offered() == []

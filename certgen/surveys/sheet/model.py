@@ -52,12 +52,16 @@ class Column:
 
 @dataclass(frozen=True)
 class Attempt:
-    """A run that takes no part in the result. `layout` is the one that it had, if a new one displaced it."""
+    """A run that takes no part in the result. `layout` is the one that it had, if a new one displaced it.
+
+    `place` is the one that it had among the runs, from 1; 0 if that is not known.
+    """
 
     column: Column
     time: str
     person: str = ""
     layout: str = ""
+    place: int = 0
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def keeping_cells(before: Sheet, after: Sheet, stamp: Stamp, unfinished: Collect
 
     `unfinished` are cells that were still being typed: the "12" on the way to "12.5" was never a reading.
     """
-    for name, run in before.runs.items():
+    for place, (name, run) in enumerate(before.runs.items(), 1):
         if run == after.runs[name]:
             continue
         lost = [
@@ -57,7 +57,8 @@ def keeping_cells(before: Sheet, after: Sheet, stamp: Stamp, unfinished: Collect
             if cell.text and cell != after.cell(f"{name} {step}") and f"{name} {step}" not in unfinished
         ]
         if len(lost) > 1:
-            after = replace(after, attempts=(*after.attempts, Attempt(run, stamp.time(), stamp.name)))
+            attempt = Attempt(run, stamp.time(), stamp.name, place=place)
+            after = replace(after, attempts=(*after.attempts, attempt))
         elif lost:
             after = overwritten(after, stamp, f"{name}, step {lost[0][0]},", lost[0][1])
     return after
@@ -68,11 +69,11 @@ def keeping_runs(before: Sheet, after: Sheet, stamp: Stamp) -> Sheet:
     layout = before.layout if before.layout != after.layout else ""
     held = Counter(column.fitted(0) for column in after.columns)
     attempts = list(after.attempts)
-    for column in before.columns:
+    for place, column in enumerate(before.columns, 1):
         if held[column.fitted(0)]:
             held[column.fitted(0)] -= 1
         elif any(column.readings):
-            attempts.append(Attempt(column, stamp.time(is_exact=bool(layout)), stamp.name, layout))
+            attempts.append(Attempt(column, stamp.time(is_exact=bool(layout)), stamp.name, layout, place))
     return replace(after, attempts=tuple(attempts))
 
 

@@ -21,6 +21,7 @@ _CELL = re.compile(rf"{NUMBER}|{GAP}|", re.ASCII)
 _ATTEMPT = re.compile(
     rf"# Set aside (\S+) from line (\w+(?: return)?)(?: \(([^)]+)\))?(?: by ([^:]+))?:((?: (?:{NUMBER}|-))+)"
 )
+_PLACES = "# Places of the runs set aside: "
 _BASIS, _NOTE, _OLD_NOTE, _RECORD = "# Laid out for ", "# Note on ", "# Set-aside note on ", "# Record "
 # Also in a file that a spreadsheet has saved again, which quotes a comment that holds a comma.
 _SIMULATED = re.compile(rb'(?:^|[\r\n])"?# Note on [^\r\n]*simulated', re.IGNORECASE)
@@ -59,6 +60,8 @@ def _rows(sheet: Sheet) -> Iterator[str]:
     yield from (f"{_NOTE}{name}: {note}" for name, note in sheet.gauge_notes.items())
     for number, attempt in enumerate(sheet.attempts, 1):
         yield from _notes(f"{_OLD_NOTE}{number}", attempt.column)
+    if any(attempt.place for attempt in sheet.attempts):
+        yield _PLACES + " ".join(str(attempt.place) for attempt in sheet.attempts)
     yield from (_RECORD + entry for entry in sheet.record)
 
 
@@ -102,11 +105,11 @@ def _parsed(rows: list[str]) -> Sheet:
     sheet = sheet.with_columns(
         _column(run.walk, [*run.readings], name, notes) for name, run in sheet.runs.items()
     )
-    attempts = []
+    attempts, places = [], map(int, " ".join(after(_PLACES)).split())
     for number, found in enumerate(filter(None, map(_ATTEMPT.fullmatch, rows)), 1):
         texts = ["" if text == "-" else text for text in found[5].split()]
         column = _column(found[2], texts, str(number), old_notes)
-        attempts.append(Attempt(column, found[1], found[4] or "", found[3] or ""))
+        attempts.append(Attempt(column, found[1], found[4] or "", found[3] or "", next(places, 0)))
     basis: dict[str, object] = next((json.loads(f"{{{rest}") for rest in after(f"{_BASIS}{{")), {})
     return replace(
         sheet,

@@ -25,6 +25,19 @@ _KEY = re.compile(
     rf"(?: under \[+(?P<table>[a-z_.]+)\]+)?)(?: = (?P<value>{_VALUE}))?"
 )
 _TABLE = re.compile(r" (?:under|in) \[+(?:[a-z_]+\.)?[a-z_]+\]+| to the job\b(?!')")
+# What suits a job file but not a form.
+_IN_A_FORM = (
+    (r"write it in quotes, like", "write it like"),
+    (r"[Ss]et this key to false", "set this to “No”"),
+    (r"\b([Rr])emove this key", r"\1emove this"),
+    (r"\bthis key is\b", "this is"),
+    (r"\bthis key\b", "this field"),
+    (
+        r"\b(give|needs both) column and order\b(?: there)?",
+        "\\1 \0measurement.column\0 and \0measurement.order\0",
+    ),
+)
+_EXAMPLE = re.compile(r"(?:as in|such as) $")
 _AS_IN = re.compile(r"(?:as in|such as|with)(?: .*and)? $")
 
 
@@ -77,7 +90,9 @@ class Adviser:
         if field := self._field(fault.key or ""):
             return field.key
         words = re.findall(r"[a-z_]+", fault.cause) if fault.key else []
-        for word in sorted(words, key=lambda word: "_" not in word):
+        for word in sorted(
+            words, key=lambda word: ("_" not in word, f"{fault.key}.{word}" not in self.job.values)
+        ):
             if f"{fault.key}.{word}" in self._places:
                 return f"{fault.key}.{word}"
         return fault.key
@@ -94,7 +109,8 @@ class Adviser:
         errors: dict[str, str] = {}
         for fault, message in each_fault(error):
             if (key := self.culprit(fault)) in shown:
-                errors[str(key)] = self.plain(fault.explanation, key)
+                said = self.plain(fault.explanation, key)
+                errors[str(key)] = said[:1].upper() + said[1:] if said[:1].isascii() else said
             else:
                 errors[""] = (
                     f"{errors.get('', '')}\n{self.plain(self._headed(fault, message), fault.key)}".strip()
@@ -105,7 +121,7 @@ class Adviser:
         if fault.file not in (None, JOB_FILE):
             return message.replace(f", named by {fault.key}", "").replace(f", {fault.key}:", ":")
         if field := self._field(self.culprit(fault) or ""):
-            return f"{field.label}: {fault.explanation.replace('this key is', 'this is')}"
+            return f"{field.label}: {fault.explanation}"
         return f"Readings: {fault.explanation}" if fault.key == READINGS_KEY else message
 
     def _field(self, key: str) -> Field | None:
@@ -141,6 +157,8 @@ class Adviser:
 
     def _parts(self, text: Text, about: str) -> Iterator[Part]:
         said, start, last = _MARKED.say(text), 0, None
+        for pattern, words in _IN_A_FORM:
+            said = re.sub(pattern, words, said)
         for found in _KEY.finditer(said):
             field = self._named(found, about)
             if not (field or found["marked"]):
@@ -157,6 +175,8 @@ class Adviser:
             value = dict(field.choices).get(value, value) if value else ""
             if value and field.key == about and _AS_IN.search(before):
                 yield Part(value)
+            elif value and _EXAMPLE.search(before):
+                yield from (Part(f"“{value}” under "), Part(field.label, field.key))
             else:
                 yield Part(field.label, field.key)
                 is_order = re.search(r"\b[Ss]et $", before)

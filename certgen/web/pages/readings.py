@@ -29,7 +29,7 @@ from certgen.web.drafts import Draft, open_draft
 from certgen.web.evaluations import warm_up
 from certgen.web.forms import fields, panels
 from certgen.web.forms.advice import Adviser, blocked
-from certgen.web.sheets import dropping, editing, layouts, rework, undo, view
+from certgen.web.sheets import dropping, editing, layouts, order, rework, undo, view
 from certgen.web.sheets.files import basis_of, displaced_sheet, editable_sheet, require_sheet
 from certgen.web.store import StaleRevision
 from certgen.web.transfers import one_upload
@@ -89,6 +89,7 @@ def page(job: str) -> ResponseReturnValue:
         data=data,
         longest=LONGEST_READING,
         is_downhill=is_downhill,
+        order_matters=order.matters(draft),
         **context,
     )
 
@@ -152,6 +153,11 @@ def upload(job: str) -> ResponseReturnValue:
     return _onward(dropping.drop(_posted(job), one_upload()))
 
 
+@routes.post("/typed")
+def back_to_typed(job: str) -> ResponseReturnValue:
+    return _to_sheet(dropping.back_to_typed(_posted(job)))
+
+
 @routes.post("/settle")
 def settle(job: str) -> ResponseReturnValue:
     """Read the file again, with the keys that say how."""
@@ -176,10 +182,9 @@ def again(job: str) -> ResponseReturnValue:
     sheet, name, turn = require_sheet(draft), request.form.get("line"), "turn" in request.form
     if not name:
         return _to_sheet(editing.save_runs(draft, sheet, sheet, ""))
-    after, label = sheet.emptied(name, turn=turn), f"turning {name}" if turn else f"measuring {name} again"
-    return _to_sheet(
-        editing.save_runs(draft, sheet, after, label), list(after.runs)[list(sheet.runs).index(name)]
-    )
+    after, new_name = order.walked_again(draft, sheet, name, turn=turn)
+    label = f"turning {name}" if turn else f"measuring {name} again"
+    return _to_sheet(editing.save_runs(draft, sheet, after, label), new_name)
 
 
 @routes.post("/runs")
@@ -192,11 +197,7 @@ def runs(job: str) -> ResponseReturnValue:
     firsts = {column.line: column.walk for column in reversed(sheet.columns)}
     walks = [firsts[line] for line in sheet.steps] if change.endswith("all") else [sheet.run(name).walk]
     after = sheet.with_runs(map(turned, walks) if change.startswith("return") else walks)
-    if draft.values.get("measurement.drift_check") == "true" and not any(sheet.columns[-1].readings):
-        # The check must stay the last run.
-        after = after.with_columns(
-            [*sheet.columns[:-1], *after.columns[len(sheet.columns) :], sheet.columns[-1]]
-        )
+    after = order.with_check(draft, sheet, after)
     saved = editing.save_runs(draft, sheet, after, "adding a run" if len(walks) == 1 else "adding runs")
     return _to_sheet(saved, None if sheet.unfinished else list(after.runs)[len(sheet.columns)])
 
@@ -208,7 +209,7 @@ def restore(job: str) -> ResponseReturnValue:
     if not 0 < number <= len(sheet.attempts):
         abort(400, "There is no such attempt.")
     attempt = sheet.attempts[number - 1]
-    after = sheet.restored(attempt, as_run="as-run" in request.form)
+    after = order.restored(draft, sheet, attempt, as_run="as-run" in request.form)
     return _to_sheet(editing.save_runs(draft, sheet, after, f"restoring {attempt.column.walk}"))
 
 
@@ -225,7 +226,7 @@ def lay_out(job: str) -> ResponseReturnValue:
     with suppress(InputError):
         sheet = None if "typed" in request.form else editable_sheet(draft)
     sheet = sheet or draft.sheet or displaced_sheet(draft) or empty_sheet(steps)
-    after = replace(sheet.resized(steps), basis=basis_of(draft))
+    after = order.with_check(draft, sheet, replace(sheet.resized(steps), basis=basis_of(draft)))
     return _to_sheet(editing.save_runs(draft, sheet, after, "the change of steps"))
 
 

@@ -10,10 +10,11 @@ from flask.typing import ResponseReturnValue
 from certgen import kinds
 from certgen.conformity.printing import Printed, printed
 from certgen.errors import InputError
-from certgen.evaluation import Evaluation, Result
+from certgen.evaluation import Evaluation, Result, is_about_as_found
 from certgen.evaluation.statement import statement
 from certgen.kinds.kind import Picture
 from certgen.kinds.sheet.offer import Surface
+from certgen.surveys.sheet.model import Sheet
 from certgen.web import last_time
 from certgen.web.drafts import open_draft
 from certgen.web.forms.advice import blocked
@@ -40,7 +41,7 @@ def page(job: str) -> ResponseReturnValue:
     surface = sheets.surface(evaluation) if sheets else None
     sheet = None if is_as_found else editable_sheet(draft)
     readouts = sheets.readouts(evaluation) if sheets else {}
-    suspects = [line for notice in evaluation.warnings for line in notice.lines]
+    suspects = _suspect_runs(evaluation, sheet) if sheet else []
     return render_template(
         "results.html",
         job=draft,
@@ -54,7 +55,7 @@ def page(job: str) -> ResponseReturnValue:
         surface=surface and _drawn(surface, evaluation.results[0].budget.expanded_uncertainty, unit),
         pictures=() if surface else calculate(_pictures, evaluation),
         lines=sheet and [("", "Choose a line"), *((name, name) for name in sheet.runs)],
-        suspect=next((name for name, run in sheet.runs.items() if run.line in suspects), "") if sheet else "",
+        suspects=suspects,
         can_be_lapped=rework.can_be_lapped(draft) and not is_as_found and evaluation.decision != "pass",
         last=None if is_as_found else last_time.record_before(draft, evaluation),
         account=account_of(draft),
@@ -86,6 +87,13 @@ def wear(job: str) -> ResponseReturnValue:
     return render_template(
         "picture.html", source=source, words="The change in height since last time", cause=cause
     )
+
+
+def _suspect_runs(evaluation: Evaluation, sheet: Sheet) -> list[str]:
+    """Those of the first line that a warning names. The survey as found cannot be measured again."""
+    named = (line for each in evaluation.warnings if not is_about_as_found(each) for line in each.lines)
+    line = next(named, None)
+    return [name for name, run in sheet.runs.items() if run.line == line]
 
 
 def printed_results(evaluation: Evaluation) -> list[tuple[Result, Printed]]:

@@ -8,21 +8,28 @@ from typing import Any
 from certgen.errors import InputError
 from certgen.inputs.account import Account
 from certgen.inputs.files import JobFiles, Memory, SourceFile
+from certgen.surveys.sheet.model import EMPTY
 from certgen.surveys.sheet.text import is_sheet
+from certgen.surveys.sheet.walks import is_grid_line
 from certgen.web.drafts import READINGS_KEY, Draft
-from certgen.web.sheets.editing import save_runs
-from certgen.web.sheets.files import editable_sheet, has_layout_keys, unused_name
+from certgen.web.forms.keys import has_key
+from certgen.web.sheets.editing import cell_of, gauges_of, save_cells, save_runs
+from certgen.web.sheets.files import displaced_sheet, editable_sheet, has_layout_keys, unused_name
 from certgen.web.store import JOB_FILE
 from certgen.web.transfers import keeping_earlier
 
 _ACCOUNT_NOTE = "account"
+_PATTERN_KEY = "measurement.pattern"
 
 
 def drop(job: Draft, source: SourceFile) -> Draft:
     """The file becomes the readings. Over a sheet that was typed on, it fills that, so the record goes on."""
     if source.name == JOB_FILE:
         raise InputError("is a job, not its readings", file=source.name, remedy="Drop it on the Files page")
-    typed = job.sheet if job.sheet and (job.sheet.taken or job.sheet.attempts or job.sheet.record) else None
+    job = _without_simulated_gauges(job)
+    sheet = job.sheet
+    is_used = sheet and (not sheet.is_empty or sheet.attempts or sheet.record or sheet.gauge_notes)
+    typed = sheet if is_used else None
     name = source.name
     spoken_for = {text.casefold() for key, text in job.values.items() if key != READINGS_KEY or typed}
     if name.casefold() in spoken_for:
@@ -42,6 +49,23 @@ def drop(job: Draft, source: SourceFile) -> Draft:
                 saved.folder.set_note(_ACCOUNT_NOTE, json.dumps({saved.revision: account}))
                 return saved
     return job.write(files | {JOB_FILE: dropped.files[JOB_FILE]})
+
+
+def _without_simulated_gauges(job: Draft) -> Draft:
+    """Only the sheet says that they are simulated, so beside another file they would pass for measured."""
+    if not (sheet := job.sheet):
+        return job
+    simulated = (key for key in gauges_of(job) if "simulated" in cell_of(job, sheet, key).note.lower())
+    return save_cells(job, sheet, dict.fromkeys(simulated, EMPTY))
+
+
+def back_to_typed(job: Draft) -> Draft:
+    """The sheet that a file displaced, with the pattern that it was laid out for."""
+    if job.sheet or not (sheet := displaced_sheet(job)):
+        raise InputError("No file has taken the place of typed readings.")
+    is_grid = any(map(is_grid_line, sheet.steps))
+    keys = {_PATTERN_KEY: "grid" if is_grid else ""} if has_key(job.model, _PATTERN_KEY) else {}
+    return save_runs(job, sheet, sheet, "", keys)
 
 
 def recognising(job: Draft) -> Draft:

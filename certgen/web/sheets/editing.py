@@ -84,7 +84,7 @@ def save_runs(
     """Save a change of whole runs or of the layout. Each run that it displaces becomes an attempt."""
     steps = undo.steps_of(job)
     if (before.counts, before.columns) != (after.counts, after.columns):
-        steps = undo.Steps(undo=[*steps.undo, undo.Step(label=label, table=undo.table_of(before))])
+        steps = undo.Steps(undo=[*steps.undo, _way_back_to_table(job, before, label, keys or ())])
     return _write(job, with_sheet(job, keeping_runs(before, after, stamp()), keys), steps)
 
 
@@ -96,9 +96,9 @@ def take_back(job: Draft, way: str) -> tuple[Draft, undo.Step | None]:
         return job, None
     sheet, step = require_sheet(job), source.pop()
     if earlier := parse_sheet(step.table.encode()):
-        target.append(undo.Step(label=step.label, table=undo.table_of(sheet)))
+        target.append(_way_back_to_table(job, sheet, step.label, step.keys))
         after = replace(sheet, counts=earlier.counts, columns=earlier.columns, basis=earlier.basis)
-        return _write(job, with_sheet(job, keeping_runs(sheet, after, stamp())), steps), step
+        return _write(job, with_sheet(job, keeping_runs(sheet, after, stamp()), step.keys), steps), step
     target.append(_way_back(job, sheet, step.cells, step.label))
     cells = {key: Cell(*cell) for key, cell in step.cells.items()}
     return _write(job, _with_cells(job, sheet, cells), steps), step
@@ -114,6 +114,11 @@ def _write(job: Draft, files: Mapping[str, bytes], steps: undo.Steps) -> Draft:
 def _way_back(job: Draft, sheet: Sheet, keys: Collection[str], label: str) -> undo.Step:
     cells = {key: cell_of(job, sheet, key) for key in keys}
     return undo.Step(label=label, cells={key: (cell.text, cell.note) for key, cell in cells.items()})
+
+
+def _way_back_to_table(job: Draft, sheet: Sheet, label: str, keys: Collection[str]) -> undo.Step:
+    earlier = {key: job.values.get(key, "") for key in keys}
+    return undo.Step(label=label, table=undo.table_of(sheet), keys=earlier)
 
 
 def _label(job: Draft, sheet: Sheet, keys: Collection[str]) -> str:

@@ -17,6 +17,8 @@ from certgen.web.forms.keys import LAYOUT_KEYS
 
 # The layout keys that a survey as found does not share with the one as left.
 OWN_LAYOUT = ("sheet", "cells")
+# The names of the files from before the last lapping, a line each.
+LAPPED_AWAY_NOTE = "lapped-away"
 
 
 def stamp() -> Stamp:
@@ -54,9 +56,10 @@ def require_sheet(job: Draft) -> Sheet:
 
 
 def displaced_sheet(job: Draft) -> Sheet | None:
-    """The fullest sheet that a dropped file has taken the place of."""
-    in_use = (job.values.get(READINGS_KEY), job.values.get(AS_FOUND_KEY))
-    found = (parse_sheet(content) for name, content in job.files.items() if name not in in_use)
+    """The fullest sheet that a dropped file has taken the place of, on the surface as it now is."""
+    barred = [job.values.get(READINGS_KEY), job.values.get(AS_FOUND_KEY)]
+    barred += job.folder.note(LAPPED_AWAY_NOTE).splitlines()
+    found = (parse_sheet(content) for name, content in job.files.items() if name not in barred)
     return max(filter(None, found), key=lambda sheet: sheet.taken, default=None)
 
 

@@ -10,6 +10,7 @@ from certgen.surveys.sheet.model import Sheet
 from certgen.web.drafts import Draft
 from certgen.web.sheets.editing import save_runs
 from certgen.web.sheets.files import basis_of
+from certgen.web.sheets.order import with_check
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,8 @@ def proposal(job: Draft) -> Proposal | None:
 
 
 def lay_out_again(job: Draft, sheet: Sheet, steps: Steps) -> Draft:
-    return save_runs(job, sheet, replace(sheet.laid_out(steps), basis=basis_of(job)), "the new layout")
+    after = with_check(job, sheet, replace(sheet.laid_out(steps), basis=basis_of(job)))
+    return save_runs(job, sheet, after, "the new layout")
 
 
 def keep_layout(job: Draft, sheet: Sheet) -> Draft:
@@ -68,7 +70,5 @@ def save_keys(job: Draft, keys: Mapping[str, object]) -> Draft:
     if saved.sheet and saved.sheet.is_empty and (new := proposal(saved)):
         saved = lay_out_again(saved, saved.sheet, new.steps)
     if (sheet := saved.sheet) and keys.get("measurement.drift_check") is True:
-        first, last = sheet.columns[0], sheet.columns[-1]
-        if len(sheet.columns) == 1 or last.walk != first.walk:
-            saved = save_runs(saved, sheet, sheet.with_runs([first.walk]), "the drift check's run")
+        saved = save_runs(saved, sheet, with_check(saved, sheet, sheet), "the drift check's run")
     return saved

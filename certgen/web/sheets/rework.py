@@ -13,6 +13,7 @@ from certgen.web.forms import keys
 from certgen.web.serving.workshop import calculate
 from certgen.web.sheets.editing import cell_of, gauges_of
 from certgen.web.sheets.files import (
+    LAPPED_AWAY_NOTE,
     OWN_LAYOUT,
     editable_sheet,
     has_layout_keys,
@@ -45,9 +46,10 @@ def survey_again(job: Draft) -> Draft:
     picture = calculate(lapping_map, job.evaluate())
     changes = _next_round(job) if job.is_reworked else _first_round(job)
     before = {name: job.files[name].decode("latin-1") if name in job.files else None for name in changes}
-    way_back = {"files": before, "map": last_map(job)}
+    way_back = {"files": before, "map": last_map(job), "gone": job.folder.note(LAPPED_AWAY_NOTE)}
     saved = job.write(changes)
     saved.folder.set_note(_MAP_NOTE, picture or "")
+    saved.folder.set_note(LAPPED_AWAY_NOTE, "\n".join(job.files.keys() - {saved.values.get(READINGS_KEY)}))
     saved.folder.set_note(_WAY_BACK_NOTE, json.dumps({saved.revision: way_back}))
     return saved
 
@@ -96,5 +98,6 @@ def go_back(job: Draft) -> Draft:
         way_back = json.loads(job.folder.note(_WAY_BACK_NOTE))[job.revision]
         saved = job.write({name: text and text.encode("latin-1") for name, text in way_back["files"].items()})
         saved.folder.set_note(_MAP_NOTE, way_back["map"])
+        saved.folder.set_note(LAPPED_AWAY_NOTE, way_back["gone"])
         return saved
     raise InputError("The job has changed since it was marked as lapped, so that cannot be taken back.")

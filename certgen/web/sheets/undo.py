@@ -15,7 +15,7 @@ _MOST_STEPS = 100
 
 
 class Step(BaseModel):
-    """How to go back: to these cells' texts and notes, or to the runs of this whole `table`.
+    """How to go back: to these cells' texts and notes, or to this whole `table` and these job `keys`.
 
     The keystrokes of one visit to a cell share an `edit`, and so are one step.
     """
@@ -24,6 +24,7 @@ class Step(BaseModel):
     edit: str = ""
     cells: dict[str, tuple[str, str]] = {}
     table: str = ""
+    keys: dict[str, str] = {}
 
 
 class Steps(BaseModel):

@@ -15,7 +15,7 @@ _MISTYPED_ADDRESS = re.compile(
     r"""
     (post?gre\w*|pg|pgsql|psql|sqlite3?|mysql|jdbc)(\+\w+)? \s* ([:;] | // | \\\\)  # a scheme, slips after it
     | [a-z][\w+.-]+ : [/\\]  # any other scheme; a drive has one letter
-    | [\w.-]{2,} : \d{2,5} (/|$)  # a host and its port
+    | ([^/\\]+@)? [\w.-]{2,} : \d{2,5} (/|$)  # a host and its port
     | (.*[\s;])? (host|hostaddr|dbname|service|user|port|password|server|database) \s* =  # libpq's keys
     """,
     re.IGNORECASE | re.VERBOSE,

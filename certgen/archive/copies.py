@@ -5,8 +5,10 @@ that this computer saw there, as when an old file was copied over it.
 """
 
 import json
+import re
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 import platformdirs
@@ -15,7 +17,7 @@ from sqlalchemy import Connection, delete, insert, select
 from certgen.archive import journal, sentences
 from certgen.archive.chain import Head, head, now, sha256
 from certgen.archive.database import Archive
-from certgen.archive.numbering import Series, next_in, series_holding
+from certgen.archive.numbering import RECENT, Series, next_in, series_holding
 from certgen.archive.schema import certificates, events, home
 from certgen.archive.words import checked_text, who
 from certgen.disk.writing import write_atomically
@@ -37,14 +39,11 @@ class Sighting:
 def copy_notice(archive: Archive, connection: Connection) -> Notice | None:
     """A warning, until the copy has been put to use."""
     place, row = archive.place(connection), connection.execute(select(home)).first()
-    seen = _last_seen(archive, connection)
-    is_behind = (
-        seen and seen.first == _hash_of(connection, 1) and seen.sha256 != _hash_of(connection, seen.sequence)
-    )
-    if not (is_behind or (row and (row.copied or row.place != place))):
+    seen = _lacking(archive, connection)
+    if not (seen or (row and (row.copied or row.place != place))):
         return None
     last = _last_number(connection) or sentences.NO_NUMBER()
-    if seen and is_behind:
+    if seen:
         return sentences.SET_BACK(last=last, seen=seen.number)
     if row and row.copied:
         return sentences.BACKUP(day=row.copied[:10], last=last)
@@ -73,22 +72,48 @@ def remember(archive: Archive, number: str, head: Head) -> None:
 def resume(
     archive: Archive, last_number: str, *, reason: str | None = None, by: str | None = None
 ) -> str | None:
-    """Put on record the last number that was really issued. Gives the next, if its series is known."""
+    """Put on record the last number that was really issued. Gives the next, if its series is known.
+
+    A number unlike any in the archive is probably mistyped and would protect none, so a copy goes on warning.
+    """
     number, person = checked_text(last_number, "The last number"), who(by)
     reason = reason and checked_text(reason, "The reason")
     with archive.writing() as connection:
         series = series_holding(connection, number)
-        _check_statement(connection, number, series)
+        _check_statement(connection, number, series, _lacking(archive, connection))
         notice = copy_notice(archive, connection)
         details = {"copy": notice and str(notice.finding)}
         journal.record(connection, "resume", number, by=person, reason=reason, details=details)
+        if series is None and not _could_follow(connection, number):
+            return None
         settle(archive, connection)
         following, last = next_in(connection, series).number if series else None, head(connection)
     remember(archive, number, last)
     return following
 
 
-def _check_statement(connection: Connection, number: str, series: Series | None) -> None:
+def _could_follow(connection: Connection, number: str) -> bool:
+    """Whether it is a later number in the style of a recent one: given by hand, or of a newer series."""
+
+    def style(text: str) -> str:
+        return re.sub("[0-9]+", "#", text)
+
+    def counts(text: str) -> list[int]:
+        return [int(digits) for digits in re.findall("[0-9]{1,9}", text)]
+
+    query = select(certificates.c.number).order_by(certificates.c.sequence.desc()).limit(RECENT)
+    recent = connection.scalars(query).all()
+    if number in recent or not recent:
+        return True
+    is_of_a_later_year = any(date.today().year < count <= 9999 for count in counts(number)[:-1])
+    return not is_of_a_later_year and any(
+        style(each) == style(number) and counts(each) < counts(number) for each in recent
+    )
+
+
+def _check_statement(
+    connection: Connection, number: str, series: Series | None, seen: Sighting | None
+) -> None:
     if series is None:
         return
     highest = select(certificates.c.number, certificates.c.counter).where(
@@ -102,6 +127,11 @@ def _check_statement(connection: Connection, number: str, series: Series | None)
         )
     if held and counter < held.counter:
         raise InputError(f"The archive holds {held.number}, so {number} was not the last. Check the number.")
+    if seen and counter < (series.counter(seen.number) or 0):
+        raise InputError(
+            f"This computer has issued up to {seen.number} here, so {number} was not the last. "
+            "Check the number."
+        )
 
 
 def _hash_of(connection: Connection, sequence: int) -> str | None:
@@ -117,6 +147,14 @@ def _witness(archive: Archive, connection: Connection) -> Path:
     address = sha256(archive.engine.url.render_as_string().encode(errors="backslashreplace"))
     name = (archive.place(connection) if archive.is_sqlite else address)[:24]
     return platformdirs.user_state_path("certgen", appauthor=False) / "last-issued" / f"{name}.json"
+
+
+def _lacking(archive: Archive, connection: Connection) -> Sighting | None:
+    """What this computer last stored here, if the archive no longer holds it."""
+    seen = _last_seen(archive, connection)
+    if seen and seen.first == _hash_of(connection, 1) and seen.sha256 != _hash_of(connection, seen.sequence):
+        return seen
+    return None
 
 
 def _last_seen(archive: Archive, connection: Connection) -> Sighting | None:

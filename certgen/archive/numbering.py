@@ -39,13 +39,27 @@ class Series:
         )
 
     def nearly_fits(self, number: str) -> bool:
-        """Whether it would fit but for case, punctuation, padding, look-alikes or one slip in the prefix."""
+        """Whether it would fit but for case, punctuation, padding, look-alikes or one slip in the prefix.
+
+        So would one with a character dropped or doubled before the counter, or a year of two digits.
+        """
+        if any(self.counter(each) is not None for each in _with_prefix_mended(number, self.prefix)):
+            return True
         given, prefix, suffix = (_bare(each) for each in (number, self.prefix, self.suffix))
         start, digits = given[: len(prefix)], given[len(prefix) :].removesuffix(suffix)
         slips = sum(one != other for one, other in zip(start, prefix, strict=False))
         is_same_shape = len(number) == len(self.number(1)) and len(prefix) >= 4
         is_near = slips == 0 or (is_same_shape and (slips == 1 or sorted(start) == sorted(prefix)))
         return is_near and given.endswith(suffix) and digits.isdigit()
+
+
+def _with_prefix_mended(number: str, prefix: str) -> list[str]:
+    if len(prefix) < 4:
+        return []
+    slips = {re.sub(r"20(?=\d\d)", "", prefix, count=1)}
+    for at, character in enumerate(prefix):
+        slips |= {prefix[:at] + prefix[at + 1 :], prefix[:at] + character + prefix[at:]}
+    return [prefix + number.removeprefix(slip) for slip in slips if number.startswith(slip)]
 
 
 def _bare(text: str) -> str:

@@ -32,15 +32,21 @@ OTHER_CERTIFICATE = Concern(
     "amendment", Advice("The job belongs to {other}, and not to {original}."), _CHECK_NUMBER
 )
 
+_CHECK_READINGS = Advice("Check that {key:measurement.readings} holds this item's own readings.")
+_AMEND = Advice("To correct that certificate, amend it. For a new calibration, check the readings.")
 COPIED_READINGS = Concern(
-    "duplicate",
-    Advice("These are the same readings as those of {other}."),
-    Advice("Check that {key:measurement.readings} holds this item's own readings."),
+    "duplicate", Advice("These are the same readings as those of {other}."), _CHECK_READINGS
+)
+NEARLY_COPIED_READINGS = Concern(
+    "duplicate", Advice("All but a few readings are the same as those of {other}."), _CHECK_READINGS
 )
 SAME_SURVEY = Concern(
+    "duplicate", Advice("This survey has been issued already, as {other}, which still stands."), _AMEND
+)
+RETYPED_SURVEY = Concern(
     "duplicate",
-    Advice("This survey has been issued already, as {other}, which still stands."),
-    Advice("To correct that certificate, amend it. For a new calibration, check the readings."),
+    Advice("But for some readings, this survey has been issued already, as {other}, which still stands."),
+    _AMEND,
 )
 
 OLD_DATE = Concern(

@@ -14,13 +14,15 @@ from certgen.archive.queries import OLDEST_FIRST, RECORDS, fetch, lookup
 from certgen.archive.records import Record
 from certgen.archive.schema import certificates
 from certgen.archive.spellings import is_alike
-from certgen.archive.surveys import has_readings, same_surveys
+from certgen.archive.surveys import Overlap, has_readings, same_surveys, shared_readings
 from certgen.inputs.job import Job
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Message, Paragraph
 
 _YEAR, _MONTH = timedelta(days=365), timedelta(days=31)
 _MOST_NAMED = 3
+# The share of readings that stays when a few are retyped, and when a line or two is measured again.
+_RETYPED, _REMEASURED = 0.95, 0.7
 
 
 def slips(connection: Connection, job: Job, today: date, original: Record | None) -> Iterator[Notice]:
@@ -29,7 +31,9 @@ def slips(connection: Connection, job: Job, today: date, original: Record | None
     query = RECORDS.where(certificates.c.serial == serial, certificates.c.kind == job.kind, IS_VALID)
     own = original and original.number
     of_item = [each for each in fetch(connection, query.order_by(*OLDEST_FIRST)) if each.number != own]
-    surveys = same_surveys(connection, job)
+    shares = shared_readings(connection, job, of_item, original)
+    found = (*same_surveys(connection, job), *(each.record for each in shares if each.share == 1))
+    surveys = {each.number: each for each in found}.values()
     is_same_survey = any(each.number == own for each in surveys)
     copies = [
         each
@@ -44,8 +48,22 @@ def slips(connection: Connection, job: Job, today: date, original: Record | None
         for other in copies[:_MOST_NAMED]:
             concern = sentences.SAME_SURVEY if _is_same_serial(job, other) else sentences.COPIED_READINGS
             yield concern(other=_named(other))
+        # Near copies have been noticed already where an amendment keeps its readings.
+        if not (copies or is_same_survey):
+            yield from _near_copy(job, [each for each in shares if each.record.number != own])
     yield from _date_slips(job, today, original, of_item)
     yield from _number_slips(connection, job, today, original)
+
+
+def _near_copy(job: Job, shares: list[Overlap]) -> Iterator[Notice]:
+    for other, share, is_telling in sorted(shares, key=lambda each: -each.share):
+        is_same_work = _is_same_serial(job, other) and _is_same_day(job, other)
+        if other.ending is None and (
+            share >= _REMEASURED if is_same_work else share >= _RETYPED and is_telling
+        ):
+            concern = sentences.RETYPED_SURVEY if is_same_work else sentences.NEARLY_COPIED_READINGS
+            yield concern(other=_named(other))
+            return
 
 
 def _mistaken_amendment(
@@ -77,12 +95,13 @@ def _mistaken_amendment(
 
 
 def _date_slips(job: Job, today: date, original: Record | None, of_item: list[Record]) -> Iterator[Notice]:
-    """Two years back or more, or just over one, as when last year is typed in January."""
+    """Two years back or more; or over one, if just so or if the item has a certificate since."""
     day = job.settings.calibration.date
     # An old certificate that is amended keeps its old date.
     if day is None or (original and original.calibrated == day):
         return
-    if not (today - day >= 2 * _YEAR or _YEAR <= today - day <= _YEAR + _MONTH):
+    age, is_overtaken = today - day, any(day <= each.calibrated <= today for each in of_item)
+    if not (age >= 2 * _YEAR or (age >= _YEAR and (is_overtaken or age <= _YEAR + _MONTH))):
         return
     notice = sentences.OLD_DATE(day=day)
     if other := original or next(reversed(of_item), None):

@@ -115,6 +115,7 @@ def resume(
 
     with opened(location, create=False) as archive:
         following = copies.resume(archive, last_number, reason=reason, by=by)
+        _say_if_copy(archive)
     say(f"It is on record that the lab has issued up to {last_number}.")
     if following:
         say(f"The next number is {following}.")

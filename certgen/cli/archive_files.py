@@ -71,7 +71,9 @@ def backup(
     with open_archive(location, create=False) as archive:
         head = copy(archive, destination, with_workspace=workspace)
     say(f"Copied {head.events} event(s) to {resolve(destination)[1]}")
-    if workspace:
+    if workspace and not workspace_of(location).is_dir():
+        tell(f"There is no workspace at {workspace_of(location)}, so no job in progress was copied.")
+    elif workspace:
         say(f"Copied the workspace to {workspace_of(destination)}")
     elif workspace_of(location).is_dir():
         tell("The workbench's jobs in progress were not copied. Add --workspace to take them along.")

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import subprocess
 from datetime import date
 
 import pytest
@@ -53,6 +54,49 @@ def test_a_file_copied_by_hand_says_so_when_it_first_issues(issue, tmp_path):
         assert "This archive is" not in issue(serial, where).err
 
 
+def test_a_mistyped_last_number_does_not_end_the_warning(run, issue, tmp_path):
+    archive, friday = tmp_path / "archive.db", tmp_path / "friday.db"
+    issue("SP-1", archive)
+    shutil.copy(archive, friday)
+    issue("SP-2", archive)
+    issue("SP-3", archive)
+    shutil.copy(friday, archive)
+
+    def resume(number):
+        return run("resume", "--last-number", number, "--archive", archive)
+
+    for slip in ("3", f"{YEAR + 36}-0003", f"{YEAR - 1}-0003"):
+        assert "(restored)" in resume(slip).err
+    too_low = resume(f"{YEAR}-0002")
+    assert too_low.status == 2 and f"has issued up to {YEAR}-0003" in too_low.err
+    assert "(restored)" not in resume(f"{YEAR}-0003").err
+
+
+@pytest.mark.parametrize(("held", "stated"), [("K-17", "K-21"), (f"{YEAR - 1}-0090", f"{YEAR}-0004")])
+def test_a_last_number_by_hand_or_of_a_newer_series_ends_it(run, issue, tmp_path, held, stated):
+    issue("SP-1", tmp_path / "archive.db", certificate={"number": held})
+    shutil.copy(tmp_path / "archive.db", tmp_path / "other.db")
+    outcome = run("resume", "--last-number", stated, "--archive", tmp_path / "other.db")
+    assert outcome.status == 0 and "(restored)" not in outcome.err
+
+
+@pytest.mark.skipif(not shutil.which("pg_dump"), reason="PostgreSQL's client is not installed")
+def test_a_restored_dump_knows_that_it_is_a_copy(postgresql, run, issue):
+    server, other = postgresql(), postgresql()
+    issue("SP-1", server)
+    dump = subprocess.run(
+        ["pg_dump", "--clean", "--if-exists", server], check=True, capture_output=True
+    ).stdout
+    issue("SP-2", server)
+    for place in (other, server):
+        restore = ["psql", "--no-psqlrc", "--set", "ON_ERROR_STOP=1", place]
+        subprocess.run(restore, input=dump, check=True, capture_output=True)
+        verified = run("verify", "--quick", "--archive", place)
+        assert verified.status == 0 and "copy" in verified.out
+        assert run("resume", "--last-number", f"{YEAR}-0002", "--archive", place).status == 0
+    assert f"Certificate {YEAR}-0003" in issue("SP-3", server).out
+
+
 def test_a_backup_takes_the_workspace_along(run, released_lab, tmp_path):
     def files(folder):
         found = (path for path in folder.rglob("*") if path.is_file() and path.name != ".lock")
@@ -65,6 +109,12 @@ def test_a_backup_takes_the_workspace_along(run, released_lab, tmp_path):
     assert "never overwrites" in run("backup", copy, "--workspace", "--archive", source).err
     assert run("backup", workspace_of(source) / "copy.db", "--workspace", "--archive", source).status == 2
     assert [path.name for path in copy.parent.iterdir()] == ["copy.db-workbench"]
+
+
+def test_a_backup_says_when_there_was_no_workspace(run, issue, tmp_path):
+    issue("SP-1", tmp_path / "archive.db")
+    outcome = run("backup", tmp_path / "copy.db", "--workspace", "--archive", tmp_path / "archive.db")
+    assert "no workspace" in outcome.err and "Copied the workspace" not in outcome.out
 
 
 def test_pgoptions_are_respected(postgresql, run, issue, monkeypatch, tmp_path):

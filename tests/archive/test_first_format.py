@@ -16,6 +16,7 @@ from certgen.archive.backup import backup
 from certgen.archive.database import open_archive
 from certgen.archive.exporting import export_files
 from certgen.archive.migrations import upgrade
+from certgen.archive.refusals import examine
 from certgen.archive.verification import verify_archive
 from certgen.errors import InputError
 
@@ -44,6 +45,12 @@ def test_it_reads_as_it_was_written(first_format):
     files = export_files(first_format, records[1])
     assert files["originals/readings.csv"] == (FOLDER / "readings.csv").read_bytes()
     assert kinds.load_bundle(files).settings.customer.name == "Example Tööling"
+
+
+def test_its_readings_are_known_again_in_a_file_that_was_saved_anew(first_format, evaluated):
+    evaluation = evaluated(item={"serial": "SP-9"}, readings=lambda content: content.replace(b",", b";"))
+    named = [each.message for each in examine(first_format, evaluation).slips if each.code == "duplicate"]
+    assert named and "F-4" in named[0]
 
 
 def test_it_carries_on_in_place_and_in_either_database(first_format, location, evaluated, cheap_pdf):

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -20,7 +21,10 @@ sqlite_only = pytest.mark.parametrize("location", ["sqlite"], indirect=True)
 
 
 def survey(count):
-    return lambda content: content.replace(b"18.0", f"18.{count}".encode())
+    """Each has another zero, as real surveys do."""
+    return lambda content: re.sub(
+        rb"-?\d+\.\d+", lambda cell: b"%.2f" % (float(cell[0]) + count / 100), content
+    )
 
 
 def plate(serial, count, days_ago=1, **changes):
@@ -117,6 +121,11 @@ def saved_again(content):
     return survey(1)(content).replace(b",", b";").replace(b".", b",").replace(b"\n", b"\r\n")
 
 
+def retyped(how_many):
+    """The first survey, with its first readings a little different."""
+    return lambda content: re.sub(rb"\.\d+", rb"\g<0>5", survey(1)(content), count=how_many)
+
+
 def numbered(number):
     return plate("SP-2", 2, certificate={"number": number})
 
@@ -128,13 +137,17 @@ def test_each_slip_warns_naming_the_other_record_and_strict_refuses_it(archive, 
         ("duplicate", plate("SP-2", 1)),
         ("duplicate", plate("SP-1", 1, customer={"address": "Another"})),
         ("duplicate", plate("SP-2", 1, readings=saved_again)),
+        ("duplicate", plate("SP-1", 1, readings=retyped(1))),
+        ("duplicate", plate("SP-1", 1, readings=retyped(8))),
+        ("duplicate", plate("SP-2", 1, 9, readings=retyped(1))),
+        ("date", plate("SP-1", 2, 600)),
         ("date", plate("SP-1", 2, 3660)),
         ("date", plate("SP-1", 2, 368)),
         *(
             ("number", numbered(number))
             for number in (
                 *(f"{YEAR}-{counter}" for counter in ("0020", "002", "00002", "OOO2", "1")),
-                *(f"{year}-0002" for year in (YEAR + 1, YEAR + 180)),
+                *(f"{year}-0002" for year in (YEAR + 1, YEAR + 180, YEAR % 100, YEAR // 10, f"2{YEAR}")),
                 f"{YEAR}/0002",
                 f"{YEAR}0002",
             )
@@ -145,13 +158,22 @@ def test_each_slip_warns_naming_the_other_record_and_strict_refuses_it(archive, 
         assert first.number in lenient.warnings[0].message
         strict = examine(archive, evaluated(**job, lab={"strict": True}))
         assert code in [each.code for each in strict.obstacles if each.can_accept]
-    for job in (plate("SP-1", 2), plate("SP-2", 2, 200), numbered(f"{YEAR}-0002"), numbered("Order 77")):
+    for job in (plate("SP-1", 2), plate("SP-2", 2, 600), numbered(f"{YEAR}-0002"), numbered("Order 77")):
         assert examine(archive, evaluated(**job)).slips == ()
     bench.issue(**plate("SP-3", 3, certificate={"number": "K-17"}))
     assert examine(archive, evaluated(**numbered("K-18"))).slips == ()
     assert "K-17" in examine(archive, evaluated(**numbered("K-81"))).slips[0].message
     bench.withdraw(first)
     assert examine(archive, evaluated(**plate("SP-2", 1))).slips == ()
+
+
+@sqlite_only
+def test_coarse_readings_that_agree_by_chance_are_no_copy(archive, bench, evaluated):
+    def coarse(ones):
+        return lambda content: re.sub(rb"-?\d+\.\d+", b"0", content).replace(b"0", b"1", ones)
+
+    bench.issue(**plate("SP-1", 1, readings=coarse(1)))
+    assert examine(archive, evaluated(**plate("SP-2", 1, readings=coarse(2)))).slips == ()
 
 
 def test_a_future_date_is_in_doubt_and_hides_no_reminder(archive, bench):
@@ -194,6 +216,7 @@ def test_strict_refuses_a_doubt_and_nothing_issues_simulated_readings(archive, e
         "service=lab",
         "lab:hunter2@db1/certs",
         "db1:5432/certs",
+        "lab@db1:5432",
         "sqlite:archive.db",
     ],
 )

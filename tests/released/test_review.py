@@ -23,6 +23,7 @@ def test_each_changed_certificate_is_listed_with_its_cause(lab, run):
     assert review.keys() == causes.keys()
     for number, words in causes.items():
         assert words in " ".join(review[number]["causes"])
+    assert "diagonals" not in " ".join(review["heights-block-as-run"]["causes"])
     assert "The value of Top face was 24 µm and is now 12 µm." in review["cmm-flatness-corners"]["changes"]
 
 

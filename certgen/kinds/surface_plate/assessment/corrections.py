@@ -11,8 +11,10 @@ def corrections(plate: Plate) -> Iterator[Message]:
     pattern, face, item = plate.pattern, plate.layout.face, plate.settings.item
     if pattern.placement != "spread" and plate.model.other_orders:
         unit = "in" if item.length and item.length.is_inch else "mm"
-        misfit = abs(pattern.diagonal_misfit)
-        yield sentences.DIAGONALS(misfit=Distance(misfit, unit)) if misfit > 1e-9 else sentences.ODD_LINES()
+        if not pattern.has_fitting_diagonals:
+            yield sentences.DIAGONALS(misfit=Distance(abs(pattern.diagonal_misfit), unit))
+        elif any(steps % 2 for steps in pattern.steps.values()):
+            yield sentences.ODD_LINES()
     if plate.method == "common-reference":
         if plate.settings.uncertainty.drift:
             yield sentences.DRIFT()

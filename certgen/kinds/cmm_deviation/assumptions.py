@@ -1,5 +1,6 @@
 """Points that do not lie as their model assumes. The value is kept. Lengths are in metres."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -37,6 +38,7 @@ def breaches(finding: Finding, probing_limit: float, unit: str) -> Iterator[Brea
     """`probing_limit` is the machine's permissible error, the least form error that it could miss."""
     characteristic = finding.characteristic
     if characteristic.model.is_form:
+        yield from () if characteristic.keys.measured else _crowded(finding, unit)
         return
     yield from _lever(finding, probing_limit)
     # The machine's own result comes from other points than these.
@@ -46,6 +48,16 @@ def breaches(finding: Finding, probing_limit: float, unit: str) -> Iterator[Brea
         yield from _triangle(finding, unit)
     else:
         yield from _pair(finding, unit)
+
+
+def _crowded(finding: Finding, unit: str) -> Iterator[Breach]:
+    """Two of a flatness's points in nearly one place leave three, and those always lie in a plane."""
+    points = finding.characteristic.points
+    gaps = sorted((math.dist(points[a], points[b]), a) for a, b in itertools.combinations("ABCS", 2))
+    (reach, first), size = gaps[0], gaps[-1][0]
+    if reach < _SHORTEST_REACH * size:
+        notice = sentences.CROWDED(name=finding.name, reach=Distance(reach, unit), point=first)
+        yield Breach(notice, (math.inf,))
 
 
 def _lever(finding: Finding, probing_limit: float) -> Iterator[Breach]:

@@ -93,6 +93,7 @@ SHORT_REACH = Concern(
     ),
     Advice("Probe S farther from {points}."),
 )
+CROWDED = Concern("geometry", SHORT_REACH.finding, Advice("Probe the other points farther from {point}."))
 NARROWER_ZONE = Concern(
     "geometry",
     Phrase(

@@ -1,6 +1,6 @@
 """One wrong reading, or one wrong station, in a line that was run once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from certgen.wording.phrases import Number
 # What a spike may leave unexplained around it, as a share of its own mark. A hollow leaves more.
 _LEFT_OVER = 0.4
 _ABOVE_OWN_LINE = 6.0
+# What a spike leaves of a short line can be smooth by chance. By simulation, this allows for that.
+_FEW_LEFT = 10
 _SECOND_DIFFERENCE = np.array([1.0, -2.0, 1.0])
 # What each error does to the readings: a wrong station spoils two steps in opposite ways.
 _WRONG_READING, _WRONG_STATION = np.array([1.0]), np.array([1.0, -1.0])
@@ -30,14 +32,18 @@ class _Spike:
     mark: Array
     left_over: Array
 
+    @property
+    def roughness(self) -> float:
+        """The line's own, without this error."""
+        return float(np.sqrt(self.left_over @ self.left_over / (self.left_over.size - 1) / 6))
+
     def stands_out(self, limit: float) -> bool:
         """`limit` is for one reading; the fitted size has the noise of the readings under its mark."""
         spread = np.linalg.norm(np.convolve(self.mark, _SECOND_DIFFERENCE)) / (self.mark @ self.mark)
         around = self.left_over[max(self.step - 4, 0) : self.step + 3 + self.is_station]
         is_alone = np.abs(around).max() < _LEFT_OVER * np.abs(self.size * self.mark).max()
         # A line through a worn patch is rougher than the survey as a whole.
-        roughness = np.sqrt(self.left_over @ self.left_over / (self.left_over.size - 1) / 6)
-        return bool(is_alone and abs(self.size) > max(limit, _ABOVE_OWN_LINE * roughness) * spread)
+        return bool(is_alone and abs(self.size) > max(limit, _ABOVE_OWN_LINE * self.roughness) * spread)
 
 
 def spikes(survey: Survey, noise: Noise, skip_first: bool) -> list[Notice]:
@@ -46,7 +52,15 @@ def spikes(survey: Survey, noise: Noise, skip_first: bool) -> list[Notice]:
     degrees = noise.degrees_of_freedom + (20 if noise.stated else 0)
     if degrees < 1:
         return []
-    limit = -t_quantile(degrees, FALSE_ALARM / sum(survey.steps.values())) * noise.scatter
+    factor = -t_quantile(degrees, FALSE_ALARM / sum(survey.steps.values()))
+
+    def limit(fit: _Spike) -> float:
+        if len(survey.lines) > 1:
+            return factor * noise.scatter
+        # A spike marks most of a short line, and would hide in the roughness of a survey that has no other.
+        rest = fit.roughness * (1 + _FEW_LEFT / (fit.left_over.size - 1))
+        return factor * replace(noise, roughness=min(rest, noise.roughness)).scatter
+
     notices = []
     for line, (run, *repeats) in survey.lines.items():
         readings = run.readings[skip_first:]
@@ -54,7 +68,7 @@ def spikes(survey: Survey, noise: Noise, skip_first: bool) -> list[Notice]:
             continue
         fits = [_best_fit(readings, error) for error in (_WRONG_READING, _WRONG_STATION)]
         fits.sort(key=lambda fit: float(fit.left_over @ fit.left_over))
-        if spike := next((fit for fit in fits if fit.stands_out(limit)), None):
+        if spike := next((fit for fit in fits if fit.stands_out(limit(fit))), None):
             step = spike.step + skip_first + 1
             notice = (sentences.STATION_OFF if spike.is_station else sentences.SPIKE)(
                 step=step,

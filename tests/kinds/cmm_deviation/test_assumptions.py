@@ -109,3 +109,11 @@ def test_other_broken_assumptions_are_doubts_where_they_could_decide(judged, mod
     assert words in warning.message
     assert warning.is_doubt
     assert judged(model, points, tolerance, measured="31 µm")[1] == []
+
+
+@pytest.mark.parametrize(
+    "points", [PLANE | {"S": [2, 2, 0.001]}, PLANE | {"C": [299, 3, 0], "S": [250, 1, 0.001]}]
+)
+def test_a_flatness_with_two_points_in_one_place_is_in_doubt(judged, points):
+    result, warnings = judged("flatness", points, 20)
+    assert (result.verdict.decision, [notice.is_doubt for notice in warnings]) == ("pass", [True])

@@ -138,7 +138,10 @@ def _unmeasured_ends(
     if overhang <= 0:
         return
     estimate = model.straightness_beyond(details.positions, details.heights, details.line, overhang)
-    whole, verdict = _judge(job, estimate, uncertainty), judgement.verdict
+    is_partial = measured < _LEAST_MEASURED * length.si
+    # No parabola tells of so much. A mistyped step would have shrunk the straightness by this share.
+    scaled = details.fits[details.line].straightness * length.si / measured if is_partial else 0.0
+    whole, verdict = _judge(job, max(estimate, scaled), uncertainty), judgement.verdict
     is_overturned = bool(
         verdict
         and whole.verdict
@@ -146,7 +149,7 @@ def _unmeasured_ends(
         and DECISIONS.index(whole.verdict.decision) > DECISIONS.index(verdict.decision)
     )
     is_decisive = is_overturned or whole.best.name != judgement.best.name
-    if is_decisive or measured < _LEAST_MEASURED * length.si:
+    if is_decisive or is_partial:
         yield sentences.ENDS_UNMEASURED(
             measured=Distance(measured, job.unit),
             length=Distance(length.si, job.unit),

@@ -179,3 +179,25 @@ def test_the_example_is_issued_and_verified(run, examples, tmp_path):
     assert run("issue", tmp_path / "job.toml", *archive).status == 0
     assert "Straightness" in run("history", "SE-514", *archive).out.title()
     assert run("verify", *archive).status == 0
+
+
+@pytest.mark.parametrize("steps", [6, 8, 10])
+@pytest.mark.parametrize("error", [[30], [30, -30]], ids=["reading", "station"])
+def test_a_spike_is_found_on_a_short_line_too(steps, error):
+    sound = 3 * np.arange(steps) + np.random.default_rng(steps).normal(0, 0.5, steps)
+    assert evaluated(("AB", sound)).doubts == []
+    for step in range(steps - 1):
+        spoilt = sound + np.pad(error, (step, steps - step - len(error)))
+        assert evaluated(("AB", spoilt)).doubts == ["spike"]
+
+
+@pytest.mark.parametrize(("tolerance", "doubts"), [("7 µm", ["area"]), ("10 µm", [])])
+def test_a_step_typed_at_half_its_length_does_not_pass_a_wavy_edge_quietly(tolerance, doubts):
+    wave = np.diff(4 * np.sin(np.linspace(-2 * np.pi, 2 * np.pi, 17))) * 10
+    evaluation = evaluated(
+        ("AB", wave),
+        measurement={"step": "50 mm"},
+        item={"length": "1640 mm"},
+        conformity={"tolerance": tolerance},
+    )
+    assert (evaluation.decision, evaluation.doubts) == ("pass", doubts)

@@ -35,10 +35,14 @@ def check_area(plate: Plate, surface: Surface, judgement: Judgement, judge: Judg
     upper = (corner[0] + size[0] - border, corner[1] + size[1] - border)
     found = estimate_to_border(pattern, surface.heights, plate.plane, lower, upper)
     estimate = max(found.flatness, surface.flatness.value)
-    consequence, is_decisive = _consequence(
-        judgement, judge(estimate), estimate + _allowance(found, judgement)
-    )
-    is_partial = min(pattern.length / size[0], pattern.width / size[1]) < _LEAST_COVER - 1e-9
+    highest = estimate + _allowance(found, judgement)
+    cover = min(pattern.length / size[0], pattern.width / size[1])
+    if is_partial := cover < _LEAST_COVER - 1e-9:
+        # No quadratic tells of so much. A mistyped step would have shrunk the flatness by this share.
+        highest = max(highest, surface.flatness.value / cover)
+    consequence = _consequence(judgement, judge(estimate), highest)
+    if found.is_blind and judgement.claims_conformity and not consequence:
+        return Area(estimate, (warnings.BOW_UNSEEN().decisive(),), (REST_OF_PLATE(),) * is_partial)
     if not (consequence or is_partial):
         return Area(estimate)
     finding = warnings.ESTIMATE(
@@ -50,7 +54,7 @@ def check_area(plate: Plate, surface: Surface, judgement: Judgement, judge: Judg
     advice = Paragraph(
         warnings.CHECK_SIZE() if is_partial and pattern.lines else None, warnings.MEASURE_FURTHER()
     )
-    notice = Notice("area", Paragraph(finding, consequence), advice, is_decisive)
+    notice = Notice("area", Paragraph(finding, consequence), advice, bool(consequence))
     return Area(estimate, (notice,), (REST_OF_PLATE(),) * is_partial)
 
 
@@ -61,16 +65,16 @@ def _allowance(found: BorderEstimate, judgement: Judgement) -> float:
     return min(result.budget.standard_uncertainty, 2 * added) + _UNSEEN_WAVINESS * found.waviness
 
 
-def _consequence(measured: Judgement, whole: Judgement, highest: float) -> tuple[Text | None, bool]:
-    """What the estimate would change, and whether that is the decision: without one, the best grade is."""
+def _consequence(measured: Judgement, whole: Judgement, highest: float) -> Text | None:
+    """What the estimate would change. The best grade is a claim too, and goes on the label."""
     verdict, grade = measured.results[0].verdict, measured.best_grade
     if verdict and verdict.decision in ("pass", "conditional-pass"):
         if whole.decision != verdict.decision:
-            return warnings.WOULD_NOT_PASS(), True
+            return warnings.WOULD_NOT_PASS()
         if not within(highest, verdict.tolerance):
-            return warnings.MAY_NOT_PASS(), True
+            return warnings.MAY_NOT_PASS()
     if grade and whole.best_grade != grade:
-        return warnings.WOULD_MISS_GRADE(grade=grade), not verdict
+        return warnings.WOULD_MISS_GRADE(grade=grade)
     if grade and not verdict and not within(highest, measured.grade_limits[grade]):
-        return warnings.MAY_MISS_GRADE(grade=grade), True
-    return None, False
+        return warnings.MAY_MISS_GRADE(grade=grade)
+    return None

@@ -53,6 +53,13 @@ def drift_uncertainty(plate: Plate, surface: Surface, repeatability: Repeatabili
     return surface.planes.level(surface.map.apply(plate.rises.ramp * rate), "LSPL")
 
 
+def interpolation_error(plate: Plate, surface: Surface) -> Array:
+    """How far another order of interpolation would move each height from LSPL."""
+    others = (surface_of(plate, model).heights for model in plate.model.other_orders)
+    moves = [np.abs(surface.planes.level(heights - surface.heights, "LSPL")) for heights in others]
+    return np.max([np.zeros_like(surface.heights), *moves], axis=0)
+
+
 def interpolation_lines(plate: Plate, surface: Surface, noise: Noise) -> list[Contribution]:
     """What another order of interpolation would change, less the part that noise explains."""
     if plate.pattern.placement == "spread" or not plate.model.other_orders:

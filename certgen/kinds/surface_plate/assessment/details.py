@@ -8,7 +8,7 @@ import numpy as np
 
 from certgen.evaluation import Evaluation, Table, finite, micrometres
 from certgen.kinds.surface_plate.assessment.area import Area
-from certgen.kinds.surface_plate.assessment.budget import drift_uncertainty
+from certgen.kinds.surface_plate.assessment.budget import drift_uncertainty, interpolation_error
 from certgen.kinds.surface_plate.assessment.closure import ClosureErrors
 from certgen.kinds.surface_plate.assessment.corrections import corrections
 from certgen.kinds.surface_plate.assessment.surface import Noise, Surface, surface_of
@@ -44,6 +44,7 @@ class PlateDetails:
     height_uncertainty: Array
     deviation_uncertainty: Array
     drift_uncertainty: Array
+    interpolation_error: Array
     node_uncertainty: Mapping[str, float]
     reading_uncertainty: ReadingUncertainty
     gum: Mapping[str, float]
@@ -135,6 +136,7 @@ class PlateDetails:
                 "height_um": (self.deviations * 1e6).tolist(),
                 "uncertainty_um": (self.deviation_uncertainty * 1e6).tolist(),
                 "drift_um": (self.drift_uncertainty * 1e6).tolist(),
+                "interpolation_um": (self.interpolation_error * 1e6).tolist(),
             },
         }
 
@@ -232,6 +234,7 @@ def details_of(
         height_uncertainty=noise.heights,
         deviation_uncertainty=noise.deviations,
         drift_uncertainty=drift_uncertainty(plate, surface, repeatability),
+        interpolation_error=interpolation_error(plate, surface),
         node_uncertainty=surface.map.node_uncertainty(noise.sigmas, noise.shared),
         reading_uncertainty=repeatability.reported,
         gum=noise.gum,

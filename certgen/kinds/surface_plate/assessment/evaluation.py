@@ -9,6 +9,7 @@ from certgen.kinds.surface_plate.assessment.budget import flatness_budget
 from certgen.kinds.surface_plate.assessment.closure import closure_errors, closure_test
 from certgen.kinds.surface_plate.assessment.description import describe
 from certgen.kinds.surface_plate.assessment.details import PlateEvaluation, details_of
+from certgen.kinds.surface_plate.assessment.drift import drift_notices
 from certgen.kinds.surface_plate.assessment.geometry import geometry_notices
 from certgen.kinds.surface_plate.assessment.surface import propagate_noise, surface_of
 from certgen.kinds.surface_plate.job.loading import Plate, PlateJob
@@ -46,6 +47,7 @@ def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None
     warnings = (
         *geometry_notices(plate, judgement, judge, job.unit),
         *area.warnings,
+        *drift_notices(plate, surface, judgement, judge),
         *closure.notices(job.unit),
         *diagnose(plate, surface.flatness.value),
         *repeatability.warnings,

@@ -52,6 +52,10 @@ class Judgement:
         """The decision or, where no grade was asked for, the best grade."""
         return self.decision or self.best_grade
 
+    @property
+    def claims_conformity(self) -> bool:
+        return self.decision in ("pass", "conditional-pass") or bool(self.best_grade)
+
 
 # The judgement that another flatness would get, all else being the same.
 Judge = Callable[[float], Judgement]

@@ -15,10 +15,14 @@ _LEAST_SPREAD = 0.02
 
 @dataclass(frozen=True)
 class BorderEstimate:
-    """In metres. `waviness` is the range of what the quadratic leaves unexplained."""
+    """In metres. `waviness` is the range of what the quadratic leaves unexplained.
+
+    The estimate `is_blind` to some bow where the stations cannot fit the whole quadratic.
+    """
 
     flatness: float
     waviness: float
+    is_blind: bool
 
 
 def estimate_to_border(
@@ -32,7 +36,8 @@ def estimate_to_border(
     x, y = np.concatenate([pattern.x, raster_x.ravel()]), np.concatenate([pattern.y, raster_y.ravel()])
     u, v = 2 * (x - pattern.centre[0]) / pattern.length, 2 * (y - pattern.centre[1]) / pattern.width
     count = len(heights)
-    terms = _fitted_terms(np.column_stack([np.ones_like(u), u, v, u * v, u**2, v**2]), count)
+    quadratic = np.column_stack([np.ones_like(u), u, v, u * v, u**2, v**2])
+    terms = _fitted_terms(quadratic, count)
     smooth = terms @ np.linalg.lstsq(terms[:count], heights)[0]
     nearest = [
         ((row_x[:, None] - pattern.x) ** 2 + (row_y[:, None] - pattern.y) ** 2).argmin(axis=1)
@@ -47,7 +52,7 @@ def estimate_to_border(
     else:
         levelled = whole - terms[:, :3] @ np.linalg.lstsq(terms[:, :3], whole)[0]
     flatness = MinimumZone(x, y).solve(levelled).width if plane == "MZPL" else float(np.ptp(levelled))
-    return BorderEstimate(flatness, float(np.ptp(residuals)))
+    return BorderEstimate(flatness, float(np.ptp(residuals)), terms.shape != quadratic.shape)
 
 
 def _fitted_terms(terms: Array, count: int) -> Array:

@@ -14,9 +14,12 @@ from certgen.kinds.surface_plate.report.wear_records import Record, levelled, re
 from certgen.uncertainty.monte_carlo import Array
 
 SAME_PLACE = 1e-6
+_ROUNDING = 1e-12
 OBLONG = 1.2  # the ratio of sides from which a pattern clearly has a long one
 # Spread stations shrink a surface by up to a third, and so the error that is worked out from it.
 _SPREAD_ALLOWANCE = 1.5
+# The budget takes the difference between two orders of interpolation as a standard uncertainty.
+_INTERPOLATION_COVERAGE = 2
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Change:
     @property
     def is_significant(self) -> NDArray[np.bool_]:
         # The floor keeps rounding error unmarked where the uncertainty is zero.
-        return np.abs(self.height) > np.maximum(self.expanded_uncertainty, 1e-12)
+        return np.abs(self.height) > np.maximum(self.expanded_uncertainty, _ROUNDING)
 
 
 def change(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> Change:
@@ -55,9 +58,11 @@ def change(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> Change:
             "the two surveys share too little of the plate to be compared",
             remedy="Choose two calibrations with similar patterns",
         )
-    uncertainty = np.hypot(expanded, after.expanded) + limit + after.limit
-    difference = levelled(kept, (heights - expected)[shared])
-    return Change(kept[:, 0], kept[:, 1], difference, uncertainty[shared], same is None)
+    uncertainty = (np.hypot(expanded, after.expanded) + limit + after.limit)[shared]
+    # What interpolation misses between the lines must not tilt the stations that both surveys know well.
+    weights = 1 / np.maximum(uncertainty, _ROUNDING) if same is None else 1.0
+    difference = levelled(kept, (heights - expected)[shared], weights)
+    return Change(kept[:, 0], kept[:, 1], difference, uncertainty, same is None)
 
 
 def _at_the_same_stations(before: Record, after: Record, places: Array) -> Array | None:
@@ -87,13 +92,14 @@ def _interpolated(before: Record, after: Record, places: Array) -> Array:
             remedy="Compare two surveys taken from the same side",
         )
     smooth = _quadratic(after)
-    slope = _slope(after.places, after.heights - smooth(after.places))
-    columns = [before.heights - smooth(places), before.expanded, before.limit + _spread_error(before, slope)]
+    slope, steepest = _slopes(after.places, after.heights - smooth(after.places))
+    columns = [before.heights - smooth(places), before.expanded, before.limit + _pattern_error(before, slope)]
     # Stretched by a hair, so that rounding does not drop the stations on a shared edge.
     heights, expanded, limit = LinearNDInterpolator(places * (1 + 1e-9), np.column_stack(columns))(
         after.places
     ).T
-    limit += slope * KDTree(places).query(after.places)[0] + _spread_error(after, slope)
+    limit += np.maximum(slope, steepest) * KDTree(places).query(after.places)[0]
+    limit += _pattern_error(after, slope)
     return np.array([heights + smooth(after.places), expanded, limit])
 
 
@@ -106,18 +112,21 @@ def _quadratic(record: Record) -> Callable[[Array], Array]:
     return lambda places: terms(places) @ coefficients
 
 
-def _slope(places: Array, heights: Array) -> float:
-    """The root mean square, between each station and its nearest few that stand well apart from it."""
+def _slopes(places: Array, heights: Array) -> tuple[float, Array]:
+    """From each station to its nearest few that stand well apart: the root mean square, and its steepest."""
     distances, nearest = KDTree(places).query(places, min(9, len(places)))
     is_apart = distances >= max(float(np.median(distances)) / 2, SAME_PLACE)
-    slopes = (heights[nearest] - heights[:, None])[is_apart] / distances[is_apart]
-    return float(np.sqrt(np.mean(slopes**2))) if slopes.size else 0.0
+    slopes = np.abs(heights[nearest] - heights[:, None]) / np.where(is_apart, distances, np.inf)
+    return float(np.sqrt(np.sum(slopes**2) / max(is_apart.sum(), 1))), slopes.max(axis=1)
 
 
-def _spread_error(record: Record, slope: float) -> Array:
-    """How far spread stations can be off, had the diagonals been centred and walked with the main step."""
+def _pattern_error(record: Record, slope: float) -> Array:
+    """How far stations can be off for the way that the lines lay.
+
+    For spread ones, the diagonals are taken as centred and walked with the main step.
+    """
     if not (record.lines and record.is_spread):
-        return np.zeros(len(record.places))
+        return _INTERPOLATION_COVERAGE * record.interpolation
     walked = record.lines.placed("centred")
     feet, smooth = np.column_stack([walked.x, walked.y]) - record.centre, _quadratic(record)
     error = levelled(record.places, record.spread_from(smooth(feet)) - smooth(record.places))

@@ -41,6 +41,11 @@ class Record:
         return bool(self.lines) and self.details.get("placement", "spread") == "spread"
 
     @property
+    def interpolation(self) -> Array:
+        """How far each height hangs on interpolation. Two surveys of one pattern err alike in that."""
+        return np.array(self.details["stations"].get("interpolation_um", np.zeros(len(self.places)))) * 1e-6
+
+    @property
     def is_on_plate(self) -> bool:
         """Whether these are points with the plate's own coordinates."""
         return not self.lines and self.details.get("border_mm") is not None
@@ -79,9 +84,9 @@ def record_of(results: Mapping[str, Any]) -> Record:
     return Record(places, centre, heights, np.hypot(noise, 2 * scale * heights), limit, lines, details)
 
 
-def levelled(places: Array, heights: Array) -> Array:
+def levelled(places: Array, heights: Array, weights: Array | float = 1.0) -> Array:
     plane = np.column_stack([np.ones(len(places)), places])
-    return heights - plane @ np.linalg.lstsq(plane, heights)[0]
+    return heights - plane @ np.linalg.lstsq((plane.T * weights).T, (heights.T * weights).T)[0]
 
 
 def _pattern(details: Mapping[str, Any], places: Array) -> Pattern | None:

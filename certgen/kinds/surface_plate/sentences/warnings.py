@@ -70,6 +70,22 @@ MEASURE_FURTHER = Advice(
     "Measure nearer the edges, or agree another {key:conformity.border} with the customer."
 )
 CHECK_SIZE = Advice("Check {key:measurement.step} and the plate's size.")
+BOW_UNSEEN = Concern(
+    "area",
+    Phrase("These stations cannot show every bow of the plate, so its flatness may be larger."),
+    Advice("Measure at least three rows of three stations, across the whole plate."),
+)
+
+# Drift
+
+DRIFT_UNSEEN = Concern(
+    "drift",
+    Phrase(
+        "Without diagonals, drift cannot be told from twist, and it is not in U. A drift of only {drift} a "
+        "line could change the verdict."
+    ),
+    Advice("Give {key:uncertainty.drift}, use {key:measurement.drift_check}, or measure the diagonals."),
+)
 
 # Closure
 

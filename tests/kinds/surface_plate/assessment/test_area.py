@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from certgen import kinds
 from certgen.kinds.surface_plate.model.border import estimate_to_border
 from certgen.kinds.surface_plate.model.pattern import point_pattern
 
@@ -71,12 +72,12 @@ def test_an_estimate_just_inside_the_tolerance_is_in_doubt_too(world):
     assert "too near" in area(evaluation).message and evaluation.doubts == ["area"]
 
 
-@pytest.mark.parametrize(("grade", "is_doubt"), [({}, True), ({"grade": "0"}, False)])
-def test_a_best_grade_that_the_border_would_change(world, grade, is_doubt):
+@pytest.mark.parametrize("grade", [{}, {"grade": "0"}])
+def test_a_best_grade_that_the_border_would_change_is_in_doubt(world, grade):
     # DIN's grades 00 and 0 allow 4 and 8 µm; the twist measures 3.2 µm and is estimated at 5.2 µm.
     evaluation = evaluated(world, SHAPES["twist"], item=("1000 mm", "600 mm"), standard="DIN 876", **grade)
     assert evaluation.grade == "00"
-    assert "would not meet grade 00" in area(evaluation).message and area(evaluation).is_doubt == is_doubt
+    assert "would not meet grade 00" in area(evaluation).message and evaluation.doubts == ["area"]
 
 
 def test_without_the_plates_size_there_is_no_check(world):
@@ -89,3 +90,47 @@ def test_four_corners_show_a_twist_and_no_bowl():
     assert estimate_to_border(
         point_pattern(x, y), 100 + x * y, "MZPL", (-2, -2), (2, 2)
     ).flatness == pytest.approx(8)
+
+
+@pytest.mark.parametrize(("tolerance", "doubts"), [("7 µm", ["area"]), ("12 µm", [])])
+def test_a_step_typed_at_half_its_length_does_not_pass_a_wavy_plate_quietly(world, tolerance, doubts):
+    # The wave is 8 µm high, and no quadratic follows it.
+    runs = world.Level().read(lambda x, y: 4e-6 * np.sin(np.pi * x / 0.2), world.union_jack(10, 8, 6, STEP))
+    evaluation = world.evaluate(
+        runs,
+        STEP / 2,
+        item={"length": "850 mm", "width": "650 mm"},
+        measurement={"repeatability": "0.1 µrad"},
+        conformity={"tolerance": tolerance},
+    )
+    assert (evaluation.decision, evaluation.doubts) == ("pass", doubts)
+
+
+@pytest.mark.parametrize(
+    ("places", "doubts"),
+    [
+        ([(x, y) for x in (-475, 475) for y in (-325, 325)], ["area"]),
+        ([(x, y) for x in range(-475, 476, 190) for y in (-325, 325)], ["area"]),
+        ([(320 * np.cos(turn), 320 * np.sin(turn)) for turn in np.arange(12) * np.pi / 6], ["area"]),
+        ([(x, y) for x in (-475, 0, 475) for y in (-325, 0, 325)], []),
+    ],
+    ids=["corners", "two rows", "ring", "three rows"],
+)
+def test_points_that_cannot_show_a_bowl_put_a_pass_in_doubt(places, doubts):
+    rows = "".join(f"{x + 500:.3f},{y + 350:.3f},{1e-5 * (x * x + y * y):.3f}\n" for x, y in places)
+    job = """
+        kind = "surface-plate"
+        item = {length = "1000 mm", width = "700 mm"}
+        evaluation = {trials = 1000}
+        conformity = {tolerance = "10 µm"}
+        [measurement]
+        readings = "r.csv"
+        pattern = "points"
+        unit = "µm"
+        position_unit = "mm"
+        repeatability = "0.1 µm"
+    """
+    evaluation = kinds.evaluate(
+        kinds.load_bundle({"job.toml": job.encode(), "r.csv": f"x,y,z\n{rows}".encode()})
+    )
+    assert (evaluation.decision, evaluation.doubts) == ("pass", doubts)

@@ -90,3 +90,16 @@ def test_each_budget_row_multiplies_out_in_the_units_that_it_shows(world):
     assert [row.per for row in rows] == ["ppm", "in", "°F", "arcsec"]
     products = np.multiply([row.sensitivity for row in rows], [3000, 0.01, 0.2 / 3**0.5, 0.3 / 3**0.5])
     assert products == pytest.approx([row.value for row in rows], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("diagonal", "tolerance", "stated", "doubts"),
+    [(0, 4, {}, ["drift"]), (0, 20, {}, []), (0, 4, {"drift": "0 µrad"}, []), (10, 4, {}, [])],
+)
+def test_a_pass_that_hangs_on_an_unstated_drift_is_in_doubt(world, diagonal, tolerance, stated, doubts):
+    # Without diagonals, a twist of 4.8 µm and a drift of −1 µrad a line give these very readings.
+    runs = world.Level(keeps_zero=True).read(lambda x, y: 1e-5 * x * y, world.grid(diagonal, 8, 6, STEP))
+    evaluation = world.evaluate(
+        runs, STEP, measurement=COMMON, uncertainty=stated, conformity={"tolerance": f"{tolerance} µm"}
+    )
+    assert (evaluation.decision, evaluation.doubts) == ("pass", doubts)

@@ -118,6 +118,25 @@ def test_an_unchanged_plate_has_at_most_one_station_in_twenty_marked(world, patt
     assert np.mean(marked) <= 0.05
 
 
+@pytest.mark.parametrize(
+    "surface",
+    [
+        lambda x, y: -8e-6 * np.exp(-(((x - 0.08) / 0.18) ** 2) - ((y + 0.03) / 0.135) ** 2),
+        lambda x, y: 4e-6 * np.sin(9 * x + 0.5) * np.cos(5 * y),
+    ],
+    ids=["hollow", "wave"],
+)
+@pytest.mark.parametrize(("counts", "step", "is_centred"), [((8, 6, 5), 0.12, True), ((9, 8, 6), 0.1, False)])
+def test_another_step_or_placement_is_no_wear(world, surface, counts, step, is_centred):
+    def surveyed(counts, step, is_centred):
+        runs = world.Level().read(surface, world.union_jack(*counts, step, is_centred))
+        keys = {"repeatability": "0.3 µrad", "diagonal_placement": "centred" if is_centred else "from-start"}
+        return world.evaluate(runs, step, measurement=keys).to_dict()
+
+    found = change(surveyed(counts, step, is_centred), surveyed((10, 8, 6), 0.1, True))
+    assert found.is_significant.mean() <= 0.05
+
+
 def test_a_new_hollow_is_marked_against_a_record_of_the_first_release(world):
     def bowl(x, y):
         return 30e-6 * (x**2 + y**2)

@@ -17,6 +17,7 @@ from certgen.surveys.sheet.text import sheet_bytes
 from certgen.surveys.sheet.walks import turned
 from certgen.web import documents, instruments
 from certgen.web.access.person import signed_in
+from certgen.web.descriptions import described
 from certgen.web.drafts import READINGS_KEY, AnySheets, Draft, own_standards
 from certgen.web.forms import keys
 from certgen.web.lab import FOLDERS, LabProfile
@@ -103,7 +104,7 @@ def next_of_visit(kind: str, lab: LabProfile, earlier: Draft) -> Start:
 def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | None = None) -> dict[str, bytes]:
     """With the `earlier` bundle of the same item, its pattern is walked again if it still suits."""
     sheets = start.sheets
-    start = start.changed({"item.description": start.values.get("item.description") or sheets.description})
+    start = start.changed(described(sheets.description, start.texts, start.texts))
     document = documents.read(start.changed({READINGS_KEY: SHEET_FILE}).written(), JOB_FILE)
     validate(start.model, document, JOB_FILE)
     values = documents.flatten(document)

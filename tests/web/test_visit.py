@@ -173,3 +173,17 @@ def test_an_instrument_can_be_picked_at_any_time_and_its_new_certificate_taken_u
     # The level's own figures must not pass for the autocollimator's.
     assert not {"repeatability", "resolution"} & job["measurement"].keys()
     assert "drift" not in job["uncertainty"]
+
+
+def test_the_description_that_is_filled_in_speaks_the_certificates_language(technician):
+    form = SIZE | {"measurement.step": "100 mm", "measurement.unit": "µrad", "certificate.language": "de, en"}
+    job = technician.start("/new", **form)
+    assert technician.settings(job)["item"]["description"] == "Messplatte"
+    for typed, description in (
+        ({"certificate.language": "f"}, "Surface plate"),
+        ({"certificate.language": "fr"}, "Marbre"),
+        ({"item.description": "Marbre noir"}, "Marbre noir"),
+        ({"certificate.language": "es"}, "Marbre noir"),
+    ):
+        technician.type(f"{job}/details", typed)
+        assert technician.settings(job)["item"]["description"] == description

@@ -22,6 +22,7 @@ from certgen.surveys.sheet.entries import Scale
 from certgen.surveys.sheet.model import Sheet
 from certgen.surveys.survey import Survey
 from certgen.uncertainty.monte_carlo import Array
+from certgen.wording.phrases import Phrase
 from certgen.wording.rounding import format_distance
 
 Values = Mapping[str, str]
@@ -72,7 +73,7 @@ class Surface:
 class Sheets(ABC, Generic[SettingsT, DataT, DetailsT]):
     # As in "another plate", and the item's description until someone gives a better one.
     noun: str
-    description: str
+    description: Phrase
     # What the form for a new job asks about the item.
     size_fields: tuple[Field, ...]
     pattern_fields: tuple[Field, ...] = ()

@@ -17,6 +17,7 @@ from certgen.kinds.sheet.offer import (
     needed,
     scale_of,
 )
+from certgen.kinds.sheet.sentences import STRAIGHTEDGE
 from certgen.kinds.straightedge.details import LineDetails
 from certgen.kinds.straightedge.job import LineJob, Settings, SurveyedLine
 from certgen.surveys.lines import SINGLE_LINE
@@ -29,7 +30,7 @@ _DRAWN_WIDTH = 0.08  # of its length
 
 class EdgeSheets(Sheets[Settings, SurveyedLine, LineDetails]):
     noun = "straightedge"
-    description = "Straightedge"
+    description = STRAIGHTEDGE
     size_fields = under(
         "item", Field("length", "Length", "As in 1000 mm or 48 in"), Field("thickness", "Thickness")
     )

@@ -10,7 +10,7 @@ from certgen.errors import InputError
 from certgen.inputs.files import SourceFile
 from certgen.inputs.text import decode
 from certgen.surveys.sheet.model import Cell
-from certgen.web import documents, instruments
+from certgen.web import descriptions, documents, instruments
 from certgen.web.bench import bench, typed_changes
 from certgen.web.drafts import Draft, open_draft
 from certgen.web.forms import fields, panels
@@ -78,6 +78,9 @@ def save_details(job: str) -> ResponseReturnValue:
     keys = fields.stored_values(draft.model, typed, known)
     if draft.sheet and (gauges := editing.gauges_of(draft).keys() & keys):
         draft = editing.save_cells(draft, draft.sheet, {key: Cell(str(keys.pop(key))) for key in gauges})
+    if draft.sheets and typed.keys() & descriptions.LANGUAGE_KEYS:
+        before = documents.shown(draft.document)
+        keys |= descriptions.described(draft.sheets.description, {**before, **typed}, before)
     saved = layouts.save_keys(draft, keys)
     asks = render_template("new_layout.html", job=saved) if layouts.proposal(saved) else ""
     return {"revision": saved.revision, "errors": Adviser(saved).beside(saved.fault(), known), "asks": asks}

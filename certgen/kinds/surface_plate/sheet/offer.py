@@ -23,6 +23,7 @@ from certgen.kinds.sheet.offer import (
     length_if_any,
     needed,
 )
+from certgen.kinds.sheet.sentences import SURFACE_PLATE
 from certgen.kinds.surface_plate.assessment.details import PlateDetails, PlateEvaluation
 from certgen.kinds.surface_plate.job.loading import PlateData, PlateJob
 from certgen.kinds.surface_plate.job.settings import Settings
@@ -38,7 +39,7 @@ _PLAN_KEYS = {"step": "measurement.step", "length": "item.length", "width": "ite
 
 class PlateSheets(Sheets[Settings, PlateData, PlateDetails]):
     noun = "plate"
-    description = "Surface plate"
+    description = SURFACE_PLATE
     size_fields = under(
         "item",
         Field("length", "Length", "As in 900 mm or 36 in"),

@@ -138,9 +138,8 @@ def _tie(heading: Element) -> None:
 def _is_lead(block: Element) -> bool:
     """Whether it only introduces what follows."""
     follows_heading = block.getprevious() is not None and block.getprevious().tag in ("h2", "h3")
-    return (
-        block.tag in ("h2", "h3") or "lead" in block.classes or (follows_heading and "note" in block.classes)
-    )
+    is_heading = block.tag in ("h2", "h3") or (block.tag == "p" and "label" in block.classes)
+    return is_heading or "lead" in block.classes or (follows_heading and "note" in block.classes)
 
 
 def _is_whole(block: Element) -> bool:

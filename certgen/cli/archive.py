@@ -41,7 +41,7 @@ def issue(
     password = _password(evaluation)
     with opened(location, create=True) as archive:
         issued = issuing.issue(archive, evaluation, accept=reasons, password=password, by=by)
-    _show(issued, archive.name, as_json)
+    _show(issued, archive.name, location, as_json)
 
 
 @app.command()
@@ -62,7 +62,7 @@ def amend(
         issued = issuing.amend(
             archive, number, evaluation, reason=reason, accept=reasons, password=_password(evaluation), by=by
         )
-    _show(issued, archive.name, as_json)
+    _show(issued, archive.name, location, as_json)
 
 
 @app.command()
@@ -171,7 +171,7 @@ def _password(evaluation: Evaluation) -> str | None:
     return str(typer.prompt("Password of the signing key", "", hide_input=True, show_default=False, err=True))
 
 
-def _show(issued: Issued, archive_name: str, as_json: bool) -> None:
+def _show(issued: Issued, archive_name: str, location: str | None, as_json: bool) -> None:
     from certgen.archive.records import describe_approval, describe_result, describe_status, with_doubts
 
     record = issued.record
@@ -197,4 +197,6 @@ def _show(issued: Issued, archive_name: str, as_json: bool) -> None:
         say(f"Accepted ({code}): {reason}")
     say(describe_approval(record))
     say(f"SHA-256: {record.sha256}")
-    tell(f"It is in {archive_name}. For the PDF, run: certgen export {record.number} -o DIR")
+    # The name holds no password, as the location might.
+    where = f' --archive "{archive_name}"' if location else ""
+    tell(f"It is in {archive_name}. For the PDF, run: certgen export {record.number} -o DIR{where}")

@@ -237,7 +237,8 @@ def test_a_file_is_still_a_file(name):
 def test_creating_an_archive_is_said_once(run, write_job, location, no_pages):
     job = write_job("job")
     assert "Created a new archive" in run("issue", job, "--archive", location).err
-    assert "Created" not in run("issue", job, "--archive", location).err
+    again = run("issue", job, "--archive", location).err
+    assert "Created" not in again and "-o DIR --archive" in again
 
 
 @pytest.mark.parametrize(

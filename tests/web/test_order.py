@@ -65,3 +65,17 @@ def test_the_check_follows_a_turned_first_line_and_a_new_pattern(technician, new
     assert runs(technician, new_survey) == ["HA", *LINES[1:], "HA (2)"]
     technician.type(f"{new_survey}/details", {"measurement.pattern": "grid"})
     assert runs(technician, new_survey)[-1] == "X1 (2)"
+
+
+def test_another_layout_keeps_the_return_runs_and_going_back_restores_their_order(technician):
+    form = {"item.length": "450 mm", "item.width": "350 mm", "measurement.pattern": "grid", "runs": "return"}
+    job = technician.start("/new", **form, **{"measurement.step": "100 mm", "measurement.unit": "µrad"})
+    technician.type(f"{job}/details", {"measurement.drift_check": "true"})
+    technician.take(job, {name: [number, 2, 5] for number, name in enumerate(runs(technician, job)[:7])})
+    technician.submit(f"{job}/readings/again", line="X2")
+    before = technician.sheet(job).columns
+    technician.type(f"{job}/details", {"measurement.step": "80 mm"})
+    technician.submit(f"{job}/readings/layout", choice="again")
+    assert runs(technician, job)[-7:] == ["Y6", "Y6 return", "AH", "HA", "CG", "GC", "X1 (2)"]
+    technician.type(f"{job}/details", {"measurement.step": "100 mm"})
+    assert technician.sheet(job).columns == before

@@ -207,14 +207,26 @@ class Sheet:
 
     def laid_out(self, steps: Mapping[str, int]) -> "Sheet":
         """On another pattern, whose stations stand elsewhere: empty, but for what was once typed on it."""
-        blank = empty_sheet(steps)
-        columns = self.columns if set(steps) == set(self.steps) else blank.columns
-        waiting = _last_batch(self.attempts, layout_name(steps))
-        filled = []
-        for column in columns:
-            found = next((other for other in waiting if other.line == column.line), None)
-            filled.append(waiting.pop(waiting.index(found)) if found else Column(column.walk, ()))
-        return replace(self, counts=blank.counts).with_columns([*filled, *waiting])
+        walks, waiting = self._walks_on(steps), _last_batch(self.attempts, layout_name(steps))
+        # Each takes the place of an empty run: one that goes its way if there is one, else any of its line.
+        unmatched = Counter(each.column.walk for each in waiting) - Counter(walks)
+        for walk in (Counter(each.column.walk for each in waiting) - unmatched).elements():
+            walks.remove(walk)
+        for walk in map(turned, unmatched.elements()):
+            if walk in walks:
+                walks.remove(walk)
+        columns = [Column(walk, ()) for walk in walks]
+        for number, attempt in enumerate(waiting, 1):
+            columns.insert((attempt.place or number) - 1, attempt.column)
+        return replace(self, counts=empty_sheet(steps).counts).with_columns(columns)
+
+    def _walks_on(self, steps: Mapping[str, int]) -> list[str]:
+        """Other lines are walked as often, and the same ways, as most of these."""
+        if set(steps) == set(self.steps):
+            return [column.walk for column in self.columns]
+        ways = (tuple(run.walk != line for run in self.columns if run.line == line) for line in self.steps)
+        ((usual, _),) = Counter(ways).most_common(1)
+        return [turned(line) if is_back else line for line in steps for is_back in usual]
 
     def blank(self) -> "Sheet":
         """The same runs, for another survey."""
@@ -238,7 +250,7 @@ def layout_name(steps: Mapping[str, int]) -> str:
     return f"{len(steps)} lines of {'x'.join(map(str, empty_sheet(steps).counts.values()))}"
 
 
-def _last_batch(attempts: Sequence[Attempt], layout: str) -> list[Column]:
+def _last_batch(attempts: Sequence[Attempt], layout: str) -> list[Attempt]:
     """The runs that were set aside together when the sheet last left that layout."""
     batch: list[Attempt] = []
     for attempt in reversed(attempts):
@@ -246,4 +258,4 @@ def _last_batch(attempts: Sequence[Attempt], layout: str) -> list[Column]:
             batch.insert(0, attempt)
         elif batch:
             break
-    return [attempt.column for attempt in batch]
+    return batch

@@ -9,6 +9,7 @@ from datetime import datetime
 from certgen.surveys.sheet.model import Attempt, Cell, Sheet
 
 LONGEST_NOTE = 300
+BEFORE_LAPPING = "before further lapping"
 
 
 def one_line(text: str) -> str:
@@ -86,5 +87,5 @@ def after_rework(before: Sheet, stamp: Stamp) -> Sheet:
     ):
         for column in (column for column in columns if any(column.readings)):
             cells = (f"{cell.text or '-'}{f' [{cell.note}]' if cell.note else ''}" for cell in column.cells)
-            sheet = noted(sheet, stamp, f"before further lapping, {what} {column.walk} was {' '.join(cells)}")
+            sheet = noted(sheet, stamp, f"{BEFORE_LAPPING}, {what} {column.walk} was {' '.join(cells)}")
     return sheet

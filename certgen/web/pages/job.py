@@ -17,6 +17,7 @@ from certgen.web.forms import fields, panels
 from certgen.web.forms.advice import Adviser, blocked
 from certgen.web.lab import current_lab
 from certgen.web.sheets import editing, layouts
+from certgen.web.sheets.files import doubts_left_behind
 from certgen.web.store import JOB_FILE
 from certgen.web.transfers import download, keeping_earlier, uploaded, zipped
 from certgen.wording.phrases import Text
@@ -42,6 +43,7 @@ def renewals(job: Draft) -> list[instruments.Instrument]:
 
 
 routes.add_app_template_global(layouts.proposal, "new_layout")
+routes.add_app_template_global(doubts_left_behind)
 
 
 def _groups(job: Draft) -> list[fields.Group]:

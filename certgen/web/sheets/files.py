@@ -9,7 +9,7 @@ from itertools import count
 from certgen.errors import InputError
 from certgen.surveys.sheet.entries import copied_sheet
 from certgen.surveys.sheet.model import Sheet
-from certgen.surveys.sheet.record import Stamp, noted, one_line
+from certgen.surveys.sheet.record import BEFORE_LAPPING, Stamp, noted, one_line
 from certgen.surveys.sheet.text import is_simulated, parse_sheet, sheet_bytes
 from certgen.web.access.person import actor
 from certgen.web.drafts import AS_FOUND_KEY, READINGS_KEY, Draft
@@ -19,6 +19,7 @@ from certgen.web.forms.keys import LAYOUT_KEYS
 OWN_LAYOUT = ("sheet", "cells")
 # The names of the files from before the last lapping, a line each.
 LAPPED_AWAY_NOTE = "lapped-away"
+_COPIED, _WARNED, _DOUBT = "copied from ", "; read with the warning: ", "(a doubt) "
 
 
 def stamp() -> Stamp:
@@ -44,9 +45,18 @@ def editable_sheet(job: Draft, section: str = "measurement") -> Sheet | None:
         return None  # A copy would no longer say so.
     digest = f" (SHA-256 {hashlib.sha256(source.content).hexdigest()})" if source else ""
     said = "".join(
-        f"; read with the warning: {one_line(str(each.finding))}" for each in loaded.account.warnings
+        f"{_WARNED}{_DOUBT * each.is_doubt}{one_line(str(each.finding))}" for each in loaded.account.warnings
     )
-    return noted(replace(sheet, basis=basis_of(job)), stamp(), f"copied from {one_line(name)}{digest}{said}")
+    return noted(replace(sheet, basis=basis_of(job)), stamp(), f"{_COPIED}{one_line(name)}{digest}{said}")
+
+
+def doubts_left_behind(job: Draft) -> list[str]:
+    """What was doubtful in the file that the sheet was copied from. The copy gives no such warning."""
+    for entry in reversed(job.sheet.record if job.sheet else ()):
+        sentence = entry.partition(": ")[2]
+        if sentence.startswith((_COPIED, BEFORE_LAPPING)):
+            return [each.removeprefix(_DOUBT) for each in sentence.split(_WARNED) if each.startswith(_DOUBT)]
+    return []
 
 
 def require_sheet(job: Draft) -> Sheet:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from certgen import kinds
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
-from certgen.surveys.sheet.record import after_rework, overwritten
+from certgen.surveys.sheet.record import BEFORE_LAPPING, after_rework, overwritten
 from certgen.surveys.sheet.text import sheet_bytes
 from certgen.web.drafts import AS_FOUND_KEY, READINGS_KEY, Draft
 from certgen.web.forms import keys
@@ -84,7 +84,7 @@ def _next_round(job: Draft) -> dict[str, bytes]:
     after = after_rework(sheet, now)
     for key, gauge in gauges_of(job).items():
         if (cell := cell_of(job, sheet, key)).text:
-            after = overwritten(after, now, f"before further lapping, the {gauge.label.lower()}", cell)
+            after = overwritten(after, now, f"{BEFORE_LAPPING}, the {gauge.label.lower()}", cell)
     return with_sheet(job, after, emptied)
 
 

@@ -30,6 +30,7 @@ STATISTICS: dict[str, Callable[[Values], float]] = {
     "range": lambda values: float(np.ptp(values)),
     "standard deviation": lambda values: float(np.std(values, ddof=1)),
     "deviation about the mean": lambda values: float(np.std(values)),
+    "median": lambda values: float(np.median(values)),
     "count": lambda values: float(len(values)),
 }
 _EXTREMES = ("minimum", "maximum")
@@ -82,9 +83,10 @@ def summaries(series: Sequence[Values], is_measured: Sequence[bool] = ()) -> tup
                 else _of_lines(found[0], ends, bodies)
             )
         else:
+            # Among a few different values, any two readings are likely to be the extremes.
             if set(_EXTREMES) <= set(names) and all(np.ptp(body) for body in bodies):
-                chance *= 0.02 ** len(series)
-            if chance < 10 * SURE:
+                chance *= 0.02 ** sum(len(np.unique(body)) > 3 for body in bodies)
+            if chance < 10 * SURE and len(set(names)) == len(names):
                 return (count, 0, names) if is_first else (0, count, names)
     return 0, 0, []
 
@@ -93,24 +95,50 @@ def _of_points(
     found: tuple[str, float], ends: Values, bodies: Sequence[Values], is_measured: Sequence[bool]
 ) -> float:
     """A corner may well be the highest point, and the centre be probed last."""
+    if found[0] in _EXTREMES:
+        return SURE if _is_no_point(ends, np.array(bodies).T, np.array(is_measured)) else 1
     if found[0] != "mean":
-        return 1 if found[0] in _EXTREMES else found[1]
+        # The far corner of a raster that starts at 0 is its range.
+        places = [
+            (end, body) for end, body, counts in zip(ends, bodies, is_measured, strict=True) if not counts
+        ]
+        is_free = not np.all([body == end for end, body in places], axis=0).any()
+        is_on_raster = len(places) > 1 and is_free and all(end in body for end, body in places)
+        return 1 if found[0] == "median" or is_on_raster else found[1]
     digit = digit_of(ends[list(is_measured)])
     measured = (body for body, counts in zip(bodies, is_measured, strict=True) if counts)
     return math.prod(digit / max(float(np.ptp(body)), digit) for body in measured)
+
+
+def _is_no_point(row: Values, others: Values, is_measured: NDArray[np.bool_]) -> bool:
+    """Whether a row is where another was measured, but far from that one's reading."""
+    places, readings = others[:, ~is_measured], others[:, is_measured]
+    if not places.size or np.ptp(places, axis=0).max() < 1000 * digit_of(readings.ravel()):
+        return False
+    twins = readings[(places == row[~is_measured]).all(axis=1)]
+    gaps = np.abs(twins - row[is_measured]).max(axis=1)
+    digit = digit_of(readings.ravel())
+    far = np.clip(np.ptp(readings, axis=0).max() / 8, 4 * digit, 20 * digit)
+    return bool(len(twins) and gaps.min() > far)
+
+
+def leaps(end: float, body: Values) -> bool:
+    """Whether a number after a line's readings is much further from the last than any is from the next."""
+    return len(body) > 4 and bool(abs(end - body[-1]) > 2 * np.abs(np.diff(body)).max() + digit_of(body))
 
 
 def _of_lines(name: str, ends: Values, bodies: Sequence[Values]) -> float:
     """A line may end as it began, or level off; but it seldom ends in a leap."""
     chance, digit = 1.0, digit_of(ends)
     for end, body in zip(ends, bodies, strict=True):
-        is_leap = len(body) > 4 and abs(end - body[-1]) > 2 * np.abs(np.diff(body)).max() + digit
+        is_leap = leaps(end, body)
         is_natural = not end or (
             name in _EXTREMES and not is_leap and end in (body[0], body[-1]) and not _rises(body)
         )
         if not is_natural and np.sum(body == end) < 2:
             is_finer = digit_of(np.array([end])) < digit_of(body)
             chance *= _chance(end, body, digit) * (0.05 if is_leap or is_finer else 1)
+            chance *= 0.1 if is_leap and name == "sum" else 1
     return chance if len(bodies) > 1 or name not in _EXTREMES else 1
 
 
@@ -153,6 +181,11 @@ def relations(values: Values, source: Values) -> Iterator[tuple[str, float]]:
         allowed = digit + abs(scale) * source_digit * math.sqrt(count) / 4
         if misfit <= allowed:
             yield "the running sum", _odds(allowed, otherwise, count - 3)
+
+
+def is_rounded_multiple(values: Values, source: Values) -> bool:
+    """Whether `values` follow from `source` to their own last digit. If not, they may be its origin."""
+    return _misfit(values, np.ones(len(values)), source)[0] <= digit_of(values)
 
 
 def is_combination(values: Values, sources: Sequence[Values]) -> bool:

@@ -1,16 +1,14 @@
 """Where a block of numbers starts and ends among a sheet's titles, notes and totals."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from certgen.errors import InputError
-from certgen.inputs.account import Position, cell_name
+from certgen.inputs.account import Position
 from certgen.inputs.cells import Row, holds_number, is_number, is_value
-from certgen.inputs.headings import shown
 from certgen.inputs.table import Table
-from certgen.inputs.vocabulary import STATE, Sense, is_summary, sense, words
+from certgen.inputs.vocabulary import Sense, is_summary, sense, words
 
 # A header is looked for this far down, so that a long file without one is refused quickly.
 HEADER_ROWS = 200
@@ -64,10 +62,12 @@ def parts_below(
     left: int = 0,
     ends: Callable[[Row], bool] = lambda row: False,
     is_step: Callable[[Row], bool] = lambda row: False,
+    points: Collection[int] = (),
 ) -> Iterator[Part]:
     """The rows under row `number` that have numbers in `columns`, or should have, up to one that `ends`.
 
-    Their labels stand from column `left` on. A row that `is_step` belongs, whatever it holds.
+    Their labels stand from column `left` on. A row that `is_step` belongs, whatever it holds, and
+    those numbered in `points` do, whatever their labels say.
     """
     part, previous, has_begun = Part([], False), number, False
     for row in table.below(number):
@@ -75,10 +75,10 @@ def parts_below(
             break
         is_apart, previous = not table.adjoin(previous, row.number), row.number
         is_loose = is_apart or not (part.rows and has_begun)
-        belongs = _belongs(
+        belongs = row.number in points or _belongs(
             row,
             columns,
-            left,
+            _after_panel(table, row, left, columns[0]),
             is_loose and (has_begun or is_apart),
             is_step(row),
             not has_begun and len(columns) == 1,
@@ -93,13 +93,26 @@ def parts_below(
         yield part
 
 
+def _after_panel(table: Table, row: Row, left: int, first: int) -> int:
+    """Where the row's own labels start. A text beyond an empty cell may go with numbers of its own."""
+    gap = next((at for at in reversed(range(left, first)) if not row.cell(at)), left)
+    for at in reversed(range(left, gap)):
+        if (text := row.cell(at)) and not is_value(text):
+            is_heading = holds_number(table.texts.get((row.number + 1, at), "")) and not is_summary(text)
+            return gap if is_heading or holds_number(row.cell(at + 1)) else left
+    return left
+
+
 def _belongs(
     row: Row, columns: Sequence[int], left: int, is_loose: bool, is_step: bool, is_first: bool
 ) -> bool:
     """A word among the numbers is a mistake to report, unless the row stands loose or is plainly a note."""
     cells = [cell for column in columns if (cell := row.cell(column))]
     labels = [cell for cell in row.cells[left : columns[0] + 1] if cell and not is_value(cell)]
-    if any(map(is_summary, labels)) or (is_first and is_numbering(row, range(left, len(row.cells)))):
+    first = next(filter(None, row.cells[left : columns[-1]]), "")
+    if any(map(is_summary, [first, *labels])) or (
+        is_first and is_numbering(row, range(left, len(row.cells)))
+    ):
         return False
     if is_step:
         return True
@@ -132,27 +145,3 @@ def titles_above(table: Table, number: int, column: int) -> list[Label]:
         if at is not None:
             titles.append(((row.number, at), row.cells[at]))
     return titles
-
-
-def check_one_item(table: Table, titles: Sequence[Sequence[Label]]) -> None:
-    """Blocks whose titles say "before" and "after", or give two serial numbers, are no runs of one survey."""
-    for pattern in (STATE, r"(?:serial|s n|sn)(?: \w+){1,4}|(?:plate|part|item)(?: \w+)? \d+"):
-        found: dict[str, Label] = {}
-        for block in titles:
-            for label in block:
-                if match := re.search(rf"\b(?:{pattern})\b", words(label[1])):
-                    found.setdefault(
-                        match[0] if pattern == STATE else re.sub(r"(\d) \D.*", r"\1", match[0]), label
-                    )
-                    break
-        if len(found) > 1:
-            first, second, *_ = found.values()
-            raise InputError(
-                f"the blocks under {shown(first[1])} and {shown(second[1])} seem to be two surveys, not "
-                f"two runs",
-                file=table.name,
-                place=f"cell {cell_name(second[0])}",
-                key="measurement.ignore",
-                remedy=f'Leave one out, as with ignore = ["{first[1][:60]}"] under [measurement], or '
-                f"correct the titles",
-            )

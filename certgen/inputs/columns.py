@@ -1,5 +1,6 @@
 """Read a table with a row a point: its named columns, and the runs that its rows fall into."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,9 +10,9 @@ import numpy as np
 from certgen.inputs import arithmetic, sentences
 from certgen.inputs.account import Position, Use, named
 from certgen.inputs.arithmetic import Values
-from certgen.inputs.blocks import check_one_item
 from certgen.inputs.cells import Row, last_digit
 from certgen.inputs.headings import shown
+from certgen.inputs.items import check_one_item, check_one_occasion
 from certgen.inputs.pieces import (
     Piece,
     by_run,
@@ -28,6 +29,8 @@ from certgen.wording.notices import Concern
 
 _MOST_RUNS = 100
 _FEW_ROWS = 6
+# Beside a run that varies by this many digits, one that never varies was not measured.
+_FLAT = 10
 
 
 @dataclass(frozen=True)
@@ -84,12 +87,15 @@ def read_columns(
     if not runs:
         raise table.error(header, "there are no readings below the header. Enter one row a reading.")
     check_one_item(table, [piece.titles for piece in firsts.values()])
+    check_one_occasion(table, [piece.header for piece in firsts.values()])
     longest = max(len(piece.rows) for piece in pieces)
     if repeats and len(pieces) <= 3 and longest > 2:
         for piece in (piece for piece in pieces if len(piece.rows) <= max(2, min(_FEW_ROWS, longest / 8))):
             table.warnings.append(
                 sentences.ROWS_APART(cells=named(piece.cells(piece.rows)), file=table.short_name)
             )
+    if repeats and "point" not in places:
+        _warn_of_named_rows(table, pieces[-1])
     values = {name: np.concatenate(each) for name, each in blocks.items()}
     if repeats:
         _drop_computed_runs(table, runs, values, numeric)
@@ -109,6 +115,17 @@ def read_columns(
         tuple(row.number for _, _, row in entries),
         {role.name: last_digit(matrix[:, at].tolist()) for at, role in enumerate(numeric)},
     )
+
+
+def _warn_of_named_rows(table: Table, piece: Piece) -> None:
+    """After numbered points, last rows with a word for a number are likely to be no points."""
+    for at in range(min(piece.places.values())):
+        worded = [row for row in piece.rows if row.cell(at) and not re.search(r"\d", row.cell(at))]
+        is_numbered = all(row.cell(at) for row in piece.rows) and 4 * len(worded) < len(piece.rows)
+        if worded and is_numbered and worded == piece.rows[-len(worded) :]:
+            table.warnings.append(
+                sentences.ROWS_APART(cells=named(piece.cells(worded)), file=table.short_name)
+            )
 
 
 def _sums_up(
@@ -142,10 +159,22 @@ def _drop_computed_runs(
     names = list(runs)
     shapes = [(each - each[0]).ravel() for each in values.values()]
     measured = [at for at, role in enumerate(roles) if role.is_measured]
-    for index, first in arithmetic.copies(shapes, may_shift=False).items():
-        # A few coarse readings may well come out the same twice.
-        if len(np.unique(values[names[index]][:, measured[-1]])) > 3 or len(names) == 2:
+    copies = arithmetic.copies(shapes, may_shift=False)
+    readings = [each[:, measured[-1]] for each in values.values()]
+    differing = [
+        each for at, each in enumerate(readings) if at and at not in copies and len(each) == len(readings[0])
+    ]
+    agreement = float(np.mean(np.array(differing) == readings[0])) if differing else 0.0
+    for index, first in copies.items():
+        # Coarse readings may well come out the same twice: how often, the runs that differ show.
+        is_unlikely = agreement ** len(readings[index]) < 10 * arithmetic.SURE
+        if (len(np.unique(readings[index])) > 3 or len(names) == 2) and is_unlikely:
             drop(names[index], f"the same as run {names[first] or 1}", sentences.COPIED_RUN)
+    digit = last_digit(np.concatenate(list(values.values()))[:, measured].ravel().tolist())
+    spreads = {name: np.ptp(each[:, measured], axis=0).max() for name, each in values.items()}
+    for name, spread in spreads.items():
+        if not spread and len(values[name]) > 3 and max(spreads.values()) > _FLAT * digit:
+            drop(name, "the same in every row, as nominal values are", sentences.DERIVED)
     *others, last = values.values()
     if len(others) > 1 and all(each.shape == last.shape for each in others):
         groups = np.array(others)[:, :, measured].reshape(len(others), -1).T

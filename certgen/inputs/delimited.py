@@ -53,7 +53,7 @@ def split_text(name: str, text: str) -> Table:
         keep_within_limits(name, remarks),
         separator,
         skipped=frozenset(number for number, _ in comments),
-        cut_short=_cut_short(lines, separator),
+        cut_short=_cut_short(lines, separator) or _cut_number(text, lines),
     )
 
 
@@ -64,6 +64,17 @@ def _cut_short(lines: list[Line], separator: str) -> int | None:
         return None
     before, last = (re.sub(r"[\d.,+-]", "", row[0]).strip() for row in rows[2:])
     return lines[-1][0] if before.startswith(last) else None
+
+
+def _cut_number(text: str, lines: list[Line]) -> int | None:
+    """The last row, if the file stops inside a number that every other row gives to more decimals."""
+    ends = [re.search(r"\d(?:[.](\d*))?$", line) for _, line in lines[-8:]]
+    decimals = [end[1] or "" for end in ends if end]
+    if len(decimals) < 8 or text.endswith(("\n", "\r")) or len(set(map(len, decimals[:-1]))) > 1:
+        return None
+    # Where zeros at the end are not written, a number is often one digit shorter.
+    is_fixed = any(each.endswith("0") for each in decimals[:-1])
+    return lines[-1][0] if len(decimals[0]) - len(decimals[-1]) > (not is_fixed) else None
 
 
 def _lines(name: str, text: str) -> tuple[list[Line], list[Line]]:

@@ -16,8 +16,9 @@ from certgen.inputs.strips import Strip, find_strips
 from certgen.inputs.table import Table
 from certgen.inputs.units import Unit
 from certgen.inputs.used_numbers import UsedNumbers
-from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, says, sense, title_sense
+from certgen.inputs.vocabulary import DERIVED_SENSES, DISCARDED, Sense, says, sense, title_sense
 
+_MOST_RANGES = 24
 _CLOCK = re.compile(r"\d\d?:\d\d")
 
 
@@ -54,6 +55,29 @@ def settle(table: Table, unit: Unit, has_chosen: bool) -> set[Position]:
     return {position for strip in strips if strip.is_column for position, _ in strip.labels}
 
 
+def check_notes(table: Table, used: Sequence[Position]) -> None:
+    """Words beside the readings that would change them: "void", or signs in a column of their own."""
+    rows = {row for row, _ in used}
+    texts = {cell: text for cell, text in table.texts.items() if cell[0] in rows and cell not in table.marks}
+    notes = [cell for cell, text in texts.items() if says(text, f"^(?:{DISCARDED})$")]
+    cause, remedy = "would count", "Delete them, or list their cells in ignore under [measurement]"
+    if not notes and all((table.peek(cell) or 0) >= 0 for cell in used):
+        notes = [cell for cell, text in texts.items() if text.casefold() in ("+", "up", "down")]
+        # A lone "-" is an empty cell, so a column of signs has gaps.
+        is_varied = len({texts[cell] for cell in notes}) > 1 or len(notes) < len(rows)
+        notes = notes if is_varied and 5 * len(notes) > len(rows) else []
+        cause, remedy = "would all be positive", "Give each reading its own sign"
+    if notes:
+        column = column_letters(notes[0][1])
+        raise InputError(
+            f"the readings beside {named(notes)} are marked {shown(texts[notes[0]])}, but {cause}",
+            file=table.name,
+            place=f"row {notes[0][0]}",
+            key="measurement.ignore",
+            remedy=f'{remedy}. If the marks mean nothing, set ignore = ["{column}{notes[0][0]}:{column}{notes[-1][0]}"]',
+        )
+
+
 def _explain(table: Table, strip: Strip, used: UsedNumbers) -> Mark | None:
     meaning, values = strip.sense, used.values_of(strip)
     place = f"{'under' if strip.is_column else 'beside'} {strip.heading}"
@@ -81,6 +105,8 @@ def _explain(table: Table, strip: Strip, used: UsedNumbers) -> Mark | None:
         return Mark(Use.LISTED, "what the readings' formulas draw on")
     if strip.is_note and not (meaning is Sense.READING and len(strip.cells) > 1):
         return Mark(Use.LISTED, f"a note, {place}" if strip.labels else "a note")
+    if meaning in (Sense.UNKNOWN, Sense.INDEX) and used.is_too_short(strip):
+        return Mark(Use.LISTED, f"a note, {place}" if strip.labels else "a note")
     if meaning is Sense.INDEX and (strip.is_column or (values is not None and arithmetic.is_even(values))):
         return Mark(Use.LISTED, f"{place}, which only places the readings")
     if all(_CLOCK.fullmatch(table.texts[cell]) for cell in strip.cells) and not used.has_minutes:
@@ -104,7 +130,7 @@ def _refusal(table: Table, strips: Sequence[Strip]) -> InputError:
     cells = [cell for strip in together for cell in strip.cells]
     table.mark((cell for strip in strips for cell in strip.cells), Use.UNEXPLAINED, "might be readings")
     label = first.labels[0][1] if first.labels else ""
-    names = [label] if label else ranges(cells)[:4]
+    names = [label] if label else ranges(cells)[:_MOST_RANGES]
     ignore = "ignore = [" + ", ".join(f'"{name[:60]}"' for name in names) + "]"
     place = f"row {cells[0][0]}, column {column_letters(cells[0][1])}"
     might_be, remedy = (

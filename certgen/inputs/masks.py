@@ -1,15 +1,20 @@
 """Take out of a table what the job's `cells`, `ignore` and `hidden` say, before any reader sees it."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from itertools import islice
 
+from certgen.errors import InputError
 from certgen.inputs.account import Mark, Position, Use
 from certgen.inputs.cells import Row, holds_number, is_value, make_row
 from certgen.inputs.headings import fold, shown, split_heading
 from certgen.inputs.table import Table
 from certgen.inputs.table_keys import Area, TableKeys, parse_area
 from certgen.inputs.vocabulary import words
+
+_MOST_TEXTS = 2_000
 
 
 def is_called(table: Table, name: str) -> bool:
@@ -49,6 +54,22 @@ def masked(table: Table, keys: TableKeys, is_main: bool) -> Table:
         skipped=table.skipped | emptied,
         cut_short=None if table.cut_short in emptied else table.cut_short,
     )
+
+
+def check_ignored(tables: Sequence[Table], keys: TableKeys) -> None:
+    """A name in `ignore` may be meant for another day's file, but one that nearly matches is mistyped."""
+    for name in keys.ignore:
+        if parse_area(name) or any(next(_ignored(table, name, True), None) for table in tables):
+            continue
+        texts = (text for table in tables for text in table.texts.values() if not is_value(text))
+        for text in get_close_matches(name, set(islice(texts, _MOST_TEXTS)), 1, 0.85):
+            if re.findall(r"\d+", name) == re.findall(r"\d+", text):
+                raise InputError(
+                    f"nothing is called {shown(name)}, so nothing would be left out",
+                    file=tables[0].name,
+                    key="measurement.ignore",
+                    remedy=f"Did you mean {shown(text)}? Correct the name, or remove it",
+                )
 
 
 def _with_headings(table: Table, area: Area) -> Iterator[Position]:
@@ -97,6 +118,10 @@ def _governed(table: Table, row: Row, at: int) -> Iterator[Position]:
     heads_numbers = bool(beneath) and is_value(beneath[0].cell(at)) and not any(map(is_value, row.cells[:1]))
     previous = next(table.above(row.number), Row(0, ()))
     is_among_numbers = is_value(previous.cell(at)) and table.adjoin(previous.number, row.number)
+    # As "Side" does in "Line, Side, 1, 2, 3".
+    heads_numbers |= bool(at and beneath and beneath[0].cell(at) and row.cell(at - 1)) and not any(
+        map(is_value, row.cells[:at])
+    )
     if any(map(holds_number, row.cells[at + 1 : at + 3])) and (is_among_numbers or not heads_numbers):
         # A note beside the readings has a blank cell before it; a row's own label does not.
         start = at if "" in row.cells[:at] else 0

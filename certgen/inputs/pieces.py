@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -14,10 +15,12 @@ from certgen.inputs.blocks import Label, parts_below, titles_above
 from certgen.inputs.cells import Row, is_absent, is_value
 from certgen.inputs.formulas import draws_on
 from certgen.inputs.headings import is_unit, shown, split_heading
-from certgen.inputs.roles import Chosen, Places, Role, is_header, places_in
+from certgen.inputs.roles import Chosen, Places, Role, is_header, places_in, side_by_side
 from certgen.inputs.stated_units import check_heading
 from certgen.inputs.table import Table
-from certgen.inputs.vocabulary import DERIVED_SENSES, is_summary, title_sense
+from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, is_summary, says, title_sense
+
+_MOST_NOTED = 12
 
 
 @dataclass(eq=False)
@@ -46,12 +49,21 @@ def find_pieces(
         ),
     ]
     starts = {header.number for header in headers}
-    for header in headers:
-        found = places if header is first else places_in(header, roles, chosen)
+    blocks = (
+        (header, block)
+        for header in headers
+        for block in side_by_side(places if header is first else places_in(header, roles, chosen))
+    )
+    for header, found in blocks:
         columns = sorted(at for role in roles if role.unit for at in found.get(role.name, ()))
         required = [found[role.name] for role in roles if role.is_required]
         titles = titles_above(table, header.number + (not header.cells), columns[0])
-        parts = parts_below(table, header.number, columns, ends=lambda row: row.number in starts)
+        measured = [at for role in roles if role.is_measured for at in found.get(role.name, ())]
+        rows = list(takewhile(lambda row: row.number not in starts, table.below(header.number)))
+        points = _noted_points(table, rows, columns, measured)
+        parts = parts_below(
+            table, header.number, columns, ends=lambda row: row.number in starts, points=points
+        )
         for count, part in enumerate(parts):
             if count:
                 texts = [text for (_, at), text in part.titles if at in columns and not is_unit(text)]
@@ -74,6 +86,24 @@ def find_pieces(
                     yield Piece(header, own, rows, titles, run)
 
 
+def _noted_points(table: Table, rows: list[Row], columns: list[int], measured: list[int]) -> set[int]:
+    """A row called "Max" among the points is one of them if no other has its readings."""
+    whole = [row for row in rows if all(is_value(row.cell(at)) for at in columns)]
+    extreme = "^(?:min|max|minimum|maximum|highest|lowest)(?: [xyz]| point)?$"
+    noted = {row.number for row in whole if any(says(cell, extreme) for cell in row.cells[: columns[0]])}
+    plain = [row for row in whole if not any(map(is_summary, row.cells[: columns[0]]))] if noted else []
+    if not plain or len(noted) > _MOST_NOTED:
+        return set()
+
+    def is_new(number: int, at: int) -> bool:
+        value = np.array([table.peek((number, at)) or 0.0])
+        others = np.array([table.peek((row.number, at)) or 0.0 for row in plain])
+        return bool(np.abs(others - value).min() > 0.51 * arithmetic.digit_of(value))
+
+    is_inside = {number for number in noted if number < plain[-1].number}
+    return {number for number in is_inside if any(is_new(number, at) for at in measured)}
+
+
 def _is_like(row: Row, header: Row) -> bool:
     """A header again has the same headings, in any order and with any unit."""
     keys = [{split_heading(cell).key for cell in each.cells if cell} for each in (row, header)]
@@ -82,7 +112,8 @@ def _is_like(row: Row, header: Row) -> bool:
 
 def without_derived(table: Table, pieces: list[Piece]) -> list[Piece]:
     """A title such as "Deviations" takes its block out, unless no other is left."""
-    titled = [piece for piece in pieces if piece.titles and title_sense(piece.titles[0][1]) in DERIVED_SENSES]
+    senses = (*DERIVED_SENSES, Sense.NOMINAL)
+    titled = [piece for piece in pieces if piece.titles and title_sense(piece.titles[0][1]) in senses]
     if len(titled) == len(pieces):
         titled = [
             piece
@@ -126,14 +157,24 @@ def plain_label(cell: str) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
 
 
-def _without_labelled_rows(table: Table, piece: Piece) -> None:
-    """A column that names every row may stand to the right. A lone "max" there is only a note."""
+def _without_labelled_rows(table: Table, piece: Piece, columns: Sequence[int]) -> None:
+    """A column that names every row may stand to the right. A lone "max" there is only a note,
+    unless it stands by a last row whose every number is that statistic.
+    """
     for at in range(max(piece.places.values()) + 1, len(piece.header.cells)):
         labelled = [row for row in piece.rows if not is_value(row.cell(at)) and is_summary(row.cell(at))]
         if labelled and all(row.cell(at) for row in piece.rows):
             for row in labelled:
                 table.leave_out([(row.number, at), *piece.cells([row])], f"beside {shown(row.cell(at))}")
             piece.rows = [row for row in piece.rows if (row.number, at) not in table.marks]
+    right = max(piece.places.values()) + 1
+    last = list(takewhile(lambda row: any(map(is_summary, row.cells[right:])), reversed(piece.rows)))
+    body = piece.rows[: len(piece.rows) - len(last)]
+    series = [np.array([table.peek((row.number, at)) or 0.0 for row in body]) for at in columns if last]
+    for row in last if len(body) > 2 else ():
+        if arithmetic.statistic(np.array([table.peek((row.number, at)) or 0.0 for at in columns]), series):
+            table.leave_out(piece.cells([row]), f"beside {shown(row.cells[-1])}")
+            piece.rows = [each for each in piece.rows if each is not row]
 
 
 def numbers_of(table: Table, piece: Piece, roles: Sequence[Role], trims: bool) -> Values:
@@ -141,7 +182,7 @@ def numbers_of(table: Table, piece: Piece, roles: Sequence[Role], trims: bool) -
     if absent := [role.name for role in roles if role.name not in piece.places]:
         raise table.error(piece.header, f"this header lacks the column {shown(absent[0])}. Add it.")
     columns = [piece.places[role.name] for role in roles]
-    _without_labelled_rows(table, piece)
+    _without_labelled_rows(table, piece, columns)
     own = {at: {(row.number, at) for row in piece.rows} for at in columns}
     computed = {
         row

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import pairwise, permutations
 
 from certgen.errors import InputError
 from certgen.inputs.blocks import HEADER_ROWS, find_header
@@ -183,11 +183,27 @@ def _in_order(table: Table, header: Row, first: Row, roles: Sequence[Role]) -> P
     return None if is_counter or any(guess.get(name) != found for name, found in known.items()) else guess
 
 
+def side_by_side(places: Places) -> list[Places]:
+    """The blocks of a header such as "x, y, x, y", or else the header whole."""
+    counts = {len(columns) for name, columns in places.items() if name != RUN_ROLE.name}
+    if len(counts) > 1 or counts == {1} or RUN_ROLE.name in places:
+        return [places]
+    blocks = [
+        {name: [columns[at]] for name, columns in places.items()} for at in range(max(counts, default=0))
+    ]
+    spans = [sorted(at for (at,) in block.values()) for block in blocks]
+    return blocks if blocks and all(one[-1] < other[0] for one, other in pairwise(spans)) else [places]
+
+
 def _check_single(table: Table, header: Row, roles: Sequence[Role], places: Places, chosen: Chosen) -> None:
     used = [at for columns in places.values() for at in columns]
     if len(set(used)) < len(used):
         raise InputError("one column is chosen twice", key="measurement.columns", remedy="Give each its own")
     repeated = [role for role in roles if len(places.get(role.name, ())) > 1]
+    # "x nominal, y nominal, x, y" are not blocks of one kind.
+    stems = [{re.sub(r"[\d ]+", "", words(header.cell(at))) for at in places[role.name]} for role in repeated]
+    if len(side_by_side(places)) > 1 and all(len(each) == 1 for each in stems):
+        return
     for role in repeated:
         headings = [words(header.cell(at)) for at in places[role.name]]
         is_numbered = (

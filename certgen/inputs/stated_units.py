@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from certgen.errors import InputError
 from certgen.inputs.account import Mark, Position, Use, cell_name
@@ -32,10 +33,17 @@ _SPELLING = re.compile(
 
 # "Readings in 0.1 arcsec" names a unit, where "resolution 0.1 arcsec" only gives a quantity.
 _SCALED = re.compile(
-    r"\b(?:units?|(?:readings?|values?)(?: are)? in(?: units of)?)[ :=]+"
+    r"\b(?:units?|(?:readings?|values?)(?: are)? in(?: units of)?|(?:readings?|values?) \(?[x×*])[ :=]*"
     r"((\d{1,4}(?:\.\d{1,6})?) ?([^\s\d)\]]+))[)\]. ]*$",
     re.IGNORECASE,
 )
+
+
+_TRANSLATED = {
+    r"(?:winkel|bogen)sekunden?|secondes? d'arc|segundos? de arco": "arcsec",
+    r"(?:winkel|bogen)minuten?|minutes? d'arc|minutos? de arco": "arcmin",
+    r"\b(?:skt|skalenteile?)\b": "divisions",
+}
 
 
 def check_unit(table: Table, row: Row, spelling: str | None, unit: Unit | None, where: str) -> None:
@@ -59,11 +67,19 @@ def check_heading(table: Table, header: Row, column: int, first: int, unit: Unit
     heading = split_heading(header.cell(column))
     where = f"column {shown(heading.name)}"
     check_unit(table, header, heading.unit, unit, where)
-    for row in (header, *(row for row, _ in zip(table.below(header.number), range(3), strict=False))):
+    above = [row for row in islice(table.above(header.number), 1) if _has_only_units(row)]
+    # "Second" may follow "First".
+    own = [header] * (sense(header.cell(column)) is not Sense.READING or "First" not in header.cells)
+    for row in (*above, *own, *islice(table.below(header.number), 3)):
         spelling = row.cell(column).strip("[]() ")
         if row.number < first and spelling and (is_unit(spelling) or row.cell(column).startswith("[")):
             check_unit(table, row, spelling, unit, where)
             table.mark([(row.number, column)], Use.LABEL, "headings")
+
+
+def _has_only_units(row: Row) -> bool:
+    cells = list(filter(None, row.cells))
+    return len(cells) > 1 and all(is_unit(cell.strip("[]() ")) for cell in cells)
 
 
 def check_titles(table: Table, units: Sequence[Unit], headings: set[Position]) -> None:
@@ -114,7 +130,10 @@ def _texts(table: Table, headings: set[Position]) -> Iterator[tuple[Position, st
 
 
 def _contradictions(text: str, before: str, units: Sequence[Unit]) -> Iterator[str]:
+    for foreign, symbol in _TRANSLATED.items():
+        text = re.sub(foreign, symbol, text, flags=re.IGNORECASE)
     is_alone = is_unit(text.strip("[]() "))
+    text = re.sub(r"\bx ?[,/] ?y(?= in )", "x and y", text, flags=re.IGNORECASE)
     for clause in re.split(r"[;,]|\. ", f"{before} {text}" if is_alone else text):
         if (scaled := _SCALED.search(clause)) and not says(f"{clause} .", _OTHER_THINGS):
             found = find_unit(scaled[3])
@@ -122,12 +141,17 @@ def _contradictions(text: str, before: str, units: Sequence[Unit]) -> Iterator[s
             if not any(math.isclose(size, unit.si, rel_tol=1e-3) for unit in units):
                 yield scaled[1]
         spellings = list(_spellings(clause, is_alone and says(before, _READINGS)))
+        if len(spellings) == 1 and (meant := _meant(clause, units)):
+            yield from (each for each in spellings if not unit_agrees(each, meant))
         if not spellings or any(unit_agrees(each, unit) for each in spellings for unit in units):
             continue
         plain_clause = re.sub(r"[\[\]()]", " ", clause) + " ."
         is_announced = says(plain_clause, _READINGS)
         meaning = sense(plain_clause)
-        if meaning is Sense.CONDITION and not is_announced:
+        is_slope = any(
+            (found := find_unit(each)) and found.is_angle and found.si < 0.01 for each in spellings
+        )
+        if meaning is Sense.CONDITION and not is_announced and not (is_alone and is_slope):
             continue
         if says(plain_clause, _OTHER_THINGS) and not says(plain_clause, r"readings?|values?|angles?|slopes?"):
             continue
@@ -139,6 +163,16 @@ def _contradictions(text: str, before: str, units: Sequence[Unit]) -> Iterator[s
             is_large = found is not None and found.si >= 1e-3 and units[0].si < 1e-3
             if is_announced or not is_length or not (is_result if units[0].is_angle else False) | is_large:
                 yield spelling
+
+
+def _meant(clause: str, units: Sequence[Unit]) -> Unit | None:
+    """Where positions have their own unit: the one that "x in mm" or "Heights in µm" speaks of."""
+    subject = re.match(r"\W*([\w ]+?)(?: are)? in \S+$", clause.strip())
+    if len(units) < 2 or not subject:
+        return None
+    if says(subject[1] + " .", "^(?:x|x and y|positions?)$"):
+        return units[1]
+    return units[0] if says(subject[1], "^(?:all values|(?:all )?(?:z|heights?|deviations?))$") else None
 
 
 def _spellings(clause: str, is_announced: bool) -> Iterator[str]:

@@ -12,8 +12,8 @@ from certgen.inputs.cells import holds_number
 from certgen.inputs.delimited import split_text
 from certgen.inputs.files import SourceFile
 from certgen.inputs.headings import listed, shown
-from certgen.inputs.leftovers import settle
-from certgen.inputs.masks import masked
+from certgen.inputs.leftovers import check_notes, settle
+from certgen.inputs.masks import check_ignored, masked
 from certgen.inputs.stated_units import check_titles
 from certgen.inputs.table import Table
 from certgen.inputs.table_keys import TableKeys
@@ -104,6 +104,8 @@ class Tables:
         return tables
 
     def settle(self) -> None:
+        if self.key == "measurement.readings":
+            check_ignored([whole for _, whole, _ in self._opened], self.keys)
         used = {
             table: [cell for cell, mark in table.marks.items() if mark.use is Use.USED]
             for _, _, table in self._opened
@@ -120,6 +122,7 @@ class Tables:
                     key="measurement.hidden",
                     remedy='Show or delete them, or set hidden = "use" or "ignore" under [measurement]',
                 )
+            check_notes(table, cells)
             check_titles(table, self.units, settle(table, self.units[0], self.has_chosen))
             if table.cut_short and not table.ends_whole and max(cells)[0] >= table.cut_short - 1:
                 table.warnings.append(sentences.CUT_SHORT(file=table.short_name, row=str(table.cut_short)))

@@ -18,6 +18,7 @@ from certgen.inputs.units import Unit
 from certgen.inputs.vocabulary import RETURN, RUN, Sense, says
 
 _MOST_SOURCES = 32
+_MOST_COORDINATES = 6
 _LARGEST_INPUT = 1_000
 
 
@@ -84,12 +85,33 @@ class UsedNumbers:
             values[0] in (0, 1) and np.all((steps == 1) | (values[1:] == values[0]))
         )
 
+    def is_too_short(self, strip: Strip) -> bool:
+        """Whether a few numbers that stand apart from the readings can be no run, step or point."""
+        count, row, columns = len(strip.cells), strip.cells[0][0], self._lines[1].keys()
+        is_short = count < min(6, min(self._by_length, default=0) - 1)
+        is_aside = not any(
+            min(columns, default=0) - 1 <= at <= max(columns, default=0) + 1 for _, at in strip.cells
+        )
+        # More columns than any point has are lines, and a panel beside them has no name of one.
+        if is_aside and is_short and len(columns) > _MOST_COORDINATES and row in self._lines[0]:
+            return True
+        if strip.is_column or not strip.labels or {row - 1, row + 1} & self._lines[0].keys():
+            return False
+        is_as_wide = count == len(self._lines[1]) and strip.sense is Sense.UNKNOWN
+        return is_short and not is_as_wide
+
     def rivals(self, strip: Strip) -> bool:
         """Whether a column could be readings, by its heading or by being as alike as a repeat would be."""
         values = self.values_of(strip)
         if strip.sense is Sense.NOMINAL or (values is not None and not np.ptp(values)):
             return False
         heading = " ".join(text for _, text in strip.labels)
+        if values is not None and strip.sense is Sense.UNKNOWN:
+            # Beside nominal values, any column that varies may be what was measured.
+            if self.is_flat and not arithmetic.is_even(values):
+                return True
+            if says(heading, "^[xy]$") and _are_positions(values):
+                return False
         if strip.sense is not Sense.UNKNOWN or says(heading, f"{RUN}|{RETURN}|[xyz]|l [123]"):
             return True
         if values is None or arithmetic.is_even(values):
@@ -153,6 +175,15 @@ class UsedNumbers:
                     yield np.array(beside, dtype=float)
         for count in (len(values), len(values) - 1):
             yield from self._by_length.get(count, [])[:_MOST_SOURCES]
+
+
+def _are_positions(values: Values) -> bool:
+    """Whether they advance evenly, and start again with each line."""
+    steps = np.diff(values)
+    usual = np.median(steps)
+    return bool(
+        usual and np.mean(np.isclose(steps, usual)) > 0.6 and np.ptp(values) < np.abs(steps).sum() / 2
+    )
 
 
 def _fits(values: Values, source: Values) -> dict[str, float]:

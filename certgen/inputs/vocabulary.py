@@ -27,14 +27,17 @@ DERIVED_SENSES = (Sense.STATISTIC, Sense.HEIGHT, Sense.COMPUTED)
 
 RUN = (
     r"runs?|pass|repeats?|repetition|rep|replicate|trial|try|attempt|series|set|cycle|scan|sweep|round"
-    r"|lauf|durchgang|messreihe|serie|essai|passe|pasada"
+    r"|lauf|durchlauf|durchgang|messreihe|serie|essai|passe|pasada"
 )
 ITEM = r"serial|s n|sn|part|plate|item|workpiece|face|surface"
 STATE = (
     r"as found|as left|as received|(?:before|after|pre|post)(?= (?:re ?)?(?:lap|work|scrap|grind|adjust)|$)"
+    r"|^(?:initial|final|vorher|nachher)$|(?:vor|nach)(?= dem lappen)|(?:avant|apres)(?= rodage|$)"
 )
+# Marks readings that are not to count.
+DISCARDED = r"void|invalid|discard(?:ed)?|do not use|not used|ungultig|verworfen"
 RETURN = r"return|reverse|back|backwards?|rev|bwd|ruckweg|zuruck|retour|vuelta"
-FORWARD = r"forwards?|fwd|out|outward|outbound|hinweg|aller|ida"
+FORWARD = r"forwards?|fwd|out|outward|outbound|hin|hinweg|aller|ida"
 _STATISTIC = (
     r"sums?|totals?|means?|averaged?|averages|avg|ave|median|min|max|minimum|maximum|range|spread|sd|std"
     r"|stdd?ev|st dev|standard deviation|sigma|σ|variance|count|rms|peak to valley|p v|pv|centroid|highest"
@@ -48,7 +51,7 @@ _SENSES = (
         r"|datetime"
         r"|elapsed|clock|dated?|datum$|\w*zeit|heure|hora|fecha|notes?|comments?|remarks?|operator|technician"
         r"|checked|signed|battery|tolerances?|tol|grade|uncertainty|resolution|sensitivity|spacing"
-        r"|thickness|^u \w+",
+        r"|thickness|(?:upper|lower) limit|^u \w+",
     ),
     (Sense.STATISTIC, _STATISTIC),
     (Sense.NOMINAL, r"nominal|nom|target|commanded|theoretical|theo|soll\w*"),
@@ -57,7 +60,7 @@ _SENSES = (
         Sense.COMPUTED,
         r"corrected|corrections?|corr|adjusted|computed|calculated|calculations?|calc|derived|converted"
         r"|normali[sz]ed|zeroed|shifted|displacements?|displ|differences?|diff|delta|δ\w?|deviations?|dev"
-        r"|residuals?|results?|summary|closure|errors?|fitted|rise|korrigiert|abweichung|ecart|desviacion",
+        r"|residuals?|results?|summary|closure|errors?|fitted|rise|korrigiert|korrektur|differenz|abweichung|ecart|desviacion",
     ),
     (Sense.RIVAL, r"references?|ref|referenz|zero|offset|drift|bias"),
     (Sense.INDEX, r"(?:reading|value) (?:no|nr|number)"),

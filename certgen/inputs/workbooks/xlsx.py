@@ -78,7 +78,8 @@ def _sheet(book: zipfile.ZipFile, part: str, formats: dict[str, str]) -> Markup:
 
 
 def _is_hidden(element: Element, size: str) -> bool:
-    return element.get("hidden") in _TRUE or float(element.get(size, 1)) == 0
+    """Also one that was dragged shut: under half a character wide, or half a point high."""
+    return element.get("hidden") in _TRUE or float(element.get(size, 1)) < 0.5
 
 
 def _cell(

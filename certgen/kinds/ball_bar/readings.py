@@ -54,7 +54,10 @@ class Readings:
 def read_legs(source: SourceFile, keys: ReadingKeys, account: Account) -> Readings:
     unit = keys.unit
     roles = [
-        *(Role(leg, unit, aliases=f"(?:leg|length) {leg[1]}", is_measured=True) for leg in LEGS),
+        *(
+            Role(leg, unit, aliases=f"(?:leg|length|lange|longueur|longitud) {leg[1]}", is_measured=True)
+            for leg in LEGS
+        ),
         *(Role(axis, unit, is_required=False, is_nominal=True) for axis in AXES),
         Role("point", is_required=False, aliases="^(?:point|pt) ?(?:no|nr|number|id|name)?$"),
         RUN_ROLE,

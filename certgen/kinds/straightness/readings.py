@@ -64,9 +64,11 @@ def read_edge(keys: ReadingKeys, files: JobFiles) -> tuple[tuple[Run, ...], Repe
 
 
 def _roles(keys: ReadingKeys) -> list[Role]:
-    deviations = r"readings?|values? > heights? > deviations?|dev|abweichung"
+    deviations = r"readings?|values? > heights? > deviations?|dev|abweichung|indicator|errors?"
     return [
-        Role("x", keys.position_unit or keys.unit, aliases="positions?|pos|distances?|dist"),
+        Role(
+            "x", keys.position_unit or keys.unit, aliases="positions?|pos|distances?|dist|travel|weg > length"
+        ),
         Role("y", keys.unit, aliases=deviations, is_measured=True),
         Role("z", keys.unit, is_required=False, is_measured=True),
     ]
@@ -79,6 +81,7 @@ def _read_runs(source: SourceFile, keys: ReadingKeys, account: Account) -> tuple
     with open_tables(account, "measurement.readings", keys, keys.unit, keys.position_unit) as tables:
         table = tables.one(source, lambda table: has_columns(table, roles, keys.columns))
         columns = read_columns(table, roles, keys.columns, _overlap, may_guess=True)
+    _check_axes(source, columns, keys)
     points = _in_metres(source, columns, keys)
     members: dict[str, list[int]] = defaultdict(list)
     for index, name in enumerate(columns.labels.get("run", ("1",) * len(points))):
@@ -99,6 +102,20 @@ def _read_runs(source: SourceFile, keys: ReadingKeys, account: Account) -> tuple
     for run, indices in zip(runs, members.values(), strict=True):
         _check_run(run, source.name, [columns.rows[index] for index in indices])
     return runs, plane
+
+
+def _check_axes(source: SourceFile, columns: Columns, keys: ReadingKeys) -> None:
+    """With two units, positions that stand in the deviations' column would pass for a short, bent edge."""
+    if keys.position_unit is None or keys.position_unit == keys.unit or "y" in keys.columns:
+        return
+    x, y = (np.diff(columns.numbers[axis]) for axis in "xy")
+    if len(y) > 3 and y[0] and np.allclose(y, y[0], rtol=0.01) and not (np.all(x > 0) or np.all(x < 0)):
+        raise InputError(
+            "y advances evenly and x does not, so the positions seem to stand in the deviations' column",
+            file=source.name,
+            key="measurement.columns",
+            remedy="Say which is which under [measurement], as in columns = {x = 2, y = 1}",
+        )
 
 
 def _overlap(first: Array, other: Array) -> bool:

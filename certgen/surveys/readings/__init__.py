@@ -73,6 +73,9 @@ def _read_lines(keys: LineKeys, pattern: str, files: JobFiles, key: str) -> Surv
         else:
             file, found = _find(keys, names, files, tables)
             recorded, found = sift(found, keys)
+            shape.check_directions(found)
+            shape.check_heights(recorded, found, keys)
+            shape.check_ends(recorded, found, keys)
             shape.check_rounds(recorded, found)
             shape.check_returns(recorded, found)
         try:

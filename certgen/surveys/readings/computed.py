@@ -8,7 +8,7 @@ import numpy as np
 
 from certgen.inputs import arithmetic
 from certgen.inputs.account import Position
-from certgen.inputs.arithmetic import Values
+from certgen.inputs.arithmetic import Values, is_rounded_multiple
 from certgen.surveys.readings.keys import MAXIMUM_RUNS, LineKeys
 from certgen.surveys.readings.recorded import Recorded
 from certgen.surveys.readings.series import Series
@@ -39,7 +39,9 @@ def rounds(runs: Runs) -> list[list[Series]]:
 
 def summary_cells(runs: Runs) -> Iterator[tuple[Series, set[Position], str]]:
     """Means, sums and the like that stand at the end or the start of every line."""
-    for group in rounds(runs):
+    # The runs of a single line are judged together first, as they are more evidence than one.
+    whole = lines_of(runs)
+    for group in [*whole * (len(whole) == 1 and len(runs) > 1), *rounds(runs)]:
         values = [np.array(runs[series].readings) for series in group]
         start, end, names = arithmetic.summaries([each[np.isfinite(each)] for each in values])
         for series in group if names else ():
@@ -51,6 +53,8 @@ def summary_cells(runs: Runs) -> Iterator[tuple[Series, set[Position], str]]:
                 {*cells[:start], *cells[len(cells) - end :]},
                 f"the {' and the '.join(names)} of their lines",
             )
+        if names and len(group) == len(runs):
+            return
 
 
 def forward(run: Recorded) -> Values:
@@ -95,7 +99,7 @@ def _relations(series: Series, line: Sequence[Series], runs: Runs, keys: LineKey
     found: dict[str, float] = {}
     for source in (*aligned[:_SOURCES], *([np.mean(alike, axis=0)] if len(alike) > 1 else [])):
         for name, chance in arithmetic.relations(values, source):
-            if name == "a multiple" and series is not line[0]:
+            if name == "a multiple" and series is not line[0] and is_rounded_multiple(values, source):
                 found["a multiple of another run"] = min(chance, found.get("a multiple of another run", 1))
             elif name != "a multiple" and keys.values != "heights":
                 found["the running sum of another run"] = min(

@@ -77,7 +77,7 @@ def read_headings(
     )
     direction = column("direction", matching("direction|dir|way|richtung|sens"))
     reference = next(iter(headed(header, keys.reference_column)), None) if keys.reference_column else None
-    step = column("step", [step_column(header, span)])
+    step = column("step", [step_column(header, [at for at in span if not _is_roman_one(header, at)])])
     free = {
         at: text
         for at, text in texts.items()
@@ -89,6 +89,8 @@ def read_headings(
     else:
         readings = _said_to_be_readings(table, header, free, keys, names, own)
         is_weak = not readings
+        if is_weak and counts and step is None:
+            step = _unnamed_steps(free, sample, list(free))
         if is_weak and counts and step is not None and any(is_number(row.cell(step)) for row in sample[:2]):
             readings = [at for at in span if is_value(header.cell(at))]
         elif is_weak:
@@ -129,6 +131,11 @@ def _said_to_be_readings(
         or (is_unit(text.strip("[]() ")) and sense(text) is Sense.UNKNOWN)
         or (sense(text) is Sense.UNKNOWN and (says(text, _FURTHER_RUN) or (own and names.find(text))))
     }
+    # Of columns that are headed only by their units, those in the job's are the readings.
+    if any(unit_agrees(text.strip("[]() "), keys.unit) for text in found.values()):
+        found = {
+            at: text for at, text in found.items() if unit_agrees(text.strip("[]() "), keys.unit) is not False
+        }
     stems = {
         at: re.sub(r"\d+( (st|nd|rd|th))?|first|second|third|fourth", "", words(text)).strip()
         for at, text in found.items()
@@ -163,12 +170,18 @@ def _only_candidates(numeric: dict[int, str]) -> list[int]:
 
 def _agreeing(table: Table, header: Row, numeric: dict[int, str]) -> list[int]:
     """Columns with headings that say nothing, if all rise and fall together."""
-    columns = [at for at, text in numeric.items() if sense(text) is Sense.UNKNOWN]
+    columns = [
+        at for at, text in numeric.items() if sense(text) is Sense.UNKNOWN or _is_roman_one(header, at)
+    ]
     cells = (
         [table.peek((row.number, at)) for at in columns] for row in islice(table.below(header.number), 40)
     )
     values = np.array([row for row in cells if None not in row], dtype=float).T
     return columns if len(values) > 1 and all(is_repeat(each, values[0]) for each in values[1:]) else []
+
+
+def _is_roman_one(header: Row, at: int) -> bool:
+    return header.cells[at : at + 2] == ("I", "II")
 
 
 def _step_to_the_left(header: Row, reading: int, span: range, own: int | None) -> int | None:

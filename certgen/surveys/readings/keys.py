@@ -35,6 +35,7 @@ class LineKeys(TableKeys):
     unit: ReadingUnit
     step: Length | None = None
     resolution: AngleOrLength | None = None
+    repeatability: AngleOrLength | None = None
     drift_check: bool = False
     values: Literal["steps", "heights"] | None = None
     first_row: Literal["reading", "station"] | None = None

@@ -15,6 +15,7 @@ from certgen.inputs.cells import Row, is_value, last_digit
 from certgen.inputs.formulas import draws_on
 from certgen.inputs.headings import split_heading
 from certgen.inputs.quantities import Quantity
+from certgen.inputs.sentences import CUT_SHORT
 from certgen.inputs.stated_units import check_unit
 from certgen.inputs.table import Table
 from certgen.inputs.vocabulary import Sense, is_summary, says, sense, title_sense
@@ -73,6 +74,7 @@ def _with_margins(table: Table, rows: list[Row]) -> Matrix | None:
     top = above if above and sum(bool(above.cell(at)) for at in columns) >= len(columns) - 1 else None
     first = [table.peek((rows[0].number, at)) for at in columns]
     left = [table.peek((row.number, columns[0])) for row in rows]
+    second = [table.peek((rows[1].number, at)) for at in columns]
     has_corner = not is_value(rows[0].cell(columns[0]))
     is_zero_corner = (
         first[0] == 0 and _is_scale(first[1:], is_even=True) and _is_scale(left[1:], is_even=True)
@@ -84,13 +86,14 @@ def _with_margins(table: Table, rows: list[Row]) -> Matrix | None:
     ):
         top, rows, side, columns = rows[0], rows[1:], columns[0], columns[1:]
     else:
-        if _counts(first) and top is None:
+        if (_counts(first) or _dwarfs(first, second)) and top is None:
             top, rows, left = rows[0], rows[1:], left[1:]
         is_side = top is not None and (
             not top.cell(columns[0])
             or (not _is_position(top.cell(columns[0])) and _is_position(top.cell(columns[1])))
         )
-        if _counts(left) or (is_side and _is_scale(left)):
+        beside = [table.peek((row.number, columns[0] + 1)) for row in rows]
+        if _counts(left) or _dwarfs(left, beside) or (is_side and _is_scale(left)):
             side, columns = columns[0], columns[1:]
     if top:
         columns = [at for at in columns if sense(top.cell(at)) not in _EXPLAINED]
@@ -131,6 +134,13 @@ def _counts(values: Sequence[float | None]) -> bool:
     return len(values) >= _FEWEST and list(values) == list(range(1, len(values) + 1))
 
 
+def _dwarfs(edge: Sequence[float | None], inner: Sequence[float | None]) -> bool:
+    """Whether an edge is evenly spaced and far steeper than the numbers next to it, as positions are."""
+    if len(edge) < _FEWEST or None in inner or not _is_scale(edge, is_even=True):
+        return False
+    return bool(np.ptp(np.array(edge, dtype=float)) > 10 * np.ptp(np.array(inner, dtype=float)) > 0)
+
+
 def read_matrix(table: Table, matrix: Matrix, keys: ReadingKeys) -> tuple[Values, float]:
     """Rows of x, y and z in metres, and the last digit. Without positions, the first row is the back."""
     rows = matrix.rows[: len(matrix.down or matrix.rows)]
@@ -149,6 +159,8 @@ def read_matrix(table: Table, matrix: Matrix, keys: ReadingKeys) -> tuple[Values
             row,
             "the row is short, or a cell is empty. Enter the height, or give the positions in the margins.",
         )
+    if np.isnan(heights[-1, -1]) and np.isfinite(heights[:-1]).all():
+        table.warnings.append(CUT_SHORT(file=table.short_name, row=str(rows[-1].number)))
     if np.isfinite(heights).all():
         rows, columns, heights = _without_summaries(table, rows, columns, heights)
     if not heights[:, 0].any() and heights.any() and not matrix.has_coordinates and keys.pattern == "grid":

@@ -17,10 +17,10 @@ _TITLE_WORDS = 10
 
 _COMPASS = dict(zip("ABCDEFGH", ("nw", "n", "ne", "w", "e", "s", "sw", "se"), strict=True))
 _GRID_LINE = re.compile(
-    r"(?:line)?[ _-]*([xy])[ _-]*0*([1-9]\d{0,3})[ _(-]*(return|back|reverse)?\)?", re.IGNORECASE
+    rf"(?:line)?[ _-]*([xy])[ _-]*0*([1-9]\d{{0,3}})[ _(-]*(?:({RETURN}|zurück)|{FORWARD})?\)?", re.IGNORECASE
 )
 # "AH run 2", "AH (2)", "AH #2", and "AH.1" as pandas renames a repeated column.
-_RUN_SUFFIX = re.compile(rf"(?:[ ._#(\[-]*(?:{RUN}|r)[ _#]*|[ ._#(\[-]+|(?<=\D))\d+[)\]]?$", re.I)
+_RUN_SUFFIX = re.compile(rf"(?:[ ._#(\[-]*(?:{RUN}|r)[ _#]*|[ ._#(\[-]+|(?<=\D))\d{{1,3}}[)\]]?$", re.I)
 
 
 @dataclass(frozen=True)

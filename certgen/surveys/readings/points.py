@@ -6,7 +6,7 @@ import numpy as np
 
 from certgen.errors import InputError
 from certgen.inputs import sentences
-from certgen.inputs.arithmetic import Values
+from certgen.inputs.arithmetic import Values, is_repeat
 from certgen.inputs.columns import has_columns, read_columns
 from certgen.inputs.roles import RUN_ROLE, Role, check_chosen
 from certgen.inputs.table import Table
@@ -16,6 +16,8 @@ from certgen.surveys.readings.matrix import find_matrix, read_matrix
 _AXES = ("x", "y", "z")
 # Two runs visit the same points if none is further from its twin than this share of the surface's size.
 _SAME_PLACE = 0.01
+# Two runs differ by √2 repeatabilities; this many are more than chance or a hopeful figure explains.
+_SCATTER = 5
 
 
 def _roles(keys: ReadingKeys) -> list[Role]:
@@ -49,7 +51,7 @@ def read_points(table: Table, keys: ReadingKeys) -> tuple[Values, float]:
             True,
         )
         points = np.column_stack([columns.numbers[axis] for axis in _AXES]) * sizes
-        points, digit = _averaged(table, points, columns.labels.get("run", ())), columns.last_digit["z"]
+        points, digit = _averaged(table, points, columns.labels.get("run", ()), keys), columns.last_digit["z"]
     else:
         raise InputError(
             "there is no matrix of heights, and points need the unit of x and y",
@@ -85,7 +87,7 @@ def _twins(first: Values, other: Values) -> Values | None:
     )
 
 
-def _averaged(table: Table, points: Values, runs: tuple[str, ...]) -> Values:
+def _averaged(table: Table, points: Values, runs: tuple[str, ...], keys: ReadingKeys) -> Values:
     """Runs over the same points are averaged. Runs over different ones make up the surface together."""
     members: dict[str, list[int]] = defaultdict(list)
     for index, run in enumerate(runs):
@@ -95,7 +97,26 @@ def _averaged(table: Table, points: Values, runs: tuple[str, ...]) -> Values:
     first, *others = (points[indices] for indices in members.values())
     twins = [twin for other in others if (twin := _twins(first, other)) is not None]
     if len(twins) == len(others):
+        _check_repeats(table, first, twins, keys)
         mean: Values = np.mean([first, *twins], axis=0)
         return mean
     table.warnings.append(sentences.SPLITTING_COLUMN(heading="'run'", file=table.short_name))
     return points
+
+
+def _check_repeats(table: Table, first: Values, twins: list[Values], keys: ReadingKeys) -> None:
+    """The mean of two different surfaces is flatter than either."""
+    noise = keys.repeatability.si if keys.repeatability and not keys.repeatability.is_angle else 0.0
+    axes = np.linalg.svd(first - first.mean(axis=0), full_matrices=False)[2]
+    plane = np.column_stack([np.ones(len(first)), first @ axes[:2].T])
+    heights = np.column_stack([run @ axes[2] for run in (first, *twins)])
+    own, *others = (heights - plane @ np.linalg.lstsq(plane, heights, rcond=None)[0]).T
+    for other in others:
+        if not is_repeat(other, own) and (other - own).std() > max(_SCATTER * noise, 1e-9):
+            raise InputError(
+                "the runs visit the same points but show different surfaces, so they are no repeats",
+                file=table.name,
+                key="measurement.cells",
+                remedy="Choose one with cells under [measurement]. If they are repeats, give their scatter "
+                "as repeatability",
+            )

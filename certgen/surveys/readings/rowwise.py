@@ -162,6 +162,9 @@ def _series(
         ):
             is_back |= says(cell, RETURN)
             places.append((row.number, at))
+        elif not readings and cell and not is_value(cell) and sense(cell) in (Sense.READING, *DERIVED_SENSES):
+            # As in "AH, Reading, 6.5, 6.0" over "AH, Height, 0.65, 1.25".
+            titles = [((row.number, at), cell), *titles]
         elif steps and not heading and is_number(cell) and row.cell(at - 1):
             raise table.error(row, "the row has more readings than the header has steps. Number each step.")
         elif (row.number, at) not in table.marks and at >= first and _may_head_readings(heading):

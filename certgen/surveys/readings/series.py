@@ -1,7 +1,7 @@
 """The cells that may be one run, before it is known whether they are readings."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from certgen.inputs import sentences
 from certgen.inputs.account import Position, named
@@ -117,4 +117,39 @@ def _goes_on(
     is_summed_up = any(row.cell(at) for row in part.before for at in readings)
     has_ended = any(Cell(first, at, 0).is_filled and not Cell(last, at, 0).is_filled for at in readings)
     may_be_a_run = not is_checked and len(part.rows) > 2 and abs(len(part.rows) - len(taken[0].rows)) <= 1
-    return not (is_summed_up or (part.is_apart and (has_ended or may_be_a_run)))
+    # Under the longest lines alone, a block apart would lengthen just those and pass every check.
+    is_narrow = len(taken) == 1 and 3 * sum(Cell(last, at, 0).is_filled for at in readings) <= len(readings)
+    is_block = may_be_a_run or (is_narrow and len(part.rows) > 2)
+    return not (is_summed_up or (part.is_apart and (has_ended or is_block)))
+
+
+def continued(found: Sequence[Series]) -> list[Series]:
+    """A block whose steps go on from those of an earlier one, as on a second page, is the same run."""
+    kept: list[Series] = []
+    waiting: dict[tuple[Table, Walk, str, float], Series] = {}
+    for series in found:
+        whole, ends = series, _step_ends(series)
+        kind = (series.table, series.walk, series.heading[1] if series.heading else "")
+        if ends and (earlier := waiting.pop((*kind, ends[0]), None)):
+            whole, shift = earlier, earlier.cells[-1].step + 1 - series.cells[0].step
+            whole.cells = [*whole.cells, *(replace(cell, step=cell.step + shift) for cell in series.cells)]
+            whole.places = [*whole.places, *series.places, *ends[2]]
+        else:
+            kept.append(series)
+        if ends:
+            waiting[*kind, ends[1]] = whole
+    return kept
+
+
+def _step_ends(series: Series) -> tuple[float, float, list[Position]] | None:
+    """The first step's label and the one that would follow the last, with the cells that hold them."""
+    header, rows = series.header, [cell.row for cell in series.cells]
+    before = reversed(range(series.cells[0].column))
+    at = next((at for at in before if says(header.cell(at), "steps?|stations?|positions?|schritt")), None)
+    if at is None or rows[0] is rows[-1] or rows[0].number < header.number:
+        return None
+    first, last = step_label(rows[0].cell(at)), step_label(rows[-1].cell(at))
+    if first is None or last is None or first == last:
+        return None
+    cells = [(row.number, at) for row in (header, *rows)] + [(header.number, series.cells[0].column)]
+    return round(first, 6), round(last + (last - first) / (len(rows) - 1), 6), cells

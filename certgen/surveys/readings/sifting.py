@@ -10,16 +10,17 @@ from certgen.errors import InputError
 from certgen.inputs import sentences
 from certgen.inputs.account import Position, Use, named
 from certgen.inputs.arithmetic import is_repeat
-from certgen.inputs.blocks import Label, check_one_item
+from certgen.inputs.blocks import Label
 from certgen.inputs.formulas import draws_on
 from certgen.inputs.headings import shown, split_heading
+from certgen.inputs.items import check_one_item, check_one_occasion
 from certgen.inputs.stated_units import check_heading, check_unit
 from certgen.inputs.table import Table
 from certgen.inputs.vocabulary import Sense, says
 from certgen.surveys.readings.computed import computed_runs, summary_cells
 from certgen.surveys.readings.keys import MAXIMUM_RUNS, LineKeys
 from certgen.surveys.readings.recorded import Recorded, record
-from certgen.surveys.readings.series import Series
+from certgen.surveys.readings.series import Series, continued
 from certgen.wording.notices import Concern
 
 
@@ -51,7 +52,7 @@ class _LeftOut:
 
 def sift(found: Sequence[Series], keys: LineKeys) -> tuple[list[Recorded], list[Series]]:
     """The runs that count, as numbers and as cells. Every cell of `found` is marked."""
-    kept, out = [series for series in found if series.positions], _LeftOut()
+    kept, out = continued([series for series in found if series.positions]), _LeftOut()
     try:
         if not any(series.table.is_typed for series in kept):
             for series in kept:
@@ -75,6 +76,8 @@ def sift(found: Sequence[Series], keys: LineKeys) -> tuple[list[Recorded], list[
         out.mark()
     for runs in by_line(kept):
         check_one_item(runs[0].table, [series.titles for series in runs])
+        check_one_item(runs[0].table, [[series.heading] for series in runs if series.heading])
+        check_one_occasion(runs[0].table, [each.header for each in runs if each.table is runs[0].table])
     return list(recorded.values()), kept
 
 
@@ -130,7 +133,11 @@ def _vague_titles(found: Sequence[Series]) -> set[tuple[Sense, Label]]:
             )
             other = [-value for value in other[::-1]] if first.walk != others[0].walk else other
             is_alike = label[0] is Sense.HEIGHT and is_repeat(np.array(own), np.array(other))
-            votes[label].append(is_alike or says(label[1][1], "results?|summary|calculations?"))
+            is_told_apart = any(
+                says(text, "^(?:raw )?(?:data|readings?)$") for _, text in others[0].titles[:1]
+            )
+            is_general = says(label[1][1], "results?|summary|calculations?") and not is_told_apart
+            votes[label].append(is_alike or is_general)
     return {label for label, each in votes.items() if 2 * sum(each) > len(each)}
 
 

@@ -8,8 +8,9 @@ from itertools import islice
 from certgen.inputs.blocks import HEADER_ROWS, titles_above
 from certgen.inputs.cells import Row, holds_number, is_value
 from certgen.inputs.headings import split_heading
+from certgen.inputs.sentences import CUT_SHORT
 from certgen.inputs.table import Table
-from certgen.inputs.units import find_unit
+from certgen.inputs.units import LENGTHS, find_unit
 from certgen.inputs.vocabulary import DERIVED_SENSES, FORWARD, RETURN, Sense, says, sense
 from certgen.surveys.readings import rowwise
 from certgen.surveys.readings.headings import Headings, read_headings
@@ -39,6 +40,8 @@ def read_single(table: Table, own: Walk, keys: LineKeys, names: LineNames) -> li
         starts = {each.header.number for each in blocks}
         for each in blocks:
             block = read_block(table, each, names, keys.unit, own, lambda row: row.number in starts)
+            _check_across(table, each, block, keys)
+            _check_last_row(table, each, block, names)
             _check_spacing(table, each, block, keys, names)
             found += map(_turned_by_title, block)
     if not any(len(series.positions) > 1 for series in found):
@@ -134,10 +137,12 @@ def _bare(table: Table, own: Walk, keys: LineKeys, names: LineNames) -> list[Ser
     ]
     headings = read_headings(table, header, range(filled[-1] + 1), keys, names, own)
     if headings is None:
-        is_numbered = len(filled) == 2 and [row.cell(filled[0]) for row in rows[:2]] in (
-            ["1", "2"],
-            ["0", "1"],
+        labels = [step_label(row.cell(filled[0])) for row in rows[:2]]
+        spacings = [1.0] + [keys.step.si / LENGTHS[symbol] for symbol in ("mm", "in") if keys.step]
+        starts = (
+            [round(first * each, 6), round((first + 1) * each, 6)] for each in spacings for first in (0, 1)
         )
+        is_numbered = len(filled) == 2 and labels in starts
         if len(filled) > 1 and not is_numbered:
             raise table.error(
                 rows[0],
@@ -180,6 +185,28 @@ def _check_names(found: Sequence[Series], own: Walk, names: LineNames) -> None:
                 and not (series.heading and names.find(series.heading[1]))
             ):
                 series.walk = other
+
+
+def _check_across(table: Table, headings: Headings, found: Sequence[Series], keys: LineKeys) -> None:
+    """Under "Step, 1, 2, 3 ...", more columns than rows are likelier the steps than the runs."""
+    is_counted = all(is_value(headings.header.cell(at)) for at in headings.readings)
+    steps = len(found[0].cells) if found else 0
+    if is_counted and "reading" not in keys.columns and len(headings.readings) > max(3, steps):
+        raise table.error(
+            headings.header,
+            "it is not clear whether the numbered columns are steps or runs. Label the runs Run 1, Run 2 "
+            "and so on; or, if they are the columns, list them in columns = {reading = [2, 3]} under "
+            "[measurement].",
+        )
+
+
+def _check_last_row(table: Table, headings: Headings, found: Sequence[Series], names: LineNames) -> None:
+    """No other line shows that a straightedge has lost its last reading."""
+    if names.pattern != "line" or headings.step is None or not found or len(found[0].cells) < 3:
+        return
+    first, before, last = (any(each.cells[at].is_filled for each in found) for at in (0, -2, -1))
+    if first and before and not last:
+        table.warnings.append(CUT_SHORT(file=table.short_name, row=str(found[0].cells[-1].row.number)))
 
 
 def _check_spacing(

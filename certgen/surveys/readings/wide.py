@@ -3,6 +3,10 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
+from certgen.inputs.account import Use
+from certgen.inputs.arithmetic import is_even
 from certgen.inputs.blocks import find_header, parts_below, titles_above
 from certgen.inputs.cells import Row, holds_number, is_number, is_value
 from certgen.inputs.headings import shown
@@ -62,12 +66,24 @@ def read_by_columns(table: Table, headers: Sequence[Row], keys: LineKeys, names:
                 table, header.number, columns, left, lambda row: row.number in starts, is_step
             )
             rows = joined(table, parts, columns, step if run is None else None, is_checked=True)
+            if len(rows) > 2 and _numbers_columns(table, rows[0], rows[1], columns):
+                table.mark(((rows[0].number, at) for at in columns), Use.LISTED, "the columns' numbers")
+                rows = rows[1:]
             # A name over one number is a result or a note.
             if len(rows) > 1 or len(walks) == most:
                 for group in _runs(table, header, rows, run, [step, *walks]):
                     found += _series(table, header, group, {at: walks[at] for at in columns}, step, run)
                 _check_unclear(table, header, rows, walks, names)
     return found
+
+
+def _numbers_columns(table: Table, first: Row, second: Row, columns: Sequence[int]) -> bool:
+    """Whether a first row counts the lines or their runs: 1, 2, 3 and so on, or 1, 2, 1, 2."""
+    counts, below = ([table.peek((row.number, at)) or 0.0 for at in columns] for row in (first, second))
+    period = int(max(counts))
+    if len(columns) < 6 or period < 2 or counts != [at % period + 1 for at in range(len(counts))]:
+        return False
+    return len(set(below)) > 3 and not is_even(np.array(below))
 
 
 def _runs(
@@ -92,6 +108,12 @@ def _by_step_column(
     if "step" in keys.columns:
         numbering = chosen_columns(header, keys.columns["step"])
     below = [row for row, _ in zip(table.below(header.number), range(3), strict=False)]
+    # To the right of the lines, "Step" over a single number is a note.
+    numbering = [
+        at
+        for at in numbering
+        if at < columns[-1] or "step" in keys.columns or sum(bool(row.cell(at)) for row in below) != 1
+    ]
     first = columns[0] - 1
     if not numbering and first >= 0 and not header.cell(first):
         labels = [step_label(row.cell(first)) for row in below if is_value(row.cell(columns[0]))]

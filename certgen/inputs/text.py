@@ -98,5 +98,8 @@ def _code_page(content: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(content[:_SAMPLE_BYTES], cp_isolation=_CODE_PAGES).best()
+    # A wrong guess may garble a name, which is shown; it must not garble a unit.
+    has_micro = re.search(r"\bµ(?:m|in|rad)\b", western)
+    pages = [page for page in _CODE_PAGES if not has_micro or "µ".encode(page, "ignore") == b"\xb5"]
+    best = from_bytes(content[:_SAMPLE_BYTES], cp_isolation=pages).best()
     return best.encoding if best else "latin-1"

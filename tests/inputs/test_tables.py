@@ -53,6 +53,12 @@ def test_text_is_decoded(encoding, text):
     assert decode(SourceFile("job.toml", text.replace("\n", "\r\n").encode(encoding))) == text
 
 
+@pytest.mark.parametrize(("encoding", "name"), [("cp1255", "מעבדות כיול"), ("cp1256", "مختبر قياس")])
+def test_a_unit_outlives_a_wrong_guess_of_the_code_page(encoding, name):
+    content = f'[customer]\nname = "{name}"\n[measurement]\nunit = "µrad"\n'.encode(encoding)
+    assert '"µrad"' in decode(SourceFile("job.toml", content))
+
+
 def test_columns_come_with_labels_rows_and_last_digits():
     columns = read("Edge 4\n\nRun;X;Y [mm];Note\n1,0;10;−0,125;\nb;20;1.234,5;worn\n")
     assert {name: values.tolist() for name, values in columns.numbers.items()} == {

@@ -101,7 +101,9 @@ def test_no_english_is_left(path, pseudo_language):
     assert 'lang="ru"' in page and re.search("[а-я]{5}", seen(page))
     assert latin(seen(page)) - allowed == set()
     contents = lxml.etree.fromstring(render_dcc(evaluation)).xpath("//*[local-name()='content']/text()")
-    assert latin(" ".join(contents)) - allowed == set()
+    # A program finds a warning in the DCC by its code.
+    codes = latin(" ".join(notice.code for notice in evaluation.warnings))
+    assert latin(" ".join(contents)) - allowed - codes == set()
 
 
 @pytest.mark.parametrize("path", JOBS, ids=lambda path: path.parent.name)

@@ -130,6 +130,7 @@ def test_a_job_is_returned_and_approved(lab, open_page, look, plate_files, tmp_p
     assert "Ada" not in printed
 
     click(ada, "Sign out")
+    expect(ada.get_by_role("heading", name="Sign in")).to_be_visible()
     ada.go_back()
     expect(ada.get_by_role("heading", name="Sign in")).to_be_visible()
 

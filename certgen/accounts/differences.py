@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import islice, zip_longest
-from typing import Any
 
 from certgen.errors import InputError
+from certgen.inputs.document import flatten
 from certgen.inputs.files import SourceFile
 from certgen.inputs.text import decode
 
@@ -60,22 +60,11 @@ def _inside(name: str, before: bytes, after: bytes) -> Iterator[Difference]:
     try:
         old, new = (decode(SourceFile(name, content)) for content in (before, after))
         if name.endswith(".toml"):
-            yield from between_values(*(dict(_values(tomllib.loads(text))) for text in (old, new)))
+            yield from between_values(*(flatten(tomllib.loads(text)) for text in (old, new)))
         elif "\0" not in old + new and max(old.count("\n"), new.count("\n")) <= _MOST_LINES:
             yield from _between_lines(name, old.splitlines(), new.splitlines())
     except (InputError, tomllib.TOMLDecodeError, csv.Error):
         return
-
-
-def _values(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
-    if isinstance(value, dict):
-        for name, inner in value.items():
-            yield from _values(inner, f"{key}.{name}" if key else name)
-    elif isinstance(value, list):
-        for position, inner in enumerate(value, 1):
-            yield from _values(inner, f"{key}[{position}]")
-    else:
-        yield key, str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _between_lines(name: str, old: list[str], new: list[str]) -> Iterator[Difference]:

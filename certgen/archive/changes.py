@@ -9,6 +9,7 @@ from certgen.archive.records import Record, as_printed
 from certgen.archive.summary import summarise
 from certgen.conformity.printing import DECISION_WORDS
 from certgen.evaluation import Evaluation
+from certgen.inputs.document import flatten
 from certgen.wording.phrases import Numeral, Text
 
 MOST_CHANGES = 30
@@ -20,7 +21,7 @@ def describe_changes(
 ) -> tuple[Text, ...]:
     """Results come first, so they are never cut off."""
     old_job, new_job = (
-        dict(_flatten(tomllib.loads(each["job.toml"].decode()))) for each in (old_files, new_files)
+        flatten(tomllib.loads(each["job.toml"].decode()), text=_quoted) for each in (old_files, new_files)
     )
     for job in (old_job, new_job):
         job.pop("certificate.number", None)
@@ -60,17 +61,8 @@ def _outcome(
     return outcome
 
 
-def _flatten(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
-    if isinstance(value, dict):
-        for name, inner in value.items():
-            yield from _flatten(inner, f"{key}.{name}" if key else name)
-    elif isinstance(value, list):
-        for position, inner in enumerate(value, 1):
-            yield from _flatten(inner, f"{key}[{position}]")
-    elif isinstance(value, str):
-        yield key, f"“{' '.join(value.split())}”"
-    else:
-        yield key, str(value).lower()
+def _quoted(value: object) -> str:
+    return f"“{' '.join(value.split())}”" if isinstance(value, str) else str(value).lower()
 
 
 def _differences(

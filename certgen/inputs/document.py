@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, TypeVar, get_args
 
@@ -67,6 +67,21 @@ def read_document(source: SourceFile) -> dict[str, Any]:
         with suppress(ValueError):
             document = _with_spellings(document, tomlkit.parse(text))
     return document
+
+
+def _plain(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def flatten(value: Any, key: str = "", text: Callable[[object], str] = _plain) -> dict[str, str]:
+    """Every value as text, under the key by which an `InputError` would name it."""
+    if isinstance(value, dict):
+        children = [(f"{key}.{name}" if key else name, child) for name, child in value.items()]
+    elif isinstance(value, list):
+        children = [(f"{key}[{number}]", child) for number, child in enumerate(value, 1)]
+    else:
+        return {key: text(value)}
+    return {name: each for place, child in children for name, each in flatten(child, place, text).items()}
 
 
 def _with_spellings(value: Any, typed: Any) -> Any:

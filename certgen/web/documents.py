@@ -11,24 +11,13 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from certgen.errors import InputError
-from certgen.inputs.document import read_document
+from certgen.inputs.document import flatten, read_document
 from certgen.inputs.files import SourceFile
 from certgen.inputs.text import decode
 
 
 def read(files: Mapping[str, bytes], name: str) -> dict[str, Any]:
     return read_document(SourceFile(name, files[name])) if files.get(name, b"").strip() else {}
-
-
-def flatten(value: Any, key: str = "") -> dict[str, str]:
-    """Every value as text, under the key by which an `InputError` would name it."""
-    if isinstance(value, dict):
-        children = [(f"{key}.{name}" if key else name, child) for name, child in value.items()]
-    elif isinstance(value, list):
-        children = [(f"{key}[{number}]", child) for number, child in enumerate(value, 1)]
-    else:
-        return {key: str(value).lower() if isinstance(value, bool) else str(value)}
-    return {name: text for place, child in children for name, text in flatten(child, place).items()}
 
 
 def shown(document: Mapping[str, Any]) -> dict[str, str]:

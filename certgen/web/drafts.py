@@ -14,6 +14,7 @@ from certgen import kinds
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 from certgen.inputs.account import Account
+from certgen.inputs.document import flatten
 from certgen.inputs.files import JobFiles, Memory, SourceFile
 from certgen.inputs.job import Job
 from certgen.inputs.sections import JobSettings
@@ -191,7 +192,7 @@ def open_draft(identifier: str, revision: str | None = None) -> Draft:
 def _parsed(content: bytes) -> tuple[Mapping[str, Any], Mapping[str, str]]:
     with suppress(InputError):
         document = documents.read({JOB_FILE: content}, JOB_FILE)
-        return document, documents.flatten(document)
+        return document, flatten(document)
     return {}, {}
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from certgen.errors import InputError
-from certgen.inputs.document import validate
+from certgen.inputs.document import flatten, validate
 from certgen.inputs.quantities import Angle, AngleOrLength, Length, Ratio, SmallLength
 from certgen.inputs.sections import Equipment, Lab, Section, Text
 from certgen.surveys.readings.keys import ReadingKeys
@@ -55,7 +55,7 @@ class LabProfile:
     @property
     def instruments(self) -> list[dict[str, str]]:
         tables = self.document.get("instrument")
-        return [documents.flatten(table) for table in tables if table] if isinstance(tables, list) else []
+        return [flatten(table) for table in tables if table] if isinstance(tables, list) else []
 
     def fault(self) -> InputError | None:
         try:
@@ -93,5 +93,5 @@ def current_lab() -> LabProfile:
 
 
 def signing_key(folder: Folder) -> Path | None:
-    path = documents.flatten(LabProfile(folder.read().files).document).get("lab.signing_key")
+    path = flatten(LabProfile(folder.read().files).document).get("lab.signing_key")
     return folder.path / Path(path).expanduser() if path else None

@@ -8,7 +8,7 @@ from typing import Any
 
 from certgen import kinds
 from certgen.errors import InputError
-from certgen.inputs.document import validate
+from certgen.inputs.document import flatten, validate
 from certgen.inputs.files import JobFiles, Memory, SourceFile
 from certgen.inputs.lab import merge_lab_file
 from certgen.surveys.sheet.entries import copied_sheet
@@ -107,11 +107,11 @@ def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | Non
     start = start.changed(described(sheets.description, start.texts, start.texts))
     document = documents.read(start.changed({READINGS_KEY: SHEET_FILE}).written(), JOB_FILE)
     validate(start.model, document, JOB_FILE)
-    values = documents.flatten(document)
+    values = flatten(document)
     standards = own_standards(start.files, values)
     sheet = empty_sheet(sheets.plan(values, standards))
     if earlier:
-        before = documents.flatten(documents.read(earlier, JOB_FILE))
+        before = flatten(documents.read(earlier, JOB_FILE))
         if before.get("kind") == start.kind and all(
             before.get(key) == values.get(key) for key in (*sheets.basis_keys, *_OF_THE_LAYOUT)
         ):

@@ -13,6 +13,7 @@ from certgen.certificate.templates import render_template
 from certgen.conformity.printing import decision_words
 from certgen.errors import InputError
 from certgen.evaluation.statement import doubt_names
+from certgen.inputs.document import flatten
 from certgen.web import documents, sentences
 from certgen.web.bench import bench
 from certgen.web.serving.workshop import printing
@@ -41,7 +42,7 @@ def summary(records: Sequence[Record]) -> bytes:
 
 
 def _values(bundle: Mapping[str, bytes]) -> dict[str, str]:
-    return documents.flatten(documents.read(bundle, JOB_FILE))
+    return flatten(documents.read(bundle, JOB_FILE))
 
 
 def _row(record: Record, values: Mapping[str, str]) -> dict[str, Any]:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from certgen.inputs.document import flatten
 from certgen.inputs.files import SourceFile
 from certgen.inputs.job import Job, free_name
-from certgen.web.documents import flatten
 
 _NO_READINGS = (".toml", ".pdf", ".p12", ".pfx")
 

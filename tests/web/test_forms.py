@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from certgen import kinds
+from certgen.inputs.document import flatten
 from certgen.web import documents
 from certgen.web.forms import keys
 from certgen.web.transfers import zipped
@@ -78,7 +79,7 @@ def test_an_edited_file_holds_its_old_values_and_the_new_however_it_ended(parts,
     text = f'kind = "x"\n{start}' + "\n".join(parts) + ending
     changes = {"equipment[3].name": "C", "customer.name": "D", "lab.address": "E"}
     edited = documents.edit({"job.toml": text.encode()}, "job.toml", changes).decode()
-    assert documents.flatten(tomllib.loads(edited)) == documents.flatten(tomllib.loads(text)) | changes
+    assert flatten(tomllib.loads(edited)) == flatten(tomllib.loads(text)) | changes
 
 
 def test_text_that_does_not_parse_is_not_saved(technician, new_survey):

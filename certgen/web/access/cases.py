@@ -12,10 +12,10 @@ from certgen.archive.records import Record, as_printed
 from certgen.archive.refusals import Examination, examine
 from certgen.archive.summary import summarise
 from certgen.evaluation import Evaluation
+from certgen.inputs.document import flatten
 from certgen.web.access.gate import gate, roster
 from certgen.web.access.person import has_accounts, required_account, signed_in
 from certgen.web.bench import bench
-from certgen.web.documents import flatten
 from certgen.web.drafts import Draft
 from certgen.web.forms import fields, panels
 from certgen.web.lab import current_lab

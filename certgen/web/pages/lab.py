@@ -4,6 +4,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from certgen.certificate.logo import logo_uri
+from certgen.inputs.document import flatten
 from certgen.web import documents, instruments
 from certgen.web.bench import bench, errors_by_key, typed_changes
 from certgen.web.forms import fields
@@ -15,7 +16,7 @@ routes = Blueprint("lab", __name__, url_prefix="/lab")
 
 
 def _groups(profile: LabProfile) -> list[fields.Group]:
-    count = fields.count_entries(documents.flatten(profile.document), "instrument")
+    count = fields.count_entries(flatten(profile.document), "instrument")
     return [
         fields.LAB,
         *fields.entries("Instrument", "instrument", instruments.FIELDS, count),

@@ -1,6 +1,6 @@
 """Lay simulated surveys out in random ways and read them back; and time the reading of large tables.
 
-python benchmarks/reading.py layouts [COUNT]
+python benchmarks/reading.py layouts [COUNT [FIRST SEED]]
 python benchmarks/reading.py scaling
 
 The layouts are model-made, after the habits of labs' sheets. Only `outcome` knows how certgen reads.
@@ -392,9 +392,9 @@ def outcome(seed: int) -> tuple[str, str, Case, bytes]:
     )
 
 
-def layouts(count: int) -> None:
+def layouts(count: int = 2000, first: int = 0) -> None:
     tally: dict[str, Counter[str]] = {}
-    for seed in range(count):
+    for seed in range(first, first + count):
         result, _, case, _ = outcome(seed)
         for name in (case.story[0], "all"):
             tally.setdefault(name, Counter())[result] += 1
@@ -467,4 +467,4 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["scaling"]:
         scaling()
     else:
-        layouts(int(sys.argv[2]) if len(sys.argv) > 2 else 2000)
+        layouts(*map(int, sys.argv[2:]))

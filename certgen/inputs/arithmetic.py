@@ -55,6 +55,14 @@ def statistic(values: Values, groups: Sequence[Values]) -> tuple[str, float] | N
     return None
 
 
+def as_a_repeat(values: Values, runs: Sequence[Values]) -> float:
+    """The chance that a measured run would hit given values. Its zero is one coincidence, not one a step."""
+    digit, together = digit_of(values), np.array([values, *runs])
+    zeros = together.mean(axis=1, keepdims=True)
+    widths = np.append(np.ptp(together - zeros, axis=0), np.ptp(zeros))
+    return float(np.prod(digit / np.maximum(widths, digit)))
+
+
 def _chance(value: float, group: Values, digit: float) -> float:
     spread = float(np.ptp(group))
     if len(group) > 2 and abs(value - np.median(group)) > 5 * max(spread, digit):
@@ -76,6 +84,11 @@ def summaries(series: Sequence[Values], is_measured: Sequence[bool] = ()) -> tup
             ends = np.array([each[at] for each in turned])
             if not (found := statistic(ends, bodies)):
                 break
+            if is_measured and _fills_raster(ends, bodies, is_measured):
+                break
+            # The same statistic again is no further evidence.
+            if found[0] in names:
+                continue
             names.append(found[0])
             chance *= (
                 _of_points(found, ends, bodies, is_measured)
@@ -86,9 +99,15 @@ def summaries(series: Sequence[Values], is_measured: Sequence[bool] = ()) -> tup
             # Among a few different values, any two readings are likely to be the extremes.
             if set(_EXTREMES) <= set(names) and all(np.ptp(body) for body in bodies):
                 chance *= 0.02 ** sum(len(np.unique(body)) > 3 for body in bodies)
-            if chance < 10 * SURE and len(set(names)) == len(names):
+            if chance < 10 * SURE:
                 return (count, 0, names) if is_first else (0, count, names)
     return 0, 0, []
+
+
+def _fills_raster(ends: Values, bodies: Sequence[Values], is_measured: Sequence[bool]) -> bool:
+    """Whether a row stands where a raster lacks a point. Its far corner has the others' maxima and ranges."""
+    places = [body == end for end, body, counts in zip(ends, bodies, is_measured, strict=True) if not counts]
+    return len(places) > 1 and all(each.sum() > 1 for each in places) and not np.all(places, axis=0).any()
 
 
 def _of_points(
@@ -98,13 +117,7 @@ def _of_points(
     if found[0] in _EXTREMES:
         return SURE if _is_no_point(ends, np.array(bodies).T, np.array(is_measured)) else 1
     if found[0] != "mean":
-        # The far corner of a raster that starts at 0 is its range.
-        places = [
-            (end, body) for end, body, counts in zip(ends, bodies, is_measured, strict=True) if not counts
-        ]
-        is_free = not np.all([body == end for end, body in places], axis=0).any()
-        is_on_raster = len(places) > 1 and is_free and all(end in body for end, body in places)
-        return 1 if found[0] == "median" or is_on_raster else found[1]
+        return 1 if found[0] == "median" else found[1]
     digit = digit_of(ends[list(is_measured)])
     measured = (body for body, counts in zip(bodies, is_measured, strict=True) if counts)
     return math.prod(digit / max(float(np.ptp(body)), digit) for body in measured)

@@ -1,6 +1,5 @@
 """Read a table with a row a point: its named columns, and the runs that its rows fall into."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,12 +24,14 @@ from certgen.inputs.pieces import (
 from certgen.inputs.roles import Chosen, Role, best_header, find_places, places_in
 from certgen.inputs.splitting import Repeats, check_dividers
 from certgen.inputs.table import Table
+from certgen.inputs.vocabulary import says
 from certgen.wording.notices import Concern
 
 _MOST_RUNS = 100
 _FEW_ROWS = 6
 # Beside a run that varies by this many digits, one that never varies was not measured.
 _FLAT = 10
+_NAMES_A_POINT = r"\d+|cent(?:re|er|ro)|middle|mitte|corner|ecke"
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,7 @@ def read_columns(
 def _warn_of_named_rows(table: Table, piece: Piece) -> None:
     """After numbered points, last rows with a word for a number are likely to be no points."""
     for at in range(min(piece.places.values())):
-        worded = [row for row in piece.rows if row.cell(at) and not re.search(r"\d", row.cell(at))]
+        worded = [row for row in piece.rows if row.cell(at) and not says(row.cell(at), _NAMES_A_POINT)]
         is_numbered = all(row.cell(at) for row in piece.rows) and 4 * len(worded) < len(piece.rows)
         if worded and is_numbered and worded == piece.rows[-len(worded) :]:
             table.warnings.append(

@@ -10,17 +10,19 @@ from certgen.inputs.blocks import HEADER_ROWS, Label
 from certgen.inputs.cells import Row, holds_number
 from certgen.inputs.headings import shown
 from certgen.inputs.table import Table
-from certgen.inputs.vocabulary import DISCARDED, RUN, STATE, says, words
+from certgen.inputs.vocabulary import RUN, STATE, is_discarded, says, words
 
-_SERIAL = r"(?:serial|s n|sn|seriennummer)(?: \w+){1,4}"
+_INSTRUMENT = "level|autocollimator|instrument|probe|indicator|cmm"
+_SERIAL_WORD = "(?:serial|s n|sn|seriennummer)"
+_SERIAL = rf"{_SERIAL_WORD}(?: \w+){{1,4}}"
 _ITEM = (
     rf"{_SERIAL}|(?:plate|part|item|platte|marbre)(?: \w+)? \d+"
     r"|^(?:plate|part|item|face|side|edge|rail|way) (?:\d+|[a-z])$"
 )
 _SIDE = "^(?:top|bottom|front|rear|left|right)(?= face| side| rail| way|$)"
 _EARLIER = (
-    r"^(?:last (?:year|time)(?: s)?|last|previous|prior|old|rejected|example|reference level|vorjahr|beispiel)"
-    r"(?: readings?| data| values| results| survey| calibration)?(?: 20\d\d)?$"
+    r"^(?:last (?:year|time)(?: s)?|last|previous|prior|old|example|reference level|vorjahr"
+    r"|beispiel)(?: readings?| data| values| results| survey| calibration)?(?: 20\d\d)?$"
 )
 _YEAR = r"\b20\d\d\b"
 _NOTE_ROWS = 4
@@ -32,20 +34,24 @@ def check_one_item(table: Table, titles: Sequence[Sequence[Label]]) -> None:
         _check_alike(table, titles, pattern)
     for count, block in enumerate(titles):
         # The first block's title may be the whole sheet's, unless the others have their own.
-        pattern = f"{DISCARDED}|{_EARLIER}" + f"|^(?:{STATE}|{_ITEM})" * bool(count)
+        pattern = _EARLIER + f"|^(?:{STATE}|{_ITEM})" * bool(count)
         for label in block[:1] if count or all(titles) else ():
             (number, _), text = label
-            if not says(text, pattern) or (says(text, RUN) and not says(text, DISCARDED)):
+            if is_discarded(text) and len(titles) > 1:
+                raise _refusal(table, f"the block under {shown(text)} would count as a run", label, text)
+            if not says(text, pattern) or says(text, RUN):
                 continue
-            # A form may repeat a text on each page.
-            is_repeated = any(text in row.cells for row in islice(table.above(number), HEADER_ROWS))
+            # A form may name its item again on each page.
+            said = re.escape(_naming(text, pattern))
+            above = islice(table.above(number), HEADER_ROWS)
+            is_repeated = any(says(" ".join(row.cells), said) or text in row.cells for row in above)
             if not (is_repeated or all(any(says(each, pattern) for _, each in other) for other in titles)):
                 cause = f"the block under {shown(text)} seems to be another survey, not a run of this one"
                 raise _refusal(table, cause, label, text)
 
 
 def check_one_occasion(table: Table, headers: Sequence[Row]) -> None:
-    """The notes over each header, such as "Serial, 4711", must not differ in the serial number or the year."""
+    """The notes over each header, such as "Serial, 4711", must agree in the serial number and the year."""
     notes = [_notes_above(table, header) for header in dict.fromkeys(headers)]
     _check_alike(table, notes, _SERIAL, is_title=False)
     years: dict[str, Label] = {}
@@ -73,12 +79,19 @@ def _check_alike(
     found: dict[str, Label] = {}
     for block in titles:
         for label in block:
-            if match := re.search(rf"\b(?:{pattern})\b", words(label[1])):
-                found.setdefault(re.sub(r"(\d) \D.*", r"\1", match[0]), label)
+            if name := _naming(label[1], pattern):
+                found.setdefault(name, label)
                 break
     if len(found) > 1:
         first, second, *_ = found.values()
         raise _refusal(table, _two(first, second), second, first[1] if is_title else None)
+
+
+def _naming(text: str, pattern: str) -> str:
+    """The words that tell an item or its state, less what follows them. An instrument's number tells none."""
+    said = re.sub(rf"\b(?:{_INSTRUMENT}) {_SERIAL_WORD}\b", "", words(text))
+    match = re.search(rf"\b(?:{pattern})\b", said)
+    return re.sub(rf"(?<=\d) \D.*| (?:{RUN}) \d+.*", "", match[0]) if match else ""
 
 
 def _two(first: Label, second: Label) -> str:

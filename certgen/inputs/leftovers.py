@@ -1,7 +1,7 @@
 """Account for the numbers that no reader took: each gets a reason, or stops the job."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,7 +16,7 @@ from certgen.inputs.strips import Strip, find_strips
 from certgen.inputs.table import Table
 from certgen.inputs.units import Unit
 from certgen.inputs.used_numbers import UsedNumbers
-from certgen.inputs.vocabulary import DERIVED_SENSES, DISCARDED, Sense, says, sense, title_sense
+from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, is_discarded, says, sense, title_sense
 
 _MOST_RANGES = 24
 _CLOCK = re.compile(r"\d\d?:\d\d")
@@ -59,7 +59,14 @@ def check_notes(table: Table, used: Sequence[Position]) -> None:
     """Words beside the readings that would change them: "void", or signs in a column of their own."""
     rows = {row for row, _ in used}
     texts = {cell: text for cell, text in table.texts.items() if cell[0] in rows and cell not in table.marks}
-    notes = [cell for cell, text in texts.items() if says(text, f"^(?:{DISCARDED})$")]
+    # After a label of its own, or all down a column, the word is about something else.
+    notes = [
+        (row, at)
+        for (row, at), text in texts.items()
+        if is_discarded(text) and not says(texts.get((row, at - 1), ""), r"[^\W\d]+")
+    ]
+    counts = Counter(at for _, at in notes)
+    notes = [cell for cell in notes if counts[cell[1]] < len(rows)]
     cause, remedy = "would count", "Delete them, or list their cells in ignore under [measurement]"
     if not notes and all((table.peek(cell) or 0) >= 0 for cell in used):
         notes = [cell for cell, text in texts.items() if text.casefold() in ("+", "up", "down")]
@@ -68,13 +75,13 @@ def check_notes(table: Table, used: Sequence[Position]) -> None:
         notes = notes if is_varied and 5 * len(notes) > len(rows) else []
         cause, remedy = "would all be positive", "Give each reading its own sign"
     if notes:
-        column = column_letters(notes[0][1])
+        marks = ", ".join(f'"{name}"' for name in ranges(notes)[:_MOST_RANGES])
         raise InputError(
             f"the readings beside {named(notes)} are marked {shown(texts[notes[0]])}, but {cause}",
             file=table.name,
             place=f"row {notes[0][0]}",
             key="measurement.ignore",
-            remedy=f'{remedy}. If the marks mean nothing, set ignore = ["{column}{notes[0][0]}:{column}{notes[-1][0]}"]',
+            remedy=f"{remedy}. If the marks mean nothing, set ignore = [{marks}]",
         )
 
 
@@ -107,7 +114,8 @@ def _explain(table: Table, strip: Strip, used: UsedNumbers) -> Mark | None:
         return Mark(Use.LISTED, f"a note, {place}" if strip.labels else "a note")
     if meaning in (Sense.UNKNOWN, Sense.INDEX) and used.is_too_short(strip):
         return Mark(Use.LISTED, f"a note, {place}" if strip.labels else "a note")
-    if meaning is Sense.INDEX and (strip.is_column or (values is not None and arithmetic.is_even(values))):
+    is_place = strip.is_column or (values is not None and arithmetic.is_even(values))
+    if meaning is Sense.INDEX and is_place and not used.is_followed_by(strip):
         return Mark(Use.LISTED, f"{place}, which only places the readings")
     if all(_CLOCK.fullmatch(table.texts[cell]) for cell in strip.cells) and not used.has_minutes:
         return Mark(Use.LISTED, "times of day")

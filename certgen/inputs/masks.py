@@ -63,7 +63,7 @@ def check_ignored(tables: Sequence[Table], keys: TableKeys) -> None:
             continue
         texts = (text for table in tables for text in table.texts.values() if not is_value(text))
         for text in get_close_matches(name, set(islice(texts, _MOST_TEXTS)), 1, 0.85):
-            if re.findall(r"\d+", name) == re.findall(r"\d+", text):
+            if re.findall(r"\d+", name) == re.findall(r"\d+", text) and text not in keys.ignore:
                 raise InputError(
                     f"nothing is called {shown(name)}, so nothing would be left out",
                     file=tables[0].name,

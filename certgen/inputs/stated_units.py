@@ -11,7 +11,7 @@ from certgen.inputs.cells import Row, is_value
 from certgen.inputs.headings import is_division, is_unit, shown, split_heading, unit_agrees
 from certgen.inputs.table import Table
 from certgen.inputs.units import Unit, find_unit, plain
-from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, says, sense
+from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, says, sense, words
 
 _MOST_TEXTS = 2_000
 # Stands for the sheet's name.
@@ -69,7 +69,9 @@ def check_heading(table: Table, header: Row, column: int, first: int, unit: Unit
     check_unit(table, header, heading.unit, unit, where)
     above = [row for row in islice(table.above(header.number), 1) if _has_only_units(row)]
     # "Second" may follow "First".
-    own = [header] * (sense(header.cell(column)) is not Sense.READING or "First" not in header.cells)
+    own = [header] * (
+        sense(header.cell(column)) is not Sense.READING or "first" not in map(words, header.cells)
+    )
     for row in (*above, *own, *islice(table.below(header.number), 3)):
         spelling = row.cell(column).strip("[]() ")
         if row.number < first and spelling and (is_unit(spelling) or row.cell(column).startswith("[")):

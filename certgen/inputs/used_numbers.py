@@ -121,6 +121,16 @@ class UsedNumbers:
         )
         return any(arithmetic.is_repeat(values, source) for source in sources)
 
+    def is_followed_by(self, strip: Strip) -> bool:
+        """Whether a column that is headed like a count, as "Sample 2" is, wavers with the readings."""
+        values = self.values_of(strip)
+        if values is None or not strip.is_beside or len(values) < 6 or not (values % 1).any():
+            return False
+        steps = np.diff(values)
+        if len(np.unique(np.abs(steps).round(9))) <= len(steps) / 4 or steps.min() >= 0 or steps.max() <= 0:
+            return False
+        return any(arithmetic.is_repeat(values, source) for source in self._sources(strip, values))
+
     def relation(self, strip: Strip, values: Values) -> str | None:
         """How the strip was computed from the used numbers, if it was."""
         whole = [self._lines[not strip.is_column].get(cell[not strip.is_column], []) for cell in strip.cells]

@@ -34,8 +34,10 @@ STATE = (
     r"as found|as left|as received|(?:before|after|pre|post)(?= (?:re ?)?(?:lap|work|scrap|grind|adjust)|$)"
     r"|^(?:initial|final|vorher|nachher)$|(?:vor|nach)(?= dem lappen)|(?:avant|apres)(?= rodage|$)"
 )
-# Marks readings that are not to count.
-DISCARDED = r"void|invalid|discard(?:ed)?|do not use|not used|ungultig|verworfen"
+_DISCARDED = (
+    r"void(?:ed)?|invalid|discard(?:ed)?|do not use|not used|ignored?|disregard|excluded?|superseded"
+    r"|aborted|rejected|ungultig|verworfen"
+)
 RETURN = r"return|reverse|back|backwards?|rev|bwd|ruckweg|zuruck|retour|vuelta"
 FORWARD = r"forwards?|fwd|out|outward|outbound|hin|hinweg|aller|ida"
 _STATISTIC = (
@@ -60,7 +62,8 @@ _SENSES = (
         Sense.COMPUTED,
         r"corrected|corrections?|corr|adjusted|computed|calculated|calculations?|calc|derived|converted"
         r"|normali[sz]ed|zeroed|shifted|displacements?|displ|differences?|diff|delta|δ\w?|deviations?|dev"
-        r"|residuals?|results?|summary|closure|errors?|fitted|rise|korrigiert|korrektur|differenz|abweichung|ecart|desviacion",
+        r"|residuals?|results?|summary|closure|errors?|fitted|rise|korrigiert|korrektur|differenz"
+        r"|abweichung|ecart|desviacion",
     ),
     (Sense.RIVAL, r"references?|ref|referenz|zero|offset|drift|bias"),
     (Sense.INDEX, r"(?:reading|value) (?:no|nr|number)"),
@@ -122,3 +125,10 @@ def _parts(said: str) -> list[str]:
 
 def is_run_heading(text: str) -> bool:
     return bool(re.fullmatch(rf"(?:no )?(?:{RUN}) ?(?:no|nr|num|number|id|index|name)?", words(text)))
+
+
+def is_discarded(text: str) -> bool:
+    """Whether a text says that readings are not to count, as "Run 2 void" does and "Void if altered" not."""
+    subject = rf"(?:{RUN}|this|readings?|data|line|[a-h]{{2}}|\d+)"
+    pattern = rf"^(?:{subject} ){{0,4}}(?:{_DISCARDED})(?: {subject}){{0,3}}$"
+    return any(says(clause, pattern) for clause in re.split(r"[-–—,;:(]", text[:100]))

@@ -96,6 +96,13 @@ def test_hidden_readings_need_a_key(save):
     assert read(save(hide_row=True), hidden="ignore") == ([[26.5, *VALUES[2:]]], [])
 
 
+def test_a_row_that_was_dragged_shut_is_hidden():
+    book = openpyxl.load_workbook(io.BytesIO(xlsx()))
+    book.active.row_dimensions[3].height = 0.25
+    with pytest.raises(InputError, match="A3 are hidden"):
+        read(saved(book))
+
+
 @every_format
 def test_a_per_cent_needs_a_key(save):
     content = save([0.265, 0.231, 0.171], "0.0%")

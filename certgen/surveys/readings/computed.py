@@ -111,10 +111,10 @@ def _relations(series: Series, line: Sequence[Series], runs: Runs, keys: LineKey
                     found["the steps between the heights"] = chance
     if len(alike) > 1 and len(alike[0]) == len(values) and series in (line[0], *line[-_SOURCES:]):
         for count in range(len(alike), max(1, len(alike) - _SOURCES), -1):
-            if (statistic := arithmetic.statistic(values, list(np.array(alike[:count]).T))) and statistic[
-                0
-            ] not in ("minimum", "maximum"):
-                found[f"the {statistic[0]} of the other runs"] = statistic[1]
+            statistic = arithmetic.statistic(values, list(np.array(alike[:count]).T))
+            if statistic and statistic[0] not in ("minimum", "maximum"):
+                chance = max(statistic[1], arithmetic.as_a_repeat(values, alike[:count]))
+                found[f"the {statistic[0]} of the other runs"] = chance
     return found
 
 

@@ -99,7 +99,8 @@ def read_headings(
             }
             if step is None and (step := _unnamed_steps(free, sample, list(numeric)[:-1][:1])) is not None:
                 del numeric[step]
-            readings = _only_candidates(numeric) or _agreeing(table, header, numeric)
+            is_roman = any(_is_roman_one(header, at) for at in numeric)
+            readings = (not is_roman and _only_candidates(numeric)) or _agreeing(table, header, numeric)
     if not readings or (counts and not set(readings) <= {at for at in span if at not in texts}):
         return None
     if "step" not in keys.columns:

@@ -151,7 +151,16 @@ def check_directions(found: Sequence[Series]) -> None:
 def check_heights(runs: Sequence[Recorded], found: Sequence[Series], keys: LineKeys) -> None:
     """Lengths that are called heights and all start at 0 are no steps."""
     is_unsaid = not (keys.values or keys.first_row or keys.unit.is_angle)
-    if is_unsaid and _are_called_heights(found) and all(run.readings[0] == 0 for run in runs):
+    labels = (each.derived_label for each in found)
+    are_rises = any(
+        says(label[1][1], "diff\\w*|changes?|rises?|steps?|increments?") for label in labels if label
+    )
+    if (
+        is_unsaid
+        and _are_called_heights(found)
+        and not are_rises
+        and not any(run.readings[0] for run in runs)
+    ):
         raise InputError(
             "the readings are called heights and start at 0, but would be taken as one rise a step",
             file=runs[0].file,

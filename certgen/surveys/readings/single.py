@@ -142,7 +142,7 @@ def _bare(table: Table, own: Walk, keys: LineKeys, names: LineNames) -> list[Ser
         starts = (
             [round(first * each, 6), round((first + 1) * each, 6)] for each in spacings for first in (0, 1)
         )
-        is_numbered = len(filled) == 2 and labels in starts
+        is_numbered = len(filled) == 2 and any(labels == start for start in starts)
         if len(filled) > 1 and not is_numbered:
             raise table.error(
                 rows[0],

@@ -51,6 +51,7 @@ def test_an_edge_that_wanders_both_ways_is_in_doubt_until_the_job_chooses():
         (text("x,z", X, CROWN), {}),
         (text("", X, CROWN), {}),
         (text("Position [mm],Deviation [µm]", X, CROWN * 1000), {"unit": "µm", "position_unit": "mm"}),
+        (text("No,Travel,Temp,Indicator", X / 50, X, 20 + CROWN**2, CROWN), {}),
         (text("x,y", X[:4], CROWN[:4]) + text("x,y", X[4:], CROWN[4:]), {}),
     ],
 )
@@ -68,6 +69,7 @@ def test_one_run(table, keys):
         text("x,y", X, CROWN) + text("y,x", OTHER[::-1], X[::-1]),
         text("x,y", X, CROWN) + text("", X, OTHER),
         text("x,y1,y2", X, CROWN, OTHER),
+        text("x,y,x,y", X, CROWN, X, OTHER),
         text("x,Run 1,Run 2,Mean", X, CROWN, OTHER, (CROWN + OTHER) / 2),
         text("x,y1,y2,y3", X, CROWN, OTHER, (CROWN + OTHER) / 2),
         text("x,y1,y2,y3", X, CROWN, OTHER, CROWN + 5),
@@ -85,6 +87,7 @@ def test_two_runs(table):
         (text("x,y,y ref", X, CROWN, OTHER), {}, "'y ref'"),
         (text("x [mm],y [µm]", X, CROWN * 1000), {"unit": "µm"}, "position_unit"),
         (text("", X, CROWN, OTHER), {}, "columns = "),
+        (text("", CROWN * 1000, X), {"unit": "µm", "position_unit": "mm"}, "y advances evenly"),
         (text("x,y", X, CROWN), {"columns": {"w": 1}}, "'w' is no column"),
         (text("x,y,z", X, 0 * X, CROWN), {"repeated": SCATTER}, "repeated point has no z"),
         (text("x,y", X, CROWN), {"repeated": "In inches\n" + SCATTER}, "point, cell A1.*inches"),
@@ -94,6 +97,12 @@ def test_two_runs(table):
 def test_unclear_tables_are_refused(table, keys, message):
     with pytest.raises(InputError, match=message):
         read(table, **keys)
+
+
+def test_coarse_runs_may_come_out_the_same():
+    """The third run agrees with the first in six readings of seven, so the second may in all."""
+    third = CROWN + np.array([0, 0.001, 0, 0, 0, 0, 0])
+    assert read(text("x,y1,y2,y3", X, CROWN, CROWN, third))[:2] == (pytest.approx([40] * 3), set())
 
 
 def test_a_repeated_points_statistics_are_no_probings():

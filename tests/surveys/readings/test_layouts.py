@@ -3,7 +3,7 @@
 import importlib.util
 from itertools import accumulate, zip_longest
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 
 import numpy as np
 import pytest
@@ -88,6 +88,8 @@ TWO_PLATES = [["serial", "line", "step", "reading"]] + [
     for name in lines
     for at, value in enumerate(lines[name], 1)
 ]
+ZEROED = each(lambda values: [round(value - values[0], 1) for value in values])
+FLAT = [[17, 16, 17, 17, 16, 17], [-11, -11, -11, -10, -11, -11], [14, 14, 14, 14, 14, 14]]
 STRAY = [*wide(), [], ["Second try"], *wide(AGAIN)[1:]]
 
 # The file, the job's keys, the runs, and the warnings' codes.
@@ -399,6 +401,79 @@ READ = {
         *({}, ONCE, ""),
     ),
     "numbers on another sheet": ({"Survey": wide(), "Old": wide(AGAIN)[1:]}, {}, ONCE, "column"),
+    "a bare median": (wide(each(lambda vs: [*vs, round(median(vs), 2)])), {}, ONCE, "derived"),
+    "a bare mean, twice": (wide(each(lambda vs: [*vs, *[round(fmean(vs), 2)] * 2])), {}, ONCE, "derived"),
+    "a panel to the left": (
+        beside([[[], ["Temp", 20.1], ["Max", 20.4], ["Humidity", 45]], wide()], 1),
+        *({}, ONCE, "derived"),
+    ),
+    "a panel with headings": (beside([wide(), [["Step", "Level"], [100, 7]]], 1), {}, ONCE, "column"),
+    "a panel of sizes": (beside([wide(), [[], ["Granite", 900, 600, 150]]], 1), {}, ONCE, ""),
+    "a row of sizes": ([["Granite", 900, 600, 150], [], *wide()], {}, ONCE, ""),
+    "a row of limits": ([*numbered(wide()), [], ["Upper limit", *range(30, 46, 2)]], {}, ONCE, ""),
+    "slashes for no reading": ([[cell or "/" for cell in row] for row in wide()], {}, ONCE, ""),
+    "the lines' numbers": ([wide()[0], range(1, 9), *wide()[1:]], {}, ONCE, ""),
+    "a second page": (
+        [*numbered(wide())[:6], [], numbered(wide())[0], *numbered(wide())[6:]],
+        *({}, ONCE, ""),
+    ),
+    "results over raw data": (
+        [["Results"], *wide(each(lambda vs: heights(vs)[1:], AGAIN)), [], ["Raw data"], *wide()],
+        *({}, ONCE, "derived"),
+    ),
+    "rows that say what they hold": (
+        [row for n in LINES for row in ([n, "Reading", *LINES[n]], [n, "Height", *heights(AGAIN[n])])],
+        *({}, ONCE, "derived"),
+    ),
+    "repeats by Roman number": (
+        long(["Line", "Step", "I", "II"], lambda n, at, v: [n, at, v, again(n, at)]),
+        *({}, TWICE, ""),
+    ),
+    "first and second": (
+        long(["line", "step", "first", "second"], lambda n, at, v: [n, at, v, again(n, at)]),
+        *({}, TWICE, ""),
+    ),
+    "columns headed by their units": (
+        long(["Line", "Step", "arcsec", "µrad"], lambda n, at, v: [n, at, round(v / 4.848, 2), v]),
+        *({}, ONCE, "derived"),
+    ),
+    "the stations' coordinates": (
+        long(["line", "step", "x", "reading"], lambda n, at, v: [n, at, 100 * at, v]),
+        *({}, ONCE, "column"),
+    ),
+    "a column of words ignored": (
+        [["Line", "Side", *range(1, 11)], *([n, "north", *LINES[n]] for n in LINES)],
+        *({"ignore": ["Side"]}, ONCE, ""),
+    ),
+    "either spelling ignored": (
+        [*wide(), [], ["Second try"], *wide(AGAIN)],
+        *({"ignore": ["Second try", "Second trys"]}, ONCE, ""),
+    ),
+    "small print between runs": ([*wide(), [], ["Void if altered"], *wide(AGAIN)], {}, TWICE, ""),
+    "the item named again": (
+        [["Surface plate 7"], *wide(), [], ["Plate 7 again"], *wide(AGAIN)],
+        {},
+        TWICE,
+        "",
+    ),
+    "one serial number, two runs": (
+        [["Serial", "AX", "Run", 1], *wide(), [], ["Serial", "AX", "Run", 2], *wide(AGAIN)],
+        *({}, TWICE, ""),
+    ),
+    "two levels": ([["Level S/N", 12], *wide(), [], ["Level S/N", 31], *wide(AGAIN)], {}, TWICE, ""),
+    "something else not used": (beside([wide(), [[], ["Second level", "not used"]]], 1), {}, ONCE, ""),
+    "a column that is not used": (
+        long(["line", "step", "reading", "spare"], lambda n, at, v: [n, at, v, "not used"]),
+        *({}, ONCE, ""),
+    ),
+    "height differences from a zero": (
+        [["Height differences"], *wide(ZEROED)],
+        *({"unit": "µm"}, each(lambda values: [values], ZEROED), "shape"),
+    ),
+    "flat runs, one as far from zero as the others scatter": (
+        [[n, *run] for n in LINES for run in (FLAT if n == "AG" else [LINES[n]])],
+        *({}, ONCE | {"AG": FLAT}, ""),
+    ),
 }
 
 REFUSED = {
@@ -460,6 +535,42 @@ REFUSED = {
     "errors in the last row": ([*wide()[:-1], ["#DIV/0!", "#N/A"]], "#DIV/0!.*error"),
     "a formula as text": ([*wide()[:-1], ["=K1", "=K2"]], "never calculated"),
     "n/a inside a line": ([*wide()[:3], ["n/a", *wide()[3][1:]], *wide()[4:]], "line AH has a hole"),
+    "initial and final": ([["Initial"], *wide(), [], ["Final"], *wide(AGAIN)], "two surveys"),
+    "two faces": ([["Top face"], *wide(), [], ["Bottom face"], *wide(AGAIN)], "two surveys"),
+    "serial numbers in cells": (
+        [["Serial", 1042], *wide(), [], ["Serial", 1043], *wide(AGAIN)],
+        "two surveys",
+    ),
+    "two years": ([["Date", "2025-03-04"], *wide(), [], ["Date", "2026-03-02"], *wide(AGAIN)], "two surveys"),
+    "a year in a heading": (beside([wide(), wide(AGAIN, "{} 2025")], 0), "2025"),
+    "last year's": ([*wide(), [], ["Last year"], *wide(AGAIN)], "'Last year' seems to be another survey"),
+    "only the second block has a state": ([*wide(), [], ["After lapping"], *wide(AGAIN)], "another survey"),
+    "a void block": ([*wide(), [], ["Run 2 - void"], *wide(AGAIN)], "void' would count"),
+    "a void first block": ([["Aborted"], *wide(), [], ["Run 2"], *wide(AGAIN)], "'Aborted' would count"),
+    "a repeat headed like a count": (
+        long(["line", "step", "reading", "sample 2"], lambda n, at, v: [n, at, v, again(n, at)]),
+        "'sample 2'",
+    ),
+    "a void row": (
+        [*([n, *LINES[n]] for n in LINES), ["AH", *AGAIN["AH"], "", "void - bumped"]],
+        "M9 are marked 'void",
+    ),
+    "signs in their own column": (
+        long(["line", "step", "sign", "reading"], lambda n, at, v: [n, at, "+-"[at % 2], v]),
+        "would all be positive",
+    ),
+    "a block on another scale": (
+        stacked([wide(), wide(each(lambda vs: [round(v / 2, 1) for v in vs], AGAIN))], 1),
+        "no repeat.*another scale",
+    ),
+    "a header again with no steps": ([*wide()[:5], wide()[0], *wide()[5:]], "no repeat.*step counts"),
+    "a block under the diagonals": ([*wide(), [], [1.2, 3.4], [2.2, 0.4], [0.7, 1.9]], "A13:B15.*might be"),
+    "unknown totals": (wide(each(lambda vs: [*vs, round(sum(vs) + 7, 1)])), "last numbers.*totals"),
+    "zeros that fill short lines": ([[cell or 0 for cell in row] for row in wide()], "fillers"),
+    "unit in German": ([["Messwerte in Winkelsekunden"], *wide()], "Winkelsekunden"),
+    "unit with a multiplier": ([["Readings x 0.1 µrad"], *wide()], "0.1 µrad"),
+    "unit under a date": ([["Date"], ["arcsec"], *wide()], "arcsec"),
+    "unit as the heading": (long(["Line", "Step", "arcsec"], lambda *row: row), "arcsec"),
     "two sheets": ({"Monday": wide(), "Tuesday": wide(AGAIN)}, "'Monday', 'Tuesday'.*sheet = "),
 }
 
@@ -485,6 +596,32 @@ def test_an_unclear_layout_is_refused_with_its_cause(read, case):
         read(saved(layout), "µrad")
 
 
+def test_heights_that_start_at_zero_are_not_taken_for_rises(read):
+    with pytest.raises(InputError, match='values = "heights"'):
+        read(text([["Heights"], *wide(each(sums))]), "µm")
+
+
+def test_a_mistyped_name_in_ignore_is_refused(read):
+    with pytest.raises(InputError, match="Did you mean 'Warm-up run'"):
+        read(text([*wide(), [], ["Warm-up run"], *wide(AGAIN)]), ignore=["Warm-up rum"])
+
+
+GRID = {"X1": "AC", "X2": "GH", "Y1": "AG", "Y2": "CH", "AH": "AH", "CG": "CG"}
+
+
+def test_a_grid_line_may_say_its_direction(read, forward):
+    rows = {name: [name, *LINES[line]] for name, line in GRID.items()}
+    rows |= {"X1": ["X1 hin", *LINES["AC"]], "X2": ["X2 zurück", *BACK["GH"]]}
+    expected = {name: ONCE[line] for name, line in GRID.items()} | {"X2": [AGAIN["GH"]]}
+    assert forward(read(text(rows.values()), pattern="grid")) == expected
+
+
+def test_directions_in_a_grid_that_are_not_understood_are_refused(read):
+    rows = [[name, "W" if name == "X2" else "E", *LINES[line]] for name, line in GRID.items()]
+    with pytest.raises(InputError, match="different directions"):
+        read(text([["Line", "Direction", *range(1, 11)], *rows]), pattern="grid")
+
+
 @pytest.mark.parametrize("layout", [wide(), long(["line", "step", "reading"], lambda *row: row)])
 def test_a_last_row_that_is_cut_short_is_named(read, layout):
     whole = text(layout).decode().strip().rstrip(",")
@@ -506,6 +643,7 @@ def test_runs_keep_their_order_and_a_drift_check_is_no_copy(read):
 
 
 EDGE, EDGE_AGAIN = LINES["AH"], AGAIN["AH"]
+THRICE = [EDGE, EDGE_AGAIN, [26.9, 22.8, 17.5, 16.6, 19.4, 23.3, 24.7, 21.9, 17.2, 15.1]]
 EDGES = {
     "a list": ([[value] for value in EDGE], [EDGE]),
     "a blank row": ([["Reading"], [EDGE[0]], [], *([value] for value in EDGE[1:])], [EDGE]),
@@ -534,6 +672,19 @@ EDGES = {
         [["step", "reading"], *enumerate(EDGE, 1), *enumerate(EDGE_AGAIN, 1)],
         [EDGE, EDGE_AGAIN],
     ),
+    "bare positions": ([[100 * at, v] for at, v in enumerate(EDGE, 1)], [EDGE]),
+    "a bare mean under each run": (
+        wide({f"Run {at}": [*vs, round(fmean(vs), 1)] for at, vs in enumerate(THRICE, 1)}),
+        THRICE,
+    ),
+    "numbered runs beside unnamed steps": (
+        [["Feld", 1, 2], *zip(range(1, 11), EDGE, EDGE_AGAIN, strict=True)],
+        [EDGE, EDGE_AGAIN],
+    ),
+    "a second page": (
+        [["step", "reading"], *enumerate(EDGE[:5], 1), [], ["step", "reading"], *enumerate(EDGE[5:], 6)],
+        [EDGE],
+    ),
     "heights below": (
         [*numbered(wide({"reading": EDGE})), [], *numbered(wide({"height": HEIGHTS["AH"]}))],
         [EDGE],
@@ -554,11 +705,22 @@ def test_a_single_line(read, forward, case):
         ([["Position [mm]", "Reading"], *([50 * at, v] for at, v in enumerate(EDGE, 1))], "50 mm apart"),
         ([["reading"], *([v] for v in EDGE[:8]), ["level turned"], *([v] for v in EDGE[8:])], "A11:A12"),
         (list(zip(EDGE, EDGE_AGAIN, strict=True)), "which column"),
+        ([["Step", *range(1, 11)], [1, *EDGE], [2, *EDGE_AGAIN]], "steps or runs"),
+        (numbered(wide({"AB as found": EDGE, "AB as left": EDGE_AGAIN})), "two surveys"),
     ],
 )
 def test_a_single_line_that_is_unclear(read, layout, message):
     with pytest.raises(InputError, match=message):
         read(text(layout), "µrad", pattern="line", step="100 mm")
+
+
+@pytest.mark.parametrize(
+    ("end", "codes"), [("14.80", []), ("14.8", ["shape"]), ("1", ["shape"]), ("", ["shape"])]
+)
+def test_a_single_line_whose_last_reading_is_cut_gets_a_warning(read, end, codes):
+    rows = "".join(f"{at},{value:.2f}\n" for at, value in enumerate(EDGE[:-1], 1))
+    read(f"step,reading\n{rows}10,{end}" + "\n" * (not end), "µrad", account := Account(), pattern="line")
+    assert {warning.code for warning in account.warnings} == set(codes)
 
 
 def test_a_typed_sheet_that_is_half_done_is_no_shorter_edge(read):

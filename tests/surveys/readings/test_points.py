@@ -122,8 +122,51 @@ READ = {
         SPACED,
         "",
     ),
+    "the highest point, called so": (
+        [["Note", *"xyz"], *(["Min" * (z < -1), x, y, z] for x, y, z in CLOUD)],
+        *(POINTS, ""),
+    ),
+    "a last row noted as the maximum": ([*headed("xyz"), [300, 160, 3.3, "max"]], POINTS, "derived"),
+    "a bare minimum": ([*headed("xyz"), [0, 0, -1.7]], POINTS, "derived"),
+    "a mean labelled under y": ([*headed("xyz"), ["", "Mean", 0.625]], POINTS, "derived"),
+    "blocks side by side": (
+        [
+            [*"xyz", "", *"xyz"],
+            *([*one, "", *other] for one, other in zip(CLOUD[:6], CLOUD[6:], strict=True)),
+        ],
+        *(POINTS, ""),
+    ),
+    "nominal points first": (
+        [["Nominal"], *headed("xyz", lambda at, x, y, z: [x, y, at / 10]), [], ["Actual"], *headed("xyz")],
+        *(POINTS, "derived"),
+    ),
+    "untitled nominal points": (
+        [*headed("xyz", lambda at, x, y, z: [x, y, 0]), [], *headed("xyz")],
+        *(POINTS, "derived"),
+    ),
+    "a word after numbered points": (
+        headed(["Name", *"xyz"], lambda at, *point: ["Plane" if at == 12 else f"P{at}", *point]),
+        *(POINTS, "shape"),
+    ),
+    "the centre after numbered points": (
+        headed(["Name", *"xyz"], lambda at, *point: ["Centre" if at == 12 else f"P{at}", *point]),
+        *(POINTS, ""),
+    ),
+    "both units in a title": ([['"x, y in mm; z in µm"'], *headed("xyz")], POINTS, ""),
+    "matrix with positions only above": ([XS, *MATRIX[::-1]], SPACED, ""),
 }
 REFUSED = {
+    "heights in the positions' unit": ([["Heights in mm"], *headed("xyz")], POINTS, "'mm'"),
+    "positions in the heights' unit": ([['"x, y in µm"'], *headed("xyz")], POINTS, "'µm'"),
+    "units over the header": ([["mm", "mm", "mm"], *headed("xyz")], POINTS, "'mm'"),
+    "an unknown column beside nominals": (
+        headed([*"xyz", "Gauge"], lambda at, x, y, z: [x, y, 0, z]),
+        *(POINTS, "'Gauge'"),
+    ),
+    "a bowl and a dome": (
+        [*headed("xyz"), [], *headed("xyz", lambda at, x, y, z: [x, y, -z])],
+        *(POINTS, "different surfaces"),
+    ),
     "two parts": (runs(["Serial", "x", "y", "z"], lambda run: [f"P{run}"]), POINTS, "'Serial' divides"),
     "an unknown grouping": (
         runs(["Q", "x", "y", "z"], lambda run: ["ab"[run - 1]]),
@@ -172,3 +215,16 @@ def test_unclear_points_are_refused(read, case):
     rows, keys, message = REFUSED[case]
     with pytest.raises(InputError, match=message):
         read(text(rows), "µm", **keys)
+
+
+@pytest.mark.parametrize("closing", [[], [[0, 0, 0]]])
+def test_the_far_corner_of_a_raster_is_no_statistic(read, closing):
+    """It holds the others' maxima and their ranges, and a closing point their minima."""
+    raster = [[x, y, x / 100 * 3.001] for y in YS for x in XS] + closing
+    points = read(text(["xyz", *raster]), "µm", **POINTS).points * [1e3, 1e3, 1e6]
+    assert points == pytest.approx(np.array(raster))
+
+
+def test_a_matrix_that_lacks_its_last_height_gets_a_warning(read):
+    read(text([*MARGINS[:-1], MARGINS[-1][:-1]]), "µm", account := Account(), **POINTS)
+    assert {warning.code for warning in account.warnings} == {"shape"}

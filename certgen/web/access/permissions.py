@@ -7,7 +7,14 @@ from certgen.accounts.roles import Role
 # Blueprints that do not exist for an archive without accounts.
 NEED_ACCOUNTS = ("sign_in", "people", "review")
 # Routes through which readings come. Whoever changes a job there has measured it.
-MEASURING = ("readings.save", "readings.upload", "readings.restore", "start.upload", "job.add_files")
+MEASURING = (
+    "readings.save",
+    "readings.upload",
+    "readings.restore",
+    "readings.back_to_typed",
+    "start.upload",
+    "job.add_files",
+)
 
 _LEAST_ROLES = {
     Role.TECHNICIAN: """
@@ -16,7 +23,7 @@ _LEAST_ROLES = {
         start.jobs start.upload start.new start.repeat start.suggest
         job.details job.save_details job.remove_equipment job.files job.save_text job.add_files
         job.download job.put_away job.pick_instrument
-        readings.page readings.save readings.upload readings.again readings.lay_out
+        readings.page readings.save readings.upload readings.again readings.lay_out readings.back_to_typed
         readings.record readings.settle readings.runs readings.restore readings.answer_layout readings.lapped
         capture.choices capture.live capture.take capture.slip capture.repeatability capture.release
         results.page results.ahead results.lapping results.wear

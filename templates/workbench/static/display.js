@@ -30,7 +30,7 @@ export function draw(cell, run, next) {
   }
   // A lone minus sign is on its way to being a number, and needs no complaint.
   const complaints = [...byKey.values()].filter((each) => each.error && (each !== cell || !/^[-−+.,]*$|[.,:]$/.test(each.text)));
-  say(byId("reading-error"), complaints.slice(0, 3).map((each) => each.error).join("\n"));
+  say(byId("reading-error"), data.refusal || complaints.slice(0, 3).map((each) => each.error).join("\n"));
 
   say(byId("profile-name"), run.name);
   drawPattern(byId("pattern"), data.chart, runs, { run, step: cell.step });

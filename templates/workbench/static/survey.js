@@ -44,6 +44,7 @@ function moveTo(cell, { focus = true } = {}) {
   const field = inSheet() && cell.field && !isPastEnd(cell) ? cell.field : entry;
   [current, run, edit, wasFilled] = [cell, cell.run ?? run, newEdit(), !isOpen(cell)];
   entry.value = cell.text;
+  data.refusal = "";
   if (focus) field.focus({ preventScroll: field === entry });
   if (focus) field.select();
   redraw();
@@ -67,6 +68,7 @@ function write(changes, name = newEdit()) {
   if (entry.value !== current.text) entry.value = current.text;
   wasOpen ||= !isWhole();
   data.undo ??= "this";
+  data.refusal = "";
   tell("");
   const { top, bottom } = entry.getBoundingClientRect();
   if (top < 0 || bottom > innerHeight) byId("entry").scrollIntoView();
@@ -139,8 +141,9 @@ function paste(event) {
     const room = targets[index] ? Math.max(targets[index].steps - first, 0) : 0;
     if (column.length <= room) continue;
     const where = targets[index] ? `line ${targets[index].name} has room for ${room}` : "no line is left";
-    byId("reading-error").textContent = `Nothing was pasted: ${column.length} readings, but ${where} from here.`;
-    return;
+    // Kept until the next change or move, since the answer to an earlier save draws the page again.
+    data.refusal = `Nothing was pasted: ${column.length} readings, but ${where} from here.`;
+    return redraw();
   }
   const changes = columns.flatMap((column, index) => column.map((text, step) => [cellAt(targets[index], first + step), text]));
   const replaced = changes.filter(([cell, text]) => cell.text && cell.text !== text).length;

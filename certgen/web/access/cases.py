@@ -99,7 +99,10 @@ class Case:
         if self.certificate and not names:
             return self.certificate.measured_by
         # A copy made for an amendment has not seen the first readings typed.
-        earlier = (self.certificate and self.certificate.measured_by) or ""
+        earlier = ""
+        if self.certificate:
+            # One that was issued without signing in names the job's technician.
+            earlier = self.certificate.measured_by or self.draft.values.get("calibration.technician", "")
         names = [earlier, *(name for name in names if f", {name}, " not in f", {earlier}, ")]
         return ", ".join(filter(None, names)) or required_account().full_name
 

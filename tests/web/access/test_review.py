@@ -217,6 +217,15 @@ def test_an_amendment_is_reviewed_too_and_keeps_who_measured(lab, day):
     assert queries.find_record(lab.archive, second.number).ending.by == "ada"
 
 
+def test_an_amendment_keeps_the_technician_of_a_certificate_from_the_terminal(lab, day, examples, run):
+    issued = run("issue", examples / "plate-level-metric" / "job.toml", "--archive", lab.archive.name)
+    assert issued.status == 0
+    job = day.sam.post("/amend", number="EXAMPLE-0001").location.rpartition("/")[0]
+    day.sam.type(f"{job}/details", {"certificate.number": ""})
+    day.sam.type(f"{job}/readings", {"AH 1": "26.6"})
+    assert "names Technician 2, Sam Signatory as having" in day.sam.text(f"{job}/certificate")
+
+
 def test_the_signatory_sees_where_a_job_departs_from_the_lab_page(day):
     day.ada.type("/lab", {"lab.name": "True Metrology"})
     assert "True Metrology Example Metrology" in day.sam.text(f"{day.job}/certificate")

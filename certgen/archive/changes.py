@@ -1,7 +1,10 @@
 """What differs between a certificate and its replacement, in words for the customer."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 from certgen.archive import sentences
@@ -10,16 +13,26 @@ from certgen.archive.summary import summarise
 from certgen.conformity.printing import DECISION_WORDS
 from certgen.evaluation import Evaluation
 from certgen.inputs.document import flatten
+from certgen.surveys.sheet.text import parse_sheet
 from certgen.wording.phrases import Numeral, Text
 
 MOST_CHANGES = 30
 _LONGEST_VALUE = 120
+_EQUIPMENT_KEY = re.compile(r"equipment\[(\d+)\]\.(\w+)")
+
+
+@dataclass(frozen=True)
+class Changes:
+    """The record names the job's keys, which programs look for. The customer has never seen those."""
+
+    recorded: tuple[str, ...] = ()
+    printed: tuple[Text, ...] = ()
 
 
 def describe_changes(
     original: Record, old_files: Mapping[str, bytes], new_files: Mapping[str, bytes], evaluation: Evaluation
-) -> tuple[Text, ...]:
-    """Results come first, so they are never cut off."""
+) -> Changes:
+    """Results come first, so they are never cut off; single readings, of which there may be many, last."""
     old_job, new_job = (
         flatten(tomllib.loads(each["job.toml"].decode()), text=_quoted) for each in (old_files, new_files)
     )
@@ -32,7 +45,7 @@ def describe_changes(
         "decision": sentences.THE_DECISION(),
         "grade": sentences.THE_GRADE(),
     }
-    changes = [
+    first = [
         *_differences(
             _outcome(original.results, original.unit, original.decision, original.grade),
             _outcome(summary["results"], summary["unit"], summary["decision"], summary["grade"]),
@@ -43,8 +56,38 @@ def describe_changes(
             for name, content in new_files.items()
             if name != "job.toml" and old_files.get(name, content) != content
         ),
-        *_differences(old_job, new_job, {}),
     ]
+    readings = [
+        change
+        for name, content in new_files.items()
+        for change in _changed_readings(old_files.get(name, b""), content)
+    ]
+    key_labels = {key: _label(key) for key in {**old_job, **new_job}}
+    recorded, printed = (
+        _limited([*first, *_differences(old_job, new_job, each), *readings]) for each in ({}, key_labels)
+    )
+    return Changes(tuple(map(str, recorded)), printed)
+
+
+def _label(key: str) -> Text:
+    if (found := _EQUIPMENT_KEY.fullmatch(key)) and found[2] in sentences.EQUIPMENT_LABELS:
+        return sentences.EQUIPMENT_LABELS[found[2]](number=int(found[1]))
+    return sentences.KEY_LABELS[key]() if key in sentences.KEY_LABELS else key
+
+
+def _changed_readings(old: bytes, new: bytes) -> Iterator[Text]:
+    """Only a typed sheet says which reading is which without its job."""
+    if not ((before := parse_sheet(old)) and (after := parse_sheet(new))):
+        return
+    for line, run in after.runs.items():
+        if earlier := before.runs.get(line):
+            for step, (was, now) in enumerate(zip_longest(earlier.readings, run.readings), 1):
+                if was and now and was != now:
+                    name = sentences.READING(step=step, line=line)
+                    yield sentences.CHANGED(name=name, old=Numeral(was), new=Numeral(now))
+
+
+def _limited(changes: list[Text]) -> tuple[Text, ...]:
     if len(changes) > MOST_CHANGES:
         changes[MOST_CHANGES:] = [sentences.MORE_CHANGES(count=len(changes) - MOST_CHANGES)]
     return tuple(changes) or (sentences.NO_CHANGE(),)

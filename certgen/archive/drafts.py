@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from certgen.archive.chain import Entry, new_event, sha256, to_json
+from certgen.archive.changes import Changes
 from certgen.archive.numbering import Place
 from certgen.archive.records import Record
 from certgen.archive.summary import summarise
@@ -16,7 +17,6 @@ from certgen.certificate.issuance import Issuance
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 from certgen.wording.notices import Notice
-from certgen.wording.phrases import Text
 
 PASSWORD_VARIABLE = "CERTGEN_KEY_PASSWORD"
 # The account of how the files were read.
@@ -35,7 +35,7 @@ class Plan:
     slips: tuple[Notice, ...]
     original: Record | None
     reason: str | None
-    changes: tuple[Text, ...]
+    changes: Changes
 
     def issuance(self, measured_by: str | None, authorised_by: str | None) -> Issuance:
         return Issuance(
@@ -43,7 +43,7 @@ class Plan:
             self.day,
             self.original.number if self.original else None,
             self.reason,
-            self.changes,
+            self.changes.printed,
             tuple(self.accepted.items()),
             self.slips,
             measured_by,
@@ -91,7 +91,7 @@ class Draft:
             "issued": plan.day.isoformat(),
             "accepted": plan.accepted,
             "slips": [{"code": notice.code, "message": str(notice.finding)} for notice in plan.slips],
-            "changes": [str(change) for change in plan.changes],
+            "changes": list(plan.changes.recorded),
             "measured_by": self.measured_by,
             "pdf_engine": _engine(pdf),
             "signed": self.key is not None,

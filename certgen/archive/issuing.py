@@ -9,7 +9,7 @@ from sqlalchemy import Connection, select
 
 from certgen.archive import copies
 from certgen.archive.chain import ORIGINALS, Entry, append, fingerprint, head, new_event
-from certgen.archive.changes import describe_changes
+from certgen.archive.changes import Changes, describe_changes
 from certgen.archive.database import Archive
 from certgen.archive.drafts import Draft, Plan, Renderer
 from certgen.archive.numbering import Place, next_place
@@ -112,7 +112,7 @@ def provisional_issuance(
 ) -> Issuance:
     """For a preview: what issuing would print now, with the number that is next. It refuses no obstacle."""
     original, today = find_record(archive, replaces) if replaces else None, date.today()
-    changes: tuple[Text, ...] = ()
+    changes = Changes()
     if original:
         changes = describe_changes(
             original, stored_bundle(archive, original), evaluation.job.bundle(), evaluation
@@ -123,6 +123,15 @@ def provisional_issuance(
         place = Place(number) if number else next_place(connection, evaluation.job, today)
     plan = Plan(place, today, reasons_used(evaluation, accept or {}, found), found, original, reason, changes)
     return plan.issuance(measured_by, authorised_by)
+
+
+def printed_changes(archive: Archive, record: Record, evaluation: Evaluation) -> tuple[Text, ...]:
+    """What a replacement that has been issued says of its changes, in any language."""
+    if not record.replaces:
+        return ()
+    original = find_record(archive, record.replaces)
+    old_files, new_files = stored_bundle(archive, original), stored_bundle(archive, record)
+    return describe_changes(original, old_files, new_files, evaluation).printed
 
 
 def withdraw(
@@ -182,12 +191,12 @@ def _plan(
     accept: Mapping[str, str] | None,
     original: Record | None = None,
     reason: str | None = None,
-    changes: tuple[Text, ...] = (),
+    changes: Changes | None = None,
 ) -> Plan:
     today, found = date.today(), slips_in(archive, connection, draft.evaluation, original)
     accepted = clear(draft.evaluation, accept or {}, found, draft.authorised_by)
     place = next_place(connection, draft.evaluation.job, today)
-    return Plan(place, today, accepted, found, original, reason, changes)
+    return Plan(place, today, accepted, found, original, reason, changes or Changes())
 
 
 def _twins(connection: Connection, inputs: Mapping[str, str], originals: Mapping[str, str]) -> list[Record]:

@@ -11,6 +11,43 @@ MORE_CHANGES = Phrase("{count} more entry of the job changed.", "{count} more en
 NO_CHANGE = Phrase("No input and no result changed.")
 THE_DECISION = Phrase("The decision")
 THE_GRADE = Phrase("The grade")
+READING = Phrase("Reading {step} of line {line}")
+# What the certificate's pages call the keys that amendments usually correct.
+KEY_LABELS = {
+    "lab.name": Phrase("Laboratory"),
+    "lab.address": Phrase("Laboratory’s address"),
+    "lab.accreditation": Phrase("Accreditation"),
+    "lab.signatory": Phrase("Signatory"),
+    "customer.name": Phrase("Customer"),
+    "customer.address": Phrase("Customer’s address"),
+    "customer.reference": Phrase("Customer's reference"),
+    "item.description": Phrase("Item"),
+    "item.manufacturer": Phrase("Maker"),
+    "item.serial": Phrase("Serial no."),
+    "item.length": Phrase("Length"),
+    "item.width": Phrase("Width"),
+    "item.thickness": Phrase("Thickness"),
+    "calibration.date": Phrase("Date of calibration"),
+    "calibration.received": Phrase("Date received"),
+    "calibration.technician": Phrase("Technician"),
+    "calibration.location": Phrase("Place"),
+    "calibration.temperature": Phrase("Temperature"),
+    "calibration.humidity": Phrase("Humidity"),
+    "calibration.condition": Phrase("Condition of the item"),
+    "calibration.procedure": Phrase("Procedure"),
+    "calibration.remarks": Phrase("Text of the remarks"),
+    "calibration.interval": Phrase("Calibration interval"),
+    "measurement.readings": Phrase("File of readings"),
+    "conformity.standard": Phrase("Standard", context="label"),
+    "conformity.grade": Phrase("Grade asked for"),
+    "conformity.tolerance": Phrase("Tolerance"),
+}
+EQUIPMENT_LABELS = {
+    "name": Phrase("Name of instrument {number}"),
+    "serial": Phrase("Serial no. of instrument {number}"),
+    "certificate": Phrase("Certificate of instrument {number}"),
+    "due": Phrase("Due date of instrument {number}"),
+}
 
 GAP = Advice("ISO/IEC 17025 requires {what}. Add {name}.")
 NOT_TODAY = Advice(

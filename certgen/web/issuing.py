@@ -105,7 +105,8 @@ def reinstate_certificate(number: str, reason: str) -> Record:
 def previewed_issuance(case: Case, accept: Mapping[str, str], reason: str | None) -> Issuance:
     """What issuing would print, bar the number. Reasons that are being typed go before those proposed."""
     if case.is_issued and (record := case.certificate):
-        story = (record.replaces, record.reason, tuple(record.changes), tuple(record.accepted.items()))
+        changes = issuing.printed_changes(bench().archive, record, case.evaluation)
+        story = (record.replaces, record.reason, changes, tuple(record.accepted.items()))
         issued = Issuance(record.number, record.issued, *story, is_preview=True)
         return replace(issued, measured_by=record.measured_by, authorised_by=record.authorised_by)
     terms, approval = case.terms, case.approval

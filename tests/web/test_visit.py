@@ -187,3 +187,26 @@ def test_the_description_that_is_filled_in_speaks_the_certificates_language(tech
     ):
         technician.type(f"{job}/details", typed)
         assert technician.settings(job)["item"]["description"] == description
+
+
+def test_a_replacement_tells_the_customer_what_changed_in_their_words(technician, plate, quick_pdf):
+    technician.type(f"{plate}/readings", {"AH 2": "23.2"})
+    technician.type(f"{plate}/details", {"certificate.language": "de"})
+    number_of(technician.submit(f"{plate}/certificate"))
+    technician.type(f"{plate}/readings", {"AH 2": "23.3"})
+    technician.type(f"{plate}/details", {"customer.address": "Weg 3", "equipment[2].serial": "RG-4"})
+
+    def check_page():
+        page = technician.text(f"{plate}/preview?revision={technician.folder(plate).read().revision}")
+        assert "Ablesung 2 der Linie AH wurde von 23,2 in 23,3 geändert." in page
+        assert "Anschrift des Auftraggebers wurde von" in page
+        assert "Serien-Nr. von Messgerät 2 wurde von" in page
+
+    check_page()
+    number = number_of(technician.submit(f"{plate}/certificate", reason="Slips"))
+    check_page()
+    assert queries.find_record(technician.archive, number).changes[-3:] == (
+        "customer.address changed from “2 Example Road, Exampletown” to “Weg 3”.",
+        "equipment[2].serial changed from “RG-3” to “RG-4”.",
+        "Reading 2 of line AH changed from 23.2 to 23.3.",
+    )

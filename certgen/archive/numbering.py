@@ -76,17 +76,21 @@ class Place:
 
 
 def series_of(job: Job, day: date) -> Series:
-    pattern = job.settings.lab.number_pattern or DEFAULT_PATTERN
+    return series_from(job.settings.lab.number_pattern, day, job.source.name)
+
+
+def series_from(pattern: str | None, day: date, file: str) -> Series:
+    pattern = pattern or DEFAULT_PATTERN
     parts = _COUNTER.split(pattern.replace("{year}", f"{day:%Y}").replace("{month}", f"{day:%m}"))
     if len(parts) != 3 or re.search("[{}]", parts[0] + parts[2]):
         raise InputError(
             f"{pattern[:80]!r} is no pattern for numbers",
-            file=job.source.name,
+            file=file,
             key="lab.number_pattern",
             remedy=f'Use {{counter}} once, and {{year}} and {{month}} if you like, as in "{DEFAULT_PATTERN}"',
         )
     series = Series(parts[0], parts[2], int(parts[1] or 1))
-    _check(series.number(1), job, "lab.number_pattern")
+    _check(series.number(1), file, "lab.number_pattern")
     return series
 
 
@@ -136,7 +140,7 @@ def next_place(connection: Connection, job: Job, day: date) -> Place:
     series = series_of(job, day)
     if not (number := job.settings.certificate.number):
         return next_in(connection, series)
-    _check(number, job, "certificate.number")
+    _check(number, job.source.name, "certificate.number")
     if _is_taken(connection, number):
         raise InputError(
             f"certificate {number} has been issued already",
@@ -164,11 +168,11 @@ def _is_taken(connection: Connection, number: str) -> bool:
     )
 
 
-def _check(number: str, job: Job, key: str) -> None:
+def _check(number: str, file: str, key: str) -> None:
     if len(number) > LONGEST_NUMBER or not number.isprintable():
         raise InputError(
             f"a certificate's number is one line of at most {LONGEST_NUMBER} characters",
-            file=job.source.name,
+            file=file,
             key=key,
             remedy="Shorten it",
         )

@@ -1,6 +1,6 @@
 """What every page works with: the archive, the workspace and the request."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -54,14 +54,3 @@ def each_fault(error: InputError | None) -> Iterator[tuple[InputError, str]]:
         return
     yield error, str(error).removesuffix("".join(f"\n{other}" for other in error.others))
     yield from ((other, str(other)) for other in error.others)
-
-
-def errors_by_key(error: InputError | None, shown: Mapping[str, object]) -> dict[str, str]:
-    """Messages by the field that they stand beside; those that have no field go under ""."""
-    errors: dict[str, str] = {}
-    for fault, message in each_fault(error):
-        if fault.key and fault.key in shown:
-            errors[fault.key] = fault.explanation
-        else:
-            errors[""] = f"{errors.get('', '')}\n{message}".strip()
-    return errors

@@ -2,17 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any, Literal
 
+from certgen.archive.numbering import series_from
 from certgen.errors import InputError
 from certgen.inputs.document import flatten, validate
+from certgen.inputs.files import SourceFile
 from certgen.inputs.quantities import Angle, AngleOrLength, Length, Ratio, SmallLength
 from certgen.inputs.sections import Equipment, Lab, Section, Text
+from certgen.inputs.text import decode
 from certgen.surveys.readings.keys import ReadingKeys
 from certgen.web import documents
 from certgen.web.bench import bench
 from certgen.web.store import Folder
+from certgen.wording.translations import voice_for
 
 LAB_FILE = "lab.toml"
 INSTRUMENTS_FILE = "instruments.toml"
@@ -68,9 +73,20 @@ class LabProfile:
                         "sensitivity": each.sensitivity and str(each.sensitivity),
                     }
                     validate(ReadingKeys, keys, LAB_FILE, (f"instrument[{number}]",))
+            if lab.lab:
+                # Each new job takes a copy, and would have to be mended by itself.
+                series_from(lab.lab.number_pattern, date.today(), LAB_FILE)
+                voice_for(lab.lab.language, self._catalogues(), "lab.language")
         except InputError as error:
             return error
         return None
+
+    def _catalogues(self) -> dict[str, str]:
+        return {
+            Path(name).name: decode(SourceFile(name, content))
+            for name, content in self.files.items()
+            if name.startswith("languages/") and name.endswith(".po")
+        }
 
     def job_values(self) -> dict[str, Any]:
         """The `[lab]` keys for a job: all but the signing key, which never leaves the lab's folder."""

@@ -135,3 +135,22 @@ def test_a_blunder_as_found_does_not_offer_a_line_as_left(technician, new_survey
     technician.submit(f"{new_survey}/readings/lapped")
     technician.take(new_survey, plate_readings)
     assert offered() == []
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "said"),
+    [
+        ("instrument[1].step", "115", '115 has no unit; write it like "80 mm".'),
+        ("lab.language", "german", "is no known language"),
+        ("lab.number_pattern", "{yr}-1", "is no pattern for numbers"),
+    ],
+)
+def test_the_lab_page_catches_a_slip_before_jobs_copy_it(technician, key, text, said):
+    assert said in technician.type("/lab", {key: text}).json["errors"][key]
+    assert said in technician.text("/lab")
+
+
+def test_the_lab_page_knows_the_labs_own_language(technician):
+    folder = technician.workspace.lab
+    folder.write(folder.read().revision, {"languages/it.po": b'msgid "Customer"\nmsgstr "Cliente"\n'})
+    assert technician.type("/lab", {"lab.language": "it, en"}).json["errors"] == {}

@@ -5,11 +5,14 @@ from flask.typing import ResponseReturnValue
 
 from certgen.certificate.logo import logo_uri
 from certgen.inputs.document import flatten
+from certgen.kinds.sheet.fields import Field
 from certgen.web import documents, instruments
-from certgen.web.bench import bench, errors_by_key, typed_changes
+from certgen.web.bench import bench, typed_changes
+from certgen.web.drafts import Draft
 from certgen.web.forms import fields
+from certgen.web.forms.advice import Adviser
 from certgen.web.lab import INSTRUMENTS_FILE, LAB_FILE, LabFiles, LabProfile
-from certgen.web.store import check_name
+from certgen.web.store import Snapshot, check_name
 from certgen.web.transfers import one_upload
 
 routes = Blueprint("lab", __name__, url_prefix="/lab")
@@ -24,6 +27,11 @@ def _groups(profile: LabProfile) -> list[fields.Group]:
     ]
 
 
+def _errors(profile: LabProfile, shown: dict[str, Field]) -> dict[str, str]:
+    """In the words of a job's forms, though there is no job to link to."""
+    return Adviser(Draft(bench().workspace.lab, Snapshot({}))).beside(profile.fault(), shown)
+
+
 @routes.get("")
 def page() -> ResponseReturnValue:
     snapshot = bench().workspace.lab.read()
@@ -33,7 +41,7 @@ def page() -> ResponseReturnValue:
         "lab.html",
         groups=groups,
         values=documents.shown(profile.document),
-        errors=errors_by_key(profile.fault(), fields.by_key(groups)),
+        errors=_errors(profile, fields.by_key(groups)),
         revision=snapshot.revision,
     )
 
@@ -50,7 +58,7 @@ def save() -> ResponseReturnValue:
         if own := {key: value for key, value in changes.items() if key.startswith(prefix)}:
             written[name] = documents.edit(files, name, own)
     saved = folder.write(revision, written)
-    return {"revision": saved.revision, "errors": errors_by_key(LabProfile(saved.files).fault(), known)}
+    return {"revision": saved.revision, "errors": _errors(LabProfile(saved.files), known)}
 
 
 @routes.post("")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from certgen.inputs.document import flatten
 from certgen.inputs.files import SourceFile
 from certgen.inputs.job import Job, free_name
+from certgen.surveys.sheet.text import parse_sheet
 
 _NO_READINGS = (".toml", ".pdf", ".p12", ".pfx")
 
@@ -24,9 +25,17 @@ class JobWithUnused(Job):
         return files
 
 
+def _is_blank_sheet(content: bytes) -> bool:
+    sheet = parse_sheet(content)
+    if sheet is None or sheet.attempts or sheet.record or sheet.gauge_notes:
+        return False
+    return not any(text for column in sheet.columns for text in column.readings)
+
+
 def with_unused(job: Job, files: Mapping[str, bytes]) -> Job:
     """Readings are always dropped beside the job file, so folders hold none that were displaced."""
     named = set(flatten(job.document).values())
     sources = (SourceFile(name, content) for name, content in files.items() if "/" not in name)
+    sources = (each for each in sources if not _is_blank_sheet(each.content))
     unused = tuple(each for each in sources if each.name not in named and each.suffix not in _NO_READINGS)
     return JobWithUnused(**vars(job), unused=unused)

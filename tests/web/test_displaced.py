@@ -2,7 +2,9 @@
 
 import pytest
 
+from certgen import kinds
 from certgen.archive import queries
+from certgen.web.unused import with_unused
 
 GRID = "\n".join([*(f"X{n},1,{n},4,{7 - n}" for n in (1, 2, 3)), *(f"Y{n},2,{n * 2},1,5" for n in (1, 2, 3))])
 
@@ -25,6 +27,15 @@ def test_the_archive_keeps_a_changed_file_and_a_displaced_sheet(technician, plat
     assert originals["unused-readings/typed-readings.csv"] == typed
     assert originals["corrected.csv"] == corrected
     assert set(record.inputs) == {"job.toml", "corrected.csv"}
+
+
+def test_a_sheet_that_never_held_a_reading_is_no_original(plate_files):
+    job = kinds.load_bundle(plate_files | {"job.toml": plate_files["job.toml"].replace(b"../lab", b"lab")})
+    blank = b"# Planned steps: length=2\nAC,GH\n,\n,\n"
+    sheets = {"blank.csv": blank, "begun.csv": blank.replace(b"GH\n,", b"GH\n0,")}
+    sheets["emptied.csv"] = blank + b"# Record 2026-03-02T10:44+01:00: AC, step 1, was 12.5\n"
+    kept = [name for name in with_unused(job, sheets).originals() if name.startswith("unused")]
+    assert kept == ["unused-readings/begun.csv", "unused-readings/emptied.csv"]
 
 
 def test_typed_readings_come_back_after_a_file_of_another_pattern(technician, new_survey):

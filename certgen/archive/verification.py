@@ -120,9 +120,8 @@ def verify_archive(
     elif known_head:
         report.passed.append("The chain holds the head that was noted.")
     if report.ok:
-        report.passed.append(
-            f"The chain of {report.head.events} event(s) is whole, and every file has its hash."
-        )
+        events = f"{report.head.events} event{'s' * (report.head.events != 1)}"
+        report.passed.append(f"The chain of {events} is whole, and every file has its hash.")
         if not quick and not report.differences:
             report.passed.append("The stored inputs still give the stored results.")
     if copy:

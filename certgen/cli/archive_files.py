@@ -70,7 +70,7 @@ def backup(
 
     with open_archive(location, create=False) as archive:
         head = copy(archive, destination, with_workspace=workspace)
-    say(f"Copied {head.events} event(s) to {resolve(destination)[1]}")
+    say(f"Copied {head.events} event{'s' * (head.events != 1)} to {resolve(destination)[1]}")
     if workspace and not workspace_of(location).is_dir():
         tell(f"There is no workspace at {workspace_of(location)}, so no job in progress was copied.")
     elif workspace:
@@ -78,4 +78,4 @@ def backup(
     elif workspace_of(location).is_dir():
         tell("The workbench's jobs in progress were not copied. Add --workspace to take them along.")
     say(f"Head: {head.sha256}")
-    tell("Before the copy takes the archive's place, state the last number issued, with `certgen resume`.")
+    tell("If you restore from a copy, state the last number issued before you issue again: `certgen resume`.")

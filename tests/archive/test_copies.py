@@ -25,7 +25,8 @@ def issue(run, write_job, no_pages):
 def test_a_restored_backup_says_so_and_goes_on_from_the_stated_number(run, issue, location, tmp_path):
     lost = tmp_path / "lost.db"
     issue("SP-1", lost)
-    run("backup", tmp_path / "friday.db", "--archive", lost)
+    copied = run("backup", tmp_path / "friday.db", "--archive", lost)
+    assert "Copied 1 event to" in copied.out and "If you restore from a copy" in copied.err
     assert "copy" not in issue("SP-2", lost).err.replace(str(tmp_path), "")
     assert run("backup", location, "--archive", tmp_path / "friday.db").status == 0
     here = ("--archive", location)

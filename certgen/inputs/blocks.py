@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from certgen.inputs.account import Position
-from certgen.inputs.cells import Row, holds_number, is_number, is_value
+from certgen.inputs.cells import Row, holds_number, is_number, is_prose, is_value
 from certgen.inputs.table import Table
 from certgen.inputs.vocabulary import Sense, is_summary, sense, words
 
@@ -18,6 +18,8 @@ _FAILED_READING = re.compile(
     r"\W*(nan|[+-]?inf\w*|null|none|err\w*|over\w*|o\.?l\.?|out of range|missing|missed|lost|skipped|x*)\W*",
     re.IGNORECASE,
 )
+# As "~14.8", "(14.8)" and "l4.8" are.
+_MISTYPED = re.compile(r"[~<>≈] ?-?\d[\d.,]*|(?=.*\d)[(*'?]?-?[\dOolI]+[.,][\dOolI]+[)*?]?")
 
 _NO_READINGS = (Sense.CONDITION, Sense.STATISTIC, Sense.COMPUTED, Sense.NOMINAL)
 
@@ -115,6 +117,10 @@ def _belongs(
     ):
         return False
     if is_step:
+        return True
+    if is_loose and len(cells) == 1 and is_prose(cells[0]):
+        return False
+    if not is_loose and cells and all(map(_MISTYPED.fullmatch, cells)) and labels[:1] in ([], cells[:1]):
         return True
     if not any(map(is_value, cells)):
         return bool(cells) and all(map(_FAILED_READING.fullmatch, cells)) and not labels[1:]

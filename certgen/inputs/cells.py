@@ -88,6 +88,11 @@ def is_value(cell: str) -> bool:
     return starts_like_number(cell) or is_error(cell) or is_formula(cell) or is_absent(cell)
 
 
+def is_prose(cell: str) -> bool:
+    """Whether a cell is a title or a note, though it may start with a number as "900 x 600 plate" does."""
+    return cell.count(" ") > 2 and not holds_number(cell) and any(map(str.isalpha, cell))
+
+
 def last_digit(values: Iterable[float]) -> float:
     """The place of the finest digit in use, at most 1.
 

@@ -73,16 +73,26 @@ def check_notes(table: Table, used: Sequence[Position]) -> None:
         # A lone "-" is an empty cell, so a column of signs has gaps.
         is_varied = len({texts[cell] for cell in notes}) > 1 or len(notes) < len(rows)
         notes = notes if is_varied and 5 * len(notes) > len(rows) else []
+        notes = notes or _empty_signs(table, used)
         cause, remedy = "would all be positive", "Give each reading its own sign"
     if notes:
         marks = ", ".join(f'"{name}"' for name in ranges(notes)[:_MOST_RANGES])
         raise InputError(
-            f"the readings beside {named(notes)} are marked {shown(texts[notes[0]])}, but {cause}",
+            f"the readings beside {named(notes)} are marked {shown(table.texts[notes[0]])}, but {cause}",
             file=table.name,
             place=f"row {notes[0][0]}",
             key="measurement.ignore",
             remedy=f"{remedy}. If the marks mean nothing, set ignore = [{marks}]",
         )
+
+
+def _empty_signs(table: Table, used: Sequence[Position]) -> list[Position]:
+    """The heading of a column of signs that holds only "-", just before the readings."""
+    top, left = min(used)
+    heading = table.texts.get((top - 1, left - 1), "")
+    is_empty = not any((row, left - 1) in table.texts for row, _ in used)
+    is_signs = heading in ("+/-", "±") or says(heading, "^(?:sign|vorzeichen|signe|signo)$")
+    return [(top - 1, left - 1)] if is_empty and is_signs else []
 
 
 def _explain(table: Table, strip: Strip, used: UsedNumbers) -> Mark | None:

@@ -1,14 +1,14 @@
 """A unit that a file names for its readings must be the job's."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from certgen.errors import InputError
 from certgen.inputs.account import Mark, Position, Use, cell_name
-from certgen.inputs.cells import Row, is_value
+from certgen.inputs.cells import Row, is_number, is_prose, is_value
 from certgen.inputs.headings import is_division, is_unit, shown, split_heading, unit_agrees
+from certgen.inputs.scales import other_scale
 from certgen.inputs.table import Table
 from certgen.inputs.units import Unit, find_unit, plain
 from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, says, sense, words
@@ -17,6 +17,7 @@ _MOST_TEXTS = 2_000
 # Stands for the sheet's name.
 _NAME = (0, 0)
 _READINGS = r"units?|readings?|values?|data|angles?|slopes?|einheit|messwerte?|unites?|unidad(?:es)?"
+_FOR_ALL = r"(?:units?|einheit)[ :=]+\S+"
 _OTHER_THINGS = (
     r"steps?|foot|feet|spacing|pitch|base|size|dimensions?|length|width|thickness|positions?|distances?"
     r"|stations?|tolerances?|resolution|sensitivity|repeatability|accuracy|uncertainty|range|results?"
@@ -30,19 +31,10 @@ _SPELLING = re.compile(
     re.IGNORECASE,
 )
 
-
-# "Readings in 0.1 arcsec" names a unit, where "resolution 0.1 arcsec" only gives a quantity.
-_SCALED = re.compile(
-    r"\b(?:units?|(?:readings?|values?)(?: are)? in(?: units of)?|(?:readings?|values?) \(?[x×*])[ :=]*"
-    r"((\d{1,4}(?:\.\d{1,6})?) ?([^\s\d)\]]+))[)\]. ]*$",
-    re.IGNORECASE,
-)
-
-
 _TRANSLATED = {
     r"(?:winkel|bogen)sekunden?|secondes? d'arc|segundos? de arco": "arcsec",
     r"(?:winkel|bogen)minuten?|minutes? d'arc|minutos? de arco": "arcmin",
-    r"\b(?:skt|skalenteile?)\b": "divisions",
+    r"\b(?:skt|skalenteile?|teilstriche?|graduations)\b": "divisions",
 }
 
 
@@ -90,13 +82,23 @@ def check_titles(table: Table, units: Sequence[Unit], headings: set[Position]) -
     `headings` belong to numbers that were passed over.
     """
     seen: set[tuple[str, str]] = set()
+    used = (cell for cell, mark in table.marks.items() if mark.use is Use.USED)
+    readings = [value for cell in islice(used, _MOST_TEXTS) if (value := table.peek(cell)) is not None]
+    # "Units: mm" speaks of the positions alone only if the readings' unit stands somewhere too.
+    is_said = len(units) < 2 or any(
+        any(unit_agrees(each, units[0]) for each in re.split(" ?/ ?", match[0]))
+        for text in islice(_all_texts(table), _MOST_TEXTS)
+        for match in _SPELLING.finditer(plain(text[:300]))
+    )
     for position, text, context in _texts(table, headings):
         if (text, context) in seen:
             continue
         seen.add((text, context))
         if len(seen) > _MOST_TEXTS:
             return
-        for spelling in _contradictions(plain(text[:300]), context, units):
+        is_general = not is_said and re.fullmatch(_FOR_ALL, f"{context} {text}".strip(), re.IGNORECASE)
+        meant = units[:1] if is_general else units
+        for spelling in _contradictions(plain(text[:300]), context, meant, readings):
             table.marks.update(
                 {position: Mark(Use.UNEXPLAINED, "names another unit")} if position != _NAME else {}
             )
@@ -111,18 +113,30 @@ def check_titles(table: Table, units: Sequence[Unit], headings: set[Position]) -
             )
 
 
+def _all_texts(table: Table) -> Iterator[str]:
+    rows = (*table.comments, *table.rows)
+    return (cell for row in rows for cell in row.cells if cell and not is_number(cell))
+
+
 def _texts(table: Table, headings: set[Position]) -> Iterator[tuple[Position, str, str]]:
     """Each text, with the cells before and after it that say what a lone unit is the unit of."""
     for row in table.rows:
         for at, cell in enumerate(row.cells):
             mark = table.marks.get((row.number, at))
             is_free = mark is None or mark.use in (Use.LISTED, Use.LABEL)
-            if cell and is_free and not is_value(cell) and (row.number, at) not in headings:
+            is_text = not is_value(cell) or is_prose(cell)
+            if cell and is_free and is_text and (row.number, at) not in headings:
                 if is_value(row.cell(at + 1)) and not says(cell, _READINGS):
                     continue
                 before = row.cell(at - 1) if at else ""
                 if not before and is_unit(cell.strip("[]() ")):
                     before = table.texts.get((row.number - 1, at), "")
+                elif is_number(before) and (row.number, at - 1) in table.marks:
+                    is_reading = table.marks[row.number, at - 1].use is Use.USED
+                    if not is_reading:
+                        before = f"{row.cell(max(at - 2, 0))} {before}"
+                    elif not _EVERYDAY.fullmatch(cell):
+                        before = "readings"
                 yield (row.number, at), cell, before
     if table.sheet:
         yield _NAME, table.sheet, ""
@@ -131,17 +145,17 @@ def _texts(table: Table, headings: set[Position]) -> Iterator[tuple[Position, st
             yield (row.number, 0), " ".join(row.cells), ""
 
 
-def _contradictions(text: str, before: str, units: Sequence[Unit]) -> Iterator[str]:
+def _contradictions(
+    text: str, before: str, units: Sequence[Unit], readings: Sequence[float]
+) -> Iterator[str]:
     for foreign, symbol in _TRANSLATED.items():
         text = re.sub(foreign, symbol, text, flags=re.IGNORECASE)
     is_alone = is_unit(text.strip("[]() "))
     text = re.sub(r"\bx ?[,/] ?y(?= in )", "x and y", text, flags=re.IGNORECASE)
+    text = re.sub(r"\b0,(?=\d)", "0.", text).replace(", in ", " in ")
     for clause in re.split(r"[;,]|\. ", f"{before} {text}" if is_alone else text):
-        if (scaled := _SCALED.search(clause)) and not says(f"{clause} .", _OTHER_THINGS):
-            found = find_unit(scaled[3])
-            size = float(scaled[2].replace(",", ".")) * found.si if found else units[0].si
-            if not any(math.isclose(size, unit.si, rel_tol=1e-3) for unit in units):
-                yield scaled[1]
+        if not says(f"{clause} .", _OTHER_THINGS) and (scaled := other_scale(clause, units, readings)):
+            yield scaled
         spellings = list(_spellings(clause, is_alone and says(before, _READINGS)))
         if len(spellings) == 1 and (meant := _meant(clause, units)):
             yield from (each for each in spellings if not unit_agrees(each, meant))

@@ -117,10 +117,11 @@ class Tables:
             if not self.keys.hidden and (hidden := table.traits.hidden.intersection(cells)):
                 table.marks.update(dict.fromkeys(hidden, Mark(Use.UNEXPLAINED, "hidden readings")))
                 raise InputError(
-                    f"the readings in {named(hidden)} are hidden, so it is not clear whether they count",
+                    f"the readings in {named(hidden)} are hidden or struck through, so it is not clear "
+                    "whether they count",
                     file=table.name,
                     key="measurement.hidden",
-                    remedy='Show or delete them, or set hidden = "use" or "ignore" under [measurement]',
+                    remedy='Restore or delete them, or set hidden = "use" or "ignore" under [measurement]',
                 )
             check_notes(table, cells)
             check_titles(table, self.units, settle(table, self.units[0], self.has_chosen))

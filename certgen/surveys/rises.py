@@ -92,4 +92,12 @@ def rises_of(
 def heights_as_rises(survey: Survey, heights: Array) -> Rises:
     """Heights in metres that were measured directly."""
     sigmas = np.full(len(heights), survey.unit_size)
-    return Rises(heights, sigmas, None, average(survey), survey.unit_size, 1.0, np.zeros(len(heights)))
+    return Rises(
+        heights,
+        sigmas,
+        None,
+        Averaged({}, {}, {}, *survey.point_scatter),
+        survey.unit_size,
+        1.0,
+        np.zeros(len(heights)),
+    )

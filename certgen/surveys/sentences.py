@@ -87,6 +87,11 @@ WRAPPED = Concern(
     ),
     Advice("Enter minutes and seconds on every line, as in 5:03.2, or measure {lines} again."),
 )
+AT_LIMIT = Concern(
+    "stuck",
+    Phrase("Several readings on {lines} stop at {value}, as at the end of the instrument's range."),
+    Advice("Choose a wider range or set the zero anew, and measure {lines} again."),
+)
 STUCK = Concern(
     "stuck",
     Phrase(

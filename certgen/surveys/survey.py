@@ -36,6 +36,8 @@ class Survey:
     A line's runs have one length, and each step has a reading in at least one. `unit_size` is one
     `unit` in radians if `is_angle`, else in metres. `last_digit` is the smallest decimal place written,
     in that unit. With the pattern "points" there are no lines, and `points` has rows x, y, z in metres.
+    If they are the means of runs, `point_scatter` has one reading's variance, in `unit` squared, and its
+    degrees of freedom.
     """
 
     pattern: str
@@ -45,6 +47,7 @@ class Survey:
     last_digit: float
     lines: Mapping[str, tuple[Run, ...]] = field(default_factory=dict)
     points: Array = field(default_factory=lambda: np.empty((0, 3)))
+    point_scatter: tuple[float, int] = (0.0, 0)
 
     @property
     def steps(self) -> dict[str, int]:

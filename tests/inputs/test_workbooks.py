@@ -7,9 +7,12 @@ import openpyxl
 import pytest
 import xlsxwriter
 import xlwt
+from odf import opendocument
 from odf.opendocument import OpenDocumentSpreadsheet
+from odf.style import Style, TextProperties
 from odf.table import Table, TableCell, TableColumn, TableRow
 from odf.text import P
+from openpyxl.styles import Font
 
 from certgen.errors import InputError
 from certgen.inputs.files import JobFiles, Memory
@@ -94,6 +97,35 @@ def test_hidden_readings_need_a_key(save):
         read(save(hide_column=True))
     assert read(save(hide_row=True), hidden="use") == ([VALUES], [])
     assert read(save(hide_row=True), hidden="ignore") == ([[26.5, *VALUES[2:]]], [])
+
+
+def struck_xlsx():
+    book = openpyxl.load_workbook(io.BytesIO(xlsx()))
+    book.active["A3"].font, book.active["A4"].font = Font(strike=True), Font(strike=False, bold=True)
+    return saved(book)
+
+
+def struck_xls():
+    sheet = (book := xlwt.Workbook()).add_sheet("Survey")
+    for row, value in enumerate(("reading", *VALUES)):
+        sheet.write(row, 0, value, xlwt.easyxf(f"font: struck_out {row == 2}"))
+    return saved(book)
+
+
+def struck_ods():
+    book = opendocument.load(io.BytesIO(ods()))
+    book.automaticstyles.addElement(style := Style(name="struck", family="table-cell"))
+    style.addElement(TextProperties(textlinethroughstyle="solid"))
+    book.spreadsheet.getElementsByType(TableCell)[2].setAttribute("stylename", "struck")
+    book.write(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("save", [struck_xlsx, struck_xls, struck_ods])
+def test_a_reading_that_is_struck_through_needs_a_key(save):
+    with pytest.raises(InputError, match="in A3 are hidden or struck through"):
+        read(save())
+    assert read(save(), hidden="ignore") == ([[26.5, *VALUES[2:]]], [])
 
 
 def test_a_row_that_was_dragged_shut_is_hidden():

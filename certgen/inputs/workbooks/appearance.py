@@ -40,6 +40,8 @@ def appearance(
     texts |= {each: markup.formulas[each] for each in _uncalculated(values, markup, was_calculated)}
     texts |= markup.errors
     traits.hidden.update(each for each in texts if in_row(each[0]) or in_column(each[1]))
+    # A lab strikes a reading through where others would hide or delete it.
+    traits.hidden.update(markup.struck & texts.keys())
     return texts, traits
 
 

@@ -24,8 +24,13 @@ def read_markup(book: zipfile.ZipFile) -> dict[str, Markup]:
         for attributes in map(_attributes, styles)
         if (code := codes.get(attributes.get("data-style-name", "")))
     }
+    struck = {
+        _attributes(style).get("name", "")
+        for style in styles
+        if any(_attributes(part).get("text-line-through-style", "none") != "none" for part in style)
+    }
     tables = parts[0].iterfind("{*}body/{*}spreadsheet/{*}table")
-    return {_attributes(table).get("name", ""): _sheet(table, formats) for table in tables}
+    return {_attributes(table).get("name", ""): _sheet(table, formats, struck) for table in tables}
 
 
 def _tag(element: Element) -> str:
@@ -59,14 +64,15 @@ def _span(start: int, attributes: dict[str, str], repeats: str) -> range:
     return range(start, start + int(attributes.get(f"number-{repeats}-repeated", 1)))
 
 
-def _sheet(table: Element, formats: dict[str, str]) -> Markup:
+def _sheet(table: Element, formats: dict[str, str], struck: set[str]) -> Markup:
     markup, columns, rows = Markup(), range(0), range(1, 1)
     defaults: dict[int, str] = {}
     for _, column in _members(table, "table-column"):
         columns = _span(columns.stop, column, "columns")
         if column.get("visibility", "visible") != "visible":
             markup.hidden_columns.append(columns)
-        if column.get("default-cell-style-name") in formats and columns.start < 1024:
+        default = column.get("default-cell-style-name")
+        if (default in formats or default in struck) and columns.start < 1024:
             defaults |= dict.fromkeys(columns[:1024], column["default-cell-style-name"])
     for element, row in _members(table, "table-row"):
         rows, columns = _span(rows.stop, row, "rows"), range(0)
@@ -86,6 +92,8 @@ def _sheet(table: Element, formats: dict[str, str]) -> Markup:
                     "0%" if attributes.get("value-type") == "percentage" else ""
                 ):
                     markup.formats[position] = code
+                if style in struck:
+                    markup.struck.add(position)
                 if is_error(text) or attributes.get("value-type") == "error":
                     markup.errors[position] = text if is_error(text) else "#N/A"
                 if "formula" in attributes:

@@ -29,6 +29,8 @@ def read_markup(content: bytes) -> dict[str, Markup]:
         markup.hidden_columns = [range(at, at + 1) for at, each in sheet.colinfo_map.items() if each.hidden]
         for row in range(sheet.nrows):
             for column, cell in enumerate(sheet.row(row)):
+                if cell.value != "" and book.font_list[book.xf_list[cell.xf_index].font_index].struck_out:
+                    markup.struck.add((row + 1, column))
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     markup.errors[row + 1, column] = xlrd.error_text_from_code.get(cell.value, "#N/A")
                 elif cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):

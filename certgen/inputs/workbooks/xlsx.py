@@ -34,13 +34,14 @@ def read_markup(book: zipfile.ZipFile) -> dict[str, Markup]:
         link.get("Id"): posixpath.normpath(posixpath.join(folder, link.get("Target", ""))).lstrip("/").lower()
         for link in links
     }
-    styles = parts.get(posixpath.join(folder, "styles.xml"))
-    formats = _formats(fromstring(book.read(styles))) if styles else {}
+    name = parts.get(posixpath.join(folder, "styles.xml"))
+    styles = fromstring(book.read(name)) if name else Element("none")
+    formats, struck = _formats(styles), _struck(styles)
     sheets = {}
     for sheet in fromstring(book.read(parts[main])).iterfind("{*}sheets/{*}sheet"):
         link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
         if part := parts.get(targets.get(link, "")):
-            sheets[sheet.get("name", "")] = _sheet(book, part, formats)
+            sheets[sheet.get("name", "")] = _sheet(book, part, formats, struck)
     return sheets
 
 
@@ -52,7 +53,18 @@ def _formats(styles: Element) -> dict[str, str]:
     return {str(index): code for index, style in cells if (code := codes.get(style.get("numFmtId", "")))}
 
 
-def _sheet(book: zipfile.ZipFile, part: str, formats: dict[str, str]) -> Markup:
+def _struck(styles: Element) -> set[str]:
+    """The numbers of the styles whose font is struck through."""
+    fonts = {
+        str(index)
+        for index, font in enumerate(styles.iterfind("{*}fonts/{*}font"))
+        if any(strike.get("val", "1") in _TRUE for strike in font.iterfind("{*}strike"))
+    }
+    cells = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(index) for index, style in cells if style.get("fontId") in fonts}
+
+
+def _sheet(book: zipfile.ZipFile, part: str, formats: dict[str, str], struck: set[str]) -> Markup:
     markup, number = Markup(), 0
     shared: dict[str | None, tuple[str, Position]] = {}
     with book.open(part) as stream:
@@ -73,6 +85,8 @@ def _sheet(book: zipfile.ZipFile, part: str, formats: dict[str, str]) -> Markup:
                         _cell(markup, cell, (number, column), shared)
                         if code := formats.get(cell.get("s", "0")):
                             markup.formats[number, column] = code
+                        if cell.get("s", "0") in struck:
+                            markup.struck.add((number, column))
                 element.clear()
     return markup
 

@@ -3,7 +3,7 @@
 from certgen.surveys import sentences
 from certgen.surveys.blunders.noise import Noise, noise_of
 from certgen.surveys.blunders.repeats import disagreeing_runs
-from certgen.surveys.blunders.single_runs import stuck_readings, wrapped_readings
+from certgen.surveys.blunders.single_runs import clipped_readings, stuck_readings, wrapped_readings
 from certgen.surveys.blunders.spikes import spikes
 from certgen.surveys.survey import Survey
 from certgen.wording.notices import Notice
@@ -19,6 +19,7 @@ _MOST_OF_A_KIND = 8
 def line_notices(survey: Survey, noise: Noise, result: float, skip_first: bool = False) -> list[Notice]:
     """`result` is the flatness or straightness in metres. Each notice names the lines to measure again."""
     notices = [*wrapped_readings(survey, noise), *stuck_readings(survey, noise)]
+    notices = notices or clipped_readings(survey, noise)
     explained = {line for notice in notices for line in notice.lines}
     later = [*disagreeing_runs(survey, noise), *spikes(survey, noise, skip_first)]
     notices += [notice for notice in later if explained.isdisjoint(notice.lines)]

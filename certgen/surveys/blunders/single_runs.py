@@ -1,4 +1,4 @@
-"""Blunders that show within one run: dropped minutes and a stuck reading."""
+"""Blunders that show within one run: dropped minutes, a stuck reading and the end of the range."""
 
 import math
 from itertools import groupby
@@ -15,6 +15,8 @@ from certgen.wording.phrases import Listed, Number, Numeral
 _MINUTE = 60.0
 _USUAL_CHANGE = 10.0  # arc seconds from one step to the next, on a badly worn plate
 _FEWEST_STUCK = 4
+_FEWEST_CLIPPED = 3
+_MOST_COMPARED = 20
 
 
 def wrapped_readings(survey: Survey, noise: Noise) -> list[Notice]:
@@ -59,6 +61,25 @@ def stuck_readings(survey: Survey, noise: Noise) -> list[Notice]:
             )
             notices.append(notice.on_lines(line))
     return notices
+
+
+def clipped_readings(survey: Survey, noise: Noise) -> list[Notice]:
+    """The largest reading comes several times, though those next in size hardly ever tie."""
+    runs = list(all_runs(survey))
+    sizes = np.abs(np.concatenate([run.readings for _, run in runs]))
+    sizes = np.sort(sizes[np.isfinite(sizes)])[::-1]
+    count = np.count_nonzero(sizes == sizes[0])
+    following = sizes[count : count + _MOST_COMPARED]
+    sigma = min(noise.roughness, noise.stated or math.inf)
+    if count < _FEWEST_CLIPPED or following.size < _FEWEST_CLIPPED or sigma < noise.rounding:
+        return []
+    ties = (np.count_nonzero(np.diff(following) == 0) + 0.5) / following.size
+    chance = max(math.erf(noise.display_step / (4 * sigma)), float(ties))
+    if chance ** (count - 1) >= FALSE_ALARM:
+        return []
+    lines = list(dict.fromkeys(line for line, run in runs if sizes[0] in np.abs(run.readings)))
+    value = next(each for _, run in runs for each in run.readings.tolist() if abs(each) == sizes[0])
+    return [sentences.AT_LIMIT(value=Number(value), lines=Listed(lines)).on_lines(*lines)]
 
 
 def _longest_repeat(readings: Array) -> tuple[float, int, int]:

@@ -36,8 +36,7 @@ def read_survey(keys: ReadingKeys, files: JobFiles, section: str = "measurement"
         return _read_lines(keys, keys.pattern, files, key)
     with open_tables(files.account, key, keys, keys.unit, keys.position_unit) as tables:
         table = tables.one(files.read(key, keys.readings), lambda table: holds_points(table, keys))
-        points, digit = read_points(table, keys)
-    return Survey("points", keys.unit.symbol, keys.unit.si, keys.unit.is_angle, digit, points=points)
+        return read_points(table, keys)
 
 
 def read_line(keys: LineKeys, files: JobFiles, section: str = "measurement") -> Survey:
@@ -74,6 +73,7 @@ def _read_lines(keys: LineKeys, pattern: str, files: JobFiles, key: str) -> Surv
             file, found = _find(keys, names, files, tables)
             recorded, found = sift(found, keys)
             shape.check_directions(found)
+            shape.check_turned(found, names)
             shape.check_heights(recorded, found, keys)
             shape.check_ends(recorded, found, keys)
             shape.check_rounds(recorded, found)

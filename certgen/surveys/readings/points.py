@@ -12,12 +12,16 @@ from certgen.inputs.roles import RUN_ROLE, Role, check_chosen
 from certgen.inputs.table import Table
 from certgen.surveys.readings.keys import MAXIMUM_POINTS, ReadingKeys
 from certgen.surveys.readings.matrix import find_matrix, read_matrix
+from certgen.surveys.survey import Survey
 
 _AXES = ("x", "y", "z")
 # Two runs visit the same points if none is further from its twin than this share of the surface's size.
 _SAME_PLACE = 0.01
 # Two runs differ by √2 repeatabilities; this many are more than chance or a hopeful figure explains.
 _SCATTER = 5
+
+Scatter = tuple[float, int]
+_NO_SCATTER: Scatter = (0.0, 0)
 
 
 def _roles(keys: ReadingKeys) -> list[Role]:
@@ -34,9 +38,8 @@ def holds_points(table: Table, keys: ReadingKeys) -> bool:
     return has_columns(table, _roles(keys), keys.columns) or find_matrix(table) is not None
 
 
-def read_points(table: Table, keys: ReadingKeys) -> tuple[Values, float]:
-    """Rows of x, y and z in metres, and the heights' last digit in their own unit."""
-    roles = _roles(keys)
+def read_points(table: Table, keys: ReadingKeys) -> Survey:
+    roles, scatter = _roles(keys), _NO_SCATTER
     check_chosen(keys.columns, [role.name for role in roles])
     matrix = None if keys.columns or has_columns(table, roles, {}) else find_matrix(table)
     if matrix and (keys.step or matrix.has_coordinates):
@@ -51,7 +54,8 @@ def read_points(table: Table, keys: ReadingKeys) -> tuple[Values, float]:
             True,
         )
         points = np.column_stack([columns.numbers[axis] for axis in _AXES]) * sizes
-        points, digit = _averaged(table, points, columns.labels.get("run", ()), keys), columns.last_digit["z"]
+        points, scatter = _averaged(table, points, columns.labels.get("run", ()), keys)
+        digit = columns.last_digit["z"]
     else:
         raise InputError(
             "there is no matrix of heights, and points need the unit of x and y",
@@ -65,7 +69,7 @@ def read_points(table: Table, keys: ReadingKeys) -> tuple[Values, float]:
             file=table.name,
             remedy="Export a coarser set of points",
         )
-    return points, digit
+    return Survey("points", keys.unit.symbol, keys.unit.si, keys.unit.is_angle, digit, {}, points, scatter)
 
 
 def _twins(first: Values, other: Values) -> Values | None:
@@ -87,30 +91,41 @@ def _twins(first: Values, other: Values) -> Values | None:
     )
 
 
-def _averaged(table: Table, points: Values, runs: tuple[str, ...], keys: ReadingKeys) -> Values:
+def _averaged(
+    table: Table, points: Values, runs: tuple[str, ...], keys: ReadingKeys
+) -> tuple[Values, Scatter]:
     """Runs over the same points are averaged. Runs over different ones make up the surface together."""
     members: dict[str, list[int]] = defaultdict(list)
     for index, run in enumerate(runs):
         members[run].append(index)
     if len(members) < 2:
-        return points
+        return points, _NO_SCATTER
     first, *others = (points[indices] for indices in members.values())
     twins = [twin for other in others if (twin := _twins(first, other)) is not None]
     if len(twins) == len(others):
-        _check_repeats(table, first, twins, keys)
-        mean: Values = np.mean([first, *twins], axis=0)
-        return mean
+        forms = _forms([first, *twins])
+        _check_repeats(table, forms, keys)
+        degrees = len(twins) * (len(first) - 3)
+        squares = float(((forms - forms.mean(axis=0)) ** 2).sum()) / keys.unit.si**2
+        return np.mean([first, *twins], axis=0), (squares / degrees, degrees)
     table.warnings.append(sentences.SPLITTING_COLUMN(heading="'run'", file=table.short_name))
-    return points
+    return points, _NO_SCATTER
 
 
-def _check_repeats(table: Table, first: Values, twins: list[Values], keys: ReadingKeys) -> None:
+def _forms(runs: list[Values]) -> Values:
+    """Each run's heights above its own plane, since a run has its own zero and tilt."""
+    centred = runs[0] - runs[0].mean(axis=0)
+    axes = np.linalg.svd(centred, full_matrices=False)[2]
+    plane = np.column_stack([np.ones(len(centred)), centred @ axes[:2].T])
+    heights = np.column_stack([run @ axes[2] for run in runs])
+    forms: Values = (heights - plane @ np.linalg.lstsq(plane, heights, rcond=None)[0]).T
+    return forms
+
+
+def _check_repeats(table: Table, forms: Values, keys: ReadingKeys) -> None:
     """The mean of two different surfaces is flatter than either."""
     noise = keys.repeatability.si if keys.repeatability and not keys.repeatability.is_angle else 0.0
-    axes = np.linalg.svd(first - first.mean(axis=0), full_matrices=False)[2]
-    plane = np.column_stack([np.ones(len(first)), first @ axes[:2].T])
-    heights = np.column_stack([run @ axes[2] for run in (first, *twins)])
-    own, *others = (heights - plane @ np.linalg.lstsq(plane, heights, rcond=None)[0]).T
+    own, *others = forms
     for other in others:
         if not is_repeat(other, own) and (other - own).std() > max(_SCATTER * noise, 1e-9):
             raise InputError(

@@ -8,9 +8,11 @@ from certgen.inputs.account import Position, named
 from certgen.inputs.blocks import Label, Part
 from certgen.inputs.cells import Row, is_absent, is_number
 from certgen.inputs.table import Table
-from certgen.inputs.vocabulary import DERIVED_SENSES, Sense, says, sense, title_sense
+from certgen.inputs.vocabulary import DERIVED_SENSES, RUN, Sense, says, sense, title_sense
 from certgen.surveys.readings.names import Walk
 from certgen.surveys.readings.steps import step_label
+
+_STEPS = "steps?|stations?|positions?|schritt|^(?:no|nr|point)$"
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,7 +132,7 @@ def continued(found: Sequence[Series]) -> list[Series]:
     for series in found:
         whole, ends = series, _step_ends(series)
         kind = (series.table, series.walk, series.heading[1] if series.heading else "")
-        if ends and (earlier := waiting.pop((*kind, ends[0]), None)):
+        if ends and (earlier := waiting.pop((*kind, ends[0]), None)) and not _is_again(series, earlier):
             whole, shift = earlier, earlier.cells[-1].step + 1 - series.cells[0].step
             whole.cells = [*whole.cells, *(replace(cell, step=cell.step + shift) for cell in series.cells)]
             whole.places = [*whole.places, *series.places, *ends[2]]
@@ -141,15 +143,24 @@ def continued(found: Sequence[Series]) -> list[Series]:
     return kept
 
 
+def _is_again(series: Series, earlier: Series) -> bool:
+    """A count may also go on through a repeat: under one header, or under a title that says so."""
+    is_same_block = series.header is earlier.header and series.cells[0].column == earlier.cells[0].column
+    titles = [[text for _, text in each.titles[:1] if says(text, RUN)] for each in (series, earlier)]
+    return is_same_block or titles[0] not in ([], titles[1])
+
+
 def _step_ends(series: Series) -> tuple[float, float, list[Position]] | None:
     """The first step's label and the one that would follow the last, with the cells that hold them."""
-    header, rows = series.header, [cell.row for cell in series.cells]
-    before = reversed(range(series.cells[0].column))
-    at = next((at for at in before if says(header.cell(at), "steps?|stations?|positions?|schritt")), None)
-    if at is None or rows[0] is rows[-1] or rows[0].number < header.number:
+    header, start = series.header, series.cells[0]
+    at = next((at for at in reversed(range(start.column)) if says(header.cell(at), _STEPS)), None)
+    if at is None or start.row.number < header.number:
         return None
-    first, last = step_label(rows[0].cell(at)), step_label(rows[-1].cell(at))
+    is_across = start.row is series.cells[-1].row
+    labels = [(header.number, cell.column) if is_across else (cell.row.number, at) for cell in series.cells]
+    first, last = (step_label(series.table.texts.get(labels[end], "")) for end in (0, -1))
     if first is None or last is None or first == last:
         return None
-    cells = [(row.number, at) for row in (header, *rows)] + [(header.number, series.cells[0].column)]
-    return round(first, 6), round(last + (last - first) / (len(rows) - 1), 6), cells
+    heading = [series.heading[0]] if series.heading else []
+    following = last + (last - first) / (len(labels) - 1)
+    return round(first, 6), round(following, 6), [(header.number, at), *heading, *labels]

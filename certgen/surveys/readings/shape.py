@@ -7,14 +7,16 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from certgen.errors import InputError
-from certgen.inputs.account import Mark, Use, named, ranges
+from certgen.inputs.account import Mark, Use, cell_name, named, ranges
 from certgen.inputs.arithmetic import Values, digit_of, leaps
+from certgen.inputs.cells import is_value
 from certgen.inputs.headings import shown
 from certgen.inputs.vocabulary import FORWARD, Sense, says
 from certgen.surveys.lines import UNION_JACK_LINES
 from certgen.surveys.readings import sentences
 from certgen.surveys.readings.computed import forward, rounds
 from certgen.surveys.readings.keys import LineKeys
+from certgen.surveys.readings.names import LineNames
 from certgen.surveys.readings.recorded import Recorded
 from certgen.surveys.readings.series import Series
 from certgen.surveys.survey import Run
@@ -23,6 +25,7 @@ from certgen.wording.notices import Notice
 _FEWEST_DEGREES = 8
 # Noise and blunders do not make the spread of a whole repeated survey differ by this factor.
 _UNLIKE = 4
+_TURNED = "^(?:(?:walked|measured|taken|run|in) ){0,2}(?:reversed?|backwards?)(?: direction)?$"
 _DIRECTION = "^(?:direction|dir|way|richtung|sens|sense|sentido|reversed?)$"
 
 
@@ -146,6 +149,39 @@ def check_directions(found: Sequence[Series]) -> None:
                     f'directions, but not clearly which. Write "forward" and "return" in it; if it means '
                     f'something else, set ignore = ["{header.cells[at][:60]}"] under [measurement].',
                 )
+
+
+def check_turned(found: Sequence[Series], names: LineNames) -> None:
+    """A run's title and its own row, as in "From E, To D" or "reversed", must not gainsay its name."""
+    sharing = Counter((series.table, series.cells[0].row.number) for series in found)
+    for series in found:
+        table, row = series.table, series.cells[0].row
+        if series.is_worded or table.is_typed:
+            continue
+        cells = [
+            cell for cell, text in series.titles[:1] if says(text, _TURNED) and not series.walk.is_return
+        ]
+        if sharing[table, row.number] == 1:
+            cells += [(row.number, at) for at in range(len(row.cells)) if _turns(series, at, names)]
+        if cells and cells[0] in table.texts:
+            raise InputError(
+                f"{shown(table.texts[cells[0]])} seems to say that line {series.walk.name} was walked the "
+                "other way",
+                file=table.name,
+                place=f"cell {cell_name(cells[0])}",
+                remedy=f"If so, call the line {series.walk.turned.name}. If not, reword the cell",
+            )
+
+
+def _turns(series: Series, at: int, names: LineNames) -> bool:
+    row = series.cells[0].row
+    cell, heading = row.cell(at), series.header.cell(at)
+    if not cell or (row.number, at) in series.table.marks or is_value(cell):
+        return False
+    if says(heading, "^(?:from|start|von)$"):
+        return names.find(f"{cell} to {row.cell(at + 1)}") == series.walk.turned
+    is_said = says(cell, _TURNED) or (says(heading, _TURNED) and says(cell, "^(?:yes|y|x|true)$"))
+    return is_said and not series.walk.is_return
 
 
 def check_heights(runs: Sequence[Recorded], found: Sequence[Series], keys: LineKeys) -> None:

@@ -449,6 +449,11 @@ READ = {
         [*wide(), [], ["Second try"], *wide(AGAIN)],
         *({"ignore": ["Second try", "Second trys"]}, ONCE, ""),
     ),
+    "a footnote that starts with a number": ([*wide(), [], ["100 mm base, level no. 7"]], {}, ONCE, ""),
+    "a word like a unit after a reading": (
+        long(["line", "step", "reading", "note"], lambda n, at, v: [n, at, v, "min" * (at == 2)]),
+        *({}, ONCE, ""),
+    ),
     "small print between runs": ([*wide(), [], ["Void if altered"], *wide(AGAIN)], {}, TWICE, ""),
     "the item named again": (
         [["Surface plate 7"], *wide(), [], ["Plate 7 again"], *wide(AGAIN)],
@@ -571,6 +576,29 @@ REFUSED = {
     "unit with a multiplier": ([["Readings x 0.1 µrad"], *wide()], "0.1 µrad"),
     "unit under a date": ([["Date"], ["arcsec"], *wide()], "arcsec"),
     "unit as the heading": (long(["Line", "Step", "arcsec"], lambda *row: row), "arcsec"),
+    "a title that starts with a number": ([["900 x 600 plate, readings in arcsec"], *wide()], "arcsec"),
+    "a unit in three cells": ([["Unit", 0.1, "arcsec"], *wide()], "0.1 arcsec"),
+    "a unit after each reading": (long(["line", "step", "reading"], lambda *row: [*row, "arcsec"]), "arcsec"),
+    "signs that are only dashes": (
+        long(["line", "step", "Sign", "reading"], lambda n, at, v: [n, at, "-" * (at % 2), v]),
+        "would all be positive",
+    ),
+    "a line from its end": (
+        [["Line", "From", "To", *range(1, 11)], *([n, *n.replace("DE", "ED"), *LINES[n]] for n in LINES)],
+        "B8.*line DE was walked the other way.*ED",
+    ),
+    "a line noted as backwards": (
+        [[n, *LINES[n], *["", "walked backwards"] * (n == "DE")] for n in LINES],
+        "line DE was walked the other way",
+    ),
+    "a column that marks reversed lines": (
+        long(["line", "reading", "Reversed"], lambda n, at, v: [n, v, "yes" if n == "DE" else "no"]),
+        "line DE was walked the other way",
+    ),
+    "a block titled as reversed": (
+        stacked(blocks(lambda n: [f"Line {n} (reversed)"], ["Step", "Reading"], lambda n, *row: row), 1),
+        "line AH was walked the other way",
+    ),
     "two sheets": ({"Monday": wide(), "Tuesday": wide(AGAIN)}, "'Monday', 'Tuesday'.*sheet = "),
 }
 
@@ -594,6 +622,54 @@ def test_an_unclear_layout_is_refused_with_its_cause(read, case):
     layout, message = REFUSED[case]
     with pytest.raises(InputError, match=message):
         read(saved(layout), "µrad")
+
+
+COUNTS = each(lambda values: [round(10 * value) for value in values])
+
+
+def headed_counts(heading):
+    return text([["Line", heading], *([name, value] for name in COUNTS for value in COUNTS[name])])
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("Reading (0.1 µrad)", "Reading (0,01 mm/m)", "Reading (1/10 sec)", "Reading (10^-5 rad)"),
+        *("Reading x10", "Reading/10", "Reading (tenths)", "Reading, in .1 sec", "Reading (graduations)"),
+        "Readings in tenths of a second",
+    ],
+)
+def test_a_multiple_of_a_unit_must_be_the_jobs(read, heading):
+    with pytest.raises(InputError, match="gives the unit"):
+        read(headed_counts(heading), "µrad")
+
+
+@pytest.mark.parametrize(
+    ("heading", "keys"),
+    [
+        ("Reading (0.001 mm/m)", {}),
+        ("Reading (millionths)", {}),
+        ("Reading (100 mm)", {}),
+        ("Reading (180°)", {}),
+        ("Reading (2)", {}),
+        ("Reading (0.1 µrad)", {"unit": "div", "sensitivity": "0.1 µrad"}),
+    ],
+)
+def test_a_heading_that_agrees_with_the_job_or_gives_no_unit(read, forward, heading, keys):
+    survey = read(headed_counts(heading), **{"unit": "µrad", **keys})
+    assert forward(survey) == each(lambda values: [values], COUNTS)
+
+
+def test_a_heading_may_give_the_resolution(read, forward):
+    assert forward(read(text(long(["Line", "Step", "Reading (0.1 µrad)"], lambda *row: row)), "µrad")) == ONCE
+
+
+@pytest.mark.parametrize("mistyped", ["(14.8)", "l4.8", "~14.8", ">30", "O.8"])
+@pytest.mark.parametrize("at", [0, len(LINES["AH"])])
+def test_a_mistyped_reading_at_either_end_is_no_note(read, mistyped, at):
+    rows = [[value] for value in LINES["AH"]]
+    with pytest.raises(InputError, match=f"row {at + 2}.*is not a number"):
+        read(text([["reading"], *rows[:at], [mistyped], *rows[at:]]), pattern="line")
 
 
 def test_heights_that_start_at_zero_are_not_taken_for_rises(read):
@@ -684,6 +760,25 @@ EDGES = {
     "a second page": (
         [["step", "reading"], *enumerate(EDGE[:5], 1), [], ["step", "reading"], *enumerate(EDGE[5:], 6)],
         [EDGE],
+    ),
+    "two halves side by side": (
+        beside([[["No.", "Reading"], *enumerate(EDGE[at : at + 5], at + 1)] for at in (0, 5)], 1),
+        [EDGE],
+    ),
+    "a row that wraps": (
+        stacked([[["Step", *range(at + 1, at + 6)], ["Reading", *EDGE[at : at + 5]]] for at in (0, 5)], 1),
+        [EDGE],
+    ),
+    "a count that goes on through a repeat": (
+        [
+            ["No.", "Reading"],
+            *enumerate(EDGE, 1),
+            [],
+            ["Run 2"],
+            ["No.", "Reading"],
+            *enumerate(EDGE_AGAIN, 11),
+        ],
+        [EDGE, EDGE_AGAIN],
     ),
     "heights below": (
         [*numbered(wide({"reading": EDGE})), [], *numbered(wide({"height": HEIGHTS["AH"]}))],

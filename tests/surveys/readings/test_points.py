@@ -152,12 +152,16 @@ READ = {
         headed(["Name", *"xyz"], lambda at, *point: ["Centre" if at == 12 else f"P{at}", *point]),
         *(POINTS, ""),
     ),
+    "a unit for all but the heights": ([["Units: mm"], *headed(["x", "y", "z [µm]"])], POINTS, ""),
+    "two units in a list": ([["Units: mm / µm"], *headed("xyz")], POINTS, ""),
     "both units in a title": ([['"x, y in mm; z in µm"'], *headed("xyz")], POINTS, ""),
     "matrix with positions only above": ([XS, *MATRIX[::-1]], SPACED, ""),
 }
 REFUSED = {
     "heights in the positions' unit": ([["Heights in mm"], *headed("xyz")], POINTS, "'mm'"),
     "positions in the heights' unit": ([['"x, y in µm"'], *headed("xyz")], POINTS, "'µm'"),
+    "one unit for all": ([["Units: mm"], *headed("xyz")], POINTS, "'mm'"),
+    "heights in tenths": (headed(["x", "y", "z (tenths)"]), POINTS, "tenths"),
     "units over the header": ([["mm", "mm", "mm"], *headed("xyz")], POINTS, "'mm'"),
     "an unknown column beside nominals": (
         headed([*"xyz", "Gauge"], lambda at, x, y, z: [x, y, 0, z]),

@@ -147,6 +147,15 @@ def test_a_stuck_reading_is_found(stated):
 
 
 @pytest.mark.parametrize("stated", [NOISE, None])
+def test_readings_that_stop_at_the_end_of_the_range_are_found(stated):
+    pattern = union_jack()
+    readings = simulate(pattern, offset=0)
+    limit = np.sort(np.abs(np.concatenate([runs[0] for runs in readings.values()])))[-6]
+    clipped = {line: [np.clip(runs[0], -limit, limit)] for line, runs in readings.items()}
+    assert "end of the instrument's range" in warnings(clipped, pattern, stated)["stuck"]
+
+
+@pytest.mark.parametrize("stated", [NOISE, None])
 @pytest.mark.parametrize("step", range(8))
 def test_a_spike_is_found_at_any_step(step, stated):
     pattern = union_jack()

@@ -59,3 +59,19 @@ def test_points_along_one_line_are_refused_however_they_scatter():
     points = twisted()[:5] * [1, 0, 1] + np.outer([0, 1, -1, 1, 0], [0, 0, 0.01])
     with pytest.raises(InputError, match="one line"):
         evaluated(points)
+
+
+def test_runs_over_the_same_points_refute_a_hopeful_repeatability():
+    """They lie 0.3 µm either side of the twist on a chequerboard, which no plane takes up, but for a zero."""
+    points, chequer = twisted(), np.array([(-1) ** (row + at) for row in (0, 1, 1, 0) for at in range(5)])
+    runs = [
+        points + np.outer(sign * 0.3e-3 * chequer + zero, [0, 0, 1]) for sign, zero in ((1, 0), (-1, 0.02))
+    ]
+    text = "".join("x,y,z\n" + "".join(f"{x},{y},{z:.7f}\n" for x, y, z in run) for run in runs)
+    keys = {"readings": "p.csv", "pattern": "points", "unit": "mm", "position_unit": "mm"}
+    job = {"kind": "surface-plate", "evaluation": {"trials": 1000}}
+    job["measurement"] = keys | {"repeatability": "0.1 µm"}
+    bundle = kinds.load_bundle({"job.toml": tomli_w.dumps(job).encode(), "p.csv": text.encode()})
+    found = kinds.evaluate(bundle).to_dict()["details"]["reading_uncertainty"]
+    assert (found["source"], found["degrees_of_freedom"]) == ("repeats", 17)
+    assert found["value_um"] == pytest.approx((40 * 0.3**2 / 17) ** 0.5, rel=1e-3)

@@ -13,9 +13,10 @@ from scipy.special import bdtr
 from certgen.kinds.surface_plate.assessment.closure import closure_test
 from certgen.kinds.surface_plate.job.loading import plate_of
 from certgen.kinds.surface_plate.job.settings import Settings
-from certgen.kinds.surface_plate.model.flatness import Planes, simulate_flatness
+from certgen.kinds.surface_plate.model.flatness import Planes
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import line_pattern
+from certgen.kinds.surface_plate.model.simulation import Trials, simulate_flatness
 from certgen.surveys.budget import noise_lines
 from certgen.surveys.lines import UNION_JACK_LINES, direction
 from certgen.surveys.repeatability import choose_repeatability
@@ -51,7 +52,7 @@ def study(method: str, shape: str, level: float, is_stated: bool, surveys: int) 
     mapping = height_map(PATTERN, method, sigmas)
     truth = np.zeros(len(PATTERN.x))
     if level:
-        alone = simulate_flatness(mapping, truth, sigmas, 20_000, 0, ["MZPL"])["MZPL"].bias
+        alone = simulate_flatness(Trials(mapping, sigmas, 20_000, 0), truth, ["MZPL"])["MZPL"].bias
         truth = SHAPES[shape](2 * PATTERN.x / PATTERN.length - 1, 2 * PATTERN.y / PATTERN.width - 1)
         truth *= level * alone / planes.flatness(truth, "MZPL").value
     true_flatness = planes.flatness(truth, "MZPL").value
@@ -75,7 +76,9 @@ def study(method: str, shape: str, level: float, is_stated: bool, surveys: int) 
         flatness = planes.flatness(heights, "MZPL").value
         reading = choose_repeatability(plate.survey, settings.measurement, rises, closure_test(plate))
         noise = rises.sigmas * reading.value
-        simulation = simulate_flatness(mapping, heights, noise, TRIALS, seed, ["MZPL"], threads=1)["MZPL"]
+        simulation = simulate_flatness(Trials(mapping, noise, TRIALS, seed), heights, ["MZPL"], threads=1)[
+            "MZPL"
+        ]
         errors.append(abs(flatness - true_flatness))
         for rule, bias in (("measured", simulation.bias), ("guarded", simulation.guarded_bias)):
             budget = Budget(tuple(noise_lines(simulation.summary.standard_deviation, bias, reading)))

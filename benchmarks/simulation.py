@@ -3,6 +3,7 @@
 Run as `python benchmarks/simulation.py` on an idle Linux or macOS machine.
 """
 
+import itertools
 import resource
 import subprocess
 import sys
@@ -12,13 +13,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from certgen.kinds.surface_plate.model.flatness import simulate_flatness
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import line_pattern
+from certgen.kinds.surface_plate.model.simulation import Trials, simulate_flatness
 from certgen.surveys.lines import UNION_JACK_LINES, direction
 from certgen.uncertainty.monte_carlo import GUARD_FRACTION, available_cores, simulate
 
 TRIALS = 20_000
+SEEDS = itertools.count()
 HIGHS_TRIALS = 100
 
 
@@ -38,7 +40,8 @@ class SimulatedPlate:
         self.heights = self.map.apply(np.random.default_rng(1).normal(rises, self.sigmas))
 
     def simulate(self, trials: int = TRIALS) -> None:
-        simulate_flatness(self.map, self.heights, self.sigmas, trials, 1, ["MZPL"])
+        # A new seed each time, so that no noise that was kept can serve.
+        simulate_flatness(Trials(self.map, self.sigmas, trials, next(SEEDS)), self.heights, ["MZPL"])
 
     def draw(self) -> None:
         def model(generator: np.random.Generator, count: int) -> np.ndarray:

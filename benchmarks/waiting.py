@@ -1,4 +1,4 @@
-"""How long a user waits, beside the first release on the same job. It takes about three minutes.
+"""How long a user waits, beside the first release on the same job. It takes about five minutes.
 
 python benchmarks/waiting.py [--repeats 3] [--cpu] [--only render|evaluate|workbench]
 
@@ -18,7 +18,6 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -35,15 +34,15 @@ NEW_JOB = {
     "measurement.step": "115 mm",
     "measurement.unit": "µrad",
 }
+GRADE = {"conformity.standard": "ASME B89.3.7", "conformity.grade": "A"}
+# The larger the noise, the longer a trial takes. This plate closes well, so the stated noise is the larger.
+DETAILS = {
+    "stated repeatability": GRADE | {"measurement.repeatability": "1.2 µrad"},
+    "repeatability from the closure": GRADE,
+}
 # A technician needs longer than this to move the instrument and read it.
-SECONDS_BEFORE_THE_LAST_READING = 1.5
-SECONDS_OF_A_STOP, SECONDS_BEFORE_LOOKING_AHEAD = 1.0, 0.25
-FIRST, LATER, STOP = (
-    "asked at once, first plate",
-    "asked at once, later plates",
-    "asked after a second's stop",
-)
-PLATES = (FIRST, LATER, STOP, LATER, STOP)
+SECONDS_BEFORE_THE_LAST_READING = 2.5
+PLATES = ("first plate", *["later plates"] * 3)
 
 
 def released(folder: Path) -> Path:
@@ -113,35 +112,27 @@ class Workbench:
         with self.opener.open(Request(self.address + path, content, headers, method=method)) as answer:
             return answer.read().decode(), answer.url.removeprefix(self.address)
 
-    def survey(self, readings: Mapping[str, str], *, has_stop: bool) -> float:
-        """Type a plate's readings. Returns the seconds from sending the last to having verdict and map.
-
-        With a stop, the technician asks for the results a second after the last reading, and that second is
-        not counted. The sheet's page, if it can, has meanwhile asked for them ahead.
-        """
+    def survey(self, details: Mapping[str, str], readings: Mapping[str, str]) -> float:
+        """Type a plate's readings. Returns the seconds from sending the last to having verdict and map."""
         job = self.ask("/new", urlencode(NEW_JOB).encode())[1].rpartition("/")[0]
-        sheet = self.ask(f"{job}/readings")[0]
-        revision = re.findall(r'revision"?(?:: ?| value=)"([^"]+)"', sheet)[0]
+        revision = re.findall(r'revision"?(?:: ?| value=)"([^"]+)"', self.ask(f"{job}/details")[0])[0]
 
-        def save(changes: Mapping[str, str]) -> None:
+        def save(page: str, changes: Mapping[str, str]) -> None:
             nonlocal revision
             content = json.dumps({"revision": revision, "changes": changes}).encode()
-            revision = json.loads(self.ask(f"{job}/readings", content, "PATCH")[0])["revision"]
+            revision = json.loads(self.ask(f"{job}/{page}", content, "PATCH")[0])["revision"]
 
+        save("details", details)
+        self.ask(f"{job}/readings")
         *earlier, last = readings.items()
-        save(dict(earlier))
+        save("readings", dict(earlier))
         time.sleep(SECONDS_BEFORE_THE_LAST_READING)
         start = time.perf_counter()
-        save(dict([last]))
-        if has_stop:
-            if f"{job}/results/ahead" in sheet:
-                threading.Timer(SECONDS_BEFORE_LOOKING_AHEAD, self.ask, [f"{job}/results/ahead"]).start()
-            time.sleep(SECONDS_OF_A_STOP)
-            start += SECONDS_OF_A_STOP
+        save("readings", dict([last]))
         page = self.ask(f"{job}/results")[0]
         seconds = time.perf_counter() - start
-        if "±" not in page or '"stations"' not in page:
-            raise RuntimeError("The results' page holds no result or no map.")
+        if not all(part in page for part in ("±", "conforms", '"stations"')):
+            raise RuntimeError("The results' page holds no result, no verdict or no map.")
         return seconds
 
 
@@ -161,18 +152,18 @@ def workbench(old: Path, repeats: int, _: Callable[[], float]) -> None:
     with (old / PLATE / "readings.csv").open(encoding="utf-8", newline="") as sheet:
         rows = list(csv.DictReader(sheet))
     cells = {f"{line} {step}": row[line] for line in rows[0] for step, row in enumerate(rows, 1) if row[line]}
-    waits: dict[str, dict[Path, list[float]]] = {name: {old: [], ROOT: []} for name in PLATES}
-    for turn in range(repeats):
-        for number, tree in enumerate((old, ROOT)):
-            with serving(tree, old / f"archive-{turn}-{number}.db") as bench:
+    for case, details in DETAILS.items():
+        waits: dict[str, dict[Path, list[float]]] = {name: {old: [], ROOT: []} for name in PLATES}
+        for tree in (old, ROOT) * repeats:
+            with serving(tree, Path(tempfile.mkdtemp(dir=old)) / "archive.db") as bench:
                 time.sleep(SECONDS_BEFORE_THE_LAST_READING)
                 for plate, name in enumerate(PLATES):
                     # Other readings each time, so that no earlier result can be reused.
                     readings = {cell: f"{float(text) * (1 + plate / 50):.1f}" for cell, text in cells.items()}
-                    waits[name][tree].append(bench.survey(readings, has_stop=name == STOP))
-    for name, times in waits.items():
-        now, before = (statistics.median(times[tree]) for tree in (ROOT, old))
-        report(f"Last reading to verdict and map, {name}", now, before, 0.5)
+                    waits[name][tree].append(bench.survey(details, readings))
+        for name, times in waits.items():
+            now, before = (statistics.median(times[tree]) for tree in (ROOT, old))
+            report(f"Last reading to verdict and map, {case}, {name}", now, before, 0.5)
 
 
 def main() -> None:

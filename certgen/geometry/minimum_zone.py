@@ -17,14 +17,18 @@ Indices = NDArray[np.intp]
 MAXIMUM_EXCHANGES = 60
 _RELATIVE_TOLERANCE = 1e-12
 _SMALLEST_PIVOT = 1e-9
+# Two arrays of this size stay in the processor's cache.
+_BLOCK_HEIGHTS = 50_000
+_ROWS = np.arange(4)[:, None]
 
 
 @dataclass(frozen=True)
 class Basis:
-    """Four stations, each with +1 for the upper plane or −1 for the lower."""
+    """Four stations, each with +1 for the upper plane or −1 for the lower, and their equations' inverse."""
 
     stations: Indices
     sides: Array
+    inverse: Array
 
 
 @dataclass(frozen=True)
@@ -49,81 +53,76 @@ class MinimumZone:
         second = int(np.argmax(np.hypot(along_x, along_y)))
         third = int(np.argmax(np.abs(along_x * along_y[second] - along_y * along_x[second])))
         # One station on both planes makes a basis that is feasible for any heights.
-        self._cold_start = Basis(np.array([first, first, second, third]), np.array([1.0, -1.0, 1.0, 1.0]))
+        self._cold_start = self._basis(
+            np.array([first, first, second, third]), np.array([1.0, -1.0, 1.0, 1.0])
+        )
 
     def solve(self, heights: Array) -> Zone:
         """One surface's zone in full."""
-        entered: list[tuple[int, int, float]] = []
-        if np.isnan(self._exchange(heights[None, :], self._cold_start, entered)[0]):
-            return self._solve_with_highs(heights)
-        stations, sides = self._cold_start.stations.copy(), self._cold_start.sides.copy()
-        for position, station, side in entered:
-            stations[position], sides[position] = station, side
-        basis = Basis(stations, sides)
-        inverse = self._inverse(basis)
-        deviations = heights - ((sides * heights[stations]) @ inverse)[:3] @ self._plane
-        weights = np.bincount(stations, 2 * sides * inverse[:, 3], len(heights)).astype(np.float64)
-        return Zone(float(np.ptp(deviations)), deviations, weights, basis)
+        basis = self._cold_start
+        for _ in range(MAXIMUM_EXCHANGES):
+            signed = basis.sides * heights[basis.stations]
+            solution = signed @ basis.inverse  # a, b, c, h
+            deviations = heights - solution[:3] @ self._plane
+            station = np.abs(deviations).argmax()
+            if abs(deviations[station]) - solution[3] <= _RELATIVE_TOLERANCE * (
+                abs(signed).max() + solution[3]
+            ):
+                weights = np.bincount(basis.stations, 2 * basis.sides * basis.inverse[:, 3], len(heights))
+                return Zone(float(np.ptp(deviations)), deviations, weights.astype(np.float64), basis)
+            side = np.sign(deviations[station])
+            direction = basis.inverse[:, :3] @ self._plane[:, station] * side + basis.inverse[:, 3]
+            stations, sides = basis.stations.copy(), basis.sides.copy()
+            leaving = _leaving(direction, basis.inverse)
+            stations[leaving], sides[leaving] = station, side
+            basis = self._basis(stations, sides)
+        return self._solve_with_highs(heights)
 
-    def widths(self, surfaces: Array, start: Basis | None = None) -> Array:
-        """The zone's width for each row. The basis of a similar surface is a quick `start`."""
-        widths = self._exchange(surfaces, start or self._cold_start)
+    def widths(self, surfaces: Array, start: Basis | None = None, plus: Array | None = None) -> Array:
+        """The zone's width for each row `plus` one surface. A similar surface's basis is a quick `start`."""
+        plus = np.zeros(surfaces.shape[1]) if plus is None else plus
+        widths = self._exchange(surfaces, plus, start or self._cold_start)
         for row in np.flatnonzero(np.isnan(widths)):
-            widths[row] = self._solve_with_highs(surfaces[row]).width
+            widths[row] = self._solve_with_highs(surfaces[row] + plus).width
         return widths
 
-    def _inverse(self, basis: Basis) -> Array:
-        columns = np.vstack([basis.sides * self._plane[:, basis.stations], np.ones(4)])
-        return np.linalg.inv(columns).astype(np.float64)
+    def _basis(self, stations: Indices, sides: Array) -> Basis:
+        columns = np.ones((4, 4))
+        columns[:3] = sides * self._plane[:, stations]
+        return Basis(stations, sides, np.linalg.inv(columns).astype(np.float64))
 
-    def _exchange(
-        self, surfaces: Array, start: Basis, entered: list[tuple[int, int, float]] | None = None
-    ) -> Array:
-        """Widths, NaN where unfinished. `entered` collects the first surface's exchanges."""
-        count, stations = surfaces.shape
-        first_inverse = self._inverse(start)
+    def _exchange(self, surfaces: Array, plus: Array, start: Basis) -> Array:
+        """The steps of `solve` for all rows at once. Widths, NaN where unfinished."""
+        count = len(surfaces)
         # The small arrays have surfaces on their last axis, so each operation is one long loop.
-        solution = first_inverse.T @ (surfaces[:, start.stations] * start.sides).T  # a, b, c, h
-        inverse = np.repeat(first_inverse[:, :, None], count, axis=2)
-        widths = np.full(count, np.nan)
-        rows = order = np.arange(count)
-        workspace = np.empty((count, stations))
-        tolerance = _RELATIVE_TOLERANCE * np.abs(surfaces[:, start.stations]).max(axis=1)
+        signed = (surfaces.T[start.stations] + plus[start.stations, None]) * start.sides[:, None]
+        solution = start.inverse.T @ signed  # a, b, c, h
+        inverse = start.inverse[:, :, None]  # One for all: a clipped `take` gives each row its copy.
+        widths, rows, sizes = np.empty(count), np.arange(count), np.abs(signed).max(axis=0)
+        terms = np.vstack([self._plane, plus])
 
         for _ in range(MAXIMUM_EXCHANGES):
-            distances = workspace[: len(rows)]
-            np.matmul(solution[:3].T, self._plane, out=distances)
-            np.subtract(surfaces, distances, out=distances)
-            highest, lowest = distances.argmax(axis=1), distances.argmin(axis=1)
-            offsets = order * stations
-            top, bottom = distances.take(offsets + highest), distances.take(offsets + lowest)
-            excess = np.maximum(top, -bottom) - solution[3]
-            is_open = excess > tolerance + _RELATIVE_TOLERANCE * solution[3]
-            is_above = top > -bottom
-            station = np.where(is_above, highest, lowest)
-            if not is_open.all():
-                widths[rows] = np.where(is_open, np.nan, top - bottom)
-                kept = np.flatnonzero(is_open)
-                if not len(kept):
-                    break
-                order = order[: len(kept)]
-                surfaces = surfaces.take(kept, axis=0)
-                rows, station, is_above = rows[kept], station[kept], is_above[kept]
-                tolerance, excess = tolerance[kept], excess[kept]
-                solution, inverse = solution.take(kept, axis=1), inverse.take(kept, axis=2)
-            side = is_above * 2.0 - 1.0
+            station, farthest = _farthest(surfaces, rows, solution, terms)
+            reach = np.abs(farthest)
+            widths[rows] = 2 * reach
+            excess = reach - solution[3]
+            (kept,) = (excess > _RELATIVE_TOLERANCE * (sizes + solution[3])).nonzero()
+            if not len(kept):
+                return widths
+            order = np.arange(len(kept))
+            rows, station, side = rows[kept], station[kept], np.sign(farthest[kept])
+            sizes, excess, solution = sizes[kept], excess[kept], solution.take(kept, axis=1)
+            inverse = inverse.take(kept, axis=2, mode="clip")
             column = self._plane.take(station, axis=1) * side
             direction = np.einsum("ijs,js->is", inverse[:, :3], column) + inverse[:, 3]
-            # The ratio test, written so that a tie between zero weights goes to the largest pivot.
-            leaving = ((direction - _SMALLEST_PIVOT) / (np.abs(inverse[:, 3]) + 1e-15)).argmax(axis=0)
+            leaving = _leaving(direction, inverse)
             at_pivot = leaving * len(order) + order
-            in_row = (4 * leaving + np.arange(4)[:, None]) * len(order) + order
+            in_row = 4 * len(order) * leaving + order + len(order) * _ROWS
             pivot_row = inverse.take(in_row) / direction.take(at_pivot)
             direction.reshape(-1)[at_pivot] -= 1.0
             inverse -= direction[:, None, :] * pivot_row
             solution += excess * pivot_row
-            if entered is not None:
-                entered.append((int(leaving[0]), int(station[0]), float(side[0])))
+        widths[rows] = np.nan
         return widths
 
     def _solve_with_highs(self, heights: Array) -> Zone:
@@ -144,3 +143,31 @@ class MinimumZone:
         deviations = heights - scale * found.x[:3] @ self._plane
         weights = 2 * (found.ineqlin.marginals[count:] - found.ineqlin.marginals[:count])
         return Zone(float(np.ptp(deviations)), deviations, weights, self._cold_start)
+
+
+def _farthest(surfaces: Array, rows: Indices, solution: Array, terms: Array) -> tuple[Indices, Array]:
+    """For some rows, the station farthest from the plane, and its signed distance.
+
+    The surface that all rows share is a fourth term of each plane, and so costs next to nothing.
+    """
+    factors, stations = solution.T.copy(), surfaces.shape[1]
+    factors[:, 3] = -1.0
+    size = min(max(_BLOCK_HEIGHTS // stations, 1), len(rows))
+    own, spare = np.empty((2, size, stations))
+    station, farthest, offsets = np.empty(len(rows), np.intp), np.empty(len(rows)), np.arange(size) * stations
+    for first in range(0, len(rows), size):
+        block, count = slice(first, first + size), min(size, len(rows) - first)
+        distances, heights = np.matmul(factors[block], terms, out=own[:count]), surfaces[block]
+        if len(rows) < len(surfaces):
+            # Unless it may clip, `take` copies twice.
+            heights = surfaces.take(rows[block], axis=0, out=spare[:count], mode="clip")
+        np.subtract(heights, distances, out=distances)
+        np.abs(distances, out=spare[:count]).argmax(axis=1, out=station[block])
+        farthest[block] = distances.take(offsets[:count] + station[block])
+    return station, farthest
+
+
+def _leaving(direction: Array, inverse: Array) -> Indices:
+    """The ratio test, written so that a tie between zero weights goes to the largest pivot."""
+    found: Indices = ((direction - _SMALLEST_PIVOT) / (np.abs(inverse[:, 3]) + 1e-15)).argmax(axis=0)
+    return found

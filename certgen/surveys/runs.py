@@ -36,6 +36,9 @@ def average(survey: Survey, anchors: Mapping[str, Array] | None = None) -> Avera
         readings = np.array([run.forward for run in runs])
         is_read = np.isfinite(readings)
         counts[line] = is_read.sum(axis=0).astype(float)
+        if len(runs) == 1 and is_read.all():
+            means[line] = readings[0]
+            continue
         shares = is_read / counts[line]
         plain_means = np.nansum(readings, axis=0) / counts[line]
         # The zeros' normal equations, with the steps eliminated; the zeros are held to a sum of nought.

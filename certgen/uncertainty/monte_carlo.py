@@ -56,11 +56,27 @@ def simulate(
     A model returns one row a trial or, to save memory, one row of sums a chunk. Simulations that
     share a seed and must be independent take different `stream`s.
     """
+    return in_chunks(
+        lambda index, count: model(generator_for(seed, index, stream), count),
+        trials,
+        chunk,
+        progress,
+        threads,
+    )
+
+
+def generator_for(seed: int, chunk_index: int, stream: int = 0) -> np.random.Generator:
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(stream, chunk_index))))
+
+
+def in_chunks(
+    work: Callable[[int, int], Array], trials: int, chunk: int, progress: Progress | None, threads: int | None
+) -> Array:
+    """`work` is given each chunk's index and its count of trials."""
     starts = range(0, trials, chunk)
 
     def run(start: int) -> Array:
-        sequence = np.random.SeedSequence(seed, spawn_key=(stream, start // chunk))
-        return model(np.random.Generator(np.random.SFC64(sequence)), min(chunk, trials - start))
+        return work(start // chunk, min(chunk, trials - start))
 
     joined, filled = np.empty(0), 0
     with one_blas_thread():
@@ -123,13 +139,14 @@ def summarise(values: Array) -> Summary:
     tails = [(1 - INTERVAL_PROBABILITY) / 2, (1 + INTERVAL_PROBABILITY) / 2]
     parts = values[: len(values) // _BATCHES * _BATCHES].reshape(_BATCHES, -1)
     batches = np.column_stack(
-        [parts.mean(axis=1), parts.std(axis=1, ddof=1), *np.quantile(parts, tails, axis=1)]
+        [parts.mean(axis=1), parts.std(axis=1, ddof=1), _quantiles(np.sort(parts), tails)]
     )
-    low, high = np.quantile(values, tails)
-    first, last = float(values.min()), float(values.max())
+    ordered = np.sort(values)
+    low, high = _quantiles(ordered, tails)
     # A constant still needs bins of some width.
-    margin = max(abs(last) * 1e-9, 1e-18)
-    counts, edges = np.histogram(values, _HISTOGRAM_BINS, (first - margin, last + margin))
+    margin = max(abs(ordered[-1]) * 1e-9, 1e-18)
+    edges = np.linspace(ordered[0] - margin, ordered[-1] + margin, _HISTOGRAM_BINS + 1)
+    counts = np.diff(ordered.searchsorted(edges))
     return Summary(
         trials=len(values),
         mean=float(values.mean()),
@@ -139,3 +156,10 @@ def summarise(values: Array) -> Summary:
         histogram_edges=edges,
         histogram_counts=counts.astype(float),
     )
+
+
+def _quantiles(ordered: Array, shares: list[float]) -> Array:
+    """As `np.quantile` along the last axis, of values that are sorted."""
+    fractions, below = np.modf(np.multiply(shares, ordered.shape[-1] - 1))
+    lower = ordered.take(below.astype(int), axis=-1)
+    return lower + fractions * (ordered.take(below.astype(int) + 1, axis=-1, mode="clip") - lower)

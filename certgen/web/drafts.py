@@ -59,11 +59,11 @@ class Draft:
     def values(self) -> Mapping[str, str]:
         return _parsed(self.files.get(JOB_FILE, b""))[1]
 
-    @property
+    @cached_property
     def kind(self) -> str:
         return re.sub(r"[\s_]+", "-", self.values.get("kind", "").strip().lower())
 
-    @property
+    @cached_property
     def model(self) -> type[JobSettings]:
         return kinds.find(self.kind).settings if self.kind in kinds.names() else JobSettings
 

@@ -10,12 +10,13 @@ from certgen import kinds
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 from certgen.inputs.job import Job
+from certgen.remembering import remembered
 from certgen.web.serving.workshop import calculate
 from certgen.web.unused import with_unused
 
 _KEPT = 32
 
-_rehearsals: dict[str, threading.Thread] = {}
+_rehearsals: list[threading.Thread] = []
 _starting = threading.Lock()
 
 
@@ -30,7 +31,7 @@ class Work:
     def evaluation(self) -> Evaluation:
         # Two threads that import one package at once can each be given half of it.
         with _starting:
-            rehearsals = list(_rehearsals.values())
+            rehearsals = list(_rehearsals)
         for rehearsal in rehearsals:
             rehearsal.join()
         with self._lock:
@@ -58,15 +59,20 @@ def _loaded(files: tuple[tuple[str, bytes], ...]) -> Job:
     return with_unused(kinds.load_bundle(dict(files)), dict(files))
 
 
-def warm_up(job: Job, then: Callable[[], object]) -> None:
-    """Once for each kind, go through the results of made-up readings while the real ones are typed."""
+@remembered(4, by=lambda job, pattern, then: (job.kind, pattern))
+def warm_up(job: Job, pattern: object, then: Callable[[], object]) -> threading.Thread:
+    """For a new pattern, go through the results of made-up readings while the real ones are typed."""
     with _starting:
-        if job.kind not in _rehearsals:
-            _rehearsals[job.kind] = threading.Thread(target=_rehearse, args=(job, then), daemon=True)
-            _rehearsals[job.kind].start()
+        earlier = [each for each in _rehearsals if each.is_alive()]
+        rehearsal = threading.Thread(target=_rehearse, args=(job, then, earlier), daemon=True)
+        _rehearsals[:] = [*earlier, rehearsal]
+        rehearsal.start()
+    return rehearsal
 
 
-def _rehearse(job: Job, then: Callable[[], object]) -> None:
+def _rehearse(job: Job, then: Callable[[], object], earlier: list[threading.Thread]) -> None:
+    for rehearsal in earlier:
+        rehearsal.join()
     kind = kinds.find(job.kind)
     with suppress(InputError):
         evaluation = calculate(kinds.evaluate, job)

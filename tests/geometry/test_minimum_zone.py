@@ -35,6 +35,7 @@ def test_agrees_with_highs_on_noise_ties_and_zeros(seed, steps):
     expected = pytest.approx([highs_width(x, y, z) for z in surfaces], abs=2e-7)
     assert zone.widths(surfaces) == expected
     assert zone.widths(surfaces, zone.solve(noise).basis) == expected
+    assert zone.widths(surfaces - 5 * x * y, zone.solve(x * y).basis, plus=5 * x * y) == expected
     assert [zone.solve(z).width for z in surfaces] == expected
 
 
@@ -42,6 +43,14 @@ def test_agrees_with_highs_on_noise_ties_and_zeros(seed, steps):
 def test_scattered_points_at_any_scale(seed, count, scale):
     x, y, z = np.random.default_rng(seed).normal(size=(3, count))
     assert MinimumZone(x, y).solve(scale * z).width / scale == pytest.approx(highs_width(x, y, z), abs=1e-9)
+
+
+def test_more_surfaces_than_one_block_holds(monkeypatch):
+    monkeypatch.setattr(minimum_zone, "_BLOCK_HEIGHTS", 500)
+    x, y = stations()
+    surfaces = np.random.default_rng(2).normal(size=(40, len(x)))
+    expected = [highs_width(x, y, z + 9 * x**2) for z in surfaces]
+    assert MinimumZone(x, y).widths(surfaces, plus=9 * x**2) == pytest.approx(expected, abs=1e-9)
 
 
 def test_a_twist_is_as_wide_as_its_corners():

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from certgen.kinds.surface_plate.model.flatness import simulate_flatness
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
+from certgen.kinds.surface_plate.model.simulation import Trials, simulate_flatness
 from certgen.kinds.surface_plate.model.union_jack import closure_weights
 from certgen.surveys.lines import UNION_JACK_LINES, direction
 from certgen.uncertainty.checks import ReferenceCheck
@@ -81,7 +81,7 @@ def _table_1() -> Iterator[ReferenceCheck]:
         for column, method in enumerate(_NAMES):
             heights, flat = height_map(pattern, method, sigmas), np.zeros(len(pattern.x))
             for plane, simulation in simulate_flatness(
-                heights, flat, sigmas, _TRIALS, 1, tuple(planes)
+                Trials(heights, sigmas, _TRIALS, 1), flat, tuple(planes)
             ).items():
                 bias, deviation = planes[plane][column]
                 source = _TABLE_1_SOURCE

@@ -93,6 +93,6 @@ def _best_fit(readings: Array, error: Array) -> _Spike:
     overlap = np.correlate(bends, kernel, "full")[places]
     weight = np.correlate(np.ones(bends.size), kernel**2, "full")[places]
     step = int(np.argmax(overlap**2 / weight))
-    mark = np.diff(np.pad(error, (step, readings.size - step - error.size)), 2)
+    mark = np.concatenate([np.zeros(step), kernel, np.zeros(readings.size)])[2 : readings.size]
     size = float(bends @ mark / (mark @ mark))
     return _Spike(step, size, error.size > 1, mark, bends - size * mark)

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from certgen.errors import InputError
 from certgen.kinds.sheet.fields import Field
+from certgen.remembering import remembered
 from certgen.web.bench import each_fault
 from certgen.web.drafts import READINGS_KEY, Draft
 from certgen.web.forms import fields, panels
@@ -47,25 +48,25 @@ class Part:
     key: str = ""
 
 
+@remembered(32, by=lambda job: (job.files[JOB_FILE], bool(job.sheet), job.lab_files))
+def _places(job: Draft) -> dict[str, tuple[Field, str]]:
+    """Each field, with the page that holds it."""
+    pages = {
+        "job.details": panels.details(job),
+        "readings.page": [panels.file_layout(job), *([panels.gauges(job)] if job.sheet else [])],
+    }
+    return {
+        key: (field, page) for page, groups in pages.items() for key, field in fields.by_key(groups).items()
+    }
+
+
 @dataclass(frozen=True)
 class Adviser:
     job: Draft
 
     @cached_property
     def _places(self) -> dict[str, tuple[Field, str]]:
-        """Each field, with the page that holds it."""
-        job = self.job
-        if not job.values:
-            return {}
-        pages = {
-            "job.details": panels.details(job),
-            "readings.page": [panels.file_layout(job), *([panels.gauges(job)] if job.sheet else [])],
-        }
-        return {
-            key: (field, page)
-            for page, groups in pages.items()
-            for key, field in fields.by_key(groups).items()
-        }
+        return _places(self.job) if self.job.values else {}
 
     def link(self, key: str | None, file: str | None = None) -> str:
         """The page, and the field on it, where a job key or a file is put right."""

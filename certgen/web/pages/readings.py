@@ -56,7 +56,8 @@ def page(job: str) -> ResponseReturnValue:
     draft, fault, sheet = open_draft(job), None, None
     try:
         loaded = draft.stand_in()
-        warm_up(loaded, copy_current_request_context(partial(_prepare_results, draft)))
+        pattern = draft.sheet and (draft.sheet.steps, draft.sheet.basis, len(draft.sheet.runs))
+        warm_up(loaded, pattern, copy_current_request_context(partial(_prepare_results, draft)))
         sheet = editable_sheet(draft)
     except InputError as error:
         fault, sheet = error, draft.sheet
@@ -97,7 +98,7 @@ def page(job: str) -> ResponseReturnValue:
 def _prepare_results(job: Draft) -> None:
     """What else the first results page would have to wait for: its template and its fields."""
     current_app.jinja_env.get_template("results.html")
-    panels.details(job)
+    Adviser(job).link(None)
 
 
 @routes.patch("")

@@ -26,6 +26,8 @@ from certgen.wording.rounding import UNIT_SIZES, format_length
 
 routes = Blueprint("results", __name__, url_prefix="/jobs/<job>/results")
 
+_HEIGHT_STEP = 1e-4
+
 
 @routes.get("")
 def page(job: str) -> ResponseReturnValue:
@@ -106,13 +108,17 @@ def _pictures(evaluation: Evaluation) -> list[Picture]:
 
 
 def _drawn(surface: Surface, uncertainty: float, unit: str) -> dict[str, Any]:
-    """Positions in metres and heights in `unit`; a height outside the measured area is None."""
+    """Positions in metres and heights in `unit`; a height outside the measured area is None.
+
+    Those of the grid are counts of `zStep`, since whole numbers are much quicker to write.
+    """
     size = UNIT_SIZES[unit]
-    heights = (surface.z / size).round(4)
+    counts = (np.nan_to_num(surface.z) / size / _HEIGHT_STEP).round().astype(np.int64)
     return {
         "x": surface.x.tolist(),
         "y": surface.y.tolist(),
-        "z": np.where(np.isnan(heights), np.array(None), heights).tolist(),
+        "counts": np.where(np.isnan(surface.z), np.array(None), counts).tolist(),
+        "zStep": _HEIGHT_STEP,
         "stations": (surface.stations / [1, 1, size]).round(6).tolist(),
         "unit": unit,
         "leastRange": uncertainty / size,

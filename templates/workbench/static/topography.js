@@ -2,7 +2,8 @@
 
 import { add, label, levels, pageData } from "./svg.js";
 
-const { x, y, z, stations, unit, leastRange } = pageData();
+const { x, y, counts, zStep, stations, unit, leastRange } = pageData();
+const z = counts.map((row) => row.map((count) => count && count * zStep));
 const [columns, rows] = [x.length, y.length];
 const [length, width] = [x.at(-1) - x[0], y.at(-1) - y[0]];
 const byHeight = [...stations].sort((one, other) => one[2] - other[2]);

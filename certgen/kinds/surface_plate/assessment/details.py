@@ -15,8 +15,9 @@ from certgen.kinds.surface_plate.assessment.surface import Noise, Surface, surfa
 from certgen.kinds.surface_plate.assessment.verdict import Judgement
 from certgen.kinds.surface_plate.job.loading import Plate, PlateData
 from certgen.kinds.surface_plate.job.settings import Settings
-from certgen.kinds.surface_plate.model.flatness import PLANES, PlaneSimulation
+from certgen.kinds.surface_plate.model.flatness import PLANES
 from certgen.kinds.surface_plate.model.pattern import Pattern
+from certgen.kinds.surface_plate.model.simulation import PlaneSimulation
 from certgen.kinds.surface_plate.sentences import method as sentences
 from certgen.surveys.repeatability import ReadingUncertainty, Repeatability
 from certgen.surveys.survey import Survey

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from certgen.kinds.surface_plate.job.loading import Plate
-from certgen.kinds.surface_plate.model.flatness import Flatness, Planes, PlaneSimulation, simulate_flatness
+from certgen.kinds.surface_plate.model.flatness import Flatness, Planes, planes_of
 from certgen.kinds.surface_plate.model.height_map import HeightMap
 from certgen.kinds.surface_plate.model.methods import Model
+from certgen.kinds.surface_plate.model.simulation import PlaneSimulation, Simulations, Trials
 from certgen.uncertainty.monte_carlo import Array, Progress
 
 
@@ -48,22 +49,14 @@ class Noise:
 
 def surface_of(plate: Plate, model: Model) -> Surface:
     mapping = model.height_map(plate.rises.sigmas)
-    return Surface(mapping, Planes(model.pattern), mapping.apply(plate.rises.values), plate.plane)
+    return Surface(mapping, planes_of(model.pattern), mapping.apply(plate.rises.values), plate.plane)
 
 
 def propagate_noise(plate: Plate, surface: Surface, repeatability: float, progress: Progress | None) -> Noise:
     """By Monte Carlo and linearly: to each flatness, and to each height as reported and from LSPL."""
     options, (sigmas, shared) = plate.settings.evaluation, plate.rises.noise(repeatability)
-    simulations = simulate_flatness(
-        surface.map,
-        surface.heights,
-        sigmas,
-        options.trials,
-        options.seed,
-        surface.planes.names,
-        shared=shared,
-        progress=progress,
-    )
+    trials = Trials(surface.map, plate.rises.sigmas, options.trials, options.seed, plate.rises.shared)
+    simulations = Simulations(trials, surface.heights, repeatability, plate.plane, progress)
     gum = surface.map.uncertainty(
         {plane: fit.weights for plane, fit in surface.by_plane.items()}, sigmas, shared
     )

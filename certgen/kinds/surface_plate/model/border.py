@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.geometry.minimum_zone import MinimumZone
+from certgen.geometry.minimum_zone import Indices, MinimumZone
 from certgen.kinds.surface_plate.model.pattern import Pattern
+from certgen.remembering import remembered
 from certgen.uncertainty.monte_carlo import Array
 
 _RASTER = 25
+_QUADRATIC_TERMS = 6
 # Stations that tell a term from the others by less than this, for a half-size of 1, cannot fit it.
 _LEAST_SPREAD = 0.02
 
@@ -32,19 +34,11 @@ def estimate_to_border(
 
     A raster point has the height of the best quadratic, plus the residual of the nearest station.
     """
-    raster_x, raster_y = np.meshgrid(*np.linspace(lower, upper, _RASTER).T)
-    x, y = np.concatenate([pattern.x, raster_x.ravel()]), np.concatenate([pattern.y, raster_y.ravel()])
-    u, v = 2 * (x - pattern.centre[0]) / pattern.length, 2 * (y - pattern.centre[1]) / pattern.width
+    (x, y), terms, nearest = _raster(pattern, lower, upper)
     count = len(heights)
-    quadratic = np.column_stack([np.ones_like(u), u, v, u * v, u**2, v**2])
-    terms = _fitted_terms(quadratic, count)
     smooth = terms @ np.linalg.lstsq(terms[:count], heights)[0]
-    nearest = [
-        ((row_x[:, None] - pattern.x) ** 2 + (row_y[:, None] - pattern.y) ** 2).argmin(axis=1)
-        for row_x, row_y in zip(raster_x, raster_y, strict=True)
-    ]
     residuals = heights - smooth[:count]
-    whole = np.concatenate([heights, smooth[count:] + residuals[np.concatenate(nearest)]])
+    whole = np.concatenate([heights, smooth[count:] + residuals[nearest]])
     if plane == "EDPL":
         (g, h), (a, c) = whole[count:].reshape(_RASTER, _RASTER)[:: _RASTER - 1, :: _RASTER - 1]
         slopes = np.array([c + h - a - g, a + c - g - h]) / 2 / np.subtract(upper, lower)
@@ -52,7 +46,23 @@ def estimate_to_border(
     else:
         levelled = whole - terms[:, :3] @ np.linalg.lstsq(terms[:, :3], whole)[0]
     flatness = MinimumZone(x, y).solve(levelled).width if plane == "MZPL" else float(np.ptp(levelled))
-    return BorderEstimate(flatness, float(np.ptp(residuals)), terms.shape != quadratic.shape)
+    return BorderEstimate(flatness, float(np.ptp(residuals)), terms.shape[1] < _QUADRATIC_TERMS)
+
+
+@remembered(4)
+def _raster(
+    pattern: Pattern, lower: tuple[float, float], upper: tuple[float, float]
+) -> tuple[Array, Array, Indices]:
+    """Places and terms of the stations and then of the raster, and each raster point's nearest station."""
+    raster_x, raster_y = np.meshgrid(*np.linspace(lower, upper, _RASTER).T)
+    x, y = np.concatenate([pattern.x, raster_x.ravel()]), np.concatenate([pattern.y, raster_y.ravel()])
+    u, v = 2 * (x - pattern.centre[0]) / pattern.length, 2 * (y - pattern.centre[1]) / pattern.width
+    quadratic = np.column_stack([np.ones_like(u), u, v, u * v, u**2, v**2])
+    nearest = [
+        ((row_x[:, None] - pattern.x) ** 2 + (row_y[:, None] - pattern.y) ** 2).argmin(axis=1)
+        for row_x, row_y in zip(raster_x, raster_y, strict=True)
+    ]
+    return np.array([x, y]), _fitted_terms(quadratic, len(pattern.x)), np.concatenate(nearest)
 
 
 def _fitted_terms(terms: Array, count: int) -> Array:

@@ -1,19 +1,15 @@
-"""Flatness (FLTt, ISO 12781-1) from three reference planes, measured and under simulated noise."""
+"""Flatness (FLTt, ISO 12781-1) from three reference planes."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from certgen.geometry.minimum_zone import MinimumZone
-from certgen.kinds.surface_plate.model.height_map import HeightMap
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.uncertainty.monte_carlo import GUARD_FRACTION, Array, Progress, Summary, simulate, summarise
+from certgen.remembering import remembered
+from certgen.uncertainty.monte_carlo import Array
 
 PLANES = ("EDPL", "LSPL", "MZPL")
-# A chunk's arrays then stay in the processor's cache. Changing this changes what a seed draws.
-_CHUNK_HEIGHTS = 140_000
 _CORNER_REACH = 0.02
 
 
@@ -24,15 +20,6 @@ class Flatness:
     value: float
     deviations: Array
     weights: Array
-
-
-@dataclass(frozen=True)
-class PlaneSimulation:
-    """One plane's flatness under simulated noise. `guarded_bias` is taken about a third of the surface."""
-
-    summary: Summary
-    bias: float
-    guarded_bias: float
 
 
 class Planes:
@@ -72,52 +59,4 @@ class Planes:
         return Flatness(float(np.ptp(deviations)), deviations - deviations.min(), weights)
 
 
-def simulate_flatness(
-    height_map: HeightMap,
-    heights: Array,
-    sigmas: Array,
-    trials: int,
-    seed: int,
-    planes: Sequence[str] = PLANES,
-    *,
-    shared: Array | None = None,
-    progress: Progress | None = None,
-    threads: int | None = None,
-) -> dict[str, PlaneSimulation]:
-    """Add Gaussian noise to the rises of the surface `heights`, and evaluate it again: Haitjema (2026)."""
-    geometry = Planes(height_map.pattern)
-    surfaces = {plane: geometry.level(heights, "LSPL" if plane == "MZPL" else plane) for plane in planes}
-    start = geometry.zone.solve(surfaces["MZPL"]).basis if "MZPL" in planes else None
-    guarded_sums: dict[str, list[float]] = {plane: [] for plane in planes}
-
-    def flatness(noisy: Array, plane: str) -> Array:
-        return geometry.zone.widths(noisy, start) if plane == "MZPL" else _ranges(noisy)
-
-    def model(generator: np.random.Generator, count: int) -> Array:
-        noise = generator.standard_normal((count, len(sigmas)))
-        noise *= sigmas
-        if shared is not None:
-            noise += generator.standard_normal((count, len(shared))) @ shared
-        noise = height_map.apply(noise)
-        values = np.empty((count, len(planes)))
-        for column, (plane, surface) in enumerate(surfaces.items()):
-            levelled = geometry.level(noise, plane)
-            values[:, column] = flatness(levelled + surface, plane)
-            guarded_sums[plane].append(float(flatness(levelled + GUARD_FRACTION * surface, plane).sum()))
-        return values
-
-    chunk = max(16, _CHUNK_HEIGHTS // len(heights))
-    values = simulate(model, trials, seed, chunk=min(chunk, 4000), progress=progress, threads=threads)
-    simulations = {}
-    for column, plane in enumerate(planes):
-        summary, measured = summarise(values[:, column]), geometry.flatness(heights, plane).value
-        # fsum is exact, so the order in which the threads finished cannot matter.
-        guarded = math.fsum(guarded_sums[plane]) / trials - GUARD_FRACTION * measured
-        simulations[plane] = PlaneSimulation(summary, summary.mean - measured, guarded)
-    return simulations
-
-
-def _ranges(surfaces: Array) -> Array:
-    # Along short rows, argmax is several times as fast as max.
-    offsets = np.arange(len(surfaces)) * surfaces.shape[1]
-    return surfaces.take(offsets + surfaces.argmax(axis=1)) - surfaces.take(offsets + surfaces.argmin(axis=1))
+planes_of = remembered(8)(Planes)

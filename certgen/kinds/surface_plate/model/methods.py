@@ -12,11 +12,15 @@ from certgen.kinds.surface_plate.model.height_map import HeightMap
 from certgen.kinds.surface_plate.model.interpolation import CUBIC, OTHER_ORDERS, Rule, is_station, usual_rule
 from certgen.kinds.surface_plate.model.pattern import Pattern, Placement
 from certgen.kinds.surface_plate.model.union_jack import UnionJack
+from certgen.remembering import remembered
 from certgen.surveys.lines import DIAGONALS, direction
 from certgen.uncertainty.monte_carlo import Array
 
 if TYPE_CHECKING:
     from certgen.kinds.surface_plate.model.grid import Grid
+
+
+_union_jack = remembered(16)(UnionJack)
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,10 @@ class Model:
         if not self.pattern.lines:
             return HeightMap(self.pattern)
         system, weights = self._system, sigmas if self.weighted else None
-        if isinstance(system, UnionJack):
-            return system.height_map(weights, self.shift_centre_lines)
-        return system.height_map(weights)
+        if not isinstance(system, UnionJack):
+            return system.height_map(weights)
+        is_plain = not (self.weighted or self.shift_centre_lines)
+        return system.plain_map if is_plain else system.height_map(weights, self.shift_centre_lines)
 
     @property
     def equations(self) -> Equations:
@@ -65,7 +70,7 @@ class Model:
                 self.zeros or {line: direction(line) for line in pattern.lines if line not in DIAGONALS}
             )
         if pattern.name == "union-jack":
-            return UnionJack(pattern, zeros, rule, self.method == "moody")
+            return _union_jack(pattern, zeros, rule, self.method == "moody")
         from certgen.kinds.surface_plate.model.grid import Grid  # Its sparse matrices are slow to import.
 
         return Grid(pattern, zeros, rule)

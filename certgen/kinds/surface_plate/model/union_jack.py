@@ -5,6 +5,7 @@ station stands on a node, the line's running sum is interpolated there.
 """
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -70,6 +71,10 @@ class UnionJack:
             lines += [line] * (len(design) - len(lines))
         self._sides = np.array(sides)
         self.equations = Equations(np.array(design), self._sides @ self._sums, lines)
+
+    @cached_property
+    def plain_map(self) -> HeightMap:
+        return self.height_map(None)
 
     def height_map(self, sigmas: Array | None, shift_centre_lines: bool = False) -> HeightMap:
         """With `sigmas`, each equation is divided by its uncertainty; without, all count alike."""

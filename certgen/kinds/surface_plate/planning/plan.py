@@ -25,9 +25,9 @@ from certgen.inputs.quantities import Quantity
 from certgen.kinds.surface_plate.assessment.departures import layout_departures
 from certgen.kinds.surface_plate.assessment.verdict import borrowed_row_notices
 from certgen.kinds.surface_plate.job.starter import starter
-from certgen.kinds.surface_plate.model.flatness import simulate_flatness
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
+from certgen.kinds.surface_plate.model.simulation import Trials, simulate_flatness
 from certgen.kinds.surface_plate.planning import sentences
 from certgen.kinds.surface_plate.planning.layout import FEWEST_STEPS, MUCH_UNMEASURED, Room
 from certgen.surveys.lines import UNION_JACK_LINES, direction
@@ -325,7 +325,7 @@ def _expected_uncertainty(pattern: Pattern, repeatability: Quantity, standard: S
     heights = height_map(pattern, "least-squares", sigmas)
     noise = np.random.default_rng(1).normal(0, sigmas, (_SIMULATED_SURVEYS, len(sigmas)))
     simulations = [
-        simulate_flatness(heights, surface, sigmas, _TRIALS, seed, (plane,))[plane]
+        simulate_flatness(Trials(heights, sigmas, _TRIALS, seed), surface, (plane,))[plane]
         for seed, surface in enumerate(heights.apply(noise))
     ]
     return 2 * float(

@@ -2,9 +2,9 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
 
-from certgen.uncertainty.monte_carlo import Array
+from certgen.remembering import remembered
+from certgen.uncertainty.monte_carlo import Array, one_blas_thread
 
 _MOST_SPLINE_STATIONS = 600
 # Stations nearer together than about this share of the usual spacing are averaged, not followed.
@@ -16,12 +16,18 @@ def surface(x: Array, y: Array, heights: Array, columns: int, rows: int) -> tupl
 
     Outside the stations' convex hull the height is NaN.
     """
+    grid_x, grid_y, is_outside = _raster(x, y, columns, rows)
+    return grid_x, grid_y, np.where(is_outside, np.nan, heights_on_grid(x, y, heights, grid_x, grid_y))
+
+
+@remembered(2)
+def _raster(x: Array, y: Array, columns: int, rows: int) -> tuple[Array, Array, NDArray[np.bool_]]:
     grid_x, grid_y = np.meshgrid(np.linspace(x.min(), x.max(), columns), np.linspace(y.min(), y.max(), rows))
-    found, corners = heights_on_grid(x, y, heights, grid_x, grid_y), hull(x, y)
+    corners, is_outside = hull(x, y), np.zeros(grid_x.shape, dtype=bool)
     slack = 1e-9 * np.ptp(x) * np.ptp(y)
     for start, (across, up) in zip(corners, np.roll(corners, -1, axis=0) - corners, strict=True):
-        found[across * (grid_y - start[1]) - up * (grid_x - start[0]) < -slack] = np.nan
-    return grid_x, grid_y, found
+        is_outside |= across * (grid_y - start[1]) - up * (grid_x - start[0]) < -slack
+    return grid_x, grid_y, is_outside
 
 
 def heights_on_grid(x: Array, y: Array, heights: Array, grid_x: Array, grid_y: Array) -> Array:
@@ -35,7 +41,7 @@ def heights_on_grid(x: Array, y: Array, heights: Array, grid_x: Array, grid_y: A
     places, values = _merge_coincident((np.column_stack([x, y]) - origin) / sides.max(), heights)
     grid = (np.stack([grid_x, grid_y], axis=-1) - origin) / sides.max()
     # On matrices this small, BLAS threads only wait for each other, and for seconds on a busy machine.
-    with threadpool_limits(1, user_api="blas"):
+    with one_blas_thread():
         if len(places) > _MOST_SPLINE_STATIONS:
             return _by_triangles(places, values, grid)
         found = _by_spline(places, values, grid.reshape(-1, 2)).reshape(grid_x.shape)
@@ -74,16 +80,21 @@ def _merge_coincident(places: Array, heights: Array) -> tuple[Array, Array]:
 
 def _by_spline(places: Array, values: Array, wanted: Array) -> Array:
     """A plane and a multiple of r² ln r about each station (Duchon, 1977), slightly smoothed."""
-
-    def terms(points: Array) -> Array:
-        squares = (points[:, :1] - places[:, 0]) ** 2 + (points[:, 1:] - places[:, 1]) ** 2
-        return np.column_stack([squares * np.log(squares + 1e-300) / 2, np.ones(len(points)), points])
-
-    count, known = len(places), terms(places)
+    count, known = len(places), _spline_terms(places, places)
     known[:, :count] += np.eye(count) * _NEAR**2 * np.ptp(places, axis=0).prod() / count
     equations = np.vstack([known, np.column_stack([known[:, count:].T, np.zeros((3, 3))])])
     factors = np.linalg.solve(equations, np.r_[values, 0, 0, 0])
-    return np.concatenate([terms(part) @ factors for part in np.array_split(wanted, len(wanted) // 500 + 1)])
+    parts = np.array_split(wanted, len(wanted) // 500 + 1)
+    return np.concatenate([_remembered_terms(places, part) @ factors for part in parts])
+
+
+def _spline_terms(places: Array, points: Array) -> Array:
+    squares = (points[:, :1] - places[:, 0]) ** 2 + (points[:, 1:] - places[:, 1]) ** 2
+    return np.column_stack([squares * np.log(squares + 1e-300) / 2, np.ones(len(points)), points])
+
+
+# Enough parts for the workbench's map.
+_remembered_terms = remembered(8)(_spline_terms)
 
 
 def _by_triangles(places: Array, values: Array, grid: Array) -> Array:

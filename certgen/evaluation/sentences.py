@@ -73,6 +73,7 @@ NAMES = {
     "column": Phrase("unused column", context="warning"),
     "copy": Phrase("copy of a run", context="warning"),
     "shape": Phrase("shape of the data", context="warning"),
+    "unchecked": Phrase("not measured after lapping", context="warning"),
     "measured": Phrase("measured value", context="warning"),
     "mirrored": Phrase("mirrored points", context="warning"),
     "outlier": Phrase("outlier", context="warning"),

@@ -6,8 +6,8 @@ import re
 import unicodedata
 from typing import Annotated, Any, Literal, get_args, get_origin
 
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic import BaseModel as Model
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from certgen.inputs import contributions
 from certgen.inputs.quantities import Day, Humidity, Interval, Length, Ratio, SmallLength, Temperature
@@ -28,6 +28,12 @@ def _text(value: Any) -> Any:
     if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff\u202a-\u202e\u2066-\u2069]", value):
         raise ValueError("the text holds a control character. Type it again; in a path, write / for \\")
     return unicodedata.normalize("NFC", value.strip())
+
+
+def _country(code: str) -> str:
+    if not re.fullmatch("[A-Z]{2}", code):
+        raise ValueError(f"{code[:80]!r} is no country code. Give two capital letters, such as US")
+    return code
 
 
 def _reference(value: Any) -> Any:
@@ -99,7 +105,7 @@ class Lab(Section):
     address: Text | None = None
     signatory: Text | None = None
     accreditation: Text | None = None
-    country: Annotated[str, Field(pattern="^[A-Z]{2}$")] | None = None
+    country: Annotated[str, AfterValidator(_country)] | None = None
     logo: FileReference | None = None
     cmc: Capability | None = None
     templates: FileReference | None = None

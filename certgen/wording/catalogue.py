@@ -103,6 +103,11 @@ _READINGS = (
         "State the drift, check it, or measure the diagonals",
     ),
     _doubt(
+        "unchecked",
+        "A gauge reading fell short as found, and was not taken again after lapping",
+        "Take it on the lapped plate",
+    ),
+    _doubt(
         "measured",
         "A CMM's probed points alone deviate by more than the stated measured value",
         "Check the measured value and the points",

@@ -28,7 +28,7 @@ _KEY = re.compile(
 _TABLE = re.compile(r" (?:under|in) \[+(?:[a-z_]+\.)?[a-z_]+\]+| to the job\b(?!')")
 # What suits a job file but not a form.
 _IN_A_FORM = (
-    (r"write it in quotes, like", "write it like"),
+    (r"(?:,? in| without) quotes\b(?:,(?= like))?", ""),
     (r"[Ss]et this key to false", "set this to “No”"),
     (r"\b([Rr])emove this key", r"\1emove this"),
     (r"\bthis key is\b", "this is"),

@@ -11,6 +11,7 @@ from certgen.kinds.surface_plate.assessment.description import describe
 from certgen.kinds.surface_plate.assessment.details import PlateEvaluation, details_of
 from certgen.kinds.surface_plate.assessment.drift import drift_notices
 from certgen.kinds.surface_plate.assessment.geometry import geometry_notices
+from certgen.kinds.surface_plate.assessment.rework import with_rework
 from certgen.kinds.surface_plate.assessment.surface import propagate_noise, surface_of
 from certgen.kinds.surface_plate.job.loading import Plate, PlateJob
 from certgen.surveys.budget import drift_notes, omitted_lines
@@ -21,7 +22,7 @@ from certgen.uncertainty.monte_carlo import Progress
 
 def evaluate(job: PlateJob, progress: Progress | None = None) -> PlateEvaluation:
     as_left, as_found = evaluate_plate(job, job.data.as_left, progress), job.data.as_found
-    return as_left.after(evaluate_plate(job, as_found, progress)) if as_found else as_left
+    return with_rework(as_left, evaluate_plate(job, as_found, progress)) if as_found else as_left
 
 
 def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None) -> PlateEvaluation:

@@ -25,7 +25,7 @@ from certgen.wording.notices import Notice
 from certgen.wording.phrases import Key, Number, Numeral, Paragraph, Text
 
 # Results read from a gauge, by their keys under [measurement].
-_GAUGE_KEYS = {"repeat-reading": "repeat_reading", "local-flatness": "local_flatness"}
+GAUGE_KEYS = {"repeat-reading": "repeat_reading", "local-flatness": "local_flatness"}
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def borrowed_row_notices(limit: Tolerance, standard: Standard) -> tuple[Notice, 
 
 def _gauge_results(settings: Settings) -> Iterator[Result]:
     """A gauge spans next to no length, so only the constant part of the CMC is its floor."""
-    for name, key in _GAUGE_KEYS.items():
+    for name, key in GAUGE_KEYS.items():
         if (reading := getattr(settings.measurement, key)) is None:
             continue
         budget = Budget(())
@@ -179,7 +179,7 @@ def _with_missing_uncertainties(judgement: Judgement, rule: DecisionRule) -> Jud
                 sentences.NO_UNCERTAINTY[result.name](),
                 sentences.JUDGED_SIMPLY() if result.verdict and not is_simple else None,
             ),
-            sentences.GIVE_UNCERTAINTY(missing=Key(f"measurement.{_GAUGE_KEYS[result.name]}_uncertainty")),
+            sentences.GIVE_UNCERTAINTY(missing=Key(f"measurement.{GAUGE_KEYS[result.name]}_uncertainty")),
         )
         for result in judgement.results[1:]
         if not result.budget.contributions

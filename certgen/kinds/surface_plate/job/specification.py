@@ -37,7 +37,7 @@ def read_specification(settings: Settings, lab_files: Mapping[str, SourceFile]) 
             raise InputError(
                 f"grade {conformity.grade[:80]!r} belongs to no standard",
                 key="conformity.standard",
-                remedy='Add it under [conformity], as in standard = "ASME B89.3.7", or remove the grade',
+                remedy='Name it under [conformity], as in standard = "ASME B89.3.7", or remove the grade',
             )
         return None
     standard = find_standard(conformity.standard, lab_files)

@@ -24,6 +24,23 @@ NO_GRADE_CAN_PASS = Concern(
         "shown."
     ),
 )
+_TAKE_AGAIN = Advice("Take it on the lapped plate, and give it as {missing}.")
+NOT_TAKEN_AGAIN = {
+    "repeat-reading": Concern(
+        "unchecked",
+        Phrase(
+            "The repeat reading as found does not meet the grade stated, and was not taken after lapping."
+        ),
+        _TAKE_AGAIN,
+    ),
+    "local-flatness": Concern(
+        "unchecked",
+        Phrase(
+            "The local flatness as found does not meet the grade stated, and was not measured after lapping."
+        ),
+        _TAKE_AGAIN,
+    ),
+}
 
 # Not assessed
 

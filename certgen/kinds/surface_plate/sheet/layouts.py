@@ -9,7 +9,7 @@ from certgen.kinds.surface_plate.model.pattern import NODES, Pattern, Placement,
 from certgen.surveys.lines import DIAGONALS, UNION_JACK_LINES, direction
 from certgen.surveys.readings.keys import MAXIMUM_GRID_LINES, MAXIMUM_STEPS
 
-_STEP_FIELDS = (Field("length", "Along"), Field("width", "Across"), Field("diagonal", "Diagonal"))
+_STEP_FIELDS = (Field("length", "Long side"), Field("width", "Short side"), Field("diagonal", "Diagonal"))
 _LINE_FIELDS = (Field("x_lines", "X lines"), Field("y_lines", "Y lines"))
 _USUAL_GRID_LINES = 9
 _MOST_LABELS = 12

@@ -323,6 +323,29 @@ def test_as_found_and_as_left_each_get_a_verdict():
     assert results["as_found"]["results"][0]["value_um"] == pytest.approx(30)
 
 
+@pytest.mark.parametrize(
+    ("grade", "found", "left", "is_doubted"),
+    [
+        # 9 µm is past every grade's limit for a repeat reading, and 0.2 µm is within them all.
+        ("A", "9 µm", None, True),
+        (None, "9 µm", None, True),
+        ("A", "9 µm", "0.2 µm", False),
+        ("A", "0.2 µm", None, False),
+    ],
+)
+def test_a_repeat_reading_that_failed_as_found_must_be_taken_again(grade, found, left, is_doubted):
+    lapped = [(name, rises / 10) for name, rises in union_jack(twist)]
+    tables = {
+        "item": {"length": "900 mm", "width": "700 mm"},
+        "as_found": {"readings": "before.csv", "repeat_reading": found},
+        "conformity": {"standard": "ASME B89.3.7"} | ({"grade": grade} if grade else {}),
+    }
+    files = {"before.csv": sheet(union_jack(twist))}
+    results = evaluated(lapped, tables, files, repeatability="0.2 µrad", repeat_reading=left)
+    assert results["details"]["best_grade"] == "AA"
+    assert ("unchecked" in results["doubts"]) == is_doubted
+
+
 def test_a_pattern_on_a_small_part_of_the_plate_is_a_warning():
     tables = {"item": {"length": "900 mm", "width": "700 mm"}}
     assert "area" in codes(evaluated(union_jack(bowl), tables, step="10 mm"))

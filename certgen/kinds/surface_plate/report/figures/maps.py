@@ -30,7 +30,7 @@ from certgen.wording.rounding import UNIT_SIZES, format_length
 # In millimetres.
 _WIDTH, _TALLEST, _LEAST_KEY_HEIGHT = 178.0, 120.5, 70.0
 _KEY_GAP, _KEY_ROOM, _SYMBOL = 8.0, 34.0, 5.5
-_TITLE = 5.0
+_TITLE, _SECOND_TITLE = 5.0, 3.2
 _LABEL_SPACING = 7.5
 _TRIANGLE = np.array([(-1.35, -1.2), (1.35, -1.2), (0, 1.5)])
 
@@ -85,15 +85,20 @@ def found_and_left_map(
     """A lapped plate's two surveys side by side, on one scale of length and one of colour."""
     levels = max(found.levels, left.levels, key=lambda each: each[-1])
     ends = [(_lowest, sentences.LOWEST(), ""), (_highest, sentences.HIGHEST(), "")]
-    views = _lay_out(
-        [found, left], _key(left, sentences.HEIGHT(), levels, HEIGHT_SCALE, ends), height, _TITLE
-    )
+    key, lines = _key(left, sentences.HEIGHT(), levels, HEIGHT_SCALE, ends), max(len(left.voice.languages), 1)
+    views = _lay_out([found, left], key, height, _TITLE + _SECOND_TITLE * (lines - 1))
     for view, state, places in zip(views, (AS_FOUND(), AS_LEFT()), decimals, strict=True):
         _heights(view, levels)
         (start, _), (end, top) = view.place(extent(view.relief))
         span = Length(view.relief.heights.max() * UNIT_SIZES[left.unit], left.unit, places)
         title = fitted(
-            left.voice, state, end - start + LEFT, after=f"({left.voice.say(span)})", size=9, bold=True
+            left.voice,
+            state,
+            end - start + LEFT,
+            lines=lines,
+            after=f"({left.voice.say(span)})",
+            size=9,
+            bold=True,
         )
         view.sheet.write((start + end) / 2, top + ABOVE + 1.6, title, level="bottom", size=9, bold=True)
     return views[0].sheet

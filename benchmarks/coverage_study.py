@@ -15,7 +15,7 @@ import world
 from scipy.special import bdtr
 
 from certgen.inputs.quantities import parse_quantity
-from certgen.kinds.surface_plate.planning.plan import plan_survey
+from certgen.kinds.surface_plate.planning.planner import plan_survey
 
 # Length, width and step.
 PLATES = (

@@ -55,7 +55,7 @@ def plan(
 ) -> None:
     """Lay out the survey of a surface plate."""
     from certgen.inputs.quantities import parse_quantity, parse_unit
-    from certgen.kinds.surface_plate.planning.plan import plan_survey
+    from certgen.kinds.surface_plate.planning.planner import plan_survey
 
     try:
         planned = plan_survey(

@@ -55,7 +55,9 @@ def surface_of(plate: Plate, model: Model) -> Surface:
 def propagate_noise(plate: Plate, surface: Surface, repeatability: float, progress: Progress | None) -> Noise:
     """By Monte Carlo and linearly: to each flatness, and to each height as reported and from LSPL."""
     options, (sigmas, shared) = plate.settings.evaluation, plate.rises.noise(repeatability)
-    trials = Trials(surface.map, plate.rises.sigmas, options.trials, options.seed, plate.rises.shared)
+    trials = Trials(
+        surface.map, plate.rises.sigmas, options.trials, options.seed, plate.rises.shared, keep=True
+    )
     simulations = Simulations(trials, surface.heights, repeatability, plate.plane, progress)
     gum = surface.map.uncertainty(
         {plane: fit.weights for plane, fit in surface.by_plane.items()}, sigmas, shared

@@ -41,17 +41,24 @@ class PlaneSimulation:
 class Trials:
     """Gaussian noise on the rises, as it reaches the heights in each trial.
 
-    No reading enters it. So a small pattern's noise is kept, and serves the next survey on that pattern.
+    No reading enters it. So a small pattern's noise can be kept, to serve the next survey on that pattern.
     """
 
     def __init__(
-        self, height_map: HeightMap, sigmas: Array, count: int, seed: int, shared: Array | None = None
+        self,
+        height_map: HeightMap,
+        sigmas: Array,
+        count: int,
+        seed: int,
+        shared: Array | None = None,
+        *,
+        keep: bool = False,
     ) -> None:
         self.count, self.pattern, stations = count, height_map.pattern, len(height_map.pattern.x)
         self._map, self._sigmas, self._shared, self._seed = height_map, sigmas, shared, seed
         self._draw_size = int(np.clip(_DRAW_HEIGHTS // stations, *_DRAW_TRIALS))
         self.chunk = _DRAWS_IN_A_CHUNK * self._draw_size
-        self.are_kept = stations <= _MOST_KEPT_STATIONS and count * stations <= _MOST_KEPT_HEIGHTS
+        self.are_kept = keep and stations <= _MOST_KEPT_STATIONS and count * stations <= _MOST_KEPT_HEIGHTS
         self._kept = _store([*height_map.responses(sigmas, shared)], count, seed) if self.are_kept else {}
 
     def noise(self, index: int, count: int) -> Array:

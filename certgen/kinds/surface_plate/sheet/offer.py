@@ -27,7 +27,8 @@ from certgen.kinds.sheet.sentences import SURFACE_PLATE
 from certgen.kinds.surface_plate.assessment.details import PlateDetails, PlateEvaluation
 from certgen.kinds.surface_plate.job.loading import PlateData, PlateJob
 from certgen.kinds.surface_plate.job.settings import Settings
-from certgen.kinds.surface_plate.planning.plan import Plan, plan_survey
+from certgen.kinds.surface_plate.planning.plan import Plan
+from certgen.kinds.surface_plate.planning.planner import plan_survey
 from certgen.kinds.surface_plate.sheet import layouts
 from certgen.surveys.readings import ReadingKeys, read_survey
 from certgen.surveys.sheet.model import Sheet

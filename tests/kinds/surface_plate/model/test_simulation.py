@@ -5,7 +5,6 @@ import pickle
 import numpy as np
 import pytest
 
-from certgen.kinds.surface_plate.model import simulation
 from certgen.kinds.surface_plate.model.flatness import PLANES
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import line_pattern
@@ -18,8 +17,8 @@ SIGMAS = np.ones(sum(PATTERN.steps.values()))
 BOWL = 40 * ((PATTERN.x - 0.4) ** 2 + (PATTERN.y - 0.3) ** 2)
 
 
-def trials(method="least-squares", sigmas=SIGMAS, count=1000, seed=1, shared=None):
-    return Trials(height_map(PATTERN, method, sigmas), sigmas, count, seed, shared)
+def trials(method="least-squares", sigmas=SIGMAS, count=1000, seed=1, shared=None, keep=True):
+    return Trials(height_map(PATTERN, method, sigmas), sigmas, count, seed, shared, keep=keep)
 
 
 def figures(simulations):
@@ -31,11 +30,10 @@ def figures(simulations):
     [{}, {"method": "moody"}, {"sigmas": 2 * SIGMAS}, {"count": 1200}, {"seed": 2}, {"shared": SIGMAS[None]}],
     ids=lambda other: next(iter(other), "same"),
 )
-def test_an_earlier_survey_leaves_no_trace(monkeypatch, other):
+def test_an_earlier_survey_leaves_no_trace(other):
     simulate_flatness(trials(), -BOWL, scale=3)
     after_another = figures(simulate_flatness(trials(**other), BOWL))
-    monkeypatch.setattr(simulation, "_MOST_KEPT_HEIGHTS", 0)
-    assert after_another == figures(simulate_flatness(trials(**other), BOWL))
+    assert after_another == figures(simulate_flatness(trials(**other, keep=False), BOWL))
 
 
 def test_a_scale_is_the_same_as_larger_sigmas():

@@ -14,7 +14,7 @@ from certgen import kinds
 from certgen.certificate import engines
 from certgen.errors import InputError
 from certgen.inputs.quantities import parse_quantity
-from certgen.kinds.surface_plate.planning.plan import plan_survey
+from certgen.kinds.surface_plate.planning.planner import plan_survey
 
 PLATE = ("plan", "--length", "900 mm", "--width", "700 mm", "--step", "80 mm")
 

@@ -197,8 +197,15 @@ def relations(values: Values, source: Values) -> Iterator[tuple[str, float]]:
 
 
 def is_rounded_multiple(values: Values, source: Values) -> bool:
-    """Whether `values` follow from `source` to their own last digit. If not, they may be its origin."""
-    return _misfit(values, np.ones(len(values)), source)[0] <= digit_of(values)
+    """Whether `values` follow from `source` to their own last digit, and are not its origin.
+
+    They are if they give `source` to a far finer digit: measured numbers would fall between their steps.
+    """
+    ones = np.ones(len(values))
+    misfit, scale = _misfit(values, ones, source)
+    is_finer = 3 * abs(scale) * digit_of(source) < digit_of(values)
+    is_origin = is_finer and _misfit(source, ones, values)[0] <= digit_of(source)
+    return misfit <= digit_of(values) and not is_origin
 
 
 def is_combination(values: Values, sources: Sequence[Values]) -> bool:

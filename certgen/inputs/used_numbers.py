@@ -65,6 +65,11 @@ class UsedNumbers:
         return len(columns) <= 3 and any(len({self.numbers[cell] for cell in each}) == 1 for each in columns)
 
     @cached_property
+    def _headings(self) -> set[str]:
+        marks = self.table.marks.items()
+        return {self.table.texts.get(cell, "") for cell, mark in marks if mark.use is Use.LABEL}
+
+    @cached_property
     def has_minutes(self) -> bool:
         return any(":" in self.table.texts[cell] for cell in self.cells)
 
@@ -142,6 +147,10 @@ class UsedNumbers:
                 return f"the {found[0]} of the readings"
         for source in self._sources(strip, values):
             if name := _relation(values, source):
+                is_origin = name == "a multiple" and not arithmetic.is_rounded_multiple(values, source)
+                # Without a heading of its own, nothing tells which of the two is in the job's unit.
+                if is_origin and all(text in self._headings for _, text in strip.labels):
+                    return None
                 return f"{name} of the readings"
         if not (strip.is_beside and all(across)):
             return None

@@ -53,7 +53,8 @@ def summary_cells(runs: Runs) -> Iterator[tuple[Series, set[Position], str]]:
                 {*cells[:start], *cells[len(cells) - end :]},
                 f"the {' and the '.join(names)} of their lines",
             )
-        if names and len(group) == len(runs):
+        # Runs of one length have their summaries together or not at all.
+        if len(group) == len(runs) and (names or len({len(series.positions) for series in group}) == 1):
             return
 
 
@@ -78,7 +79,10 @@ def computed_runs(runs: Runs, keys: LineKeys) -> list[tuple[Series, str, bool]]:
         for name in dict.fromkeys(name for each in fits.values() for name in each):
             chances = {series: each[name] for series, each in fits.items() if name in each}
             # Short or flat lines prove nothing alone, but go with the block that they are in.
-            is_block = math.prod(chances.values()) < arithmetic.SURE and 2 * len(chances) >= len(group)
+            # A few short lines may fit by chance, so each counts by its degrees of freedom.
+            degrees = {series: max(len(runs[series].readings) - 3, 1) for series in group}
+            is_most = 2 * sum(degrees[series] for series in chances) >= sum(degrees.values())
+            is_block = math.prod(chances.values()) < arithmetic.SURE and is_most
             for series in group if is_block and 4 * len(chances) >= 3 * len(group) else chances:
                 line = lines[series.walk.line]
                 if series in line and len(line) > 1 and (is_block or chances[series] < arithmetic.SURE / 100):

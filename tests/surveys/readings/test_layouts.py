@@ -568,6 +568,19 @@ REFUSED = {
         stacked([wide(), wide(each(lambda vs: [round(v / 2, 1) for v in vs], AGAIN))], 1),
         "no repeat.*another scale",
     ),
+    **{
+        f"readings under their conversion to {digits} decimals": (
+            stacked(
+                [wide(each(lambda vs, digits=digits: [round(v / 4.848, digits) for v in vs])), wide()], 1
+            ),
+            "no repeat.*another scale",
+        )
+        for digits in (1, 3)
+    },
+    "readings beside their conversion, a row lower": (
+        beside([[["Run 1"], *wide()], wide(each(lambda vs: [round(v / 4.848, 3) for v in vs]))], 1),
+        "might be",
+    ),
     "a header again with no steps": ([*wide()[:5], wide()[0], *wide()[5:]], "no repeat.*step counts"),
     "a block under the diagonals": ([*wide(), [], [1.2, 3.4], [2.2, 0.4], [0.7, 1.9]], "A13:B15.*might be"),
     "unknown totals": (wide(each(lambda vs: [*vs, round(sum(vs) + 7, 1)])), "last numbers.*totals"),
@@ -720,6 +733,10 @@ def test_runs_keep_their_order_and_a_drift_check_is_no_copy(read):
 
 EDGE, EDGE_AGAIN = LINES["AH"], AGAIN["AH"]
 THRICE = [EDGE, EDGE_AGAIN, [26.9, 22.8, 17.5, 16.6, 19.4, 23.3, 24.7, 21.9, 17.2, 15.1]]
+LUCKY = [
+    [30.3, 30.8, 27.6, 23.5, 24.5, 30.3, 35.7, 38.5, 35.2],
+    [29.3, 30.2, 27.3, 23.6, 25.0, 30.0, 36.1, 38.2, 35.5],
+]
 EDGES = {
     "a list": ([[value] for value in EDGE], [EDGE]),
     "a blank row": ([["Reading"], [EDGE[0]], [], *([value] for value in EDGE[1:])], [EDGE]),
@@ -760,6 +777,10 @@ EDGES = {
     "a second page": (
         [["step", "reading"], *enumerate(EDGE[:5], 1), [], ["step", "reading"], *enumerate(EDGE[5:], 6)],
         [EDGE],
+    ),
+    "a run that starts with the others' mean and median": (
+        [[f"Run {at}", *values] for at, values in enumerate(LUCKY, 1)],
+        LUCKY,
     ),
     "two halves side by side": (
         beside([[["No.", "Reading"], *enumerate(EDGE[at : at + 5], at + 1)] for at in (0, 5)], 1),

@@ -234,6 +234,7 @@ def copies(series: Sequence[Values], may_shift: bool = True) -> dict[int, int]:
     for index, values in enumerate(series):
         read = values[np.isfinite(values)]
         if len(read) > 2 and np.ptp(read):
-            rounded = np.round((values - (read[0] if may_shift else 0)) / np.ptp(read), 7) + 0.0
+            # Without π, a range such as 25.6 puts ratios on the very halves that round either way.
+            rounded = np.round((values - (read[0] if may_shift else 0)) / np.ptp(read) * math.pi, 7) + 0.0
             found[np.nan_to_num(rounded, nan=np.inf).tobytes() + f"{np.ptp(read):.6g}".encode()].append(index)
     return {index: first for first, *others in found.values() for index in others}

@@ -737,6 +737,7 @@ LUCKY = [
     [30.3, 30.8, 27.6, 23.5, 24.5, 30.3, 35.7, 38.5, 35.2],
     [29.3, 30.2, 27.3, 23.6, 25.0, 30.0, 36.1, 38.2, 35.5],
 ]
+BINARY = [-11.1, -13.1, -14.1, -16.4, -16.1, -21.3, -24.8, -24.6, -25.8, -26.2, -29.8, -30.9, -36.7]
 EDGES = {
     "a list": ([[value] for value in EDGE], [EDGE]),
     "a blank row": ([["Reading"], [EDGE[0]], [], *([value] for value in EDGE[1:])], [EDGE]),
@@ -781,6 +782,10 @@ EDGES = {
     "a run that starts with the others' mean and median": (
         [[f"Run {at}", *values] for at, values in enumerate(LUCKY, 1)],
         LUCKY,
+    ),
+    "a shifted copy whose range is a power of two": (
+        wide({"Run 1": BINARY, "Run 2": [round(value - BINARY[0], 1) for value in BINARY]}),
+        [BINARY],
     ),
     "two halves side by side": (
         beside([[["No.", "Reading"], *enumerate(EDGE[at : at + 5], at + 1)] for at in (0, 5)], 1),

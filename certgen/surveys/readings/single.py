@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, takewhile
 
 from certgen.inputs.blocks import HEADER_ROWS, titles_above
 from certgen.inputs.cells import Row, holds_number, is_value
@@ -17,7 +17,7 @@ from certgen.surveys.readings.headings import Headings, read_headings
 from certgen.surveys.readings.keys import LineKeys
 from certgen.surveys.readings.names import LineNames, Walk, is_initials
 from certgen.surveys.readings.series import Cell, Series
-from certgen.surveys.readings.steps import step_label
+from certgen.surveys.readings.steps import step_columns, step_label
 from certgen.surveys.readings.stepwise import read_block
 
 
@@ -69,6 +69,7 @@ def _headed(table: Table, own: Walk, keys: LineKeys, names: LineNames) -> list[H
             each
             for row in headers
             if (each := read_headings(table, row, _span(table, row), keys, names, own))
+            and not _stands_over_steps(table, each)
         ]
         # Of a title and a header, or of a header and its units, the wider or else the upper one counts.
         blocks: list[Headings] = []
@@ -87,6 +88,13 @@ def _headed(table: Table, own: Walk, keys: LineKeys, names: LineNames) -> list[H
         if blocks:
             return blocks
     return []
+
+
+def _stands_over_steps(table: Table, headings: Headings) -> bool:
+    """A title such as "Level 7" heads no readings if "Station" stands between it and the numbers."""
+    at = headings.readings[0]
+    rows = takewhile(lambda row: not is_value(row.cell(at)), islice(table.below(headings.header.number), 8))
+    return any(step_columns(row, [at]) and not any(map(is_value, row.cells)) for row in rows)
 
 
 def _rank(headings: Headings) -> tuple[bool, int]:

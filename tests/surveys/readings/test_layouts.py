@@ -787,6 +787,15 @@ EDGES = {
         wide({"Run 1": BINARY, "Run 2": [round(value - BINARY[0], 1) for value in BINARY]}),
         [BINARY],
     ),
+    "a title like a heading over the stations": (
+        [
+            ["Level 7"],
+            ["Temperature", 20.1],
+            ["Station", "M1", "M2"],
+            *zip(range(1, 11), *TWICE["AH"], strict=True),
+        ],
+        [EDGE, EDGE_AGAIN],
+    ),
     "two halves side by side": (
         beside([[["No.", "Reading"], *enumerate(EDGE[at : at + 5], at + 1)] for at in (0, 5)], 1),
         [EDGE],

@@ -138,17 +138,18 @@ def _unmeasured_ends(
     if overhang <= 0:
         return
     estimate = model.straightness_beyond(details.positions, details.heights, details.line, overhang)
-    is_partial = measured < _LEAST_MEASURED * length.si
-    # No parabola tells of so much. A mistyped step would have shrunk the straightness by this share.
-    scaled = details.fits[details.line].straightness * length.si / measured if is_partial else 0.0
-    whole, verdict = _judge(job, max(estimate, scaled), uncertainty), judgement.verdict
-    is_overturned = bool(
-        verdict
-        and whole.verdict
-        and verdict.decision.endswith("pass")
-        and DECISIONS.index(whole.verdict.decision) > DECISIONS.index(verdict.decision)
-    )
-    is_decisive = is_overturned or whole.best.name != judgement.best.name
+    whole, verdict = _judge(job, estimate, uncertainty), judgement.verdict
+    has_passed = bool(verdict and verdict.decision.endswith("pass"))
+    if is_partial := measured < _LEAST_MEASURED * length.si * (1 - 1e-9):
+        # No parabola tells of so much, so the rest could overturn any claim.
+        is_decisive = has_passed or judgement.best.name is not None
+    else:
+        is_decisive = whole.best.name != judgement.best.name or bool(
+            has_passed
+            and verdict
+            and whole.verdict
+            and DECISIONS.index(whole.verdict.decision) > DECISIONS.index(verdict.decision)
+        )
     if is_decisive or is_partial:
         yield sentences.ENDS_UNMEASURED(
             measured=Distance(measured, job.unit),

@@ -191,8 +191,22 @@ def test_a_spike_is_found_on_a_short_line_too(steps, error):
         assert evaluated(("AB", spoilt)).doubts == ["spike"]
 
 
-@pytest.mark.parametrize(("tolerance", "doubts"), [("7 µm", ["area"]), ("10 µm", [])])
-def test_a_step_typed_at_half_its_length_does_not_pass_a_wavy_edge_quietly(tolerance, doubts):
+@pytest.mark.parametrize(
+    ("length", "conformity", "doubts"),
+    [
+        ("2000 mm", {"tolerance": "50 µm"}, ["area"]),
+        ("2000 mm", JIS, ["area"]),
+        ("2000 mm", {"tolerance": "1 µm"}, []),
+        ("2000 mm", {}, []),
+        ("1500 mm", {"tolerance": "50 µm"}, []),
+    ],
+)
+def test_half_an_edge_vouches_for_no_pass_and_no_grade(length, conformity, doubts):
+    assert evaluated(("AB", BOW), item={"length": length}, conformity=conformity).doubts == doubts
+
+
+@pytest.mark.parametrize("tolerance", ["7 µm", "10 µm"])
+def test_a_step_typed_at_half_its_length_does_not_pass_a_wavy_edge_quietly(tolerance):
     wave = np.diff(4 * np.sin(np.linspace(-2 * np.pi, 2 * np.pi, 17))) * 10
     evaluation = evaluated(
         ("AB", wave),
@@ -200,4 +214,4 @@ def test_a_step_typed_at_half_its_length_does_not_pass_a_wavy_edge_quietly(toler
         item={"length": "1640 mm"},
         conformity={"tolerance": tolerance},
     )
-    assert (evaluation.decision, evaluation.doubts) == ("pass", doubts)
+    assert (evaluation.decision, evaluation.doubts) == ("pass", ["area"])

@@ -17,8 +17,8 @@ Indices = NDArray[np.intp]
 MAXIMUM_EXCHANGES = 60
 _RELATIVE_TOLERANCE = 1e-12
 _SMALLEST_PIVOT = 1e-9
-# Two arrays of this size stay in the processor's cache.
-_BLOCK_HEIGHTS = 50_000
+# Smaller blocks fit the cache better, but their threads wait longer for Python's lock.
+_BLOCK_HEIGHTS = 100_000
 _ROWS = np.arange(4)[:, None]
 
 
@@ -48,6 +48,8 @@ class MinimumZone:
         # The zone does not depend on the scale of x and y, and the pivots are best near one.
         x, y = ((axis - axis.mean()) / np.ptp(axis) for axis in (x, y))
         self._plane = np.array([np.ones_like(x), x, y])
+        # Each station on the lower plane, and then on the upper.
+        self._columns = (self._plane[:, :, None] * [-1.0, 1.0]).reshape(3, -1)
         first = int(np.argmax(np.hypot(x, y)))
         along_x, along_y = x - x[first], y - y[first]
         second = int(np.argmax(np.hypot(along_x, along_y)))
@@ -97,31 +99,26 @@ class MinimumZone:
         # The small arrays have surfaces on their last axis, so each operation is one long loop.
         signed = (surfaces.T[start.stations] + plus[start.stations, None]) * start.sides[:, None]
         solution = start.inverse.T @ signed  # a, b, c, h
-        inverse = start.inverse[:, :, None]  # One for all: a clipped `take` gives each row its copy.
+        inverses, bases = start.inverse[:, :, None], np.zeros(count, np.intp)
         widths, rows, sizes = np.empty(count), np.arange(count), np.abs(signed).max(axis=0)
         terms = np.vstack([self._plane, plus])
+        scratch = np.empty((2, max(min(_BLOCK_HEIGHTS // len(plus), count), 1), len(plus)))
 
         for _ in range(MAXIMUM_EXCHANGES):
-            station, farthest = _farthest(surfaces, rows, solution, terms)
+            station, farthest = _farthest(surfaces, rows, solution, terms, scratch)
             reach = np.abs(farthest)
             widths[rows] = 2 * reach
             excess = reach - solution[3]
             (kept,) = (excess > _RELATIVE_TOLERANCE * (sizes + solution[3])).nonzero()
             if not len(kept):
                 return widths
-            order = np.arange(len(kept))
-            rows, station, side = rows[kept], station[kept], np.sign(farthest[kept])
-            sizes, excess, solution = sizes[kept], excess[kept], solution.take(kept, axis=1)
-            inverse = inverse.take(kept, axis=2, mode="clip")
-            column = self._plane.take(station, axis=1) * side
-            direction = np.einsum("ijs,js->is", inverse[:, :3], column) + inverse[:, 3]
-            leaving = _leaving(direction, inverse)
-            at_pivot = leaving * len(order) + order
-            in_row = 4 * len(order) * leaving + order + len(order) * _ROWS
-            pivot_row = inverse.take(in_row) / direction.take(at_pivot)
-            direction.reshape(-1)[at_pivot] -= 1.0
-            inverse -= direction[:, None, :] * pivot_row
-            solution += excess * pivot_row
+            rows, sizes, solution = rows[kept], sizes[kept], solution.take(kept, axis=1)
+            # Many rows bring the same station into the same basis, and that step is worked out once.
+            steps = (bases[kept] * len(plus) + station[kept]) * 2 + (farthest[kept] > 0)
+            steps, bases = _distinct(steps, 2 * len(plus) * inverses.shape[2])
+            inverses = inverses.take(steps // (2 * len(plus)), axis=2)
+            pivot_rows = _pivot(inverses, self._columns.take(steps % (2 * len(plus)), axis=1))
+            solution += excess[kept] * pivot_rows.take(bases, axis=1)
         widths[rows] = np.nan
         return widths
 
@@ -145,15 +142,16 @@ class MinimumZone:
         return Zone(float(np.ptp(deviations)), deviations, weights, self._cold_start)
 
 
-def _farthest(surfaces: Array, rows: Indices, solution: Array, terms: Array) -> tuple[Indices, Array]:
+def _farthest(
+    surfaces: Array, rows: Indices, solution: Array, terms: Array, scratch: Array
+) -> tuple[Indices, Array]:
     """For some rows, the station farthest from the plane, and its signed distance.
 
     The surface that all rows share is a fourth term of each plane, and so costs next to nothing.
     """
     factors, stations = solution.T.copy(), surfaces.shape[1]
     factors[:, 3] = -1.0
-    size = min(max(_BLOCK_HEIGHTS // stations, 1), len(rows))
-    own, spare = np.empty((2, size, stations))
+    (own, spare), size = scratch, scratch.shape[1]
     station, farthest, offsets = np.empty(len(rows), np.intp), np.empty(len(rows)), np.arange(size) * stations
     for first in range(0, len(rows), size):
         block, count = slice(first, first + size), min(size, len(rows) - first)
@@ -165,6 +163,27 @@ def _farthest(surfaces: Array, rows: Indices, solution: Array, terms: Array) -> 
         np.abs(distances, out=spare[:count]).argmax(axis=1, out=station[block])
         farthest[block] = distances.take(offsets[:count] + station[block])
     return station, farthest
+
+
+def _distinct(values: Indices, end: int) -> tuple[Indices, Indices]:
+    """The different values, all below `end`, and each value's place among them. `np.unique` would sort."""
+    places, order = np.empty(end, np.int32), np.arange(len(values))
+    places[values] = order
+    distinct = values[places[values] == order]
+    places[distinct] = order[: len(distinct)]
+    return distinct, places[values].astype(np.intp)
+
+
+def _pivot(inverses: Array, columns: Array) -> Array:
+    """Bring a column into each basis, in place. Returns the pivot rows, along which the solutions move."""
+    order = np.arange(columns.shape[1])
+    direction = np.einsum("ijs,js->is", inverses[:, :3], columns) + inverses[:, 3]
+    leaving = _leaving(direction, inverses)
+    at_pivot = leaving * len(order) + order
+    pivot_rows: Array = inverses.take(len(order) * (4 * leaving + _ROWS) + order) / direction.take(at_pivot)
+    direction.reshape(-1)[at_pivot] -= 1.0
+    inverses -= direction[:, None, :] * pivot_rows
+    return pivot_rows
 
 
 def _leaving(direction: Array, inverse: Array) -> Indices:

@@ -45,6 +45,7 @@ def _typed(cell: str) -> str:
     return cell[0] + cell[2:] if cell[:2] in ("- ", "+ ") else cell.replace("''", '"')
 
 
+@lru_cache(maxsize=4096)
 def is_number(cell: str) -> bool:
     """Whether a cell is a plain number, or minutes and seconds."""
     cell = _typed(cell)
@@ -63,11 +64,13 @@ def is_formula(cell: str) -> bool:
     return cell.startswith("=") and bool(re.match(r"=[ +(-]*[\w$'\[]", cell))
 
 
+@lru_cache(maxsize=4096)
 def is_absent(cell: str) -> bool:
     """Whether a cell says that it has no reading, as "n/a" does."""
     return bool(_ABSENT.fullmatch(cell))
 
 
+@lru_cache(maxsize=4096)
 def holds_number(cell: str) -> bool:
     """Whether a cell must be accounted for: a number in any spelling, a formula or an error."""
     if _NUMBER.fullmatch(cell):

@@ -10,7 +10,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 _INCH = 0.0254
 _DEGREE = math.pi / 180
@@ -113,6 +113,7 @@ def plain(text: str) -> str:
     return text.translate(_LOOKALIKES).replace("''", '"')
 
 
+@lru_cache(maxsize=4096)
 def _key(spelling: str) -> str:
     key = plain(unicodedata.normalize("NFKC", plain(spelling))).casefold()
     key = re.sub(r"^m[\s._-]+in\b", "milliinch", key.strip())  # before its gap closes
@@ -122,16 +123,13 @@ def _key(spelling: str) -> str:
     return key
 
 
-_symbol_key = cache(_key)
-
-
 def find_symbol(spelling: str, units: dict[str, float]) -> str | None:
     """The symbol among ``units`` that a spelling means. Primes are angles where angles may be."""
     key = _key(spelling)
     marks = {'"': ("arcsec", "in"), "'": ("arcmin", "ft")}
     if key in marks:
         return next((symbol for symbol in marks[key] if symbol in units), None)
-    return next((symbol for symbol in units if _symbol_key(symbol) == key), None)
+    return next((symbol for symbol in units if _key(symbol) == key), None)
 
 
 def find_unit(spelling: str, *, angles: bool = True) -> Unit | None:

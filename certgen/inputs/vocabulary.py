@@ -95,6 +95,7 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"°?[^\W\d_]+|\d+", bare))
 
 
+@lru_cache(maxsize=4096)
 def says(text: str, pattern: str) -> bool:
     """Whether one of the text's words, or several in a row, match."""
     return bool(re.search(rf"(?<!\S)(?:{pattern})(?!\S)", words(text)))
@@ -112,6 +113,7 @@ def title_sense(text: str) -> Sense:
     return Sense.UNKNOWN if sense(text) is Sense.CONDITION or says(text, "gauge|gage|load") else start
 
 
+@lru_cache(maxsize=4096)
 def is_summary(label: str) -> bool:
     """Whether a row's label is no more than a statistic's name, as are "Max-Min" and "Mean of AH"."""
     said = words(label)

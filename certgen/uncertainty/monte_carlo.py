@@ -40,6 +40,28 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@cache
+def _idle_pools(process: int, threads: int) -> list[ThreadPoolExecutor]:
+    """By process, since a forked one has none of its parent's threads."""
+    return []
+
+
+@contextmanager
+def _borrowed_pool(threads: int) -> Iterator[ThreadPoolExecutor]:
+    """Used threads have their memory at hand. New ones spend a fifth of a simulation on page faults."""
+    idle = _idle_pools(os.getpid(), threads)
+    try:
+        pool = idle.pop()
+    except IndexError:
+        pool = ThreadPoolExecutor(threads)
+    try:
+        yield pool
+    except BaseException:
+        pool.shutdown(cancel_futures=True)
+        raise
+    idle.append(pool)
+
+
 def simulate(
     model: Model,
     trials: int,
@@ -79,18 +101,14 @@ def in_chunks(
         return work(start // chunk, min(chunk, trials - start))
 
     joined, filled = np.empty(0), 0
-    with one_blas_thread():
-        pool = ThreadPoolExecutor(threads or available_cores())
-        try:
-            for start, rows in zip(starts, pool.map(run, starts), strict=True):
-                if start == 0:
-                    joined = np.empty((len(rows) * len(starts), *rows.shape[1:]))
-                joined[filled : filled + len(rows)] = rows
-                filled += len(rows)
-                if progress:
-                    progress(min(start + chunk, trials), trials)
-        finally:
-            pool.shutdown(cancel_futures=True)
+    with one_blas_thread(), _borrowed_pool(threads or available_cores()) as pool:
+        for start, rows in zip(starts, pool.map(run, starts), strict=True):
+            if start == 0:
+                joined = np.empty((len(rows) * len(starts), *rows.shape[1:]))
+            joined[filled : filled + len(rows)] = rows
+            filled += len(rows)
+            if progress:
+                progress(min(start + chunk, trials), trials)
     return joined[:filled]
 
 

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -38,3 +42,24 @@ def test_a_normal_output_validates_gum_and_a_shifted_one_does_not():
 
 def test_too_few_trials_are_noticed():
     assert not summarise(np.random.default_rng(1).normal(0, 9, 200)).has_enough_trials
+
+
+def test_a_simulation_that_fails_spoils_no_later_one():
+    def failing(generator, count):
+        raise ArithmeticError
+
+    with pytest.raises(ArithmeticError):
+        simulate(failing, 5000, 1)
+    assert simulate(lambda generator, count: np.ones(count), 5000, 1).sum() == 5000
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="Windows cannot fork")
+def test_a_forked_process_can_simulate_after_its_parent():
+    script = """
+import multiprocessing, numpy
+from certgen.uncertainty.monte_carlo import simulate
+def total(trials): return simulate(lambda generator, count: numpy.ones(count), trials, 1).sum()
+total(9000)
+with multiprocessing.get_context("fork").Pool(1) as pool: print(pool.apply_async(total, [5000]).get(60))
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "5000.0\n"

@@ -1,4 +1,4 @@
-"""How long a user waits, beside the first release on the same job. It takes about five minutes.
+"""How long a user waits, beside the first release on the same job. It takes about ten minutes.
 
 python benchmarks/waiting.py [--repeats 3] [--cpu] [--only render|evaluate|workbench]
 
@@ -147,20 +147,23 @@ def serving(tree: Path, archive: Path) -> Iterator[Workbench]:
             server.terminate()
 
 
-def workbench(old: Path, repeats: int, _: Callable[[], float]) -> None:
+def workbench(old: Path, repeats: int, _clock: Callable[[], float]) -> None:
     """Always by the wall clock, since what a server does between readings costs the technician nothing."""
     with (old / PLATE / "readings.csv").open(encoding="utf-8", newline="") as sheet:
         rows = list(csv.DictReader(sheet))
     cells = {f"{line} {step}": row[line] for line in rows[0] for step, row in enumerate(rows, 1) if row[line]}
     for case, details in DETAILS.items():
         waits: dict[str, dict[Path, list[float]]] = {name: {old: [], ROOT: []} for name in PLATES}
-        for tree in (old, ROOT) * repeats:
-            with serving(tree, Path(tempfile.mkdtemp(dir=old)) / "archive.db") as bench:
+        for _ in range(2 * repeats):
+            folder = Path(tempfile.mkdtemp(dir=old))
+            # Plate by plate in turns, since a shared computer's speed wanders from minute to minute.
+            with serving(old, folder / "old.db") as earlier, serving(ROOT, folder / "new.db") as later:
                 time.sleep(SECONDS_BEFORE_THE_LAST_READING)
                 for plate, name in enumerate(PLATES):
                     # Other readings each time, so that no earlier result can be reused.
                     readings = {cell: f"{float(text) * (1 + plate / 50):.1f}" for cell, text in cells.items()}
-                    waits[name][tree].append(bench.survey(details, readings))
+                    for tree, bench in ((old, earlier), (ROOT, later)):
+                        waits[name][tree].append(bench.survey(details, readings))
         for name, times in waits.items():
             now, before = (statistics.median(times[tree]) for tree in (ROOT, old))
             report(f"Last reading to verdict and map, {case}, {name}", now, before, 0.5)

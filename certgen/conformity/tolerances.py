@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
+from functools import lru_cache
 
 from certgen.conformity import tolerance_sentences as sentences
 from certgen.conformity.standard import Figures, Formula, Row, Standard
@@ -102,6 +103,7 @@ def _figures(standard: Standard, size: PlateSize) -> tuple[Figures, str]:
     return standard.data.metric, "mm"
 
 
+@lru_cache(maxsize=16)
 def _nearest_row(table: tuple[Row, ...], unit: str, size: PlateSize, percent: Decimal) -> Row | None:
     def departure(row: Row) -> Decimal:
         listed = sorted(side * _MILLIMETRES[unit] for side in row.size)

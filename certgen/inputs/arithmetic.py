@@ -231,7 +231,7 @@ def _odds(allowed: float, otherwise: float, degrees: int) -> float:
 def copies(series: Sequence[Values], may_shift: bool = True) -> dict[int, int]:
     """For each series that repeats an earlier one exactly, or but for a constant, that one's index."""
     found: dict[bytes, list[int]] = defaultdict(list)
-    for index, values in enumerate(series):
+    for index, values in enumerate(series if len(series) > 1 else ()):
         read = values[np.isfinite(values)]
         if len(read) > 2 and np.ptp(read):
             # Without π, a range such as 25.6 puts ratios on the very halves that round either way.

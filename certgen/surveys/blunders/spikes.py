@@ -40,10 +40,11 @@ class _Spike:
     def stands_out(self, limit: float) -> bool:
         """`limit` is for one reading; the fitted size has the noise of the readings under its mark."""
         spread = np.linalg.norm(np.convolve(self.mark, _SECOND_DIFFERENCE)) / (self.mark @ self.mark)
-        around = self.left_over[max(self.step - 4, 0) : self.step + 3 + self.is_station]
-        is_alone = np.abs(around).max() < _LEFT_OVER * np.abs(self.size * self.mark).max()
         # A line through a worn patch is rougher than the survey as a whole.
-        return bool(is_alone and abs(self.size) > max(limit, _ABOVE_OWN_LINE * self.roughness) * spread)
+        if abs(self.size) <= max(limit, _ABOVE_OWN_LINE * self.roughness) * spread:
+            return False
+        around = self.left_over[max(self.step - 4, 0) : self.step + 3 + self.is_station]
+        return bool(np.abs(around).max() < _LEFT_OVER * np.abs(self.size * self.mark).max())
 
 
 def spikes(survey: Survey, noise: Noise, skip_first: bool) -> list[Notice]:

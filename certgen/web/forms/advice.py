@@ -38,6 +38,7 @@ _IN_A_FORM = (
         "\\1 \0measurement.column\0 and \0measurement.order\0",
     ),
 )
+_NO_INDEX = str.maketrans("", "", "[]0123456789")
 _EXAMPLE = re.compile(r"(?:as in|such as) $")
 _AS_IN = re.compile(r"(?:as in|such as|with)(?: .*and)? $")
 
@@ -130,7 +131,7 @@ class Adviser:
         if key not in self._places:
             whole = re.sub(r"\[\d+\]", "", key)
             within = [
-                each for each in self._places if f"{re.sub(r'[][0-9]', '', each)}.".startswith(f"{whole}.")
+                each for each in self._places if f"{each.translate(_NO_INDEX)}.".startswith(f"{whole}.")
             ]
             if whole.count(".") > 1 and (shorter := whole.rpartition(".")[0]) in self._places:
                 within = [shorter]

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from flask import Blueprint, render_template, request
+from flask import Blueprint, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from certgen import kinds
@@ -17,7 +17,7 @@ from certgen.kinds.sheet.offer import Surface
 from certgen.surveys.sheet.model import Sheet
 from certgen.web import last_time
 from certgen.web.drafts import open_draft
-from certgen.web.forms.advice import blocked
+from certgen.web.forms.advice import Adviser, blocked
 from certgen.web.serving.workshop import calculate
 from certgen.web.sheets import rework
 from certgen.web.sheets.dropping import account_of
@@ -44,6 +44,7 @@ def page(job: str) -> ResponseReturnValue:
     sheet = None if is_as_found else editable_sheet(draft)
     readouts = sheets.readouts(evaluation) if sheets else {}
     suspects = _suspect_runs(evaluation, sheet) if sheet else []
+    g.adviser = Adviser(draft)
     return render_template(
         "results.html",
         job=draft,

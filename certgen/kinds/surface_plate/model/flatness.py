@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.geometry.minimum_zone import MinimumZone
+from certgen.geometry.minimum_zone import MinimumZone, Zone
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.remembering import remembered
 from certgen.uncertainty.monte_carlo import Array
@@ -46,9 +46,13 @@ class Planes:
         """Heights from EDPL or LSPL. Those from lines already stand on EDPL."""
         return heights - heights @ self._fits[plane] @ self._terms if plane in self._fits else heights
 
+    @remembered(4, by=lambda self, heights: (self._terms.tobytes(), heights.tobytes()))
+    def zone_of(self, heights: Array) -> Zone:
+        return self.zone.solve(self.level(heights, "LSPL"))
+
     def flatness(self, heights: Array, plane: str) -> Flatness:
         if plane == "MZPL":
-            zone = self.zone.solve(self.level(heights, "LSPL"))
+            zone = self.zone_of(heights)
             return Flatness(zone.width, zone.deviations - zone.deviations.min(), zone.weights)
         deviations = self.level(heights, plane)
         weights = np.zeros(len(heights))

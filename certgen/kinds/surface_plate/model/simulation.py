@@ -99,7 +99,7 @@ def simulate_flatness(
     """Add `scale` times each trial's noise to the surface `heights`, and evaluate it again."""
     geometry = planes_of(trials.pattern)
     surfaces = {plane: geometry.level(heights, "LSPL" if plane == "MZPL" else plane) for plane in planes}
-    zone = geometry.zone.solve(surfaces["MZPL"]) if "MZPL" in planes else None
+    zone = geometry.zone_of(heights) if "MZPL" in planes else None
     guarded_sums: dict[str, list[float]] = {plane: [] for plane in planes}
 
     # Scaling one surface down is cheaper than scaling every trial's noise up.

@@ -63,3 +63,16 @@ total(9000)
 with multiprocessing.get_context("fork").Pool(1) as pool: print(pool.apply_async(total, [5000]).get(60))
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "5000.0\n"
+
+
+def test_a_blas_that_is_loaded_late_is_held_to_one_thread_too():
+    script = """
+import threadpoolctl
+from certgen.uncertainty.monte_carlo import one_blas_thread
+with one_blas_thread():
+    import scipy.linalg
+    threadpoolctl.threadpool_limits(2)
+    with one_blas_thread():
+        print({pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"})
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "{1}\n"

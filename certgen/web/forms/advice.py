@@ -22,7 +22,8 @@ _MARKED = Voice(name_key=lambda dotted: f"\0{dotted}\0")
 _VALUE = r"""(?:"[^"]*"|\[[^\]]*\]|\{[^}]*\}|true|false|-?\d+(?:\.\d+)?)"""
 # A key as the voice marks it, and the ways in which an error's plain English names one.
 _KEY = re.compile(
-    rf"(?:\0(?P<marked>[^\0]*)\0|(?<![\w'\"“./-])(?P<name>[a-z][a-z_]*+(?:\.[a-z_]++)?)(?!\w)"
+    rf"(?:\0(?P<marked>[^\0]*)\0|(?<![\w'\"“./-])(?=[a-z]++(?:[_.]| = | under \[))"
+    rf"(?P<name>[a-z][a-z_]*+(?:\.[a-z_]++)?)(?!\w)"
     rf"(?: under \[+(?P<table>[a-z_.]+)\]+)?)(?: = (?P<value>{_VALUE}))?"
 )
 _TABLE = re.compile(r" (?:under|in) \[+(?:[a-z_]+\.)?[a-z_]+\]+| to the job\b(?!')")

@@ -1,4 +1,4 @@
-"""How long a user waits, beside the first release on the same job. It takes about ten minutes.
+"""How long a user waits, beside the first release on the same job. It takes about eight minutes.
 
 python benchmarks/waiting.py [--repeats 3] [--cpu] [--only render|evaluate|workbench]
 

@@ -160,3 +160,8 @@ def location(request, tmp_path):
     if request.param == "sqlite":
         return str(tmp_path / "archive.db")
     return request.getfixturevalue("postgresql")()
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Fonts and workbooks hold the time at which they were made, and all workers must name a test alike."""
+    return argname if isinstance(val, bytes) else None

@@ -148,7 +148,8 @@ class UsedNumbers:
         for source in self._sources(strip, values):
             if name := _relation(values, source):
                 is_origin = name == "a multiple" and not arithmetic.is_rounded_multiple(values, source)
-                # Without a heading of its own, nothing tells which of the two is in the job's unit.
+                is_origin |= name == "a shifted copy" and source[0] == 0 != values[0]
+                # Without a heading of its own, nothing tells which of the two was read off the instrument.
                 if is_origin and all(text in self._headings for _, text in strip.labels):
                     return None
                 return f"{name} of the readings"

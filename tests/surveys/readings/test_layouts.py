@@ -866,3 +866,12 @@ def test_random_layouts_give_the_clean_readings_or_a_refusal():
     assert [seed for seed, (result, _) in enumerate(outcomes) if result == "wrong"] == []
     assert len(refusals) < len(outcomes) / 10
     assert all("row " in message or "ignore" in message for message in refusals)
+
+
+def test_a_zeroed_copy_that_starts_a_row_higher_is_not_read_in_place_of_the_readings():
+    def block(lines):
+        return [list(lines), *map(list, zip_longest(*lines.values(), fillvalue=""))]
+
+    zeroed = {name: [round(value - values[0], 1) for value in values] for name, values in LINES.items()}
+    with pytest.raises(InputError, match="might be further readings"):
+        sheets.read("plate", text(beside([[["Run 1"], *block(LINES)], block(zeroed)], 1)), {"unit": "µrad"})

@@ -74,9 +74,6 @@ def _in_sheet(table: Table, keys: LineKeys, names: LineNames) -> list[Series]:
 
 def find_lines(table: Table, keys: LineKeys, names: LineNames) -> list[Series]:
     """Of two layouts in one table, that with more readings. The other's numbers are then left over."""
-    first = table.rows[0]
-    if table.is_typed and len(wide.named_lines(first, names)) == len(first.cells):
-        return wide.read_by_columns(table, [first], keys, names)  # certgen's own sheets have one layout.
     blocks = long.long_headings(table, keys, names)
     if strong := [each for each in blocks if not each.is_weak]:
         blocks = [

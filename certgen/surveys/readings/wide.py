@@ -66,7 +66,7 @@ def read_by_columns(table: Table, headers: Sequence[Row], keys: LineKeys, names:
                 table, header.number, columns, left, lambda row: row.number in starts, is_step
             )
             rows = joined(table, parts, columns, step if run is None else None, is_checked=True)
-            if len(rows) > 2 and not table.is_typed and _numbers_columns(table, rows[0], rows[1], columns):
+            if len(rows) > 2 and _numbers_columns(table, rows[0], rows[1], columns):
                 table.mark(((rows[0].number, at) for at in columns), Use.LISTED, "the columns' numbers")
                 rows = rows[1:]
             # A name over one number is a result or a note.

@@ -869,9 +869,18 @@ def test_random_layouts_give_the_clean_readings_or_a_refusal():
 
 
 def test_a_zeroed_copy_that_starts_a_row_higher_is_not_read_in_place_of_the_readings():
-    def block(lines):
-        return [list(lines), *map(list, zip_longest(*lines.values(), fillvalue=""))]
-
     zeroed = {name: [round(value - values[0], 1) for value in values] for name, values in LINES.items()}
     with pytest.raises(InputError, match="might be further readings"):
-        sheets.read("plate", text(beside([[["Run 1"], *block(LINES)], block(zeroed)], 1)), {"unit": "µrad"})
+        sheets.read(
+            "plate",
+            text(beside([[["Run 1"], *wide(LINES)], wide(zeroed)], 1)),
+            {"unit": "µrad"},
+        )
+
+
+def test_a_run_that_was_added_under_one_of_certgens_own_sheets_is_read():
+    first_row = sheet_bytes(empty_sheet({name: len(values) for name, values in LINES.items()})).splitlines()[
+        0
+    ]
+    content = first_row + b"\n" + text(wide(LINES) + wide(AGAIN))
+    assert sheets.read("plate", content, {"unit": "µrad"}) == TWICE

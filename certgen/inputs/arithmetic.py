@@ -230,8 +230,10 @@ def _odds(allowed: float, otherwise: float, degrees: int) -> float:
 
 def copies(series: Sequence[Values], may_shift: bool = True) -> dict[int, int]:
     """For each series that repeats an earlier one exactly, or but for a constant, that one's index."""
+    if len(series) < 2:
+        return {}
     found: dict[bytes, list[int]] = defaultdict(list)
-    for index, values in enumerate(series if len(series) > 1 else ()):
+    for index, values in enumerate(series):
         read = values[np.isfinite(values)]
         if len(read) > 2 and np.ptp(read):
             # Without π, a range such as 25.6 puts ratios on the very halves that round either way.

@@ -33,6 +33,20 @@ class _Judgement:
     verdict: Verdict | None
     best: BestGrade
 
+    @property
+    def has_passed(self) -> bool:
+        return bool(self.verdict and self.verdict.decision.endswith("pass"))
+
+    @property
+    def claims_conformity(self) -> bool:
+        return self.has_passed or self.best.name is not None
+
+    def is_overturned_by(self, other: "_Judgement") -> bool:
+        own, others = (
+            DECISIONS.index(each.verdict.decision) if each.verdict else 0 for each in (self, other)
+        )
+        return other.best.name != self.best.name or (self.has_passed and others > own)
+
 
 def evaluate(job: LineJob, progress: Progress | None = None) -> LineEvaluation:
     settings, survey, rises = job.settings, job.data.survey, job.data.rises
@@ -138,18 +152,13 @@ def _unmeasured_ends(
     if overhang <= 0:
         return
     estimate = model.straightness_beyond(details.positions, details.heights, details.line, overhang)
-    whole, verdict = _judge(job, estimate, uncertainty), judgement.verdict
-    has_passed = bool(verdict and verdict.decision.endswith("pass"))
-    if is_partial := measured < _LEAST_MEASURED * length.si * (1 - 1e-9):
-        # No parabola tells of so much, so the rest could overturn any claim.
-        is_decisive = has_passed or judgement.best.name is not None
-    else:
-        is_decisive = whole.best.name != judgement.best.name or bool(
-            has_passed
-            and verdict
-            and whole.verdict
-            and DECISIONS.index(whole.verdict.decision) > DECISIONS.index(verdict.decision)
-        )
+    is_partial = measured < _LEAST_MEASURED * length.si * (1 - 1e-9)
+    # No parabola tells of so much, so the rest could overturn any claim.
+    is_decisive = (
+        judgement.claims_conformity
+        if is_partial
+        else judgement.is_overturned_by(_judge(job, estimate, uncertainty))
+    )
     if is_decisive or is_partial:
         yield sentences.ENDS_UNMEASURED(
             measured=Distance(measured, job.unit),

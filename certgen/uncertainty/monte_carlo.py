@@ -159,10 +159,10 @@ def summarise(values: Array) -> Summary:
     tails = [(1 - INTERVAL_PROBABILITY) / 2, (1 + INTERVAL_PROBABILITY) / 2]
     parts = values[: len(values) // _BATCHES * _BATCHES].reshape(_BATCHES, -1)
     batches = np.column_stack(
-        [parts.mean(axis=1), parts.std(axis=1, ddof=1), _quantiles(np.sort(parts), tails)]
+        [parts.mean(axis=1), parts.std(axis=1, ddof=1), np.quantile(parts, tails, axis=1).T]
     )
     ordered = np.sort(values)
-    low, high = _quantiles(ordered, tails)
+    low, high = np.quantile(ordered, tails)
     # A constant still needs bins of some width.
     margin = max(abs(ordered[-1]) * 1e-9, 1e-18)
     edges = np.linspace(ordered[0] - margin, ordered[-1] + margin, _HISTOGRAM_BINS + 1)
@@ -176,10 +176,3 @@ def summarise(values: Array) -> Summary:
         histogram_edges=edges,
         histogram_counts=counts.astype(float),
     )
-
-
-def _quantiles(ordered: Array, shares: list[float]) -> Array:
-    """As `np.quantile` along the last axis, of values that are sorted."""
-    fractions, below = np.modf(np.multiply(shares, ordered.shape[-1] - 1))
-    lower = ordered.take(below.astype(int), axis=-1)
-    return lower + fractions * (ordered.take(below.astype(int) + 1, axis=-1, mode="clip") - lower)

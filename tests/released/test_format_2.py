@@ -153,7 +153,9 @@ def test_the_review_goes_on_where_it_stood(lab, sign_in, run):
     ada.type("/lab", {"lab.signing_key": ""})  # The fixture holds no private key.
     assert run("resume", "--last-number", lab.numbers["withdrawn"]).status == 0  # The archive was moved.
     assert ada.submit(f"{waiting}/certificate").status_code == 400
-    assert ada.submit(f"{approved}/certificate").status_code == 303
+    # An approval is of every digit that was computed. So after an upgrade, the signatory gives it again.
+    assert approved in sam.read("/review")
+    assert sam.submit(f"{approved}/approve?issue=1").status_code == 303
     assert ada.submit(f"{waiting}/approve?issue=1").status_code == 303
 
     new = [

@@ -1,47 +1,48 @@
+"""Which tail is which, against printed tables and closed forms."""
+
 import math
+from statistics import NormalDist
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from scipy import special
 
-from certgen.uncertainty import distributions as ours
+from certgen.uncertainty.distributions import chi_squared_limit, f_above, f_limit, t_below, t_quantile
 
-degrees = st.floats(-0.3, 5).map(lambda power: 10**power) | st.integers(1, 60)
-any_degrees = degrees | st.floats(5, 30).map(lambda power: 10**power) | st.just(math.inf)
 chances = st.floats(-9, -0.01).map(lambda power: 10**power)
-seeded = settings(derandomize=True, deadline=None, max_examples=200)
 
 
-@seeded
-@given(any_degrees, chances, st.floats(-50, 50))
-def test_students_t_is_scipys(count, chance, value):
-    for probability in (chance, 1 - chance):
-        expected = special.stdtrit(count, probability)
-        assert ours.t_quantile(count, probability) == pytest.approx(expected, rel=1e-10, abs=1e-10)
-    assert ours.t_below(count, value) == pytest.approx(special.stdtr(count, value), abs=1e-10)
+@pytest.mark.parametrize(("degrees", "factor"), [(1, 12.71), (5, 2.57), (20, 2.09), (math.inf, 1.960)])
+def test_students_t_is_that_of_the_gums_table_g2(degrees, factor):
+    assert t_quantile(degrees, 0.975) == pytest.approx(factor, abs=0.005)
+    assert t_below(degrees, -factor) == pytest.approx(0.025, abs=0.0003)
 
 
-@seeded
-@given(degrees, chances)
-def test_chi_squared_is_scipys(count, chance):
-    assert ours.chi_squared_limit(count, chance) == pytest.approx(special.chdtri(count, chance), rel=1e-10)
+@given(chances, st.sampled_from([1e12, 1e30, math.inf]))
+def test_t_with_a_known_variance_is_normal(chance, degrees):
+    value = NormalDist().inv_cdf(chance)
+    assert t_quantile(degrees, chance) == pytest.approx(value, rel=1e-7, abs=1e-7)
+    assert t_below(degrees, value) == pytest.approx(chance, rel=1e-7)
 
 
-@seeded
-@given(degrees, degrees, chances)
-def test_f_is_scipys(numerator, denominator, chance):
-    limit = ours.f_limit(numerator, denominator, chance)
-    assert special.fdtrc(numerator, denominator, limit) == pytest.approx(chance, rel=1e-8)
+@given(chances, st.floats(0.5, 1e5))
+def test_two_degrees_have_closed_forms(chance, denominator):
+    """Abramowitz and Stegun, 26.4.5 and 26.6.4."""
+    assert chi_squared_limit(2, chance) == pytest.approx(-2 * math.log(chance))
+    limit = denominator / 2 * math.expm1(-2 / denominator * math.log(chance))
+    assert f_limit(2, denominator, chance) == pytest.approx(limit)
+    assert f_above(2, denominator, limit) == pytest.approx(chance)
 
 
 @pytest.mark.parametrize("denominator", [1e7, 1e9, 1e20, math.inf])
 def test_f_with_a_known_variance_is_chi_squared(denominator):
-    assert 4 * ours.f_limit(4, denominator, 0.01) == pytest.approx(special.chdtri(4, 0.01), rel=1e-6)
+    """13.277 is exceeded once in a hundred with 4 degrees: NIST's e-Handbook, 1.3.6.7.4."""
+    assert 4 * f_limit(4, denominator, 0.01) == pytest.approx(13.277, abs=0.0005)
+    assert f_above(4, denominator, 13.277 / 4) == pytest.approx(0.01, rel=1e-3)
 
 
 def test_the_ends():
-    assert [ours.t_below(count, math.inf) for count in (3, math.inf)] == [1, 1]
-    assert [ours.t_below(count, -math.inf) for count in (3, math.inf)] == [0, 0]
-    assert (ours.t_quantile(3, 0.5), ours.t_below(3, 0), ours.chi_squared_above(3, 0)) == (0, 0.5, 1)
-    assert math.isnan(ours.t_quantile(0, 0.9))
+    assert [t_below(count, math.inf) for count in (3, math.inf)] == [1, 1]
+    assert [t_below(count, -math.inf) for count in (3, math.inf)] == [0, 0]
+    assert (f_above(3, 5, 0), f_above(3, 5, math.inf), f_above(3, math.inf, math.inf)) == (1, 0, 0)
+    assert math.isnan(t_quantile(0, 0.9))

@@ -14,7 +14,7 @@ from certgen.kinds.straightness.details import EdgeDetails, EdgeEvaluation
 from certgen.kinds.straightness.job import Edge, EdgeJob, Settings
 from certgen.kinds.straightness.propagation import formula_uncertainty, gum_uncertainty, simulate_run
 from certgen.uncertainty.budget import Contribution, complete_budget
-from certgen.uncertainty.distributions import chi_squared_above, f_above
+from certgen.uncertainty.distributions import f_above
 from certgen.uncertainty.monte_carlo import Progress
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Listed, Number, Numeral, Paragraph, Text
@@ -142,7 +142,4 @@ def _runs_disagree(details: EdgeDetails) -> bool:
     if not (observed and simulated):
         return False
     ratio, degrees = (observed / simulated) ** 2, len(details.profiles) - 1
-    point_degrees = details.edge.scatter.degrees_of_freedom
-    if math.isinf(point_degrees):
-        return chi_squared_above(degrees, degrees * ratio) < _SCATTER_LEVEL
-    return f_above(degrees, point_degrees, ratio) < _SCATTER_LEVEL
+    return f_above(degrees, details.edge.scatter.degrees_of_freedom, ratio) < _SCATTER_LEVEL

@@ -1,6 +1,6 @@
 """Quantities as people type them, and the pydantic types that the job's fields use.
 
-The number is read here, since a library such as pint takes ``1,5 mm`` for 15 mm and ``1 1/2 in`` for 0.5 in.
+pint converts each, but the number is read here: pint takes ``1,5 mm`` for 15 mm and ``1 1/2 in`` for 0.5 in.
 """
 
 from __future__ import annotations
@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -70,25 +71,37 @@ class Quantity:
 
 @dataclass(frozen=True)
 class _Field:
+    """`units` are the symbols that it takes, and pint converts them to `si_unit`."""
+
     noun: str
-    units: dict[str, float]
+    units: Collection[str]
+    si_unit: str
     example: str
     zero: bool = True
     negative: bool = False
     largest: float = _LARGEST
 
+    def to_si(self, number: float, symbol: str) -> float:
+        if self.units is units.TEMPERATURES:
+            return units.to_kelvin(number, symbol)
+        is_length = symbol in units.LENGTHS and self.units is _ANGLES_AND_LENGTHS
+        return units.convert(number, symbol, "m" if is_length else self.si_unit)
 
+
+_ANGLES_AND_LENGTHS = units.ANGLES | units.LENGTHS
 _FIELDS = {
-    "length": _Field("a length", units.LENGTHS, "80 mm", zero=False),
-    "small length": _Field("a length", units.LENGTHS, "0.8 µm"),
-    "signed length": _Field("a length", units.LENGTHS, "-0.8 µm", negative=True),
-    "angle": _Field("an angle", units.ANGLES, "0.2 arcsec"),
-    "angle or length": _Field("an angle or a length", units.ANGLES | units.LENGTHS, "0.2 arcsec"),
-    "ratio": _Field("a ratio", units.RATIOS, "0.5 %"),
-    "temperature": _Field("a temperature", units.TEMPERATURES, "20.1 °C", zero=False),
-    "temperature difference": _Field("a temperature difference", units.TEMPERATURE_DIFFERENCES, "0.1 K"),
-    "humidity": _Field("a relative humidity", units.HUMIDITIES, "45 %", largest=1.0),
-    "expansion": _Field("an expansion coefficient", units.EXPANSIONS, "6e-6 /K", negative=True, largest=1e-3),
+    "length": _Field("a length", units.LENGTHS, "m", "80 mm", zero=False),
+    "small length": _Field("a length", units.LENGTHS, "m", "0.8 µm"),
+    "signed length": _Field("a length", units.LENGTHS, "m", "-0.8 µm", negative=True),
+    "angle": _Field("an angle", units.ANGLES, "rad", "0.2 arcsec"),
+    "angle or length": _Field("an angle or a length", _ANGLES_AND_LENGTHS, "rad", "0.2 arcsec"),
+    "ratio": _Field("a ratio", units.RATIOS, "1", "0.5 %"),
+    "temperature": _Field("a temperature", units.TEMPERATURES, "K", "20.1 °C", zero=False),
+    "temperature difference": _Field("a temperature difference", units.TEMPERATURE_DIFFERENCES, "K", "0.1 K"),
+    "humidity": _Field("a relative humidity", units.HUMIDITIES, "1", "45 %", largest=1.0),
+    "expansion": _Field(
+        "an expansion coefficient", units.EXPANSIONS, "1/K", "6e-6 /K", negative=True, largest=1e-3
+    ),
 }
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -155,7 +168,7 @@ def _number_and_symbol(text: str, field: _Field) -> tuple[float, str]:
         raise ValueError(
             f"{text!r} is not {field.noun}: the unit {spelling!r} is not one of " + ", ".join(field.units)
         )
-    either = {"arcsec", "in"} <= field.units.keys()
+    either = {"arcsec", "in"} <= set(field.units)
     if spelling == '"' and either and 0 < abs(number) < _SMALLEST_PLAIN_SECONDS:
         raise ValueError(f'{text!r} may be inches or arc seconds; write "in" or "arcsec"')
     return number, symbol
@@ -175,9 +188,7 @@ def parse_quantity(text: object, kind: str) -> Quantity:
     field = _FIELDS[kind]
     text = typed_text(text, field.example)
     number, symbol = _number_and_symbol(text, field)
-    si = number * field.units[symbol]
-    if field.units is units.TEMPERATURES:
-        si += units.ZEROS[symbol]
+    si = field.to_si(number, symbol)
     if si < 0 and not field.negative:
         raise ValueError(f"{text!r} must not be negative")
     if si == 0 and not field.zero:
@@ -194,7 +205,7 @@ def parse_unit(text: object, *, angles: bool = True) -> Unit:
     text = typed_text(text, "arcsec" if angles else "mm")
     unit = units.find_unit(text, angles=angles)
     if unit is None:
-        known = units.ANGLES | units.LENGTHS if angles else units.LENGTHS
+        known = _ANGLES_AND_LENGTHS if angles else units.LENGTHS
         noun = "an angle or a length" if angles else "a length"
         raise ValueError(f"{text!r} is not a unit of {noun}; use one of {', '.join(known)}")
     return unit

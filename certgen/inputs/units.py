@@ -1,60 +1,57 @@
-"""The units that certgen knows, their sizes in SI units, and the ways people spell them.
+"""The units that each kind of field takes, and the ways people spell them. pint sizes and converts them.
 
-A general registry is slow to build and too willing (``mil`` is an angle in pint's, and a percentage
-converts to arc seconds), so each field has its own list. The tests check every size against pint.
+pint alone is too willing (``mil`` is an angle there, and a percentage converts to arc seconds), so a
+spelling is first matched against its field's own list.
 """
 
 from __future__ import annotations
 
-import math
 import re
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 
-_INCH = 0.0254
-_DEGREE = math.pi / 180
-_FAHRENHEIT = 5 / 9
+import pint
 
-LENGTHS = {
-    "mm": 1e-3,
-    "in": _INCH,
-    "µm": 1e-6,
-    "µin": 1e-6 * _INCH,
-    "m": 1.0,
-    "cm": 1e-2,
-    "nm": 1e-9,
-    "ft": 12 * _INCH,
-    "thou": 1e-3 * _INCH,
-}
-_SLOPES = {
-    "µm/m": 1e-6,
-    "mm/m": 1e-3,
-    "µin/in": 1e-6,
-    "µm/mm": 1e-3,
-    "in/in": 1.0,
-    "in/ft": 1 / 12,
-    "µin/ft": 1e-6 / 12,
-    "in/10in": 1 / 10,
-}
-ANGLES = {
-    "arcsec": 1 / 3600 * _DEGREE,
-    "µrad": 1e-6,
-    "mrad": 1e-3,
-    "rad": 1.0,
-    "arcmin": 1 / 60 * _DEGREE,
-    "deg": _DEGREE,
-} | _SLOPES
-RATIOS = {"%": 1e-2, "ppm": 1e-6} | _SLOPES
-TEMPERATURES = {"°C": 1.0, "°F": _FAHRENHEIT, "K": 1.0}
-ZEROS = {"°C": 273.15, "°F": 459.67 * 5 / 9, "K": 0.0}  # of each scale of temperature, in kelvins
-TEMPERATURE_DIFFERENCES = {"K": 1.0, "°C": 1.0, "°F": _FAHRENHEIT, "mK": 1e-3}
-HUMIDITIES = {"%": 1e-2}
-EXPANSIONS = {
-    f"{strain}/{interval}": size / TEMPERATURE_DIFFERENCES[interval]
-    for interval in ("K", "°C", "°F")
-    for strain, size in {"1": 1.0, "ppm": 1e-6, "µm/m": 1e-6, "µin/in": 1e-6}.items()
-}
+# With fractions a size is rounded only once. With floats, a microinch is 2.5399999999999996e-08 m.
+_REGISTRY: pint.UnitRegistry = pint.UnitRegistry(non_int_type=Fraction)
+_REGISTRY.define("ten_inches = 10 * inch")
+_PINT_NAMES = {"10in": "ten_inches", "°C": "delta_degC", "°F": "delta_degF"}
+_SCALES = {"°C": "degC", "°F": "degF", "K": "kelvin"}
+
+
+@lru_cache
+def _in_pint(symbol: str) -> pint.Unit:
+    """Here a degree is a difference of temperature."""
+    return _REGISTRY.Unit("/".join(_PINT_NAMES.get(part, part) for part in symbol.split("/")))
+
+
+def convert(number: float, symbol: str, to: str) -> float:
+    """From one listed unit to another. pint refuses two of different dimensions."""
+    return float(_REGISTRY.convert(number, _in_pint(symbol), _in_pint(to)))
+
+
+def to_kelvin(temperature: float, symbol: str) -> float:
+    """A temperature on one of the scales, as opposed to a difference of two."""
+    return float(_REGISTRY.convert(temperature, _SCALES[symbol], "kelvin"))
+
+
+def _sizes(si_unit: str, *symbols: str) -> dict[str, float]:
+    return {symbol: convert(1, symbol, si_unit) for symbol in symbols}
+
+
+_SLOPES = ("µm/m", "mm/m", "µin/in", "µm/mm", "in/in", "in/ft", "µin/ft", "in/10in")
+_STRAINS = ("1", "ppm", "µm/m", "µin/in")
+
+LENGTHS = _sizes("m", "mm", "in", "µm", "µin", "m", "cm", "nm", "ft", "thou")
+ANGLES = _sizes("rad", "arcsec", "µrad", "mrad", "rad", "arcmin", "deg", *_SLOPES)
+RATIOS = _sizes("1", "%", "ppm", *_SLOPES)
+TEMPERATURES = tuple(_SCALES)
+TEMPERATURE_DIFFERENCES = _sizes("K", "K", "°C", "°F", "mK")
+HUMIDITIES = _sizes("1", "%")
+EXPANSIONS = _sizes("1/K", *(f"{strain}/{degree}" for degree in ("K", "°C", "°F") for strain in _STRAINS))
 
 INCH_UNITS = frozenset({"in", "µin", "ft", "thou", "µin/in", "in/in", "in/ft", "µin/ft", "in/10in"})
 
@@ -123,7 +120,7 @@ def _key(spelling: str) -> str:
     return key
 
 
-def find_symbol(spelling: str, units: dict[str, float]) -> str | None:
+def find_symbol(spelling: str, units: Collection[str]) -> str | None:
     """The symbol among ``units`` that a spelling means. Primes are angles where angles may be."""
     key = _key(spelling)
     marks = {'"': ("arcsec", "in"), "'": ("arcmin", "ft")}

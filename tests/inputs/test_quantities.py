@@ -120,13 +120,24 @@ def registry():
     return pint.UnitRegistry()
 
 
-def test_every_size_is_pints(registry):
-    spelt = {"°C": "delta_degC", "°F": "delta_degF", "10in": "(10 inch)", "µin": "microinch", "%": "percent"}
-    tables = ("LENGTHS", "ANGLES", "RATIOS", "TEMPERATURE_DIFFERENCES", "HUMIDITIES", "EXPANSIONS")
-    for table in tables:
-        for symbol, size in getattr(units, table).items():
-            expression = "/".join(spelt.get(part, part) for part in symbol.split("/"))
-            assert size == pytest.approx(registry(expression).to_base_units().magnitude, rel=1e-14), symbol
+@pytest.mark.parametrize(
+    ("table", "sizes"),
+    [
+        (units.LENGTHS, {"in": 0.0254, "µin": 2.54e-8, "ft": 0.3048, "thou": 2.54e-5, "nm": 1e-9}),
+        (units.ANGLES, {"arcsec": math.pi / 648000, "arcmin": math.pi / 10800, "deg": math.pi / 180}),
+        (units.ANGLES, {"µm/mm": 1e-3, "in/ft": 1 / 12, "µin/ft": 1 / 12e6, "in/10in": 0.1, "mrad": 1e-3}),
+        (units.TEMPERATURE_DIFFERENCES, {"°C": 1, "°F": 5 / 9, "mK": 1e-3}),
+        (units.EXPANSIONS, {"1/°C": 1, "1/°F": 1.8, "µin/in/°F": 1.8e-6, "ppm/K": 1e-6}),
+    ],
+)
+def test_each_symbol_means_to_pint_what_it_means_in_a_lab(table, sizes):
+    """The definitions of NIST SP 811, appendix B."""
+    assert {symbol: table[symbol] for symbol in sizes} == pytest.approx(sizes, rel=1e-15, abs=0)
+
+
+def test_pint_refuses_a_unit_of_another_dimension():
+    with pytest.raises(pint.DimensionalityError):
+        units.convert(1, "mm", "rad")
 
 
 def test_a_prefixed_name_is_read_as_pint_reads_it_or_not_at_all(registry):

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from certgen.kinds.surface_plate.job.loading import Plate
-from certgen.kinds.surface_plate.model.flatness import Flatness, Planes, planes_of
+from certgen.kinds.surface_plate.model.flatness import Flatness, Planes
 from certgen.kinds.surface_plate.model.height_map import HeightMap
 from certgen.kinds.surface_plate.model.methods import Model
-from certgen.kinds.surface_plate.model.simulation import PlaneSimulation, Simulations, Trials
+from certgen.kinds.surface_plate.model.simulation import PlaneSimulation, Trials, simulate_flatness
 from certgen.uncertainty.monte_carlo import Array, Progress
 
 
@@ -49,16 +49,16 @@ class Noise:
 
 def surface_of(plate: Plate, model: Model) -> Surface:
     mapping = model.height_map(plate.rises.sigmas)
-    return Surface(mapping, planes_of(model.pattern), mapping.apply(plate.rises.values), plate.plane)
+    return Surface(mapping, Planes(model.pattern), mapping.apply(plate.rises.values), plate.plane)
 
 
 def propagate_noise(plate: Plate, surface: Surface, repeatability: float, progress: Progress | None) -> Noise:
     """By Monte Carlo and linearly: to each flatness, and to each height as reported and from LSPL."""
     options, (sigmas, shared) = plate.settings.evaluation, plate.rises.noise(repeatability)
-    trials = Trials(
-        surface.map, plate.rises.sigmas, options.trials, options.seed, plate.rises.shared, keep=True
+    trials = Trials(surface.map, plate.rises.sigmas, options.trials, options.seed, plate.rises.shared)
+    simulations = simulate_flatness(
+        trials, surface.heights, surface.planes.names, scale=repeatability, progress=progress
     )
-    simulations = Simulations(trials, surface.heights, repeatability, plate.plane, progress)
     gum = surface.map.uncertainty(
         {plane: fit.weights for plane, fit in surface.by_plane.items()}, sigmas, shared
     )

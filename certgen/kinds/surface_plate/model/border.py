@@ -6,7 +6,6 @@ import numpy as np
 
 from certgen.geometry.minimum_zone import Indices, MinimumZone
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.remembering import remembered
 from certgen.uncertainty.monte_carlo import Array
 
 _RASTER = 25
@@ -49,7 +48,6 @@ def estimate_to_border(
     return BorderEstimate(flatness, float(np.ptp(residuals)), terms.shape[1] < _QUADRATIC_TERMS)
 
 
-@remembered(4)
 def _raster(
     pattern: Pattern, lower: tuple[float, float], upper: tuple[float, float]
 ) -> tuple[Array, Array, Indices]:

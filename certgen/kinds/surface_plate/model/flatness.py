@@ -6,7 +6,6 @@ import numpy as np
 
 from certgen.geometry.minimum_zone import MinimumZone, Zone
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.remembering import remembered
 from certgen.uncertainty.monte_carlo import Array
 
 PLANES = ("EDPL", "LSPL", "MZPL")
@@ -46,13 +45,13 @@ class Planes:
         """Heights from EDPL or LSPL. Those from lines already stand on EDPL."""
         return heights - heights @ self._fits[plane] @ self._terms if plane in self._fits else heights
 
-    @remembered(4, by=lambda self, heights: (self._terms.tobytes(), heights.tobytes()))
-    def zone_of(self, heights: Array) -> Zone:
+    def minimum_zone(self, heights: Array) -> Zone:
+        """The closest two parallel planes that hold all the heights (ISO 1101), in the heights' unit."""
         return self.zone.solve(self.level(heights, "LSPL"))
 
     def flatness(self, heights: Array, plane: str) -> Flatness:
         if plane == "MZPL":
-            zone = self.zone_of(heights)
+            zone = self.minimum_zone(heights)
             return Flatness(zone.width, zone.deviations - zone.deviations.min(), zone.weights)
         deviations = self.level(heights, plane)
         weights = np.zeros(len(heights))
@@ -61,6 +60,3 @@ class Planes:
         if plane in self._fits:
             weights -= self._fits[plane] @ (self._terms @ weights)
         return Flatness(float(np.ptp(deviations)), deviations - deviations.min(), weights)
-
-
-planes_of = remembered(8)(Planes)

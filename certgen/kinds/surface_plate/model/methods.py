@@ -12,15 +12,11 @@ from certgen.kinds.surface_plate.model.height_map import HeightMap
 from certgen.kinds.surface_plate.model.interpolation import CUBIC, OTHER_ORDERS, Rule, is_station, usual_rule
 from certgen.kinds.surface_plate.model.pattern import Pattern, Placement
 from certgen.kinds.surface_plate.model.union_jack import UnionJack
-from certgen.remembering import remembered
 from certgen.surveys.lines import DIAGONALS, direction
 from certgen.uncertainty.monte_carlo import Array
 
 if TYPE_CHECKING:
     from certgen.kinds.surface_plate.model.grid import Grid
-
-
-_union_jack = remembered(16)(UnionJack)
 
 
 @dataclass(frozen=True)
@@ -70,7 +66,7 @@ class Model:
                 self.zeros or {line: direction(line) for line in pattern.lines if line not in DIAGONALS}
             )
         if pattern.name == "union-jack":
-            return _union_jack(pattern, zeros, rule, self.method == "moody")
+            return UnionJack(pattern, zeros, rule, self.method == "moody")
         from certgen.kinds.surface_plate.model.grid import Grid  # Its sparse matrices are slow to import.
 
         return Grid(pattern, zeros, rule)

@@ -8,7 +8,6 @@ from typing import Literal
 
 import numpy as np
 
-from certgen.remembering import remembered
 from certgen.surveys.lines import DIAGONALS, direction
 from certgen.uncertainty.monte_carlo import Array
 
@@ -75,7 +74,6 @@ class Pattern:
         left, front = (0.0, 0.0) if self.lines else (float(self.x.min()), float(self.y.min()))
         return left + self.length / 2, front + self.width / 2
 
-    @remembered(16)
     def placed(self, placement: Placement) -> "Pattern":
         """The same steps, with the diagonals laid in that way."""
         if not self.lines:

@@ -15,7 +15,7 @@ from certgen.certificate.results import printed_result
 from certgen.certificate.spoken import PlainDay
 from certgen.conformity.printing import decision_words, rule_sentence
 from certgen.drawing import svg
-from certgen.drawing.limits import limits_figure
+from certgen.drawing.tolerance_chart import tolerance_chart
 from certgen.evaluation import Evaluation, is_about_as_found
 from certgen.evaluation.statement import as_found_statement, doubt_names, doubt_sentence, statement
 from certgen.inputs.job import Job
@@ -122,7 +122,7 @@ def _limits(evaluation: Evaluation, others: Mapping[Text, float]) -> str | None:
     if not (headline and headline.verdict):
         return None
     earlier = evaluation.as_found.results[0] if evaluation.as_found else None
-    figure = limits_figure(
+    figure = tolerance_chart(
         headline.value,
         headline.budget.expanded_uncertainty,
         headline.verdict,

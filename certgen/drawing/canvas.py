@@ -1,36 +1,31 @@
-"""Charts with axes, drawn by matplotlib in the certificate's style and the customer's language.
+"""matplotlib figures in the certificate's style and the customer's language. `export` makes files of them.
 
 The style is set on each figure rather than in matplotlib's global settings, which belong to the
-program that imports certgen. There is no layout pass: callers place their axes, which is cheap.
+program that imports certgen. Callers place their axes in millimetres, so a figure has its printed size.
 """
 
-import io
-import re
-import threading
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
 
-import matplotlib
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FixedFormatter, Formatter, FuncFormatter
+from matplotlib.transforms import offset_copy
+from numpy.typing import ArrayLike
 
 from certgen.drawing import typeface
-from certgen.drawing.export import data_uri, png, svg
-from certgen.drawing.lettering import TEXT_SIZE, fitted, spoken
+from certgen.drawing.labels import TEXT_SIZE, Line, block_height, fitted, spoken
 from certgen.drawing.palette import INK, MUTED, RULE
-from certgen.drawing.typeface import can_draw
 from certgen.wording.phrases import Value
 from certgen.wording.voice import PLAIN, Voice
 
-__all__ = ["TEXT_SIZE", "can_draw", "data_uri", "png", "svg"]
-
 _MILLIMETRES_PER_INCH = 25.4
 _DOTS_PER_INCH = 260
-_OPACITY = re.compile(rb'(?:(?<=; )|(?<=style="))(opacity: [\d.]+)')
-# matplotlib shares its settings and font objects between threads.
-_EXPORTING = threading.Lock()
+_SHARE_ABOVE = {"top": 0.0, "center": 0.5, "bottom": 1.0}
 
 # Under a name of their own, so that an installed copy cannot take their place and "bold" is semibold.
 _FAMILIES = ["Certificate", "DejaVu Sans"]
@@ -53,6 +48,19 @@ class _StyledFigure(Figure):
     def add_subplot(self, *args: Any, **kwargs: Any) -> Any:
         return _styled(super().add_subplot(*args, **kwargs))
 
+    def draw(self, renderer: RendererBase) -> None:
+        """Fonts and numbers are settled last, so that they hold for every text and whoever saves it."""
+        for axis in (axis for axes in self.axes for axis in (axes.xaxis, axes.yaxis)):
+            formatter = axis.get_major_formatter()
+            # Ticks that were given their words are names, or were spelt by the voice.
+            if not isinstance(formatter, FixedFormatter | FuncFormatter | _DecimalMark):
+                axis.set_major_formatter(_DecimalMark(formatter, self.voice))
+        for text in self.findobj(Text):
+            text.set_fontfamily(_FAMILIES)
+            text.set_parse_math(False)  # a name may hold dollar signs
+            text.set_usetex(False)
+        super().draw(renderer)
+
 
 def _styled(axes: Axes) -> Axes:
     for side, spine in axes.spines.items():
@@ -68,7 +76,7 @@ def _styled(axes: Axes) -> Axes:
 def new_figure(width_mm: float, height_mm: float, voice: Voice = PLAIN) -> Figure:
     """Return an empty figure of its printed size. The page's text is 178 mm wide."""
     size = (width_mm / _MILLIMETRES_PER_INCH, height_mm / _MILLIMETRES_PER_INCH)
-    figure = _StyledFigure(figsize=size, facecolor="none")
+    figure = _StyledFigure(figsize=size, dpi=_DOTS_PER_INCH, facecolor="none")
     figure.voice = voice
     return figure
 
@@ -86,17 +94,17 @@ def place_axes(
     return figure.add_axes(box)
 
 
-def new_sheet(width_mm: float, height_mm: float, voice: Voice = PLAIN) -> tuple[Figure, Axes]:
+def new_drawing(width_mm: float, height_mm: float, voice: Voice = PLAIN) -> tuple[Figure, Axes]:
     """Return a figure and bare axes whose coordinates are millimetres on the paper."""
     figure = new_figure(width_mm, height_mm, voice)
     axes = place_axes(figure)
-    axes.set(xlim=(0, width_mm), ylim=(0, height_mm), autoscale_on=False)
+    axes.set(xlim=(0, width_mm), ylim=(0, height_mm), xticks=[], yticks=[], autoscale_on=False)
     axes.set_axis_off()
     return figure, axes
 
 
 def label(axes: Axes, text: Value, room: float, *, lines: int = 1, after: Value = "") -> str:
-    """The words for a legend, a title or a tick, in `room` millimetres: see `lettering.fitted`."""
+    """The words for a legend, a title or a tick, in `room` millimetres: see `labels.fitted`."""
     return "\n".join(line.text for line in fitted(_voice(axes.figure), text, room, lines=lines, after=after))
 
 
@@ -129,6 +137,39 @@ def write(
     return axes.text(x, y, words, **(defaults | style))
 
 
+def write_lines(
+    axes: Axes,
+    x: float,
+    y: float,
+    lines: Sequence[Line],
+    *,
+    va: Literal["top", "center", "bottom"] = "center",
+    size: float = TEXT_SIZE,
+    **style: Any,
+) -> None:
+    """Write what `labels.fitted` gave, the second language smaller. `va` aligns the capitals' box."""
+    top = _SHARE_ABOVE[va] * block_height(lines, size)
+    defaults: dict[str, Any] = {"color": INK, "ha": "center", "va": "baseline", "rotation_mode": "anchor"}
+    for count, line in enumerate(lines, 1):
+        rise = (top - block_height(lines[:count], size)) / _MILLIMETRES_PER_INCH
+        baseline = offset_copy(axes.transData, axes.get_figure(root=True), y=rise)
+        axes.text(x, y, line.text, size=line.size(size), transform=baseline, **(defaults | style))
+
+
+def draw_lines(axes: Axes, paths: Iterable[ArrayLike], colour: str, width: float, **style: Any) -> None:
+    """Each path is rows of x and y. They become one shape, since a PDF engine takes time for each."""
+    points = [part for path in paths for part in (path, [(np.nan, np.nan)])]
+    if points:
+        x, y = np.vstack(points).T
+        axes.plot(x, y, color=colour, linewidth=width, solid_capstyle="butt", clip_on=False, **style)
+
+
+def draw_dots(axes: Axes, places: ArrayLike, colour: str, diameter: float) -> None:
+    """The places are rows of x and y, and the diameter is in points."""
+    x, y = np.reshape(places, (-1, 2)).T
+    axes.plot(x, y, "o", color=colour, markersize=diameter, markeredgewidth=0, clip_on=False)
+
+
 class _DecimalMark(Formatter):
     """Another formatter's numbers, with the language's decimal mark."""
 
@@ -143,22 +184,3 @@ class _DecimalMark(Formatter):
 
     def get_offset(self) -> str:
         return self._voice.numeral(self._formatter.get_offset())
-
-
-def saved(figure: Figure, ending: str) -> bytes:
-    """The content of an "svg" or "png" file. In SVG, text becomes outlines, so it needs no font."""
-    settings: Any = {"svg.fonttype": "path", "svg.hashsalt": "certgen", "savefig.bbox": None}
-    blank = dict.fromkeys(("Creator", "Date", "Format", "Type") if ending == "svg" else ("Software",))
-    stream = io.BytesIO()
-    with _EXPORTING, matplotlib.rc_context(settings):
-        for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
-            # Ticks that were given their words are names, or were spelt by the voice.
-            if not isinstance(formatter := axis.get_major_formatter(), FixedFormatter | FuncFormatter):
-                axis.set_major_formatter(_DecimalMark(formatter, _voice(figure)))
-        for text in figure.findobj(Text):
-            text.set_fontfamily(_FAMILIES)
-            text.set_parse_math(False)  # a name may hold dollar signs
-            text.set_usetex(False)
-        figure.savefig(stream, dpi=_DOTS_PER_INCH, format=ending, metadata=blank)
-    # For a shape's own opacity, PlutoPrint would turn that part of the page into pixels.
-    return _OPACITY.sub(rb"fill-\1; stroke-\1", stream.getvalue()) if ending == "svg" else stream.getvalue()

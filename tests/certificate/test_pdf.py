@@ -17,8 +17,7 @@ from certgen.certificate.attachments import read_attachments
 from certgen.certificate.pdf import html_to_pdf, render_pdf
 from certgen.certificate.templates import render_template
 from certgen.drawing import data_uri, svg
-from certgen.drawing.canvas import new_sheet
-from certgen.drawing.sheet import Sheet
+from certgen.drawing.canvas import new_drawing
 
 
 def page_texts(pdf):
@@ -79,8 +78,8 @@ def test_is_pdf_a_3u(pdf, examples, tmp_path):
     page = render_template("document.html").replace(
         "</body>", '<a id="top" href="#top">שלום עולם</a> شركة الخليج'
     )
-    shaded = Sheet(9, 9)
-    shaded.picture(np.zeros((2, 2, 3), np.uint8), 0, 0, 9, 9)
+    shaded, axes = new_drawing(9, 9)
+    axes.pcolormesh(np.eye(9), rasterized=True)
     page += f'<img src="{svg(shaded)}">'
     paths[1].write_bytes(html_to_pdf(page, sources={"Meßwerte (1).csv": b"1", "ש.csv": b"2", "z": b""}))
     check = subprocess.run([checker, *paths], capture_output=True, text=True)
@@ -135,7 +134,7 @@ class TestEachEngine:
         assert float(PdfReader(io.BytesIO(pdf)).pages[0].mediabox.height) == 11 * 72
 
     def test_a_translucent_shape_stays_a_shape(self):
-        figure, axes = new_sheet(40, 20)
+        figure, axes = new_drawing(40, 20)
         axes.fill([0, 40, 20], [0, 0, 20], alpha=0.3)
         axes.plot([10, 20], [5, 10], "o", alpha=0.7)
         assert b"/Image" not in html_to_pdf(f'<img src="{svg(figure)}">').replace(b"/ImageB", b"")

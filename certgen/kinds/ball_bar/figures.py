@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, place_axes
-from certgen.drawing.lettering import name_or_number
+from certgen.drawing.labels import name_or_number
 from certgen.drawing.palette import ACCENT, INK, RULE
 from certgen.kinds import sentences as shared
 from certgen.kinds.ball_bar import sentences

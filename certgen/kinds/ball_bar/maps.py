@@ -98,7 +98,7 @@ def _shade(
     figure: Figure, cuts: list[_Cut], fields: list[Array], levels: list[float], name: Text, unit: str
 ) -> None:
     symbol, size = POSITION_UNITS[unit]
-    colours, beyond = HEIGHT_SCALE.for_matplotlib().reversed(), "both" if levels[0] else "max"
+    colours, beyond = HEIGHT_SCALE.reversed(), "both" if levels[0] else "max"
     scale = BoundaryNorm(levels, colours.N, extend="both" if levels[0] else "max")
     for index, (cut, field) in enumerate(zip(cuts, fields, strict=True)):
         axes = place_axes(figure, left=11 + 53 * index, right=125 - 53 * index, bottom=9, top=5)

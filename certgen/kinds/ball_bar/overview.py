@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, place_axes, write
-from certgen.drawing.lettering import name_or_number
+from certgen.drawing.labels import name_or_number
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, HEIGHT_SCALE, INK, MUTED, RULE, WASH
 from certgen.kinds import sentences as shared
 from certgen.kinds.ball_bar import sentences
@@ -24,7 +24,7 @@ from certgen.wording.voice import PLAIN, Voice
 # Where a step along x, y and z goes on the paper, seen from the front right and from above.
 _VIEW = np.array([[0.94, -0.12], [0.40, 0.29], [0.0, 0.95]])
 _LONGEST_LINE = 0.08  # of the volume's diagonal
-_LARGER_IS_DARKER = HEIGHT_SCALE.for_matplotlib().reversed()
+_LARGER_IS_DARKER = HEIGHT_SCALE.reversed()
 
 
 def magnification(details: SurveyDetails) -> float:

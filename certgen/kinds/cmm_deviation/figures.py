@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from certgen.drawing.canvas import label_axis, new_figure, new_sheet, place_axes, write
-from certgen.drawing.lettering import TEXT_SIZE, name_or_number
+from certgen.drawing.canvas import label_axis, new_drawing, new_figure, place_axes, write
+from certgen.drawing.labels import TEXT_SIZE, name_or_number
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK, MUTED, RULE, WASH
 from certgen.drawing.typeface import text_width
 from certgen.evaluation import Result
@@ -68,7 +68,7 @@ def sketch(finding: Finding) -> Figure:
     def paper(*places: Array) -> Array:
         return np.asarray((np.array(places) @ view - middle) * scale + [_WIDTH / 2 + 6, _HEIGHT / 2]).T
 
-    figure, axes = new_sheet(_WIDTH, _HEIGHT)
+    figure, axes = new_drawing(_WIDTH, _HEIGHT)
     if "AC" in model.normal_vectors and "A" not in model.plane_points:
         axes.fill(*paper(*(points[name] for name in "ABC")), color=RULE, alpha=0.45, linewidth=0)
     axes.fill(*paper(*corners), facecolor=ACCENT_LIGHT + "80", edgecolor=ACCENT, linewidth=0.5)

@@ -54,9 +54,10 @@ class Straightedge(Kind["Settings", "SurveyedLine", "LineDetails"]):
         return EdgeSheets()
 
     def pictures(self, evaluation: LineEvaluation) -> list[Picture]:
+        from certgen.drawing import svg
         from certgen.kinds.straightedge.report import profile
 
-        return [Picture("Profile", "about the reference line, greatly magnified", profile(evaluation))]
+        return [Picture("Profile", "about the reference line, greatly magnified", svg(profile(evaluation)))]
 
     def reference_checks(self) -> Iterable[ReferenceCheck]:
         from certgen.kinds.straightedge.reference import checks

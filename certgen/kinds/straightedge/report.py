@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+from matplotlib.figure import Figure
+
 from certgen.conformity.printing import printed
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
@@ -20,14 +22,15 @@ _PRINTED_STATIONS = 101
 _PRINTED_RUNS = 8
 
 
-def profile(evaluation: LineEvaluation) -> str:
+def profile(evaluation: LineEvaluation) -> Figure:
+    """The heights about the reference line, with each run's own if there are several."""
     details, job = evaluation.details, evaluation.job
     (result,), along = evaluation.results, DISTANCE_UNITS[job.unit]
     places, tilt = details.positions / DISTANCE_SIZES[along], details.deviations - details.heights
     runs = [own for own in details.run_heights if own is not None] if len(details.runs) > 1 else []
     curves = [Curve(places, own + tilt, MUTED, width=0.3) for own in runs]
     curves.append(Curve(places, details.deviations, ACCENT, "o", 1.1))
-    return svg(zone_figure(curves, result, along, job.unit, job.voice))
+    return zone_figure(curves, result, along, job.unit, job.voice)
 
 
 def report(evaluation: LineEvaluation) -> dict[str, Any]:
@@ -42,7 +45,7 @@ def report(evaluation: LineEvaluation) -> dict[str, Any]:
     grades = job.data.specification.grades
     is_printed = len(details.positions) <= _PRINTED_STATIONS and len(details.runs) <= _PRINTED_RUNS
     return {
-        "profile": profile(evaluation),
+        "profile": svg(profile(evaluation)),
         "supports": job.settings.measurement.supports,
         "line": details.line,
         "lines": LINES,

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from certgen.drawing.canvas import label, label_axis, new_figure, place_axes, write
-from certgen.drawing.lettering import name_or_number
+from certgen.drawing.labels import name_or_number
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK
 from certgen.evaluation import Result
 from certgen.geometry.lines import turn

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon, Rectangle
 
-from certgen.drawing.canvas import new_sheet, svg, write
+from certgen.drawing import svg
+from certgen.drawing.canvas import new_drawing, write
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, INK, MUTED, WASH
 from certgen.kinds.surface_plate.model.pattern import NODES
 from certgen.kinds.surface_plate.planning.plan import Plan
@@ -67,7 +68,7 @@ def _cell(plan: Plan, line: str, number: int) -> str | None:
 
 def _layout(plan: Plan) -> Figure:
     """The plate from above and to scale, with its lines, their directions and the dimensions to mark out."""
-    figure, axes = new_sheet(178, 101)
+    figure, axes = new_drawing(178, 101)
     pattern, plate = plan.pattern, np.array([plan.length.si, plan.width.si])
     scale = min(_PLATE_ROOM / plate)
     (left, front), (right, back) = _PLATE_CENTRE + np.outer([-0.5, 0.5], plate * scale)
@@ -138,7 +139,7 @@ def _dimensions(axes: Axes, marks: list[float], offset: float, labels: list[str]
 
 def _sign_convention() -> Figure:
     """The base from the side: uphill reads positive, and downhill negative."""
-    figure, axes = new_sheet(66, 25)
+    figure, axes = new_drawing(66, 25)
     for left, slope, words in ((1.0, 0.16, "rises: +"), (35.0, -0.16, "falls: −")):
 
         def above(along: float, height: float, left: float = left, slope: float = slope) -> Array:

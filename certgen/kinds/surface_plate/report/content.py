@@ -11,8 +11,8 @@ from certgen.kinds.surface_plate.model.flatness import PLANES
 from certgen.kinds.surface_plate.report import sentences
 from certgen.kinds.surface_plate.report.figures.maps import found_and_left_map, height_map, lapping_map
 from certgen.kinds.surface_plate.report.figures.profiles import profiles
-from certgen.kinds.surface_plate.report.figures.relief import Relief, relief_of
-from certgen.kinds.surface_plate.report.figures.topography import exaggeration, topography
+from certgen.kinds.surface_plate.report.figures.surface import PlateSurface, surface_of
+from certgen.kinds.surface_plate.report.figures.view_3d import exaggeration, view_3d
 from certgen.kinds.surface_plate.report.tables import MOST_POINTS, height_tables, reading_tables
 from certgen.kinds.surface_plate.sentences.method import METHOD_NAMES, PLANE_NAMES
 from certgen.wording.phrases import Distance, Length, Number, Numeral
@@ -26,10 +26,10 @@ def report(evaluation: PlateEvaluation) -> dict[str, Any]:
     """What templates/kinds/surface_plate.html prints."""
     details, job = evaluation.details, evaluation.job
     settings, unit = job.settings, job.unit
-    relief, decimals = relief_of(details, unit, job.voice), _decimals(evaluation)
+    surface = surface_of(evaluation)
     sides = details.pattern.length, details.pattern.width
     content = {
-        **_survey(evaluation, relief, _FULL_MAP if evaluation.as_found else _cover_height(evaluation)),
+        **_survey(evaluation, surface, _FULL_MAP if evaluation.as_found else _cover_height(evaluation)),
         "as_found": None,
         "as_found_date": settings.as_found and settings.as_found.date,
         "area": Numeral(" × ".join(PLAIN.say(Distance(side, unit)) for side in sides)),
@@ -40,19 +40,19 @@ def report(evaluation: PlateEvaluation) -> dict[str, Any]:
         "reading_unit": details.survey.unit,
         "is_sign_reversed": settings.measurement.sign == -1,
         "closure_limit": _length(details.closure_limit, unit),
-        "topography": svg(topography(relief)),
-        "exaggeration": Number(float(f"{exaggeration(relief):.2g}"), ",.0f"),
-        "profiles": [svg(figure) for figure in profiles(relief)],
-        "lapping": _lapping(evaluation, relief, decimals),
+        "topography": svg(view_3d(surface)),
+        "exaggeration": Number(float(f"{exaggeration(surface):.2g}"), ",.0f"),
+        "profiles": [svg(figure) for figure in profiles(surface)],
+        "lapping": _lapping(evaluation, surface),
         "limits": {
             sentences.GRADE(grade=grade): limit for grade, limit in details.judgement.grade_limits.items()
         },
-        "simulation": _simulation(evaluation, max(decimals + 1, 0)),
+        "simulation": _simulation(evaluation, max(surface.decimals + 1, 0)),
     }
     if earlier := evaluation.as_found:
-        found = relief_of(earlier.details, unit, job.voice)
+        found = surface_of(earlier, job.voice)
         content["as_found"] = _survey(earlier, found, _FULL_MAP)
-        both = found_and_left_map(found, relief, (_decimals(earlier), decimals), _cover_height(evaluation))
+        both = found_and_left_map(found, surface, _cover_height(evaluation))
         content["both_maps"] = svg(both)
     return content
 
@@ -70,22 +70,16 @@ def _length(metres: float, unit: str, decimals: int | None = None) -> Numeral:
     return Numeral(format_length(metres, unit, decimals))
 
 
-def _decimals(evaluation: PlateEvaluation) -> int:
-    """Those of the flatness as printed, so that one number never appears in two forms."""
-    flatness = evaluation.results[0]
-    return printed(flatness.value, flatness.budget, flatness.verdict, evaluation.job.unit).decimals
-
-
-def _survey(evaluation: PlateEvaluation, relief: Relief, map_height: float) -> dict[str, Any]:
+def _survey(evaluation: PlateEvaluation, surface: PlateSurface, map_height: float) -> dict[str, Any]:
     """What is printed of a survey, whether as found or as left."""
     details, unit = evaluation.details, evaluation.job.unit
-    decimals = _decimals(evaluation)
+    decimals = surface.decimals
     # A digit more than U allows, since methods are compared on the same readings.
     finer = max(decimals, 0) + 1
     planes = [plane for plane in PLANES if plane in details.flatness[details.method]]
     points = 0 if details.pattern.lines else len(details.heights)
     return {
-        "map": svg(height_map(relief, decimals, map_height)),
+        "map": svg(height_map(surface, map_height)),
         "planes": [(plane, PLANE_NAMES[plane]()) for plane in planes],
         "methods": [
             (
@@ -127,7 +121,7 @@ def _closure_estimate(details: PlateDetails) -> Numeral | None:
     return Numeral(f"{estimate:.3g} {unit} (ν = {reading.closure_degrees_of_freedom})")
 
 
-def _lapping(evaluation: PlateEvaluation, relief: Relief, decimals: int) -> dict[str, str | None] | None:
+def _lapping(evaluation: PlateEvaluation, surface: PlateSurface) -> dict[str, str | None] | None:
     flatness, unit = evaluation.results[0], evaluation.job.unit
     verdict = flatness.verdict
     # A guard band as wide as the tolerance leaves no height that lapping could aim for.
@@ -135,7 +129,7 @@ def _lapping(evaluation: PlateEvaluation, relief: Relief, decimals: int) -> dict
         return None
     text = printed(flatness.value, flatness.budget, verdict, unit)
     return {
-        "map": svg(lapping_map(relief, verdict.acceptance_limit, max(decimals, 0))),
+        "map": svg(lapping_map(surface, verdict.acceptance_limit)),
         "limit": text.acceptance_limit,
     }
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from certgen.kinds.surface_plate.assessment.details import PlateDetails
 from certgen.kinds.surface_plate.report import sentences
-from certgen.kinds.surface_plate.report.figures.relief import extremes
+from certgen.kinds.surface_plate.report.figures.surface import extremes
 from certgen.wording.phrases import Numeral, Text
 from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES, format_length
 

@@ -31,7 +31,7 @@ def change_map(earlier: dict[str, Any], later: dict[str, Any], unit: str) -> Fig
         grid_y / position_size,
         grid_z / UNIT_SIZES[unit],
         levels,
-        cmap=palette.HEIGHT_SCALE.for_matplotlib(),
+        cmap=palette.HEIGHT_SCALE,
     )
     for chosen, marker, size, fill, name in (
         (~found.is_significant, "o", 1.5, palette.INK, "Within U"),

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from certgen.conformity.printing import printed
 from certgen.conformity.standard import standards
 from certgen.errors import InputError
 from certgen.inputs.document import validate
@@ -33,6 +32,7 @@ from certgen.kinds.surface_plate.sheet import layouts
 from certgen.surveys.readings import ReadingKeys, read_survey
 from certgen.surveys.sheet.model import Sheet
 from certgen.surveys.survey import Survey
+from certgen.wording.voice import PLAIN
 
 _GRID_COLUMNS, _GRID_ROWS = 57, 43
 _PLAN_KEYS = {"step": "measurement.step", "length": "item.length", "width": "item.width"}
@@ -130,14 +130,12 @@ class PlateSheets(Sheets[Settings, PlateData, PlateDetails]):
     def lapping_map(self, evaluation: PlateEvaluation) -> str | None:
         from certgen.drawing.export import svg
         from certgen.kinds.surface_plate.report.figures.maps import lapping_map
-        from certgen.kinds.surface_plate.report.figures.relief import relief_of
+        from certgen.kinds.surface_plate.report.figures.surface import surface_of
 
-        flatness, unit = evaluation.results[0], evaluation.job.unit
+        flatness = evaluation.results[0]
         if not (flatness.verdict and 0 < flatness.verdict.acceptance_limit < flatness.value):
             return None
-        decimals = printed(flatness.value, flatness.budget, flatness.verdict, unit).decimals
-        relief = relief_of(evaluation.details, unit)
-        return svg(lapping_map(relief, flatness.verdict.acceptance_limit, max(decimals, 0)))
+        return svg(lapping_map(surface_of(evaluation, PLAIN), flatness.verdict.acceptance_limit))
 
 
 def _plan(values: Values, lab_files: LabFiles) -> Plan:

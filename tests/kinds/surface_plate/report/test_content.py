@@ -6,7 +6,7 @@ import pytest
 
 from certgen import kinds
 from certgen.certificate.html import render_html
-from certgen.kinds.surface_plate.report.figures.relief import relief_of
+from certgen.kinds.surface_plate.report.figures.surface import surface_of
 from certgen.kinds.surface_plate.report.tables import height_tables, reading_tables
 
 HEADER = "AH,CG,AC,GH,AG,CH,DE,BF\n"
@@ -46,8 +46,9 @@ def test_moodys_plate_shows_the_published_figures(shared_data):
 
 def test_a_flat_plate_looks_flat():
     evaluation = evaluated(FLAT.replace("0,0\n", "0,0.1\n", 1), LINES)
-    relief = relief_of(evaluation.details, "µm")
-    assert relief.grid_heights.max() < relief.levels[1]
+    surface = surface_of(evaluation)
+    assert len(surface.bands.colours) == 1
+    assert surface.grid_heights.max() < surface.bands.span / 8
     assert "interpolate between the lines" in words(evaluated(FLAT, LINES))
 
 
@@ -93,5 +94,5 @@ def test_points_are_listed_with_the_highest_marked():
 @pytest.mark.parametrize("far", ["3000,40", "40,3000"])
 def test_a_narrow_scatter_is_drawn_within_its_outline(far):
     evaluation = evaluated(f"x,y,z\n0,0,0\n30,5,1\n5,30,2\n{far},0\n", POINTS)
-    assert np.isfinite(relief_of(evaluation.details, "µm").grid_heights).all()
+    assert np.isfinite(surface_of(evaluation).grid_heights).all()
     assert "interpolate between the points" in words(evaluation)

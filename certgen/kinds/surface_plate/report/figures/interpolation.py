@@ -2,8 +2,9 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator, RBFInterpolator
+from scipy.spatial import ConvexHull
 
-from certgen.remembering import remembered
 from certgen.uncertainty.monte_carlo import Array, one_blas_thread
 
 _MOST_SPLINE_STATIONS = 600
@@ -16,18 +17,12 @@ def surface(x: Array, y: Array, heights: Array, columns: int, rows: int) -> tupl
 
     Outside the stations' convex hull the height is NaN.
     """
-    grid_x, grid_y, is_outside = _raster(x, y, columns, rows)
-    return grid_x, grid_y, np.where(is_outside, np.nan, heights_on_grid(x, y, heights, grid_x, grid_y))
-
-
-@remembered(2)
-def _raster(x: Array, y: Array, columns: int, rows: int) -> tuple[Array, Array, NDArray[np.bool_]]:
     grid_x, grid_y = np.meshgrid(np.linspace(x.min(), x.max(), columns), np.linspace(y.min(), y.max(), rows))
     corners, is_outside = hull(x, y), np.zeros(grid_x.shape, dtype=bool)
     slack = 1e-9 * np.ptp(x) * np.ptp(y)
     for start, (across, up) in zip(corners, np.roll(corners, -1, axis=0) - corners, strict=True):
         is_outside |= across * (grid_y - start[1]) - up * (grid_x - start[0]) < -slack
-    return grid_x, grid_y, is_outside
+    return grid_x, grid_y, np.where(is_outside, np.nan, heights_on_grid(x, y, heights, grid_x, grid_y))
 
 
 def heights_on_grid(x: Array, y: Array, heights: Array, grid_x: Array, grid_y: Array) -> Array:
@@ -53,23 +48,9 @@ def heights_on_grid(x: Array, y: Array, heights: Array, grid_x: Array, grid_y: A
 
 
 def hull(x: Array, y: Array) -> Array:
-    """The corners of the convex hull, anticlockwise, by Andrew's monotone chain."""
-    points, slack = np.unique(np.column_stack([x, y]), axis=0).tolist(), 1e-12 * np.ptp(x) * np.ptp(y)
-    corners: list[list[float]] = []
-    for ordered in (points, points[::-1]):
-        chain: list[list[float]] = []
-        for point in ordered:
-            while len(chain) > 1 and _turn(chain[-2], chain[-1], point) <= 0:
-                chain.pop()
-            chain.append(point)
-        corners += chain[:-1]
-    # Rounding leaves corners in what is a straight side.
-    turns = _turn(np.roll(corners, 1, axis=0).T, np.transpose(corners), np.roll(corners, -1, axis=0).T)
-    return np.array(corners)[turns > slack]
-
-
-def _turn(first: list[float] | Array, second: list[float] | Array, third: list[float] | Array) -> float:
-    return (second[0] - first[0]) * (third[1] - first[1]) - (second[1] - first[1]) * (third[0] - first[0])
+    """The corners of the convex hull, anticlockwise."""
+    points = np.column_stack([x, y])
+    return np.asarray(points[ConvexHull(points).vertices])
 
 
 def _merge_coincident(places: Array, heights: Array) -> tuple[Array, Array]:
@@ -79,27 +60,13 @@ def _merge_coincident(places: Array, heights: Array) -> tuple[Array, Array]:
 
 
 def _by_spline(places: Array, values: Array, wanted: Array) -> Array:
-    """A plane and a multiple of r² ln r about each station (Duchon, 1977), slightly smoothed."""
-    count, known = len(places), _spline_terms(places, places)
-    known[:, :count] += np.eye(count) * _NEAR**2 * np.ptp(places, axis=0).prod() / count
-    equations = np.vstack([known, np.column_stack([known[:, count:].T, np.zeros((3, 3))])])
-    factors = np.linalg.solve(equations, np.r_[values, 0, 0, 0])
-    parts = np.array_split(wanted, len(wanted) // 500 + 1)
-    return np.concatenate([_remembered_terms(places, part) @ factors for part in parts])
-
-
-def _spline_terms(places: Array, points: Array) -> Array:
-    squares = (points[:, :1] - places[:, 0]) ** 2 + (points[:, 1:] - places[:, 1]) ** 2
-    return np.column_stack([squares * np.log(squares + 1e-300) / 2, np.ones(len(points)), points])
-
-
-# Enough parts for the workbench's map.
-_remembered_terms = remembered(8)(_spline_terms)
+    smoothing = _NEAR**2 * np.ptp(places, axis=0).prod() / len(places)
+    return np.asarray(
+        RBFInterpolator(places, values, kernel="thin_plate_spline", smoothing=smoothing)(wanted)
+    )
 
 
 def _by_triangles(places: Array, values: Array, grid: Array) -> Array:
-    from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
-
     # Shrunk a little, so that rounding leaves the grid's border inside the hull.
     centre = places.mean(axis=0)
     found = LinearNDInterpolator(places, values, rescale=True)(centre + (grid - centre) * (1 - 1e-9))

@@ -4,14 +4,17 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
 
-from certgen.drawing.lettering import fitted
+from certgen.drawing.canvas import draw_dots, draw_lines, new_drawing, write, write_lines
+from certgen.drawing.colour_bar import round_levels
+from certgen.drawing.labels import Line, block_height, fitted
 from certgen.drawing.palette import ACCENT, MUTED, RULE
-from certgen.drawing.scales import round_levels
-from certgen.drawing.sheet import Sheet, block_height
 from certgen.drawing.typeface import text_width
 from certgen.kinds.surface_plate.report.figures import sentences
-from certgen.kinds.surface_plate.report.figures.relief import Relief
+from certgen.kinds.surface_plate.report.figures.surface import PlateSurface
 from certgen.uncertainty.monte_carlo import Array
 from certgen.wording.phrases import Distance, Number
 
@@ -33,62 +36,66 @@ _PLACES = {
 }
 
 
-def profiles(relief: Relief) -> list[Sheet]:
+def profiles(surface: PlateSurface) -> list[Figure]:
     """As many figures as the lines need, each short enough to stay on a page."""
-    names, most = list(relief.pattern.lines), _COLUMNS * _MOST_ROWS
-    return [_sheet(relief, names[first : first + most]) for first in range(0, len(names), most)]
+    names, most = list(surface.pattern.lines), _COLUMNS * _MOST_ROWS
+    return [_panels(surface, names[first : first + most]) for first in range(0, len(names), most)]
 
 
-def _sheet(relief: Relief, names: Sequence[str]) -> Sheet:
+def _panels(surface: PlateSurface, names: Sequence[str]) -> Figure:
+    """The panels share one pair of axes, since a grid has up to 82 lines and axes are slow to make."""
     titles = {
-        name: fitted(relief.voice, _PLACES.get(name, ""), _WIDTH - 4, lines=2, size=_TITLE_SIZE, bold=True)
+        name: fitted(surface.voice, _PLACES.get(name, ""), _WIDTH - 4, lines=2, size=_TITLE_SIZE, bold=True)
         for name in names
     }
     title_height = max(block_height(title, _TITLE_SIZE) for title in titles.values())
     rows, pitch = math.ceil(len(names) / _COLUMNS), _BELOW + _HEIGHT + _ABOVE + title_height
-    sheet = Sheet(178, rows * pitch, relief.voice)
-    ticks = round_levels(relief.span, 4)
-    ticks = ticks[ticks <= relief.span * (1 + 1e-9)]
+    figure, paper = new_drawing(178, rows * pitch, surface.voice)
+    ticks = round_levels(surface.bands.span, 4)
+    ticks = ticks[ticks <= surface.bands.span * (1 + 1e-9)]
     rules, curves, areas = [], [], []
     for index, name in enumerate(names):
         row, column = divmod(index, _COLUMNS)
         left, bottom = _LEFT + column * (_WIDTH + _GAP), (rows - 1 - row) * pitch + _BELOW
-        curves.append(curve := _curve(relief, name) * [_WIDTH, _HEIGHT] + [left, bottom])
+        curves.append(curve := _curve(surface, name) * [_WIDTH, _HEIGHT] + [left, bottom])
         areas.append(np.vstack([curve, [(curve[-1, 0], bottom), (curve[0, 0], bottom)]]))
         for tick in ticks:
-            y = bottom + _HEIGHT * tick / relief.span
+            y = bottom + _HEIGHT * tick / surface.bands.span
             rules.append([(left, y), (left + _WIDTH, y)])
             if column == 0:
-                sheet.write(left - 1.8, y, Number(tick, ".6g"), side="right", colour=MUTED)
+                write(paper, left - 1.8, y, Number(tick, ".6g"), ha="right", color=MUTED)
         top, indent = bottom + _HEIGHT + 1.8 + title_height, text_width(name, _TITLE_SIZE, bold=True) + 1.2
-        for x, title in ((left, name), (left + indent, titles[name])):
-            sheet.write(x, top, title, side="left", level="top", size=_TITLE_SIZE, bold=True)
-        _name_ends(sheet, relief, name, left, bottom - 1.7)
-    sheet.shapes(areas, "#dce8f2")
-    sheet.lines(rules, RULE, 0.35)
-    sheet.lines(curves, ACCENT, 1.0)
+        for x, title in ((left, [Line(name)]), (left + indent, titles[name])):
+            write_lines(paper, x, top, title, ha="left", va="top", size=_TITLE_SIZE, weight="bold")
+        _name_ends(paper, surface, name, left, bottom - 3.5)
+    paper.add_collection(PolyCollection(areas, facecolor="#dce8f2", linewidth=0))
+    draw_lines(paper, rules, RULE, 0.35)
+    draw_lines(paper, curves, ACCENT, 1.0)
     if max(map(len, curves)) <= _MOST_DOTS_A_LINE:
-        sheet.dots(np.vstack(curves), ACCENT, 2.4)
-    return sheet
+        draw_dots(paper, np.vstack(curves), ACCENT, 2.4)
+    return figure
 
 
-def _shares(relief: Relief, name: str) -> tuple[Array, Array]:
+def _shares(surface: PlateSurface, name: str) -> tuple[Array, Array]:
     """Where a line's stations and its two end nodes stand across the panel, from 0 to 1."""
-    fractions = relief.pattern.fractions[name]
+    fractions = surface.pattern.fractions[name]
     first, last = min(fractions[0], 0), max(fractions[-1], 1)
     return (fractions - first) / (last - first), (np.array([0, 1]) - first) / (last - first)
 
 
-def _curve(relief: Relief, name: str) -> Array:
+def _curve(surface: PlateSurface, name: str) -> Array:
     return np.column_stack(
-        [_shares(relief, name)[0], relief.heights[relief.pattern.lines[name]] / relief.span]
+        [_shares(surface, name)[0], surface.heights[surface.pattern.lines[name]] / surface.bands.span]
     )
 
 
-def _name_ends(sheet: Sheet, relief: Relief, name: str, left: float, top: float) -> None:
+def _name_ends(paper: Axes, surface: PlateSurface, name: str, left: float, baseline: float) -> None:
     start, end = _GRID_ENDS.get(name[0], (name[0], name[1]))
-    first, last = left + _WIDTH * _shares(relief, name)[1]
-    walked = Distance(relief.pattern.steps[name] * relief.pattern.step_lengths[name], relief.unit)
-    sheet.write(first, top, start, side="left", level="top", colour=MUTED)
-    sheet.write((first + last) / 2, top, walked, level="top", colour=MUTED)
-    sheet.write(last, top, end, side="right", level="top", colour=MUTED)
+    first, last = left + _WIDTH * _shares(surface, name)[1]
+    walked = Distance(surface.pattern.steps[name] * surface.pattern.step_lengths[name], surface.unit)
+    for x, text, side in (
+        (first, start, "left"),
+        ((first + last) / 2, walked, "center"),
+        (last, end, "right"),
+    ):
+        write(paper, x, baseline, text, ha=side, va="baseline", color=MUTED)

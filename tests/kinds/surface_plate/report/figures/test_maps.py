@@ -1,48 +1,75 @@
 import dataclasses
 import re
+import tomllib
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
+import tomli_w
+from matplotlib.text import Text
 
 import certgen
 from certgen import kinds
-from certgen.drawing.palette import INK
+from certgen.conformity.printing import printed
+from certgen.drawing.export import saved
 from certgen.kinds.surface_plate.model.lapping import least_removal
 from certgen.kinds.surface_plate.report.figures import maps
 from certgen.kinds.surface_plate.report.figures.profiles import profiles
-from certgen.kinds.surface_plate.report.figures.relief import relief_of
-from certgen.kinds.surface_plate.report.figures.topography import topography
+from certgen.kinds.surface_plate.report.figures.surface import surface_of
+from certgen.kinds.surface_plate.report.figures.view_3d import view_3d
 from certgen.wording.language import ENGLISH
+from certgen.wording.phrases import Numeral
 from certgen.wording.voice import Voice
 
 CASES = Path(__file__).parents[4] / "cases"
 
 
 @cache
-def relief(case):
-    return relief_of(certgen.evaluate(certgen.load_job(CASES / case)).details, "µm")
+def evaluated(case):
+    files = certgen.load_job(CASES / case).bundle()
+    job = tomllib.loads(files["job.toml"].decode())
+    job.setdefault("certificate", {})["unit"] = "µm"
+    return kinds.evaluate(kinds.load_bundle(files | {"job.toml": tomli_w.dumps(job).encode()}))
 
 
-def points(sheet, path):
-    return np.array(re.findall(r"-?\d+", path), float).reshape(-1, 2) / 200 * [1, -1] + [0, sheet.height]
+@cache
+def surface(case):
+    return surface_of(evaluated(case))
 
 
-def labels(sheet):
-    found = re.findall(r'<!-- (.*) -->\n<path d="([^"]*)"', sheet.svg().decode())
-    return [(text, points(sheet, path)) for text, path in found]
+def labels(figure):
+    return re.findall("<!-- (.*) -->", saved(figure, "svg").decode())
+
+
+def labels_past_the_edge(figure):
+    figure.draw_without_rendering()
+    edge = figure.bbox.padded(1)
+    boxes = [(text.get_text(), text.get_window_extent()) for text in figure.findobj(Text) if text.get_text()]
+    return [words for words, box in boxes if not all(edge.contains(*corner) for corner in box.corners())]
 
 
 def dots_on_the_plate(case):
-    """The map's dots, read back as millimetres from the front left corner of the outline that it draws."""
-    found = relief(case)
-    sheet = maps.height_map(found, 1)
-    drawing = sheet.svg().decode()
-    outline = points(sheet, re.findall(r'<path d="([^"]*)" fill="#eff3f6"', drawing)[0])
-    dots = re.findall(rf'<path d="([^"]*)" fill="none" stroke-linecap="round" stroke="{INK}"', drawing)
-    shares = (points(sheet, max(dots, key=len))[::2] - outline.min(axis=0)) / np.ptp(outline, axis=0)
-    return shares * np.ptp(found.plate, axis=0) * 1000
+    """The map's dots on the paper, read back as millimetres from the front left corner of its outline."""
+    found = surface(case)
+    axes = maps.height_map(found).axes[1]
+    outline = axes.transData.transform(axes.patches[0].get_xy())
+    dots = max((line.get_xydata() for line in axes.lines if line.get_marker() == "o"), key=len)
+    scale = np.ptp(found.plate[:, 0]) * 1000 / np.ptp(outline[:, 0])
+    return (axes.transData.transform(dots) - outline.min(axis=0)) * scale
+
+
+@pytest.mark.parametrize("case", ["diagonal-misfit", "points-offset", "grid-common-drift"])
+@pytest.mark.parametrize("draw", [maps.height_map, view_3d])
+def test_the_colour_bar_ends_at_the_reported_flatness(case, draw):
+    flatness = evaluated(case).results[0]
+    (bar,) = draw(surface(case)).axes[0].child_axes
+    assert bar.get_ylim() == pytest.approx((0, flatness.value * 1e6), abs=1e-5)
+    assert surface(case).heights.max() == pytest.approx(flatness.value * 1e6, abs=1e-5)
+    assert (
+        bar.get_yticklabels()[-1].get_text()
+        == printed(flatness.value, flatness.budget, flatness.verdict, "µm").value
+    )
 
 
 def test_points_stand_where_their_coordinates_say():
@@ -52,38 +79,39 @@ def test_points_stand_where_their_coordinates_say():
 
 def test_a_short_diagonal_stops_short_of_its_corners():
     # Eight steps of 4 in on the diagonal of 32 in × 16 in, centred.
-    lines, dots = relief("diagonal-misfit").pattern.lines, dots_on_the_plate("diagonal-misfit")
+    lines, dots = surface("diagonal-misfit").pattern.lines, dots_on_the_plate("diagonal-misfit")
     gap = np.linalg.norm(dots[lines["AH"]][0] - dots[lines["AC"]][0])
     assert gap == pytest.approx((np.hypot(32, 16) - 32) / 2 * 25.4, abs=0.2)
 
 
 def test_only_the_high_corner_is_lapped():
-    found = relief("points-offset")
+    found = surface("points-offset")
     x, y = found.stations.T
     removal = least_removal(x, y, found.heights * 1e-6, 4e-6, found.bounds).removal
     assert removal[0] > 0
     assert not removal[np.hypot(x, y) > 0.25].any()
-    printed = [text for text, _ in labels(maps.lapping_map(found, 4e-6, 2))]
-    assert f"{np.ceil(removal[0] * 1e8) / 100:.2f}" in printed
+    amounts = labels(maps.lapping_map(dataclasses.replace(found, decimals=2), 4e-6))
+    assert f"{np.ceil(removal[0] * 1e8) / 100:.2f}" in amounts
 
 
 def test_a_lapped_plates_picture_names_both_surveys():
-    before = relief("diagonal-misfit")
-    after = dataclasses.replace(before, heights=before.heights / 4, grid_heights=before.grid_heights / 4)
-    printed = [text for text, _ in labels(maps.found_and_left_map(before, after, (1, 1)))]
-    assert {"As found (6.0\u00a0µm)", "As left (1.5\u00a0µm)"} <= set(printed)
+    before = surface("diagonal-misfit")
+    after = dataclasses.replace(before, heights=before.heights / 4, flatness=Numeral("1.5"))
+    before = dataclasses.replace(before, flatness=Numeral("6.0"))
+    assert {"As found (6.0\u00a0µm)", "As left (1.5\u00a0µm)"} <= set(
+        labels(maps.found_and_left_map(before, after))
+    )
 
 
 @pytest.mark.parametrize("case", ["diagonal-misfit", "points-offset", "grid-common-drift"])
-def test_long_labels_stay_on_the_sheet_and_numbers_take_the_comma(case, pseudo_language):
-    found = dataclasses.replace(relief(case), voice=Voice((pseudo_language, ENGLISH)))
-    small = maps.height_map(found, 2, height=55)
-    assert small.height <= 55.01
-    for sheet in (small, maps.found_and_left_map(found, found, (2, 2)), topography(found), *profiles(found)):
-        assert sheet.width <= 178.01
-        for text, places in labels(sheet):
-            assert ((places >= 0) & (places <= [sheet.width, sheet.height])).all(), text
-            assert not re.search(r"\d\.\d", text)
+def test_long_labels_stay_in_the_figure_and_numbers_take_the_comma(case, pseudo_language):
+    found = dataclasses.replace(surface(case), voice=Voice((pseudo_language, ENGLISH)))
+    small = maps.height_map(found, height=55)
+    assert small.get_figheight() * 25.4 <= 55.01
+    for figure in (small, maps.found_and_left_map(found, found), view_3d(found), *profiles(found)):
+        assert figure.get_figwidth() * 25.4 <= 178.01
+        assert labels_past_the_edge(figure) == []
+        assert not re.search(r"\d\.\d", " ".join(labels(figure)))
 
 
 @pytest.mark.parametrize(
@@ -98,7 +126,6 @@ def test_few_many_level_and_narrow_points_are_all_drawn(count, sides, roughness)
     )
     readings = "x,y,z\n" + "".join(f"{x:.2f},{y:.2f},{z:.3f}\n" for x, y, z in rows)
     loaded = kinds.load_bundle({"job.toml": job.encode(), "r.csv": readings.encode()})
-    found = relief_of(kinds.evaluate(loaded).details, "µm")
-    for sheet in (maps.height_map(found, 2), maps.lapping_map(found, 1e-7, 2), topography(found)):
-        for path in re.findall(r' d="([^"]*)"', sheet.svg().decode()):
-            assert np.abs(points(sheet, path)).max() < 200
+    found = surface_of(kinds.evaluate(loaded))
+    for figure in (maps.height_map(found), maps.lapping_map(found, 1e-7), view_3d(found)):
+        assert labels_past_the_edge(figure) == []

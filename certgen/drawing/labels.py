@@ -1,17 +1,34 @@
 """Fits a label's words, in one language or two, into the room that a figure has for them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from certgen.drawing.typeface import can_draw, text_width
+from certgen.drawing.typeface import MILLIMETRES_PER_POINT, can_draw, text_width
 from certgen.wording.phrases import Value
 from certgen.wording.voice import PLAIN, Voice
 
 TEXT_SIZE = 7.5  # points
+_SECOND_LANGUAGE = 0.85  # of the first's size
+_LEADING, _CAPITALS = 1.15, 0.66  # of the size
 
 
 class Line(NamedTuple):
     text: str
     is_second_language: bool = False
+
+    def size(self, first_size: float) -> float:
+        return first_size * _SECOND_LANGUAGE if self.is_second_language else first_size
+
+
+def block_width(lines: Sequence[Line], size: float = TEXT_SIZE, *, bold: bool = False) -> float:
+    """Of the longest line, in millimetres."""
+    return max(text_width(line.text, line.size(size), bold=bold) for line in lines)
+
+
+def block_height(lines: Sequence[Line], size: float = TEXT_SIZE) -> float:
+    """From the top of the first line's capitals to the last line's baseline, in millimetres."""
+    points = _CAPITALS * size + sum(_LEADING * line.size(size) for line in lines[1:])
+    return points * MILLIMETRES_PER_POINT
 
 
 def _versions(voice: Voice, text: Value) -> list[str]:

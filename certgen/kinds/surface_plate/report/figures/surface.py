@@ -1,35 +1,33 @@
 """The interpolated surface and the colour scale that a plate's pictures share."""
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from certgen.drawing.lettering import Line
-from certgen.drawing.palette import MUTED, ColourScale
-from certgen.drawing.scales import round_levels
-from certgen.drawing.sheet import Sheet, block_height, box
-from certgen.kinds.surface_plate.assessment.details import PlateDetails
+from certgen.conformity.printing import printed
+from certgen.drawing.colour_bar import Bands, round_levels
+from certgen.drawing.palette import HEIGHT_SCALE
+from certgen.kinds.surface_plate.assessment.details import PlateEvaluation
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.report.figures.interpolation import heights_on_grid, hull
 from certgen.uncertainty.monte_carlo import Array
-from certgen.wording.phrases import Number
+from certgen.wording.phrases import Numeral
 from certgen.wording.rounding import UNIT_SIZES
-from certgen.wording.voice import PLAIN, Voice
+from certgen.wording.voice import Voice
 
 MOST_DOTS = 600
 _CELLS = 6400
 _LEAST_SPAN = 1e-7  # metres
-_NUMBER_SPACING = 3.4  # millimetres
 
 
 @dataclass(frozen=True)
-class Relief:
+class PlateSurface:
     """Heights above the lowest station, in `unit`, at the stations and on a grid.
 
     Positions are the pattern's, in metres. `outline` is that of the area measured, anticlockwise; a diagonal
     may reach past it. `plate` holds the plate's front left and back right corners, if its size is known.
+    `flatness` is as the certificate prints it, to `decimals` places.
     """
 
     pattern: Pattern
@@ -40,12 +38,10 @@ class Relief:
     grid_x: Array
     grid_y: Array
     grid_heights: Array
-    levels: Array
+    flatness: Numeral
+    decimals: int
+    bands: Bands
     voice: Voice
-
-    @property
-    def span(self) -> float:
-        return float(self.levels[-1])
 
     @property
     def stations(self) -> Array:
@@ -61,14 +57,15 @@ class Relief:
         )
 
 
-def relief_of(details: PlateDetails, unit: str, voice: Voice = PLAIN) -> Relief:
-    """The scale spans at least half the tolerance and three times U, so that a flat plate looks flat."""
-    pattern, flatness = details.pattern, details.judgement.results[0]
-    tolerance = flatness.verdict.tolerance if flatness.verdict else 0.0
-    span = max(flatness.value, tolerance / 2, 3 * flatness.budget.expanded_uncertainty, _LEAST_SPAN)
+def surface_of(evaluation: PlateEvaluation, voice: Voice | None = None) -> PlateSurface:
+    """In the job's unit and, unless another voice is given, in its languages."""
+    details, unit, flatness = evaluation.details, evaluation.job.unit, evaluation.results[0]
+    pattern, text = details.pattern, printed(flatness.value, flatness.budget, flatness.verdict, unit)
     heights = details.deviations / UNIT_SIZES[unit]
     outline = (
-        np.array(box(0, 0, pattern.length, pattern.width)) if pattern.lines else hull(pattern.x, pattern.y)
+        rectangle(np.array([(0, 0), (pattern.length, pattern.width)]))
+        if pattern.lines
+        else hull(pattern.x, pattern.y)
     )
     columns = int(np.clip(np.sqrt(_CELLS * pattern.length / pattern.width), 24, 260))
     (left, front), (right, back) = outline.min(axis=0), outline.max(axis=0)
@@ -76,7 +73,7 @@ def relief_of(details: PlateDetails, unit: str, voice: Voice = PLAIN) -> Relief:
         np.linspace(left, right, columns | 1), np.linspace(front, back, (_CELLS // columns) | 1)
     )
     corner, size = details.plate_corner, details.plate_size
-    return Relief(
+    return PlateSurface(
         pattern,
         np.array([corner, np.add(corner, size)]) if corner and size else None,
         outline,
@@ -85,9 +82,25 @@ def relief_of(details: PlateDetails, unit: str, voice: Voice = PLAIN) -> Relief:
         x,
         y,
         heights_on_grid(pattern.x, pattern.y, heights, x, y),
-        round_levels(span / UNIT_SIZES[unit], 12),
-        voice,
+        text.value,
+        text.decimals,
+        _height_bands(flatness.value, flatness.budget.expanded_uncertainty, text.value, unit),
+        voice or evaluation.job.voice,
     )
+
+
+def _height_bands(flatness: float, uncertainty: float, text: Numeral, unit: str) -> Bands:
+    """The scale ends at the flatness. Its colours are spread over at least 3 U, so that noise looks flat."""
+    span = max(flatness, 3 * uncertainty, _LEAST_SPAN) / UNIT_SIZES[unit]
+    levels = round_levels(span, 12)
+    top = max(flatness / UNIT_SIZES[unit], 1e-6 * span)
+    return Bands(np.append(levels[levels < top * (1 - 1e-6)], top), text, HEIGHT_SCALE, span)
+
+
+def rectangle(bounds: Array) -> Array:
+    """The four corners, anticlockwise, from the front left and the back right one."""
+    (left, front), (right, back) = bounds
+    return np.array([(left, front), (right, front), (right, back), (left, back)], dtype=float)
 
 
 def extremes(heights: Array) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
@@ -95,22 +108,3 @@ def extremes(heights: Array) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     slack = 1e-6 * np.ptp(heights)
     is_uneven = np.ptp(heights) > 1e-6
     return (heights >= heights.max() - slack) & is_uneven, (heights <= heights.min() + slack) & is_uneven
-
-
-def draw_scale(
-    sheet: Sheet,
-    left: float,
-    bottom: float,
-    top: float,
-    levels: Array,
-    colours: ColourScale,
-    title: list[Line],
-) -> None:
-    """A stepped colour bar under its title, which reaches to `top`."""
-    sheet.write(left, top, title, side="left", level="top", bold=True)
-    edges = np.linspace(bottom, top - block_height(title) - 3, len(levels))
-    for (low, high), colour in zip(itertools.pairwise(edges), colours.bands(len(levels) - 1), strict=True):
-        sheet.shapes([box(left, low, left + 4, high)], colour, MUTED, 0.25)
-    every = max(2 if len(levels) > 8 else 1, int(np.ceil(_NUMBER_SPACING / abs(edges[1] - edges[0]))))
-    for level, edge in zip(levels[::every], edges[::every], strict=True):
-        sheet.write(left + 5.5, edge, Number(level, ".6g"), side="left", colour=MUTED)

@@ -1,22 +1,27 @@
-"""Listening: with waitress for plain HTTP, and with uvicorn for TLS, which waitress lacks."""
+"""Listening, with or without TLS. uvicorn is the server, and a2wsgi runs the workbench in its threads.
+
+cheroot would need no adapter, but it shakes hands in the thread that accepts. One tablet that drops off the
+network in the middle of a handshake would hold up every bench (cherrypy/cheroot, issue 748).
+"""
 
 import errno
-import logging
 import signal
 import socket
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import uvicorn
+from a2wsgi import WSGIMiddleware
 from flask import Flask
 
 from certgen.errors import InputError
-from certgen.web.guards import UPLOAD_LIMIT
 from certgen.web.serving.site import LOOPBACK, Site, checked_name, plain_address
+from certgen.web.serving.tls import certified_names
 
 # Threads wait while a PDF is printed or the archive is written, and typing must still find one free.
 _THREADS = 48
@@ -62,8 +67,6 @@ class Options:
         return Site(names, is_shared=True, proxy=address)
 
     def _with_certificate(self, certificate: Path, names: tuple[str, ...]) -> Site:
-        from certgen.web.serving.tls import certified_names
-
         if not self.key:
             raise InputError("--tls-certificate needs --tls-key, the file of its private key.")
         certified = Site(certified_names(certificate, self.key), is_shared=True)
@@ -112,49 +115,40 @@ def run(app: Flask, listener: socket.socket, options: Options) -> None:
     # A service manager's request to stop is met as tidily as Ctrl+C.
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt):
-        if options.certificate:
-            _run_with_tls(app, listener, options)
-        else:
-            _run_plain(app, listener)
-
-
-def _run_plain(app: Flask, listener: socket.socket) -> None:
-    from waitress import create_server
-
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    create_server(
-        app,
-        sockets=[listener],
-        threads=_THREADS,
-        connection_limit=_CONNECTIONS,
-        # The server's own cap is the wider, so that an ordinary mistake gets the workbench's message.
-        max_request_body_size=4 * UPLOAD_LIMIT,
-        # The guards read them, and only from the proxy that was named.
-        clear_untrusted_proxy_headers=False,
-    ).run()
-
-
-def _run_with_tls(app: Any, listener: socket.socket, options: Options) -> None:
-    import uvicorn
-    from a2wsgi import WSGIMiddleware
-
     # Connections inherit this. Without it each answer's body waits 40 ms for its headers to be acknowledged.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     config = uvicorn.Config(
-        WSGIMiddleware(app, workers=_THREADS),
+        _adapted(app),
         interface="asgi3",
         ssl_certfile=options.certificate,
         ssl_keyfile=options.key,
         ssl_ciphers="ECDHE+AESGCM:ECDHE+CHACHA20",
+        # The guards read them, and only from the proxy that was named.
         proxy_headers=False,
         server_header=False,
         lifespan="off",
         ws="none",
         log_config=None,
         log_level="critical",
+        # On a network, connections that never ask for anything would use a limit up and lock everyone out.
+        limit_concurrency=None if options.certificate else _CONNECTIONS,
         # Readings come many seconds apart, and each new connection costs a handshake.
         timeout_keep_alive=120,
         timeout_graceful_shutdown=2,
     )
-    uvicorn.Server(config).run([listener])
+    with suppress(KeyboardInterrupt):
+        uvicorn.Server(config).run([listener])
+
+
+def _adapted(app: Any) -> Callable[..., Awaitable[None]]:
+    # uvicorn knows where a body ends. Told so, Flask takes one that comes in chunks, up to its usual limit.
+    threaded = WSGIMiddleware(
+        lambda environ, start: app(environ | {"wsgi.input_terminated": True}, start), workers=_THREADS
+    )
+
+    async def answer(scope: Any, receive: Any, send: Any) -> None:
+        # WSGI spells X_Forwarded_For as it spells the proxy's own X-Forwarded-For.
+        scope["headers"] = [header for header in scope["headers"] if b"_" not in header[0]]
+        await threaded(scope, receive, send)
+
+    return answer

@@ -63,6 +63,34 @@ def test_the_recipe_with_the_labs_own_certificate(lab, serve, keys):
         plain.getresponse()
 
 
+def test_plain_http_takes_chunks_keeps_its_limit_and_believes_only_the_proxys_own_header(lab, serve):
+    port = free_port()
+    serve("certgen serve --host 127.0.0.1", "--port", str(port))
+
+    def forward(method, body=None, path="/sign-in", **headers):
+        with closing(http.client.HTTPConnection("localhost", port, timeout=60)) as connection:
+            connection.request(method, path, body, FORM | {"X-Forwarded-Proto": "https"} | headers)
+            response = connection.getresponse()
+            response.text = response.read().decode()
+        return response
+
+    page = forward("GET")
+    token = re.search(r'name="csrf_token" value="([^"]+)"', page.text)[1]
+    headers = {"Cookie": page.headers["Set-Cookie"].partition(";")[0], "X-Forwarded-For": "127.0.0.5"}
+
+    def sign_in(name, password, **more):
+        chunks = iter([urlencode({"csrf_token": token, "name": name, "password": password}).encode()])
+        return forward("POST", chunks, **headers | more)
+
+    answer = sign_in("tess", lab.password)
+    assert answer.status == 303
+    session = next(each for each in answer.headers.get_all("Set-Cookie") if each.startswith("__Host-"))
+    upload = {"Cookie": session.partition(";")[0], "Content-Type": "multipart/form-data; boundary=x"}
+    assert forward("POST", bytes(UPLOAD_LIMIT + 1), "/", **upload).status == 413
+    tries = [sign_in("ada", "mistyped", X_Forwarded_For=f"127.9.9.{count}").status for count in range(4)]
+    assert tries == [400] * 3 + [429]
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]

@@ -359,9 +359,7 @@ def read(kind: str, content: bytes, keys: dict[str, Any]) -> Any:
         runs = straightness.read_edge(straightness.ReadingKeys(**keys), files)[0]
         return [np.column_stack([run.x, run.y]) * 1e3 for run in runs]
     if kind == "lengths":
-        return list(
-            ball_bar.read_legs(files.read("", "in"), ball_bar.ReadingKeys(**keys), files.account).runs * 1e3
-        )
+        return list(ball_bar.read_legs(ball_bar.ReadingKeys(**keys), files).runs * 1e3)
     found = (
         read_line(LineKeys(**keys), files)
         if kind == "straightedge"

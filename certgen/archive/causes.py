@@ -72,7 +72,9 @@ def _has_other_counts(was: object, now: object) -> bool:
 
 def _readings(evaluation: Evaluation) -> Iterator[str]:
     sheets = evaluation.job.account.to_dict(with_cells=False)["sheets"]
-    for sheet in [each for each in sheets if each["key"].endswith(".readings")][:_MOST_NAMED]:
+    files = evaluation.job.files
+    keys = [key for key in (*files.single, *files.folders) if key.endswith(".readings")]
+    for sheet in [each for each in sheets if each["key"] in keys][:_MOST_NAMED]:
         used = [block for block in sheet["blocks"] if block["use"] == Use.USED]
         named = "; ".join(
             f"{', '.join(each['cells'][:2])} as {each['reason']}" for each in used[:_MOST_NAMED]

@@ -13,6 +13,8 @@ from certgen.archive.summary import summarise
 from certgen.conformity.printing import DECISION_WORDS
 from certgen.evaluation import Evaluation
 from certgen.inputs.document import flatten
+from certgen.inputs.inline import TABLE_KEYS
+from certgen.inputs.resolved import LAB_KEYS, STEERING_KEYS
 from certgen.surveys.sheet.text import parse_sheet
 from certgen.wording.phrases import Numeral, Text
 
@@ -45,28 +47,43 @@ def describe_changes(
         "decision": sentences.THE_DECISION(),
         "grade": sentences.THE_GRADE(),
     }
-    first = [
-        *_differences(
+    outcome = list(
+        _differences(
             _outcome(original.results, original.unit, original.decision, original.grade),
             _outcome(summary["results"], summary["unit"], summary["decision"], summary["grade"]),
             labels,
-        ),
-        *(
-            sentences.FILE_CHANGED(name=name)
-            for name, content in new_files.items()
-            if name != "job.toml" and old_files.get(name, content) != content
-        ),
+        )
+    )
+    files = [
+        name
+        for name, content in new_files.items()
+        if name != "job.toml" and old_files.get(name, content) != content
     ]
     readings = [
         change
         for name, content in new_files.items()
         for change in _changed_readings(old_files.get(name, b""), content)
     ]
-    key_labels = {key: _label(key) for key in {**old_job, **new_job}}
-    recorded, printed = (
-        _limited([*first, *_differences(old_job, new_job, each), *readings]) for each in ({}, key_labels)
-    )
-    return Changes(tuple(map(str, recorded)), printed)
+    of_files = [sentences.FILE_CHANGED(name=name) for name in files]
+    recorded = [*outcome, *of_files, *_differences(old_job, new_job, {}), *readings]
+    changed = [
+        key
+        for key in {**old_job, **new_job}
+        if old_job.get(key) != new_job.get(key) or new_job.get(key) in map(_quoted, files)
+    ]
+    shown = {key: _label(key) for key in changed if not _in_general(key)}
+    old_shown, new_shown = ({key: job[key] for key in shown if key in job} for job in (old_job, new_job))
+    general = dict.fromkeys(filter(None, map(_in_general, changed)))
+    printed = [*outcome, *general, *_differences(old_shown, new_shown, shown), *readings]
+    return Changes(tuple(map(str, _limited(recorded))), _limited(printed))
+
+
+def _in_general(key: str) -> Text | None:
+    """What stands for a key whose value the customer must not see: a file may bear another's name."""
+    key = ".".join(re.split(r"[.\[]", key)[:2])
+    if key in (*TABLE_KEYS, *STEERING_KEYS):
+        return sentences.READINGS_CHANGED()
+    return sentences.LAB_FILE_CHANGED() if key in (*LAB_KEYS, "measurement.error_model") else None
 
 
 def _label(key: str) -> Text:

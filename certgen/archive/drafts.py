@@ -9,7 +9,7 @@ from pathlib import Path
 from certgen.archive.chain import Entry, new_event, sha256, to_json
 from certgen.archive.changes import Changes
 from certgen.archive.numbering import Place
-from certgen.archive.records import Record
+from certgen.archive.records import RESOLVED, Record
 from certgen.archive.summary import summarise
 from certgen.archive.surveys import survey_hashes
 from certgen.archive.words import signed_in, who
@@ -85,6 +85,7 @@ class Draft:
         pdf = self._pdf(plan.issuance(self.measured_by, self.authorised_by))
         results = to_json(evaluation.to_dict()).encode()
         accounts = {READING: to_json(evaluation.job.account.to_dict(with_cells=False)).encode()}
+        accounts |= {RESOLVED + name: content for name, content in evaluation.job.resolved().items()}
         certificate = summarise(evaluation) | {
             "series": plan.place.series,
             "counter": plan.place.counter,

@@ -20,7 +20,7 @@ from certgen.archive.chain import (
     standings,
 )
 from certgen.archive.database import RESTORE, Archive, DamagedArchive
-from certgen.archive.records import ENDED_BY, STATUSES, Record, record_of
+from certgen.archive.records import ENDED_BY, RESOLVED, STATUSES, Record, record_of
 from certgen.archive.schema import certificates, equipment, events, latest
 from certgen.errors import InputError
 from certgen.wording.notices import stored_doubts
@@ -173,6 +173,15 @@ def stored_results(archive: Archive, record: Record) -> dict[str, Any]:
 def stored_bundle(archive: Archive, record: Record) -> dict[str, bytes]:
     """A job.toml and all that it refers to, for ``load_bundle``."""
     return {name: _file(archive, record, digest, name) for name, digest in record.inputs.items()}
+
+
+def stored_resolved(archive: Archive, record: Record) -> dict[str, bytes]:
+    """The job with its readings inline as they were used, for ``load_bundle``. Older records have none."""
+    return {
+        name.removeprefix(RESOLVED): _file(archive, record, digest, name)
+        for name, digest in record.accounts.items()
+        if name.startswith(RESOLVED)
+    }
 
 
 def stored_originals(archive: Archive, record: Record) -> dict[str, bytes]:

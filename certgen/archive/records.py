@@ -11,6 +11,9 @@ from certgen.archive.chain import Entry
 ENDED_BY = {"superseded": "amend", "withdrawn": "withdraw"}
 STATUSES = ("valid", *ENDED_BY)
 
+# The folder among a record's accounts that holds its resolved job.
+RESOLVED = "resolved/"
+
 
 @dataclass(frozen=True)
 class Ending:

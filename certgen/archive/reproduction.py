@@ -7,6 +7,7 @@ from typing import Any
 
 from certgen.archive.causes import causes, new_warnings, results_by_name
 from certgen.archive.records import Record
+from certgen.archive.surplus import UNKNOWN, surplus
 from certgen.errors import InputError
 from certgen.kinds import evaluate, load_bundle
 from certgen.wording.notices import stored_doubts
@@ -21,6 +22,7 @@ _ALLOWANCES = {
     "expanded_uncertainty_um": 2.67 * _MEAN,
     "tolerance_um": 0.0,
 }
+_ONLY_WHAT_IS_USED = {"job.toml", "standards.zip", "originals.json", "results.json", "dcc.xml"}
 
 
 @dataclass(frozen=True)
@@ -28,12 +30,14 @@ class Comparison:
     """``differences`` go beyond Monte Carlo tolerance; ``is_exact`` means agreement to nine digits.
 
     ``causes`` explain the differences. ``new_doubts`` are warnings that this release would add.
+    ``surplus`` is what the files hold and the job does not use.
     """
 
     is_exact: bool
     differences: tuple[str, ...]
     causes: tuple[str, ...] = ()
     new_doubts: tuple[str, ...] = ()
+    surplus: tuple[str, ...] = ()
 
 
 def reproduce(
@@ -42,7 +46,8 @@ def reproduce(
     try:
         evaluation = evaluate(load_bundle(bundle))
     except InputError as error:
-        return Comparison(False, ("this release cannot evaluate the stored job",), (str(error),))
+        unknown = (UNKNOWN,) if bundle.keys() - _ONLY_WHAT_IS_USED else ()
+        return Comparison(False, ("this release cannot evaluate the stored job",), (str(error),), (), unknown)
     fresh = evaluation.to_dict()
     comparison = compare(stored, fresh, evaluation.job.settings.evaluation.trials)
     differences = comparison.differences
@@ -57,6 +62,7 @@ def reproduce(
         differences,
         causes(stored, evaluation, has_other_value) if differences else (),
         tuple(doubts),
+        surplus(evaluation.job),
     )
 
 

@@ -6,7 +6,9 @@ from certgen.wording.phrases import Advice, Phrase
 ADDED = Phrase("{name} was added: {new}.")
 REMOVED = Phrase("{name} was removed; it was {old}.")
 CHANGED = Phrase("{name} changed from {old} to {new}.")
-FILE_CHANGED = Phrase("The contents of {name} changed.")
+FILE_CHANGED = Advice("The contents of {name} changed.")
+READINGS_CHANGED = Phrase("The record of the readings, or how it is read, changed.")
+LAB_FILE_CHANGED = Phrase("A file or a setting of the laboratory changed.")
 MORE_CHANGES = Phrase("{count} more entry of the job changed.", "{count} more entries of the job changed.")
 NO_CHANGE = Phrase("No input and no result changed.")
 THE_DECISION = Phrase("The decision")
@@ -37,7 +39,6 @@ KEY_LABELS = {
     "calibration.procedure": Phrase("Procedure"),
     "calibration.remarks": Phrase("Text of the remarks"),
     "calibration.interval": Phrase("Calibration interval"),
-    "measurement.readings": Phrase("File of readings"),
     "conformity.standard": Phrase("Standard", context="label"),
     "conformity.grade": Phrase("Grade asked for"),
     "conformity.tolerance": Phrase("Tolerance"),

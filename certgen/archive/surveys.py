@@ -39,8 +39,8 @@ class Overlap(NamedTuple):
 
 
 def has_readings(job: Job) -> bool:
-    """Whether a file holds them. A job without one may give a drawing's points, which many items share."""
-    return _KEY in job.files.single or _KEY in job.files.folders
+    """Whether a table holds them. A job without one may give a drawing's points, which many items share."""
+    return _KEY in job.files.resolved
 
 
 def survey_hashes(job: Job) -> list[str]:
@@ -48,10 +48,12 @@ def survey_hashes(job: Job) -> list[str]:
     if not has_readings(job):
         own = {key: value for key, value in job.document.items() if key not in JobSettings.model_fields}
         return [sha256(tomli_w.dumps(dict(sorted(own.items()))).encode())]
-    content = job.files.single[_KEY].content if _KEY in job.files.single else pack(job.files.folders[_KEY])
-    numbers = sorted(_numbers(job).elements())
+    contents = [job.files.single[_KEY].content] if _KEY in job.files.single else []
+    contents += [pack(job.files.folders[_KEY])] if _KEY in job.files.folders else []
     # The numbers alone are still the same after the file was saved again, retitled or laid out anew.
-    return [sha256(content), *([sha256(to_json(numbers).encode())] if numbers else [])]
+    if numbers := sorted(_numbers(job).elements()):
+        contents.append(to_json(numbers).encode())
+    return [sha256(content) for content in contents]
 
 
 def _numbers(job: Job) -> Counter[str]:

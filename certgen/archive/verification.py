@@ -18,6 +18,7 @@ from certgen.archive.queries import (
     find_record,
     stored_bundle,
     stored_pdf,
+    stored_resolved,
     stored_results,
 )
 from certgen.archive.records import Record, describe_approval, describe_decision, describe_status
@@ -28,6 +29,7 @@ from certgen.wording.notices import stored_doubts
 # Beyond this many, findings are counted and not kept, so that memory stays constant.
 MOST_FINDINGS = 100
 _NEW_DOUBTS = "This release would put the verdict in doubt"
+_SURPLUS = "Its PDF carries what it did not use"
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,22 @@ class Review:
     causes: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class Surplus:
+    """A certificate whose PDF carries more than it used. A PDF alone has no number, status or customer."""
+
+    number: str | None
+    status: str | None
+    customer: str | None
+    unused: tuple[str, ...]
+
+
 @dataclass
 class Verification:
     """``problems`` are tampering, damage or a lack of proof, and fail it.
 
     ``differences`` do not: the record is intact, and this release works out other results from it. ``review``
-    holds the same by certificate, and is never cut short.
+    holds the same by certificate, and is never cut short. Nor is ``surplus``, which also fails nothing.
     """
 
     record: Record | None = None
@@ -55,6 +67,7 @@ class Verification:
     differences: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     review: list[Review] = field(default_factory=list)
+    surplus: list[Surplus] = field(default_factory=list)
     decision: str | None = None
     doubts: tuple[str, ...] = ()
     unlisted: int = 0
@@ -78,6 +91,7 @@ class Verification:
             "decision": self.decision,
             "doubts": list(self.doubts),
             "review": [asdict(each) for each in self.review],
+            "surplus": [asdict(each) for each in self.surplus],
             "head": self.head and self.head._asdict(),
             **{key: getattr(self, key) for key in ("passed", "problems", "differences", "notes", "unlisted")},
         }
@@ -199,9 +213,14 @@ def _check_in_passing(report: Verification, archive: Archive, row: Row[Any], tru
     report.add(report.differences, (f"Certificate {row.number}: {each}" for each in own.differences))
     report.add(
         report.notes,
-        (f"Certificate {row.number}: {each}" for each in own.notes if each.startswith(_NEW_DOUBTS)),
+        (
+            f"Certificate {row.number}: {each}"
+            for each in own.notes
+            if each.startswith((_NEW_DOUBTS, _SURPLUS))
+        ),
     )
     report.review += own.review
+    report.surplus += own.surplus
 
 
 def _check_place_in_chain(report: Verification, archive: Archive, record: Record) -> None:
@@ -226,7 +245,9 @@ def _check_contents(report: Verification, archive: Archive, record: Record, trus
         _check_signature(report, stored_pdf(archive, record), trusted)
     else:
         report.notes.append("It was issued without a signature.")
-    _check_results(report, stored_bundle(archive, record), stored_results(archive, record), record)
+    # Either is what its PDF carries. The resolved job does not depend on how this release reads a file.
+    job = stored_resolved(archive, record) or stored_bundle(archive, record)
+    _check_results(report, job, stored_results(archive, record), record)
 
 
 def _check_signature(report: Verification, pdf: bytes, trusted: Sequence[Path]) -> bool:
@@ -252,8 +273,13 @@ def _check_results(
     from certgen.archive.reproduction import reproduce
 
     comparison = reproduce(bundle, stored, record)
+    number, status, customer = (record.number, record.status, record.customer) if record else (None,) * 3
+    if comparison.surplus:
+        report.surplus.append(Surplus(number, status, customer, comparison.surplus))
+        report.notes.append(
+            f"{_SURPLUS}: {'; '.join(comparison.surplus)}. Check whether any of that is another customer's."
+        )
     if changes := tuple(f"{each[0].upper()}{each[1:]}." for each in comparison.differences):
-        number, status = (record.number, record.status) if record else (None, None)
         report.review.append(Review(number, status, changes, comparison.causes))
         report.differences.append(" ".join([*changes, "Cause:", *comparison.causes]))
         return

@@ -1,5 +1,8 @@
-"""Reads back the files that a certificate's PDF carries."""
+"""The files that a certificate's PDF carries. They go to the customer, so they hold only what it used."""
 
+import dataclasses
+import hashlib
+import json
 import logging
 from io import BytesIO
 
@@ -7,11 +10,35 @@ from pypdf import PdfReader
 from pypdf.generic import EmbeddedFile
 
 from certgen.errors import InputError
+from certgen.evaluation import Evaluation
+from certgen.inputs.job import Job
+from certgen.wording.catalogue import Gravity
 
 # pypdf logs each repair that it makes to a damaged file.
 logging.getLogger("pypdf").addHandler(logging.NullHandler())
 
 _REMEDY = "Get a fresh copy from the lab"
+
+
+def sources_of(job: Job) -> dict[str, bytes]:
+    """The resolved job, and the hash of each original that it came from, by job key and without its name."""
+    resolved, files = job.resolved(), job.files
+    originals = [("job", job.source), *files.single.items()]
+    originals += [(key, source) for key, sources in files.folders.items() for source in sources]
+    hashes = [{"key": key, "sha256": hashlib.sha256(each.content).hexdigest()} for key, each in originals]
+    return resolved | {"originals.json": json.dumps(hashes, indent=1).encode()}
+
+
+def results_of(evaluation: Evaluation) -> bytes:
+    """The results as JSON, without the lab's advice on its files, which quotes names and other cells."""
+    of_files = evaluation.job.account.warnings
+    warnings = [
+        dataclasses.replace(notice, advice=None) if notice in of_files else notice
+        for notice in evaluation.warnings
+        if not (notice in of_files and notice.gravity is Gravity.ADVICE)
+    ]
+    results = dataclasses.replace(evaluation, warnings=tuple(warnings)).to_dict()
+    return json.dumps(results, indent=1, allow_nan=False).encode()
 
 
 def read_attachments(pdf: bytes) -> dict[str, bytes]:

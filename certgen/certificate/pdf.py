@@ -1,52 +1,35 @@
 """HTML to PDF/A-3u, through whichever engine is chosen."""
 
 import contextlib
-import copy
-import dataclasses
 import importlib
-import json
 import threading
 from collections.abc import Mapping
 from datetime import date, datetime, time
 
 from certgen.certificate import engines
+from certgen.certificate.attachments import results_of, sources_of
 from certgen.certificate.engines.engine import Attachment
 from certgen.certificate.html import render_html
 from certgen.certificate.issuance import Issuance, issue_date
 from certgen.certificate.templates import render_template
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
-from certgen.inputs.job import Job
 
 # Pango and Fontconfig are not safe to share between the workbench's threads.
 _RENDERING = threading.Lock()
 
 
 def render_pdf(evaluation: Evaluation, issuance: Issuance | None = None) -> bytes:
-    """The certificate, carrying all that is needed to evaluate it again."""
+    """The certificate, carrying all that is needed to evaluate it again, and no more."""
     from certgen.certificate.dcc import render_dcc
 
     engines.chosen()
-    results = {
-        "results.json": json.dumps(evaluation.to_dict(), indent=1, allow_nan=False).encode(),
-        "dcc.xml": render_dcc(evaluation, issuance),
-    }
     return html_to_pdf(
         render_html(evaluation, issuance),
-        sources=_sources(evaluation.job),
-        results=results,
+        sources=sources_of(evaluation.job),
+        results={"results.json": results_of(evaluation), "dcc.xml": render_dcc(evaluation, issuance)},
         day=issue_date(evaluation.job, issuance),
     )
-
-
-def _sources(job: Job) -> dict[str, bytes]:
-    """Without the lab's fonts: no result depends on them, they are large, and few may be passed on."""
-    if not job.settings.lab.fonts:
-        return job.bundle()
-    files = copy.copy(job.files)
-    files.folders = {key: sources for key, sources in files.folders.items() if key != "lab.fonts"}
-    lab = {key: value for key, value in job.document["lab"].items() if key != "fonts"}
-    return dataclasses.replace(job, files=files, document={**job.document, "lab": lab}).bundle()
 
 
 def warm_up() -> None:

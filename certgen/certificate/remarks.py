@@ -45,7 +45,8 @@ def identity(job: Job, issuance: Issuance | None) -> Identity:
 
 def printed_warnings(evaluation: Evaluation, issuance: Issuance | None) -> list[Notice]:
     """The doubts, then the notes. Advice is for the lab alone, on a draft too."""
-    notices = dict.fromkeys((*evaluation.warnings, *(issuance.notices if issuance else ())))
+    found = (*evaluation.warnings, *(issuance.notices if issuance else ()))
+    notices = {(notice.finding, notice.gravity): notice for notice in found}.values()
     return [each for gravity in (Gravity.DOUBT, Gravity.NOTE) for each in notices if each.gravity is gravity]
 
 

@@ -1,16 +1,19 @@
 """Read a table with a row a point: its named columns, and the runs that its rows fall into."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from certgen.inputs import arithmetic, sentences
-from certgen.inputs.account import Position, Use, named
+from certgen.inputs.account import Account, Position, Use, named
 from certgen.inputs.arithmetic import Values
 from certgen.inputs.cells import Row, last_digit
 from certgen.inputs.headings import shown
+from certgen.inputs.inline import InlineTable
 from certgen.inputs.items import check_one_item, check_one_occasion
 from certgen.inputs.pieces import (
     Piece,
@@ -45,6 +48,30 @@ class Columns:
     labels: dict[str, tuple[str, ...]]
     rows: tuple[int, ...]
     last_digit: dict[str, float]
+
+    def spelt(self) -> dict[str, list[Any]]:
+        """As a job holds them itself."""
+        labels = {
+            name: [int(each) if re.fullmatch("[1-9][0-9]{0,8}", each) else each for each in column]
+            for name, column in self.labels.items()
+        }
+        return labels | {name: column.tolist() for name, column in self.numbers.items()}
+
+
+def inline_columns(table: InlineTable, key: str, roles: Sequence[Role], account: Account) -> Columns:
+    """The columns that the job gives under `key`, each headed by its role's name. Rows count from 1."""
+    required, optional = ([role.name for role in roles if role.is_required is flag] for flag in (True, False))
+    found = table.by_heading(key, required, optional)
+    given = [role for role in roles if role.name in found]
+    numbers = {role.name: found[role.name].numbers(key) for role in given if role.unit}
+    labels = {role.name: found[role.name].labels(key) for role in given if not role.unit}
+    account.sheets.append(table.account(key, list(labels)))
+    return Columns(
+        {name: np.array(values) for name, values in numbers.items()},
+        labels,
+        tuple(range(1, len(table.columns[0].values) + 1)),
+        {name: last_digit(values) for name, values in numbers.items()},
+    )
 
 
 def has_columns(table: Table, roles: Sequence[Role], chosen: Chosen) -> bool:

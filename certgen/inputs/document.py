@@ -15,9 +15,11 @@ from certgen.inputs.text import decode
 
 MAXIMUM_DOCUMENT_BYTES = 1_000_000
 MAXIMUM_NESTING = 20
+# Readings inline have the limits of a file of readings.
+_OF_NUMBERS = b"0123456789.,- "
 _ERRORS_SHOWN = 10
 _SPACE = r"[ \t\u00a0]"
-_ODD_INTEGER = re.compile(r"[=\[,]\s*+(?:[+]\d|-0\b|0[xob]|-?\d++_)")
+_ODD_INTEGER = re.compile(r"[=\[,]\s*+(?:[+]\d|-0(?![.\w])|0[xob]|-?\d++_)")
 
 ModelType = TypeVar("ModelType", bound=BaseModel)
 
@@ -32,9 +34,9 @@ class SpeltInteger(int):
 
 
 def read_document(source: SourceFile) -> dict[str, Any]:
-    if len(source.content) > MAXIMUM_DOCUMENT_BYTES:
+    if len(source.content.translate(None, _OF_NUMBERS)) > MAXIMUM_DOCUMENT_BYTES:
         raise InputError(
-            "is larger than the limit of 1 MB for a TOML file",
+            "is larger than the limit of 1 MB for a TOML file, not counting its numbers",
             file=source.name,
             remedy="Check that it is the right file",
         )
@@ -60,7 +62,7 @@ def read_document(source: SourceFile) -> dict[str, Any]:
         raise _syntax_error(source.name, text, str(error)) from error
     if _depth_exceeds(document, MAXIMUM_NESTING):
         raise too_deep
-    if _ODD_INTEGER.search(text):
+    if len(text) <= MAXIMUM_DOCUMENT_BYTES and _ODD_INTEGER.search(text):
         import tomlkit
 
         # The stricter reader has passed the file; this one only recalls how it was spelt.

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from certgen.errors import InputError
 from certgen.inputs import sentences
@@ -111,13 +111,19 @@ class Memory:
 
 
 class JobFiles:
-    """Reads a job's files and keeps each under the dotted job key that named it."""
+    """Reads a job's files and keeps each under the dotted job key that named it.
+
+    `resolved` has what was taken from them, by job key, in the form in which a job holds it itself.
+    `standard` is the lab's own tolerance table, if the job uses one.
+    """
 
     def __init__(self, place: Place, account: Account | None = None) -> None:
         self.place = place
         self.account = account or Account()
         self.single: dict[str, SourceFile] = {}
         self.folders: dict[str, tuple[SourceFile, ...]] = {}
+        self.resolved: dict[str, Any] = {}
+        self.standard: SourceFile | None = None
 
     def read(self, key: str, reference: str) -> SourceFile:
         self.single[key] = self.read_unrecorded(key, reference)

@@ -1,4 +1,4 @@
-"""A loaded job, and its files in the two forms that a record needs."""
+"""A loaded job, and its files in the forms that a record and a certificate need."""
 
 import copy
 import posixpath
@@ -13,6 +13,7 @@ from typing_extensions import TypeVar
 
 from certgen.inputs.account import Account
 from certgen.inputs.files import JobFiles, SourceFile, pack
+from certgen.inputs.resolved import resolved_document, resolved_files
 from certgen.inputs.sections import JobSettings
 from certgen.wording.voice import PLAIN, Voice
 
@@ -70,8 +71,20 @@ class Job(Generic[SettingsT, DataT]):
     def paper(self) -> str:
         return self.settings.certificate.paper or ("Letter" if self.unit == "µin" else "A4")
 
+    def resolved_document(self) -> dict[str, Any]:
+        """A job that gives the same results, with the readings inline as they were used.
+
+        It has no key that only steered the reading of a file, and nothing of the lab's that no result needs.
+        It names no file but the lab's own tolerance table, if it uses one: `resolved` has that too.
+        """
+        return resolved_document(self.document, self.files, self.voice.codes)
+
+    def resolved(self) -> dict[str, bytes]:
+        """`resolved_document` as files, for `load_bundle`. Of a job's files, only these may leave the lab."""
+        return resolved_files(self.resolved_document(), self.files.standard)
+
     def bundle(self) -> dict[str, bytes]:
-        """A flat folder that gives the same results anywhere: `job.toml` first, and no word of the key."""
+        """For the lab: a flat folder of the whole files, `job.toml` first, and no word of the key."""
         document = copy.deepcopy(dict(self.document))
         document.get("lab", {}).pop("signing_key", None)
         named = {key: (source.base_name, source.content) for key, source in self.files.single.items()}

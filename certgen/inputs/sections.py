@@ -36,7 +36,7 @@ def _country(code: str) -> str:
     return code
 
 
-def _reference(value: Any) -> Any:
+def file_reference(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     if not value.strip() or re.search(r"[\x00-\x1f]", value):
@@ -53,7 +53,7 @@ def _languages(value: Any) -> Any:
 
 
 Text = Annotated[str, BeforeValidator(_text)]
-FileReference = Annotated[str, BeforeValidator(_reference)]
+FileReference = Annotated[str, BeforeValidator(file_reference)]
 Languages = Annotated[tuple[Text, ...], BeforeValidator(_languages)]
 Rule = Literal["simple", "guarded", "non-binary", "iso-14253-1", "z540.3"]
 Distribution = Literal["normal", "rectangular", "triangular", "u-shaped"]

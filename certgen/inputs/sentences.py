@@ -1,4 +1,7 @@
-"""What is said of how a job's files were read."""
+"""What is said of how a job's files were read.
+
+A finding is printed for the customer, so only its advice may name a file, a sheet, a heading or a cell.
+"""
 
 from certgen.wording.notices import Concern
 from certgen.wording.phrases import Advice, Phrase
@@ -17,41 +20,47 @@ GUESSED_FILE_NAMES = Concern(
 )
 DERIVED = Concern(
     "derived",
-    Phrase("Numbers in {file} that were computed from the readings were left out."),
-    Advice("They are {cells}. To confirm it, list them in {key:measurement.ignore}."),
+    Phrase("Numbers that were computed from the readings were left out."),
+    Advice("In {file}, they are {cells}. To confirm it, list them in {key:measurement.ignore}."),
 )
 UNUSED_COLUMN = Concern(
     "column",
-    Phrase("The numbers under {heading} in {file} were not used."),
+    Phrase("A column of numbers beside the readings was not used."),
     Advice(
-        "They stand in {cells}. If they are readings, correct the heading; "
+        "The numbers under {heading} in {file} stand in {cells}. If they are readings, correct the heading; "
         "if not, list it in {key:measurement.ignore}."
     ),
 )
 SPLITTING_COLUMN = Concern(
     "column",
-    Phrase("The column {heading} of {file} divides the rows into groups, which were evaluated together."),
-    Advice("If they belong together, list the column in {key:measurement.ignore}."),
+    Phrase("A column divides the readings into groups, which were evaluated together."),
+    Advice(
+        "It is the column {heading} of {file}. "
+        "If they belong together, list the column in {key:measurement.ignore}."
+    ),
 )
 CUT_SHORT = Concern(
     "shape",
-    Phrase("The last row of {file}, row {row}, is cut short, so readings may be missing."),
-    Advice("Check that the file was saved whole."),
+    Phrase("The last row of the readings is cut short, so readings may be missing."),
+    Advice("See row {row} of {file}, and check that the file was saved whole."),
 )
 ROWS_APART = Concern(
     "shape",
-    Phrase("The numbers in {cells} of {file} stand apart from the others, but were taken as readings."),
-    Advice("If they are readings, close the gap; if not, list the cells in {key:measurement.ignore}."),
+    Phrase("Some numbers stand apart from the others, but were taken as readings."),
+    Advice(
+        "They are in {cells} of {file}. "
+        "If they are readings, close the gap; if not, list the cells in {key:measurement.ignore}."
+    ),
 )
 COPIED_RUN = Concern(
     "copy",
-    Phrase("A run in {file} only copies another, and was left out."),
-    Advice("See {cells}. Check that each run was really measured."),
+    Phrase("A run only copies another, and was left out."),
+    Advice("In {file}, see {cells}. Check that each run was really measured."),
 )
 UNUSED_SHEET = Concern(
     "column",
-    Phrase("The numbers in {file} were not used."),
-    Advice("If they are not readings, name the right sheet in {key:measurement.sheet}."),
+    Phrase("Another sheet of numbers was not used."),
+    Advice("It is {file}. If they are not readings, name the right sheet in {key:measurement.sheet}."),
 )
 EDGE_IN_SPACE = Concern(
     "geometry",

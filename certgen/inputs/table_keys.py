@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, field_validator
 
 from certgen.inputs.account import Position
-from certgen.inputs.sections import MAXIMUM_ENTRIES, FileReference, Section, Text
+from certgen.inputs.inline import TableSource
+from certgen.inputs.sections import MAXIMUM_ENTRIES, Section, Text
 
 _CORNER = r"\$?([A-Z]{1,3})?\$?(\d{1,7})?"
 _AREA = re.compile(rf"(?:'?(.+?)'?!)?{_CORNER}(?: ?[:-] ?{_CORNER})?", re.IGNORECASE)
@@ -59,7 +60,7 @@ Column = Annotated[int | str, BeforeValidator(_column)]
 
 
 class TableKeys(Section):
-    readings: FileReference
+    readings: TableSource
     sheet: Text | None = None
     cells: Text | None = None
     columns: dict[str, Annotated[tuple[Column, ...], BeforeValidator(_as_list), Field(min_length=1)]] = Field(

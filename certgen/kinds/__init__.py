@@ -13,8 +13,10 @@ from certgen.evaluation.plausibility import common_notices
 from certgen.inputs.account import Account
 from certgen.inputs.document import read_document, validate
 from certgen.inputs.files import Disk, JobFiles, Memory, Place, SourceFile
+from certgen.inputs.inline import TABLE_KEYS
 from certgen.inputs.job import Job
 from certgen.inputs.lab import merge_lab_file, read_lab_files, read_voice
+from certgen.inputs.resolved import check_steering
 from certgen.inputs.text import encoding_notices
 from certgen.kinds.ball_bar import BallBar
 from certgen.kinds.cmm_deviation import CmmDeviation
@@ -54,11 +56,15 @@ def find(name: str) -> Kind[Any, Any, Any]:
 
 @contextmanager
 def _blaming(source: SourceFile) -> Iterator[None]:
-    """An error that names no file is the job file's."""
+    """An error that names no file, or a table that the job holds itself, is the job file's."""
     try:
         yield
     except InputError as error:
-        error.file = error.file or source.name
+        if error.file in TABLE_KEYS:
+            error.key = error.key or error.file
+            error.file, error.place = None, ", ".join(filter(None, (error.file, error.place)))
+        for each in (error, *error.others):
+            each.file = each.file or source.name
         raise
 
 
@@ -102,6 +108,7 @@ def _load(place: Place, name: str, readings: str | None, account: Account | None
             if each is source or each.suffix in _TEXT_SUFFIXES:
                 files.account.warn(*encoding_notices(each))
         data = kind.load(settings, files, lab_files)
+        check_steering(document, files)
         return Job(settings, data, source, document, files, lab_files, voice=voice)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from certgen.inputs.files import SourceFile
+from certgen.inputs.files import Disk, JobFiles
 from certgen.kinds.ball_bar.model_file import read_model
 from certgen.kinds.ball_bar.trilateration import legs_to
 
@@ -34,7 +34,7 @@ def machine_errors(commanded):
 
 def table():
     random = np.random.default_rng(2007)
-    model = read_model(SourceFile("ball-bar.toml", (FOLDER / "ball-bar.toml").read_bytes())).model()
+    model = read_model("ball-bar.toml", JobFiles(Disk(FOLDER))).model()
     commanded = commanded_positions()
     cosine, sine = np.cos(TURN), np.sin(TURN)
     turn = np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]])

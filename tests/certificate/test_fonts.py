@@ -100,5 +100,5 @@ def test_a_labs_font_prints_its_certificate_but_does_not_travel_in_it(example_co
         (example_copy / name).write_bytes(file.content)
     pdf = render_pdf(kinds.evaluate(kinds.load_job(job)))
     assert OWN in PdfReader(io.BytesIO(pdf)).pages[0].extract_text()
-    assert set(files := read_attachments(pdf)) == {"job.toml", "readings.csv", "results.json", "dcc.xml"}
+    assert set(files := read_attachments(pdf)) == {"job.toml", "originals.json", "results.json", "dcc.xml"}
     assert OWN in kinds.load_bundle(files).settings.customer.name

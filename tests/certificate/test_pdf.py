@@ -64,7 +64,7 @@ def test_the_pdf_says_what_it_is_and_what_printed_it(pdf, engine):
 
 def test_the_pdf_alone_gives_its_results_again(pdf):
     files = read_attachments(pdf)
-    assert set(files) == {"job.toml", "readings.csv", "results.json", "dcc.xml"}
+    assert set(files) == {"job.toml", "originals.json", "results.json", "dcc.xml"}
     again = kinds.evaluate(kinds.load_bundle(files)).to_dict()
     assert again["results"] == json.loads(files["results.json"])["results"]
 

@@ -253,7 +253,7 @@ def test_signed_certificate_alone_gives_the_same_results(certificate, authority)
     assert check_signature(pdf, [authority.pem]).trusted
     assert not check_signature(updated(pdf, replace_page), [authority.pem]).intact
     attachments = read_attachments(pdf)
-    assert attachments.keys() == {"results.json", "dcc.xml", *evaluation.job.bundle()}
+    assert attachments.keys() == {"results.json", "dcc.xml", "job.toml", "originals.json"}
     assert kinds.evaluate(kinds.load_bundle(attachments)).to_dict() == evaluation.to_dict()
 
 

@@ -96,6 +96,16 @@ def test_the_archive_verifies_and_keeps_every_record(lab, run):
     assert before <= stored_rows()
 
 
+def test_verify_lists_the_pdfs_that_carry_more_than_they_used(lab, run):
+    report = json.loads(run("verify", "--json").out)
+    unused = {each["number"]: " ".join(each["unused"]) for each in report["surplus"]}
+    assert report["ok"] and not report["differences"]
+    assert "all of the sheet" in unused[lab.numbers["workbook"]]
+    assert lab.numbers["withdrawn"] not in unused  # Its file held nothing but the readings.
+    outcome = run("verify", lab.numbers["workbook"])
+    assert outcome.status == 0 and "did not use" in outcome.out
+
+
 def test_a_customers_signed_copy_verifies(lab, run):
     outcome = run("verify", "customer.pdf", "--trust", "signer.pem")
     assert outcome.status == 0, outcome.out + outcome.err

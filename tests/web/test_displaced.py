@@ -86,6 +86,6 @@ def test_a_doubt_about_a_file_outlasts_a_change_to_one_reading(technician, new_s
     copied = "\n".join([f"{header},AH", *(f"{row},{row.partition(',')[0]}" for row in rows)])
     technician.submit(f"{new_survey}/readings", {"level.csv": copied.encode()})
     technician.type(f"{new_survey}/readings", {"DE 1": "5.9"})
-    assert "in doubt. A run in level.csv only copies another" in technician.text(f"{new_survey}/certificate")
+    assert "in doubt. A run only copies another" in technician.text(f"{new_survey}/certificate")
     technician.submit(f"{new_survey}/readings", {"mended.csv": plate_files["readings.csv"]})
     assert "copied from a file that was in doubt" not in technician.text(f"{new_survey}/certificate")

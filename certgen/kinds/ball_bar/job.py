@@ -12,7 +12,7 @@ from certgen.inputs.job import Job
 from certgen.inputs.quantities import Length
 from certgen.kinds.ball_bar.alignment import centred
 from certgen.kinds.ball_bar.error_model import Bar, LengthModel, StatedLengths
-from certgen.kinds.ball_bar.model_file import LengthError, ModelFile, out_of_reach, read_model
+from certgen.kinds.ball_bar.model_file import LengthError, ModelFile, ModelSource, out_of_reach, read_model
 from certgen.kinds.ball_bar.readings import LEGS, ReadingKeys, Readings, read_legs
 from certgen.kinds.ball_bar.trilateration import Array, intersect, third_socket
 
@@ -30,7 +30,7 @@ class BaseLengths(sections.Section):
 class Measurement(ReadingKeys):
     base: BaseLengths
     length_uncertainty: LengthError | None = None
-    error_model: sections.FileReference | None = None
+    error_model: ModelSource | None = None
 
 
 class Settings(sections.JobSettings):
@@ -61,8 +61,7 @@ def load(settings: Settings, files: JobFiles) -> Survey:
             key="measurement.length_uncertainty",
             remedy='Give either length_uncertainty = "1 µm" or error_model = "ball-bar.toml"',
         )
-    source = files.read("measurement.readings", measurement.readings)
-    readings = read_legs(source, measurement, files.account)
+    readings = read_legs(measurement, files)
     _check_tetrahedra(readings, base)
     _check_commanded(readings, settings)
     points, trials = len(readings.names), settings.evaluation.trials
@@ -74,7 +73,7 @@ def load(settings: Settings, files: JobFiles) -> Survey:
         )
     if stated:
         return Survey(readings, base, StatedLengths(stated.si, stated.si), None)
-    keys = read_model(files.read("measurement.error_model", str(measurement.error_model)))
+    keys = read_model(measurement.error_model or {}, files)
     model = keys.model()
     _check_reach(readings, measurement.base, model.bar)
     return Survey(readings, base, model, keys)

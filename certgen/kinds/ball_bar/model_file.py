@@ -1,14 +1,14 @@
 """The file that describes a laser ball bar and the size of each of its errors."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
 from certgen.errors import InputError
 from certgen.inputs.document import read_document, validate
-from certgen.inputs.files import SourceFile
+from certgen.inputs.files import JobFiles
 from certgen.inputs.quantities import Angle, Expansion, Length, Quantity, SmallLength, TemperatureDifference
-from certgen.inputs.sections import Section
+from certgen.inputs.sections import Section, file_reference
 from certgen.kinds.ball_bar.error_model import Bar, ErrorModel, Sizes, Tube
 from certgen.kinds.ball_bar.sag import bends
 
@@ -127,8 +127,25 @@ def out_of_reach(bar: Bar, length: float) -> str | None:
     )
 
 
-def read_model(source: SourceFile) -> ModelFile:
-    keys = validate(ModelFile, read_document(source), source.name)
+def _model_source(value: Any) -> str | dict[str, Any]:
+    if not isinstance(value, str | dict):
+        raise ValueError("this is no model. Give its file's name in quotes, or that file's tables")
+    return dict(value) if isinstance(value, dict) else str(file_reference(value))
+
+
+# The file's name, or its tables in the job itself.
+ModelSource = Annotated[str | dict[str, Any], PlainValidator(_model_source)]
+
+
+def read_model(given: str | dict[str, Any], files: JobFiles) -> ModelFile:
+    key = "measurement.error_model"
+    if isinstance(given, str):
+        source = files.read(key, given)
+        document, file, prefix = read_document(source), source.name, []
+    else:
+        document, file, prefix = given, "", key.split(".")
+    keys = validate(ModelFile, document, file, tuple(prefix))
+    files.resolved[key] = document
     model = keys.model()
     bar = model.bar
     for name, length in {
@@ -139,8 +156,8 @@ def read_model(source: SourceFile) -> ModelFile:
         if reason := out_of_reach(bar, length):
             raise InputError(
                 f"{name} {reason}",
-                file=source.name,
-                key="fixture",
+                file=file,
+                key=".".join([*prefix, "fixture"]),
                 remedy="Check the fixture's and the tubes' lengths: the bar is set across all three spans",
             )
     if (
@@ -149,7 +166,7 @@ def read_model(source: SourceFile) -> ModelFile:
     ):
         raise InputError(
             "these tubes would bend under their own weight by more than the limit of 10 mrad",
-            file=source.name,
+            file=file,
             remedy="Check their diameters, modulus_gpa and density_kg_m3",
         )
     return keys

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from certgen.errors import InputError
-from certgen.inputs.account import Account
-from certgen.inputs.columns import Columns, has_columns, read_columns
-from certgen.inputs.files import SourceFile
+from certgen.inputs.columns import Columns, has_columns, inline_columns, read_columns
+from certgen.inputs.files import JobFiles
+from certgen.inputs.inline import InlineTable
 from certgen.inputs.quantities import LengthUnit
 from certgen.inputs.roles import RUN_ROLE, Role, check_chosen
 from certgen.inputs.table_keys import TableKeys
@@ -51,8 +51,8 @@ class Readings:
         return InputError(cause, file=self.file, place=place, remedy=remedy)
 
 
-def read_legs(source: SourceFile, keys: ReadingKeys, account: Account) -> Readings:
-    unit = keys.unit
+def read_legs(keys: ReadingKeys, files: JobFiles) -> Readings:
+    key, unit = "measurement.readings", keys.unit
     roles = [
         *(
             Role(leg, unit, aliases=f"(?:leg|length|lange|longueur|longitud) {leg[1]}", is_measured=True)
@@ -68,21 +68,26 @@ def read_legs(source: SourceFile, keys: ReadingKeys, account: Account) -> Readin
         """Whether the other rows' first point is one of these."""
         return bool(np.abs(first - other[0])[:, :3].max(axis=1).min() * unit.si <= _MOST_BETWEEN_RUNS)
 
-    with open_tables(account, "measurement.readings", keys, unit) as tables:
-        table = tables.one(source, lambda table: has_columns(table, roles, keys.columns))
-        columns = read_columns(table, roles, keys.columns, repeats)
+    if isinstance(keys.readings, InlineTable):
+        columns, file = inline_columns(keys.readings, key, roles, files.account), key
+    else:
+        source = files.read(key, keys.readings)
+        with open_tables(files.account, key, keys, unit) as tables:
+            table = tables.one(source, lambda table: has_columns(table, roles, keys.columns))
+            columns, file = read_columns(table, roles, keys.columns, repeats), source.name
+    files.resolved[key] = columns.spelt()
     absent = [axis for axis in AXES if axis not in columns.numbers]
     if 0 < len(absent) < 3:
         raise InputError(
             f"the commanded positions lack {' and '.join(absent)}",
-            file=source.name,
+            file=file,
             remedy="Give the columns x, y and z together, or none of them",
         )
-    names, order = _arrange(columns, source.name)
+    names, order = _arrange(columns, file)
     numbers = np.column_stack([columns.numbers[name] for name in (*LEGS, *AXES) if name not in absent])
     numbers = numbers[order] * unit.si
     readings = Readings(
-        file=source.name,
+        file=file,
         names=names,
         rows=tuple(tuple(columns.rows[index] for index in run) for run in order),
         runs=numbers[..., :3],

@@ -1,16 +1,16 @@
 """Reads an edge's runs and its repeated point."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from certgen.errors import InputError
 from certgen.geometry.lines import Array, profile
 from certgen.inputs import sections, sentences
-from certgen.inputs.account import Account
-from certgen.inputs.columns import Columns, has_columns, read_columns
-from certgen.inputs.files import JobFiles, SourceFile
+from certgen.inputs.columns import Columns, has_columns, inline_columns, read_columns
+from certgen.inputs.files import JobFiles
+from certgen.inputs.inline import InlineTable, TableSource
 from certgen.inputs.machine import LONGEST_COORDINATE
 from certgen.inputs.quantities import LengthUnit
 from certgen.inputs.roles import RUN_ROLE, Role, check_chosen
@@ -33,7 +33,7 @@ class ReadingKeys(TableKeys):
 
     unit: LengthUnit
     position_unit: LengthUnit | None = None
-    repeated_point: sections.FileReference | None = None
+    repeated_point: TableSource | None = None
     repeated_point_sheet: sections.Text | None = None
 
 
@@ -56,11 +56,10 @@ class RepeatedPoint:
 
 def read_edge(keys: ReadingKeys, files: JobFiles) -> tuple[tuple[Run, ...], RepeatedPoint | None]:
     """Both in one plane: that of x and y, unless the edge was probed in three coordinates."""
-    runs, plane = _read_runs(files.read("measurement.readings", keys.readings), keys, files.account)
+    runs, plane = _read_runs(keys, files)
     if not keys.repeated_point:
         return runs, None
-    source = files.read("measurement.repeated_point", keys.repeated_point)
-    return runs, _read_repeated_point(source, keys, plane, files.account)
+    return runs, _read_repeated_point(keys.repeated_point, keys, plane, files)
 
 
 def _roles(keys: ReadingKeys) -> list[Role]:
@@ -74,37 +73,41 @@ def _roles(keys: ReadingKeys) -> list[Role]:
     ]
 
 
-def _read_runs(source: SourceFile, keys: ReadingKeys, account: Account) -> tuple[tuple[Run, ...], Array]:
+def _read_runs(keys: ReadingKeys, files: JobFiles) -> tuple[tuple[Run, ...], Array]:
     """The runs, and their plane's two axes as rows of x, y and z."""
-    roles = [*_roles(keys), RUN_ROLE]
+    key, roles, account = "measurement.readings", [*_roles(keys), RUN_ROLE], files.account
     check_chosen(keys.columns, [role.name for role in roles])
-    with open_tables(account, "measurement.readings", keys, keys.unit, keys.position_unit) as tables:
-        table = tables.one(source, lambda table: has_columns(table, roles, keys.columns))
-        columns = read_columns(table, roles, keys.columns, _overlap, may_guess=True)
-    _check_axes(source, columns, keys)
-    points = _in_metres(source, columns, keys)
+    if isinstance(keys.readings, InlineTable):
+        columns, file, shown = inline_columns(keys.readings, key, roles, account), key, key
+    else:
+        source = files.read(key, keys.readings)
+        with open_tables(account, key, keys, keys.unit, keys.position_unit) as tables:
+            table = tables.one(source, lambda table: has_columns(table, roles, keys.columns))
+            columns = read_columns(table, roles, keys.columns, _overlap, may_guess=True)
+        file, shown = source.name, table.short_name
+        _check_axes(file, columns, keys)
+    files.resolved[key] = columns.spelt()
+    points = _in_metres(file, columns, keys)
     members: dict[str, list[int]] = defaultdict(list)
     for index, name in enumerate(columns.labels.get("run", ("1",) * len(points))):
         members[name].append(index)
     if len(members) > MAXIMUM_RUNS:
         raise InputError(
             f"holds {len(members)} runs, where 1 to {MAXIMUM_RUNS} can be evaluated",
-            file=source.name,
+            file=file,
             remedy="Give all points of one pass along the edge the same run",
         )
     plane = np.eye(3)[:2]
     if np.ptp(points[:, 2]):
         plane, is_flat = _plane([points[indices] for indices in members.values()])
-        account.warn(
-            (sentences.EDGE_IN_SPACE if is_flat else sentences.EDGE_IN_NO_PLANE)(file=table.short_name)
-        )
+        account.warn((sentences.EDGE_IN_SPACE if is_flat else sentences.EDGE_IN_NO_PLANE)(file=shown))
     runs = tuple(Run(name, *plane @ points[indices].T) for name, indices in members.items())
     for run, indices in zip(runs, members.values(), strict=True):
-        _check_run(run, source.name, [columns.rows[index] for index in indices])
+        _check_run(run, file, [columns.rows[index] for index in indices])
     return runs, plane
 
 
-def _check_axes(source: SourceFile, columns: Columns, keys: ReadingKeys) -> None:
+def _check_axes(file: str, columns: Columns, keys: ReadingKeys) -> None:
     """With two units, positions that stand in the deviations' column would pass for a short, bent edge."""
     if keys.position_unit is None or keys.position_unit == keys.unit or "y" in keys.columns:
         return
@@ -112,7 +115,7 @@ def _check_axes(source: SourceFile, columns: Columns, keys: ReadingKeys) -> None
     if len(y) > 3 and y[0] and np.allclose(y, y[0], rtol=0.01) and not (np.all(x > 0) or np.all(x < 0)):
         raise InputError(
             "y advances evenly and x does not, so the positions seem to stand in the deviations' column",
-            file=source.name,
+            file=file,
             key="measurement.columns",
             remedy="Say which is which under [measurement], as in columns = {x = 2, y = 1}",
         )
@@ -148,7 +151,7 @@ def _plane(runs: list[Array]) -> tuple[Array, bool]:
     return np.array([along, directions[widths.argmax()]]), is_flat
 
 
-def _in_metres(source: SourceFile, columns: Columns, keys: ReadingKeys) -> Array:
+def _in_metres(file: str, columns: Columns, keys: ReadingKeys) -> Array:
     """Rows of x, y and z, which is 0 where the file has none."""
     sizes = [(keys.position_unit or keys.unit).si, keys.unit.si, keys.unit.si]
     points = (
@@ -158,7 +161,7 @@ def _in_metres(source: SourceFile, columns: Columns, keys: ReadingKeys) -> Array
     if unusable.any():
         raise InputError(
             "a coordinate is missing, or over 10 km",
-            file=source.name,
+            file=file,
             place=f"row {columns.rows[unusable.argmax()]}",
             remedy=f"Give both x and y, in {keys.unit}",
         )
@@ -187,13 +190,11 @@ def _check_run(run: Run, file: str, rows: list[int]) -> None:
         )
 
 
-def _read_repeated_point(
-    source: SourceFile, keys: ReadingKeys, plane: Array, account: Account
-) -> RepeatedPoint:
-    roles = _roles(keys)
+def _columns_of_point(reference: str, key: str, keys: ReadingKeys, files: JobFiles) -> Columns:
+    roles, source = _roles(keys), files.read(key, reference)
     own = keys.model_copy(update={"sheet": keys.repeated_point_sheet, "cells": None})
     chosen = {name: choice for name, choice in keys.columns.items() if name in _AXES}
-    with open_tables(account, "measurement.repeated_point", own, keys.unit, keys.position_unit) as tables:
+    with open_tables(files.account, key, own, keys.unit, keys.position_unit) as tables:
         table = tables.one(
             source, lambda table: has_columns(table, roles, chosen) or has_columns(table, roles, {})
         )
@@ -203,18 +204,30 @@ def _read_repeated_point(
         )
         chosen = {} if has_columns(table, roles, {}) and not is_named else chosen
         columns = read_columns(table, roles, chosen, lambda first, other: False, may_guess=True)
+    return replace(columns, labels={})
+
+
+def _read_repeated_point(
+    given: str | InlineTable, keys: ReadingKeys, plane: Array, files: JobFiles
+) -> RepeatedPoint:
+    key, roles = "measurement.repeated_point", _roles(keys)
+    if isinstance(given, InlineTable):
+        columns, file = inline_columns(given, key, roles, files.account), key
+    else:
+        columns, file = _columns_of_point(given, key, keys, files), files.single[key].name
+    files.resolved[key] = columns.spelt()
     if np.abs(plane[:, 2]).max() > 0.1 and "z" not in columns.numbers:
         raise InputError(
             "the edge was probed in x, y and z, but the repeated point has no z",
-            file=source.name,
+            file=file,
             key="measurement.repeated_point",
             remedy="Add its column z, or give point_uncertainty along and across the edge",
         )
-    points = _in_metres(source, columns, keys) @ plane.T
+    points = _in_metres(file, columns, keys) @ plane.T
     if len(points) < 3:
         raise InputError(
             f"too few points: a scatter needs at least 3 probings, and there are {len(points)}",
-            file=source.name,
+            file=file,
             remedy="Probe the point more often; 20 times or more is usual",
         )
     return RepeatedPoint(

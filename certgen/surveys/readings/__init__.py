@@ -9,20 +9,23 @@ from certgen.inputs.account import Account
 from certgen.inputs.cells import is_value, last_digit
 from certgen.inputs.files import JobFiles, SourceFile
 from certgen.inputs.headings import listed, shown
+from certgen.inputs.inline import InlineTable
 from certgen.inputs.roles import check_chosen
 from certgen.inputs.tables import Tables, open_tables
 from certgen.inputs.vocabulary import Sense, sense
 from certgen.surveys.readings import folder, log, sentences, shape
 from certgen.surveys.readings.assembly import assemble
+from certgen.surveys.readings.inline import LABELS, inline_runs, spelt_runs
 from certgen.surveys.readings.keys import LAYOUT_KEYS, LineKeys, ReadingKeys
 from certgen.surveys.readings.layouts import find_in_sheets
 from certgen.surveys.readings.matrix import find_matrix
 from certgen.surveys.readings.names import LineNames
-from certgen.surveys.readings.points import holds_points, read_points
+from certgen.surveys.readings.points import read_points
+from certgen.surveys.readings.recorded import Recorded
 from certgen.surveys.readings.series import Series
 from certgen.surveys.readings.sifting import sift
 from certgen.surveys.sheet.text import is_sheet, is_simulated, parse_sheet
-from certgen.surveys.survey import Survey
+from certgen.surveys.survey import Run, Survey
 
 __all__ = ["LAYOUT_KEYS", "LineKeys", "ReadingKeys", "read_line", "read_survey"]
 
@@ -32,11 +35,9 @@ _COLUMNS = ("line", "run", "step", "direction", "reading")
 def read_survey(keys: ReadingKeys, files: JobFiles, section: str = "measurement") -> Survey:
     """A plate's lines or points. A matrix of heights gives points, even where the job says "grid"."""
     key = f"{section}.readings"
-    if keys.pattern != "points" and not _is_matrix(keys, files, key):
-        return _read_lines(keys, keys.pattern, files, key)
-    with open_tables(files.account, key, keys, keys.unit, keys.position_unit) as tables:
-        table = tables.one(files.read(key, keys.readings), lambda table: holds_points(table, keys))
-        return read_points(table, keys)
+    if keys.pattern == "points" or _is_matrix(keys, files, key):
+        return read_points(keys, files, key)
+    return _read_lines(keys, keys.pattern, files, key)
 
 
 def read_line(keys: LineKeys, files: JobFiles, section: str = "measurement") -> Survey:
@@ -46,9 +47,11 @@ def read_line(keys: LineKeys, files: JobFiles, section: str = "measurement") -> 
 
 def _is_matrix(keys: ReadingKeys, files: JobFiles, key: str) -> bool:
     """A grid of heights is a matrix unless it has lines both ways."""
-    if keys.pattern != "grid" or keys.unit.is_angle or keys.order or files.is_folder(keys.readings):
+    if keys.pattern != "grid" or keys.unit.is_angle or keys.order or keys.values != "heights":
         return False
-    if keys.values != "heights":
+    if isinstance(keys.readings, InlineTable):
+        return any(column.heading.casefold() == "z" for column in keys.readings.columns)
+    if files.is_folder(keys.readings):
         return False
     # Only a look: this opening keeps no account, and none of its numbers leave it.
     source = files.read(key, keys.readings)
@@ -63,14 +66,35 @@ def _is_matrix(keys: ReadingKeys, files: JobFiles, key: str) -> bool:
 def _read_lines(keys: LineKeys, pattern: str, files: JobFiles, key: str) -> Survey:
     check_chosen(keys.columns, _COLUMNS)
     names = LineNames(keys, pattern)
+    if isinstance(table := keys.readings, InlineTable):
+        recorded = inline_runs(table, key, names)
+        files.account.sheets.append(table.account(key, LABELS))
+        found: list[Series] = []
+        lines = assemble(key, recorded, keys, pattern, "")
+        simulated = any(column.is_simulated for column in table.columns)
+    else:
+        recorded, found, lines = _read_files(table, keys, names, files, key)
+        simulated = key in files.single and is_simulated(files.single[key].content)
+    if simulated:
+        files.account.warn(sentences.SIMULATED())
+    files.account.warn(*shape.heights_notices(recorded, found, keys), *shape.agreement_notices(lines, keys))
+    files.resolved[key] = spelt_runs(recorded, lines, keys, simulated)
+    readings = np.concatenate([run.readings for runs in lines.values() for run in runs])
+    digit = last_digit(readings[~np.isnan(readings)].tolist())
+    return Survey(pattern, keys.unit.symbol, keys.unit.si, keys.unit.is_angle, digit, lines)
+
+
+def _read_files(
+    reference: str, keys: LineKeys, names: LineNames, files: JobFiles, key: str
+) -> tuple[list[Recorded], list[Series], dict[str, tuple[Run, ...]]]:
     found: list[Series] = []
     with open_tables(files.account, key, keys, keys.unit) as tables:
         if keys.order:
             tables.has_chosen = True
-            table = tables.one(files.read(key, keys.readings), lambda table: log.holds_log(table, keys))
+            table = tables.one(files.read(key, reference), lambda table: log.holds_log(table, keys))
             file, recorded = table.name, log.read_log(table, keys, names)
         else:
-            file, found = _find(keys, names, files, tables)
+            file, found = _find(reference, keys, names, files, tables)
             recorded, found = sift(found, keys)
             shape.check_directions(found)
             shape.check_turned(found, names)
@@ -79,26 +103,23 @@ def _read_lines(keys: LineKeys, pattern: str, files: JobFiles, key: str) -> Surv
             shape.check_rounds(recorded, found)
             shape.check_returns(recorded, found)
         try:
-            lines = assemble(file, recorded, keys, pattern, _hint(found, names))
+            lines = assemble(file, recorded, keys, names.pattern, _hint(found, names))
         except InputError as error:
             # Numbers that were left over are the likelier cause of a line that is not whole.
             if found and "missing" not in error.cause:
                 tables.settle()
             raise
-    files.account.warn(*shape.heights_notices(recorded, found, keys), *shape.agreement_notices(lines, keys))
-    readings = np.concatenate([run.readings for runs in lines.values() for run in runs])
-    digit = last_digit(readings[~np.isnan(readings)].tolist())
-    return Survey(pattern, keys.unit.symbol, keys.unit.si, keys.unit.is_angle, digit, lines)
+    return recorded, found, lines
 
 
-def _find(keys: LineKeys, names: LineNames, files: JobFiles, tables: Tables) -> tuple[str, list[Series]]:
-    if names.pattern != "line" and files.is_folder(keys.readings):
-        sources = files.read_folder(tables.key, keys.readings, folder.SUFFIXES)
-        return keys.readings, folder.read_folder(keys.readings, sources, tables, keys, names)
-    source = files.read(tables.key, keys.readings)
+def _find(
+    reference: str, keys: LineKeys, names: LineNames, files: JobFiles, tables: Tables
+) -> tuple[str, list[Series]]:
+    if names.pattern != "line" and files.is_folder(reference):
+        sources = files.read_folder(tables.key, reference, folder.SUFFIXES)
+        return reference, folder.read_folder(reference, sources, tables, keys, names)
+    source = files.read(tables.key, reference)
     _check_finished(source)
-    if is_simulated(source.content):
-        files.account.warn(sentences.SIMULATED())
     found = find_in_sheets(source, tables.sheets(source, is_sheet(source.content)), keys, names)
     sheets = {series.table.name for series in found}
     if keys.reference_column and found and any(series.reference is None for series in found):

@@ -111,6 +111,13 @@ class LineNames:
             self._found[text] = self._look_up(text)
         return self._found[text]
 
+    def exactly(self, text: str) -> Walk | None:
+        """A line's name with no other word than a run's number."""
+        names = (text, _RUN_SUFFIX.sub("", text))
+        return next(
+            filter(None, (self._own.get(_own_key(each)) or self._standard(each) for each in names)), None
+        )
+
     def _look_up(self, text: str) -> Walk | None:
         name = split_heading(text).name
         for candidate in (text, name, split_heading(_RUN_SUFFIX.sub("", name)).name):

@@ -7,9 +7,12 @@ import numpy as np
 from certgen.errors import InputError
 from certgen.inputs import sentences
 from certgen.inputs.arithmetic import Values, is_repeat
-from certgen.inputs.columns import has_columns, read_columns
+from certgen.inputs.columns import Columns, has_columns, inline_columns, read_columns
+from certgen.inputs.files import JobFiles
+from certgen.inputs.inline import InlineTable
 from certgen.inputs.roles import RUN_ROLE, Role, check_chosen
 from certgen.inputs.table import Table
+from certgen.inputs.tables import open_tables
 from certgen.surveys.readings.keys import MAXIMUM_POINTS, ReadingKeys
 from certgen.surveys.readings.matrix import find_matrix, read_matrix
 from certgen.surveys.survey import Survey
@@ -34,42 +37,71 @@ def _roles(keys: ReadingKeys) -> list[Role]:
     ]
 
 
-def holds_points(table: Table, keys: ReadingKeys) -> bool:
+def read_points(keys: ReadingKeys, files: JobFiles, key: str) -> Survey:
+    roles = _roles(keys)
+    check_chosen(keys.columns, [role.name for role in roles])
+    if isinstance(keys.readings, InlineTable):
+        if not keys.position_unit:
+            raise InputError(
+                "points need the unit of x and y",
+                key="measurement.position_unit",
+                remedy='Add it, as in position_unit = "mm"',
+            )
+        columns = inline_columns(keys.readings, key, roles, files.account)
+        file = name = key
+    else:
+        with open_tables(files.account, key, keys, keys.unit, keys.position_unit) as tables:
+            table = tables.one(files.read(key, keys.readings), lambda table: _holds_points(table, keys))
+            columns, file, name = _read_table(table, keys), table.name, table.short_name
+        if not keys.position_unit:
+            files.resolved["measurement.position_unit"] = "mm"
+    points = np.column_stack([columns.numbers[axis] for axis in _AXES]) * _sizes(keys)
+    runs = columns.labels.get("run", ())
+    points, scatter = _averaged(file, points, runs, keys)
+    if len(set(runs)) > 1 and scatter is _NO_SCATTER:
+        files.account.warn(sentences.SPLITTING_COLUMN(heading="'run'", file=name))
+    if len(points) > MAXIMUM_POINTS:
+        raise InputError(
+            f"{len(points):,} points pass the limit of {MAXIMUM_POINTS:,}",
+            file=file,
+            remedy="Export a coarser set of points",
+        )
+    files.resolved[key] = columns.spelt()
+    unit = keys.unit
+    return Survey("points", unit.symbol, unit.si, unit.is_angle, columns.last_digit["z"], {}, points, scatter)
+
+
+def _sizes(keys: ReadingKeys) -> Values:
+    """The units of x, y and z in metres. A matrix that has only its steps gets positions in millimetres."""
+    position = keys.position_unit.si if keys.position_unit else 1e-3
+    return np.array([position, position, keys.unit.si])
+
+
+def _holds_points(table: Table, keys: ReadingKeys) -> bool:
     return has_columns(table, _roles(keys), keys.columns) or find_matrix(table) is not None
 
 
-def read_points(table: Table, keys: ReadingKeys) -> Survey:
-    roles, scatter = _roles(keys), _NO_SCATTER
-    check_chosen(keys.columns, [role.name for role in roles])
+def _read_table(table: Table, keys: ReadingKeys) -> Columns:
+    roles, sizes = _roles(keys), _sizes(keys)
     matrix = None if keys.columns or has_columns(table, roles, {}) else find_matrix(table)
     if matrix and (keys.step or matrix.has_coordinates):
         points, digit = read_matrix(table, matrix, keys)
-    elif keys.position_unit:
-        sizes = np.array([role.unit.si for role in roles if role.unit])
-        columns = read_columns(
-            table,
-            roles,
-            keys.columns,
-            lambda *runs: _twins(*(each * sizes for each in runs)) is not None,
-            True,
-        )
-        points = np.column_stack([columns.numbers[axis] for axis in _AXES]) * sizes
-        points, scatter = _averaged(table, points, columns.labels.get("run", ()), keys)
-        digit = columns.last_digit["z"]
-    else:
+        # Fifteen digits undo the binary rounding of the way to metres and back.
+        numbers = {
+            axis: np.array([float(f"{each:.15g}") for each in column])
+            for axis, column in zip(_AXES, (points / sizes).T, strict=True)
+        }
+        return Columns(numbers, {}, (), {"z": digit})
+    if not keys.position_unit:
         raise InputError(
             "there is no matrix of heights, and points need the unit of x and y",
             file=table.name,
             key="measurement.position_unit",
             remedy='Add it in place of step, as in position_unit = "mm"',
         )
-    if len(points) > MAXIMUM_POINTS:
-        raise InputError(
-            f"{len(points):,} points pass the limit of {MAXIMUM_POINTS:,}",
-            file=table.name,
-            remedy="Export a coarser set of points",
-        )
-    return Survey("points", keys.unit.symbol, keys.unit.si, keys.unit.is_angle, digit, {}, points, scatter)
+    return read_columns(
+        table, roles, keys.columns, lambda *runs: _twins(*(each * sizes for each in runs)) is not None, True
+    )
 
 
 def _twins(first: Values, other: Values) -> Values | None:
@@ -91,9 +123,7 @@ def _twins(first: Values, other: Values) -> Values | None:
     )
 
 
-def _averaged(
-    table: Table, points: Values, runs: tuple[str, ...], keys: ReadingKeys
-) -> tuple[Values, Scatter]:
+def _averaged(file: str, points: Values, runs: tuple[str, ...], keys: ReadingKeys) -> tuple[Values, Scatter]:
     """Runs over the same points are averaged. Runs over different ones make up the surface together."""
     members: dict[str, list[int]] = defaultdict(list)
     for index, run in enumerate(runs):
@@ -104,11 +134,10 @@ def _averaged(
     twins = [twin for other in others if (twin := _twins(first, other)) is not None]
     if len(twins) == len(others):
         forms = _forms([first, *twins])
-        _check_repeats(table, forms, keys)
+        _check_repeats(file, forms, keys)
         degrees = len(twins) * (len(first) - 3)
         squares = float(((forms - forms.mean(axis=0)) ** 2).sum()) / keys.unit.si**2
         return np.mean([first, *twins], axis=0), (squares / degrees, degrees)
-    table.warnings.append(sentences.SPLITTING_COLUMN(heading="'run'", file=table.short_name))
     return points, _NO_SCATTER
 
 
@@ -122,7 +151,7 @@ def _forms(runs: list[Values]) -> Values:
     return forms
 
 
-def _check_repeats(table: Table, forms: Values, keys: ReadingKeys) -> None:
+def _check_repeats(file: str, forms: Values, keys: ReadingKeys) -> None:
     """The mean of two different surfaces is flatter than either."""
     noise = keys.repeatability.si if keys.repeatability and not keys.repeatability.is_angle else 0.0
     own, *others = forms
@@ -130,7 +159,7 @@ def _check_repeats(table: Table, forms: Values, keys: ReadingKeys) -> None:
         if not is_repeat(other, own) and (other - own).std() > max(_SCATTER * noise, 1e-9):
             raise InputError(
                 "the runs visit the same points but show different surfaces, so they are no repeats",
-                file=table.name,
+                file=file,
                 key="measurement.cells",
                 remedy="Choose one with cells under [measurement]. If they are repeats, give their scatter "
                 "as repeatability",

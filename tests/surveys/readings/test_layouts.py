@@ -721,7 +721,7 @@ def test_a_last_row_that_is_cut_short_is_named(read, layout):
 def test_a_cut_row_that_only_shortens_a_repeat_gets_a_warning(read):
     whole = text(long(["line", "step", "run 1", "run 2"], lambda n, at, v: [n, at, v, again(n, at)])).decode()
     read(whole.rpartition(",")[0], "µrad", account := Account())
-    assert ["row 63, is cut short" in warning.message for warning in account.warnings] == [True]
+    assert [(each.code, "row 63" in each.message) for each in account.warnings] == [("shape", True)]
 
 
 def test_runs_keep_their_order_and_a_drift_check_is_no_copy(read):

@@ -108,7 +108,8 @@ def test_a_survey_from_the_instrument_to_its_pdf(job, server, open_page, stand_i
     results = json.loads(attached["results.json"][0])
     assert [each["value_um"] for each in results["results"]] == pytest.approx([FLATNESS_UM, 0.7], abs=0.002)
     assert results["details"]["heights_um"]["AH"][0] > 0, "a hollow's corners are high"
-    assert attached["readings.csv"][0].decode().count("ELCOMAT 3000, serial 423, axis y") == 30
+    original = (tmp_path / "out" / "originals" / "readings.csv").read_text("utf-8")
+    assert original.count("ELCOMAT 3000, serial 423, axis y") == 30
     assert hands.complaints == []
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from certgen.conformity.standard import LAB_FOLDER
 from certgen.conformity.tolerances import PlateSize, least_border
 from certgen.errors import InputError
 from certgen.inputs.files import JobFiles, SourceFile
@@ -73,6 +74,8 @@ def load(settings: Settings, files: JobFiles, lab_files: Mapping[str, SourceFile
     _check_dates(settings)
     check_thickness(settings.uncertainty, settings.item)
     specification, as_found = read_specification(settings, lab_files), None
+    if specification and specification.standard.lab_file:
+        files.standard = lab_files[LAB_FOLDER + specification.standard.lab_file]
     if settings.as_found:
         earlier = _as_found_settings(settings)
         as_found = plate_of(

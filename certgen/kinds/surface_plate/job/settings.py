@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from certgen.inputs import sections
+from certgen.inputs.inline import TableSource
 from certgen.inputs.quantities import Day, Length, SmallLength
 from certgen.inputs.table_keys import TableKeys
 from certgen.surveys.readings import ReadingKeys
@@ -25,7 +26,7 @@ class Measurement(InstrumentKeys, ReadingKeys):
 class AsFound(sections.Section):
     """The survey before lapping, taken as `[measurement]` says unless a key here says otherwise."""
 
-    readings: sections.FileReference
+    readings: TableSource
     sheet: sections.Text | None = None
     cells: sections.Text | None = None
     date: Day | None = None

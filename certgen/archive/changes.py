@@ -69,7 +69,7 @@ def describe_changes(
     changed = [
         key
         for key in {**old_job, **new_job}
-        if old_job.get(key) != new_job.get(key) or new_job.get(key) in map(_quoted, files)
+        if old_job.get(key) != new_job.get(key) or new_job.get(key) in [_quoted(name) for name in files]
     ]
     shown = {key: _label(key) for key in changed if not _in_general(key)}
     old_shown, new_shown = ({key: job[key] for key in shown if key in job} for job in (old_job, new_job))

@@ -1,6 +1,7 @@
 """A table that the job holds itself. Its numbers are taken as they stand: nothing is detected or left out."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -35,7 +36,7 @@ class InlineColumn:
     def numbers(self, key: str) -> list[float]:
         """A gap is NaN. `key` names the table in an error."""
         for count, value in enumerate(self.values, 1):
-            if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+            if not _is_number(value):
                 raise self.error(
                     key, count, "is not a number", "Give the value that was read, without quotes"
                 )
@@ -48,7 +49,7 @@ class InlineColumn:
     def labels(self, key: str) -> tuple[str, ...]:
         for count, value in enumerate(self.values, 1):
             is_label = isinstance(value, str | int) and not isinstance(value, bool)
-            if not (is_label and str(value).strip() and len(str(value)) <= _LONGEST_LABEL):
+            if not (is_label and _is_name(str(value))):
                 raise self.error(key, count, "is no name", "Give a whole number, or a short text in quotes")
         return tuple(str(value).strip() for value in self.values)
 
@@ -102,6 +103,15 @@ class InlineTable:
         return SheetAccount(key, "the job itself", None, cells, marks)
 
 
+def _is_number(value: Any) -> bool:
+    """NaN alone differs from itself."""
+    return isinstance(value, Real) and not isinstance(value, bool) and value == value
+
+
+def _is_name(text: str) -> bool:
+    return not re.search(r"[\x00-\x1f\x7f-\x9f]", text) and 0 < len(text.strip()) <= _LONGEST_LABEL
+
+
 def _listed(values: Any, name: str) -> tuple[Any, ...]:
     values = values.tolist() if isinstance(values, np.ndarray) else values
     if not isinstance(values, list | tuple) or not values:
@@ -110,7 +120,7 @@ def _listed(values: Any, name: str) -> tuple[Any, ...]:
 
 
 def _heading(heading: Any) -> str:
-    if not (isinstance(heading, str) and heading.isprintable() and 0 < len(heading) <= _LONGEST_LABEL):
+    if not (isinstance(heading, str) and _is_name(heading)):
         raise ValueError(f"{repr(heading)[:40]} is no name of a line or a column. {_FORMS}")
     return heading.strip()
 

@@ -188,6 +188,8 @@ def test_a_scan_of_over_a_megabyte_resolves():
         ("straightedge", EDGE, [{"line": "AB", "values": [1, 2], "gaps": [4]}], "gaps"),
         ("straightedge", EDGE, [{"line": "AB", "values": [1, 2], "unit": "mm"}], "unknown key"),
         ("straightedge", EDGE, {"reading": [1, 2], "step": [1, 1]}, "no further step"),
+        ("straightedge", EDGE, {"line": ["AB", "AB", "BA", "BA"] * 2, "reading": [1] * 8}, "comes again"),
+        ("straightedge", EDGE, {"reading": [1, 2], "run": ["a\x1b", "a"]}, "no name"),
         ("straightedge", EDGE, [1, 2, 3], "line and values"),
         ("straightedge", EDGE, {"AB": []}, "no list"),
         ("straightedge", EDGE, {}, "no readings"),

@@ -53,6 +53,9 @@ def _long_runs(table: InlineTable, key: str, names: LineNames) -> Iterator[tuple
     found: dict[tuple[Walk, str], dict[int, float]] = defaultdict(dict)
     for row, (line, run, reading) in enumerate(zip(lines, runs, readings, strict=True)):
         taken = found[walks[line], run]
+        if taken and not steps and (walks[lines[row - 1]], runs[row - 1]) != (walks[line], run):
+            remedy = "Say whether it is another run with a column run, or number the rows in a column step"
+            raise columns["line" if "line" in columns else "run"].error(key, row + 1, "comes again", remedy)
         step = steps[row] if steps else len(taken) + 1
         if steps and (step in taken or step % 1 or not 1 <= step <= MAXIMUM_STEPS + 1):
             remedy = "Count each run's steps from 1, and give another run its own number under run"

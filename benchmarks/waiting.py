@@ -1,9 +1,9 @@
-"""How long a user waits, beside the first release on the same job. It takes about eight minutes.
+"""How long a user waits, as a multiple of the second release's time. It takes about five minutes.
 
-python benchmarks/waiting.py [--repeats 3] [--cpu] [--only render|evaluate|workbench]
+python benchmarks/waiting.py [--repeats 5] [--only verdict|trial]
 
-The release comes from this repository's history, and needs the dev extra. Both versions run in turns, with
-Python's bytecode cache filled, and each figure is a median.
+The release comes from this repository's history, and needs the dev extra. The two versions take turns,
+since a computer's speed wanders from minute to minute. Each figure is the median ratio within a turn.
 """
 
 import argparse
@@ -19,13 +19,13 @@ import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, Request, build_opener
 
 ROOT = Path(__file__).resolve().parent.parent
-RELEASE = "da079dd"
+RELEASE = "f29a0c6"
 PLATE = Path("examples") / "plate-level-metric"
 CERTGEN = (sys.executable, "-c", "from certgen.cli.main import main; main()")
 NEW_JOB = {
@@ -43,6 +43,16 @@ DETAILS = {
 # A technician needs longer than this to move the instrument and read it.
 SECONDS_BEFORE_THE_LAST_READING = 2.5
 PLATES = ("first plate", *["later plates"] * 3)
+# So many that the rest of an evaluation hardly counts, and that the release keeps no noise for the next.
+TRIALS = 200_000
+EVALUATE_ON_REQUEST = """
+import sys, time, certgen
+job = certgen.load_job(sys.argv[1])
+for _ in sys.stdin:
+    start = time.process_time()
+    certgen.evaluate(job).to_dict()
+    print(time.process_time() - start, flush=True)
+"""
 
 
 def released(folder: Path) -> Path:
@@ -52,52 +62,44 @@ def released(folder: Path) -> Path:
     return folder
 
 
-def environment(tree: Path, **more: str) -> dict[str, str]:
-    left_out = ("PYTHONDONTWRITEBYTECODE", "CERTGEN_PDF_ENGINE", "CERTGEN_ARCHIVE")
-    kept = {name: value for name, value in os.environ.items() if name not in left_out}
-    return kept | {"PYTHONPATH": str(tree)} | more
+@contextlib.contextmanager
+def running(tree: Path, *command: str) -> Iterator[subprocess.Popen[str]]:
+    """A process that imports certgen from `tree`."""
+    streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    environment = os.environ | {"PYTHONPATH": str(tree)}
+    with subprocess.Popen(command, cwd=tree, env=environment, text=True, **streams) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
 
 
-def children_cpu() -> float:
-    return sum(os.times()[2:4])
+def report(work: str, turns: Sequence[Sequence[float]], unit: str, target: float) -> None:
+    """Each turn has the release's time, and then today's."""
+    before, now = (statistics.median(times) for times in zip(*turns, strict=True))
+    low, ratio, high = statistics.quantiles((new / old for old, new in turns), method="inclusive")
+    print(f"{work}: {now:.3g} {unit} against {before:.3g} {unit}")
+    verdict = "met" if ratio <= target else "MISSED"
+    print(f"  {ratio:.2f} times, with quartiles {low:.2f} and {high:.2f} (at most {target}: {verdict})")
 
 
-def medians(
-    commands: Mapping[str, tuple[Path, list[str], dict[str, str]]], repeats: int, clock: Callable[[], float]
-) -> dict[str, float]:
-    """Each command in a new process. The first round only fills the caches."""
-    times: dict[str, list[float]] = {name: [] for name in commands}
-    for _ in range(repeats + 1):
-        for name, (tree, command, more) in commands.items():
-            start = clock()
-            subprocess.run(command, cwd=tree, env=environment(tree, **more), check=True, capture_output=True)
-            times[name].append(clock() - start)
-    return {name: statistics.median(each[1:]) for name, each in times.items()}
+def trial(old: Path, repeats: int) -> None:
+    """In processor time, of the metric example from all three reference planes."""
+    job = old / PLATE / "many-trials.toml"
+    text = (old / PLATE / "job.toml").read_text("utf-8")
+    job.write_text(f"{text}\n[evaluation]\ntrials = {TRIALS}\n", "utf-8")
+    command = (sys.executable, "-c", EVALUATE_ON_REQUEST, str(job))
 
+    def microseconds(process: subprocess.Popen[str]) -> float:
+        print(file=process.stdin, flush=True)
+        return float(process.stdout.readline()) / TRIALS * 1e6
 
-def report(work: str, now: float, before: float, target: float) -> None:
-    verdict = "met" if now / before <= target else "MISSED"
-    print(f"{work}: {now:.3f} s against {before:.3f} s, {now / before:.2f} (at most {target}: {verdict})")
-
-
-def cold_evaluate(old: Path, repeats: int, clock: Callable[[], float]) -> None:
-    command = [*CERTGEN, "evaluate", str(old / PLATE / "job.toml")]
-    found = medians({"old": (old, command, {}), "new": (ROOT, command, {})}, 3 * repeats, clock)
-    report("Cold evaluate", found["new"], found["old"], 0.7)
-
-
-def cold_render(old: Path, repeats: int, clock: Callable[[], float]) -> None:
-    command = [*CERTGEN, "render", str(old / PLATE / "job.toml"), "-o", str(old / "certificate.pdf")]
-    targets = {"weasyprint": 0.6, "plutoprint": 0.4}
-    commands = {engine: (ROOT, command, {"CERTGEN_PDF_ENGINE": engine}) for engine in targets}
-    found = medians({"old": (old, command, {}), **commands}, repeats, clock)
-    floor = medians({"numpy": (ROOT, [sys.executable, "-c", "import numpy"], {})}, 3 * repeats, clock)[
-        "numpy"
-    ]
-    for engine, target in targets.items():
-        report(f"Cold render with {engine}", found[engine], found["old"], target)
-    multiples = ", ".join(f"{name} {seconds / floor:.0f}" for name, seconds in found.items())
-    print(f"In times `import numpy` ({floor:.3f} s; the goal is 10): {multiples}")
+    turns = []
+    for _ in range(repeats):
+        with running(old, *command) as earlier, running(ROOT, *command) as later:
+            # A process's first evaluation also imports and allocates.
+            turns += [(microseconds(earlier), microseconds(later)) for _ in range(6)][1:]
+    report("A Monte Carlo trial", turns, "µs", 1.05)
 
 
 class Workbench:
@@ -113,7 +115,7 @@ class Workbench:
             return answer.read().decode(), answer.url.removeprefix(self.address)
 
     def survey(self, details: Mapping[str, str], readings: Mapping[str, str]) -> float:
-        """Type a plate's readings. Returns the seconds from sending the last to having verdict and map."""
+        """Type a plate's readings. Returns the milliseconds from sending the last to having the verdict."""
         job = self.ask("/new", urlencode(NEW_JOB).encode())[1].rpartition("/")[0]
         revision = re.findall(r'revision"?(?:: ?| value=)"([^"]+)"', self.ask(f"{job}/details")[0])[0]
 
@@ -131,55 +133,46 @@ class Workbench:
         save("readings", dict([last]))
         page = self.ask(f"{job}/results")[0]
         seconds = time.perf_counter() - start
-        if not all(part in page for part in ("±", "conforms", '"stations"')):
-            raise RuntimeError("The results' page holds no result, no verdict or no map.")
-        return seconds
+        if not all(part in page for part in ("±", "conforms")):
+            raise RuntimeError("The results' page holds no result or no verdict.")
+        return 1000 * seconds
 
 
 @contextlib.contextmanager
 def serving(tree: Path, archive: Path) -> Iterator[Workbench]:
-    command = [*CERTGEN, "serve", "--port", "0", "--no-browser", "--archive", str(archive)]
-    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, cwd=tree, env=environment(tree), text=True, **streams) as server:
-        try:
-            yield Workbench(re.findall(r"http://\S+", server.stdout.readline())[0])
-        finally:
-            server.terminate()
+    with running(tree, *CERTGEN, "serve", "--port", "0", "--no-browser", "--archive", str(archive)) as server:
+        yield Workbench(re.findall(r"http://\S+", server.stdout.readline())[0])
 
 
-def workbench(old: Path, repeats: int, _clock: Callable[[], float]) -> None:
-    """Always by the wall clock, since what a server does between readings costs the technician nothing."""
+def verdict(old: Path, repeats: int) -> None:
+    """By the clock, since what a server does between readings costs the technician nothing."""
     with (old / PLATE / "readings.csv").open(encoding="utf-8", newline="") as sheet:
         rows = list(csv.DictReader(sheet))
     cells = {f"{line} {step}": row[line] for line in rows[0] for step, row in enumerate(rows, 1) if row[line]}
     for case, details in DETAILS.items():
-        waits: dict[str, dict[Path, list[float]]] = {name: {old: [], ROOT: []} for name in PLATES}
-        for _ in range(2 * repeats):
+        turns: dict[str, list[list[float]]] = {name: [] for name in PLATES}
+        for _ in range(repeats):
             folder = Path(tempfile.mkdtemp(dir=old))
-            # Plate by plate in turns, since a shared computer's speed wanders from minute to minute.
             with serving(old, folder / "old.db") as earlier, serving(ROOT, folder / "new.db") as later:
                 time.sleep(SECONDS_BEFORE_THE_LAST_READING)
                 for plate, name in enumerate(PLATES):
                     # Other readings each time, so that no earlier result can be reused.
                     readings = {cell: f"{float(text) * (1 + plate / 50):.1f}" for cell, text in cells.items()}
-                    for tree, bench in ((old, earlier), (ROOT, later)):
-                        waits[name][tree].append(bench.survey(details, readings))
-        for name, times in waits.items():
-            now, before = (statistics.median(times[tree]) for tree in (ROOT, old))
-            report(f"Last reading to verdict and map, {case}, {name}", now, before, 0.5)
+                    turns[name].append([bench.survey(details, readings) for bench in (earlier, later)])
+        for name, times in turns.items():
+            report(f"Last reading to verdict, {case}, {name}", times, "ms", 3)
 
 
 def main() -> None:
-    parts = {"evaluate": cold_evaluate, "render": cold_render, "workbench": workbench}
+    parts = {"trial": trial, "verdict": verdict}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--cpu", action="store_true", help="time commands in CPU seconds, on a busy machine")
+    parser.add_argument("--repeats", type=int, default=5, help="at least 2")
     parser.add_argument("--only", choices=parts)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         old = released(Path(scratch))
         for name in [options.only] if options.only else parts:
-            parts[name](old, options.repeats, children_cpu if options.cpu else time.perf_counter)
+            parts[name](old, options.repeats)
 
 
 if __name__ == "__main__":

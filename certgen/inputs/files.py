@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -26,10 +26,11 @@ _DOS_CODE_PAGES = ("cp850", "cp852", "cp857", "cp866", "cp932")
 
 @dataclass(frozen=True)
 class SourceFile:
-    """A file's bytes, with the name by which its user knows it."""
+    """A file's bytes, with the name by which its user knows it, and the code page that its job states."""
 
     name: str
     content: bytes
+    code_page: str | None = None
 
     @property
     def base_name(self) -> str:
@@ -124,6 +125,7 @@ class JobFiles:
         self.folders: dict[str, tuple[SourceFile, ...]] = {}
         self.resolved: dict[str, Any] = {}
         self.standard: SourceFile | None = None
+        self.code_page: str | None = None
 
     def read(self, key: str, reference: str) -> SourceFile:
         self.single[key] = self.read_unrecorded(key, reference)
@@ -138,7 +140,7 @@ class JobFiles:
             raise
         if len(source.content) > MAXIMUM_FILE_BYTES:
             raise _too_large(source.name)
-        return source
+        return replace(source, code_page=self.code_page)
 
     def is_folder(self, reference: str) -> bool:
         """A `.zip` file counts as a folder: that is how a folder travels inside a PDF."""
@@ -214,7 +216,8 @@ def _unpack(source: SourceFile, suffixes: tuple[str, ...], account: Account) -> 
             sources = []
             for name in names:
                 with packed.open(entries[name]) as stream:
-                    sources.append(SourceFile(f"{source.name}/{name}", stream.read(MAXIMUM_FILE_BYTES)))
+                    content = stream.read(MAXIMUM_FILE_BYTES)
+                sources.append(SourceFile(f"{source.name}/{name}", content, source.code_page))
             return sources
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
         raise InputError(

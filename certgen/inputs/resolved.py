@@ -63,7 +63,7 @@ def resolved_document(
     document: Mapping[str, Any], files: JobFiles, languages: Sequence[str]
 ) -> dict[str, Any]:
     """`languages` are the certificate's. One that only the lab's own catalogue has gives way to English."""
-    resolved = copy.deepcopy(dict(document))
+    resolved = copy.deepcopy({key: value for key, value in document.items() if key != "encoding"})
     changes: dict[str, Any] = dict.fromkeys((*STEERING_KEYS, *LAB_KEYS))
     if not set(languages) <= set(supplied_codes()):
         changes |= dict.fromkeys(("lab.language", "certificate.language"))

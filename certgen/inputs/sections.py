@@ -11,6 +11,7 @@ from pydantic import BaseModel as Model
 
 from certgen.inputs import contributions
 from certgen.inputs.quantities import Day, Humidity, Interval, Length, Ratio, SmallLength, Temperature
+from certgen.inputs.text import code_page_named
 
 MAXIMUM_TRIALS = 10_000_000
 MAXIMUM_TEXT = 5000
@@ -238,6 +239,7 @@ class JobSettings(Section):
     """A whole job file. A kind adds `measurement`, and narrows the other sections to subclasses."""
 
     kind: str
+    encoding: Annotated[str, AfterValidator(code_page_named)] | None = None
     lab: Lab = Field(default_factory=Lab)
     customer: Customer = Field(default_factory=Customer)
     item: Item = Field(default_factory=Item)

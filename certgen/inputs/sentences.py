@@ -9,7 +9,9 @@ from certgen.wording.phrases import Advice, Phrase
 GUESSED_ENCODING = Concern(
     "encoding",
     Advice("{file} is not UTF-8, so its code page is a guess. Read as {code_page}, it says {names}."),
-    Advice("If that is garbled, save the file as UTF-8."),
+    Advice(
+        'If that is garbled, save the file as UTF-8, or start the job with encoding = "cp1250" or the like.'
+    ),
 )
 GUESSED_FILE_NAMES = Concern(
     "encoding",

@@ -1,18 +1,24 @@
-"""Turn a file's bytes into text, however Windows, Notepad or a spreadsheet saved it."""
+"""Turn a file's bytes into text, however Windows, Notepad or a spreadsheet saved it.
+
+One call of chardet or charset-normalizer would be shorter, but would change what stored jobs say. A table
+of numbers with one name in it gives them too little to go on: chardet 7 reads "Peña" as "Peńa" and
+takes UTF-16 numbers for binary data, and charset-normalizer reads a lone µ as Japanese. So the library is
+asked only about text that makes no sense as Western European, and a job can state its code page.
+"""
 
 from __future__ import annotations
 
 import codecs
 import re
-from typing import TYPE_CHECKING
+from contextlib import suppress
+
+from charset_normalizer import from_bytes
 
 from certgen.errors import InputError
 from certgen.inputs import sentences
+from certgen.inputs.files import SourceFile
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Listed
-
-if TYPE_CHECKING:
-    from certgen.inputs.files import SourceFile
 
 # UTF-32 comes first, as its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -24,13 +30,15 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "cp850"]
 _LATIN_CODE_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257")
+_STATABLE = re.compile(r"utf-8|cp\d+|iso8859-\d+|mac-\w+|koi8-\w|shift_jis|euc_\w+|gb\w+|big5")
+_STATEMENT = re.compile(rb"""(?:^|[\r\n])[ \t]*["']?encoding["']?[ \t]*=[ \t]*["']([\w -]{1,40})["']""")
 _SAMPLE_BYTES = 65536
 _NAMES_SHOWN = 6
 
 
 def decode(source: SourceFile) -> str:
     """The file's text, with line feeds for line ends and no byte-order mark."""
-    encoding = _encoding_of(source.content)
+    encoding = _encoding_of(source)
     try:
         text = source.content.decode(encoding)
     except UnicodeDecodeError as error:
@@ -50,8 +58,8 @@ def decode(source: SourceFile) -> str:
 
 def encoding_notices(source: SourceFile) -> list[Notice]:
     """A warning that shows the words which another code page would spell otherwise."""
-    encoding = _encoding_of(source.content)
-    if encoding.startswith("utf"):
+    encoding = _encoding_of(source)
+    if encoding.startswith("utf") or _stated_code_page(source):
         return []
     text = source.content[:_SAMPLE_BYTES].decode(encoding, errors="replace")
     words = dict.fromkeys(re.findall(r"(?:\w|[^\x00-\x7f\s])+", text))
@@ -69,8 +77,29 @@ def _is_doubtful(word: str, encoding: str) -> bool:
     return len(readings) > 1 or bool(re.fullmatch("[À-ÿ]{2,}", word))
 
 
-def _encoding_of(content: bytes) -> str:
-    """The encoding that the bytes are marked with or valid in, else the likeliest code page."""
+def code_page_named(name: str) -> str:
+    """Python's name for the `encoding` that a job states, or ValueError."""
+    with suppress(LookupError, ValueError):
+        if _STATABLE.fullmatch(known := codecs.lookup(name).name):
+            return known
+    raise ValueError(
+        f'{name[:40]!r} is no code page; write one like "cp1250" or "iso-8859-2". '
+        "Files in UTF-8 or UTF-16 need no such key"
+    )
+
+
+def _stated_code_page(source: SourceFile) -> str | None:
+    """A job file's own statement has to be found before the file can be read."""
+    if source.suffix == ".toml" and (found := _STATEMENT.search(source.content)):
+        # The check of the job's keys reports a wrong name.
+        with suppress(ValueError):
+            return code_page_named(found[1].decode())
+    return source.code_page
+
+
+def _encoding_of(source: SourceFile) -> str:
+    """The encoding that the bytes are marked with or valid in, else the stated or the likeliest code page."""
+    content = source.content
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -86,18 +115,16 @@ def _encoding_of(content: bytes) -> str:
         text = sample.decode("utf-8", errors="replace")
         invalid = text.count("\ufffd")
         if 2 * invalid > len(re.findall(r"[^\x00-\x7f]", text)) or text.isascii():
-            return _code_page(content)
+            return _stated_code_page(source) or _likeliest_code_page(content)
     return "utf-8"
 
 
-def _code_page(content: bytes) -> str:
+def _likeliest_code_page(content: bytes) -> str:
     """Western European unless the text is senseless in it: detectors misjudge a few accents."""
     western = content[:_SAMPLE_BYTES].decode("cp1252", errors="replace")
     senseless = r"\ufffd|[À-ÿ]{4}|[A-Za-z][³¹¿¾¥£¯ƒ][a-z]"
     if not re.search(senseless, western):
         return "cp1252"
-    from charset_normalizer import from_bytes
-
     # A wrong guess may garble a name, which is shown; it must not garble a unit.
     has_micro = re.search(r"\bµ(?:m|in|rad)\b", western)
     pages = [page for page in _CODE_PAGES if not has_micro or "µ".encode(page, "ignore") == b"\xb5"]

@@ -17,6 +17,7 @@ from certgen.inputs.inline import TABLE_KEYS
 from certgen.inputs.job import Job
 from certgen.inputs.lab import merge_lab_file, read_lab_files, read_voice
 from certgen.inputs.resolved import check_steering
+from certgen.inputs.sections import JobSettings
 from certgen.inputs.text import encoding_notices
 from certgen.kinds.ball_bar import BallBar
 from certgen.kinds.cmm_deviation import CmmDeviation
@@ -100,6 +101,9 @@ def _load(place: Place, name: str, readings: str | None, account: Account | None
         kind = find(document["kind"])
         if readings and isinstance(document.setdefault("measurement", {}), dict):
             document["measurement"]["readings"] = readings
+        # The lab's file is read before the other keys are checked.
+        stated = {key: document[key] for key in ("kind", "encoding") if key in document}
+        files.code_page = validate(JobSettings, stated, source.name).encoding
         merge_lab_file(document, files)
         settings = validate(kind.settings, document, source.name)
         lab_files = read_lab_files(settings.lab, files)

@@ -11,7 +11,8 @@ from itertools import zip_longest
 import lxml.html
 from markupsafe import Markup
 
-from certgen.certificate.room import Element, element_height, height, parsed, picture_height, word_width
+from certgen.certificate.room import Element, element_height, height, parsed, picture_height
+from certgen.drawing.typeface import text_width
 
 _FIRST_PAGE = {"A4": 265.0, "Letter": 248.0}
 _POINTER = 5.0
@@ -76,7 +77,7 @@ def _break_long_words(root: Element) -> None:
     """Let only these break anywhere. Under `overflow-wrap`, PlutoPrint splits short words and numbers too."""
     for text in root.xpath(".//text()[string-length() > 9][not(ancestor::style or ancestor::svg)]"):
         found = [
-            word for word in _WORD.finditer(text) if word_width(word[0], _USUAL_TYPE) > _NARROWEST_COLUMN
+            word for word in _WORD.finditer(text) if text_width(word[0], _USUAL_TYPE) > _NARROWEST_COLUMN
         ]
         if not found:
             continue

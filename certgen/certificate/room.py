@@ -7,7 +7,6 @@ certificate.css, in points for type and otherwise in millimetres.
 import base64
 import math
 import re
-from functools import lru_cache
 from typing import Any
 
 import lxml.html
@@ -40,24 +39,17 @@ _PAGE_OF_ROWS = 90
 
 def line_count(text: str, width: float, size: float) -> int:
     """Words move whole to the next line, unless they are longer than one."""
-    count, space = 0, word_width(" ", size)
+    count, space = 0, text_width(" ", size)
     for line in text.split("\n"):
         count, used = count + 1, -space
         for word in line.split():
-            length = word_width(word, size)
+            length = text_width(word, size)
             if used + space + length <= width:
                 used += space + length
             else:
                 count += math.ceil(length / width) - (used < 0)
                 used = min(length, width)
     return count
-
-
-@lru_cache(maxsize=4096)
-def word_width(word: str, size: float) -> float:
-    # The supplied fonts lack East Asian characters, which are square.
-    wide = sum(character >= "\u2e80" for character in word)
-    return max(text_width(word, size), wide * size * MILLIMETRES_PER_POINT)
 
 
 def shortened(text: str, lines: int, width: float, size: float = 8.5) -> str:

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 import numpy as np
-from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
@@ -17,26 +16,15 @@ from matplotlib.ticker import FixedFormatter, Formatter, FuncFormatter
 from matplotlib.transforms import offset_copy
 from numpy.typing import ArrayLike
 
-from certgen.drawing import typeface
 from certgen.drawing.labels import TEXT_SIZE, Line, block_height, fitted, spoken
 from certgen.drawing.palette import INK, MUTED, RULE
+from certgen.drawing.typeface import FAMILIES
 from certgen.wording.phrases import Value
 from certgen.wording.voice import PLAIN, Voice
 
 _MILLIMETRES_PER_INCH = 25.4
 _DOTS_PER_INCH = 260
 _SHARE_ABOVE = {"top": 0.0, "center": 0.5, "bottom": 1.0}
-
-# Under a name of their own, so that an installed copy cannot take their place and "bold" is semibold.
-_FAMILIES = ["Certificate", "DejaVu Sans"]
-font_manager.fontManager.ttflist += [
-    font_manager.FontEntry(str(path), name=_FAMILIES[0], style=style, weight=weight, size="scalable")
-    for path, style, weight in (
-        (typeface.REGULAR, "normal", 400),
-        (typeface.SEMIBOLD, "normal", 700),
-        (typeface.ITALIC, "italic", 400),
-    )
-]
 
 
 class _StyledFigure(Figure):
@@ -56,7 +44,7 @@ class _StyledFigure(Figure):
             if not isinstance(formatter, FixedFormatter | FuncFormatter | _DecimalMark):
                 axis.set_major_formatter(_DecimalMark(formatter, self.voice))
         for text in self.findobj(Text):
-            text.set_fontfamily(_FAMILIES)
+            text.set_fontfamily(FAMILIES)
             text.set_parse_math(False)  # a name may hold dollar signs
             text.set_usetex(False)
         super().draw(renderer)

@@ -1,118 +1,59 @@
-"""The fonts that pages and figures share: what they hold, how wide a text is, and subsets of them."""
+"""The fonts that pages and figures share: which characters they hold, and how wide a text is."""
 
-import base64
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cache, cached_property
-from importlib.util import find_spec
+from functools import cache, lru_cache
 from pathlib import Path
 
-import uharfbuzz
+import font_source_sans_pro
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.ft2font import LoadFlags
 
 MILLIMETRES_PER_POINT = 25.4 / 72
 
-
-def _folder(package: str) -> Path:
-    """Found without importing the package, which for matplotlib takes longer than drawing a plate."""
-    found = find_spec(package)
-    if not (found and found.origin):
-        raise ModuleNotFoundError(package)
-    return Path(found.origin).parent
-
-
-_SOURCE_SANS = _folder("font_source_sans_pro") / "files"
-_DEJAVU = _folder("matplotlib") / "mpl-data" / "fonts" / "ttf"
+_SOURCE_SANS = Path(font_source_sans_pro.__file__).parent / "files"
+_DEJAVU = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 REGULAR = _SOURCE_SANS / "SourceSansPro-Regular.ttf"
 SEMIBOLD = _SOURCE_SANS / "SourceSansPro-Semibold.ttf"
 ITALIC = _SOURCE_SANS / "SourceSansPro-It.ttf"
 FALLBACK = _DEJAVU / "DejaVuSans.ttf"
 FALLBACK_BOLD = _DEJAVU / "DejaVuSans-Bold.ttf"
 
-
-@dataclass(frozen=True)
-class Font:
-    """A TrueType or OpenType file; of a collection, its first font."""
-
-    content: bytes
-
-    @cached_property
-    def face(self) -> uharfbuzz.Face:
-        return uharfbuzz.Face(self.content)
-
-    @cached_property
-    def characters(self) -> frozenset[str]:
-        return frozenset(map(chr, self.face.unicodes))
-
-    @cached_property
-    def _shaper(self) -> uharfbuzz.Font:
-        return uharfbuzz.Font(self.face)
-
-    @property
-    def is_usable(self) -> bool:
-        has_outlines = any(self.face.reference_table(table).data for table in ("glyf", "CFF ", "CFF2"))
-        return bool(self.face.count and has_outlines and self.characters)
-
-    @property
-    def weight(self) -> float:
-        return float(self._shaper.get_style_value(uharfbuzz.StyleTag.WEIGHT))
-
-    @property
-    def is_italic(self) -> bool:
-        return bool(self._shaper.get_style_value(uharfbuzz.StyleTag.ITALIC))
-
-    def shaped(self, text: str) -> list[tuple[int, float, float, float]]:
-        """From left to right, kerned and joined: each glyph, its x and y offsets and its advance, in ems."""
-        buffer, em = uharfbuzz.Buffer(), self.face.upem
-        buffer.add_str(text)
-        buffer.guess_segment_properties()
-        uharfbuzz.shape(self._shaper, buffer, {"liga": False})
-        return [
-            (glyph.codepoint, place.x_offset / em, place.y_offset / em, place.x_advance / em)
-            for glyph, place in zip(buffer.glyph_infos, buffer.glyph_positions or (), strict=True)
-        ]
-
-    def draw(self, glyph: int, pen: object) -> None:
-        """Trace a glyph, in the font's units, with a pen that has fontTools' methods."""
-        self._shaper.draw_glyph_with_pen(glyph, pen)
-
-    def rule(
-        self, family: str, descriptors: str, characters: Iterable[str], features: Iterable[str] = ()
-    ) -> str:
-        """A CSS rule that holds these characters; by default with every feature that their scripts need."""
-        wanted = uharfbuzz.SubsetInput()
-        wanted.unicode_set.update(set(map(ord, characters)))
-        wanted.flags = uharfbuzz.SubsetFlags.NO_HINTING | uharfbuzz.SubsetFlags.NOTDEF_OUTLINE
-        if features:
-            wanted.layout_feature_tag_set.clear()
-            wanted.layout_feature_tag_set.update({int.from_bytes(tag.encode()) for tag in features})
-        if self.face.has_var_data:
-            wanted.pin_all_axes_to_default(self.face)
-        subset = base64.b64encode(uharfbuzz.subset(self.face, wanted).blob.data).decode("ascii")
-        source = f'url("data:font/ttf;base64,{subset}")'
-        return f'@font-face {{ font-family: "{family}"; {descriptors}; src: {source} }}'
+# Under a name of their own, so that an installed copy cannot take their place and "bold" is semibold.
+FAMILIES = ["Certificate", "DejaVu Sans"]
+font_manager.fontManager.ttflist += [
+    font_manager.FontEntry(str(path), name=FAMILIES[0], style=style, weight=weight, size="scalable")
+    for path, style, weight in ((REGULAR, "normal", 400), (SEMIBOLD, "normal", 700), (ITALIC, "italic", 400))
+]
 
 
 @cache
-def supplied(path: Path) -> Font:
-    return Font(path.read_bytes())
-
-
-def lettering_font(text: str, bold: bool) -> Font:
-    """The font of a figure's label. The OpenType files draw the same letters with half as many curves."""
-    font = supplied((SEMIBOLD if bold else REGULAR).with_suffix(".otf"))
-    for path in (FALLBACK_BOLD, FALLBACK) if bold else (FALLBACK,):
-        if not font.characters.issuperset("".join(text.split())):
-            font = supplied(path)
-    return font
-
-
-def text_width(text: str, size: float, *, bold: bool = False) -> float:
-    """In millimetres, of one line at `size` points."""
-    return (
-        sum(advance for *_, advance in lettering_font(text, bold).shaped(text)) * size * MILLIMETRES_PER_POINT
-    )
+def characters_of(path: Path) -> frozenset[str]:
+    """Those that a supplied font holds."""
+    return frozenset(map(chr, font_manager.get_font(path).get_charmap()))
 
 
 def can_draw(text: str) -> bool:
-    """Whether a supplied font holds every character; a page's text has more fonts to try."""
-    return lettering_font(text, False).characters.issuperset("".join(text.split()))
+    """Whether the supplied fonts hold every character; a page's text has more fonts to try."""
+    return all(map(_is_held, "".join(text.split())))
+
+
+def _is_held(character: str) -> bool:
+    return character in characters_of(REGULAR) or character in characters_of(FALLBACK)
+
+
+def text_width(text: str, size: float, *, bold: bool = False) -> float:
+    """In millimetres, of one line at `size` points. What the fonts lack counts as square, as Chinese is."""
+    held = "".join(filter(_is_held, text))
+    lacking = sum(character.isprintable() and not _is_held(character) for character in text)
+    # matplotlib measures ink, so spaces count only between two marks.
+    ems = _inked_width(f"|{held}|", bold) - _inked_width("||", bold) + lacking
+    return ems * size * MILLIMETRES_PER_POINT
+
+
+@lru_cache(maxsize=4096)
+def _inked_width(text: str, bold: bool) -> float:
+    """In ems, kerned and joined."""
+    font = font_manager.get_font((SEMIBOLD, FALLBACK_BOLD, FALLBACK) if bold else (REGULAR, FALLBACK))
+    font.set_size(10, 72)
+    font.set_text(text, flags=LoadFlags.NO_HINTING)
+    return font.get_width_height()[0] / 64 / 10

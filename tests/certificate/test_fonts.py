@@ -8,6 +8,7 @@ import unicodedata
 import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
+from fontTools.ttLib import TTFont
 from pypdf import PdfReader
 
 from certgen import InputError, kinds
@@ -15,7 +16,6 @@ from certgen.certificate import engines
 from certgen.certificate.attachments import read_attachments
 from certgen.certificate.fonts import left_to_the_system, with_fonts
 from certgen.certificate.pdf import html_to_pdf, render_pdf
-from certgen.drawing.typeface import Font
 from certgen.inputs.files import SourceFile
 
 FAMILIES = '"Certificate", "Certificate Fallback", sans-serif'
@@ -68,9 +68,21 @@ def test_the_supplied_fonts_print_every_letter(printed, name):
 
 
 def test_the_embedded_font_still_joins_arabic():
-    fonts = [Font(base64.b64decode(each)) for each in re.findall('base64,([^"]+)', with_fonts(PAGE + "ببب"))]
-    shapes = [{glyph for glyph, *_ in font.shaped("ببب")} for font in fonts if "ب" in font.characters]
-    assert [len(each) for each in shapes] == [3, 3]  # first, middle and last, in each weight
+    found = re.findall('Fallback[^}]*base64,([^"]+)', with_fonts(PAGE + "ببب"))
+    assert len(found) == 2  # one for each weight
+    for font in (TTFont(io.BytesIO(base64.b64decode(each))) for each in found):
+        features = {each.FeatureTag for each in font["GSUB"].table.FeatureList.FeatureRecord}
+        assert features >= {"init", "medi", "fina"}
+
+
+def test_words_can_be_searched_for_since_no_letters_are_tied(printed):
+    assert printed("left office <b>left office</b> <i>left office</i>").count("left office") == 3
+
+
+def test_a_page_is_the_same_each_time_and_needs_no_other_file():
+    page = with_fonts(PAGE + "שלום")
+    assert page == with_fonts(PAGE + "שלום")
+    assert set(re.findall(r'url\("(\w+):', page)) == {"data"}
 
 
 def test_a_labs_fonts_print_what_is_otherwise_refused(printed):

@@ -102,7 +102,7 @@ def _load(place: Place, name: str, readings: str | None, account: Account | None
         if readings and isinstance(document.setdefault("measurement", {}), dict):
             document["measurement"]["readings"] = readings
         # The lab's file is read before the other keys are checked.
-        stated = {key: document[key] for key in ("kind", "encoding") if key in document}
+        stated = {"kind": kind.name, "encoding": document.get("encoding")}
         files.code_page = validate(JobSettings, stated, source.name).encoding
         merge_lab_file(document, files)
         settings = validate(kind.settings, document, source.name)

@@ -197,7 +197,7 @@ _RECORD = (
     _advice(
         "encoding",
         "A file is not UTF-8, so its code page is a guess",
-        "Check the names as they were read, and save it as UTF-8 or state its encoding",
+        "Check the names as read, and save the file as UTF-8 or state its encoding",
     ),
     _advice(
         "language",

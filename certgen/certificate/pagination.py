@@ -1,6 +1,8 @@
 """Where pages may break. Heights are in millimetres.
 
-PlutoPrint keeps a box whole, but ignores `break-after: avoid`. So what belongs together is put in one box.
+CSS breaks alone do not give good pages. PlutoPrint keeps a box whole but ignores `break-after: avoid`, and
+leaves headings at the foot of a page, so what belongs together is put in one box. And no CSS can say that
+the map moves on when page 1 is full, while the signature after it stays.
 """
 
 import copy

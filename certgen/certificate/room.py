@@ -1,7 +1,11 @@
-"""Estimates how much room text will take on the page, so that a page is laid out only once.
+"""Estimates how much room text will take on the page.
 
-Only choices rest on it: what stays on page 1, and what stays together on the last. The sizes follow
-certificate.css, in points for type and otherwise in millimetres.
+Only choices rest on it: what stays on page 1, and what stays together on the last. The engine does the
+layout itself. It is not asked to measure, because the HTML must be written where no engine is installed,
+and must be the same for both engines and a browser.
+
+The sizes follow certificate.css, in points for type and otherwise in millimetres. After changing that,
+run tests/certificate/test_layout.py.
 """
 
 import base64

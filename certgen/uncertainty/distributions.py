@@ -32,7 +32,10 @@ def f_above(numerator: float, denominator: float, value: float) -> float:
 
 
 def f_limit(numerator: float, denominator: float, chance: float) -> float:
-    """The value that is exceeded with this chance: Abramowitz and Stegun, 26.6.9."""
+    """The value that is exceeded with this chance: Abramowitz and Stegun, 26.6.2."""
     if denominator > _AS_GOOD_AS_INFINITE:
         return float(special.chdtri(numerator, chance) / numerator)
-    return float(1 / special.fdtri(denominator, numerator, chance))
+    # SciPy 1.13's own inverse of F is wrong by orders of magnitude far out in the tail.
+    share = special.betainccinv(numerator / 2, denominator / 2, chance)
+    rest = special.betaincinv(denominator / 2, numerator / 2, chance)
+    return float(share / rest * denominator / numerator)

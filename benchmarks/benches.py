@@ -33,11 +33,11 @@ from werkzeug.datastructures import FileStorage
 from werkzeug.test import encode_multipart
 
 from certgen import kinds
-from certgen.accounts.people import People
-from certgen.accounts.roles import Role
 from certgen.archive.database import open_archive
 from certgen.archive.verification import verify_archive
-from certgen.web import documents
+from certgen.lab.accounts.people import People
+from certgen.lab.accounts.roles import Role
+from certgen.lab.workspace import toml_editing
 
 BENCHES, SIGNATORIES = 20, 2
 ROUNDS, BUSY_SECONDS, IDLE_SAVES = 3, 20, 100
@@ -118,7 +118,7 @@ class Bench:
 def issue(browser: Browser, example: dict[str, bytes], plate: int) -> str:
     """Upload a plate of its own, look at its results and preview, approve it and issue it."""
     changes = {"item.serial": f"SP-{plate}", "certificate.number": "", "lab.strict": False}
-    files = example | {"job.toml": documents.edit(example, "job.toml", changes)}
+    files = example | {"job.toml": toml_editing.edit(example, "job.toml", changes)}
     upload = [FileStorage(io.BytesIO(content), name) for name, content in files.items()]
     job = browser.post("/", files=upload).rpartition("/")[0]
     browser.ask("GET", f"{job}/results")

@@ -46,26 +46,28 @@ def serve(
     ] = 60,
 ) -> None:
     """Start the workbench: for this computer's browser, or with --host for the lab's."""
-    from certgen.accounts.people import People
     from certgen.archive.copies import copy_notice
-    from certgen.web.app import create_app, workspace_for
+    from certgen.lab.laboratory import Laboratory
+    from certgen.lab.worker_pool import open_workshop, printing
+    from certgen.web.app import create_app
     from certgen.web.serving import server
-    from certgen.web.serving.workshop import open_workshop, printing
-    from certgen.web.store import Workspace
 
     options = server.Options(host, port, tls_certificate, tls_key, proxy, names or ())
     site = options.site()
-    with opened(location, create=True) as archive, Workspace(workspace_for(archive)).claim() as announce:
+    with (
+        opened(location, create=True) as archive,
+        (lab := Laboratory.of(archive)).workspace.claim() as announce,
+    ):
         workbench = create_app(archive, trust or (), site=site, idle_minutes=idle_minutes)
         workbench.config["SERIAL_PORTS"] = tuple(serial_ports or ())
-        has_accounts = bool(People(archive).roster().accounts)
+        has_accounts = lab.actor().has_accounts
         with server.listen(options) as listener, open_workshop(is_shared=has_accounts):
             address = server.address_of(site, listener)
             announce(address)
             say(f"The workbench is at {address}")
             if site.proxy:
                 tell(f"It takes requests from {site.proxy} alone, on port {listener.getsockname()[1]}.")
-            tell(f"Archive: {archive.name}\nJobs in progress: {workspace_for(archive)}")
+            tell(f"Archive: {archive.name}\nJobs in progress: {lab.workspace.path}")
             with archive.reading() as connection:
                 if notice := copy_notice(archive, connection):
                     warn(notice.code, notice.message)

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from certgen.accounts.roles import Role
 from certgen.cli.archive_options import AsJson, Location, opened
 from certgen.cli.terminal import print_json, print_table, say, tell, warn
 from certgen.errors import InputError
+from certgen.lab.accounts.roles import Role
 
 if TYPE_CHECKING:
-    from certgen.accounts.people import People
+    from certgen.lab.accounts.people import People
 
 PASSWORD_VARIABLE = "CERTGEN_USER_PASSWORD"
 
@@ -27,8 +27,8 @@ Name = Annotated[str, typer.Argument(help="The name with which the person signs 
 
 @contextmanager
 def _people(location: str | None, *, create: bool = False) -> Iterator["People"]:
-    from certgen.accounts.people import People
     from certgen.archive.copies import copy_notice
+    from certgen.lab.accounts.people import People
 
     with opened(location, create=create) as archive:
         yield People(archive)
@@ -140,7 +140,7 @@ def rule(
 @user.command()
 def log(as_json: AsJson = False, location: Location = None) -> None:
     """List every change to an account, and every submission, return and approval."""
-    from certgen.accounts.events import every_event
+    from certgen.lab.accounts.events import every_event
 
     with _people(location) as people:
         events = every_event(people.archive)

@@ -8,29 +8,23 @@ from flask import Flask, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from certgen.accounts.people import People
-from certgen.accounts.sessions import IDLE_MINUTES
-from certgen.archive.addresses import workspace_of
 from certgen.archive.database import Archive
 from certgen.archive.queries import UnknownNumber
 from certgen.archive.records import describe_result
 from certgen.certificate.templates import templates_folder
 from certgen.errors import InputError
+from certgen.lab.accounts.sessions import IDLE_MINUTES
+from certgen.lab.jobs.drafts import UnknownJob
+from certgen.lab.laboratory import Laboratory, NotAllowed
+from certgen.lab.review.issuing import review_state
+from certgen.lab.workspace.folders import FILE_COUNT_LIMIT, UPLOAD_LIMIT, StaleRevision
 from certgen.web.access import people as people_page
 from certgen.web.access import review, sign_in
 from certgen.web.access.gate import install_gate, is_from_script
-from certgen.web.bench import Bench
-from certgen.web.guards import FILE_COUNT_LIMIT, UPLOAD_LIMIT, guard
-from certgen.web.issuing import review_state
+from certgen.web.guards import guard
 from certgen.web.pages.routes import BLUEPRINTS
 from certgen.web.serving.site import Site
-from certgen.web.store import StaleRevision, Workspace
 from certgen.wording.rounding import format_length
-
-
-def workspace_for(archive: Archive) -> Path:
-    """Beside a SQLite archive, so that the two move together; else in the user's data folder."""
-    return workspace_of(archive.name)
 
 
 def create_app(
@@ -41,8 +35,8 @@ def create_app(
     idle_minutes: float = IDLE_MINUTES,
 ) -> Flask:
     """`trusted` are the certificates whose signatures the Verify page trusts."""
-    site, people = site or Site(), People(archive)
-    if not people.roster().accounts and site.is_shared:
+    site, lab = site or Site(), Laboratory.of(archive)
+    if not lab.people.roster().accounts and site.is_shared:
         raise InputError(
             "other computers are served only once the archive has accounts",
             file=archive.name,
@@ -56,13 +50,13 @@ def create_app(
     app = Flask(__name__, template_folder=folder, static_folder=folder / "static")
     # Windows may list .js as plain text, which a browser then refuses to run.
     mimetypes.add_type("text/javascript", ".js")
-    app.extensions["bench"] = Bench(archive, Workspace(workspace_for(archive)), tuple(trusted))
+    app.extensions["laboratory"] = lab
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.globals.update(describe_result=describe_result, format_length=format_length)
     app.jinja_env.globals.update(review_state=review_state)
-    app.config["SERIAL_PORTS"] = ()
+    app.config.update(SERIAL_PORTS=(), TRUSTED_SIGNERS=tuple(trusted))
     guard(app, site)
-    install_gate(app, people, idle_minutes)
+    install_gate(app, lab.people, idle_minutes)
     for blueprint in (*BLUEPRINTS, sign_in.routes, people_page.routes, review.routes):
         app.register_blueprint(blueprint)
     for error in (InputError, StaleRevision, HTTPException, OSError):
@@ -75,8 +69,10 @@ def _refusal(error: Exception) -> ResponseReturnValue:
     if isinstance(error, StaleRevision):
         status, heading = 409, "Nothing was changed"
         message += " Go back, look at it as it stands now, and try again."
-    elif isinstance(error, UnknownNumber):
+    elif isinstance(error, UnknownNumber | UnknownJob):
         status = 404
+    elif isinstance(error, NotAllowed):
+        status = 403
     elif isinstance(error, RequestEntityTooLarge):
         status = 413
         message = f"An upload is limited to {FILE_COUNT_LIMIT} files and {UPLOAD_LIMIT >> 20} MB."

@@ -2,10 +2,8 @@
 
 from flask import Flask, Response, abort, current_app, request
 
+from certgen.lab.workspace.folders import FILE_COUNT_LIMIT, UPLOAD_LIMIT
 from certgen.web.serving.site import Site, plain_address
-
-UPLOAD_LIMIT = 50 * 1024 * 1024
-FILE_COUNT_LIMIT = 100
 
 # A link to these, from a lab's intranet say, changes nothing.
 _ENTRANCES = ("/", "/sign-in")

@@ -9,9 +9,9 @@ from contextlib import closing, suppress
 import pytest
 from argon2 import Type, extract_parameters
 
-from certgen.accounts.people import People
-from certgen.accounts.throttle import Throttle, TooSoon
 from certgen.archive.database import open_archive
+from certgen.lab.accounts.people import People
+from certgen.lab.accounts.throttle import Throttle, TooSoon
 
 PASSWORD = "Prüfplatte Nummer eins"
 

@@ -6,9 +6,9 @@ from html import unescape
 import pytest
 
 from certgen.archive.database import open_archive
+from certgen.lab.laboratory import Laboratory
 from certgen.surveys.sheet.text import parse_sheet
-from certgen.web.app import create_app, workspace_for
-from certgen.web.store import Workspace
+from certgen.web.app import create_app
 
 
 class Technician:
@@ -17,7 +17,7 @@ class Technician:
     def __init__(self, archive):
         self.archive = archive
         self.client = create_app(archive).test_client()
-        self.workspace = Workspace(workspace_for(archive))
+        self.workspace = Laboratory.of(archive).workspace
 
     def folder(self, url):
         return self.workspace.lab if url.startswith("/lab") else self.workspace.job(url.split("/")[2])

@@ -4,7 +4,7 @@ import pytest
 
 from certgen import kinds
 from certgen.archive import queries
-from certgen.web.unused import with_unused
+from certgen.lab.jobs.unused_readings import with_unused
 
 GRID = "\n".join([*(f"X{n},1,{n},4,{7 - n}" for n in (1, 2, 3)), *(f"Y{n},2,{n * 2},1,5" for n in (1, 2, 3))])
 

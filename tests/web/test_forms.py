@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 
 from certgen import kinds
 from certgen.inputs.document import flatten
-from certgen.web import documents
-from certgen.web.forms import keys
-from certgen.web.transfers import zipped
+from certgen.lab.workspace import job_keys, toml_editing
+from certgen.lab.workspace.transfers import zipped
 
 PLATE = kinds.find("surface-plate").settings
 
@@ -61,9 +60,9 @@ def test_go_there_leads_to_the_field_that_is_wrong(technician, new_survey, typed
     ],
 )
 def test_a_field_stores_the_type_that_its_key_has_and_shows_it_again(key, text, value):
-    assert keys.stored(PLATE, key, text) == value
+    assert job_keys.stored(PLATE, key, text) == value
     table, name = key.split(".")
-    assert keys.stored(PLATE, key, documents.shown({table: {name: value}})[key]) == value
+    assert job_keys.stored(PLATE, key, toml_editing.shown({table: {name: value}})[key]) == value
 
 
 PARTS = [
@@ -78,7 +77,7 @@ PARTS = [
 def test_an_edited_file_holds_its_old_values_and_the_new_however_it_ended(parts, ending, start):
     text = f'kind = "x"\n{start}' + "\n".join(parts) + ending
     changes = {"equipment[3].name": "C", "customer.name": "D", "lab.address": "E"}
-    edited = documents.edit({"job.toml": text.encode()}, "job.toml", changes).decode()
+    edited = toml_editing.edit({"job.toml": text.encode()}, "job.toml", changes).decode()
     assert flatten(tomllib.loads(edited)) == flatten(tomllib.loads(text)) | changes
 
 

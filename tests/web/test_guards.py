@@ -3,8 +3,8 @@ import zipfile
 
 import pytest
 
+from certgen.lab.workspace.transfers import zipped
 from certgen.web.guards import UPLOAD_LIMIT
-from certgen.web.transfers import zipped
 
 MARKUP = '<img src=x onerror="alert(1)">{{7*7}}</script>'
 

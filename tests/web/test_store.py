@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from certgen.errors import InputError
-from certgen.web import documents, store
-from certgen.web.store import StaleRevision, Workspace
+from certgen.lab.workspace import folders, toml_editing
+from certgen.lab.workspace.folders import StaleRevision, Workspace
 
 
 @pytest.fixture
@@ -41,14 +41,14 @@ def test_an_edit_on_disk_is_not_overwritten(job):
 
 
 def test_a_write_that_fails_half_way_leaves_the_old_job(job, tmp_path, monkeypatch):
-    write = store.write_atomically
+    write = folders.write_atomically
 
     def full_disk(path, content):
         if path.suffix == ".csv":
             raise InputError("no space")
         write(path, content)
 
-    monkeypatch.setattr(store, "write_atomically", full_disk)
+    monkeypatch.setattr(folders, "write_atomically", full_disk)
     files = {"job.toml": b"names new.csv", "new.csv": b"1"}
     with pytest.raises(InputError):
         job.write(job.read().revision, files)
@@ -80,10 +80,10 @@ def test_editing_a_key_keeps_comments_and_other_keys():
         "equipment[2].name": "B",
         "lab.cmc.constant": "1 µm",
     }
-    edited = documents.edit(files, "job.toml", changes)
+    edited = toml_editing.edit(files, "job.toml", changes)
     assert b"# Mine" in edited
     assert b"# stamped" in edited
-    assert documents.read({"job.toml": edited}, "job.toml") == {
+    assert toml_editing.read({"job.toml": edited}, "job.toml") == {
         "item": {"serial": 'a"\n[b]'},
         "equipment": [{"name": "A"}, {"name": "B"}],
         "lab": {"cmc": {"constant": "1 µm"}},

@@ -7,7 +7,7 @@ import pytest
 from pypdf import PdfReader
 
 from certgen.archive import queries
-from certgen.web import documents
+from certgen.lab.workspace import toml_editing
 
 SIZE = {"item.length": "1000 mm", "item.width": "750 mm"}
 LEVEL = {"name": "Level", "serial": "EL-7", "certificate": "NEW-1", "due": "2099-01-31", "unit": "arcsec"}
@@ -137,7 +137,7 @@ def test_every_pattern_can_be_calibrated_again(technician, plate_files, quick_pd
         }
     files = {
         "readings.csv": "\n".join(rows).encode(),
-        "job.toml": documents.edit(plate_files, "job.toml", changes),
+        "job.toml": toml_editing.edit(plate_files, "job.toml", changes),
     }
     first = technician.start("/", plate_files | files)
     number = number_of(technician.submit(f"{first}/certificate", **{"accept-closure": "Made-up readings"}))

@@ -4,8 +4,8 @@ from flask_wtf import FlaskForm
 from wtforms import BooleanField, PasswordField, SelectField, StringField
 from wtforms.validators import EqualTo
 
-from certgen.accounts.roles import Role
 from certgen.errors import InputError
+from certgen.lab.accounts.roles import Role
 
 _ROLES = [role.value for role in Role]
 

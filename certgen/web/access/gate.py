@@ -12,11 +12,11 @@ from flask_wtf.csrf import CSRFError, CSRFProtect, generate_csrf
 from jinja2.ext import Extension
 from markupsafe import Markup
 
-from certgen.accounts.people import People
-from certgen.accounts.roster import Account, Roster
-from certgen.accounts.sessions import Sessions
-from certgen.accounts.throttle import Throttle
 from certgen.errors import InputError
+from certgen.lab.accounts.people import People
+from certgen.lab.accounts.roster import Account, Roster
+from certgen.lab.accounts.sessions import Sessions
+from certgen.lab.accounts.throttle import Throttle
 from certgen.web.access.permissions import LEAST_ROLE, NEED_ACCOUNTS, is_allowed, is_public
 from certgen.web.access.person import has_accounts, may, signed_in
 from certgen.web.guards import current_site

@@ -3,8 +3,8 @@
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from certgen.accounts.roles import Role
 from certgen.errors import InputError
+from certgen.lab.accounts.roles import Role
 from certgen.web.access.forms import NewAccount, NewPassword, Particulars, Rule
 from certgen.web.access.gate import gate, roster
 from certgen.web.access.person import required_account

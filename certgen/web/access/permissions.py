@@ -2,19 +2,10 @@
 
 from collections.abc import Mapping
 
-from certgen.accounts.roles import Role
+from certgen.lab.accounts.roles import Role
 
 # Blueprints that do not exist for an archive without accounts.
 NEED_ACCOUNTS = ("sign_in", "people", "review")
-# Routes through which readings come. Whoever changes a job there has measured it.
-MEASURING = (
-    "readings.save",
-    "readings.upload",
-    "readings.restore",
-    "readings.back_to_typed",
-    "start.upload",
-    "job.add_files",
-)
 
 _LEAST_ROLES = {
     Role.TECHNICIAN: """

@@ -1,9 +1,9 @@
 """Who makes this request, as the gate found."""
 
-from flask import abort, g, has_request_context, request
+from flask import abort, g, has_request_context
 
-from certgen.accounts.roster import Account
-from certgen.web.access.permissions import MEASURING, NEED_ACCOUNTS, is_allowed
+from certgen.lab.accounts.roster import Account
+from certgen.web.access.permissions import NEED_ACCOUNTS, is_allowed
 
 
 def has_accounts() -> bool:
@@ -18,17 +18,6 @@ def signed_in() -> Account | None:
 
 def required_account() -> Account:
     return signed_in() or abort(404, "This archive has no accounts, so nobody submits or approves a job.")
-
-
-def measurer() -> str | None:
-    """Who is signed in, if this request is one through which readings come."""
-    return actor() if has_request_context() and request.endpoint in MEASURING else None
-
-
-def actor() -> str | None:
-    """The name under which a change goes on record."""
-    account = signed_in()
-    return account.name if account else None
 
 
 def may(endpoint: str) -> bool:

@@ -1,25 +1,37 @@
 """The queue of submitted jobs, and the three things that can be done with one."""
 
+from dataclasses import replace
+
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from certgen.accounts.review import State
 from certgen.errors import InputError
-from certgen.web.access.cases import Case
-from certgen.web.access.person import required_account
-from certgen.web.bench import bench
-from certgen.web.drafts import Draft, open_draft
-from certgen.web.issuing import approve_draft, submit_draft
+from certgen.lab.jobs.drafts import Draft
+from certgen.lab.review.desk import State
+from certgen.lab.review.differences import Difference
+from certgen.lab.review.issuing import approve_draft, return_draft, review_queue, submit_draft
+from certgen.web.app_context import actor, laboratory, open_draft
+from certgen.web.forms import fields, panels
 from certgen.web.pages.issuing import issue_and_show, page, reasons_in
 
 routes = Blueprint("review", __name__)
 
 
+@routes.app_template_global()
+def labelled(found: list[Difference], job: Draft) -> list[Difference]:
+    """Each key named as its field is on the job's pages."""
+    groups = [fields.LAB, *panels.details(job), panels.gauges(job)]
+    labels = {
+        field.key: f"{group.title}: {field.label}" if group.table else field.label
+        for group in groups
+        for field in group.fields
+    }
+    return [replace(each, place=labels.get(each.place, each.place)) for each in found]
+
+
 @routes.get("/review")
 def queue() -> ResponseReturnValue:
-    sealed = (folder for folder in bench().workspace.jobs() if folder.unbroken_seal())
-    cases = [case for folder in sealed if (case := Case(Draft(folder, folder.read()))).is_with_signatory]
-    cases.sort(key=lambda case: case.review.submissions[-1].note.sequence)
+    cases = review_queue(laboratory(), actor=actor())
     return render_template(
         "access/queue.html",
         waiting=[case for case in cases if case.state is State.SUBMITTED],
@@ -51,10 +63,10 @@ def approve(job: str) -> ResponseReturnValue:
 
 @routes.post("/jobs/<job>/return")
 def send_back(job: str) -> ResponseReturnValue:
-    case = Case(open_draft(job, request.form["revision"]))
+    draft = open_draft(job, request.form["revision"])
     try:
-        case.desk.send_back(required_account(), case.version, request.form.get("note", ""))
+        return_draft(draft, request.form.get("note", ""))
     except InputError as error:
         return page(job, str(error)), 400
-    flash(f"{case.draft.title} is returned, with your note.")
+    flash(f"{draft.title} is returned, with your note.")
     return redirect(url_for(".queue"), 303)

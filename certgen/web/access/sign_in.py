@@ -9,9 +9,9 @@ from flask.typing import ResponseReturnValue
 from flask_login import current_user, login_user, logout_user
 from flask_wtf.csrf import generate_csrf
 
-from certgen.accounts.roster import Account, name_key
-from certgen.accounts.throttle import TooSoon
 from certgen.errors import InputError
+from certgen.lab.accounts.roster import Account, name_key
+from certgen.lab.accounts.throttle import TooSoon
 from certgen.web.access.forms import OwnPassword, SignIn
 from certgen.web.access.gate import Visitor, gate, is_from_script, roster
 from certgen.web.access.person import required_account, signed_in

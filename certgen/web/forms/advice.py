@@ -10,11 +10,11 @@ from markupsafe import Markup
 
 from certgen.errors import InputError
 from certgen.kinds.sheet.fields import Field
+from certgen.lab.jobs.drafts import READINGS_KEY, Draft
+from certgen.lab.workspace.folders import JOB_FILE
 from certgen.remembering import remembered
-from certgen.web.bench import each_fault
-from certgen.web.drafts import READINGS_KEY, Draft
+from certgen.web.app_context import each_fault
 from certgen.web.forms import fields, panels
-from certgen.web.store import JOB_FILE
 from certgen.wording.phrases import Text
 from certgen.wording.voice import Voice
 

@@ -8,7 +8,8 @@ from flask import abort, request
 
 from certgen.inputs.sections import MAXIMUM_ENTRIES
 from certgen.kinds.sheet.fields import NO_OR_YES, Field, Group, choices, under
-from certgen.web.forms import keys
+from certgen.lab.jobs.equipment import GAUGE_KEYS, SURVEYING_KEYS
+from certgen.lab.workspace import job_keys
 from certgen.wording.translations import supplied_codes
 
 _LANGUAGES = f"{', '.join(supplied_codes())}; or two, as in de, en"
@@ -110,6 +111,11 @@ THERMAL_GRADIENT = Field(
 GAUGE_UNCERTAINTY = Field(
     "measurement.repeat_reading_uncertainty", "Repeat reading gauge", "Standard uncertainty, as in 0.1 µm"
 )
+_WORDED = {field.key: field for field in (*SURVEYING, *INSTRUMENT_UNCERTAINTY, GAUGE_UNCERTAINTY)}
+LAB_INSTRUMENT = (
+    *EQUIPMENT,
+    *(replace(_WORDED[key], key=name) for name, key in (SURVEYING_KEYS | GAUGE_KEYS).items()),
+)
 BUDGET_LINE = (
     Field("source", "Source of uncertainty"),
     Field("value", "Its size", "As in 0.1 µm"),
@@ -176,22 +182,17 @@ def entries(
     ]
 
 
-def count_entries(values: Mapping[str, str], table: str) -> int:
-    numbers = (re.match(rf"{re.escape(table)}\[(\d+)\]", key) for key in values)
-    return max((int(found[1]) for found in numbers if found), default=0)
-
-
 def by_key(groups: Iterable[Group]) -> dict[str, Field]:
     return {field.key: field for group in groups for field in group.fields}
 
 
 def stored_values(
-    model: keys.Model, changes: Mapping[str, str], known: Mapping[str, Field]
+    model: job_keys.Model, changes: Mapping[str, str], known: Mapping[str, Field]
 ) -> dict[str, object]:
     """Typed text as the file holds it. A page can set only the keys that it shows."""
     if unknown := [key for key in changes if key not in known]:
         abort(400, f"This page has no field {unknown[0][:80]!r}.")
-    return {key: keys.stored(model, key, text) for key, text in changes.items()}
+    return {key: job_keys.stored(model, key, text) for key, text in changes.items()}
 
 
 def removal(*tables: str) -> dict[str, str]:

@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 from flask import abort
 from werkzeug.datastructures import MultiDict
 
 from certgen.errors import InputError
 from certgen.kinds.sheet.fields import Field, Group
-from certgen.web import instruments, new_jobs, suggestions
-from certgen.web.drafts import Draft, own_standards
-from certgen.web.forms import fields, keys, panels
+from certgen.lab.jobs import equipment, new_jobs, suggestions
+from certgen.lab.jobs.drafts import Draft, own_standards, unwritten
+from certgen.lab.workspace import job_keys
+from certgen.lab.workspace.lab_profile import LabProfile
+from certgen.web.app_context import actor, laboratory
+from certgen.web.forms import fields, panels
 from certgen.web.forms.advice import Adviser
-from certgen.web.lab import LabProfile
-from certgen.web.store import Folder, Snapshot
 
 CONFIRMED = "confirmed"
 
@@ -36,7 +36,7 @@ class NewJobForm:
     def start(self) -> new_jobs.Start:
         if self.earlier:
             return new_jobs.next_of_visit(self.kind, self.lab, self.earlier)
-        return new_jobs.fresh(self.kind, self.lab)
+        return new_jobs.fresh(self.kind, self.lab, actor=actor())
 
     @property
     def noun(self) -> str:
@@ -44,7 +44,7 @@ class NewJobForm:
 
     @property
     def instruments(self) -> dict[str, str]:
-        return instruments.named(self.lab)
+        return equipment.named(self.lab)
 
     @cached_property
     def groups(self) -> list[Group]:
@@ -74,9 +74,7 @@ class NewJobForm:
     @cached_property
     def defaults(self) -> dict[str, str]:
         texts = self.start.texts
-        used = (
-            instruments.surveyed_with(self.lab, texts) if self.earlier else next(iter(self.instruments), "")
-        )
+        used = equipment.surveyed_with(self.lab, texts) if self.earlier else next(iter(self.instruments), "")
         return {key: text for key, text in texts.items() if key not in _OWN_WAY} | {"instrument": used}
 
     def planned(self, form: MultiDict[str, str]) -> dict[str, bytes]:
@@ -88,25 +86,25 @@ class NewJobForm:
             raise InputError("Read them again, and tick this or correct them", key=CONFIRMED)
         start = self._equipped(form)
         typed = {key: text for key, text in typed.items() if text or key not in _OWN_WAY}
-        start = start.changed({key: keys.stored(start.model, key, text) for key, text in typed.items()})
+        start = start.changed({key: job_keys.stored(start.model, key, text) for key, text in typed.items()})
         customer = str(start.values.get("customer.name", ""))
-        known_already = suggestions.of_customer(customer)
+        known_already = suggestions.of_customer(laboratory().archive, customer)
         start = start.changed({key: text for key, text in known_already.items() if key not in start.values})
-        last_time = suggestions.last_bundle(customer, typed.get("item.serial", ""))
+        last_time = suggestions.last_bundle(laboratory().archive, customer, typed.get("item.serial", ""))
         files = new_jobs.planned_job(start, form.get("runs", ""), last_time)
         # A fault that this form can mend is mended now, and any other on the Details page.
-        if (fault := _unwritten(files).fault()) and fault.key in known:
+        if (fault := unwritten(laboratory(), files, actor=actor()).fault()) and fault.key in known:
             raise fault
         return files
 
     def errors(self, error: InputError) -> dict[str, str]:
         known = fields.by_key(self.groups) | {CONFIRMED: Field(CONFIRMED, "")}
-        return Adviser(_unwritten(self.start.written())).beside(error, known)
+        return Adviser(unwritten(laboratory(), self.start.written(), actor=actor())).beside(error, known)
 
     def _equipped(self, form: MultiDict[str, str]) -> new_jobs.Start:
         """The next of a visit keeps the last one's set-up, unless another instrument is chosen."""
         own, chosen = (
-            instruments.by_number(self.lab),
+            equipment.by_number(self.lab),
             form.get("instrument", self.defaults["instrument"] if self.earlier else ""),
         )
         numbers = dict.fromkeys(filter(None, [chosen, *form.getlist("also")]))
@@ -117,13 +115,9 @@ class NewJobForm:
         gone = [own[number] for number in (*numbers, self.defaults["instrument"]) if number]
         kept = [
             each
-            for each in instruments.equipment_of(self.start.texts)
-            if not any(instruments.is_same(each, other) for other in gone)
+            for each in equipment.equipment_of(self.start.texts)
+            if not any(equipment.is_same(each, other) for other in gone)
         ]
         return new_jobs.with_instruments(
             self.start, own.get(chosen), [*(own[number] for number in numbers), *kept]
         )
-
-
-def _unwritten(files: dict[str, bytes]) -> Draft:
-    return Draft(Folder(Path()), Snapshot(files))

@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from certgen.kinds.sheet.fields import Field, Group
-from certgen.web.drafts import READINGS_KEY, Draft
-from certgen.web.forms import fields, keys
+from certgen.lab.jobs.drafts import READINGS_KEY, Draft
+from certgen.lab.workspace import job_keys
+from certgen.lab.workspace.toml_editing import count_entries
+from certgen.web.forms import fields
 
 BUDGET_LINES = "uncertainty.contribution"
 
@@ -20,12 +22,12 @@ _FURTHER_TABLES = {
 }
 
 
-def of_kind(model: keys.Model, wanted: Iterable[Field]) -> tuple[Field, ...]:
-    return tuple(field for field in wanted if keys.has_key(model, field.key))
+def of_kind(model: job_keys.Model, wanted: Iterable[Field]) -> tuple[Field, ...]:
+    return tuple(field for field in wanted if job_keys.has_key(model, field.key))
 
 
 def details(job: Draft) -> list[Group]:
-    count, sheets = fields.count_entries(job.values, "equipment"), job.sheets
+    count, sheets = count_entries(job.values, "equipment"), job.sheets
     groups = [fields.CUSTOMER, fields.ITEM, fields.CALIBRATION]
     if sheets:
         uncertainty = (*fields.INSTRUMENT_UNCERTAINTY, fields.THERMAL_GRADIENT, fields.GAUGE_UNCERTAINTY)
@@ -53,19 +55,24 @@ def _further(job: Draft, worded: list[Group]) -> list[Group]:
     groups = []
     for table, title in _FURTHER_TABLES.items():
         if table != "as_found" or job.is_reworked:
-            wanted = [key for key in keys.keys_under(job.model, table) if key not in shown]
-            found = (keys.plain_field(job.model, key) for key in wanted if not keys.is_table(job.model, key))
+            wanted = [key for key in job_keys.keys_under(job.model, table) if key not in shown]
+            found = (
+                job_keys.plain_field(job.model, key)
+                for key in wanted
+                if not job_keys.is_table(job.model, key)
+            )
             groups.append(Group(title, tuple(found), is_folded=True))
-    count = fields.count_entries(job.values, BUDGET_LINES)
+    count = count_entries(job.values, BUDGET_LINES)
     lines = fields.entries("The lab's budget line", BUDGET_LINES, _budget_line(job), count, asked="lines")
     return [*groups, *(replace(group, is_folded=True) for group in lines)]
 
 
 def _budget_line(job: Draft) -> tuple[Field, ...]:
     worded = {field.key: field for field in fields.BUDGET_LINE}
-    names = {key.rpartition(".")[2]: key for key in keys.keys_under(job.model, BUDGET_LINES)}
+    names = {key.rpartition(".")[2]: key for key in job_keys.keys_under(job.model, BUDGET_LINES)}
     return tuple(
-        worded.get(name) or replace(keys.plain_field(job.model, key), key=name) for name, key in names.items()
+        worded.get(name) or replace(job_keys.plain_field(job.model, key), key=name)
+        for name, key in names.items()
     )
 
 
@@ -78,5 +85,5 @@ def gauges(job: Draft) -> Group:
 def file_layout(job: Draft) -> Group:
     """The keys that settle how a file is read, which stand on the Readings page."""
     worded = fields.by_key([Group("", fields.FILE_LAYOUT)])
-    others = (keys.plain_field(job.model, key) for key in keys.LAYOUT_KEYS if key not in worded)
+    others = (job_keys.plain_field(job.model, key) for key in job_keys.LAYOUT_KEYS if key not in worded)
     return Group("How the file is read", of_kind(job.model, (*fields.FILE_LAYOUT, *others)))

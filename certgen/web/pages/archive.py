@@ -3,7 +3,7 @@
 from contextlib import suppress
 from datetime import date
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, current_app, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from certgen.archive import copies, exporting, figures, queries, spellings, verification
@@ -11,10 +11,11 @@ from certgen.archive.records import Record, describe_approval
 from certgen.drawing.export import png, svg
 from certgen.errors import InputError
 from certgen.inputs.dates import parse_date
-from certgen.web import printouts, visits
-from certgen.web.bench import bench
-from certgen.web.issuing import reinstate_certificate, withdraw_certificate
-from certgen.web.transfers import download, one_upload, zipped
+from certgen.lab.review.issuing import reinstate_certificate, withdraw_certificate
+from certgen.lab.visits import grouping, printouts
+from certgen.lab.workspace.transfers import zipped
+from certgen.web.app_context import actor, laboratory
+from certgen.web.transfers import download, one_upload
 from certgen.wording.notices import Notice
 
 routes = Blueprint("archive", __name__, url_prefix="/archive")
@@ -25,8 +26,8 @@ _LAST_PAGE = 1_000_000
 @routes.app_template_global()
 def copy_notice() -> Notice | None:
     """That the archive is a restored copy, until the lab has put it to use."""
-    with suppress(InputError), bench().archive.reading() as connection:
-        return copies.copy_notice(bench().archive, connection)
+    with suppress(InputError), laboratory().archive.reading() as connection:
+        return copies.copy_notice(laboratory().archive, connection)
     return None
 
 
@@ -38,7 +39,7 @@ def _day(name: str) -> date | None:
 
 
 def _record() -> Record:
-    return queries.find_record(bench().archive, request.args["number"])
+    return queries.find_record(laboratory().archive, request.args["number"])
 
 
 @routes.get("")
@@ -50,15 +51,15 @@ def search() -> ResponseReturnValue:
         until=_day("until"),
     )
     number = min(max(request.args.get("page", 1, type=int), 1), _LAST_PAGE)
-    found = queries.list_records(bench().archive, filters, page=number)
-    near = () if found.has_more else spellings.near_search(bench().archive, filters)
+    found = queries.list_records(laboratory().archive, filters, page=number)
+    near = () if found.has_more else spellings.near_search(laboratory().archive, filters)
     return render_template("search.html", page=found, near=near)
 
 
 @routes.get("/due")
 def due() -> ResponseReturnValue:
     return render_template(
-        "due.html", records=queries.due(bench().archive, _day("before")), today=date.today()
+        "due.html", records=queries.due(laboratory().archive, _day("before")), today=date.today()
     )
 
 
@@ -66,7 +67,7 @@ def due() -> ResponseReturnValue:
 def trace() -> ResponseReturnValue:
     serial, since, until = request.args.get("serial"), _day("since"), _day("until")
     records, near = (
-        find(bench().archive, serial, since=since, until=until) if serial else ()
+        find(laboratory().archive, serial, since=since, until=until) if serial else ()
         for find in (queries.trace, spellings.near_trace)
     )
     return render_template("trace.html", records=records, near=near)
@@ -74,7 +75,7 @@ def trace() -> ResponseReturnValue:
 
 @routes.get("/history")
 def history() -> ResponseReturnValue:
-    archive, serial = bench().archive, request.args["serial"]
+    archive, serial = laboratory().archive, request.args["serial"]
     records = queries.history(archive, serial)
     trend = svg(figures.trend_figure(records)) if figures.comparable(records) else None
     pair, wear, no_wear = figures.latest_pair(records), None, None
@@ -98,19 +99,24 @@ def history() -> ResponseReturnValue:
 def certificate() -> ResponseReturnValue:
     record = _record()
     return render_template(
-        "record.html", record=record, job=visits.job_of(record), approval=describe_approval(record)
+        "record.html",
+        record=record,
+        job=grouping.job_of(laboratory(), record, actor=actor()),
+        approval=describe_approval(record),
     )
 
 
 @routes.post("/withdraw")
 def withdraw() -> ResponseReturnValue:
-    record = withdraw_certificate(request.args["number"], request.form["reason"])
+    record = withdraw_certificate(laboratory(), request.args["number"], request.form["reason"], actor=actor())
     return redirect(url_for(".certificate", number=record.number), 303)
 
 
 @routes.post("/reinstate")
 def reinstate() -> ResponseReturnValue:
-    record = reinstate_certificate(request.args["number"], request.form["reason"])
+    record = reinstate_certificate(
+        laboratory(), request.args["number"], request.form["reason"], actor=actor()
+    )
     return redirect(url_for(".certificate", number=record.number), 303)
 
 
@@ -118,27 +124,29 @@ def reinstate() -> ResponseReturnValue:
 def pdf() -> ResponseReturnValue:
     record = _record()
     return download(
-        queries.stored_pdf(bench().archive, record), printouts.stem("certificate", record), ".pdf"
+        queries.stored_pdf(laboratory().archive, record), printouts.stem("certificate", record), ".pdf"
     )
 
 
 @routes.get("/label.pdf")
 def label() -> ResponseReturnValue:
     record = _record()
-    return download(printouts.label(record), printouts.stem("label", record), ".pdf")
+    return download(
+        exporting.label_pdf(record, laboratory().archive), printouts.stem("label", record), ".pdf"
+    )
 
 
 @routes.get("/files.zip")
 def export() -> ResponseReturnValue:
     record = _record()
-    files = exporting.export_files(bench().archive, record)
+    files = exporting.export_files(laboratory().archive, record)
     return download(zipped(files), printouts.stem("certificate", record), ".zip")
 
 
 @routes.route("/verify", methods=["GET", "POST"])
 def verify() -> ResponseReturnValue:
-    archive, subject, found = bench().archive, request.args.get("number"), None
-    trusted = bench().trusted
+    archive, subject, found = laboratory().archive, request.args.get("number"), None
+    trusted = current_app.config["TRUSTED_SIGNERS"]
     if request.method == "POST":
         source = one_upload()
         subject, found = source.name, verification.verify_pdf(archive, source.content, trusted=trusted)

@@ -16,9 +16,8 @@ from certgen.instruments import catalogue, checks, settling, simulated
 from certgen.instruments.drivers.driver import Model
 from certgen.instruments.port import system_ports
 from certgen.instruments.reading import Reading, SetUp, live_reading, take_reading
-from certgen.web.bench import bench
+from certgen.web.app_context import laboratory, open_draft
 from certgen.web.capture import Instruments
-from certgen.web.drafts import open_draft
 
 routes = Blueprint("capture", __name__, url_prefix="/jobs/<job>/capture")
 
@@ -125,7 +124,7 @@ def _ports() -> dict[str, str]:
 
 
 def _lab_descriptions() -> tuple[SourceFile, ...]:
-    paths = sorted((bench().workspace.lab.path / "instruments").glob(f"*{catalogue.SUFFIX}"))
+    paths = sorted((laboratory().workspace.lab.path / "instruments").glob(f"*{catalogue.SUFFIX}"))
     return tuple(SourceFile(path.name, path.read_bytes()) for path in paths)
 
 

@@ -11,15 +11,14 @@ from certgen.certificate.issuance import Issuance
 from certgen.certificate.pdf import render_pdf
 from certgen.errors import InputError
 from certgen.evaluation.statement import statement
-from certgen.web.access.cases import Case
-from certgen.web.bench import bench
-from certgen.web.drafts import Draft, open_draft
+from certgen.lab.jobs.drafts import Draft
+from certgen.lab.review.cases import Case
+from certgen.lab.review.issuing import issue_draft, previewed_issuance
+from certgen.lab.worker_pool import printing
+from certgen.lab.workspace.folders import StaleRevision
+from certgen.web.app_context import laboratory, open_draft
 from certgen.web.forms.advice import blocked, link_to
 from certgen.web.guards import PREVIEW_POLICY
-from certgen.web.issuing import issue_draft, previewed_issuance
-from certgen.web.lab import signing_key
-from certgen.web.serving.workshop import printing
-from certgen.web.store import StaleRevision
 from certgen.web.transfers import download
 from certgen.wording.notices import Notice, doubts
 
@@ -60,7 +59,7 @@ def page(job: str, error: str = "") -> str:
         acceptable=acceptable,
         doubts=[notice for notice in others if notice.is_doubt],
         advice=[notice for notice in others if not notice.is_doubt],
-        signs=signing_key(bench().workspace.lab) is not None,
+        signs=laboratory().signing_key() is not None,
         names_key=bool(evaluation.job.settings.lab.signing_key),
         error=error,
     )

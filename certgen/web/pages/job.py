@@ -9,17 +9,18 @@ from markupsafe import Markup
 from certgen.errors import InputError
 from certgen.inputs.files import SourceFile
 from certgen.inputs.text import decode
+from certgen.lab.entry import editing, layouts
+from certgen.lab.entry.files import doubts_left_behind
+from certgen.lab.jobs import descriptions, equipment
+from certgen.lab.jobs.drafts import Draft
+from certgen.lab.workspace import toml_editing
+from certgen.lab.workspace.folders import JOB_FILE
+from certgen.lab.workspace.transfers import keeping_earlier, zipped
 from certgen.surveys.sheet.model import Cell
-from certgen.web import descriptions, documents, instruments
-from certgen.web.bench import bench, typed_changes
-from certgen.web.drafts import Draft, open_draft
+from certgen.web.app_context import laboratory, open_draft, typed_changes
 from certgen.web.forms import fields, panels
 from certgen.web.forms.advice import Adviser, blocked
-from certgen.web.lab import current_lab
-from certgen.web.sheets import editing, layouts
-from certgen.web.sheets.files import doubts_left_behind
-from certgen.web.store import JOB_FILE
-from certgen.web.transfers import download, keeping_earlier, uploaded, zipped
+from certgen.web.transfers import download, uploaded
 from certgen.wording.phrases import Text
 
 routes = Blueprint("job", __name__, url_prefix="/jobs/<job>")
@@ -36,9 +37,9 @@ def worded(text: Text, job: Draft | None = None) -> Markup:
 
 
 @routes.app_template_global()
-def renewals(job: Draft) -> list[instruments.Instrument]:
+def renewals(job: Draft) -> list[equipment.Instrument]:
     with suppress(InputError):
-        return list(instruments.renewals(job, current_lab()).values())
+        return list(equipment.renewals(job, laboratory().profile()).values())
     return []
 
 
@@ -47,7 +48,7 @@ routes.add_app_template_global(doubts_left_behind)
 
 
 def _groups(job: Draft) -> list[fields.Group]:
-    documents.read(job.files, JOB_FILE)  # A file that does not parse is mended as text.
+    toml_editing.read(job.files, JOB_FILE)  # A file that does not parse is mended as text.
     return panels.details(job)
 
 
@@ -60,12 +61,12 @@ def details(job: str) -> ResponseReturnValue:
         return blocked(draft, error)
     offered = {}
     with suppress(InputError):
-        offered = instruments.named(current_lab())
+        offered = equipment.named(laboratory().profile())
     return render_template(
         "details.html",
         job=draft,
         groups=groups,
-        values=documents.shown(draft.document),
+        values=toml_editing.shown(draft.document),
         errors=Adviser(draft).beside(draft.fault(), fields.by_key(groups)),
         revision=draft.revision,
         instruments=offered,
@@ -81,7 +82,7 @@ def save_details(job: str) -> ResponseReturnValue:
     if draft.sheet and (gauges := editing.gauges_of(draft).keys() & keys):
         draft = editing.save_cells(draft, draft.sheet, {key: Cell(str(keys.pop(key))) for key in gauges})
     if draft.sheets and typed.keys() & descriptions.LANGUAGE_KEYS:
-        before = documents.shown(draft.document)
+        before = toml_editing.shown(draft.document)
         keys |= descriptions.described(draft.sheets.description, {**before, **typed}, before)
     saved = layouts.save_keys(draft, keys)
     asks = render_template("new_layout.html", job=saved) if layouts.proposal(saved) else ""
@@ -98,15 +99,15 @@ def remove_equipment(job: str) -> ResponseReturnValue:
 @routes.post("/instrument")
 def pick_instrument(job: str) -> ResponseReturnValue:
     """Take an instrument from the Lab page, or the new certificates of those that the job has."""
-    draft, lab = open_draft(job, request.form["revision"]), current_lab()
+    draft, lab = open_draft(job, request.form["revision"]), laboratory().profile()
     if "renew" in request.form:
-        draft.write(draft.edited(instruments.renewed(draft, lab)))
+        draft.write(draft.edited(equipment.renewed(draft, lab)))
         came_from_here = (request.referrer or "").startswith(request.host_url)
         return redirect(request.referrer if came_from_here else url_for(".details", job=job), 303)
-    if not (instrument := instruments.by_number(lab).get(request.form["instrument"])):
+    if not (instrument := equipment.by_number(lab).get(request.form["instrument"])):
         abort(400, "That instrument is no longer on the Lab page. Open the page again.")
     takes_readings = bool(draft.sheets) and "unit" in instrument and "also" not in request.form
-    layouts.save_keys(draft, instruments.picked(draft, lab, instrument, takes_readings=takes_readings))
+    layouts.save_keys(draft, equipment.picked(draft, lab, instrument, takes_readings=takes_readings))
     return redirect(url_for(".details", job=job), 303)
 
 
@@ -127,7 +128,7 @@ def save_text(job: str) -> ResponseReturnValue:
         abort(400, "Only the job file can be edited as text.")
     draft, content = open_draft(job, revision), typed[JOB_FILE].encode()
     try:
-        documents.read({JOB_FILE: content}, JOB_FILE)
+        toml_editing.read({JOB_FILE: content}, JOB_FILE)
     except InputError as error:
         return {"revision": draft.revision, "errors": {JOB_FILE: f"Not saved. {error}"}, "refused": True}
     saved = draft.write({JOB_FILE: content})
@@ -138,7 +139,7 @@ def save_text(job: str) -> ResponseReturnValue:
 @routes.post("/files")
 def add_files(job: str) -> ResponseReturnValue:
     draft = open_draft(job, request.form["revision"])
-    draft.write(keeping_earlier(draft.files, uploaded()))
+    draft.measuring().write(keeping_earlier(draft.files, uploaded()))
     return redirect(url_for(".files", job=job), 303)
 
 
@@ -150,5 +151,5 @@ def download_files(job: str) -> ResponseReturnValue:
 
 @routes.post("/put-away")
 def put_away(job: str) -> ResponseReturnValue:
-    bench().workspace.put_away(open_draft(job).folder, request.form["revision"])
+    laboratory().workspace.put_away(open_draft(job).folder, request.form["revision"])
     return redirect(url_for("start.jobs"), 303)

@@ -6,41 +6,42 @@ from flask.typing import ResponseReturnValue
 from certgen.certificate.logo import logo_uri
 from certgen.inputs.document import flatten
 from certgen.kinds.sheet.fields import Field
-from certgen.web import documents, instruments
-from certgen.web.bench import bench, typed_changes
-from certgen.web.drafts import Draft
+from certgen.lab.jobs.drafts import unwritten
+from certgen.lab.workspace import toml_editing
+from certgen.lab.workspace.folders import check_name
+from certgen.lab.workspace.lab_profile import INSTRUMENTS_FILE, LAB_FILE, LabFiles, LabProfile
+from certgen.lab.workspace.toml_editing import count_entries
+from certgen.web.app_context import actor, laboratory, typed_changes
 from certgen.web.forms import fields
 from certgen.web.forms.advice import Adviser
-from certgen.web.lab import INSTRUMENTS_FILE, LAB_FILE, LabFiles, LabProfile
-from certgen.web.store import Snapshot, check_name
 from certgen.web.transfers import one_upload
 
 routes = Blueprint("lab", __name__, url_prefix="/lab")
 
 
 def _groups(profile: LabProfile) -> list[fields.Group]:
-    count = fields.count_entries(flatten(profile.document), "instrument")
+    count = count_entries(flatten(profile.document), "instrument")
     return [
         fields.LAB,
-        *fields.entries("Instrument", "instrument", instruments.FIELDS, count),
+        *fields.entries("Instrument", "instrument", fields.LAB_INSTRUMENT, count),
         fields.LAB_SETTINGS,
     ]
 
 
 def _errors(profile: LabProfile, shown: dict[str, Field]) -> dict[str, str]:
     """In the words of a job's forms, though there is no job to link to."""
-    return Adviser(Draft(bench().workspace.lab, Snapshot({}))).beside(profile.fault(), shown)
+    return Adviser(unwritten(laboratory(), {}, actor=actor())).beside(profile.fault(), shown)
 
 
 @routes.get("")
 def page() -> ResponseReturnValue:
-    snapshot = bench().workspace.lab.read()
+    snapshot = laboratory().workspace.lab.read()
     profile = LabProfile(snapshot.files)
     groups = _groups(profile)
     return render_template(
         "lab.html",
         groups=groups,
-        values=documents.shown(profile.document),
+        values=toml_editing.shown(profile.document),
         errors=_errors(profile, fields.by_key(groups)),
         revision=snapshot.revision,
     )
@@ -49,31 +50,31 @@ def page() -> ResponseReturnValue:
 @routes.patch("")
 def save() -> ResponseReturnValue:
     revision, typed = typed_changes()
-    folder = bench().workspace.lab
+    folder = laboratory().workspace.lab
     files = LabProfile(folder.read(revision).files).files
     known = fields.by_key(_groups(LabProfile(files)))
     changes = fields.stored_values(LabFiles, typed, known)
     written = {}
     for name, prefix in ((LAB_FILE, "lab."), (INSTRUMENTS_FILE, "instrument[")):
         if own := {key: value for key, value in changes.items() if key.startswith(prefix)}:
-            written[name] = documents.edit(files, name, own)
+            written[name] = toml_editing.edit(files, name, own)
     saved = folder.write(revision, written)
     return {"revision": saved.revision, "errors": _errors(LabProfile(saved.files), known)}
 
 
 @routes.post("")
 def remove() -> ResponseReturnValue:
-    folder, revision = bench().workspace.lab, request.form["revision"]
-    edited = documents.edit(folder.read(revision).files, INSTRUMENTS_FILE, fields.removal("instrument"))
+    folder, revision = laboratory().workspace.lab, request.form["revision"]
+    edited = toml_editing.edit(folder.read(revision).files, INSTRUMENTS_FILE, fields.removal("instrument"))
     folder.write(revision, {INSTRUMENTS_FILE: edited})
     return redirect(url_for(".page"), 303)
 
 
 @routes.post("/logo")
 def logo() -> ResponseReturnValue:
-    folder, revision, source = bench().workspace.lab, request.form["revision"], one_upload()
+    folder, revision, source = laboratory().workspace.lab, request.form["revision"], one_upload()
     logo_uri(source)  # Refuses now what no certificate could print later.
     name = check_name(f"logo{source.suffix}")
-    edited = documents.edit(LabProfile(folder.read(revision).files).files, LAB_FILE, {"lab.logo": name})
+    edited = toml_editing.edit(LabProfile(folder.read(revision).files).files, LAB_FILE, {"lab.logo": name})
     folder.write(revision, {name: source.content, LAB_FILE: edited})
     return redirect(url_for(".page"), 303)

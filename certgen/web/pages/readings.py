@@ -20,18 +20,18 @@ from flask.typing import ResponseReturnValue
 from certgen.errors import InputError
 from certgen.inputs.account import column_letters
 from certgen.kinds.sheet.offer import scale_of
+from certgen.lab.entry import dropping, editing, layouts, order, rework, undo
+from certgen.lab.entry.files import basis_of, displaced_sheet, editable_sheet, require_sheet
+from certgen.lab.jobs.drafts import Draft
+from certgen.lab.jobs.evaluations import warm_up
+from certgen.lab.workspace import toml_editing
+from certgen.lab.workspace.folders import StaleRevision
 from certgen.surveys.sheet.entries import LONGEST_READING
 from certgen.surveys.sheet.model import Sheet, empty_sheet
 from certgen.surveys.sheet.walks import turned
-from certgen.web import documents
-from certgen.web.bench import typed_changes, typed_extras
-from certgen.web.drafts import Draft, open_draft
-from certgen.web.evaluations import warm_up
-from certgen.web.forms import fields, panels
+from certgen.web.app_context import open_draft, typed_changes, typed_extras
+from certgen.web.forms import fields, panels, sheet_view
 from certgen.web.forms.advice import Adviser, blocked
-from certgen.web.sheets import dropping, editing, layouts, order, rework, undo, view
-from certgen.web.sheets.files import basis_of, displaced_sheet, editable_sheet, require_sheet
-from certgen.web.store import StaleRevision
 from certgen.web.transfers import one_upload
 
 routes = Blueprint("readings", __name__, url_prefix="/jobs/<job>/readings")
@@ -67,7 +67,7 @@ def page(job: str) -> ResponseReturnValue:
         "faults": Adviser(draft).faults(fault),
         "account": dropping.account_of(draft),
         "file_layout": panels.file_layout(draft),
-        "values": documents.shown(draft.document),
+        "values": toml_editing.shown(draft.document),
         "counts": draft.sheets.counts(draft.values, shown.steps if shown else {}) if draft.sheets else {},
         "displaced": None if draft.sheet else displaced_sheet(draft),
         "lapping_map": rework.last_map(draft),
@@ -79,7 +79,7 @@ def page(job: str) -> ResponseReturnValue:
         chart = draft.sheets.chart(draft.values, sheet)
     except InputError as error:
         return blocked(draft, error)
-    data = view.page_data(draft, sheet, chart) | undo.steps_of(draft).labels
+    data = sheet_view.page_data(draft, sheet, chart) | undo.steps_of(draft).labels
     data |= {"saveUrl": request.path, "start": request.args.get("line")}
     data |= {"resultsUrl": url_for("results.page", job=job), "aheadUrl": url_for("results.ahead", job=job)}
     is_downhill = scale_of(draft.values).sign < 0
@@ -105,7 +105,7 @@ def _prepare_results(job: Draft) -> None:
 def save(job: str) -> ResponseReturnValue:
     """Besides its changes, a page may give their `edit` and `notes`, or ask to `take_back` a step."""
     (revision, typed), (edit, notes, way) = typed_changes(), typed_extras()
-    draft = open_draft(job)
+    draft = open_draft(job).measuring()
     if revision != draft.revision and not _is_sent_again(draft, edit):
         raise StaleRevision(draft.revision)
     sheet = require_sheet(draft)
@@ -114,7 +114,7 @@ def save(job: str) -> ResponseReturnValue:
         saved, step = editing.take_back(draft, way)
         errors: dict[str, str] = {}
         answer = {"step": step and step.label, "reload": bool(step and step.table)}
-        answer |= {"cells": view.cells(saved, saved.sheet or sheet, step.cells if step else ())}
+        answer |= {"cells": sheet_view.cells(saved, saved.sheet or sheet, step.cells if step else ())}
     else:
         keys = fields.stored_values(
             draft.model, {key: typed.pop(key) for key in _SET_UP.keys() & typed}, _SET_UP
@@ -138,7 +138,12 @@ def _is_sent_again(job: Draft, edit: str) -> bool:
 
 def _answer(job: Draft, sheet: Sheet, errors: dict[str, str]) -> dict[str, Any]:
     kept = len(sheet.attempts) + len(sheet.record)
-    answer = {"revision": job.revision, "errors": errors, "profiles": view.profiles(job, sheet), "kept": kept}
+    answer = {
+        "revision": job.revision,
+        "errors": errors,
+        "profiles": sheet_view.profiles(job, sheet),
+        "kept": kept,
+    }
     return answer | undo.steps_of(job).labels
 
 
@@ -205,7 +210,7 @@ def runs(job: str) -> ResponseReturnValue:
 
 @routes.post("/restore")
 def restore(job: str) -> ResponseReturnValue:
-    draft = _posted(job)
+    draft = _posted(job).measuring()
     sheet, number = require_sheet(draft), request.form.get("attempt", 0, type=int)
     if not 0 < number <= len(sheet.attempts):
         abort(400, "There is no such attempt.")

@@ -14,14 +14,14 @@ from certgen.evaluation import Evaluation, Result, is_about_as_found
 from certgen.evaluation.statement import statement
 from certgen.kinds.kind import Picture
 from certgen.kinds.sheet.offer import Surface
+from certgen.lab.entry import rework
+from certgen.lab.entry.dropping import account_of
+from certgen.lab.entry.files import editable_sheet
+from certgen.lab.jobs import previous_certificate
+from certgen.lab.worker_pool import calculate
 from certgen.surveys.sheet.model import Sheet
-from certgen.web import last_time
-from certgen.web.drafts import open_draft
+from certgen.web.app_context import open_draft
 from certgen.web.forms.advice import Adviser, blocked
-from certgen.web.serving.workshop import calculate
-from certgen.web.sheets import rework
-from certgen.web.sheets.dropping import account_of
-from certgen.web.sheets.files import editable_sheet
 from certgen.wording.rounding import UNIT_SIZES, format_length
 
 routes = Blueprint("results", __name__, url_prefix="/jobs/<job>/results")
@@ -60,7 +60,7 @@ def page(job: str) -> ResponseReturnValue:
         lines=sheet and [("", "Choose a line"), *((name, name) for name in sheet.runs)],
         suspects=suspects,
         can_be_lapped=rework.can_be_lapped(draft) and not is_as_found and evaluation.decision != "pass",
-        last=None if is_as_found else last_time.record_before(draft, evaluation),
+        last=None if is_as_found else previous_certificate.record_before(draft, evaluation),
         account=account_of(draft),
     )
 
@@ -84,7 +84,7 @@ def lapping(job: str) -> ResponseReturnValue:
 def wear(job: str) -> ResponseReturnValue:
     draft, source, cause = open_draft(job), None, None
     try:
-        source = last_time.wear_map(draft, draft.evaluate())
+        source = previous_certificate.wear_map(draft, draft.evaluate())
     except InputError as error:
         cause = f"There is no wear map: {error}"
     return render_template(

@@ -1,22 +1,21 @@
 """The list of jobs, and the ways to start one."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from certgen import kinds
-from certgen.archive.queries import find_record, stored_bundle
 from certgen.errors import InputError
-from certgen.web import documents, new_jobs, suggestions, visits
-from certgen.web.bench import bench
-from certgen.web.drafts import Draft, open_draft
+from certgen.lab.entry.dropping import recognising
+from certgen.lab.jobs import suggestions
+from certgen.lab.jobs.drafts import Draft
+from certgen.lab.jobs.starting import start_again, start_amendment, start_job
+from certgen.lab.visits import grouping
+from certgen.lab.workspace.transfers import as_job
+from certgen.web.app_context import actor, laboratory, open_draft
 from certgen.web.forms.new_job import NewJobForm
-from certgen.web.lab import current_lab
-from certgen.web.sheets.dropping import recognising
-from certgen.web.store import JOB_FILE
-from certgen.web.transfers import uploaded_job
+from certgen.web.transfers import uploaded
 
 routes = Blueprint("start", __name__)
 
@@ -27,27 +26,22 @@ def typed_kinds() -> dict[str, str]:
     return {kind.name: sheets.noun for kind in kinds.KINDS if (sheets := kind.sheets)}
 
 
-def _create(files: Mapping[str, bytes], earlier: Draft | None = None) -> Draft:
-    folder = bench().workspace.create(files)
-    job = Draft(folder, folder.read())
-    visits.note_start(job, earlier)
-    return job
-
-
 def _open(job: Draft, page: str = "job.details") -> ResponseReturnValue:
     return redirect(url_for(page, job=job.identifier), 303)
 
 
 @routes.get("/")
 def jobs(error: str = "") -> str:
-    has_lab = bool(bench().workspace.lab.read().files)
-    return render_template("jobs.html", visits=visits.all_visits(), has_lab=has_lab, error=error)
+    has_lab = bool(laboratory().workspace.lab.read().files)
+    return render_template(
+        "jobs.html", visits=grouping.all_visits(laboratory(), actor=actor()), has_lab=has_lab, error=error
+    )
 
 
 @routes.post("/")
 def upload() -> ResponseReturnValue:
     try:
-        job = _create(uploaded_job())
+        job = start_job(laboratory(), as_job(uploaded()), actor=actor(), is_measured=True)
     except InputError as error:
         return jobs(str(error)), 400
     if fault := job.fault():
@@ -65,10 +59,10 @@ def new() -> ResponseReturnValue:
     usual = earlier.kind if earlier and earlier.sheets else next(iter(typed_kinds()))
     if (kind := request.args.get("kind", usual)) not in typed_kinds():
         abort(404, "That kind of job starts from its files. Drop them on the Jobs page.")
-    form, errors = NewJobForm(kind, current_lab(), earlier), {}
+    form, errors = NewJobForm(kind, laboratory().profile(), earlier), {}
     if request.method == "POST":
         try:
-            job = _create(form.planned(request.form), earlier)
+            job = start_job(laboratory(), form.planned(request.form), actor=actor(), after=earlier)
         except InputError as error:
             errors = form.errors(error)
         else:
@@ -82,22 +76,15 @@ def suggest() -> ResponseReturnValue:
     """What the archive knows of the customer or the item that is being typed."""
     typed = request.args.get("typed", "")[:200]
     if request.args.get("key") == "customer.name":
-        return suggestions.customers(typed)
-    return suggestions.items(request.args.get("customer", "")[:200], typed)
+        return suggestions.customers(laboratory().archive, typed)
+    return suggestions.items(laboratory().archive, request.args.get("customer", "")[:200], typed)
 
 
 @routes.post("/repeat")
 def repeat() -> ResponseReturnValue:
-    archive = bench().archive
-    bundle = stored_bundle(archive, find_record(archive, request.form["number"]))
-    return _open(_create(new_jobs.repeated_job(current_lab(), bundle)))
+    return _open(start_again(laboratory(), request.form["number"], actor=actor()))
 
 
 @routes.post("/amend")
 def amend() -> ResponseReturnValue:
-    archive = bench().archive
-    record = find_record(archive, request.form["number"])
-    files = stored_bundle(archive, record)
-    job = _create(files | {JOB_FILE: documents.edit(files, JOB_FILE, {"certificate.issued": ""})})
-    job.mark_issued(record.number, unchanged=False)
-    return _open(job)
+    return _open(start_amendment(laboratory(), request.form["number"], actor=actor()))

@@ -1,23 +1,22 @@
 """A visit's page: its items, issuing those that are ready, and all that the customer receives."""
 
-import io
 from collections.abc import Callable
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from certgen.archive import queries
 from certgen.archive.records import Record
 from certgen.errors import InputError
-from certgen.inputs.job import free_name
-from certgen.web import documents, issuing, printouts, visits
-from certgen.web.bench import bench
-from certgen.web.drafts import Draft, open_draft
+from certgen.lab.jobs.drafts import Draft
+from certgen.lab.review import issuing
+from certgen.lab.visits import grouping, printouts
+from certgen.lab.workspace.folders import StaleRevision
+from certgen.lab.workspace.transfers import zipped
+from certgen.web.access.person import required_account
+from certgen.web.app_context import laboratory, open_draft
 from certgen.web.forms.advice import Adviser
-from certgen.web.lab import signing_key
 from certgen.web.pages.results import printed_results
-from certgen.web.store import StaleRevision
-from certgen.web.transfers import download, file_name, zipped
+from certgen.web.transfers import download
 
 routes = Blueprint("visit", __name__, url_prefix="/jobs/<job>/visit")
 
@@ -25,8 +24,8 @@ routes = Blueprint("visit", __name__, url_prefix="/jobs/<job>/visit")
 @routes.get("")
 def page(job: str, failures: dict[str, str] | None = None) -> str:
     draft = open_draft(job)
-    jobs = visits.visit_of(draft)
-    rows = [visits.standing(each) for each in jobs]
+    jobs = grouping.visit_of(draft)
+    rows = [grouping.standing(each) for each in jobs]
     finished = [row.job for row in rows if row.evaluation]
     return render_template(
         "visit.html",
@@ -34,26 +33,17 @@ def page(job: str, failures: dict[str, str] | None = None) -> str:
         rows=rows,
         ready=[each for each in finished if issuing.is_ready(each)],
         to_submit=list(filter(issuing.can_submit, finished)),
-        issued=visits.certificates(jobs),
-        differing=[each for each in jobs if _differences(draft, each)],
-        signs=signing_key(bench().workspace.lab) is not None,
+        issued=grouping.certificates(jobs),
+        differing=[each for each in jobs if grouping.differences(draft, each)],
+        signs=laboratory().signing_key() is not None,
         printed_results=printed_results,
         failures=failures or {},
     )
 
 
-def _differences(model: Draft, job: Draft) -> dict[str, str]:
-    own, other = documents.shown(model.document), documents.shown(job.document)
-    return (
-        {}
-        if job.certificate
-        else {key: own[key] for key in visits.SHARED_KEYS if own.get(key, other.get(key)) != other.get(key)}
-    )
-
-
 def _each_shown(job: str, act: Callable[[Draft], object]) -> ResponseReturnValue:
     """Act on the jobs as the page showed them. One that fails does not hold up the rest."""
-    members, failures = {each.identifier for each in visits.visit_of(open_draft(job))}, {}
+    members, failures = {each.identifier for each in grouping.visit_of(open_draft(job))}, {}
     for shown in request.form.getlist("job"):
         identifier, _, revision = shown.partition(" ")
         if identifier not in members:
@@ -79,6 +69,7 @@ def issue(job: str) -> ResponseReturnValue:
 
 @routes.post("/submit")
 def submit(job: str) -> ResponseReturnValue:
+    required_account()
     return _each_shown(job, issuing.submit_draft)
 
 
@@ -86,41 +77,31 @@ def submit(job: str) -> ResponseReturnValue:
 def align(job: str) -> ResponseReturnValue:
     """Give the other open jobs this one's customer, order and place."""
     model = open_draft(job, request.form["revision"])
-    return _each_shown(job, lambda draft: draft.write(draft.edited(_differences(model, draft))))
+    return _each_shown(job, lambda draft: draft.write(draft.edited(grouping.differences(model, draft))))
 
 
-def _issued(job: str) -> tuple[list[Record], str]:
-    """The visit's certificates, and a name for their files."""
-    if not (records := visits.certificates(visits.visit_of(open_draft(job)))):
+def _issued(job: str) -> list[Record]:
+    if not (records := grouping.certificates(grouping.visit_of(open_draft(job)))):
         raise InputError("No certificate of this visit has been issued yet.")
-    return records, f"{records[0].customer} {max(record.calibrated for record in records)}"
+    return records
 
 
 @routes.get("/summary.pdf")
 def summary(job: str) -> ResponseReturnValue:
-    records, name = _issued(job)
-    return download(printouts.summary(records), f"summary {name}", ".pdf")
+    records = _issued(job)
+    content = printouts.summary(laboratory().archive, records)
+    return download(content, f"summary {printouts.occasion(records)}", ".pdf")
 
 
 @routes.get("/labels.pdf")
 def labels(job: str) -> ResponseReturnValue:
-    from pypdf import PdfWriter
-
-    (records, name), merged, content = _issued(job), PdfWriter(), io.BytesIO()
-    for record in records:
-        merged.append(io.BytesIO(printouts.label(record)))
-    merged.write(content)
-    return download(content.getvalue(), f"labels {name}", ".pdf")
+    records = _issued(job)
+    content = printouts.labels(laboratory().archive, records)
+    return download(content, f"labels {printouts.occasion(records)}", ".pdf")
 
 
 @routes.get("/all.zip")
 def everything(job: str) -> ResponseReturnValue:
-    records, name = _issued(job)
-    files = {file_name(f"summary {name}", ".pdf"): printouts.summary(records)}
-    for record in records:
-        for word, content in (
-            ("certificate", queries.stored_pdf(bench().archive, record)),
-            ("label", printouts.label(record)),
-        ):
-            files[free_name(file_name(printouts.stem(word, record), ".pdf"), list(files))] = content
-    return download(zipped(files), f"visit {name}", ".zip")
+    records = _issued(job)
+    files = printouts.customer_files(laboratory().archive, records)
+    return download(zipped(files), f"visit {printouts.occasion(records)}", ".zip")

@@ -13,11 +13,11 @@ import pytest
 from argon2 import PasswordHasher
 
 import certgen
-from certgen.accounts.people import People
-from certgen.accounts.roles import Role
 from certgen.archive.database import open_archive
-from certgen.web.app import create_app, workspace_for
-from certgen.web.store import Workspace
+from certgen.lab.accounts.people import People
+from certgen.lab.accounts.roles import Role
+from certgen.lab.laboratory import Laboratory
+from certgen.web.app import create_app
 
 PASSWORD = "granite and steel"
 STAFF = {
@@ -83,7 +83,7 @@ class Lab:
             for name, (full_name, role) in STAFF.items():
                 self.people.add(name, role, PASSWORD, full_name=full_name)
         self.app = create_app(archive, **options)
-        self.workspace = Workspace(workspace_for(archive))
+        self.workspace = Laboratory.of(archive).workspace
 
     def folder(self, url):
         return self.workspace.lab if url.startswith("/lab") else self.workspace.job(url.split("/")[2])
@@ -102,7 +102,7 @@ class Lab:
 @pytest.fixture(autouse=True)
 def _quick_hashes(monkeypatch):
     """The real cost is tested in tests/accounts."""
-    monkeypatch.setattr("certgen.accounts.passwords._hasher", PasswordHasher(1, 8, 1))
+    monkeypatch.setattr("certgen.lab.accounts.passwords._hasher", PasswordHasher(1, 8, 1))
 
 
 @pytest.fixture

@@ -8,10 +8,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from certgen.accounts.events import every_event
-from certgen.accounts.roles import Role
 from certgen.archive import queries
-from certgen.web.drafts import Draft
+from certgen.lab.accounts.events import every_event
+from certgen.lab.accounts.roles import Role
+from certgen.lab.jobs.drafts import Draft
 
 OVERDUE = {"equipment[1].due": "2020-01-01"}
 
@@ -114,9 +114,9 @@ def test_an_approval_is_taken_away(lab, day, change, monkeypatch):
     elif change == "on disk":
         (folder.path / "lab.toml").write_bytes(approved.files["lab.toml"].replace(b"Example", b"Other"))
     elif change == "results":
-        evaluation = Draft(folder, approved).evaluate
-        with lab.app.test_request_context():
-            first, *others = (found := evaluation()).results
+        laboratory = lab.app.extensions["laboratory"]
+        found = Draft(laboratory, laboratory.actor("sam"), folder, approved).evaluate()
+        first, *others = found.results
         results = (dataclasses.replace(first, value=first.value * 1.01), *others)
         monkeypatch.setattr(Draft, "evaluate", lambda _: dataclasses.replace(found, results=results))
     elif change == "disabled":

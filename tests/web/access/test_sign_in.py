@@ -1,6 +1,6 @@
 import pytest
 
-from certgen.accounts.roles import Role
+from certgen.lab.accounts.roles import Role
 
 MINUTE, HOUR = 60, 3600
 SCRIPT = {"X-Requested-With": "fetch"}

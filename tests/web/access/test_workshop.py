@@ -8,9 +8,9 @@ import pytest
 
 from certgen import kinds
 from certgen.errors import InputError
-from certgen.web import documents, store
-from certgen.web.serving.workshop import calculate, open_workshop, printing
-from certgen.web.store import Workspace, check_name
+from certgen.lab.worker_pool import calculate, open_workshop, printing
+from certgen.lab.workspace import folders, toml_editing
+from certgen.lab.workspace.folders import Workspace, check_name
 
 JOBS = sorted((Path(__file__).parents[3] / "examples").glob("*/job.toml"))
 
@@ -32,7 +32,7 @@ def test_work_is_done_apart_and_humbly_and_survives_a_lost_worker():
 def test_every_kinds_evaluation_passes_between_processes(path):
     files = kinds.load_job(path).bundle()
     changes = {"evaluation.trials": 1000, "certificate.language": ["de", "en"]}
-    job = kinds.load_bundle(files | {"job.toml": documents.edit(files, "job.toml", changes)})
+    job = kinds.load_bundle(files | {"job.toml": toml_editing.edit(files, "job.toml", changes)})
     here = kinds.evaluate(pickle.loads(pickle.dumps(job)))
     there = pickle.loads(pickle.dumps(here))
     assert there.to_dict() == here.to_dict()
@@ -41,7 +41,7 @@ def test_every_kinds_evaluation_passes_between_processes(path):
 
 def test_one_jobs_slow_write_holds_up_no_other(tmp_path, monkeypatch):
     slow, quick = (Workspace(tmp_path).create({"job.toml": b"first"}) for _ in range(2))
-    write, has_begun, may_end = store.write_atomically, threading.Event(), threading.Event()
+    write, has_begun, may_end = folders.write_atomically, threading.Event(), threading.Event()
 
     def slow_disk(path, content):
         if path.parent == slow.path:
@@ -49,7 +49,7 @@ def test_one_jobs_slow_write_holds_up_no_other(tmp_path, monkeypatch):
             assert may_end.wait(60)
         write(path, content)
 
-    monkeypatch.setattr(store, "write_atomically", slow_disk)
+    monkeypatch.setattr(folders, "write_atomically", slow_disk)
     with ThreadPoolExecutor() as pool:
         waiting = pool.submit(slow.write, slow.read().revision, {"job.toml": b"second"})
         has_begun.wait()

@@ -1,8 +1,8 @@
 """The bar at the top of every page."""
 
-from certgen.accounts.people import People
-from certgen.accounts.roles import Role
 from certgen.archive.database import open_archive
+from certgen.lab.accounts.people import People
+from certgen.lab.accounts.roles import Role
 
 
 def test_an_upright_tablet_keeps_the_bar_on_one_line_for_the_role_with_most_pages(server, open_page):

@@ -1,0 +1,156 @@
+"""Adding and changing accounts, and telling whether someone is who they say.
+
+`by` is the signed-in person who makes a change, and None for a command.
+"""
+
+import secrets
+import threading
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from itsdangerous import Signer
+from sqlalchemy import Column, Connection, MetaData, Table, Text, delete, insert, select
+
+from certgen.archive.database import Archive
+from certgen.archive.words import checked_text
+from certgen.errors import InputError
+from certgen.lab.accounts import events
+from certgen.lab.accounts.passwords import hash_password, matches
+from certgen.lab.accounts.roles import Role
+from certgen.lab.accounts.roster import Account, Change, Roster, name_key
+
+LONGEST_NAME = 80
+
+passwords = Table(
+    "passwords", MetaData(), Column("name", Text, primary_key=True), Column("hash", Text, nullable=False)
+)
+
+
+class People:
+    """An archive's accounts. Threads may share it."""
+
+    def __init__(self, archive: Archive) -> None:
+        self.archive = archive
+        self.last_seen = Roster()
+        self._lock = threading.Lock()
+
+    def roster(self) -> Roster:
+        with self.archive.reading() as connection:
+            roster = self.roster_in(connection)
+        with self._lock:
+            if roster.sequence > self.last_seen.sequence:
+                self.last_seen = roster
+        return roster
+
+    def roster_in(self, connection: Connection) -> Roster:
+        """As a transaction sees it. Only the events since the last look are read."""
+        roster = self.last_seen
+        # Every request asks, and building a statement would cost more than running it.
+        newest = connection.exec_driver_sql("SELECT max(sequence) FROM events").scalar() or 0
+        if newest <= roster.sequence:
+            return roster
+        for event in events.read(connection, list(Change), after=roster.sequence):
+            roster = roster.after(event.note.sequence, Change(event.note.action), event.details)
+        return replace(roster, sequence=newest)
+
+    def changes(self) -> list[events.Event]:
+        with self.archive.reading() as connection:
+            return events.read(connection, list(Change))
+
+    def add(
+        self, name: str, role: Role, password: str, *, full_name: str = "", by: Account | None = None
+    ) -> Account:
+        name = _checked_name(name, "The name")
+        full_name = _checked_name(full_name.strip() or name, "The full name")
+        hashed = hash_password(password)
+        with self._changing(by) as (connection, roster):
+            if taken := roster.find(name):
+                raise InputError(
+                    f"There is an account {taken.name} already",
+                    remedy="Enable it again" if taken.is_disabled else "Choose another name",
+                )
+            _record(connection, Change.ADD, name, by, full_name=full_name, role=role.value)
+            _store(connection, name, hashed)
+        return self.roster().named(name)
+
+    def change(
+        self, name: str, *, role: Role | None = None, full_name: str | None = None, by: Account | None = None
+    ) -> Account:
+        full_name = None if full_name is None else _checked_name(full_name, "The full name")
+        with self._changing(by) as (connection, roster):
+            account = roster.named(name)
+            if role not in (None, account.role):
+                _record(connection, Change.ROLE, account.name, by, role=str(role))
+            if full_name not in (None, account.full_name):
+                _record(connection, Change.RENAME, account.name, by, full_name=full_name)
+        return self.roster().named(name)
+
+    def set_disabled(self, name: str, is_disabled: bool, *, by: Account | None = None) -> Account:
+        with self._changing(by) as (connection, roster):
+            account = roster.named(name)
+            if account.is_disabled != is_disabled:
+                _record(connection, Change.DISABLE if is_disabled else Change.ENABLE, account.name, by)
+        return self.roster().named(name)
+
+    def set_password(self, name: str, password: str, *, by: Account | None = None) -> Account:
+        hashed = hash_password(password)
+        with self._changing(by) as (connection, roster):
+            account = roster.named(name)
+            _record(connection, Change.PASSWORD, account.name, by)
+            _store(connection, account.name, hashed)
+        return self.roster().named(name)
+
+    def require_two(self, is_required: bool, *, by: Account | None = None) -> None:
+        with self._changing(by) as (connection, roster):
+            if roster.needs_two_people != is_required:
+                events.record(connection, Change.RULE, "lab", by, {"two_people": is_required})
+
+    def identify(self, name: str, password: str) -> Account | None:
+        # In this order, a password that is reset meanwhile gives an account whose stamp is out of date.
+        account = self.roster().find(name)
+        is_right = matches(self._hash(account), password)
+        return account if is_right and account and not account.is_disabled else None
+
+    def device_mark(self, name: str) -> str:
+        """Proof, for a browser to keep, that it has signed in with the account's present password."""
+        return self._signer(name).sign(secrets.token_hex(8)).decode()
+
+    def known_device(self, name: str, mark: str) -> str | None:
+        """Which of the account's browsers gave this mark, if any."""
+        return mark.partition(".")[0] if mark and self._signer(name).validate(mark) else None
+
+    def _signer(self, name: str) -> Signer:
+        return Signer(self._hash(self.roster().find(name)) or secrets.token_hex(), salt="device")
+
+    def _hash(self, account: Account | None) -> str | None:
+        key = name_key(account.name) if account else ""
+        with self.archive.reading() as connection:
+            return connection.scalar(select(passwords.c.hash).where(passwords.c.name == key))
+
+    @contextmanager
+    def _changing(self, by: Account | None) -> Iterator[tuple[Connection, Roster]]:
+        with self.archive.writing() as connection:
+            before = self.roster_in(connection)
+            yield connection, before
+            # A command may: whoever runs it can add another.
+            if by and before.active(Role.ADMIN) and not self.roster_in(connection).active(Role.ADMIN):
+                raise InputError("That would leave no admin", remedy="Give someone else that role first")
+
+
+def _record(connection: Connection, change: Change, name: str, by: Account | None, **details: Any) -> None:
+    events.record(connection, change, f"account {name}", by, {"name": name, **details})
+
+
+def _store(connection: Connection, name: str, hashed: str) -> None:
+    connection.execute(delete(passwords).where(passwords.c.name == name_key(name)))
+    connection.execute(insert(passwords), {"name": name_key(name), "hash": hashed})
+
+
+def _checked_name(text: str, what: str) -> str:
+    name = checked_text(text, what)
+    if len(unicodedata.normalize("NFKC", name)) > LONGEST_NAME:
+        raise InputError(f"{what} is longer than the limit of {LONGEST_NAME} characters. Shorten it.")
+    return name

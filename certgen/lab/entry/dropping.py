@@ -1,0 +1,100 @@
+"""A file of readings that is dropped on a job."""
+
+import json
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from certgen.errors import InputError
+from certgen.inputs.account import Account
+from certgen.inputs.files import JobFiles, Memory, SourceFile
+from certgen.lab.entry.editing import cell_of, gauges_of, save_cells, save_runs
+from certgen.lab.entry.files import displaced_sheet, editable_sheet, has_layout_keys, unused_name
+from certgen.lab.jobs.drafts import READINGS_KEY, Draft
+from certgen.lab.workspace.folders import JOB_FILE
+from certgen.lab.workspace.job_keys import has_key
+from certgen.lab.workspace.transfers import keeping_earlier
+from certgen.surveys.sheet.model import EMPTY
+from certgen.surveys.sheet.text import is_sheet
+from certgen.surveys.sheet.walks import is_grid_line
+
+_ACCOUNT_NOTE = "account"
+_PATTERN_KEY = "measurement.pattern"
+
+
+def drop(job: Draft, source: SourceFile) -> Draft:
+    """The file becomes the readings. Over a sheet that was typed on, it fills that, so the record goes on."""
+    if source.name == JOB_FILE:
+        raise InputError("is a job, not its readings", file=source.name, remedy="Drop it on the Files page")
+    job = _without_simulated_gauges(job.measuring())
+    sheet = job.sheet
+    is_used = sheet and (not sheet.is_empty or sheet.attempts or sheet.record or sheet.gauge_notes)
+    typed = sheet if is_used else None
+    name = source.name
+    spoken_for = {text.casefold() for key, text in job.values.items() if key != READINGS_KEY or typed}
+    if name.casefold() in spoken_for:
+        name = unused_name(job, name.removesuffix(source.suffix), source.suffix)
+    files = keeping_earlier(job.files, {name: source.content})
+    dropped = job.supposing(files | job.edited({READINGS_KEY: name}))
+    keys = _recognised(dropped)
+    dropped = dropped.supposing(dropped.edited(keys))
+    account = account_of(dropped)
+    # A copy would leave behind what the reader had to say about the file.
+    if typed and not (account["warnings"] or has_layout_keys(dropped)):
+        with suppress(InputError):
+            if copy := editable_sheet(dropped):
+                after = replace(typed, counts=copy.counts, columns=copy.columns, basis=copy.basis)
+                after = replace(after, record=(*typed.record, *copy.record))
+                saved = save_runs(job.write(files), typed, after, f"the drop of {source.name}", keys)
+                saved.folder.set_note(_ACCOUNT_NOTE, json.dumps({saved.revision: account}))
+                return saved
+    return job.write(files | {JOB_FILE: dropped.files[JOB_FILE]})
+
+
+def _without_simulated_gauges(job: Draft) -> Draft:
+    """Only the sheet says that they are simulated, so beside another file they would pass for measured."""
+    if not (sheet := job.sheet):
+        return job
+    simulated = (key for key in gauges_of(job) if "simulated" in cell_of(job, sheet, key).note.lower())
+    return save_cells(job, sheet, dict.fromkeys(simulated, EMPTY))
+
+
+def back_to_typed(job: Draft) -> Draft:
+    """The sheet that a file displaced, with the pattern that it was laid out for."""
+    if job.sheet or not (sheet := displaced_sheet(job)):
+        raise InputError("No file has taken the place of typed readings.")
+    is_grid = any(map(is_grid_line, sheet.steps))
+    keys = {_PATTERN_KEY: "grid" if is_grid else ""} if has_key(job.model, _PATTERN_KEY) else {}
+    return save_runs(job.measuring(), sheet, sheet, "", keys)
+
+
+def recognising(job: Draft) -> Draft:
+    """A whole job that was dropped, with what its file shows and it does not say."""
+    keys = {key: text for key, text in _recognised(job).items() if key not in job.values}
+    return job.write(job.edited(keys)) if keys else job
+
+
+def _recognised(job: Draft) -> dict[str, str]:
+    measurement = job.document.get("measurement")
+    if not (job.sheets and job.has_lines and isinstance(measurement, dict)):
+        return {}
+    found = job.sheets.recognise(measurement, JobFiles(Memory(job.files)))
+    return {key: text for key, text in found.items() if text != job.values.get(key, "")}
+
+
+def account_of(job: Draft) -> dict[str, Any]:
+    """How the job's files were understood, also where they were refused. A typed sheet needs no account."""
+    if job.sheet and (noted := json.loads(job.folder.note(_ACCOUNT_NOTE) or "{}").get(job.revision)):
+        return dict(noted)
+    named = (job.files.get(text, b"") for key, text in job.values.items() if key.endswith(".readings"))
+    if job.sheet and all(map(is_sheet, named)):
+        return {"sheets": [], "warnings": []}
+    try:
+        account = job.stand_in().account
+    except InputError:
+        with suppress(InputError):
+            job.stand_in(account := Account())
+    found = account.to_dict()
+    return found | {
+        "sheets": [each for each in found["sheets"] if not (job.sheet and each["key"] == READINGS_KEY)]
+    }

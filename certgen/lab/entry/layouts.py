@@ -1,0 +1,74 @@
+"""Keeping the pattern in step with the item's size and the instrument's step."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from certgen.errors import InputError
+from certgen.kinds.sheet.offer import Steps
+from certgen.lab.entry.editing import save_runs
+from certgen.lab.entry.files import basis_of
+from certgen.lab.entry.order import with_check
+from certgen.lab.jobs.drafts import Draft
+from certgen.surveys.sheet.model import Sheet
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """The layout that the job's values now ask for. `earlier` are those that changed, as they were."""
+
+    steps: Steps
+    earlier: dict[str, str]
+    old_counts: str
+    new_counts: str
+    can_keep: bool
+
+
+def proposal(job: Draft) -> Proposal | None:
+    """None while the sheet is as it was laid out or agreed, and while the new values give no layout."""
+    sheet, sheets, basis = job.sheet, job.sheets, basis_of(job)
+    if not (sheet and sheets and sheet.basis) or sheet.basis == basis:
+        return None
+    try:
+        steps = sheets.plan(job.values, job.lab_files)
+    except InputError:
+        return None
+    before = {**job.values, **sheet.basis}
+    with suppress(InputError):
+        # A layout that was chosen by hand stands until the plan itself changes.
+        if sheets.plan({key: text for key, text in before.items() if text}, job.lab_files) == steps:
+            return None
+    if steps == sheet.steps:
+        return None
+    earlier = {
+        key: sheet.basis.get(key, "") for key, text in basis.items() if sheet.basis.get(key, "") != text
+    }
+    counts = [sheets.counts(values, each) for values, each in ((before, sheet.steps), (job.values, steps))]
+    old, new = (
+        ", ".join(f"{count} {field.label.lower()}" for field, count in each.items()) for each in counts
+    )
+    return Proposal(steps, earlier, old, new, can_keep=list(counts[0]) == list(counts[1]))
+
+
+def lay_out_again(job: Draft, sheet: Sheet, steps: Steps) -> Draft:
+    after = with_check(job, sheet, replace(sheet.laid_out(steps), basis=basis_of(job)))
+    return save_runs(job, sheet, after, "the new layout")
+
+
+def keep_layout(job: Draft, sheet: Sheet) -> Draft:
+    return save_runs(job, sheet, replace(sheet, basis=basis_of(job)), "")
+
+
+def save_keys(job: Draft, keys: Mapping[str, object]) -> Draft:
+    """Set job keys, and follow them with the sheet as far as that sets no reading aside."""
+    edited, sheet = job.edited(keys), job.sheet
+    if sheet and not sheet.basis and basis_of(job.supposing(edited)) != basis_of(job):
+        # The first release's sheets do not say what they were laid out for.
+        saved = save_runs(job, sheet, replace(sheet, basis=basis_of(job)), "", keys)
+    else:
+        saved = job.write(edited)
+    if saved.sheet and saved.sheet.is_empty and (new := proposal(saved)):
+        saved = lay_out_again(saved, saved.sheet, new.steps)
+    if (sheet := saved.sheet) and keys.get("measurement.drift_check") is True:
+        saved = save_runs(saved, sheet, with_check(saved, sheet, sheet), "the drift check's run")
+    return saved

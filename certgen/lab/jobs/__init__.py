@@ -1,0 +1,1 @@
+"""Jobs in progress: starting, opening and evaluating them."""

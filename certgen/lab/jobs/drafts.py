@@ -1,0 +1,252 @@
+"""A job in progress. It is loaded from its own files alone, by the code that the commands use."""
+
+import random
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+from certgen import kinds
+from certgen.errors import InputError
+from certgen.evaluation import Evaluation
+from certgen.inputs.account import Account
+from certgen.inputs.document import flatten
+from certgen.inputs.files import JobFiles, Memory, SourceFile
+from certgen.inputs.job import Job
+from certgen.inputs.sections import JobSettings
+from certgen.kinds.sheet.offer import Sheets
+from certgen.lab.jobs.evaluations import Work, loaded, work_on
+from certgen.lab.laboratory import Actor, Laboratory
+from certgen.lab.workspace import toml_editing
+from certgen.lab.workspace.folders import JOB_FILE, Folder, Snapshot, Workspace
+from certgen.surveys.sheet.model import Cell, Column, Sheet
+from certgen.surveys.sheet.text import parse_sheet, sheet_bytes
+
+READINGS_KEY = "measurement.readings"
+AS_FOUND_KEY = "as_found.readings"
+
+# A job only ever goes back to the sheets of its own kind.
+AnySheets = Sheets[Any, Any, Any]
+
+
+class UnknownJob(InputError):
+    """The workspace has no such job."""
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A job as one actor has it open. What is changed through it goes on record under that actor."""
+
+    lab: Laboratory
+    actor: Actor
+    folder: Folder
+    snapshot: Snapshot
+    is_measuring: bool = False
+
+    @property
+    def identifier(self) -> str:
+        return self.folder.path.name
+
+    @property
+    def files(self) -> Mapping[str, bytes]:
+        return self.snapshot.files
+
+    @property
+    def revision(self) -> str:
+        return self.snapshot.revision
+
+    @property
+    def document(self) -> Mapping[str, Any]:
+        """Empty while the job file is not valid TOML, so that it can still be listed and mended."""
+        return _parsed(self.files.get(JOB_FILE, b""))[0]
+
+    @property
+    def values(self) -> Mapping[str, str]:
+        return _parsed(self.files.get(JOB_FILE, b""))[1]
+
+    @cached_property
+    def kind(self) -> str:
+        return re.sub(r"[\s_]+", "-", self.values.get("kind", "").strip().lower())
+
+    @cached_property
+    def model(self) -> type[JobSettings]:
+        return kinds.find(self.kind).settings if self.kind in kinds.names() else JobSettings
+
+    @cached_property
+    def sheets(self) -> AnySheets | None:
+        return kinds.find(self.kind).sheets if self.kind in kinds.names() else None
+
+    @property
+    def has_lines(self) -> bool:
+        """Whether its readings could be typed."""
+        return bool(self.sheets and self.sheets.has_lines(self.values))
+
+    @property
+    def is_reworked(self) -> bool:
+        return AS_FOUND_KEY in self.values
+
+    @property
+    def lab_files(self) -> dict[str, SourceFile]:
+        return own_standards(self.files, self.values)
+
+    @property
+    def title(self) -> str:
+        return self.values.get("item.serial") or self.values.get("item.description") or "Unnamed job"
+
+    @property
+    def subtitle(self) -> str:
+        sides = [self.values[key] for key in ("item.length", "item.width") if key in self.values]
+        return " × ".join(sides) or self.kind.replace("-", " ")
+
+    @cached_property
+    def sheet(self) -> Sheet | None:
+        """The readings, if they are being typed here and do not come from some other file."""
+        content = self.files.get(self.values.get(READINGS_KEY, ""))
+        return parse_sheet(content) if content and self.has_lines else None
+
+    @property
+    def certificate(self) -> str:
+        """The number under which this job, or an earlier state of it, was issued."""
+        return self.folder.note("issued").partition(" ")[2]
+
+    @property
+    def is_issued(self) -> bool:
+        return self.folder.note("issued").partition(" ")[0] == self.revision
+
+    @property
+    def state(self) -> str:
+        if self.certificate:
+            return f"{'Issued as' if self.is_issued else 'Amends'} {self.certificate}"
+        return f"{self.sheet.taken} of {self.sheet.size} readings" if self.sheet else "Draft"
+
+    def mark_issued(self, number: str, *, unchanged: bool = True) -> None:
+        self.folder.set_note("issued", f"{self.revision if unchanged else '-'} {number}")
+
+    def measuring(self) -> "Draft":
+        """For changes that bring readings: whoever makes one has measured the job."""
+        return replace(self, is_measuring=True)
+
+    def write(self, changes: Mapping[str, bytes | None]) -> "Draft":
+        measurer = self.actor.name if self.is_measuring else None
+        return replace(self, snapshot=self.folder.write(self.revision, changes, measurer))
+
+    def supposing(self, changes: Mapping[str, bytes]) -> "Draft":
+        """The job as it would be. Nothing is written."""
+        return replace(self, snapshot=Snapshot({**self.files, **changes}))
+
+    def edited(self, changes: Mapping[str, object]) -> dict[str, bytes]:
+        return {JOB_FILE: toml_editing.edit(self.files, JOB_FILE, changes)} if changes else {}
+
+    def portable_files(self) -> dict[str, bytes]:
+        """The files for use on disk. An upload loses its folders, so "../lab.toml" becomes "lab.toml"."""
+        named = {key: SourceFile(text, b"").base_name for key, text in self.values.items()}
+        moved = {
+            key: name
+            for key, name in named.items()
+            if name in self.files and self.values[key] not in self.files
+        }
+        return {**self.files, **self.edited(moved)}
+
+    def stand_in(self, account: Account | None = None) -> Job:
+        """With made-up readings in its sheet, if it has one: to check all else, never for a result."""
+        files = dict(self.files)
+        if sheet := self.sheet:
+            chance = random.Random(0)
+            columns = (
+                Column(run.walk, tuple(Cell(f"{chance.gauss():.3f}") for _ in range(sheet.steps_of(run))))
+                for run in sheet.columns
+            )
+            files[self.values[READINGS_KEY]] = sheet_bytes(sheet.blank().with_columns(columns))
+        elif self.sheets and "measurement.unit" in self.values and READINGS_KEY not in self.values:
+            raise InputError(
+                "there are none yet", key=READINGS_KEY, remedy="Drop their file on the Readings page"
+            )
+        job = loaded(files) if account is None else kinds.load_bundle(files, account=account)
+        _refuse_foreign_templates(job, self.lab.workspace)
+        return job
+
+    def fault(self) -> InputError | None:
+        """What is wrong with the job, apart from readings that are still to be taken."""
+        try:
+            self.stand_in()
+        except InputError as error:
+            return error
+        return None
+
+    def load(self) -> Job:
+        return self._work().job
+
+    def evaluate(self) -> Evaluation:
+        return self._work().evaluation()
+
+    def _work(self) -> Work:
+        if self.sheet:
+            _refuse_unfinished(self.sheet)
+        elif READINGS_KEY not in self.values:
+            self.stand_in()
+        work = work_on(self.files)
+        _refuse_foreign_templates(work.job, self.lab.workspace)
+        return work
+
+
+def open_draft(lab: Laboratory, identifier: str, revision: str | None = None, *, actor: Actor) -> Draft:
+    """The job as it stands. Whoever will change it gives the revision that they last saw."""
+    folder = lab.workspace.job(identifier)
+    if folder is None:
+        raise UnknownJob("There is no such job on the bench. It may have been put away.")
+    return Draft(lab, actor, folder, folder.read(revision))
+
+
+def unwritten(lab: Laboratory, files: Mapping[str, bytes], *, actor: Actor) -> Draft:
+    """A job that has no folder yet, so that it can be checked first."""
+    return Draft(lab, actor, Folder(Path()), Snapshot(files))
+
+
+# The job file is the same from one reading to the next.
+@lru_cache(maxsize=64)
+def _parsed(content: bytes) -> tuple[Mapping[str, Any], Mapping[str, str]]:
+    with suppress(InputError):
+        document = toml_editing.read({JOB_FILE: content}, JOB_FILE)
+        return document, flatten(document)
+    return {}, {}
+
+
+def own_standards(files: Mapping[str, bytes], values: Mapping[str, str]) -> dict[str, SourceFile]:
+    """The lab's own tolerance tables among a job's files, as loading would give them."""
+    with suppress(InputError, KeyError):
+        found = JobFiles(Memory(files)).read_folder("lab.standards", values["lab.standards"], (".toml",))
+        return {f"standards/{source.base_name}": source for source in found}
+    return {}
+
+
+def _refuse_unfinished(sheet: Sheet) -> None:
+    """Lines that all stop short of the plan, or all go past it, could pass for another pattern."""
+    if sheet.unfinished:
+        raise InputError(
+            f"{sheet.taken} of the {sheet.size} readings are in",
+            key=READINGS_KEY,
+            place="Readings",
+            remedy=f"Finish {', '.join(sheet.unfinished)}",
+        )
+    if sheet.overfull:
+        raise InputError(
+            f"there are more readings than steps on {', '.join(sheet.overfull)}",
+            key=READINGS_KEY,
+            place="Readings",
+            remedy="Remove what is too many, or move it to the next line",
+        )
+
+
+def _refuse_foreign_templates(job: Job, workspace: Workspace) -> None:
+    """A template decides what a certificate says, so only those in the lab's own folder may run."""
+    templates = {name: file.content for name, file in job.lab_files.items() if name.startswith("templates/")}
+    own = workspace.lab.read().files if templates else {}
+    if any(own.get(name) != content for name, content in templates.items()):
+        raise InputError(
+            "a job in the workbench cannot bring templates of its own",
+            key="lab.templates",
+            remedy=f"Remove the key, or put the same templates in {workspace.lab.path / 'templates'}",
+        )

@@ -1,0 +1,174 @@
+"""The files that a job starts from: a planned survey, the next item of a visit, or a next calibration."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from certgen import kinds
+from certgen.errors import InputError
+from certgen.inputs.document import flatten, validate
+from certgen.inputs.files import JobFiles, Memory, SourceFile
+from certgen.inputs.lab import merge_lab_file
+from certgen.lab.jobs import equipment
+from certgen.lab.jobs.descriptions import described
+from certgen.lab.jobs.drafts import READINGS_KEY, AnySheets, Draft, own_standards
+from certgen.lab.laboratory import Actor
+from certgen.lab.workspace import job_keys, toml_editing
+from certgen.lab.workspace.folders import JOB_FILE
+from certgen.lab.workspace.lab_profile import FOLDERS, LabProfile
+from certgen.surveys.sheet.entries import copied_sheet
+from certgen.surveys.sheet.model import Sheet, empty_sheet
+from certgen.surveys.sheet.text import sheet_bytes
+from certgen.surveys.sheet.walks import turned
+
+SHEET_FILE = "readings.csv"
+# How often each line is walked, and which way each time: True is back.
+RUNS = {"": (False,), "twice": (False, False), "return": (False, True), "thrice": (False, False, False)}
+
+# Of one item, or of one certificate.
+_OWN = ("item.", "as_found.", "certificate.number", "certificate.issued", READINGS_KEY)
+_OF_THE_ITEM = ("calibration.condition", "calibration.remarks", "calibration.customer_data")
+_OF_THE_PATTERN = (
+    "measurement.pattern",
+    "measurement.position_unit",
+    "evaluation.method",
+    "evaluation.stations",
+)
+_OF_THE_LAYOUT = ("measurement.diagonal_step", "measurement.width_step")
+_LASTING = ("calibration.location", "calibration.procedure", "calibration.interval")
+
+
+@dataclass(frozen=True)
+class Start:
+    """A job's values by dotted key, and the files that they name."""
+
+    kind: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+    files: Mapping[str, bytes] = field(default_factory=dict)
+
+    @property
+    def sheets(self) -> AnySheets:
+        if not (sheets := kinds.find(self.kind).sheets):
+            raise InputError(
+                "Only a survey along lines can be started here. Drop the new job's files instead."
+            )
+        return sheets
+
+    @property
+    def model(self) -> job_keys.Model:
+        return kinds.find(self.kind).settings
+
+    @cached_property
+    def texts(self) -> dict[str, str]:
+        return toml_editing.shown(toml_editing.read(self.written(), JOB_FILE))
+
+    def changed(self, changes: Mapping[str, Any]) -> "Start":
+        return replace(self, values={**self.values, **changes})
+
+    def without(self, *starts: str) -> "Start":
+        return replace(
+            self, values={key: each for key, each in self.values.items() if not key.startswith(starts)}
+        )
+
+    def written(self, sheet: Sheet | None = None) -> dict[str, bytes]:
+        changes = {"kind": self.kind} | {
+            key: each for key, each in self.values.items() if job_keys.has_key(self.model, key)
+        }
+        if not sheet:
+            return {**self.files, JOB_FILE: toml_editing.edit({}, JOB_FILE, changes)}
+        texts = self.texts
+        sheet = replace(sheet, basis={key: texts.get(key, "") for key in self.sheets.basis_keys})
+        named = self.changed({READINGS_KEY: SHEET_FILE, **dict.fromkeys(job_keys.LAYOUT_KEYS, "")})
+        return named.written() | {SHEET_FILE: sheet_bytes(sheet)}
+
+
+def fresh(kind: str, lab: LabProfile, *, actor: Actor) -> Start:
+    return _for_today(Start(kind, lab.job_values(), lab.job_files()), lab, actor)
+
+
+def next_of_visit(kind: str, lab: LabProfile, earlier: Draft) -> Start:
+    """What all items of a visit share: customer, order, place, people, conditions and set-up."""
+    start = _taken_from(kind, earlier.portable_files(), lab).without(*_OWN, *_OF_THE_ITEM, *_OF_THE_LAYOUT)
+    start = start.without(*_OF_THE_PATTERN, *job_keys.LAYOUT_KEYS)
+    if kind != earlier.kind:
+        start = start.without("conformity.", "evaluation.")
+    if not earlier.has_lines:
+        start = start.without("measurement.", "uncertainty.")
+    alike = ("evaluation.trials", *(("item.description",) if kind == earlier.kind else ()))
+    own = toml_editing.leaves(earlier.document)
+    return _for_today(start.changed({key: own[key] for key in alike if key in own}), lab, earlier.actor)
+
+
+def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | None = None) -> dict[str, bytes]:
+    """With the `earlier` bundle of the same item, its pattern is walked again if it still suits."""
+    sheets = start.sheets
+    start = start.changed(described(sheets.description, start.texts, start.texts))
+    document = toml_editing.read(start.changed({READINGS_KEY: SHEET_FILE}).written(), JOB_FILE)
+    validate(start.model, document, JOB_FILE)
+    values = flatten(document)
+    standards = own_standards(start.files, values)
+    sheet = empty_sheet(sheets.plan(values, standards))
+    if earlier:
+        before = flatten(toml_editing.read(earlier, JOB_FILE))
+        if before.get("kind") == start.kind and all(
+            before.get(key) == values.get(key) for key in (*sheets.basis_keys, *_OF_THE_LAYOUT)
+        ):
+            sheet = empty_sheet(last.steps) if (last := _last_sheet(earlier)) else sheet
+    walks = [
+        turned(line) if is_back else line for line in sheet.steps for is_back in RUNS.get(runs, RUNS[""])
+    ]
+    if values.get("measurement.drift_check") == "true":
+        walks.append(walks[0])
+    return start.changed(sheets.implied(values, standards)).written(empty_sheet(sheet.steps, walks))
+
+
+def repeated_job(lab: LabProfile, bundle: Mapping[str, bytes], *, actor: Actor) -> dict[str, bytes]:
+    """An issued job without anything that was observed on the day, and with today's lab."""
+    start = _taken_from(str(toml_editing.read(bundle, JOB_FILE)["kind"]), bundle, lab)
+    of_the_day = [key for key in start.values if key.startswith("calibration.") and key not in _LASTING]
+    start = start.without(*of_the_day, *_OWN[1:], "customer.reference")
+    return _for_today(start, lab, actor).written(_last_sheet(bundle))
+
+
+def with_instruments(
+    start: Start, surveying: equipment.Instrument | None, used: Sequence[equipment.Instrument]
+) -> Start:
+    set_up = equipment.set_up(start.model, surveying) if surveying else {}
+    return start.changed(set_up | equipment.listed(start.model, used))
+
+
+def _last_sheet(bundle: Mapping[str, bytes]) -> Sheet | None:
+    """The same runs, empty. A survey of points has none, and waits for its file."""
+    try:
+        job = kinds.load_bundle(bundle)
+    except InputError:
+        return None  # This release refuses the file that was read then, so the steps are asked for.
+    sheet = copied_sheet(Start(job.kind).sheets.surveys(job)["measurement"])
+    return sheet.blank() if sheet else None
+
+
+def _taken_from(kind: str, files: Mapping[str, bytes], lab: LabProfile) -> Start:
+    """Another job's values without its gauge readings, and its lab unless the Lab page has one."""
+    document = toml_editing.read(files, JOB_FILE)
+    merge_lab_file(document, JobFiles(Memory(files)))
+    start = Start(kind, toml_editing.leaves(document) | {"kind": kind})
+    start = start.changed({gauge.key: "" for gauge in start.sheets.gauges})
+    if "lab.name" in lab.job_values():
+        return replace(start.without("lab").changed(lab.job_values()), files=lab.job_files())
+    named = {SourceFile(str(text), b"").base_name for text in document.get("lab", {}).values()}
+    return replace(
+        start,
+        files={
+            name: each for name, each in files.items() if name in named or name.partition("/")[0] in FOLDERS
+        },
+    )
+
+
+def _for_today(start: Start, lab: LabProfile, actor: Actor) -> Start:
+    used = equipment.current(lab, equipment.equipment_of(start.texts))
+    changes = equipment.listed(start.model, used) | {"calibration.date": date.today()}
+    if actor.full_name:
+        changes["calibration.technician"] = actor.full_name
+    return start.changed(changes)

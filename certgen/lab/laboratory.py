@@ -1,0 +1,81 @@
+"""The lab that work is done in, and the person who does it. Both are passed to whatever needs them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from certgen.archive.addresses import workspace_of
+from certgen.archive.database import Archive
+from certgen.errors import InputError
+from certgen.inputs.document import flatten
+from certgen.lab.accounts.people import People
+from certgen.lab.accounts.roles import Role
+from certgen.lab.accounts.roster import Account, Roster
+from certgen.lab.workspace.folders import Workspace
+from certgen.lab.workspace.lab_profile import LabProfile
+
+
+class NotAllowed(InputError):
+    """The actor's role does not allow it."""
+
+
+@dataclass(frozen=True)
+class Actor:
+    """Who acts, and the accounts as they stood then. In a lab without accounts, `account` is None."""
+
+    account: Account | None
+    roster: Roster
+
+    @property
+    def has_accounts(self) -> bool:
+        return bool(self.roster.accounts)
+
+    @property
+    def name(self) -> str | None:
+        """The name under which a change goes on record."""
+        return self.account.name if self.account else None
+
+    @property
+    def full_name(self) -> str | None:
+        """The name that a certificate prints."""
+        return self.account.full_name if self.account else None
+
+    def may(self, role: Role) -> bool:
+        if self.account:
+            return self.account.role.includes(role) and not self.account.is_disabled
+        return not self.has_accounts
+
+    def require(self, role: Role) -> None:
+        if not self.may(role):
+            raise NotAllowed(f"This needs an account with the role {role}.")
+
+    def account_as(self, role: Role) -> Account:
+        """For the steps of review, which exist only where there are accounts."""
+        self.require(role)
+        if not self.account:
+            raise InputError("This archive has no accounts, so nobody submits or approves a job.")
+        return self.account
+
+
+@dataclass(frozen=True)
+class Laboratory:
+    archive: Archive
+    workspace: Workspace
+    people: People
+
+    @classmethod
+    def of(cls, archive: Archive) -> "Laboratory":
+        """Its workspace lies beside a SQLite archive, so that the two move together."""
+        return cls(archive, Workspace(workspace_of(archive.name)), People(archive))
+
+    def actor(self, name: str | None = None) -> Actor:
+        """The account of that name. The caller answers for who is behind it."""
+        roster = self.people.roster()
+        return Actor(roster.named(name) if name else None, roster)
+
+    def profile(self) -> LabProfile:
+        """The lab's details and instruments as they stand now."""
+        return LabProfile(self.workspace.lab.read().files)
+
+    def signing_key(self) -> Path | None:
+        path = flatten(self.profile().document).get("lab.signing_key")
+        return self.workspace.lab.path / Path(path).expanduser() if path else None

@@ -1,0 +1,1 @@
+"""Submitting, approving and issuing a job, under the rules of review."""

@@ -1,0 +1,157 @@
+"""A draft as the rules of review see it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from certgen.archive.chain import sha256, to_json
+from certgen.archive.queries import UnknownNumber, find_record
+from certgen.archive.records import Record, as_printed
+from certgen.archive.refusals import Examination, examine
+from certgen.archive.summary import summarise
+from certgen.evaluation import Evaluation
+from certgen.inputs.document import flatten
+from certgen.lab.accounts.events import Event
+from certgen.lab.accounts.roles import Role
+from certgen.lab.jobs.drafts import Draft
+from certgen.lab.review.desk import Desk, Review, State, Terms, Work, terms_of
+from certgen.lab.review.differences import Difference, between_files, between_values
+
+
+@dataclass(frozen=True)
+class Case:
+    """Each part is looked up once, when it is first needed. Those that need results may raise InputError."""
+
+    draft: Draft
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        return self.draft.evaluate()
+
+    @cached_property
+    def certificate(self) -> Record | None:
+        """The one under which this job, or an earlier state of it, was issued."""
+        try:
+            return (
+                find_record(self.draft.lab.archive, self.draft.certificate)
+                if self.draft.certificate
+                else None
+            )
+        except UnknownNumber:
+            return None  # The archive was restored from a backup that is older than the job.
+
+    @property
+    def is_issued(self) -> bool:
+        return self.draft.is_issued and self.certificate is not None
+
+    @property
+    def amends(self) -> str | None:
+        """A job that was changed after its issue replaces its certificate, unless that was withdrawn."""
+        record = None if self.is_issued else self.certificate
+        return record.number if record and record.status != "withdrawn" else None
+
+    @cached_property
+    def examination(self) -> Examination:
+        if self.is_issued:
+            return Examination((), ())
+        return examine(self.draft.lab.archive, self.evaluation, self.amends, self.draft.actor.full_name)
+
+    @property
+    def desk(self) -> Desk:
+        return Desk(self.draft.lab.people, self.draft.identifier)
+
+    @cached_property
+    def review(self) -> Review:
+        actor = self.draft.actor
+        return self.desk.review() if actor.has_accounts else Review((), actor.roster)
+
+    @property
+    def version(self) -> str:
+        return f"{self.draft.revision}-{self.draft.folder.unbroken_seal()}"
+
+    @property
+    def state(self) -> State:
+        return State.UNSUBMITTED if self.is_issued else self.review.state(self.version)
+
+    @property
+    def is_with_signatory(self) -> bool:
+        return self.state in (State.SUBMITTED, State.APPROVED)
+
+    @property
+    def approval(self) -> Event | None:
+        return self.review.approval(self.work(), self.amends) if self.state is State.APPROVED else None
+
+    @property
+    def terms(self) -> Terms:
+        """As last proposed or approved, since the job was last issued."""
+        if self.state is State.UNSUBMITTED:
+            return Terms(self.amends)
+        last = terms_of(next(step for step in reversed(self.review.steps) if "terms" in step.details))
+        return Terms(self.amends, last.reason, last.accept)
+
+    @property
+    def measured_by(self) -> str | None:
+        """Whoever put the readings in. Where that is not known, whoever submits the job answers for them."""
+        if self.is_with_signatory:
+            submitted: str | None = self.review.submissions[-1].details["measured_by"]
+            return submitted
+        accounts = filter(None, map(self.draft.actor.roster.find, self.draft.folder.measurers()))
+        names = [account.full_name for account in accounts]
+        if self.certificate and not names:
+            return self.certificate.measured_by
+        # A copy made for an amendment has not seen the first readings typed.
+        earlier = ""
+        if self.certificate:
+            # One that was issued without signing in names the job's technician.
+            earlier = self.certificate.measured_by or self.draft.values.get("calibration.technician", "")
+        names = [earlier, *(name for name in names if f", {name}, " not in f", {earlier}, ")]
+        return ", ".join(filter(None, names)) or self.draft.actor.full_name
+
+    def work(self) -> Work:
+        summary = summarise(self.evaluation)
+        outcome = {result["label"]: as_printed(result, summary["unit"]) for result in summary["results"]}
+        outcome |= {"Verdict": summary["decision"] or "", "Doubts": ", ".join(summary["doubts"])}
+        # That the archive is a copy is settled by its first certificate, and says nothing of this job.
+        slips = sorted({notice.code for notice in self.examination.slips} - {"restored"})
+        return Work(
+            self.draft.title,
+            self.version,
+            self.draft.files,
+            outcome,
+            sha256(to_json([self.evaluation.to_dict(), slips]).encode()),
+            tuple(self.draft.folder.measurers()),
+            self.measured_by,
+        )
+
+    def sealed_work(self) -> Work:
+        self.draft.folder.seal(self.draft.revision)
+        return self.work()
+
+    def changes(self) -> tuple[Event, list[Difference]] | None:
+        """An earlier submission, and what has changed since."""
+        earlier = None if self.is_issued else self.review.baseline(self.version)
+        return (earlier, self.desk.differences(earlier, self.work())) if earlier else None
+
+    def can_approve(self) -> bool:
+        """Whether the rules of review let the actor approve it now."""
+        account = self.draft.actor.account_as(Role.TECHNICIAN)
+        if self.is_with_signatory:
+            return not self.review.bars(account)
+        return self.review.is_own_work(account, self.work())
+
+    def departures_from_lab(self) -> list[Difference]:
+        """A job holds its own copy of the lab's settings and standards, which a technician can edit."""
+        lab, job = self.draft.lab.profile(), self.evaluation.job
+        if not lab.stored:
+            return []
+        own = {
+            key: text
+            for name, value in lab.job_values().items()
+            for key, text in flatten(value, name).items()
+        }
+        used = flatten(dict(job.document.get("lab", {})), "lab")
+        used.pop("lab.signing_key", None)
+        brought = {
+            name: file.content for name, file in job.lab_files.items() if name.startswith("standards/")
+        }
+        kept = {name: lab.files[name] for name in brought if name in lab.files}
+        return [*between_values(own, used), *between_files(kept, brought)]

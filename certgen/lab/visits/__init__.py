@@ -1,0 +1,1 @@
+"""One customer's jobs of one occasion, and what that customer receives."""

@@ -1,0 +1,237 @@
+"""Work in progress, kept on disk as the files that the commands read."""
+
+import hashlib
+import os
+import re
+import secrets
+import shutil
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property, partial
+from pathlib import Path
+from weakref import WeakValueDictionary
+
+from filelock import FileLock, Timeout
+
+from certgen.disk.writing import write_atomically
+from certgen.errors import InputError
+
+JOB_FILE = "job.toml"
+UPLOAD_LIMIT = 50 * 1024 * 1024
+FILE_COUNT_LIMIT = 100
+
+_IDENTIFIER = re.compile(r"\d{8}-[0-9a-f]{6}")
+# What Windows, macOS and Linux all take as the name of an ordinary, visible file.
+_PLAIN_NAME = re.compile(
+    r'(?!\.|(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))[^\x00-\x1f\x7f<>:"/\\|?*]+(?<![. ])', re.I
+)
+_SEAL, _MEASURERS = "seal", "measurers"
+
+# Enough between threads, since `Workspace.claim` keeps other servers out.
+_locks: "WeakValueDictionary[Path, threading.RLock]" = WeakValueDictionary()
+_making_a_lock = threading.Lock()
+
+
+def lock_for(path: Path) -> "threading.RLock":
+    with _making_a_lock:
+        return _locks.setdefault(path, threading.RLock())
+
+
+class StaleRevision(Exception):
+    """The files changed after the page that wants to change them was made."""
+
+    def __init__(self, newest: str) -> None:
+        super().__init__("This was changed in another tab, or on disk, since this page was opened.")
+        self.newest = newest
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    files: Mapping[str, bytes]
+
+    @cached_property
+    def revision(self) -> str:
+        """A digest, not a counter: it cannot lag behind the files, and it sees edits made on disk."""
+        digest = hashlib.sha256()
+        for name, content in sorted(self.files.items()):
+            digest.update(name.encode() + b"\0" + hashlib.sha256(content).digest())
+        return digest.hexdigest()[:20]
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path
+
+    @property
+    def lock(self) -> "threading.RLock":
+        """This folder's alone, so that one bench's slow disk write holds up no other's."""
+        return lock_for(self.path)
+
+    def read(self, revision: str | None = None) -> Snapshot:
+        """The files as they stand; given a revision, only if they still stand at it."""
+        with self.lock:
+            snapshot = Snapshot({name: path.read_bytes() for name, path in self._paths().items()})
+        if revision is not None and revision != snapshot.revision:
+            raise StaleRevision(snapshot.revision)
+        return snapshot
+
+    def write(
+        self, revision: str, changes: Mapping[str, bytes | None], measurer: str | None = None
+    ) -> Snapshot:
+        """Replace files, or remove those given as None, unless someone else wrote first.
+
+        `measurer` is the account that this change brings readings from.
+        """
+        with self.lock:
+            before = self.read(revision).files
+            merged = {**before, **changes}
+            files = {name: content for name, content in merged.items() if content is not None}
+            check_files(files)
+            if files != before:
+                (self.path / f".{_SEAL}").unlink(missing_ok=True)
+                if measurer and measurer not in self.measurers():
+                    self.set_note(_MEASURERS, "\n".join([*self.measurers(), measurer]))
+            # In this order a crash never leaves a job that names a file which is not there.
+            for name in sorted(changes, key=lambda name: (name not in files, name.endswith(".toml"))):
+                path = self.path / check_name(name)
+                if name in files:
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    write_atomically(path, files[name])
+                else:
+                    path.unlink(missing_ok=True)
+        return Snapshot(files)
+
+    def note(self, name: str) -> str:
+        """What the workbench remembers about a job that is no part of the job."""
+        path = self.path / f".{name}"
+        with self.lock:
+            return path.read_text("utf-8") if path.is_file() else ""
+
+    def set_note(self, name: str, text: str) -> None:
+        with self.lock:
+            write_atomically(self.path / f".{name}", text.encode())
+
+    def measurers(self) -> list[str]:
+        """The accounts that have put readings here."""
+        return self.note(_MEASURERS).splitlines()
+
+    def seal(self, revision: str) -> str:
+        """A mark that the next change breaks, and that undoing the change does not bring back."""
+        with self.lock:
+            self.read(revision)
+            if not self.unbroken_seal():
+                self.set_note(_SEAL, secrets.token_hex(8))
+            return self.unbroken_seal()
+
+    def unbroken_seal(self) -> str:
+        return self.note(_SEAL)
+
+    def changed(self) -> datetime:
+        with self.lock:
+            times = [path.stat().st_mtime for path in self._paths().values()]
+        return datetime.fromtimestamp(max(times, default=0)).astimezone()
+
+    def _paths(self) -> dict[str, Path]:
+        return dict(sorted(_visible_files(self.path)))
+
+
+def _visible_files(folder: Path, prefix: str = "") -> Iterator[tuple[str, Path]]:
+    try:
+        entries = [entry for entry in os.scandir(folder) if not entry.name.startswith(".")]
+    except FileNotFoundError:
+        return
+    for entry in entries:
+        if entry.is_dir(follow_symlinks=False):
+            yield from _visible_files(folder / entry.name, f"{prefix}{entry.name}/")
+        elif entry.is_file():
+            yield prefix + entry.name, folder / entry.name
+
+
+@dataclass(frozen=True)
+class Workspace:
+    path: Path
+
+    @property
+    def lab(self) -> Folder:
+        return Folder(self.path / "lab")
+
+    @contextmanager
+    def claim(self) -> Iterator[Callable[[str], None]]:
+        """Keep other servers out, and give a function that leaves them this one's address.
+
+        The system holds the lock, so a server that is killed leaves none behind.
+        """
+        folder, lock = Folder(self.path), FileLock(self.path / ".lock", blocking=False)
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except Timeout as error:
+            raise InputError(
+                "another workbench is using these jobs",
+                file=str(self.path),
+                remedy=f"Open {folder.note('address') or 'that one'} instead, or stop it first",
+            ) from error
+        except OSError as error:
+            raise InputError(
+                f"cannot hold the jobs in progress ({error.strerror})",
+                file=str(self.path),
+                remedy="Check your rights to it, or keep the archive in another folder",
+            ) from error
+        try:
+            yield partial(folder.set_note, "address")
+        finally:
+            lock.release()
+
+    def jobs(self) -> list[Folder]:
+        """Every job, the one last worked on first."""
+        found = (self.job(path.name) for path in (self.path / "jobs").glob("*"))
+        return sorted(filter(None, found), key=Folder.changed, reverse=True)
+
+    def job(self, identifier: str) -> Folder | None:
+        path = self.path / "jobs" / identifier
+        if _IDENTIFIER.fullmatch(identifier) and (path / JOB_FILE).is_file():
+            return Folder(path)
+        return None
+
+    def create(self, files: Mapping[str, bytes], measurer: str | None = None) -> Folder:
+        name = f"{datetime.now().astimezone():%Y%m%d}-{secrets.token_hex(3)}"
+        unfinished = Folder(self.path / "jobs" / f".{name}")
+        try:
+            unfinished.write(Snapshot({}).revision, files, measurer)
+            return Folder(unfinished.path.rename(unfinished.path.with_name(name)))
+        finally:
+            shutil.rmtree(unfinished.path, ignore_errors=True)
+
+    def put_away(self, job: Folder, revision: str) -> None:
+        """Take a job off the list. Its files stay, so a slip of the hand loses no readings."""
+        shelf = self.path / "put-away"
+        with job.lock:
+            job.read(revision)
+            shelf.mkdir(exist_ok=True)
+            job.path.rename(shelf / job.path.name)
+
+
+def check_name(name: str) -> str:
+    parts = name.split("/")
+    if len(name.encode()) > 200 or not all(map(_PLAIN_NAME.fullmatch, parts)):
+        raise InputError(f"{name!r} cannot be the name of a job's file. Give it a plain name.")
+    return name
+
+
+def check_files(files: Mapping[str, bytes]) -> None:
+    check_size(len(files), sum(map(len, files.values())))
+    folded = [check_name(name).casefold() for name in files]
+    for name in folded:
+        if folded.count(name) > 1 or any(other.startswith(f"{name}/") for other in folded):
+            raise InputError(f"Two of the job's files would both be {name!r}. Rename one of them.")
+
+
+def check_size(count: int, size: int) -> None:
+    if count > FILE_COUNT_LIMIT or size > UPLOAD_LIMIT:
+        raise InputError(
+            f"A job in the workbench holds at most {FILE_COUNT_LIMIT} files "
+            f"and {UPLOAD_LIMIT >> 20} MB. Leave out what the job does not name."
+        )

@@ -1,0 +1,102 @@
+"""The lab's details and instruments, entered once and copied into each new job."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any, Literal
+
+from certgen.archive.numbering import series_from
+from certgen.errors import InputError
+from certgen.inputs.document import flatten, validate
+from certgen.inputs.files import SourceFile
+from certgen.inputs.quantities import Angle, AngleOrLength, Length, Ratio, SmallLength
+from certgen.inputs.sections import Equipment, Lab, Section, Text
+from certgen.inputs.text import decode
+from certgen.lab.workspace import toml_editing
+from certgen.surveys.readings.keys import ReadingKeys
+from certgen.wording.translations import voice_for
+
+LAB_FILE = "lab.toml"
+INSTRUMENTS_FILE = "instruments.toml"
+FOLDERS = ("templates", "standards", "languages", "fonts")
+# A lab file that an earlier release wrote keeps the rules that it had.
+_NEW_LAB = b"[lab]\nstrict = true\n"
+
+
+class _Instrument(Equipment):
+    instrument: Literal["level", "autocollimator", "laser"] | None = None
+    unit: Text | None = None
+    sensitivity: AngleOrLength | None = None
+    step: Length | None = None
+    resolution: AngleOrLength | None = None
+    repeatability: AngleOrLength | None = None
+    sign: Literal[1, -1, "1", "-1"] | None = None
+    scale: Ratio | None = None
+    step_uncertainty: SmallLength | None = None
+    drift: Angle | None = None
+    repeat_reading_uncertainty: SmallLength | None = None
+
+
+class LabFiles(Section):
+    lab: Lab | None = None
+    instrument: tuple[_Instrument, ...] = ()
+
+
+@dataclass(frozen=True)
+class LabProfile:
+    stored: Mapping[str, bytes]
+
+    @property
+    def files(self) -> Mapping[str, bytes]:
+        return {LAB_FILE: _NEW_LAB, **self.stored}
+
+    @property
+    def document(self) -> dict[str, Any]:
+        return toml_editing.read(self.files, LAB_FILE) | toml_editing.read(self.files, INSTRUMENTS_FILE)
+
+    @property
+    def instruments(self) -> list[dict[str, str]]:
+        tables = self.document.get("instrument")
+        return [flatten(table) for table in tables if table] if isinstance(tables, list) else []
+
+    def fault(self) -> InputError | None:
+        try:
+            lab = validate(LabFiles, self.document, LAB_FILE)
+            for number, each in enumerate(lab.instrument, 1):
+                if each.unit:
+                    keys = {
+                        "readings": "sheet",
+                        "unit": each.unit,
+                        "sensitivity": each.sensitivity and str(each.sensitivity),
+                    }
+                    validate(ReadingKeys, keys, LAB_FILE, (f"instrument[{number}]",))
+            if lab.lab:
+                # Each new job takes a copy, and would have to be mended by itself.
+                series_from(lab.lab.number_pattern, date.today(), LAB_FILE)
+                voice_for(lab.lab.language, self._catalogues(), "lab.language")
+        except InputError as error:
+            return error
+        return None
+
+    def _catalogues(self) -> dict[str, str]:
+        return {
+            Path(name).name: decode(SourceFile(name, content))
+            for name, content in self.files.items()
+            if name.startswith("languages/") and name.endswith(".po")
+        }
+
+    def job_values(self) -> dict[str, Any]:
+        """The `[lab]` keys for a job: all but the signing key, which never leaves the lab's folder."""
+        values = toml_editing.leaves({"lab": self.document.get("lab", {})})
+        values.pop("lab.signing_key", None)
+        for folder in FOLDERS:
+            if any(name.startswith(f"{folder}/") for name in self.files):
+                values[f"lab.{folder}"] = folder
+        return values
+
+    def job_files(self) -> dict[str, bytes]:
+        logo, folders = self.job_values().get("lab.logo"), tuple(f"{folder}/" for folder in FOLDERS)
+        return {
+            name: content for name, content in self.files.items() if name == logo or name.startswith(folders)
+        }

@@ -13,8 +13,8 @@ from types import SimpleNamespace
 import pytest
 
 from certgen.archive.database import open_archive
+from certgen.lab.workspace.folders import Workspace
 from certgen.web.app import create_app, workspace_for
-from certgen.web.store import Workspace
 
 PASSWORD = "granite and steel"
 

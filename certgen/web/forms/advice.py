@@ -12,7 +12,6 @@ from certgen.errors import InputError
 from certgen.kinds.sheet.fields import Field
 from certgen.lab.jobs.drafts import READINGS_KEY, Draft
 from certgen.lab.workspace.folders import JOB_FILE
-from certgen.remembering import remembered
 from certgen.web.app_context import each_fault
 from certgen.web.forms import fields, panels
 from certgen.wording.phrases import Text
@@ -50,7 +49,6 @@ class Part:
     key: str = ""
 
 
-@remembered(32, by=lambda job: (job.files[JOB_FILE], bool(job.sheet), job.lab_files))
 def _places(job: Draft) -> dict[str, tuple[Field, str]]:
     """Each field, with the page that holds it."""
     pages = {

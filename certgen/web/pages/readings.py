@@ -2,14 +2,11 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from flask import (
     Blueprint,
     abort,
-    copy_current_request_context,
-    current_app,
     redirect,
     render_template,
     request,
@@ -23,7 +20,6 @@ from certgen.kinds.sheet.offer import scale_of
 from certgen.lab.entry import dropping, editing, layouts, order, rework, undo
 from certgen.lab.entry.files import basis_of, displaced_sheet, editable_sheet, require_sheet
 from certgen.lab.jobs.drafts import Draft
-from certgen.lab.jobs.evaluations import warm_up
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import StaleRevision
 from certgen.surveys.sheet.entries import LONGEST_READING
@@ -55,9 +51,7 @@ def _to_sheet(job: Draft, line: str | None = None) -> ResponseReturnValue:
 def page(job: str) -> ResponseReturnValue:
     draft, fault, sheet = open_draft(job), None, None
     try:
-        loaded = draft.stand_in()
-        pattern = draft.sheet and (draft.sheet.steps, draft.sheet.basis, len(draft.sheet.runs))
-        warm_up(loaded, pattern, copy_current_request_context(partial(_prepare_results, draft)))
+        draft.stand_in()
         sheet = editable_sheet(draft)
     except InputError as error:
         fault, sheet = error, draft.sheet
@@ -93,12 +87,6 @@ def page(job: str) -> ResponseReturnValue:
         order_matters=order.matters(draft),
         **context,
     )
-
-
-def _prepare_results(job: Draft) -> None:
-    """What else the first results page would have to wait for: its template and its fields."""
-    current_app.jinja_env.get_template("results.html")
-    Adviser(job).link(None)
 
 
 @routes.patch("")

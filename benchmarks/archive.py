@@ -22,12 +22,13 @@ import tomli_w
 from sqlalchemy import insert, select
 
 from certgen import kinds
-from certgen.archive import chain, queries, schema, spellings
-from certgen.archive.database import Archive, open_archive
-from certgen.archive.issuing import issue
-from certgen.archive.verification import verify_archive
+from certgen.archive.issuing.transactions import issue
+from certgen.archive.queries import certificates, near_spellings
+from certgen.archive.store import chain, schema
+from certgen.archive.store.database import Archive, open_archive
+from certgen.archive.verifying.verification import verify_archive
 from certgen.evaluation import Evaluation
-from certgen.inputs.files import SourceFile
+from certgen.job.files import SourceFile
 
 SIZES = (1_000, 100_000)
 YEARS = 10
@@ -37,7 +38,7 @@ LIMIT = 2.0
 JOB = Path(__file__).parent.parent / "tests" / "archive" / "first-format" / "job.toml"
 
 
-def issue_copy(archive: Archive, evaluation: Evaluation, copy: int) -> list[queries.Record]:
+def issue_copy(archive: Archive, evaluation: Evaluation, copy: int) -> list[certificates.Record]:
     """Issue the job with other remarks, so that it counts as new."""
     document = dict(evaluation.job.document)
     document["calibration"] = document["calibration"] | {"remarks": f"Copy {copy}"}
@@ -101,9 +102,9 @@ def main(locations: list[str]) -> bool:
         fill(archive, evaluation, size)
     operations: dict[str, tuple[int, Callable[[Archive, int], Sized]]] = {
         "issue": (1, lambda archive, copy: issue_copy(archive, evaluation, copy)),
-        "history": (YEARS, lambda archive, copy: queries.history(archive, f"SP-{copy}-S")),
-        "due": (LAPSED_ITEMS, lambda archive, _: queries.due(archive, date(2000 + YEARS, 2, 1))),
-        "list": (50, lambda archive, _: queries.list_records(archive).records),
+        "history": (YEARS, lambda archive, copy: certificates.history(archive, f"SP-{copy}-S")),
+        "due": (LAPSED_ITEMS, lambda archive, _: certificates.due(archive, date(2000 + YEARS, 2, 1))),
+        "list": (50, lambda archive, _: certificates.list_records(archive).records),
     }
     print(f"{'':22}{SIZES[0]:>10,}{SIZES[1]:>10,}{'ratio':>8}")
     ratios = []
@@ -125,7 +126,7 @@ def main(locations: list[str]) -> bool:
     near = []
     for archive in archives:
         start = time.perf_counter()
-        assert len(spellings.near_history(archive, "SP 7 S")) == YEARS
+        assert len(near_spellings.near_history(archive, "SP 7 S")) == YEARS
         near.append(1000 * (time.perf_counter() - start))
         archive.close()
     report("near spellings, ms", *near)

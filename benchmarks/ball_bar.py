@@ -15,11 +15,11 @@ from pathlib import Path
 import numpy as np
 
 import certgen
-from certgen.kinds.ball_bar.alignment import deviations, distances
-from certgen.kinds.ball_bar.error_model import initial_length
-from certgen.kinds.ball_bar.sag import bends
-from certgen.kinds.ball_bar.simulation import simulate_survey
-from certgen.kinds.ball_bar.trilateration import locate
+from certgen.kinds.ball_bar.model.alignment import deviations, distances
+from certgen.kinds.ball_bar.model.error_model import initial_length
+from certgen.kinds.ball_bar.model.sag import bends
+from certgen.kinds.ball_bar.model.simulation import simulate_survey
+from certgen.kinds.ball_bar.model.trilateration import locate
 
 TRIALS, LOOP_TRIALS, ROUNDS = 20_000, 100, 3
 LEAST_RATIO, MOST_MEGABYTES = 50, 500

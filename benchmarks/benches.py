@@ -33,8 +33,8 @@ from werkzeug.datastructures import FileStorage
 from werkzeug.test import encode_multipart
 
 from certgen import kinds
-from certgen.archive.database import open_archive
-from certgen.archive.verification import verify_archive
+from certgen.archive.store.database import open_archive
+from certgen.archive.verifying.verification import verify_archive
 from certgen.lab.accounts.people import People
 from certgen.lab.accounts.roles import Role
 from certgen.lab.workspace import toml_editing

@@ -17,11 +17,11 @@ from certgen.kinds.surface_plate.model.flatness import Planes
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import line_pattern
 from certgen.kinds.surface_plate.model.simulation import Trials, simulate_flatness
+from certgen.metrology.uncertainty.budget import Budget
+from certgen.reading.line_directions import UNION_JACK_LINES, direction
+from certgen.reading.survey import Run, Survey
 from certgen.surveys.budget import noise_lines
-from certgen.surveys.lines import UNION_JACK_LINES, direction
 from certgen.surveys.repeatability import choose_repeatability
-from certgen.surveys.survey import Run, Survey
-from certgen.uncertainty.budget import Budget
 
 TARGET_COVERAGE = 0.93
 TARGET_EXCESS = 2.2

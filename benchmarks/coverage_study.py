@@ -14,7 +14,7 @@ import numpy as np
 import world
 from scipy.special import bdtr
 
-from certgen.inputs.quantities import parse_quantity
+from certgen.job.quantities.parsing import parse_quantity
 from certgen.kinds.surface_plate.planning.planner import plan_survey
 
 # Length, width and step.

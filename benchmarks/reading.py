@@ -22,10 +22,10 @@ import numpy as np
 import openpyxl
 
 from certgen.errors import InputError
-from certgen.inputs.files import JobFiles, Memory
+from certgen.job.files import JobFiles, Memory
 from certgen.kinds.ball_bar import readings as ball_bar
 from certgen.kinds.straightness import readings as straightness
-from certgen.surveys.readings import LineKeys, ReadingKeys, read_line, read_survey
+from certgen.reading.read_survey import LineKeys, ReadingKeys, read_line, read_survey
 
 Grid = list[list[Any]]
 # Each line's runs.

@@ -18,7 +18,7 @@ import weasyprint
 
 import certgen
 from certgen.certificate.html import render_html
-from certgen.uncertainty.monte_carlo import available_cores
+from certgen.metrology.uncertainty.monte_carlo import available_cores
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 PLATES = ("plate-level-metric", "plate-autocollimator-inch")

@@ -11,12 +11,13 @@ import tracemalloc
 from collections.abc import Callable
 
 import numpy as np
+from scipy.optimize import linprog
 
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import line_pattern
 from certgen.kinds.surface_plate.model.simulation import Trials, simulate_flatness
-from certgen.surveys.lines import UNION_JACK_LINES, direction
-from certgen.uncertainty.monte_carlo import GUARD_FRACTION, available_cores, simulate
+from certgen.metrology.uncertainty.monte_carlo import GUARD_FRACTION, available_cores, simulate
+from certgen.reading.line_directions import UNION_JACK_LINES, direction
 
 TRIALS = 20_000
 HIGHS_TRIALS = 100
@@ -47,8 +48,6 @@ class SimulatedPlate:
         simulate(model, TRIALS, 1)
 
     def simulate_with_highs(self) -> None:
-        from scipy.optimize import linprog
-
         plane = np.column_stack([np.ones_like(self.pattern.x), self.pattern.x, self.pattern.y])
         rows = np.column_stack([np.vstack([-plane, plane]), -np.ones(2 * len(plane))])
         generator = np.random.default_rng(1)

@@ -15,7 +15,7 @@ import tomli_w
 
 from certgen import kinds
 from certgen.evaluation import Evaluation
-from certgen.geometry.minimum_zone import MinimumZone
+from certgen.metrology.geometry.minimum_zone import MinimumZone
 
 Surface = Callable[[np.ndarray, np.ndarray], np.ndarray]
 SHAPES = ("bowl", "twist", "cylinder", "hollow", "wave")

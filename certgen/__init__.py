@@ -10,7 +10,7 @@ from certgen.errors import InputError
 
 if TYPE_CHECKING:
     from certgen.evaluation import Evaluation
-    from certgen.inputs.job import Job
+    from certgen.job.loaded_job import Job
 
 __all__ = ["InputError", "evaluate", "load_job", "render"]
 

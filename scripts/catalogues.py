@@ -10,8 +10,8 @@ from pathlib import Path
 from babel.messages.pofile import read_po
 from jinja2 import Environment, nodes
 
+from certgen.wording.catalogue_template import new_catalogue, spelt
 from certgen.wording.phrases import Phrase
-from certgen.wording.starter import new_catalogue, spelt
 
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "certgen" / "wording" / "languages"

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from certgen.wording.catalogue import CATALOGUE, Entry, Refusal
+from certgen.wording.warning_codes import CATALOGUE, Entry, Refusal
 
 PAGE = Path(__file__).parents[1] / "docs" / "warnings.md"
 HEAD = "| Code | Gravity | Refused | Means | Do |\n|---|---|---|---|---|\n"

@@ -11,8 +11,8 @@ from pypdf.generic import EmbeddedFile
 
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
-from certgen.inputs.job import Job
-from certgen.wording.catalogue import Gravity
+from certgen.job.loaded_job import Job
+from certgen.wording.warning_codes import Gravity
 
 # pypdf logs each repair that it makes to a damaged file.
 logging.getLogger("pypdf").addHandler(logging.NullHandler())
@@ -31,7 +31,7 @@ def sources_of(job: Job) -> dict[str, bytes]:
 
 def results_of(evaluation: Evaluation) -> bytes:
     """The results as JSON, without the lab's advice on its files, which quotes names and other cells."""
-    of_files = evaluation.job.account.warnings
+    of_files = evaluation.job.cell_report.warnings
     warnings = [
         dataclasses.replace(notice, advice=None) if notice in of_files else notice
         for notice in evaluation.warnings

@@ -12,10 +12,10 @@ from pathlib import Path
 
 from certgen import kinds
 from certgen.certificate import engines
-from certgen.certificate.completeness import Gap, draft_reasons
+from certgen.certificate.content.completeness import Gap, draft_reasons
 from certgen.certificate.render import check_ending, is_format, render
 from certgen.errors import InputError
-from certgen.uncertainty.monte_carlo import Progress, available_cores
+from certgen.metrology.uncertainty.monte_carlo import Progress, available_cores
 from certgen.wording.notices import Notice
 
 # A worker takes as long to import its libraries as to render a job or two, and 250 MB of memory.

@@ -5,24 +5,23 @@ from datetime import date
 from typing import Any
 
 from certgen import kinds
-from certgen.certificate import sentences
-from certgen.certificate.completeness import Gap
-from certgen.certificate.issuance import Issuance
-from certgen.certificate.logo import logo_uri
-from certgen.certificate.overrides import render_with_overrides
-from certgen.certificate.remarks import Identity, identity, printed_warnings
-from certgen.certificate.results import printed_result
-from certgen.certificate.spoken import PlainDay
-from certgen.conformity.printing import decision_words, rule_sentence
+from certgen.certificate.content import sentences
+from certgen.certificate.content.completeness import Gap
+from certgen.certificate.content.issuance import Issuance
+from certgen.certificate.content.remarks import Identity, identity, printed_warnings
+from certgen.certificate.content.results import printed_result
+from certgen.certificate.page.logo import logo_uri
+from certgen.certificate.page.overrides import render_with_overrides
+from certgen.certificate.page.template_text import PlainDay
 from certgen.drawing import svg
 from certgen.drawing.tolerance_chart import tolerance_chart
 from certgen.evaluation import Evaluation, is_about_as_found
 from certgen.evaluation.statement import as_found_statement, doubt_names, doubt_sentence, statement
-from certgen.inputs.job import Job
-from certgen.inputs.sections import Section
+from certgen.job.loaded_job import Job
+from certgen.job.sections import Section
+from certgen.metrology.conformity.printing import decision_words, rule_sentence
 from certgen.wording.notices import Notice
-from certgen.wording.phrases import Listed, Numeral, Phrase, Text
-from certgen.wording.voice import Voice
+from certgen.wording.phrases import Listed, Numeral, Phrase, Text, Translator
 
 _MOST_GAPS = 12
 _MOST_DOUBTS = 4
@@ -58,7 +57,7 @@ def _lacking(gaps: Sequence[Gap]) -> Listed | None:
 
 
 def _particulars(job: Job, known: Identity) -> dict[str, Any]:
-    settings, logo, voice = job.settings, job.lab_files.get("logo"), job.voice
+    settings, logo, translator = job.settings, job.lab_files.get("logo"), job.translator
     lab, item, calibration = settings.lab, settings.item, settings.calibration
     sides = [str(side) for side in (item.length, item.width, item.thickness) if side]
     return {
@@ -68,11 +67,11 @@ def _particulars(job: Job, known: Identity) -> dict[str, Any]:
         "lab": {key: getattr(lab, key) for key in ("name", "address", "accreditation")}
         | {"signatory": known.authorised_by},
         "logo": logo_uri(logo) if logo else None,
-        "customer": _texts(settings.customer, voice),
-        "item": _texts(item, voice) | {"size": Numeral(" × ".join(sides)) if sides else None},
-        "calibration": _texts(calibration, voice)
-        | {"due": _text(calibration.due, voice), "technician": known.measured_by},
-        "equipment": [_texts(instrument, voice) for instrument in settings.equipment],
+        "customer": _texts(settings.customer, translator),
+        "item": _texts(item, translator) | {"size": Numeral(" × ".join(sides)) if sides else None},
+        "calibration": _texts(calibration, translator)
+        | {"due": _text(calibration.due, translator), "technician": known.measured_by},
+        "equipment": [_texts(instrument, translator) for instrument in settings.equipment],
     }
 
 
@@ -128,18 +127,18 @@ def _limits(evaluation: Evaluation, others: Mapping[Text, float]) -> str | None:
         headline.verdict,
         others,
         job.unit,
-        job.voice,
+        job.translator,
         as_found=(earlier.value, earlier.budget.expanded_uncertainty) if earlier else None,
     )
     return svg(figure)
 
 
-def _texts(section: Section, voice: Voice) -> dict[str, str | None]:
-    return {key: _text(value, voice) for key, value in section}
+def _texts(section: Section, translator: Translator) -> dict[str, str | None]:
+    return {key: _text(value, translator) for key, value in section}
 
 
-def _text(value: object, voice: Voice) -> str | None:
+def _text(value: object, translator: Translator) -> str | None:
     """What is neither a date nor text is a quantity, which takes the decimal mark."""
     if isinstance(value, date):
-        return voice.say(value)
+        return translator.say(value)
     return value if value is None or type(value) is str else Numeral(value)

@@ -5,17 +5,16 @@ from datetime import date
 
 import segno
 
-from certgen.certificate import sentences
+from certgen.certificate.content import sentences
+from certgen.certificate.page.templates import render_template
+from certgen.certificate.page.text_height import line_count
 from certgen.certificate.pdf import html_to_pdf
-from certgen.certificate.room import line_count
-from certgen.certificate.templates import render_template
-from certgen.conformity.printing import decision_words
 from certgen.drawing.typeface import MILLIMETRES_PER_POINT
 from certgen.errors import InputError
 from certgen.evaluation.statement import doubt_names
-from certgen.inputs.files import SourceFile
-from certgen.wording.phrases import Text, Value
-from certgen.wording.voice import PLAIN, Voice
+from certgen.job.files import SourceFile
+from certgen.metrology.conformity.printing import decision_words
+from certgen.wording.phrases import PLAIN, Text, Translator, Value
 
 LONGEST_IDENTIFIER = 64
 
@@ -42,7 +41,7 @@ def render_label(
     is_grade_undecided: bool = False,
     doubts: Sequence[str] = (),
     is_lapped: bool = False,
-    voice: Voice = PLAIN,
+    translator: Translator = PLAIN,
     lab_files: Mapping[str, SourceFile] | None = None,
 ) -> bytes:
     """A one-page PDF. Its QR code holds the number and the hash of the certificate's PDF, as plain text.
@@ -64,8 +63,8 @@ def render_label(
     given: list[tuple[Text, Value | None]] = [
         (sentences.LABEL_CERTIFICATE(), number),
         (sentences.LABEL_SERIAL(), serial),
-        (sentences.LABEL_CALIBRATED(), _day(calibrated, voice)),
-        (sentences.LABEL_DUE(), due and _day(due, voice)),
+        (sentences.LABEL_CALIBRATED(), _day(calibrated, translator)),
+        (sentences.LABEL_DUE(), due and _day(due, translator)),
         (sentences.LABEL_STANDARD(), standard),
         (sentences.LABEL_JUDGED(), asked),
         (
@@ -76,35 +75,35 @@ def render_label(
         (sentences.BEST_GRADE(), best),
     ]
     facts = [(heading, text) for heading, text in given if text]
-    if _size(facts, voice) < _LEAST_FOR_TWO_HEADINGS:
-        facts = [(voice.say(heading), text) for heading, text in facts]
+    if _size(facts, translator) < _LEAST_FOR_TWO_HEADINGS:
+        facts = [(translator.say(heading), text) for heading, text in facts]
     code = segno.make_qr(f"Certificate {number}\nSHA-256 {sha256}", error="m", encoding="utf-8")
     html = render_template(
         "label.html",
-        voice,
+        translator,
         lab_files,
         number=number,
         lab=lab,
         facts=facts,
-        size=_size(facts, voice),
+        size=_size(facts, translator),
         code=code.svg_data_uri(border=4, omitsize=True),
     )
     return html_to_pdf(html)
 
 
-def _day(day: date, voice: Voice) -> str:
+def _day(day: date, translator: Translator) -> str:
     """In English, the form that is read alike on both sides of the Atlantic."""
-    return day.isoformat() if voice.codes[0] == "en" else voice.say(day)
+    return day.isoformat() if translator.codes[0] == "en" else translator.say(day)
 
 
-def _size(facts: Sequence[tuple[Text, Value]], voice: Voice) -> float:
-    return next((size for size in _SIZES if _height(facts, voice, size) <= _HEIGHT), _SIZES[-1])
+def _size(facts: Sequence[tuple[Text, Value]], translator: Translator) -> float:
+    return next((size for size in _SIZES if _height(facts, translator, size) <= _HEIGHT), _SIZES[-1])
 
 
-def _height(facts: Sequence[tuple[Text, Value]], voice: Voice, size: float) -> float:
+def _height(facts: Sequence[tuple[Text, Value]], translator: Translator, size: float) -> float:
     def points(text: Value, width: float, size: float) -> float:
         sizes = (size, size * _SMALLER)
-        versions = zip(voice.versions(text).values(), sizes, strict=False)
+        versions = zip(translator.versions(text).values(), sizes, strict=False)
         return sum(line_count(version, width, each) * each for version, each in versions)
 
     rows = [

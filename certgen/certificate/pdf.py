@@ -1,17 +1,17 @@
 """HTML to PDF/A-3u, through whichever engine is chosen."""
 
 import contextlib
-import importlib
 import threading
 from collections.abc import Mapping
 from datetime import date, datetime, time
 
 from certgen.certificate import engines
 from certgen.certificate.attachments import results_of, sources_of
+from certgen.certificate.content.issuance import Issuance, issue_date
+from certgen.certificate.dcc import render_dcc
 from certgen.certificate.engines.engine import Attachment
 from certgen.certificate.html import render_html
-from certgen.certificate.issuance import Issuance, issue_date
-from certgen.certificate.templates import render_template
+from certgen.certificate.page.templates import render_template
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 
@@ -21,8 +21,6 @@ _RENDERING = threading.Lock()
 
 def render_pdf(evaluation: Evaluation, issuance: Issuance | None = None) -> bytes:
     """The certificate, carrying all that is needed to evaluate it again, and no more."""
-    from certgen.certificate.dcc import render_dcc
-
     engines.chosen()
     return html_to_pdf(
         render_html(evaluation, issuance),
@@ -36,7 +34,6 @@ def warm_up() -> None:
     """Load what printing needs, so that a running program's first certificate does not wait for it."""
     with contextlib.suppress(InputError):  # It will be reported when a certificate is asked for.
         html_to_pdf(render_template("document.html"))
-    importlib.import_module("certgen.certificate.dcc")
 
 
 def html_to_pdf(

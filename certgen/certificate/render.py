@@ -1,15 +1,23 @@
 """Writes a certificate in the format that its file name asks for."""
 
 import contextlib
-from importlib import import_module
+from collections.abc import Callable
 from pathlib import Path
 
-from certgen.disk.writing import write_atomically
+from certgen.certificate.dcc import render_dcc
+from certgen.certificate.html import render_html
+from certgen.certificate.pdf import render_pdf
+from certgen.certificate.workbook import render_workbook
+from certgen.disk import write_atomically
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 
-# Named rather than imported, so that each format loads only its own libraries.
-_FORMATS = {".pdf": "pdf", ".html": "html", ".xml": "dcc", ".xlsx": "workbook"}
+_FORMATS: dict[str, Callable[[Evaluation], str | bytes]] = {
+    ".pdf": render_pdf,
+    ".html": render_html,
+    ".xml": render_dcc,
+    ".xlsx": render_workbook,
+}
 
 
 def is_format(path: Path) -> bool:
@@ -30,8 +38,7 @@ def render(evaluation: Evaluation, path: Path) -> None:
     """Write the whole file or, on an error, nothing."""
     check_ending(path)
     _refuse_an_input(evaluation, path)
-    name = _FORMATS[path.suffix.lower()]
-    content = getattr(import_module(f"certgen.certificate.{name}"), f"render_{name}")(evaluation)
+    content = _FORMATS[path.suffix.lower()](evaluation)
     write_atomically(path, content.encode() if isinstance(content, str) else content)
 
 

@@ -13,16 +13,15 @@ from io import BytesIO
 import xlsxwriter
 
 from certgen import kinds
-from certgen.certificate.issuance import Issuance
-from certgen.certificate.remarks import identity, remarks
-from certgen.conformity.printing import DECISION_WORDS, printed, rule_sentence
+from certgen.certificate.content.issuance import Issuance
+from certgen.certificate.content.remarks import identity, remarks
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation, Result, Table
 from certgen.evaluation.statement import as_found_statement, doubt_names, statement
-from certgen.uncertainty.budget import COVERAGE_PROBABILITY
-from certgen.wording.phrases import Text
+from certgen.metrology.conformity.printing import DECISION_WORDS, printed, rule_sentence
+from certgen.metrology.uncertainty.budget import COVERAGE_PROBABILITY
+from certgen.wording.phrases import PLAIN, Text
 from certgen.wording.rounding import UNIT_SIZES
-from certgen.wording.voice import PLAIN
 
 Cell = Text | float | date | None
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from certgen.cli.terminal import print_json, print_table, progress_bar, say, warn
-from certgen.disk.writing import write_new_files
+from certgen.disk import write_new_files
 
 if TYPE_CHECKING:
     from certgen.evaluation import Evaluation
@@ -63,8 +63,8 @@ def evaluate(
 
 
 def _show(evaluation: Evaluation, verdict: str) -> None:
-    from certgen.conformity.printing import printed
-    from certgen.wording.voice import PLAIN
+    from certgen.metrology.conformity.printing import printed
+    from certgen.wording.phrases import PLAIN
 
     unit, doubts = evaluation.job.unit, evaluation.own_doubts
     caution = f", in doubt ({', '.join(doubts)})" if doubts else ""

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from certgen.cli.terminal import say
-from certgen.disk.writing import write_new_files
+from certgen.disk import write_new_files
 
 app = typer.Typer()
 
@@ -17,7 +17,7 @@ def language(
     folder: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The lab's folder for it.")],
 ) -> None:
     """Write a catalogue in which to correct a language's terms, or to add a language."""
-    from certgen.wording.starter import starter_catalogue
+    from certgen.wording.catalogue_template import starter_catalogue
 
     name = f"{code.casefold()}.po"
     write_new_files(folder, {name: starter_catalogue(code.casefold())})

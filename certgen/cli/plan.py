@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from certgen.cli.terminal import print_json, print_table, say, tell, warn
-from certgen.disk.writing import write_new_files
+from certgen.disk import write_new_files
 from certgen.errors import InputError
 
 if TYPE_CHECKING:
-    from certgen.inputs.files import SourceFile
+    from certgen.job.files import SourceFile
     from certgen.kinds.surface_plate.planning.plan import Plan
 
 app = typer.Typer()
@@ -54,7 +54,7 @@ def plan(
     ] = None,
 ) -> None:
     """Lay out the survey of a surface plate."""
-    from certgen.inputs.quantities import parse_quantity, parse_unit
+    from certgen.job.quantities.parsing import parse_quantity, parse_unit
     from certgen.kinds.surface_plate.planning.planner import plan_survey
 
     try:
@@ -102,8 +102,8 @@ def _read(option: str, parse: Callable[..., Parsed], *arguments: str) -> Parsed:
 
 
 def _own_tables(folder: Path) -> dict[str, SourceFile]:
-    from certgen.conformity.standard import LAB_FOLDER
-    from certgen.inputs.files import Disk, JobFiles
+    from certgen.job.files import Disk, JobFiles
+    from certgen.metrology.conformity.standard import LAB_FOLDER
 
     sources = JobFiles(Disk(Path())).read_folder("standards", str(folder), (".toml",))
     return {LAB_FOLDER + source.base_name: source for source in sources}
@@ -112,8 +112,8 @@ def _own_tables(folder: Path) -> dict[str, SourceFile]:
 def _worksheet(planned: Plan) -> dict[str, bytes]:
     """A PDF or, on a machine that cannot make one, a page that a browser prints."""
     from certgen.certificate import engines
+    from certgen.certificate.page.templates import render_template
     from certgen.certificate.pdf import html_to_pdf
-    from certgen.certificate.templates import render_template
     from certgen.kinds.surface_plate.planning.worksheet import worksheet
 
     page = render_template("worksheet.html", **worksheet(planned))

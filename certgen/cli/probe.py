@@ -23,10 +23,10 @@ def probe(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Take one reading from an instrument on a serial port."""
-    from certgen.inputs.files import Disk
     from certgen.instruments import catalogue, probing
     from certgen.instruments.drivers.driver import Driver
     from certgen.instruments.port import Traffic
+    from certgen.job.files import Disk
 
     driver: Driver | None
     if model and model.casefold().endswith(catalogue.SUFFIX):

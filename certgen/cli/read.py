@@ -12,7 +12,7 @@ from certgen.cli.terminal import print_json, print_table, say, warn
 from certgen.errors import InputError
 
 if TYPE_CHECKING:
-    from certgen.inputs.account import SheetAccount
+    from certgen.job.cell_report import SheetAccount
 
 app = typer.Typer()
 
@@ -36,29 +36,29 @@ def read(
 ) -> None:
     """Show how a job's tables were read: each number used, and each passed over, with the reason."""
     from certgen import kinds
-    from certgen.inputs.account import Account
+    from certgen.job.cell_report import CellReport
 
-    account, refusal = Account(), None
+    cell_report, refusal = CellReport(), None
     try:
-        kinds.load_job(job, readings, account)
+        kinds.load_job(job, readings, cell_report)
     except InputError as error:
         refusal = error
     if as_json:
-        print_json({**account.to_dict(), "refusal": refusal and str(refusal)})
+        print_json({**cell_report.to_dict(), "refusal": refusal and str(refusal)})
     else:
-        for sheet in account.sheets:
+        for sheet in cell_report.sheets:
             _show(sheet)
-        if not (account.sheets or refusal):
+        if not (cell_report.sheets or refusal):
             say("The job reads no table.")
-    for notice in account.warnings:
+    for notice in cell_report.warnings:
         warn(notice.code, notice.message)
     if refusal:
         raise refusal
 
 
 def _show(sheet: SheetAccount) -> None:
-    from certgen.inputs.account import named
-    from certgen.inputs.cells import holds_number
+    from certgen.job.cell_report import named
+    from certgen.reading.tables.cells import holds_number
 
     say(f"{sheet.file}{f', sheet {sheet.sheet!r}' if sheet.sheet else ''} ({sheet.key})", "bold")
     rows, counts = [], Counter[str]()

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from certgen.cli.archive_options import Location, opened
+from certgen.cli.archive.options import Location, opened
 from certgen.cli.terminal import say, tell, warn
 
 app = typer.Typer()
@@ -46,7 +46,7 @@ def serve(
     ] = 60,
 ) -> None:
     """Start the workbench: for this computer's browser, or with --host for the lab's."""
-    from certgen.archive.copies import copy_notice
+    from certgen.archive.issuing.restore_detection import copy_notice
     from certgen.lab.laboratory import Laboratory
     from certgen.lab.worker_pool import open_workshop, printing
     from certgen.web.app import create_app

@@ -10,9 +10,9 @@ from typing import Annotated
 
 import typer
 
-from certgen.cli.archive_options import Location
+from certgen.cli.archive.options import Location
 from certgen.cli.terminal import say, tell
-from certgen.disk.writing import write_atomically
+from certgen.disk import write_atomically
 from certgen.errors import InputError
 
 app = typer.Typer()
@@ -42,7 +42,7 @@ def shortcut(
 
 def _archive(location: str | None) -> str:
     """In full, since the icon starts in another folder and without this terminal's settings."""
-    from certgen.archive.addresses import resolve
+    from certgen.archive.store.addresses import resolve
 
     url, name = resolve(location)
     if url.password or "password" in url.query:
@@ -73,7 +73,7 @@ def launcher(platform: str, command: Sequence[str]) -> tuple[str, bytes]:
 
 def _desktop_entry(script: str) -> str:
     """By the Desktop Entry Specification 1.5: an argument is quoted, and then the whole value escaped."""
-    from certgen.certificate.templates import templates_folder
+    from certgen.certificate.page.templates import templates_folder
 
     quoted = re.sub(r"([\"`$\\])", r"\\\1", script).replace("%", "%%")
     entries = {

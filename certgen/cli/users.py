@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from certgen.cli.archive_options import AsJson, Location, opened
+from certgen.cli.archive.options import AsJson, Location, opened
 from certgen.cli.terminal import print_json, print_table, say, tell, warn
 from certgen.errors import InputError
 from certgen.lab.accounts.roles import Role
@@ -27,7 +27,7 @@ Name = Annotated[str, typer.Argument(help="The name with which the person signs 
 
 @contextmanager
 def _people(location: str | None, *, create: bool = False) -> Iterator["People"]:
-    from certgen.archive.copies import copy_notice
+    from certgen.archive.issuing.restore_detection import copy_notice
     from certgen.lab.accounts.people import People
 
     with opened(location, create=create) as archive:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from certgen.cli.terminal import say, tell
-from certgen.disk.writing import write_atomically
+from certgen.disk import write_atomically
 
 app = typer.Typer()
 

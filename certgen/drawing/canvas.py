@@ -19,8 +19,7 @@ from numpy.typing import ArrayLike
 from certgen.drawing.labels import TEXT_SIZE, Line, block_height, fitted, spoken
 from certgen.drawing.palette import INK, MUTED, RULE
 from certgen.drawing.typeface import FAMILIES
-from certgen.wording.phrases import Value
-from certgen.wording.voice import PLAIN, Voice
+from certgen.wording.phrases import PLAIN, Translator, Value
 
 _MILLIMETRES_PER_INCH = 25.4
 _DOTS_PER_INCH = 260
@@ -28,7 +27,7 @@ _SHARE_ABOVE = {"top": 0.0, "center": 0.5, "bottom": 1.0}
 
 
 class _StyledFigure(Figure):
-    voice: Voice = PLAIN
+    translator: Translator = PLAIN
 
     def add_axes(self, *args: Any, **kwargs: Any) -> Any:
         return _styled(super().add_axes(*args, **kwargs))
@@ -40,9 +39,9 @@ class _StyledFigure(Figure):
         """Fonts and numbers are settled last, so that they hold for every text and whoever saves it."""
         for axis in (axis for axes in self.axes for axis in (axes.xaxis, axes.yaxis)):
             formatter = axis.get_major_formatter()
-            # Ticks that were given their words are names, or were spelt by the voice.
+            # Ticks that were given their words are names, or were spelt by the translator.
             if not isinstance(formatter, FixedFormatter | FuncFormatter | _DecimalMark):
-                axis.set_major_formatter(_DecimalMark(formatter, self.voice))
+                axis.set_major_formatter(_DecimalMark(formatter, self.translator))
         for text in self.findobj(Text):
             text.set_fontfamily(FAMILIES)
             text.set_parse_math(False)  # a name may hold dollar signs
@@ -61,16 +60,16 @@ def _styled(axes: Axes) -> Axes:
     return axes
 
 
-def new_figure(width_mm: float, height_mm: float, voice: Voice = PLAIN) -> Figure:
+def new_figure(width_mm: float, height_mm: float, translator: Translator = PLAIN) -> Figure:
     """Return an empty figure of its printed size. The page's text is 178 mm wide."""
     size = (width_mm / _MILLIMETRES_PER_INCH, height_mm / _MILLIMETRES_PER_INCH)
     figure = _StyledFigure(figsize=size, dpi=_DOTS_PER_INCH, facecolor="none")
-    figure.voice = voice
+    figure.translator = translator
     return figure
 
 
-def _voice(figure: object) -> Voice:
-    return figure.voice if isinstance(figure, _StyledFigure) else PLAIN
+def _translator(figure: object) -> Translator:
+    return figure.translator if isinstance(figure, _StyledFigure) else PLAIN
 
 
 def place_axes(
@@ -82,9 +81,9 @@ def place_axes(
     return figure.add_axes(box)
 
 
-def new_drawing(width_mm: float, height_mm: float, voice: Voice = PLAIN) -> tuple[Figure, Axes]:
+def new_drawing(width_mm: float, height_mm: float, translator: Translator = PLAIN) -> tuple[Figure, Axes]:
     """Return a figure and bare axes whose coordinates are millimetres on the paper."""
-    figure = new_figure(width_mm, height_mm, voice)
+    figure = new_figure(width_mm, height_mm, translator)
     axes = place_axes(figure)
     axes.set(xlim=(0, width_mm), ylim=(0, height_mm), xticks=[], yticks=[], autoscale_on=False)
     axes.set_axis_off()
@@ -93,7 +92,9 @@ def new_drawing(width_mm: float, height_mm: float, voice: Voice = PLAIN) -> tupl
 
 def label(axes: Axes, text: Value, room: float, *, lines: int = 1, after: Value = "") -> str:
     """The words for a legend, a title or a tick, in `room` millimetres: see `labels.fitted`."""
-    return "\n".join(line.text for line in fitted(_voice(axes.figure), text, room, lines=lines, after=after))
+    return "\n".join(
+        line.text for line in fitted(_translator(axes.figure), text, room, lines=lines, after=after)
+    )
 
 
 def label_axis(axes: Axes, which: str, text: Value, unit: str = "", *, lines: int = 1) -> None:
@@ -119,7 +120,7 @@ def write(
     """Write a label, centred on the point unless the style says otherwise. With no room, in one language."""
     defaults: dict[str, Any] = {"size": TEXT_SIZE, "color": INK, "ha": "center", "va": "center"}
     if room is None:
-        words = spoken(_voice(axes.figure), text, after)
+        words = spoken(_translator(axes.figure), text, after)
     else:
         words = label(axes, text, room, lines=lines, after=after)
     return axes.text(x, y, words, **(defaults | style))
@@ -161,14 +162,14 @@ def draw_dots(axes: Axes, places: ArrayLike, colour: str, diameter: float) -> No
 class _DecimalMark(Formatter):
     """Another formatter's numbers, with the language's decimal mark."""
 
-    def __init__(self, formatter: Formatter, voice: Voice) -> None:
-        self._formatter, self._voice = formatter, voice
+    def __init__(self, formatter: Formatter, translator: Translator) -> None:
+        self._formatter, self._translator = formatter, translator
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return self._voice.numeral(self._formatter(x, pos))
+        return self._translator.numeral(self._formatter(x, pos))
 
     def set_locs(self, locs: Any) -> None:
         self._formatter.set_locs(locs)
 
     def get_offset(self) -> str:
-        return self._voice.numeral(self._formatter.get_offset())
+        return self._translator.numeral(self._formatter.get_offset())

@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from certgen.drawing.canvas import write_lines
 from certgen.drawing.labels import TEXT_SIZE, Line, block_height
 from certgen.drawing.palette import MUTED
-from certgen.wording.phrases import Number, Value
-from certgen.wording.voice import Voice
+from certgen.wording.phrases import Number, Translator, Value
 
 _BAR_WIDTH, _NUMBER_SPACING = 4.0, 3.4  # millimetres
 _SLACK = 1e-9
@@ -41,7 +40,13 @@ class Bands:
 
 
 def draw_colour_bar(
-    paper: Axes, left: float, bottom: float, top: float, bands: Bands, title: list[Line], voice: Voice
+    paper: Axes,
+    left: float,
+    bottom: float,
+    top: float,
+    bands: Bands,
+    title: list[Line],
+    translator: Translator,
 ) -> None:
     """A bar under its title, which reaches to `top`. `paper` is in millimetres, as `new_drawing` gives it."""
     write_lines(paper, left, top, title, ha="left", va="top", weight="bold")
@@ -56,6 +61,6 @@ def draw_colour_bar(
     every = max(2 if len(levels) > 8 else 1, int(np.ceil(spacing / levels[1])))
     numbered = [level for level in levels[::every] if level <= levels[-1] - spacing]
     numbers = [*(Number(level, ".6g") for level in numbered), bands.top]
-    bar.set_ticks([*numbered, levels[-1]], labels=[voice.say(number) for number in numbers])
+    bar.set_ticks([*numbered, levels[-1]], labels=[translator.say(number) for number in numbers])
     bar.minorticks_off()
     axes.tick_params(labelsize=TEXT_SIZE, colors=MUTED, width=0.25, length=2, pad=2)

@@ -7,10 +7,9 @@ from certgen.drawing import sentences
 from certgen.drawing.canvas import draw_lines, new_figure, place_axes, write_lines
 from certgen.drawing.labels import block_height, block_width, fitted
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, INK, MUTED
-from certgen.uncertainty.monte_carlo import Summary
-from certgen.wording.phrases import Text
+from certgen.metrology.uncertainty.monte_carlo import Summary
+from certgen.wording.phrases import PLAIN, Text, Translator
 from certgen.wording.rounding import UNIT_SIZES
-from certgen.wording.voice import PLAIN, Voice
 
 _MARGIN = 4.0  # millimetres
 _INSIDE = "#4f84b1"
@@ -22,7 +21,7 @@ def histogram(
     unit: str,
     label: Text,
     *,
-    voice: Voice = PLAIN,
+    translator: Translator = PLAIN,
     width_mm: float = 86,
     height_mm: float = 42,
 ) -> Figure:
@@ -35,12 +34,12 @@ def histogram(
     margin = max(0.03 * np.ptp(shown), 1e-6)
     least, most = shown.min() - margin, shown.max() + margin
     millimetre = (most - least) / (width_mm - 2 * _MARGIN)
-    title = fitted(voice, label, room, lines=3, after=f"({unit})")
-    meaning = fitted(voice, sentences.MOST_TRIALS(), room, lines=2)
+    title = fitted(translator, label, room, lines=3, after=f"({unit})")
+    meaning = fitted(translator, sentences.MOST_TRIALS(), room, lines=2)
     floor = 6.2 + block_height(title)
 
     # Heights are millimetres on the paper, since the counts have no scale.
-    figure = new_figure(width_mm, height_mm, voice)
+    figure = new_figure(width_mm, height_mm, translator)
     axes = place_axes(figure, left=_MARGIN, right=_MARGIN, bottom=floor)
     axes.set(xlim=(least, most), ylim=(floor, height_mm), yticks=[])
     axes.spines["left"].set_visible(False)
@@ -64,6 +63,6 @@ def histogram(
         x = value / size
         draw_lines(axes, [[(x, floor), (x, peak + 3.4)]], INK, 0.9, dashes=(3, 1.5))
         beside, side = (x + millimetre, "left") if x < (least + most) / 2 else (x - millimetre, "right")
-        words = fitted(voice, sentences.MEASURED(), max(x - least, most - x) / millimetre)
+        words = fitted(translator, sentences.MEASURED(), max(x - least, most - x) / millimetre)
         write_lines(axes, beside, peak + 2.4, words, ha=side)
     return figure

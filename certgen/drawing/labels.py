@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from certgen.drawing.typeface import MILLIMETRES_PER_POINT, can_draw, text_width
-from certgen.wording.phrases import Value
-from certgen.wording.voice import PLAIN, Voice
+from certgen.wording.phrases import PLAIN, Translator, Value
 
 TEXT_SIZE = 7.5  # points
 _SECOND_LANGUAGE = 0.85  # of the first's size
@@ -31,18 +30,18 @@ def block_height(lines: Sequence[Line], size: float = TEXT_SIZE) -> float:
     return points * MILLIMETRES_PER_POINT
 
 
-def _versions(voice: Voice, text: Value) -> list[str]:
+def _versions(translator: Translator, text: Value) -> list[str]:
     """Those in a script that the figures' fonts have; failing that, the English."""
-    return list(filter(can_draw, voice.versions(text).values())) or [PLAIN.say(text)]
+    return list(filter(can_draw, translator.versions(text).values())) or [PLAIN.say(text)]
 
 
-def spoken(voice: Voice, text: Value, after: Value = "") -> str:
+def spoken(translator: Translator, text: Value, after: Value = "") -> str:
     """In the first language alone."""
-    return " ".join(filter(None, (_versions(voice, text)[0], voice.say(after))))
+    return " ".join(filter(None, (_versions(translator, text)[0], translator.say(after))))
 
 
 def fitted(
-    voice: Voice,
+    translator: Translator,
     text: Value,
     room: float,
     *,
@@ -69,8 +68,8 @@ def fitted(
                 found.append(word)
         return found
 
-    first, *second = _versions(voice, text)
-    ending = " " + voice.say(after).replace(" ", "\u00a0") if after != "" else ""
+    first, *second = _versions(translator, text)
+    ending = " " + translator.say(after).replace(" ", "\u00a0") if after != "" else ""
     own = wrapped(first + ending)
     if second:
         other = wrapped(second[0])

@@ -4,15 +4,14 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
-from certgen.conformity.rules import Verdict
 from certgen.drawing import sentences
 from certgen.drawing.canvas import draw_lines, new_figure, place_axes, write, write_lines
 from certgen.drawing.labels import block_height, block_width, fitted, spoken
 from certgen.drawing.palette import ACCENT, INK, MUTED, WASH
 from certgen.drawing.typeface import can_draw
-from certgen.wording.phrases import Text
+from certgen.metrology.conformity.rules import Verdict
+from certgen.wording.phrases import PLAIN, Text, Translator
 from certgen.wording.rounding import UNIT_SIZES
-from certgen.wording.voice import PLAIN, Voice
 
 _ACCEPTED = "#d3e3f0"
 _WIDTH, _RIGHT, _FLOOR = 178.0, 8.0, 5.0  # millimetres
@@ -25,7 +24,7 @@ def tolerance_chart(
     verdict: Verdict,
     others: Mapping[Text, float],
     unit: str,
-    voice: Voice = PLAIN,
+    translator: Translator = PLAIN,
     as_found: tuple[float, float] | None = None,
 ) -> Figure:
     """Draw value ± U on a scale that is shaded up to the acceptance limit. Lengths are in metres.
@@ -36,23 +35,23 @@ def tolerance_chart(
     size = UNIT_SIZES[unit]
     bars = [(value, uncertainty), *([as_found] if as_found else [])]
     states = [sentences.AS_LEFT(), sentences.AS_FOUND()] if as_found else []
-    names = [fitted(voice, state, 36, lines=2) for state in states]
+    names = [fitted(translator, state, 36, lines=2) for state in states]
     reach = max(*map(sum, bars), verdict.tolerance)
     limits = {
         name: limit
         for name, limit in others.items()
-        if limit <= _FARTHEST * reach and can_draw(spoken(voice, name))
+        if limit <= _FARTHEST * reach and can_draw(spoken(translator, name))
     }
     if verdict.tolerance not in limits.values():
         limits = {sentences.TOLERANCE(): verdict.tolerance}
     left = 2.5 + max(map(block_width, names)) if names else 1.5
     most = 1.07 * max(reach, *limits.values()) / size
     millimetre = most / (_WIDTH - left - _RIGHT)
-    labels = {name: fitted(voice, name, 45, lines=2) for name in limits}
+    labels = {name: fitted(translator, name, 45, lines=2) for name in limits}
     top, above = 13.0 if as_found else 8.2, 4 + max(map(block_height, labels.values()))
 
     # Heights are millimetres on the paper.
-    figure = new_figure(_WIDTH, _FLOOR + top + above, voice)
+    figure = new_figure(_WIDTH, _FLOOR + top + above, translator)
     axes = place_axes(figure, left=left, right=_RIGHT, bottom=_FLOOR, top=above)
     axes.set(xlim=(0, most), ylim=(0, top), yticks=[], facecolor=WASH)
     axes.spines["left"].set_visible(False)

@@ -7,10 +7,10 @@ from typing import Any, Generic, Protocol
 
 from typing_extensions import TypeVar
 
-from certgen.conformity.rules import Verdict, worst
 from certgen.evaluation import sentences
-from certgen.inputs.job import DataT, Job, SettingsT
-from certgen.uncertainty.budget import Budget
+from certgen.job.loaded_job import DataT, Job, SettingsT
+from certgen.metrology.conformity.rules import Verdict, worst
+from certgen.metrology.uncertainty.budget import Budget
 from certgen.wording.notices import Notice, doubts
 from certgen.wording.phrases import Message, Text, Value
 

@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterator
 from datetime import date
 
-from certgen.conformity.rules import USUAL_RATIO, within
 from certgen.evaluation import Evaluation, Result, said_as_found, sentences
-from certgen.inputs.sections import JobSettings
-from certgen.uncertainty.monte_carlo import Summary
+from certgen.job.sections import JobSettings
+from certgen.metrology.conformity.rules import USUAL_RATIO, within
+from certgen.metrology.uncertainty.monte_carlo import Summary
 from certgen.wording.notices import Notice
-from certgen.wording.phrases import Number, Numeral
-from certgen.wording.voice import Voice
+from certgen.wording.phrases import Number, Numeral, Translator
 
 _ZERO_CELSIUS = 273.15
 _USUAL_CELSIUS = (5, 40)
@@ -31,7 +30,7 @@ def common_notices(evaluation: Evaluation) -> Iterator[Notice]:
         yield from _uncertainty_notices(result)
     for result in evaluation.as_found.results if evaluation.as_found else ():
         yield from map(said_as_found, _uncertainty_notices(result))
-    yield from _language_notices(evaluation.job.voice)
+    yield from _language_notices(evaluation.job.translator)
 
 
 def _date_notices(settings: JobSettings) -> Iterator[Notice]:
@@ -61,8 +60,8 @@ def _uncertainty_notices(result: Result) -> Iterator[Notice]:
         yield sentences.UNCERTAINTY_PAST_TOLERANCE(result=result.label)
 
 
-def _language_notices(voice: Voice) -> Iterator[Notice]:
-    for language in voice.languages:
+def _language_notices(translator: Translator) -> Iterator[Notice]:
+    for language in translator.languages:
         if language.untranslated:
             yield sentences.UNTRANSLATED(language=language.code, count=language.untranslated)
         if language.unused:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from certgen.conformity.printing import rule_effect
-from certgen.conformity.rules import DECISIONS, Verdict
 from certgen.evaluation import Evaluation, Result, sentences
+from certgen.metrology.conformity.printing import rule_effect
+from certgen.metrology.conformity.rules import DECISIONS, Verdict
 from certgen.wording.phrases import Listed, Message, Paragraph, Text, Value
 
 _MOST_NAMES = 4

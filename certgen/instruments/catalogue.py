@@ -5,13 +5,13 @@ from functools import cache, partial
 from importlib import resources
 
 from certgen.errors import InputError, nearest
-from certgen.inputs.document import read_document, validate
-from certgen.inputs.files import SourceFile
 from certgen.instruments.drivers.description import Description
 from certgen.instruments.drivers.driver import Driver
 from certgen.instruments.drivers.elcomat import Elcomat
 from certgen.instruments.drivers.nivel import Nivel
 from certgen.instruments.drivers.text import TextInstrument
+from certgen.job.document import read_document, validate
+from certgen.job.files import SourceFile
 
 SUFFIX = ".toml"
 

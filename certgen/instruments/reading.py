@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from certgen.errors import InputError
-from certgen.inputs.units import Unit
 from certgen.instruments.settling import Channel, Window, live, take
 from certgen.instruments.simulated import SIMULATED
+from certgen.job.quantities.units import Unit
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from certgen.errors import InputError
-from certgen.inputs.quantities import Quantity
-from certgen.inputs.units import Unit, find_unit
 from certgen.instruments.feed import Feed, Timed
+from certgen.job.quantities.parsing import Quantity
+from certgen.job.quantities.units import Unit, find_unit
 
 FEWEST_SAMPLES = 3
 _DIGITS_OF_BAND = 2

@@ -10,30 +10,25 @@ from typing import Any
 from certgen.errors import InputError, nearest
 from certgen.evaluation import Evaluation
 from certgen.evaluation.plausibility import common_notices
-from certgen.inputs.account import Account
-from certgen.inputs.document import read_document, validate
-from certgen.inputs.files import Disk, JobFiles, Memory, Place, SourceFile
-from certgen.inputs.inline import TABLE_KEYS
-from certgen.inputs.job import Job
-from certgen.inputs.lab import merge_lab_file, read_lab_files, read_voice
-from certgen.inputs.resolved import check_steering
-from certgen.inputs.sections import JobSettings
-from certgen.inputs.text import encoding_notices
-from certgen.kinds.ball_bar import BallBar
-from certgen.kinds.cmm_deviation import CmmDeviation
+from certgen.job.cell_report import CellReport
+from certgen.job.document import read_document, validate
+from certgen.job.encoding import encoding_notices
+from certgen.job.files import Disk, JobFiles, Memory, Place, SourceFile
+from certgen.job.lab_files import merge_lab_file, read_lab_files, read_translator
+from certgen.job.loaded_job import Job
+from certgen.job.resolved import TABLE_KEYS, check_steering
+from certgen.job.sections import JobSettings
+from certgen.kinds import ball_bar, cmm_deviation, straightedge, straightness, surface_plate
 from certgen.kinds.kind import Kind
-from certgen.kinds.straightedge import Straightedge
-from certgen.kinds.straightness import Straightness
-from certgen.kinds.surface_plate import SurfacePlate
-from certgen.uncertainty.monte_carlo import Progress, one_blas_thread
+from certgen.metrology.uncertainty.monte_carlo import Progress, one_blas_thread
 
 # The one place where a kind's types are forgotten: a job only ever goes back to the kind that loaded it.
 KINDS: tuple[Kind[Any, Any, Any], ...] = (
-    SurfacePlate(),
-    Straightedge(),
-    Straightness(),
-    CmmDeviation(),
-    BallBar(),
+    surface_plate.KIND,
+    straightedge.KIND,
+    straightness.KIND,
+    cmm_deviation.KIND,
+    ball_bar.KIND,
 )
 _TEXT_SUFFIXES = (".toml", ".html", ".css", ".po")
 
@@ -69,25 +64,29 @@ def _blaming(source: SourceFile) -> Iterator[None]:
         raise
 
 
-def load_job(path: Path, readings: Path | None = None, account: Account | None = None) -> Job:
+def load_job(path: Path, readings: Path | None = None, cell_report: CellReport | None = None) -> Job:
     """Load a job from disk, optionally with other `readings` than it names.
 
-    An empty `account` is filled with how the tables were read, even if the job is then refused.
+    An empty `cell_report` is filled with how the tables were read, even if the job is then refused.
     """
     if path.is_dir() and (path / "job.toml").is_file():
         path = path / "job.toml"
-    job = _load(Disk(path.parent), path.name, readings.absolute().as_posix() if readings else None, account)
+    job = _load(
+        Disk(path.parent), path.name, readings.absolute().as_posix() if readings else None, cell_report
+    )
     key = job.settings.lab.signing_key
     return dataclasses.replace(job, signing_key=path.parent / key) if key else job
 
 
-def load_bundle(files: Mapping[str, bytes], name: str = "job.toml", account: Account | None = None) -> Job:
+def load_bundle(
+    files: Mapping[str, bytes], name: str = "job.toml", cell_report: CellReport | None = None
+) -> Job:
     """Load a job that can reach `files` and nothing else, not even a signing key."""
-    return _load(Memory(files), name, None, account)
+    return _load(Memory(files), name, None, cell_report)
 
 
-def _load(place: Place, name: str, readings: str | None, account: Account | None) -> Job:
-    files = JobFiles(place, account)
+def _load(place: Place, name: str, readings: str | None, cell_report: CellReport | None) -> Job:
+    files = JobFiles(place, cell_report)
     source = files.read_unrecorded(None, name)
     with _blaming(source):
         document = read_document(source)
@@ -107,17 +106,17 @@ def _load(place: Place, name: str, readings: str | None, account: Account | None
         merge_lab_file(document, files)
         settings = validate(kind.settings, document, source.name)
         lab_files = read_lab_files(settings.lab, files)
-        voice = read_voice(settings, lab_files)
+        translator = read_translator(settings, lab_files)
         for each in (source, *files.single.values(), *lab_files.values()):
             if each is source or each.suffix in _TEXT_SUFFIXES:
-                files.account.warn(*encoding_notices(each))
+                files.cell_report.warn(*encoding_notices(each))
         data = kind.load(settings, files, lab_files)
         check_steering(document, files)
-        return Job(settings, data, source, document, files, lab_files, voice=voice)
+        return Job(settings, data, source, document, files, lab_files, translator=translator)
 
 
 def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
     with _blaming(job.source), one_blas_thread():
         evaluation: Evaluation = find(job.kind).evaluate(job, progress)
-    warnings = (*job.account.warnings, *evaluation.warnings, *common_notices(evaluation))
+    warnings = (*job.cell_report.warnings, *evaluation.warnings, *common_notices(evaluation))
     return dataclasses.replace(evaluation, warnings=warnings)

@@ -1,26 +1,18 @@
 """The seam between a kind of job and everything that knows no kind."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic
 
-from certgen.evaluation import Details, Evaluation
-from certgen.inputs.files import JobFiles, SourceFile
-from certgen.inputs.job import Job
-from certgen.inputs.sections import JobSettings
-from certgen.uncertainty.checks import ReferenceCheck
-from certgen.uncertainty.monte_carlo import Progress
+from matplotlib.figure import Figure
+
+from certgen.evaluation import Evaluation
+from certgen.job.files import JobFiles, SourceFile
+from certgen.job.loaded_job import Job
+from certgen.kinds.type_variables import DataT, DetailsT, SettingsT
+from certgen.kinds.workbench.survey_entry import SurveyEntry
+from certgen.metrology.uncertainty.monte_carlo import Progress
 from certgen.wording.phrases import Text
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from certgen.kinds.sheet.offer import Sheets
-
-SettingsT = TypeVar("SettingsT", bound=JobSettings)
-DataT = TypeVar("DataT")
-DetailsT = TypeVar("DetailsT", bound=Details)
 
 # From two stored `Evaluation.to_dict()`s, the earlier first, and the unit to draw in.
 WearMap = Callable[[dict[str, Any], dict[str, Any], str], "Figure"]
@@ -35,51 +27,26 @@ class Picture:
     source: str
 
 
-class Kind(ABC, Generic[SettingsT, DataT, DetailsT]):
-    """One kind of job. Each method imports its own stage, so a command loads only what it runs."""
+@dataclass(frozen=True)
+class Kind(Generic[SettingsT, DataT, DetailsT]):
+    """One kind of job: the functions that take it from its files to its certificate."""
 
     name: str
     title: Text
+    # The keys of its job file, and the text of a new job's files by name.
+    settings: type[SettingsT]
+    starter: Callable[[], dict[str, str]]
+    # Reads and checks all that the job names, given the lab's files. Nothing later opens a file.
+    load: Callable[[SettingsT, JobFiles, Mapping[str, SourceFile]], DataT]
+    evaluate: Callable[[Job[SettingsT, DataT], Progress | None], Evaluation[SettingsT, DataT, DetailsT]]
+    # What the kind's template sees as `report`.
+    report: Callable[[Evaluation[SettingsT, DataT, DetailsT]], Mapping[str, Any]]
+    # The main figures, for the workbench's results.
+    pictures: Callable[[Evaluation[SettingsT, DataT, DetailsT]], list[Picture]] = lambda evaluation: []
+    wear_map: WearMap | None = None
+    # What the workbench needs to have its readings typed. Without it, they come only as files.
+    entry: SurveyEntry[SettingsT, DataT, DetailsT] | None = None
 
     @property
     def template(self) -> str:
         return f"kinds/{self.name.replace('-', '_')}.html"
-
-    @property
-    @abstractmethod
-    def settings(self) -> type[SettingsT]:
-        """The keys of its job file."""
-
-    @abstractmethod
-    def starter(self) -> dict[str, str]:
-        """The text of a new job's files, by name."""
-
-    @abstractmethod
-    def load(self, settings: SettingsT, files: JobFiles, lab_files: Mapping[str, SourceFile]) -> DataT:
-        """Read and check all that the job names. Nothing later opens a file."""
-
-    @abstractmethod
-    def evaluate(
-        self, job: Job[SettingsT, DataT], progress: Progress | None
-    ) -> Evaluation[SettingsT, DataT, DetailsT]: ...
-
-    @abstractmethod
-    def report(self, evaluation: Evaluation[SettingsT, DataT, DetailsT]) -> Mapping[str, Any]:
-        """What the kind's template sees as `report`."""
-
-    @abstractmethod
-    def reference_checks(self) -> Iterable[ReferenceCheck]:
-        """The published cases that `certgen validate` recomputes."""
-
-    @property
-    def wear_map(self) -> WearMap | None:
-        return None
-
-    @property
-    def sheets(self) -> "Sheets[SettingsT, DataT, DetailsT] | None":
-        """What the workbench needs to have its readings typed. Without it, they come only as files."""
-        return None
-
-    def pictures(self, evaluation: Evaluation[SettingsT, DataT, DetailsT]) -> list[Picture]:
-        """The main figures, for the workbench's results."""
-        return []

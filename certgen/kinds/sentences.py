@@ -1,6 +1,6 @@
 """What more than one kind says."""
 
-from certgen.geometry.lines import Line
+from certgen.metrology.geometry.lines import Line
 from certgen.wording.phrases import Phrase
 
 STRAIGHTNESS = Phrase("Straightness")

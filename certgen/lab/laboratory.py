@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from certgen.archive.addresses import workspace_of
-from certgen.archive.database import Archive
+from certgen.archive.store.addresses import workspace_of
+from certgen.archive.store.database import Archive
 from certgen.errors import InputError
-from certgen.inputs.document import flatten
+from certgen.job.document import flatten
 from certgen.lab.accounts.people import People
 from certgen.lab.accounts.roles import Role
 from certgen.lab.accounts.roster import Account, Roster

@@ -4,6 +4,7 @@ Functions are module-level, and their arguments and results must pickle. While n
 run in the caller's thread.
 """
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -16,6 +17,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import ParamSpec, TypeVar
 
+from certgen.certificate.pdf import warm_up
 from certgen.errors import InputError
 
 P = ParamSpec("P")
@@ -87,17 +89,13 @@ def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with_server, daemon=True).start()
     if sys.platform == "win32":
-        from ctypes import c_void_p, windll
-
-        this_process = c_void_p(-1)
-        windll.kernel32.SetPriorityClass(this_process, _BELOW_NORMAL_PRIORITY_CLASS)
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.SetPriorityClass(this_process, _BELOW_NORMAL_PRIORITY_CLASS)
     else:
         os.nice(_NICENESS)
 
 
 def _load_printing() -> None:
-    from certgen.certificate.pdf import warm_up
-
     warm_up()
 
 

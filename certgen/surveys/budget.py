@@ -7,13 +7,13 @@ A constant curvature κ over a span D gives a sag of κ·D²/8. A gradient ΔT t
 import math
 from dataclasses import dataclass
 
-from certgen.inputs.quantities import Quantity, parse_quantity
+from certgen.job.quantities.parsing import Quantity, parse_quantity
+from certgen.metrology.uncertainty.budget import Contribution
+from certgen.reading.survey import Survey
 from certgen.surveys import sentences
 from certgen.surveys.repeatability import Repeatability, slope_of
 from certgen.surveys.rises import Rises
 from certgen.surveys.settings import InstrumentKeys, InstrumentUncertainty
-from certgen.surveys.survey import Survey
-from certgen.uncertainty.budget import Contribution
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Key, Listed, Numeral, Text
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from certgen.errors import InputError
-from certgen.surveys.lines import direction
-from certgen.surveys.survey import Run, Survey
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.line_directions import direction
+from certgen.reading.survey import Run, Survey
 
 
 @dataclass(frozen=True)

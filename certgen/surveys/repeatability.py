@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from certgen.evaluation import finite, micrometres
+from certgen.metrology.uncertainty.distributions import chi_squared_limit
+from certgen.reading.survey import Survey
 from certgen.surveys import sentences
 from certgen.surveys.rises import Rises
 from certgen.surveys.settings import InstrumentKeys
-from certgen.surveys.survey import Survey
-from certgen.uncertainty.distributions import chi_squared_limit
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Message, Number
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from certgen.inputs.quantities import Quantity
+from certgen.job.quantities.parsing import Quantity
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.survey import Survey
 from certgen.surveys import drift
 from certgen.surveys.runs import Averaged, average
 from certgen.surveys.settings import InstrumentKeys
-from certgen.surveys.survey import Survey
-from certgen.uncertainty.monte_carlo import Array
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.surveys.survey import Survey
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.survey import Survey
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 from typing import Literal
 
 from certgen.errors import InputError
-from certgen.inputs import sections
-from certgen.inputs.quantities import (
+from certgen.job import sections
+from certgen.job.quantities.parsing import (
     Angle,
     AngleOrLength,
     Expansion,
@@ -12,7 +12,7 @@ from certgen.inputs.quantities import (
     SmallLength,
     TemperatureDifference,
 )
-from certgen.surveys.readings.keys import LineKeys
+from certgen.reading.survey_keys import LineKeys
 
 
 class InstrumentKeys(LineKeys):

@@ -8,9 +8,17 @@ from datetime import UTC, datetime
 from decimal import Decimal
 
 from certgen import kinds
-from certgen.archive.summary import software
-from certgen.uncertainty.checks import ReferenceCheck
-from certgen.validation import decision_rules, tolerance_tables
+from certgen.archive.issuing.summary import software
+from certgen.validation.cases import (
+    ball_bar,
+    cmm_deviation,
+    decision_rules,
+    straightedge,
+    straightness,
+    surface_plate,
+    tolerance_tables,
+)
+from certgen.validation.reference_check import ReferenceCheck
 from certgen.wording.rounding import (
     as_decimal,
     format_decimal,
@@ -72,11 +80,18 @@ def row(check: ReferenceCheck) -> tuple[str, ...]:
     return check.name, in_full, text(obtained), allowance, check.unit, outcome
 
 
+_CASES = {
+    str(kinds.find("surface-plate").title): (surface_plate,),
+    str(kinds.find("straightness").title): (straightedge, straightness),
+    str(kinds.find("cmm-deviation").title): (cmm_deviation,),
+    str(kinds.find("ball-bar").title): (ball_bar,),
+    "Decision rules": (decision_rules,),
+    "Tolerance tables": (tolerance_tables,),
+}
+
+
 def validate() -> Record:
-    subjects: dict[str, tuple[ReferenceCheck, ...]] = {}
-    for kind in kinds.KINDS:
-        # Two kinds can have one title, as both kinds of straightness do.
-        subjects[str(kind.title)] = (*subjects.get(str(kind.title), ()), *kind.reference_checks())
-    subjects["Decision rules"] = tuple(decision_rules.checks())
-    subjects["Tolerance tables"] = tuple(tolerance_tables.checks())
+    subjects = {
+        title: tuple(check for case in cases for check in case.checks()) for title, cases in _CASES.items()
+    }
     return Record(datetime.now(UTC), subjects, software() | {"system": platform.platform()})

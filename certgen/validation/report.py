@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from certgen.certificate.page.templates import render_template
+from certgen.certificate.pdf import html_to_pdf
 from certgen.errors import InputError
 from certgen.validation.record import HEADINGS, Record
 
@@ -20,9 +22,6 @@ def check_path(path: Path) -> None:
 def report(record: Record, suffix: str) -> bytes:
     if suffix.lower() == ".txt":
         return as_text(record).encode()
-    from certgen.certificate.pdf import html_to_pdf
-    from certgen.certificate.templates import render_template
-
     page = render_template("validation.html", record=record, headings=HEADINGS)
     return page.encode() if suffix.lower() == ".html" else html_to_pdf(page)
 

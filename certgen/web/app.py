@@ -8,10 +8,11 @@ from flask import Flask, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from certgen.archive.database import Archive
-from certgen.archive.queries import UnknownNumber
-from certgen.archive.records import describe_result
-from certgen.certificate.templates import templates_folder
+from certgen.archive.queries.certificates import UnknownNumber
+from certgen.archive.store.database import Archive
+from certgen.archive.store.records import describe_result
+from certgen.certificate.page.templates import templates_folder
+from certgen.certificate.signature import check_signature
 from certgen.errors import InputError
 from certgen.lab.accounts.sessions import IDLE_MINUTES
 from certgen.lab.jobs.drafts import UnknownJob
@@ -43,8 +44,6 @@ def create_app(
             remedy="Add the first with: certgen user add NAME --role admin",
         )
     if trusted:
-        from certgen.certificate.signature import check_signature
-
         check_signature(b"", trusted)  # Refuses now a file that no check could use later.
     folder = templates_folder() / "workbench"
     app = Flask(__name__, template_folder=folder, static_folder=folder / "static")

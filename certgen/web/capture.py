@@ -7,14 +7,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from certgen.errors import InputError
-from certgen.inputs.files import SourceFile
-from certgen.inputs.quantities import parse_quantity
-from certgen.inputs.units import find_unit
 from certgen.instruments.catalogue import find_driver
 from certgen.instruments.feed import Feed, SerialFeed
 from certgen.instruments.reading import SetUp
 from certgen.instruments.settling import Channel
 from certgen.instruments.simulated import SIMULATED, SimulatedFeed
+from certgen.job.files import SourceFile
+from certgen.job.quantities.parsing import parse_quantity
+from certgen.job.quantities.units import find_unit
 
 MOST_FEEDS = 50
 # A page that has not asked for this many seconds has been closed or left.

@@ -5,8 +5,8 @@ import io
 from flask import Response, request, send_file
 
 from certgen.errors import InputError
-from certgen.inputs.files import SourceFile
-from certgen.inputs.job import free_name
+from certgen.job.files import SourceFile
+from certgen.job.loaded_job import free_name
 from certgen.lab.workspace.transfers import checked_name, file_name
 
 

@@ -1,15 +1,23 @@
 """A language: its translations, and how it writes numbers, dates and lists."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
-
-from certgen.wording.phrases import Phrase
 
 _MONTHS = "January February March April May June July August September October November December"
 
 
+@dataclass(frozen=True)
+class Wording:
+    """The English by which a catalogue finds a translation."""
+
+    english: str
+    plural: str | None = None
+    context: str | None = None
+
+
 class Language:
-    """English, in which the phrases are written. It needs no catalogue, so it costs nothing to load."""
+    """English, in which the phrases are written. It needs no catalogue."""
 
     code = "en"
     decimal_mark = "."
@@ -17,7 +25,7 @@ class Language:
     untranslated = 0
     unused: tuple[str, ...] = ()
 
-    def pattern(self, phrase: Phrase, count: int | None) -> str:
+    def pattern(self, phrase: Wording, count: int | None) -> str:
         return phrase.plural if phrase.plural and count != 1 else phrase.english
 
     def day(self, day: date) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from certgen.wording.catalogue import CATALOGUE, Gravity, Refusal, gravity_of
 from certgen.wording.phrases import Advice, Paragraph, Phrase, Text, Value
+from certgen.wording.warning_codes import CATALOGUE, Gravity, Refusal, gravity_of
 
 
 @dataclass(frozen=True)

@@ -1,28 +1,18 @@
 """Finds a job's languages among the supplied catalogues and the lab's own."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
-from importlib import resources
 
 from certgen.errors import InputError, nearest
+from certgen.wording.gettext_language import SUFFIX, supplied_catalogues, translated
 from certgen.wording.language import ENGLISH, Language
-from certgen.wording.voice import Voice
-
-SUFFIX = ".po"
-
-
-@cache
-def supplied_catalogues() -> dict[str, bytes]:
-    folder = resources.files("certgen.wording") / "languages"
-    paths = sorted((path for path in folder.iterdir() if path.name.endswith(SUFFIX)), key=str)
-    return {path.name.removesuffix(SUFFIX): path.read_bytes() for path in paths}
+from certgen.wording.phrases import Translator
 
 
 def supplied_codes() -> list[str]:
     return [ENGLISH.code, *supplied_catalogues()]
 
 
-def voice_for(typed: Sequence[str], lab_catalogues: Mapping[str, str], key: str) -> Voice:
+def translator_for(typed: Sequence[str], lab_catalogues: Mapping[str, str], key: str) -> Translator:
     """`lab_catalogues` are the texts of the lab's files by name, and `key` is where the job asked."""
     own = {name.casefold().removesuffix(SUFFIX): (name, text) for name, text in lab_catalogues.items()}
     for code, (name, _) in own.items():
@@ -36,7 +26,7 @@ def voice_for(typed: Sequence[str], lab_catalogues: Mapping[str, str], key: str)
     codes = [code.casefold() for code in typed] or [ENGLISH.code]
     if len(set(codes)) < len(codes):
         raise InputError("a language is named twice", key=key, remedy="Name it once, or name two languages")
-    return Voice(tuple(_language(code, own, key) for code in codes))
+    return Translator(tuple(_language(code, own, key) for code in codes))
 
 
 def _language(code: str, own: Mapping[str, tuple[str, str]], key: str) -> Language:
@@ -51,7 +41,4 @@ def _language(code: str, own: Mapping[str, tuple[str, str]], key: str) -> Langua
             key=key,
             remedy=f'Did you mean "{close}"? {choices}' if close else choices,
         )
-    # Babel is slow to import, and English needs none of it.
-    from certgen.wording.translated import translated
-
     return translated(code, own.get(code))

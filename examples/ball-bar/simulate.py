@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from certgen.inputs.files import Disk, JobFiles
+from certgen.job.files import Disk, JobFiles
+from certgen.kinds.ball_bar.model.trilateration import legs_to
 from certgen.kinds.ball_bar.model_file import read_model
-from certgen.kinds.ball_bar.trilateration import legs_to
 
 FOLDER = Path(__file__).parent
 BASE = np.full(3, 0.564)

@@ -12,9 +12,9 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 from sqlalchemy import text
 
 from certgen import kinds
-from certgen.archive import issuing
-from certgen.archive.database import open_archive
-from certgen.archive.schema import UNCHANGEABLE
+from certgen.archive.issuing import transactions
+from certgen.archive.store.database import open_archive
+from certgen.archive.store.schema import UNCHANGEABLE
 
 
 @pytest.fixture
@@ -87,14 +87,16 @@ def bench(archive, evaluated, cheap_pdf):
 
     def issue(serial="SP-1", accept=None, **changes):
         evaluation = evaluated(**{"item": {"serial": serial}} | changes)
-        return issuing.issue(archive, evaluation, accept=accept, renderer=cheap_pdf).record
+        return transactions.issue(archive, evaluation, accept=accept, renderer=cheap_pdf).record
 
     def amend(record, **changes):
         evaluation = evaluated(**{"item": {"serial": record.serial}} | changes)
-        return issuing.amend(archive, record.number, evaluation, reason="A slip", renderer=cheap_pdf).record
+        return transactions.amend(
+            archive, record.number, evaluation, reason="A slip", renderer=cheap_pdf
+        ).record
 
     def withdraw(record):
-        return issuing.withdraw(archive, record.number, reason="Wrong item", by="Lab manager")
+        return transactions.withdraw(archive, record.number, reason="Wrong item", by="Lab manager")
 
     return SimpleNamespace(issue=issue, amend=amend, withdraw=withdraw)
 

@@ -7,9 +7,9 @@ from datetime import date
 
 import pytest
 
-from certgen.archive.addresses import workspace_of
-from certgen.archive.backup import backup
-from certgen.archive.database import open_archive
+from certgen.archive.store.addresses import workspace_of
+from certgen.archive.store.database import open_archive
+from certgen.archive.transfer.backup import backup
 
 YEAR = date.today().year
 

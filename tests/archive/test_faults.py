@@ -19,10 +19,12 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import Engine, event
 
-from certgen.archive import chain, database, issuing, migrations, queries, schema
-from certgen.archive.backup import backup
-from certgen.archive.database import DamagedArchive, LockedArchive, NoArchive, open_archive
-from certgen.archive.verification import verify_archive
+from certgen.archive.issuing import transactions
+from certgen.archive.queries import certificates
+from certgen.archive.store import chain, database, migrations, schema
+from certgen.archive.store.database import DamagedArchive, LockedArchive, NoArchive, open_archive
+from certgen.archive.transfer.backup import backup
+from certgen.archive.verifying.verification import verify_archive
 from certgen.errors import InputError
 
 # Forked, so that a process costs no imports.
@@ -45,7 +47,7 @@ def whole(location):
     """The counters in an archive that verifies."""
     with open_archive(location) as archive:
         assert verify_archive(archive, quick=True).problems == []
-        records = queries.list_records(archive, size=None).records
+        records = certificates.list_records(archive, size=None).records
     return sorted(int(record.number[-4:]) for record in records)
 
 
@@ -61,7 +63,7 @@ def test_eight_processes_create_the_archive_and_issue_at_once(location, jobs, ch
         together.wait()
         with open_archive(location) as archive:
             for evaluation in (own, jobs[8]):
-                issuing.issue(archive, evaluation, renderer=cheap_pdf)
+                transactions.issue(archive, evaluation, renderer=cheap_pdf)
 
     assert [finish(process) for process in [start(work, own) for own in jobs[:8]]] == [0] * 8
     assert whole(location) == list(range(1, 10))
@@ -79,7 +81,7 @@ def test_a_process_killed_at_each_statement(archive, location, jobs, cheap_pdf):
         archive.engine.dispose(close=False)
         event.listen(archive.engine, "before_cursor_execute", step)
         event.listen(archive.engine, "commit", step)
-        issuing.issue(archive, jobs[0], renderer=cheap_pdf)
+        transactions.issue(archive, jobs[0], renderer=cheap_pdf)
         os.kill(os.getpid(), signal.SIGKILL)
 
     counts = "SELECT " + ", ".join(
@@ -91,7 +93,7 @@ def test_a_process_killed_at_each_statement(archive, location, jobs, cheap_pdf):
             if any(connection.exec_driver_sql(counts).one()):
                 break
     assert fatal > 15
-    assert not issuing.issue(archive, jobs[0], renderer=cheap_pdf).is_new
+    assert not transactions.issue(archive, jobs[0], renderer=cheap_pdf).is_new
     assert whole(location) == [1]
 
 
@@ -118,7 +120,7 @@ def test_a_file_that_cannot_grow_in_the_middle_of_a_commit(location, bench, jobs
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
         with open_archive(location) as archive, pytest.raises(InputError, match="disk is full"):
-            issuing.issue(archive, jobs[1], renderer=lambda *_: bytes(200_000))
+            transactions.issue(archive, jobs[1], renderer=lambda *_: bytes(200_000))
 
     for limit in (
         2000,
@@ -145,7 +147,7 @@ def test_a_full_disk(archive, location, bench, jobs):
                 "CREATE TRIGGER no_space BEFORE INSERT ON latest EXECUTE FUNCTION no_space()"
             )
     with pytest.raises(InputError, match="disk is full.*Nothing was stored"):
-        issuing.issue(archive, jobs[1], renderer=lambda *_: bytes(200_000))
+        transactions.issue(archive, jobs[1], renderer=lambda *_: bytes(200_000))
     assert whole(location) == [1]
 
 
@@ -153,10 +155,10 @@ def test_a_locked_archive_can_be_read_and_refuses_to_write(archive, location, jo
     monkeypatch.setattr(database, "PATIENCE", 0.1)
     with open_archive(location) as second:
         with archive.writing():
-            assert queries.history(second, "SP-1") == ()
+            assert certificates.history(second, "SP-1") == ()
             with pytest.raises(LockedArchive, match="locked by another program"):
-                issuing.issue(second, jobs[0], renderer=cheap_pdf)
-        issuing.issue(second, jobs[0], renderer=cheap_pdf)
+                transactions.issue(second, jobs[0], renderer=cheap_pdf)
+        transactions.issue(second, jobs[0], renderer=cheap_pdf)
     assert whole(location) == [1]
 
 
@@ -166,7 +168,7 @@ def test_a_writer_keeps_waiting_while_others_finish(archive, location, jobs, che
         # As if another writer finished during each wait.
         monkeypatch.setattr(second, "_last_event", itertools.count().__next__)
         waiting = threading.Thread(
-            target=issuing.issue, args=(second, jobs[0]), kwargs={"renderer": cheap_pdf}
+            target=transactions.issue, args=(second, jobs[0]), kwargs={"renderer": cheap_pdf}
         )
         with archive.writing():
             waiting.start()
@@ -249,7 +251,7 @@ def test_the_migrations_give_the_tables_that_the_code_expects(archive):
 
 def test_a_backup_is_the_archive_as_it_stood_when_it_began(archive, bench, tmp_path, monkeypatch):
     first, _ = bench.issue("SP-1"), bench.issue("SP-2")
-    before = queries.list_records(archive).records
+    before = certificates.list_records(archive).records
     writes = iter([lambda: bench.withdraw(first), lambda: bench.issue("SP-3")])
 
     def interrupted(*arguments):
@@ -258,11 +260,11 @@ def test_a_backup_is_the_archive_as_it_stood_when_it_began(archive, bench, tmp_p
             yield rows
 
     monkeypatch.setattr(chain, "BATCH", 1)
-    monkeypatch.setattr("certgen.archive.backup.batches", interrupted)
+    monkeypatch.setattr("certgen.archive.transfer.backup.batches", interrupted)
     head = backup(archive, tmp_path / "copy.db")
     with open_archive(tmp_path / "copy.db") as copy:
-        assert queries.list_records(copy).records == before
-        assert len(queries.due(copy, date.max)) == 2
+        assert certificates.list_records(copy).records == before
+        assert len(certificates.due(copy, date.max)) == 2
         assert verify_archive(copy, known_head=head.sha256).ok
     assert verify_archive(archive, quick=True, known_head=head.sha256).head.events == 4
     with pytest.raises(InputError, match="never overwrites"):

@@ -10,14 +10,15 @@ import pytest
 from sqlalchemy import create_engine
 
 from certgen import kinds
-from certgen.archive import issuing, queries
-from certgen.archive.addresses import resolve
-from certgen.archive.backup import backup
-from certgen.archive.database import open_archive
-from certgen.archive.exporting import export_files
-from certgen.archive.migrations import upgrade
-from certgen.archive.refusals import examine
-from certgen.archive.verification import verify_archive
+from certgen.archive.issuing import transactions
+from certgen.archive.issuing.refusals import examine
+from certgen.archive.queries import certificates
+from certgen.archive.store.addresses import resolve
+from certgen.archive.store.database import open_archive
+from certgen.archive.store.migrations import upgrade
+from certgen.archive.transfer.backup import backup
+from certgen.archive.transfer.exporting import export_files
+from certgen.archive.verifying.verification import verify_archive
 from certgen.errors import InputError
 
 FOLDER = Path(__file__).parent / "first-format"
@@ -33,7 +34,7 @@ def first_format(tmp_path):
 
 def test_it_reads_as_it_was_written(first_format):
     assert verify_archive(first_format).problems == []
-    records = queries.trace(first_format, "EL-7")
+    records = certificates.trace(first_format, "EL-7")
     assert [(each.number, each.status, each.decision) for each in records] == [
         ("F-1", "superseded", "pass"),
         ("F-2", "valid", "pass"),
@@ -41,7 +42,7 @@ def test_it_reads_as_it_was_written(first_format):
         ("F-4", "valid", "pass"),
     ]
     assert records[3].accepted == {"overdue": "Found in tolerance afterwards"}
-    assert queries.due(first_format, date.max) == records[3:]
+    assert certificates.due(first_format, date.max) == records[3:]
     files = export_files(first_format, records[1])
     assert files["originals/readings.csv"] == (FOLDER / "readings.csv").read_bytes()
     assert kinds.load_bundle(files).settings.customer.name == "Example Tööling"
@@ -60,7 +61,7 @@ def test_it_carries_on_in_place_and_in_either_database(first_format, location, e
     )
     with open_archive(location) as copy:
         for archive in (first_format, copy):
-            replacement = issuing.amend(archive, "F-4", evaluation, reason="Serial", renderer=cheap_pdf)
+            replacement = transactions.amend(archive, "F-4", evaluation, reason="Serial", renderer=cheap_pdf)
             assert replacement.record.number == "F-5"
             assert verify_archive(archive, quick=True, known_head=head.sha256).ok
 
@@ -90,7 +91,7 @@ def test_a_server_is_migrated_by_its_owner_and_the_benches_keep_their_rights(
         open_archive(bench)
     open_archive(server).close()
     with open_archive(bench) as archive:
-        issued = issuing.issue(archive, evaluated(item={"serial": "SP-9"}), renderer=cheap_pdf)
+        issued = transactions.issue(archive, evaluated(item={"serial": "SP-9"}), renderer=cheap_pdf)
         assert "duplicate" in [notice.code for notice in issued.warnings]
-        assert queries.find_record(archive, "F-3").status == "withdrawn"
+        assert certificates.find_record(archive, "F-3").status == "withdrawn"
         assert verify_archive(archive, quick=True, known_head=head).problems == []

@@ -7,11 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from certgen import kinds
-from certgen.archive import issuing, queries
-from certgen.archive.database import open_archive
-from certgen.archive.numbering import Series, series_of
-from certgen.archive.refusals import clear
-from certgen.archive.verification import verify_archive, verify_number
+from certgen.archive.issuing import transactions
+from certgen.archive.issuing.numbering import Series, series_of
+from certgen.archive.issuing.refusals import clear
+from certgen.archive.queries import certificates
+from certgen.archive.store.database import open_archive
+from certgen.archive.verifying.verification import verify_archive, verify_number
 from certgen.errors import InputError
 
 YEAR = date.today().year
@@ -19,20 +20,22 @@ YEAR = date.today().year
 
 def test_a_certificate_is_stored_whole_and_only_once(archive, evaluated, job_files, cheap_pdf):
     evaluation = evaluated()
-    first = issuing.issue(archive, evaluation, by="Technician 2", renderer=cheap_pdf)
+    first = transactions.issue(archive, evaluation, by="Technician 2", renderer=cheap_pdf)
     record = first.record
     assert first.is_new
     assert (record.number, record.status, record.by) == (f"{YEAR}-0001", "valid", "Technician 2")
     assert (record.calibrated, record.due, record.seed) == (date(2025, 3, 3), date(2026, 3, 3), 1)
     assert {"certgen", "numpy", "python"} <= record.software.keys()
-    assert hashlib.sha256(queries.stored_pdf(archive, record)).hexdigest() == record.sha256
-    assert queries.stored_originals(archive, record) == job_files()
-    assert queries.stored_results(archive, record) == json.loads(json.dumps(evaluation.to_dict()))
+    assert hashlib.sha256(certificates.stored_pdf(archive, record)).hexdigest() == record.sha256
+    assert certificates.stored_originals(archive, record) == job_files()
+    assert certificates.stored_results(archive, record) == json.loads(json.dumps(evaluation.to_dict()))
 
-    (sheet,) = json.loads(queries.stored_accounts(archive, record)["reading.json"])["sheets"]
+    (sheet,) = json.loads(certificates.stored_accounts(archive, record)["reading.json"])["sheets"]
     assert sheet["file"] == "readings.csv" and "used" in {block["use"] for block in sheet["blocks"]}
 
-    assert issuing.issue(archive, evaluation, renderer=cheap_pdf) == issuing.Issued(record, is_new=False)
+    assert transactions.issue(archive, evaluation, renderer=cheap_pdf) == transactions.Issued(
+        record, is_new=False
+    )
     assert verify_archive(archive).head.events == 1
 
 
@@ -54,7 +57,7 @@ def test_refusals_and_failures_leave_no_gap(archive, bench, evaluated):
     with pytest.raises(InputError, match="customer.address"):
         bench.issue(customer={"address": None})
     with pytest.raises(InputError, match="logo"):
-        issuing.issue(archive, evaluated(), renderer=broken)
+        transactions.issue(archive, evaluated(), renderer=broken)
     failed = bench.issue(conformity={"tolerance": "1 µm"})
     assert (failed.number, failed.decision) == (f"{YEAR}-0001", "fail")
 
@@ -97,7 +100,7 @@ def test_an_instrument_is_overdue_from_the_day_after_it_is_due(archive, bench):
         bench.issue(equipment=late, accept={"closure": "Another matter"})
     record = bench.issue(equipment=late, accept={"overdue": "Found in tolerance afterwards"})
     assert record.accepted == {"overdue": "Found in tolerance afterwards"}
-    assert b"Found in tolerance afterwards" in queries.stored_pdf(archive, record)
+    assert b"Found in tolerance afterwards" in certificates.stored_pdf(archive, record)
 
 
 @pytest.mark.parametrize("repeatability", ["1 µrad", "100 µrad"], ids=["chi-square", "Moody's limit"])
@@ -151,8 +154,8 @@ def test_an_amendment_names_the_original_and_what_changed(archive, bench):
         "The contents of readings.csv changed.",
         "customer.name changed from “Example Tooling” to “Example Dies”.",
     )
-    assert original.number.encode() in queries.stored_pdf(archive, replacement)
-    ended = queries.find_record(archive, original.number)
+    assert original.number.encode() in certificates.stored_pdf(archive, replacement)
+    ended = certificates.find_record(archive, original.number)
     assert (ended.status, ended.ending.replaced_by, ended.sha256) == (
         "superseded",
         replacement.number,
@@ -193,8 +196,10 @@ def test_a_withdrawal_is_recorded_once(bench):
 def test_every_kind_is_issued_and_evaluated_again(examples, example, cheap_pdf, tmp_path):
     evaluation = kinds.evaluate(kinds.load_job(examples / example / "job.toml"))
     with open_archive(tmp_path / "archive.db") as archive:
-        record = issuing.issue(archive, evaluation, renderer=cheap_pdf).record
+        record = transactions.issue(archive, evaluation, renderer=cheap_pdf).record
         report = verify_number(archive, record.number)
-        assert queries.stored_originals(archive, record)["lab.toml"] == (examples / "lab.toml").read_bytes()
+        assert (
+            certificates.stored_originals(archive, record)["lab.toml"] == (examples / "lab.toml").read_bytes()
+        )
     assert (record.kind, report.problems) == (example, [])
     assert "The stored inputs still give the stored results." in report.passed

@@ -4,11 +4,13 @@ from contextlib import nullcontext
 
 import pytest
 
-from certgen.archive import database, issuing, journal, queries
-from certgen.archive.backup import backup
-from certgen.archive.database import DamagedArchive, open_archive
-from certgen.archive.records import describe_approval
-from certgen.archive.verification import verify_archive
+from certgen.archive.issuing import transactions
+from certgen.archive.queries import certificates
+from certgen.archive.store import database, journal
+from certgen.archive.store.database import DamagedArchive, open_archive
+from certgen.archive.store.records import describe_approval
+from certgen.archive.transfer.backup import backup
+from certgen.archive.verifying.verification import verify_archive
 from certgen.errors import InputError
 
 
@@ -44,11 +46,11 @@ def test_the_record_names_who_was_signed_in_or_that_nobody_was(archive, bench, e
     people = {"measured_by": "Technician 2", "authorised_by": "Lab manager", "renderer": cheap_pdf}
     evaluation = evaluated(lab={"signatory": None})
     with pytest.raises(InputError, match="has changed"):
-        issuing.issue(archive, evaluation, on_stored=withdrawn_approval, **people)
+        transactions.issue(archive, evaluation, on_stored=withdrawn_approval, **people)
     assert verify_archive(archive, quick=True).head.events == 0
-    record = issuing.issue(archive, evaluation, **people).record
+    record = transactions.issue(archive, evaluation, **people).record
     assert (record.measured_by, record.authorised_by) == ("Technician 2", "Lab manager")
-    assert b"authorised_by='Lab manager'" in queries.stored_pdf(archive, record)
+    assert b"authorised_by='Lab manager'" in certificates.stored_pdf(archive, record)
     assert "No signed-in person approved" in describe_approval(bench.issue("SP-2"))
 
 
@@ -63,11 +65,11 @@ def test_rendering_holds_no_lock_and_a_number_taken_meanwhile_is_not_used_twice(
 
         def slow(evaluation, issuance):
             submit(other)
-            issuing.issue(other, evaluated(item={"serial": "SP-2"}), renderer=cheap_pdf)
+            transactions.issue(other, evaluated(item={"serial": "SP-2"}), renderer=cheap_pdf)
             rendered.append(issuance.number[-4:])
             return cheap_pdf(evaluation, issuance)
 
-        record = issuing.issue(archive, evaluated(), renderer=slow).record
+        record = transactions.issue(archive, evaluated(), renderer=slow).record
         assert rendered == ["0001", "0002"]
-        assert record.number.encode() in queries.stored_pdf(archive, record)
+        assert record.number.encode() in certificates.stored_pdf(archive, record)
         assert verify_archive(archive, quick=True).problems == []

@@ -15,8 +15,9 @@ from pypdf import PdfReader
 
 import certgen
 from certgen import kinds
-from certgen.archive import exporting, queries
-from certgen.archive.database import open_archive
+from certgen.archive.queries import certificates
+from certgen.archive.store.database import open_archive
+from certgen.archive.transfer import exporting
 from certgen.certificate.attachments import read_attachments, results_of, sources_of
 from certgen.errors import InputError
 
@@ -65,7 +66,7 @@ def shared_book(examples, tmp_path):
     (folder / "standards").mkdir(parents=True)
     (folder / "templates").mkdir()
     (folder / "templates/certificate.html").write_text("{# A secret discount for Zebedee #}")
-    table = (resources.files("certgen.conformity") / "standards/din-876.toml").read_text("utf-8")
+    table = (resources.files("certgen.metrology.conformity") / "standards/din-876.toml").read_text("utf-8")
     (folder / "standards/works.toml").write_text("# Secret\n" + table.replace("DIN 876", "Works"), "utf-8")
     (folder / "standards/zebedee.toml").write_text(table.replace("DIN 876", "Zebedee"), "utf-8")
     own = 'standards = "standards"\ntemplates = "templates"\n# Secret\n'
@@ -98,7 +99,7 @@ def test_no_output_holds_the_other_customer(layout, shared_book, run, tmp_path):
         assert not marks_in((tmp_path / f"out.{ending}").read_bytes())
     number = json.loads(run("issue", job, "--json", "--archive", location).out)["number"]
     with open_archive(str(location)) as archive:
-        record = queries.find_record(archive, number)
+        record = certificates.find_record(archive, number)
         exported, label = exporting.export_files(archive, record), exporting.label_pdf(record, archive)
     assert not marks_in(exported["certificate.pdf"], label)
     assert exported[f"originals/{BOOK}"] == book
@@ -148,7 +149,7 @@ def test_the_resolved_job_names_no_key_and_needs_no_catalogue(job_files):
     lab = {"signing_key": "secret.p12", "languages": "secret", "language": "it"}
     job = kinds.load_bundle(job_files(lab=lab) | {"secret/it.po": b'msgid "Customer"\nmsgstr "Cliente"\n'})
     assert not marks_in(*job.resolved().values())
-    assert kinds.load_bundle(job.resolved()).voice.codes == ("en",)
+    assert kinds.load_bundle(job.resolved()).translator.codes == ("en",)
 
 
 def test_verifying_needs_no_file_to_be_read_again(write_job, run, no_pages, monkeypatch):
@@ -157,6 +158,6 @@ def test_verifying_needs_no_file_to_be_read_again(write_job, run, no_pages, monk
     def refuse(*arguments):
         raise InputError("a later release reads this file in another way")
 
-    monkeypatch.setattr("certgen.inputs.tables.Tables.sheets", refuse)
+    monkeypatch.setattr("certgen.reading.loading.Tables.sheets", refuse)
     report = json.loads(run("verify", number, "--json").out)
     assert report["ok"] and not report["differences"] and not report["surplus"]

@@ -5,10 +5,10 @@ import shutil
 import pytest
 
 from certgen import InputError, kinds
-from certgen.archive import figures
-from certgen.archive.database import open_archive
-from certgen.archive.issuing import amend, issue
-from certgen.archive.queries import find_record
+from certgen.archive.issuing.transactions import amend, issue
+from certgen.archive.queries import history_figures
+from certgen.archive.queries.certificates import find_record
+from certgen.archive.store.database import open_archive
 from certgen.kinds.surface_plate.report import wear as history
 
 
@@ -43,5 +43,5 @@ def test_wear_and_trend_use_the_plate_as_found(example_copy, tmp_path, monkeypat
     with open_archive(tmp_path / "archive.db") as archive:
         records = [issue(archive, each, renderer=number_only).record for each in (first, evaluated(folder))]
         assert [result["decision"] for result in records[1].as_found] == ["pass", "fail"]
-        assert figures.wear_figure(archive, *records)["decision"] == "fail"
-    assert len(figures.trend_figure(records).axes[0].lines[0].get_xdata()) == 3
+        assert history_figures.wear_figure(archive, *records)["decision"] == "fail"
+    assert len(history_figures.trend_figure(records).axes[0].lines[0].get_xdata()) == 3

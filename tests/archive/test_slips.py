@@ -7,11 +7,12 @@ from datetime import date, timedelta
 
 import pytest
 
-from certgen.archive import issuing, queries, suggestions
-from certgen.archive.addresses import resolve
-from certgen.archive.refusals import examine
-from certgen.archive.spellings import is_near, near_search
-from certgen.archive.verification import verify_archive
+from certgen.archive.issuing import transactions
+from certgen.archive.issuing.refusals import examine
+from certgen.archive.queries import certificates, suggestions
+from certgen.archive.queries.near_spellings import is_near, near_search
+from certgen.archive.store.addresses import resolve
+from certgen.archive.verifying.verification import verify_archive
 from certgen.errors import InputError
 from certgen.wording.notices import Notice
 
@@ -56,9 +57,9 @@ def test_a_mistaken_amendment_needs_a_reason(archive, bench, evaluated, cheap_pd
     bench.issue(**plate("SP-2", 2))
     with pytest.raises(InputError, match=f"(?s)amendment: .*{named}.*--accept amendment="):
         bench.amend(original, **job)
-    assert queries.find_record(archive, original.number) == original
+    assert certificates.find_record(archive, original.number) == original
     accept = {"amendment": "Meant"}
-    issued = issuing.amend(
+    issued = transactions.amend(
         archive, original.number, evaluated(**job), reason="A", accept=accept, renderer=cheap_pdf
     )
     assert issued.record.accepted == accept
@@ -86,18 +87,18 @@ def test_a_mistaken_amendment_is_undone_on_record(archive, bench, evaluated, che
     first, second = bench.issue(**plate("SP-1", 1)), bench.issue(**plate("SP-2", 2))
     corrected = plate("SP-2", 2, customer={"address": "Corrected"})
     accept = {"amendment": "Sure"}
-    wrong = issuing.amend(
+    wrong = transactions.amend(
         archive, first.number, evaluated(**corrected), reason="Address", accept=accept, renderer=cheap_pdf
     ).record
-    again = issuing.reinstate(archive, first.number, reason="Wrong number", by="Lab manager")
+    again = transactions.reinstate(archive, first.number, reason="Wrong number", by="Lab manager")
     assert (again.status, again.reinstated.reason, again.sha256) == ("valid", "Wrong number", first.sha256)
-    assert queries.find_record(archive, wrong.number).status == "withdrawn"
+    assert certificates.find_record(archive, wrong.number).status == "withdrawn"
     assert bench.issue(**plate("SP-1", 1)) == again
     with pytest.raises(InputError, match="that was undone"):
-        issuing.reinstate(archive, wrong.number, reason="No")
+        transactions.reinstate(archive, wrong.number, reason="No")
     right = bench.amend(second, **corrected)
-    valid = queries.list_records(archive, queries.Filters(status="valid")).records
-    assert valid == (right, again) == queries.due(archive, date.max)[::-1]
+    valid = certificates.list_records(archive, certificates.Filters(status="valid")).records
+    assert valid == (right, again) == certificates.due(archive, date.max)[::-1]
     assert bench.amend(again, **plate("SP-1", 4)).replaces == first.number
     assert verify_archive(archive, quick=True).problems == []
 
@@ -105,14 +106,16 @@ def test_a_mistaken_amendment_is_undone_on_record(archive, bench, evaluated, che
 def test_a_withdrawal_can_be_undone_and_made_again(archive, bench):
     record = bench.issue()
     with pytest.raises(InputError, match="nothing to undo"):
-        issuing.reinstate(archive, record.number, reason="Why not")
+        transactions.reinstate(archive, record.number, reason="Why not")
     for _ in range(2):
         assert bench.withdraw(record).status == "withdrawn"
-        assert queries.due(archive, date.max) == ()
-        assert issuing.reinstate(archive, record.number, reason="A slip") in queries.due(archive, date.max)
+        assert certificates.due(archive, date.max) == ()
+        assert transactions.reinstate(archive, record.number, reason="A slip") in certificates.due(
+            archive, date.max
+        )
     bench.amend(bench.amend(record))
     with pytest.raises(InputError, match=f"Withdraw {YEAR}-0003 first"):
-        issuing.reinstate(archive, record.number, reason="A slip")
+        transactions.reinstate(archive, record.number, reason="A slip")
     assert verify_archive(archive, quick=True).problems == []
 
 
@@ -178,9 +181,9 @@ def test_coarse_readings_that_agree_by_chance_are_no_copy(archive, bench, evalua
 
 def test_a_future_date_is_in_doubt_and_hides_no_reminder(archive, bench):
     real, postdated = bench.issue(**plate("SP-1", 1, 350)), bench.issue(**plate("SP-1", 2, -4000))
-    assert queries.due(archive) == queries.due(archive, date.max) == (real,)
+    assert certificates.due(archive) == certificates.due(archive, date.max) == (real,)
     assert "future" in postdated.doubts
-    assert queries.postdated(archive) == (postdated,)
+    assert certificates.postdated(archive) == (postdated,)
 
 
 @sqlite_only
@@ -190,12 +193,12 @@ def test_strict_refuses_a_doubt_and_nothing_issues_simulated_readings(archive, e
             f"{code} {strict}", 1 + strict, lab={"strict": strict}, conformity={"specification": "Drawing 1"}
         )
         evaluation = dataclasses.replace(evaluated(**job), warnings=(Notice(code, "Found."),))
-        return issuing.issue(archive, evaluation, accept=accept, renderer=cheap_pdf).record
+        return transactions.issue(archive, evaluation, accept=accept, renderer=cheap_pdf).record
 
     assert issue("spike", False).doubts == ("spike",)
     with pytest.raises(InputError, match="--accept spike="):
         issue("spike", True)
-    assert b"A real burr" in queries.stored_pdf(archive, issue("spike", True, spike="A real burr"))
+    assert b"A real burr" in certificates.stored_pdf(archive, issue("spike", True, spike="A real burr"))
     for accept in ({}, {"simulated": "Please"}):
         with pytest.raises(InputError, match="simulated"):
             issue("simulated", False, **accept)
@@ -269,7 +272,7 @@ def test_lists_show_near_spellings_and_json_stays_exact(archive, location, bench
         assert [each["number"] for each in json.loads(as_json.out)] == [exact.number]
         assert near.number in as_json.err and far.number not in shown + as_json.err
     for typed in ("Mueller", "muller", "Werkzuege"):
-        assert near_search(archive, queries.Filters(typed)) == (near,)
+        assert near_search(archive, certificates.Filters(typed)) == (near,)
     assert suggestions.customers(archive, "") == (far, near)
     assert suggestions.customers(archive, "mül") == (near,)
     assert suggestions.items_of(archive, "example tooling") == (far, exact)

@@ -4,12 +4,14 @@ import hashlib
 import pytest
 from sqlalchemy.exc import DBAPIError
 
-from certgen.archive import issuing, queries, verification
-from certgen.archive.backup import backup
-from certgen.archive.database import DamagedArchive, open_archive
-from certgen.archive.reproduction import compare
-from certgen.archive.schema import UNCHANGEABLE, latest
-from certgen.archive.verification import verify_archive, verify_number, verify_pdf
+from certgen.archive.issuing import transactions
+from certgen.archive.queries import certificates
+from certgen.archive.store.database import DamagedArchive, open_archive
+from certgen.archive.store.schema import UNCHANGEABLE, latest
+from certgen.archive.transfer.backup import backup
+from certgen.archive.verifying import verification
+from certgen.archive.verifying.reproduction import compare
+from certgen.archive.verifying.verification import verify_archive, verify_number, verify_pdf
 from certgen.errors import InputError
 
 
@@ -59,20 +61,20 @@ def test_a_change_in_any_column_is_found(archive, records, tamper):
 
 def test_a_changed_byte_in_a_stored_pdf(archive, records, tamper, tmp_path):
     first, second, _ = records
-    pdf = queries.stored_pdf(archive, second)
+    pdf = certificates.stored_pdf(archive, second)
     tamper("UPDATE files SET content = :pdf WHERE sha256 = :digest", pdf=b"&" + pdf[1:], digest=second.sha256)
     assert verify_archive(archive).problems == [f"Certificate {second.number}: the PDF was changed."]
     assert not verify_number(archive, second.number).ok
     assert verify_number(archive, first.number).ok
     with pytest.raises(DamagedArchive, match="was changed"):
-        queries.stored_pdf(archive, second)
+        certificates.stored_pdf(archive, second)
     with pytest.raises(DamagedArchive):
         backup(archive, tmp_path / "backups" / "copy.db")
     assert not list((tmp_path / "backups").iterdir())
 
 
 def test_a_changed_byte_in_a_customers_pdf(archive, records):
-    pdf = queries.stored_pdf(archive, records[2])
+    pdf = certificates.stored_pdf(archive, records[2])
     assert verify_pdf(archive, pdf).record == records[2]
     assert not verify_pdf(archive, pdf[:-1] + b"?").ok
     assert not verify_pdf(None, pdf).ok
@@ -85,7 +87,7 @@ def test_a_changed_record_is_never_shown(archive, records, tamper):
     assert "Event 2" in verify_archive(archive).problems[0]
     assert not verify_number(archive, records[1].number).ok
     with pytest.raises(DamagedArchive, match=records[1].number):
-        queries.list_records(archive)
+        certificates.list_records(archive)
 
 
 def test_a_record_rewritten_with_its_hash_breaks_the_next_link(archive, records, tamper):
@@ -143,7 +145,7 @@ def test_findings_are_counted_past_a_limit(archive, records, tamper, monkeypatch
 def test_other_results_from_a_later_release_are_not_tampering(archive, bench, evaluated, monkeypatch):
     record = bench.issue()
     corrected = evaluated(readings=lambda content: content.replace(b"18.0", b"28.0"))
-    monkeypatch.setattr("certgen.archive.reproduction.evaluate", lambda job: corrected)
+    monkeypatch.setattr("certgen.archive.verifying.reproduction.evaluate", lambda job: corrected)
     for report in (verify_archive(archive), verify_number(archive, record.number)):
         assert report.ok
         assert "value of flatness was" in report.differences[0]
@@ -151,7 +153,7 @@ def test_other_results_from_a_later_release_are_not_tampering(archive, bench, ev
     def refuse(job):
         raise InputError("Too few readings.")
 
-    monkeypatch.setattr("certgen.archive.reproduction.evaluate", refuse)
+    monkeypatch.setattr("certgen.archive.verifying.reproduction.evaluate", refuse)
     report = verify_number(archive, record.number)
     assert report.ok
     assert "cannot evaluate" in report.differences[0]
@@ -187,7 +189,7 @@ def test_a_role_that_owns_nothing_can_issue_and_cannot_remove_a_guard(
             "GRANT DELETE ON latest TO bench"
         )
     with open_archive(location.replace("lab@", "bench@")) as limited:
-        issuing.issue(limited, evaluated(), renderer=cheap_pdf)
+        transactions.issue(limited, evaluated(), renderer=cheap_pdf)
         with pytest.raises(InputError, match="must be owner"), limited.writing() as connection:
             connection.exec_driver_sql("DROP TRIGGER events_no_delete ON events")
         assert verify_archive(limited, quick=True).ok

@@ -5,7 +5,7 @@ import lxml.html
 import pytest
 
 import certgen
-from certgen.inputs.files import SourceFile
+from certgen.job.files import SourceFile
 
 
 @pytest.fixture(scope="session")

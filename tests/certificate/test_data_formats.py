@@ -15,8 +15,8 @@ from dcclib.validation import SchematronValidator
 from lxml import etree
 
 from certgen import kinds
+from certgen.certificate.content.issuance import Issuance
 from certgen.certificate.dcc import NAMESPACES, render_dcc
-from certgen.certificate.issuance import Issuance
 from certgen.certificate.workbook import render_workbook
 from certgen.wording.notices import Notice
 

@@ -14,9 +14,9 @@ from pypdf import PdfReader
 from certgen import InputError, kinds
 from certgen.certificate import engines
 from certgen.certificate.attachments import read_attachments
-from certgen.certificate.fonts import left_to_the_system, with_fonts
+from certgen.certificate.page.fonts import left_to_the_system, with_fonts
 from certgen.certificate.pdf import html_to_pdf, render_pdf
-from certgen.inputs.files import SourceFile
+from certgen.job.files import SourceFile
 
 FAMILIES = '"Certificate", "Certificate Fallback", sans-serif'
 PAGE = f'<style id="fonts"></style><style>* {{ font-family: {FAMILIES} }}</style>'

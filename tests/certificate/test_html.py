@@ -5,12 +5,12 @@ from datetime import date
 import lxml.html
 import pytest
 
-from certgen.certificate.completeness import draft_reasons, missing
+from certgen.certificate.content.completeness import draft_reasons, missing
+from certgen.certificate.content.issuance import Issuance
+from certgen.certificate.content.results import printed_result
 from certgen.certificate.html import render_html
-from certgen.certificate.issuance import Issuance
-from certgen.certificate.results import printed_result
-from certgen.inputs.sections import Equipment
-from certgen.uncertainty.budget import Budget, Contribution
+from certgen.job.sections import Equipment
+from certgen.metrology.uncertainty.budget import Budget, Contribution
 from certgen.wording.notices import Notice
 
 pytestmark = pytest.mark.usefixtures("_drawn_once")

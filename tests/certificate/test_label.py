@@ -12,7 +12,7 @@ from pypdf import PdfReader
 from certgen.certificate.label import render_label
 from certgen.errors import InputError
 from certgen.wording.language import ENGLISH
-from certgen.wording.voice import Voice
+from certgen.wording.phrases import Translator
 
 FACTS = {
     "number": "2026/0142",
@@ -90,6 +90,6 @@ def test_the_fullest_label_fits_in_two_languages(pseudo_language):
         "judged_grade": "AA",
         "doubts": ["closure", "remeasure", "sign", "area", "first-row"],
         "is_lapped": True,
-        "voice": Voice((pseudo_language, ENGLISH)),
+        "translator": Translator((pseudo_language, ENGLISH)),
     }
     assert "unmeasuredarea" in printed(render_label(**FACTS | fullest))

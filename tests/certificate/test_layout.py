@@ -17,9 +17,9 @@ from certgen import kinds
 from certgen.certificate.html import render_html
 from certgen.certificate.pdf import html_to_pdf
 from certgen.evaluation.statement import statement
-from certgen.inputs.sections import Equipment
+from certgen.job.sections import Equipment
 from certgen.wording.language import ENGLISH
-from certgen.wording.voice import Voice
+from certgen.wording.phrases import Translator
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler-utils")
 
@@ -54,7 +54,7 @@ def evaluated(example):
 def printed(monkeypatch):
     """The evaluation with other particulars, and its PDF's pages. Each example is drawn once."""
 
-    def print_with(example, engine, sections, voice=None):
+    def print_with(example, engine, sections, translator=None):
         if engine == "plutoprint":
             pytest.importorskip("plutoprint")
         monkeypatch.setenv("CERTGEN_PDF_ENGINE", engine)
@@ -66,7 +66,7 @@ def printed(monkeypatch):
             for name, keys in sections.items()
         }
         job = dataclasses.replace(
-            job, settings=job.settings.model_copy(update=updates), voice=voice or job.voice
+            job, settings=job.settings.model_copy(update=updates), translator=translator or job.translator
         )
         evaluation = dataclasses.replace(evaluation, job=job)
         pdf = html_to_pdf(render_html(evaluation))
@@ -99,7 +99,7 @@ def check_pages(evaluation, pages):
         assert [word.text for word in page if not LEAST_MARGIN < float(word.get("xmax")) < right] == []
     # PlutoPrint shrinks a document that is too wide, instead of letting it run off the page.
     assert max(float(word.get("ymax")) - float(word.get("ymin")) for word in pages[0]) > 24
-    for version in evaluation.job.voice.versions(statement(evaluation)).values():
+    for version in evaluation.job.translator.versions(statement(evaluation)).values():
         assert letters(version) in text_of(pages[0])
     assert float(body(pages[-1])[-1].get("ymax")) > 80 * POINTS_PER_MILLIMETRE
 
@@ -139,7 +139,7 @@ def test_each_field_and_the_verdict_are_whole_and_inside_the_page(printed, examp
 def test_the_verdict_stays_on_the_first_page_in_two_long_languages(printed, pseudo_language, example, engine):
     sections, _ = particulars(TEXTS["long"])
     sections["certificate"] = {"paper": "Letter"}
-    check_pages(*printed(example, engine, sections, Voice((pseudo_language, ENGLISH))))
+    check_pages(*printed(example, engine, sections, Translator((pseudo_language, ENGLISH))))
 
 
 def test_long_remarks_and_many_instruments_leave_the_map_on_the_first_page(printed):

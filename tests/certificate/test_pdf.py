@@ -14,8 +14,8 @@ from pypdf import PdfReader
 from certgen import InputError, kinds
 from certgen.certificate import engines
 from certgen.certificate.attachments import read_attachments
+from certgen.certificate.page.templates import render_template
 from certgen.certificate.pdf import html_to_pdf, render_pdf
-from certgen.certificate.templates import render_template
 from certgen.drawing import data_uri, svg
 from certgen.drawing.canvas import new_drawing
 

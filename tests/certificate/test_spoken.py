@@ -3,11 +3,10 @@ from datetime import date
 import lxml.html
 import pytest
 
-from certgen.certificate.pagination import paginated
-from certgen.certificate.templates import environment, render_template
+from certgen.certificate.page.pagination import paginated
+from certgen.certificate.page.templates import environment, render_template
 from certgen.wording.language import ENGLISH, Language
-from certgen.wording.phrases import Numeral, Phrase
-from certgen.wording.voice import Voice
+from certgen.wording.phrases import Numeral, Phrase, Translator
 
 
 class Reversed(Language):
@@ -18,7 +17,7 @@ class Reversed(Language):
 
 
 def filled(template, **context):
-    return render_template(environment().from_string(template), Voice((Reversed(), ENGLISH)), **context)
+    return render_template(environment().from_string(template), Translator((Reversed(), ENGLISH)), **context)
 
 
 def test_the_second_language_stands_under_the_first_and_users_text_stays_text():

@@ -15,9 +15,9 @@ from certgen.drawing.export import saved
 from certgen.drawing.histogram import histogram
 from certgen.drawing.labels import Line
 from certgen.drawing.sentences import TOLERANCE
-from certgen.uncertainty.monte_carlo import summarise
+from certgen.metrology.uncertainty.monte_carlo import summarise
 from certgen.wording.language import ENGLISH
-from certgen.wording.voice import Voice
+from certgen.wording.phrases import Translator
 
 
 def labelled(text):
@@ -41,14 +41,14 @@ def test_an_export_is_repeatable_and_leaves_the_callers_settings(export):
 
 
 def test_ticks_take_the_decimal_mark_and_names_stay_as_given(pseudo_language):
-    voice = Voice((pseudo_language, ENGLISH))
-    figure = new_figure(100, 60, voice)
+    translator = Translator((pseudo_language, ENGLISH))
+    figure = new_figure(100, 60, translator)
     axes = place_axes(figure, left=15, bottom=15)
     axes.set(xlim=(0, 0.5), ylim=(0, 1))
     axes.set_yticks([0.5], ["P1.2"])
     label_axis(axes, "x", TOLERANCE(), "µm")
     texts = re.findall("<!-- (.*) -->", base64.b64decode(svg(figure).partition(",")[2]).decode())
-    assert {"0,1", "0,4", "P1.2", f"{voice.say(TOLERANCE())} / Tolerance (µm)"} <= set(texts)
+    assert {"0,1", "0,4", "P1.2", f"{translator.say(TOLERANCE())} / Tolerance (µm)"} <= set(texts)
 
 
 def test_a_label_stays_text_whoever_saves_the_figure():

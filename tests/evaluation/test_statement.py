@@ -2,13 +2,13 @@ from types import SimpleNamespace
 
 import pytest
 
-from certgen.conformity.rules import decide
 from certgen.evaluation import Evaluation, Result, sentences
 from certgen.evaluation.statement import as_found_statement, statement
-from certgen.inputs.sections import DecisionRule, JobSettings
-from certgen.uncertainty.budget import Budget, Contribution
-from certgen.wording.catalogue import CATALOGUE, Gravity, Refusal
+from certgen.job.sections import DecisionRule, JobSettings
+from certgen.metrology.conformity.rules import decide
+from certgen.metrology.uncertainty.budget import Budget, Contribution
 from certgen.wording.notices import Notice
+from certgen.wording.warning_codes import CATALOGUE, Gravity, Refusal
 
 
 def evaluated(values, rule="simple", tolerance=10, **fields):

@@ -10,12 +10,12 @@ import time
 import pytest
 
 from certgen.errors import InputError
-from certgen.inputs.units import find_unit
 from certgen.instruments import checks
 from certgen.instruments.catalogue import find_driver
 from certgen.instruments.feed import SerialFeed
 from certgen.instruments.reading import SetUp, live_reading, take_reading
 from certgen.instruments.settling import Channel
+from certgen.job.quantities.units import find_unit
 
 ARCSEC, MICRORADIAN, MICROMETRE = map(find_unit, ("arcsec", "µrad", "µm"))
 

@@ -6,9 +6,9 @@ from contextlib import closing
 
 import pytest
 
-from certgen.archive.database import open_archive
-from certgen.archive.issuing import withdraw
-from certgen.archive.verification import verify_archive
+from certgen.archive.issuing.transactions import withdraw
+from certgen.archive.store.database import open_archive
+from certgen.archive.verifying.verification import verify_archive
 from certgen.errors import InputError
 
 

@@ -12,7 +12,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from certgen.archive.database import open_archive
+from certgen.archive.store.database import open_archive
 from certgen.lab.workspace.folders import Workspace
 from certgen.web.app import create_app, workspace_for
 

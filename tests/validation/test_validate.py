@@ -6,9 +6,10 @@ import pytest
 from pypdf import PdfReader
 
 from certgen import kinds
-from certgen.conformity import rules
-from certgen.uncertainty.checks import ReferenceCheck
-from certgen.validation import record, tolerance_tables
+from certgen.metrology.conformity import rules
+from certgen.validation import record
+from certgen.validation.cases import straightedge, straightness, tolerance_tables
+from certgen.validation.reference_check import ReferenceCheck
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +20,7 @@ def real_record():
 def test_every_reference_value_is_reproduced(real_record):
     assert real_record.mismatches == []
     assert len(real_record.subjects) == len({str(kind.title) for kind in kinds.KINDS}) + 2
-    shared_title = [kinds.find(name).reference_checks() for name in ("straightedge", "straightness")]
+    shared_title = [straightedge.checks(), straightness.checks()]
     names = [check.name for checks in shared_title for check in checks]
     assert [check.name for check in real_record.subjects["Straightness"]] == names
     assert all(real_record.subjects.values())

@@ -5,9 +5,9 @@ from html import unescape
 
 import pytest
 
-from certgen.archive.database import open_archive
+from certgen.archive.store.database import open_archive
 from certgen.lab.laboratory import Laboratory
-from certgen.surveys.sheet.text import parse_sheet
+from certgen.reading.typed_sheet.text import parse_sheet
 from certgen.web.app import create_app
 
 

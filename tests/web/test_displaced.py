@@ -3,7 +3,7 @@
 import pytest
 
 from certgen import kinds
-from certgen.archive import queries
+from certgen.archive.queries import certificates
 from certgen.lab.jobs.unused_readings import with_unused
 
 GRID = "\n".join([*(f"X{n},1,{n},4,{7 - n}" for n in (1, 2, 3)), *(f"Y{n},2,{n * 2},1,5" for n in (1, 2, 3))])
@@ -21,8 +21,8 @@ def test_the_archive_keeps_a_changed_file_and_a_displaced_sheet(technician, plat
     corrected = plate_files["readings.csv"].replace(b"26.5", b"26.6")
     technician.submit(f"{plate}/readings", {"corrected.csv": corrected})
     number = technician.submit(f"{plate}/certificate").location.rpartition("=")[2]
-    record = queries.find_record(technician.archive, number)
-    originals = queries.stored_originals(technician.archive, record)
+    record = certificates.find_record(technician.archive, number)
+    originals = certificates.stored_originals(technician.archive, record)
     assert originals["unused-readings/readings.csv"] == plate_files["readings.csv"]
     assert originals["unused-readings/typed-readings.csv"] == typed
     assert originals["corrected.csv"] == corrected
@@ -32,9 +32,9 @@ def test_the_archive_keeps_a_changed_file_and_a_displaced_sheet(technician, plat
 def test_a_sheet_that_never_held_a_reading_is_no_original(plate_files):
     job = kinds.load_bundle(plate_files | {"job.toml": plate_files["job.toml"].replace(b"../lab", b"lab")})
     blank = b"# Planned steps: length=2\nAC,GH\n,\n,\n"
-    sheets = {"blank.csv": blank, "begun.csv": blank.replace(b"GH\n,", b"GH\n0,")}
-    sheets["emptied.csv"] = blank + b"# Record 2026-03-02T10:44+01:00: AC, step 1, was 12.5\n"
-    kept = [name for name in with_unused(job, sheets).originals() if name.startswith("unused")]
+    entry = {"blank.csv": blank, "begun.csv": blank.replace(b"GH\n,", b"GH\n0,")}
+    entry["emptied.csv"] = blank + b"# Record 2026-03-02T10:44+01:00: AC, step 1, was 12.5\n"
+    kept = [name for name in with_unused(job, entry).originals() if name.startswith("unused")]
     assert kept == ["unused-readings/begun.csv", "unused-readings/emptied.csv"]
 
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from certgen import kinds
-from certgen.inputs.document import flatten
+from certgen.job.document import flatten
 from certgen.lab.workspace import job_keys, toml_editing
 from certgen.lab.workspace.transfers import zipped
 

@@ -11,9 +11,9 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import pkcs12
 from pypdf import PdfWriter
 
-from certgen.archive import queries
-from certgen.archive.database import open_archive
-from certgen.surveys.sheet.text import parse_sheet
+from certgen.archive.queries import certificates
+from certgen.archive.store.database import open_archive
+from certgen.reading.typed_sheet.text import parse_sheet
 from certgen.web.app import create_app
 
 
@@ -129,8 +129,8 @@ def test_a_first_attempt_reaches_the_archive(technician, plate_files, plate_read
     assert "Finish DE" in technician.text(f"{job}/results")
     technician.type(f"{job}/readings", cells({"DE": plate_readings["DE"]}))
     assert technician.submit(f"{job}/certificate").status_code == 303
-    (record,) = queries.list_records(technician.archive).records
-    stored = queries.stored_bundle(technician.archive, record)["typed-readings.csv"].decode()
+    (record,) = certificates.list_records(technician.archive).records
+    stored = certificates.stored_bundle(technician.archive, record)["typed-readings.csv"].decode()
     assert [float(text) for text in stored.splitlines()[1].split("from line DE:")[1].split()] == [
         float(text) for text in plate_readings["DE"]
     ]
@@ -220,7 +220,7 @@ def test_only_the_previewed_state_is_issued(technician, plate_files):
     previewed = technician.folder(job).read().revision
     technician.type(f"{job}/details", {"item.serial": "SP-2"})
     assert technician.submit(f"{job}/certificate", revision=previewed).status_code == 409
-    assert queries.list_records(technician.archive).records == ()
+    assert certificates.list_records(technician.archive).records == ()
 
 
 def test_an_overdue_instrument_needs_a_reason(technician, plate_files, quick_pdf):

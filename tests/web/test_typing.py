@@ -8,8 +8,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from certgen.archive.database import open_archive
-from certgen.surveys.sheet.text import sheet_bytes
+from certgen.archive.store.database import open_archive
+from certgen.reading.typed_sheet.text import sheet_bytes
 
 
 def back(technician, job, way="undo"):

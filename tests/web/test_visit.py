@@ -6,7 +6,7 @@ import tomllib
 import pytest
 from pypdf import PdfReader
 
-from certgen.archive import queries
+from certgen.archive.queries import certificates
 from certgen.lab.workspace import toml_editing
 
 SIZE = {"item.length": "1000 mm", "item.width": "750 mm"}
@@ -87,7 +87,7 @@ def test_a_visit_issues_only_what_its_page_showed(technician, plate, quick_pdf):
     shown = f"{plate.split('/')[2]} {technician.folder(plate).read().revision}"
     technician.type(f"{plate}/details", {"item.serial": "SP-9"})
     assert technician.submit(f"{plate}/visit/issue", job=shown).status_code == 400
-    assert queries.list_records(technician.archive).records == ()
+    assert certificates.list_records(technician.archive).records == ()
 
 
 def test_a_customer_and_their_language_are_remembered_and_the_summary_speaks_it(technician, plate, quick_pdf):
@@ -205,7 +205,7 @@ def test_a_replacement_tells_the_customer_what_changed_in_their_words(technician
     check_page()
     number = number_of(technician.submit(f"{plate}/certificate", reason="Slips"))
     check_page()
-    assert queries.find_record(technician.archive, number).changes[-3:] == (
+    assert certificates.find_record(technician.archive, number).changes[-3:] == (
         "customer.address changed from “2 Example Road, Exampletown” to “Weg 3”.",
         "equipment[2].serial changed from “RG-3” to “RG-4”.",
         "Reading 2 of line AH changed from 23.2 to 23.3.",

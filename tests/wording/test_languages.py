@@ -14,9 +14,9 @@ import pytest
 from certgen import kinds
 from certgen.certificate.dcc import render_dcc
 from certgen.certificate.html import render_html
-from certgen.wording.translated import identity, places, supplied_catalogue
-from certgen.wording.translations import supplied_catalogues, voice_for
-from certgen.wording.voice import Voice
+from certgen.wording.gettext_language import identity, places, supplied_catalogue
+from certgen.wording.phrases import Translator
+from certgen.wording.translations import supplied_catalogues, translator_for
 
 ROOT = Path(__file__).parents[2]
 JOBS = sorted(ROOT.glob("examples/*/job.toml"))
@@ -55,11 +55,11 @@ def test_phrases_stand_only_where_they_are_looked_for():
     assert strays == ["spoken.py"]
 
 
-def evaluated(path, voice):
+def evaluated(path, translator):
     job = kinds.load_job(path)
     few = job.settings.evaluation.model_copy(update={"trials": 1000})
     settings = job.settings.model_copy(update={"evaluation": few})
-    return kinds.evaluate(dataclasses.replace(job, settings=settings, voice=voice))
+    return kinds.evaluate(dataclasses.replace(job, settings=settings, translator=translator))
 
 
 def seen(page):
@@ -95,7 +95,7 @@ def typed(job):
     ids=lambda path: (path if path.is_dir() else path.parent).name,
 )
 def test_no_english_is_left(path, pseudo_language):
-    evaluation = evaluated(path, Voice((pseudo_language,)))
+    evaluation = evaluated(path, Translator((pseudo_language,)))
     allowed = SYMBOLS | typed(evaluation.job) | CITED
     page = render_html(evaluation)
     assert 'lang="ru"' in page and re.search("[а-я]{5}", seen(page))
@@ -108,7 +108,7 @@ def test_no_english_is_left(path, pseudo_language):
 
 @pytest.mark.parametrize("path", JOBS, ids=lambda path: path.parent.name)
 def test_the_digits_and_the_json_are_the_same_in_german(path):
-    english, german = (evaluated(path, voice_for([code], {}, "")) for code in ("en", "de"))
+    english, german = (evaluated(path, translator_for([code], {}, "")) for code in ("en", "de"))
     assert german.to_dict() == english.to_dict()
 
     def numbers(evaluation):

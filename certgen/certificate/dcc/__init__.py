@@ -1,9 +1,9 @@
 """PTB's Digital Calibration Certificate, schema 3.3.0. Numbers are unrounded and in SI base units."""
 
+from certgen.certificate.content.issuance import Issuance
 from certgen.certificate.dcc.administration import administrative_data
 from certgen.certificate.dcc.elements import NAMESPACES, Node, serialise
 from certgen.certificate.dcc.measurement import measurement_results
-from certgen.certificate.issuance import Issuance
 from certgen.evaluation import Evaluation
 
 __all__ = ["NAMESPACES", "render_dcc"]
@@ -16,4 +16,4 @@ def render_dcc(evaluation: Evaluation, issuance: Issuance | None = None) -> byte
         measurement_results(evaluation),
         schemaVersion="3.3.0",
     )
-    return serialise(root, evaluation.job.voice)
+    return serialise(root, evaluation.job.translator)

@@ -5,7 +5,9 @@ from datetime import date
 from functools import cache
 from importlib.resources import files
 
-from certgen.certificate import sentences
+from certgen.certificate.content import sentences
+from certgen.certificate.content.issuance import Issuance
+from certgen.certificate.content.remarks import Identity, identity, remarks
 from certgen.certificate.dcc.elements import (
     Node,
     conformity,
@@ -18,12 +20,10 @@ from certgen.certificate.dcc.elements import (
     software,
     words,
 )
-from certgen.certificate.issuance import Issuance
-from certgen.certificate.remarks import Identity, identity, remarks
 from certgen.evaluation import Evaluation
 from certgen.evaluation.statement import as_found_statement, statement
-from certgen.inputs.job import Job
-from certgen.inputs.sections import Item
+from certgen.job.loaded_job import Job
+from certgen.job.sections import Item
 from certgen.wording.phrases import Paragraph
 
 # The schema and its rules demand a real country code and a date. Where the job has none, these
@@ -76,7 +76,7 @@ def _person(name: str | None, role: str, main_signer: str) -> Node:
 
 
 def _core_data(job: Job, known: Identity, replaces: str | None) -> Node:
-    settings, languages = job.settings, list(language_codes(job.voice))
+    settings, languages = job.settings, list(language_codes(job.translator))
     day = settings.calibration.date or PLACEHOLDER_DATE
     replaced = leaf("typeOfChange", "substituted"), leaf("replacedUniqueIdentifier", replaces)
     return Node(

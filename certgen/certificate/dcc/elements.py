@@ -7,10 +7,9 @@ from typing import Any
 
 from lxml import etree
 
-from certgen.certificate import sentences
-from certgen.uncertainty.budget import COVERAGE_PROBABILITY, Budget
-from certgen.wording.phrases import Text, Value
-from certgen.wording.voice import Voice
+from certgen.certificate.content import sentences
+from certgen.metrology.uncertainty.budget import COVERAGE_PROBABILITY, Budget
+from certgen.wording.phrases import Text, Translator, Value
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 CONFORMITY = {
@@ -104,33 +103,33 @@ def conformity(tag: str, decision: str, text: Text, *more: Node) -> Node:
     return declared(sentences.CONFORMITY(), text, status, *more, tag=tag, meaning="basic_conformity")
 
 
-def language_codes(voice: Voice) -> dict[str, str]:
-    """From ISO 639-1's code, which is all that the schema takes, to the voice's, such as "pt_BR"."""
+def language_codes(translator: Translator) -> dict[str, str]:
+    """From ISO 639-1's code, which is all that the schema takes, to the translator's, such as "pt_BR"."""
     codes: dict[str, str] = {}
-    for code in voice.codes:
+    for code in translator.codes:
         codes.setdefault(code[:2].lower(), code)
     return codes
 
 
-def serialise(root: Node, voice: Voice) -> bytes:
-    element = _element(root, voice)
+def serialise(root: Node, translator: Translator) -> bytes:
+    element = _element(root, translator)
     etree.cleanup_namespaces(element)
     document: bytes = etree.tostring(element, xml_declaration=True, encoding="UTF-8", pretty_print=True)
     return document
 
 
-def _element(node: Node, voice: Voice) -> Any:
+def _element(node: Node, translator: Translator) -> Any:
     prefix, _, name = node.tag.rpartition(":")
     element = etree.Element(etree.QName(NAMESPACES[prefix or "dcc"], name), node.attributes, nsmap=NAMESPACES)
     for child in node.children:
         if isinstance(child, Node):
-            element.append(_element(child, voice))
+            element.append(_element(child, translator))
         elif isinstance(child, Content):
             # PTB's rules want every text in every language, so a user's own is repeated.
-            versions = voice.versions(child.words)
-            for short, code in language_codes(voice).items():
-                text = versions.get(code, versions[voice.codes[0]])
-                element.append(_element(Node("content", text, lang=short), voice))
+            versions = translator.versions(child.words)
+            for short, code in language_codes(translator).items():
+                text = versions.get(code, versions[translator.codes[0]])
+                element.append(_element(Node("content", text, lang=short), translator))
         else:
             element.text = _NOT_XML.sub("\ufffd", child).strip()
     return element

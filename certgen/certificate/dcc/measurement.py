@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from certgen import kinds
-from certgen.certificate import sentences
+from certgen.certificate.content import sentences
 from certgen.certificate.dcc.elements import (
     Content,
     Node,
@@ -19,12 +19,12 @@ from certgen.certificate.dcc.elements import (
     software,
     words,
 )
-from certgen.conformity.printing import rule_sentence
-from certgen.conformity.rules import Verdict
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.statement import as_found_statement, doubt_sentence, statement
-from certgen.inputs.sections import Calibration, Equipment
-from certgen.uncertainty.budget import Budget
+from certgen.job.sections import Calibration, Equipment
+from certgen.metrology.conformity.printing import rule_sentence
+from certgen.metrology.conformity.rules import Verdict
+from certgen.metrology.uncertainty.budget import Budget
 from certgen.wording.phrases import Paragraph, Phrase, Text
 
 

@@ -5,6 +5,8 @@ import os
 import re
 from functools import cache
 
+from pypdf import PdfReader
+
 from certgen.certificate.engines.engine import Engine
 from certgen.certificate.engines.plutoprint import PLUTOPRINT
 from certgen.certificate.engines.weasyprint import WEASYPRINT
@@ -38,7 +40,5 @@ def _loaded(name: str) -> Engine:
 
 def printed_by(pdf: bytes) -> str:
     """The engine and its version, as in "WeasyPrint 70.0", without the name that signing adds."""
-    from pypdf import PdfReader
-
     details = PdfReader(io.BytesIO(pdf)).metadata
     return re.split("[;,]", (details and details.producer) or "")[0].strip()

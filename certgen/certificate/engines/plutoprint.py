@@ -8,6 +8,7 @@ from html import escape
 from types import ModuleType
 from typing import Any
 
+from certgen.certificate.engines.archival import archival
 from certgen.certificate.engines.engine import (
     BASE_ADDRESS,
     Attachment,
@@ -16,6 +17,7 @@ from certgen.certificate.engines.engine import (
     not_drawn,
     not_fetched,
 )
+from certgen.certificate.page.fonts import left_to_the_system
 from certgen.errors import InputError
 
 _PICTURE = re.compile(r"""(?:src=|url\()["']?data:(image/[\w+.-]+);base64,([A-Za-z0-9+/=]*)""")
@@ -25,7 +27,7 @@ _IN_NO_FONT = "\U000e1234"  # unassigned
 
 def load() -> ModuleType:
     try:
-        import plutoprint
+        import plutoprint  # noqa: PLC0415
     except (ImportError, OSError) as error:
         raise InputError(
             "PlutoPrint could not be loaded",
@@ -35,8 +37,6 @@ def load() -> ModuleType:
 
 
 def _print(html: str, attachments: Sequence[Attachment]) -> bytes:
-    from certgen.certificate.engines.archival import archival
-
     # PlutoPrint leaves out what it cannot draw, and tells only the C library's standard error.
     _refuse_damaged_pictures(html)
     _refuse_lacking_characters(html)
@@ -79,7 +79,6 @@ def _refuse_damaged_pictures(html: str) -> None:
 
 def _refuse_lacking_characters(html: str) -> None:
     """One that the page's own fonts lack may be in the system's. If not, it looks as any unknown one does."""
-    from certgen.certificate.fonts import left_to_the_system
 
     def look(character: str) -> bytes:
         book, stream = _book([]), io.BytesIO()

@@ -33,7 +33,7 @@ def load() -> ModuleType:
     try:
         # It prints advice of its own when it cannot load, and another engine may yet do.
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            import weasyprint
+            import weasyprint  # noqa: PLC0415
     except (OSError, ImportError, AttributeError) as error:  # The last is a Pango that is too old.
         raise InputError(
             "A PDF needs the system library Pango, which could not be loaded", remedy=_HOW_TO_GET_PANGO

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from certgen.inputs.quantities import AngleOrLength, ReadingUnit
-from certgen.inputs.sections import Section, Text
 from certgen.instruments.drivers.driver import Model
 from certgen.instruments.drivers.lines import LONGEST_LINE
 from certgen.instruments.port import LineSettings
+from certgen.job.quantities.parsing import AngleOrLength, ReadingUnit
+from certgen.job.sections import Section, Text
 
 AXES = ("x", "y")
 _MOST_WILDCARDS = 3

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from certgen.inputs.quantities import Quantity
 from certgen.instruments.port import LineSettings, Port
+from certgen.job.quantities.parsing import Quantity
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import re
 import time
 from decimal import Decimal
 
-from certgen.inputs.quantities import parse_quantity
 from certgen.instruments.drivers.driver import Driver, Model, Sample
 from certgen.instruments.drivers.lines import Lines
 from certgen.instruments.port import LineSettings, Port, PortFault
+from certgen.job.quantities.parsing import parse_quantity
 
 _PATIENCE = 2.0  # seconds
 _NUMBER = rb" +([+-]?\d+\.\d+)"

@@ -4,9 +4,9 @@ import re
 import time
 from decimal import Decimal
 
-from certgen.inputs.quantities import parse_quantity
 from certgen.instruments.drivers.driver import Driver, Model, Sample
 from certgen.instruments.port import LineSettings, Port
+from certgen.job.quantities.parsing import parse_quantity
 
 _PATIENCE = 2.5  # seconds; it may take two
 _LONGEST_REPLY = 1000

@@ -6,11 +6,11 @@ import time
 from collections.abc import Iterable
 from decimal import Decimal
 
-from certgen.inputs.units import find_unit
 from certgen.instruments.drivers.description import AXES, Description, compiled
 from certgen.instruments.drivers.driver import Driver, Sample
 from certgen.instruments.drivers.lines import Lines
 from certgen.instruments.port import Port, shown
+from certgen.job.quantities.units import find_unit
 
 _PATIENCE = 2.5  # seconds
 # A press of the data button is one line with this many seconds of quiet on either side. More is a stream.

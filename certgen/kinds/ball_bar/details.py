@@ -7,11 +7,11 @@ import numpy as np
 
 from certgen.evaluation import Evaluation, Table, micrometres
 from certgen.kinds.ball_bar import sentences
-from certgen.kinds.ball_bar.alignment import distances
 from certgen.kinds.ball_bar.job import Settings, Survey
+from certgen.kinds.ball_bar.model.alignment import distances
+from certgen.kinds.ball_bar.model.simulation import Simulated, SimulatedFit, SourceEffect
+from certgen.kinds.ball_bar.model.trilateration import Array
 from certgen.kinds.ball_bar.readings import AXES
-from certgen.kinds.ball_bar.simulation import Simulated, SimulatedFit, SourceEffect
-from certgen.kinds.ball_bar.trilateration import Array
 from certgen.wording.phrases import Listed, Message, Number, Numeral, Text, Value
 from certgen.wording.rounding import (
     DISTANCE_SIZES,

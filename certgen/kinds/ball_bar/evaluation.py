@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from certgen.conformity.rules import decide
 from certgen.evaluation import Evaluation, Result
 from certgen.kinds import sentences as shared
 from certgen.kinds.ball_bar import sentences
-from certgen.kinds.ball_bar.alignment import best_rotation, deviations
 from certgen.kinds.ball_bar.details import Comparison, SurveyDetails, SurveyEvaluation
 from certgen.kinds.ball_bar.job import SurveyJob
+from certgen.kinds.ball_bar.model.alignment import best_rotation, deviations
+from certgen.kinds.ball_bar.model.simulation import simulate_survey, source_effects
+from certgen.kinds.ball_bar.model.trilateration import Array, locate, propagate, sensitivities
 from certgen.kinds.ball_bar.notices import notices
-from certgen.kinds.ball_bar.simulation import simulate_survey, source_effects
-from certgen.kinds.ball_bar.trilateration import Array, locate, propagate, sensitivities
-from certgen.uncertainty.budget import Contribution, complete_budget
-from certgen.uncertainty.monte_carlo import Progress
+from certgen.metrology.conformity.rules import decide
+from certgen.metrology.uncertainty.budget import Contribution, complete_budget
+from certgen.metrology.uncertainty.monte_carlo import Progress
 from certgen.wording.phrases import Numeral, Paragraph, Text
 from certgen.wording.rounding import format_length
 

@@ -6,15 +6,15 @@ import numpy as np
 from pydantic import Field
 
 from certgen.errors import InputError
-from certgen.inputs import sections
-from certgen.inputs.files import JobFiles
-from certgen.inputs.job import Job
-from certgen.inputs.quantities import Length
-from certgen.kinds.ball_bar.alignment import centred
-from certgen.kinds.ball_bar.error_model import Bar, LengthModel, StatedLengths
+from certgen.job import sections
+from certgen.job.files import JobFiles
+from certgen.job.loaded_job import Job
+from certgen.job.quantities.parsing import Length
+from certgen.kinds.ball_bar.model.alignment import centred
+from certgen.kinds.ball_bar.model.error_model import Bar, LengthModel, StatedLengths
+from certgen.kinds.ball_bar.model.trilateration import Array, intersect, third_socket
 from certgen.kinds.ball_bar.model_file import LengthError, ModelFile, ModelSource, out_of_reach, read_model
 from certgen.kinds.ball_bar.readings import LEGS, ReadingKeys, Readings, read_legs
-from certgen.kinds.ball_bar.trilateration import Array, intersect, third_socket
 
 MAXIMUM_POINT_TRIALS = 50_000_000
 # Points that stray from a line by less than this part of its length fix no rotation about it.

@@ -5,12 +5,19 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
 from certgen.errors import InputError
-from certgen.inputs.document import read_document, validate
-from certgen.inputs.files import JobFiles
-from certgen.inputs.quantities import Angle, Expansion, Length, Quantity, SmallLength, TemperatureDifference
-from certgen.inputs.sections import Section, file_reference
-from certgen.kinds.ball_bar.error_model import Bar, ErrorModel, Sizes, Tube
-from certgen.kinds.ball_bar.sag import bends
+from certgen.job.document import read_document, validate
+from certgen.job.files import JobFiles
+from certgen.job.quantities.parsing import (
+    Angle,
+    Expansion,
+    Length,
+    Quantity,
+    SmallLength,
+    TemperatureDifference,
+)
+from certgen.job.sections import Section, file_reference
+from certgen.kinds.ball_bar.model.error_model import Bar, ErrorModel, Sizes, Tube
+from certgen.kinds.ball_bar.model.sag import bends
 
 LARGEST_ANGLE = 0.01  # rad; the chain takes an angle for its sine
 

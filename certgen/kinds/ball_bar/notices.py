@@ -7,9 +7,9 @@ import numpy as np
 
 from certgen.evaluation.plausibility import trials_notices
 from certgen.kinds.ball_bar import sentences
-from certgen.kinds.ball_bar.alignment import deviations, distances
 from certgen.kinds.ball_bar.details import Comparison, SurveyDetails
 from certgen.kinds.ball_bar.job import Survey
+from certgen.kinds.ball_bar.model.alignment import deviations, distances
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Listed, Value
 

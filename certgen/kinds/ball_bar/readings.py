@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from certgen.errors import InputError
-from certgen.inputs.columns import Columns, has_columns, inline_columns, read_columns
-from certgen.inputs.files import JobFiles
-from certgen.inputs.inline import InlineTable
-from certgen.inputs.quantities import LengthUnit
-from certgen.inputs.roles import RUN_ROLE, Role, check_chosen
-from certgen.inputs.table_keys import TableKeys
-from certgen.inputs.tables import open_tables
-from certgen.kinds.ball_bar.trilateration import Array
+from certgen.job.files import JobFiles
+from certgen.job.quantities.parsing import LengthUnit
+from certgen.kinds.ball_bar.model.trilateration import Array
+from certgen.reading.detection.points.column_roles import RUN_ROLE, Role, check_chosen
+from certgen.reading.detection.points.columns import Columns, has_columns, inline_columns, read_columns
+from certgen.reading.inline_table import InlineTable
+from certgen.reading.loading import open_tables
+from certgen.reading.tables.keys import TableKeys
 
 LEGS = ("L1", "L2", "L3")
 AXES = ("x", "y", "z")
@@ -69,10 +69,10 @@ def read_legs(keys: ReadingKeys, files: JobFiles) -> Readings:
         return bool(np.abs(first - other[0])[:, :3].max(axis=1).min() * unit.si <= _MOST_BETWEEN_RUNS)
 
     if isinstance(keys.readings, InlineTable):
-        columns, file = inline_columns(keys.readings, key, roles, files.account), key
+        columns, file = inline_columns(keys.readings, key, roles, files.cell_report), key
     else:
         source = files.read(key, keys.readings)
-        with open_tables(files.account, key, keys, unit) as tables:
+        with open_tables(files.cell_report, key, keys, unit) as tables:
             table = tables.one(source, lambda table: has_columns(table, roles, keys.columns))
             columns, file = read_columns(table, roles, keys.columns, repeats), source.name
     files.resolved[key] = columns.spelt()

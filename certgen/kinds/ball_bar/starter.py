@@ -1,6 +1,6 @@
 """The files that a new ball bar job starts from."""
 
-from certgen.inputs.starter import common_sections
+from certgen.job.starter import common_sections
 
 _SECTIONS = """
 # One row for each point in each run. L1, L2 and L3 reach from sockets 1, 2 and 3 to the tool;

@@ -10,7 +10,7 @@ from certgen.kinds.cmm_deviation import sentences
 from certgen.kinds.cmm_deviation.job import Characteristic, Characteristics, Settings
 from certgen.kinds.cmm_deviation.models import formula, minimum_zone
 from certgen.kinds.cmm_deviation.propagation import Distance
-from certgen.uncertainty.monte_carlo import Summary
+from certgen.metrology.uncertainty.monte_carlo import Summary
 from certgen.wording.phrases import Length, Text, Value
 from certgen.wording.rounding import UNIT_SIZES
 

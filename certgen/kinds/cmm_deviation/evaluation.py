@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from certgen.conformity.rules import decide
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.plausibility import trials_notices
 from certgen.kinds.cmm_deviation import sentences
@@ -11,8 +10,9 @@ from certgen.kinds.cmm_deviation.assumptions import breaches
 from certgen.kinds.cmm_deviation.details import DeviationDetails, DeviationEvaluation, Finding
 from certgen.kinds.cmm_deviation.job import DeviationJob, Settings
 from certgen.kinds.cmm_deviation.propagation import distances, simulate_errors
-from certgen.uncertainty.budget import Contribution, complete_budget
-from certgen.uncertainty.monte_carlo import Progress, summarise
+from certgen.metrology.conformity.rules import decide
+from certgen.metrology.uncertainty.budget import Contribution, complete_budget
+from certgen.metrology.uncertainty.monte_carlo import Progress, summarise
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Listed, Number, Numeral, Paragraph, Text
 from certgen.wording.rounding import format_length

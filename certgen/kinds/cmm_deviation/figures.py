@@ -18,18 +18,18 @@ from certgen.evaluation import Result
 from certgen.kinds.cmm_deviation import sentences
 from certgen.kinds.cmm_deviation.details import Finding
 from certgen.kinds.cmm_deviation.models import Array, multiply
+from certgen.wording.phrases import PLAIN, Translator
 from certgen.wording.rounding import UNIT_SIZES
-from certgen.wording.voice import PLAIN, Voice
 
 _WIDTH, _HEIGHT = 86, 49  # of a sketch, in mm
 _SHORTEST_DRAWN_DISTANCE = 0.2  # of the points' span
 
 
-def overview(results: Sequence[Result], unit: str, voice: Voice = PLAIN) -> Figure:
+def overview(results: Sequence[Result], unit: str, translator: Translator = PLAIN) -> Figure:
     """Each deviation ± U on a bar as long as its tolerance."""
     size = UNIT_SIZES[unit]
     names = [name_or_number(result.name, number) for number, result in enumerate(results, 1)]
-    figure = new_figure(178, 11 + min(15 * len(results), 60), voice)
+    figure = new_figure(178, 11 + min(15 * len(results), 60), translator)
     widest = max(text_width(name, TEXT_SIZE) for name in names)
     axes = place_axes(figure, left=4 + widest, bottom=9, right=3, top=1)
     for row, result in enumerate(results):

@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import Field
 
 from certgen.errors import InputError, nearest
-from certgen.inputs import sections
-from certgen.inputs.files import JobFiles
-from certgen.inputs.job import Job
-from certgen.inputs.machine import LONGEST_COORDINATE, PermissibleError
-from certgen.inputs.quantities import Length, LengthUnit, SmallLength, Unit
-from certgen.inputs.starter import common_sections
+from certgen.job import sections
+from certgen.job.cmm_keys import LONGEST_COORDINATE, PermissibleError
+from certgen.job.files import JobFiles
+from certgen.job.loaded_job import Job
+from certgen.job.quantities.parsing import Length, LengthUnit, SmallLength, Unit
+from certgen.job.starter import common_sections
 from certgen.kinds.cmm_deviation.models import MODELS, POINT_NAMES, Array, Model, Product, formula
 from certgen.kinds.cmm_deviation.propagation import is_defined
 

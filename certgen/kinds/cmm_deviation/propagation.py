@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.inputs.machine import PermissibleError
+from certgen.job.cmm_keys import PermissibleError
 from certgen.kinds.cmm_deviation.models import (
     Array,
     Model,
@@ -20,7 +20,7 @@ from certgen.kinds.cmm_deviation.models import (
     sensitivities,
     signed_distance,
 )
-from certgen.uncertainty.monte_carlo import simulate
+from certgen.metrology.uncertainty.monte_carlo import simulate
 
 # A direction less certain than this, in radians, is noise.
 _LEAST_CERTAIN_DIRECTION = 0.1

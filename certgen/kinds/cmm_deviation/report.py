@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from certgen.conformity.printing import printed
 from certgen.drawing import svg
 from certgen.evaluation import Result
-from certgen.inputs.quantities import Unit
+from certgen.job.quantities.parsing import Unit
 from certgen.kinds.cmm_deviation import figures
 from certgen.kinds.cmm_deviation.details import DeviationEvaluation, Finding
 from certgen.kinds.cmm_deviation.models import formula
 from certgen.kinds.kind import Picture
+from certgen.metrology.conformity.printing import printed
 from certgen.wording.phrases import Length, Numeral
 from certgen.wording.rounding import as_decimal, exact_decimals, format_decimal, format_length, rounded
 
@@ -27,7 +27,7 @@ def pictures(evaluation: DeviationEvaluation) -> list[Picture]:
 def _overview(evaluation: DeviationEvaluation) -> str | None:
     if len(evaluation.results) > _RESULTS_IN_AN_OVERVIEW:
         return None
-    return svg(figures.overview(evaluation.results, evaluation.job.unit, evaluation.job.voice))
+    return svg(figures.overview(evaluation.results, evaluation.job.unit, evaluation.job.translator))
 
 
 def report(evaluation: DeviationEvaluation) -> dict[str, Any]:

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from certgen.evaluation import Evaluation, Table, micrometres
-from certgen.geometry.lines import LINES, Array, Line, Profile, profile
 from certgen.kinds import sentences as shared
 from certgen.kinds.straightedge import sentences
 from certgen.kinds.straightedge.job import Settings, SurveyedLine
 from certgen.kinds.straightedge.model import Simulation
-from certgen.surveys.lines import SINGLE_LINE
+from certgen.metrology.geometry.lines import LINES, Array, Line, Profile, profile
+from certgen.reading.line_directions import SINGLE_LINE
+from certgen.reading.survey import Run, Survey
 from certgen.surveys.repeatability import ReadingUncertainty
-from certgen.surveys.survey import Run, Survey
 from certgen.wording.phrases import Distance, Length, Text, Value
 from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES
 

@@ -5,20 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.conformity.rules import DECISIONS, BestGrade, Verdict, best_grade, decide
-from certgen.conformity.tolerances import PlateSize, least_border
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.plausibility import trials_notices
-from certgen.geometry.lines import LINES, Array, profile
 from certgen.kinds import sentences as shared
 from certgen.kinds.straightedge import model, sentences
 from certgen.kinds.straightedge.details import LineDetails, LineEvaluation
 from certgen.kinds.straightedge.job import Limit, LineJob, item_length
+from certgen.metrology.conformity.rules import DECISIONS, BestGrade, Verdict, best_grade, decide
+from certgen.metrology.conformity.tolerances import PlateSize, least_border
+from certgen.metrology.geometry.lines import LINES, Array, profile
+from certgen.metrology.uncertainty.budget import Budget, complete_budget
+from certgen.metrology.uncertainty.monte_carlo import Progress
+from certgen.reading.line_directions import SINGLE_LINE
 from certgen.surveys import blunders, budget
-from certgen.surveys.lines import SINGLE_LINE
 from certgen.surveys.repeatability import Repeatability, choose_repeatability
-from certgen.uncertainty.budget import Budget, complete_budget
-from certgen.uncertainty.monte_carlo import Progress
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Distance, Length, Numeral, Paragraph, Text
 

@@ -7,19 +7,19 @@ from typing import Literal
 
 from pydantic import Field
 
-from certgen.conformity.straightedges import EdgeStandard, Grade, find_edge_standard
 from certgen.errors import InputError
-from certgen.geometry.lines import Line
-from certgen.inputs import sections
-from certgen.inputs.files import JobFiles
-from certgen.inputs.job import Job
-from certgen.inputs.quantities import Length, Quantity
+from certgen.job import sections
+from certgen.job.files import JobFiles
+from certgen.job.loaded_job import Job
+from certgen.job.quantities.parsing import Length, Quantity
 from certgen.kinds.straightedge import sentences
-from certgen.surveys.lines import SINGLE_LINE
-from certgen.surveys.readings import read_line
+from certgen.metrology.conformity.straightedges import EdgeStandard, Grade, find_edge_standard
+from certgen.metrology.geometry.lines import Line
+from certgen.reading.line_directions import SINGLE_LINE
+from certgen.reading.read_survey import read_line
+from certgen.reading.survey import Survey
 from certgen.surveys.rises import Rises, rises_of
 from certgen.surveys.settings import InstrumentKeys, InstrumentUncertainty, check_thickness
-from certgen.surveys.survey import Survey
 from certgen.wording.phrases import Number, Numeral, Text
 from certgen.wording.rounding import as_decimal
 

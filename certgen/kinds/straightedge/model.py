@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.geometry.lines import Array, Line, profile, straightness
-from certgen.uncertainty.monte_carlo import GUARD_FRACTION, Progress, Summary, simulate, summarise
+from certgen.metrology.geometry.lines import Array, Line, profile, straightness
+from certgen.metrology.uncertainty.monte_carlo import GUARD_FRACTION, Progress, Summary, simulate, summarise
 
 _STATIONS_IN_A_CHUNK = 50_000
 _RASTER = 50

@@ -5,15 +5,16 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from certgen.conformity.printing import printed
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
 from certgen.drawing.palette import ACCENT, MUTED
-from certgen.geometry.lines import LINES
 from certgen.kinds import sentences as shared
+from certgen.kinds.kind import Picture
 from certgen.kinds.straightedge import sentences
 from certgen.kinds.straightedge.details import LineDetails, LineEvaluation
 from certgen.kinds.straightness.zone import Curve, zone_figure
+from certgen.metrology.conformity.printing import printed
+from certgen.metrology.geometry.lines import LINES
 from certgen.wording.phrases import Length, Number, Numeral
 from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, format_distance, format_length
 
@@ -30,7 +31,7 @@ def profile(evaluation: LineEvaluation) -> Figure:
     runs = [own for own in details.run_heights if own is not None] if len(details.runs) > 1 else []
     curves = [Curve(places, own + tilt, MUTED, width=0.3) for own in runs]
     curves.append(Curve(places, details.deviations, ACCENT, "o", 1.1))
-    return zone_figure(curves, result, along, job.unit, job.voice)
+    return zone_figure(curves, result, along, job.unit, job.translator)
 
 
 def report(evaluation: LineEvaluation) -> dict[str, Any]:
@@ -59,7 +60,7 @@ def report(evaluation: LineEvaluation) -> dict[str, Any]:
         "reading_uncertainty": details.reading_uncertainty.text(details.survey, unit),
         "limits": {sentences.GRADE(grade=grade): limit.value for grade, limit in grades.items()},
         "histogram": svg(
-            histogram(summary, result.value, unit, shared.SIMULATED_STRAIGHTNESS(), voice=job.voice)
+            histogram(summary, result.value, unit, shared.SIMULATED_STRAIGHTNESS(), translator=job.translator)
         ),
         "simulation": {
             "trials": summary.trials,
@@ -90,3 +91,7 @@ def _stations(details: LineDetails, unit: str, decimals: int) -> list[list[Numer
             details.positions, details.heights, details.deviations, *columns, strict=True
         )
     ]
+
+
+def pictures(evaluation: LineEvaluation) -> list[Picture]:
+    return [Picture("Profile", "about the reference line, greatly magnified", svg(profile(evaluation)))]

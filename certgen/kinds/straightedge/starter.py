@@ -1,6 +1,6 @@
 """The files that a new straightedge job starts from."""
 
-from certgen.inputs.starter import common_sections
+from certgen.job.starter import common_sections
 
 _SIZE = """\
 # length = "1000 mm"         # needed once a standard is named

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from certgen.evaluation import Evaluation, Table, finite, micrometres
-from certgen.geometry.lines import LINES, Line, Profile
 from certgen.kinds import sentences as shared
 from certgen.kinds.straightness import sentences
 from certgen.kinds.straightness.job import Edge, Settings
 from certgen.kinds.straightness.propagation import Simulation
 from certgen.kinds.straightness.sentences import METHODS
+from certgen.metrology.geometry.lines import LINES, Line, Profile
 from certgen.wording.phrases import Length, Listed, Number, Numeral, Text, Value
 from certgen.wording.rounding import UNIT_SIZES, format_length
 

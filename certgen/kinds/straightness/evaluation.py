@@ -4,18 +4,18 @@ import math
 import statistics
 from collections.abc import Callable, Iterator
 
-from certgen.conformity.rules import Verdict, decide
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.plausibility import trials_notices
-from certgen.geometry.lines import LINES, profile
 from certgen.kinds import sentences as shared
 from certgen.kinds.straightness import sentences
 from certgen.kinds.straightness.details import EdgeDetails, EdgeEvaluation
 from certgen.kinds.straightness.job import Edge, EdgeJob, Settings
 from certgen.kinds.straightness.propagation import formula_uncertainty, gum_uncertainty, simulate_run
-from certgen.uncertainty.budget import Contribution, complete_budget
-from certgen.uncertainty.distributions import f_above
-from certgen.uncertainty.monte_carlo import Progress
+from certgen.metrology.conformity.rules import Verdict, decide
+from certgen.metrology.geometry.lines import LINES, profile
+from certgen.metrology.uncertainty.budget import Contribution, complete_budget
+from certgen.metrology.uncertainty.distributions import f_above
+from certgen.metrology.uncertainty.monte_carlo import Progress
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Listed, Number, Numeral, Paragraph, Text
 from certgen.wording.rounding import format_length

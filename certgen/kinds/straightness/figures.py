@@ -12,14 +12,13 @@ from certgen.drawing.canvas import label, label_axis, new_figure, place_axes, wr
 from certgen.drawing.labels import name_or_number
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK
 from certgen.evaluation import Result
-from certgen.geometry.lines import turn
 from certgen.kinds.straightness import sentences
 from certgen.kinds.straightness.details import EdgeDetails
 from certgen.kinds.straightness.propagation import ellipse_radius
 from certgen.kinds.straightness.zone import LEGEND, Curve, zone_figure
-from certgen.wording.phrases import Numeral
+from certgen.metrology.geometry.lines import turn
+from certgen.wording.phrases import PLAIN, Numeral, Translator
 from certgen.wording.rounding import UNIT_SIZES, format_length
-from certgen.wording.voice import PLAIN, Voice
 
 _RUNS_IN_A_LEGEND = 10
 _NAME_ROOM = 34  # mm
@@ -27,7 +26,7 @@ _MARKERS = "osD^v<>PXh"
 _ELLIPSES = {0.90: (1, 1.2), 0.95: (4, 1.5), 0.99: ()}
 
 
-def profiles(details: EdgeDetails, result: Result, unit: str, voice: Voice = PLAIN) -> Figure:
+def profiles(details: EdgeDetails, result: Result, unit: str, translator: Translator = PLAIN) -> Figure:
     """Each run's points above its lowest one, over the zone of the mean straightness."""
     position, runs, fits = (
         details.settings.measurement.unit_along,
@@ -47,13 +46,13 @@ def profiles(details: EdgeDetails, result: Result, unit: str, voice: Voice = PLA
         )
         for index, (run, fitted, along) in enumerate(zip(runs, fits, places, strict=True))
     ]
-    return zone_figure(curves, result, str(position), unit, voice)
+    return zone_figure(curves, result, str(position), unit, translator)
 
 
-def repeated_point(details: EdgeDetails, unit: str, voice: Voice = PLAIN) -> Figure:
+def repeated_point(details: EdgeDetails, unit: str, translator: Translator = PLAIN) -> Figure:
     """The probings of one point about their mean, within the 90, 95 and 99 % error ellipses."""
     size, edge = UNIT_SIZES[unit], details.edge
-    figure = new_figure(86, 53, voice)
+    figure = new_figure(86, 53, translator)
     axes = place_axes(figure, left=12, bottom=9, right=28, top=2)
     angles = np.linspace(0, 2 * math.pi, 121)
     outline = edge.scatter.factor() @ [np.cos(angles), np.sin(angles)] / size
@@ -94,11 +93,11 @@ def repeated_point(details: EdgeDetails, unit: str, voice: Voice = PLAIN) -> Fig
     return figure
 
 
-def methods(details: EdgeDetails, unit: str, voice: Voice = PLAIN) -> Figure:
+def methods(details: EdgeDetails, unit: str, translator: Translator = PLAIN) -> Figure:
     """One run's standard uncertainty by each method; the one in the budget is dark."""
     size = UNIT_SIZES[unit]
     found = {name: value for name, value in details.uncertainty.items() if value is not None}
-    figure = new_figure(86, 40, voice)
+    figure = new_figure(86, 40, translator)
     axes = place_axes(figure, left=_NAME_ROOM + 2, bottom=8.5, right=2, top=1)
     longest = max(*found.values(), 1e-9) / size
     for row, (name, value) in enumerate(found.items()):

@@ -6,15 +6,15 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from certgen.errors import InputError
-from certgen.geometry.lines import Array, Line, profile
-from certgen.inputs import sections
-from certgen.inputs.files import JobFiles
-from certgen.inputs.job import Job
-from certgen.inputs.machine import PermissibleError
-from certgen.inputs.quantities import SmallLength, Unit
-from certgen.inputs.starter import common_sections
+from certgen.job import sections
+from certgen.job.cmm_keys import PermissibleError
+from certgen.job.files import JobFiles
+from certgen.job.loaded_job import Job
+from certgen.job.quantities.parsing import SmallLength, Unit
+from certgen.job.starter import common_sections
 from certgen.kinds.straightness.propagation import PointScatter
 from certgen.kinds.straightness.readings import ReadingKeys, Run, read_edge
+from certgen.metrology.geometry.lines import Array, Line, profile
 
 MAXIMUM_SIMULATED_POINTS = 200_000_000  # trials × points
 # Relative to the edge's length. Past this, which way the edge runs is itself in doubt.

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.geometry.lines import Array, Line, Profile, sensitivities, straightness, turn
-from certgen.uncertainty.monte_carlo import GUARD_FRACTION, Progress, Summary, simulate, summarise
+from certgen.metrology.geometry.lines import Array, Line, Profile, sensitivities, straightness, turn
+from certgen.metrology.uncertainty.monte_carlo import GUARD_FRACTION, Progress, Summary, simulate, summarise
 
 NORMALITY_LEVEL = 0.05
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from certgen.errors import InputError
-from certgen.geometry.lines import Array, profile
-from certgen.inputs import sections, sentences
-from certgen.inputs.columns import Columns, has_columns, inline_columns, read_columns
-from certgen.inputs.files import JobFiles
-from certgen.inputs.inline import InlineTable, TableSource
-from certgen.inputs.machine import LONGEST_COORDINATE
-from certgen.inputs.quantities import LengthUnit
-from certgen.inputs.roles import RUN_ROLE, Role, check_chosen
-from certgen.inputs.table_keys import TableKeys
-from certgen.inputs.tables import open_tables
+from certgen.job import sections, sentences
+from certgen.job.cmm_keys import LONGEST_COORDINATE
+from certgen.job.files import JobFiles
+from certgen.job.quantities.parsing import LengthUnit
+from certgen.metrology.geometry.lines import Array, profile
+from certgen.reading.detection.points.column_roles import RUN_ROLE, Role, check_chosen
+from certgen.reading.detection.points.columns import Columns, has_columns, inline_columns, read_columns
+from certgen.reading.inline_table import InlineTable, TableSource
+from certgen.reading.loading import open_tables
+from certgen.reading.tables.keys import TableKeys
 
 MAXIMUM_RUNS = 100
 MAXIMUM_POINTS = 10_000  # in one run
@@ -75,13 +75,13 @@ def _roles(keys: ReadingKeys) -> list[Role]:
 
 def _read_runs(keys: ReadingKeys, files: JobFiles) -> tuple[tuple[Run, ...], Array]:
     """The runs, and their plane's two axes as rows of x, y and z."""
-    key, roles, account = "measurement.readings", [*_roles(keys), RUN_ROLE], files.account
+    key, roles, cell_report = "measurement.readings", [*_roles(keys), RUN_ROLE], files.cell_report
     check_chosen(keys.columns, [role.name for role in roles])
     if isinstance(keys.readings, InlineTable):
-        columns, file, shown = inline_columns(keys.readings, key, roles, account), key, key
+        columns, file, shown = inline_columns(keys.readings, key, roles, cell_report), key, key
     else:
         source = files.read(key, keys.readings)
-        with open_tables(account, key, keys, keys.unit, keys.position_unit) as tables:
+        with open_tables(cell_report, key, keys, keys.unit, keys.position_unit) as tables:
             table = tables.one(source, lambda table: has_columns(table, roles, keys.columns))
             columns = read_columns(table, roles, keys.columns, _overlap, may_guess=True)
         file, shown = source.name, table.short_name
@@ -100,7 +100,7 @@ def _read_runs(keys: ReadingKeys, files: JobFiles) -> tuple[tuple[Run, ...], Arr
     plane = np.eye(3)[:2]
     if np.ptp(points[:, 2]):
         plane, is_flat = _plane([points[indices] for indices in members.values()])
-        account.warn((sentences.EDGE_IN_SPACE if is_flat else sentences.EDGE_IN_NO_PLANE)(file=shown))
+        cell_report.warn((sentences.EDGE_IN_SPACE if is_flat else sentences.EDGE_IN_NO_PLANE)(file=shown))
     runs = tuple(Run(name, *plane @ points[indices].T) for name, indices in members.items())
     for run, indices in zip(runs, members.values(), strict=True):
         _check_run(run, file, [columns.rows[index] for index in indices])
@@ -194,7 +194,7 @@ def _columns_of_point(reference: str, key: str, keys: ReadingKeys, files: JobFil
     roles, source = _roles(keys), files.read(key, reference)
     own = keys.model_copy(update={"sheet": keys.repeated_point_sheet, "cells": None})
     chosen = {name: choice for name, choice in keys.columns.items() if name in _AXES}
-    with open_tables(files.account, key, own, keys.unit, keys.position_unit) as tables:
+    with open_tables(files.cell_report, key, own, keys.unit, keys.position_unit) as tables:
         table = tables.one(
             source, lambda table: has_columns(table, roles, chosen) or has_columns(table, roles, {})
         )
@@ -212,7 +212,7 @@ def _read_repeated_point(
 ) -> RepeatedPoint:
     key, roles = "measurement.repeated_point", _roles(keys)
     if isinstance(given, InlineTable):
-        columns, file = inline_columns(given, key, roles, files.account), key
+        columns, file = inline_columns(given, key, roles, files.cell_report), key
     else:
         columns, file = _columns_of_point(given, key, keys, files), files.single[key].name
     files.resolved[key] = columns.spelt()

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from certgen.conformity.printing import printed
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
-from certgen.geometry.lines import LINES
 from certgen.kinds import sentences as shared
 from certgen.kinds.kind import Picture
 from certgen.kinds.straightness import figures
 from certgen.kinds.straightness.details import EdgeDetails, EdgeEvaluation
 from certgen.kinds.straightness.sentences import METHODS
+from certgen.metrology.conformity.printing import printed
+from certgen.metrology.geometry.lines import LINES
 from certgen.wording.phrases import Length, Number, Numeral
 from certgen.wording.rounding import as_decimal, format_length, significant_decimals
 
@@ -28,11 +28,11 @@ def pictures(evaluation: EdgeEvaluation) -> list[Picture]:
 
 def _profiles(evaluation: EdgeEvaluation) -> str:
     (result,), job = evaluation.results, evaluation.job
-    return svg(figures.profiles(evaluation.details, result, job.unit, job.voice))
+    return svg(figures.profiles(evaluation.details, result, job.unit, job.translator))
 
 
 def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
-    details, unit, voice = evaluation.details, evaluation.job.unit, evaluation.job.voice
+    details, unit, translator = evaluation.details, evaluation.job.unit, evaluation.job.translator
     (result,) = evaluation.results
     text = printed(result.value, result.budget, result.verdict, unit)
     method, scatter, probings = details.settings.evaluation, details.edge.scatter, details.edge.repeated_point
@@ -81,18 +81,18 @@ def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
         "deviations": _deviations(details, unit, text.decimals),
         "figures": {
             "profiles": _profiles(evaluation),
-            "repeated_point": svg(figures.repeated_point(details, unit, voice)),
+            "repeated_point": svg(figures.repeated_point(details, unit, translator)),
             "histogram": svg(
                 histogram(
                     simulation.summary,
                     first.straightness,
                     unit,
                     shared.SIMULATED_STRAIGHTNESS(),
-                    voice=voice,
+                    translator=translator,
                     height_mm=40,
                 )
             ),
-            "methods": svg(figures.methods(details, unit, voice)),
+            "methods": svg(figures.methods(details, unit, translator)),
         },
     }
 

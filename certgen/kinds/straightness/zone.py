@@ -7,15 +7,14 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.typing import ColorType
 
-from certgen.conformity.printing import printed
 from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, place_axes, write
 from certgen.drawing.palette import ACCENT, ALERT, MUTED, WASH
 from certgen.evaluation import Result
-from certgen.geometry.lines import Array
 from certgen.kinds import sentences
-from certgen.wording.phrases import Numeral
+from certgen.metrology.conformity.printing import printed
+from certgen.metrology.geometry.lines import Array
+from certgen.wording.phrases import Numeral, Translator
 from certgen.wording.rounding import UNIT_SIZES
-from certgen.wording.voice import Voice
 
 LEGEND: dict[str, Any] = {"frameon": False, "fontsize": TEXT_SIZE, "labelcolor": MUTED, "handletextpad": 0.4}
 
@@ -36,10 +35,12 @@ class Curve:
     name: str = ""
 
 
-def zone_figure(curves: Sequence[Curve], result: Result, along: str, unit: str, voice: Voice) -> Figure:
+def zone_figure(
+    curves: Sequence[Curve], result: Result, along: str, unit: str, translator: Translator
+) -> Figure:
     size, has_legend = UNIT_SIZES[unit], any(curve.name for curve in curves)
     text = printed(result.value, result.budget, result.verdict, unit)
-    figure = new_figure(178, 105, voice)
+    figure = new_figure(178, 105, translator)
     axes = place_axes(figure, left=13, bottom=9, right=26, top=7 if has_legend else 2)
     for curve in curves:
         marker = curve.marker if len(curve.along) <= _MARKED_POINTS else ""

@@ -8,8 +8,8 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from certgen.archive import journal
-from certgen.archive.database import Archive
+from certgen.archive.store import journal
+from certgen.archive.store.database import Archive
 from certgen.lab.accounts.roster import Account, Change
 
 

@@ -14,8 +14,8 @@ from typing import Any
 from itsdangerous import Signer
 from sqlalchemy import Column, Connection, MetaData, Table, Text, delete, insert, select
 
-from certgen.archive.database import Archive
-from certgen.archive.words import checked_text
+from certgen.archive.store.database import Archive
+from certgen.archive.store.text_validation import checked_text
 from certgen.errors import InputError
 from certgen.lab.accounts import events
 from certgen.lab.accounts.passwords import hash_password, matches

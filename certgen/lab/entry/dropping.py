@@ -6,17 +6,17 @@ from dataclasses import replace
 from typing import Any
 
 from certgen.errors import InputError
-from certgen.inputs.account import Account
-from certgen.inputs.files import JobFiles, Memory, SourceFile
+from certgen.job.cell_report import CellReport
+from certgen.job.files import JobFiles, Memory, SourceFile
 from certgen.lab.entry.editing import cell_of, gauges_of, save_cells, save_runs
 from certgen.lab.entry.files import displaced_sheet, editable_sheet, has_layout_keys, unused_name
 from certgen.lab.jobs.drafts import READINGS_KEY, Draft
 from certgen.lab.workspace.folders import JOB_FILE
 from certgen.lab.workspace.job_keys import has_key
 from certgen.lab.workspace.transfers import keeping_earlier
-from certgen.surveys.sheet.model import EMPTY
-from certgen.surveys.sheet.text import is_sheet
-from certgen.surveys.sheet.walks import is_grid_line
+from certgen.reading.typed_sheet.model import EMPTY
+from certgen.reading.typed_sheet.text import is_sheet
+from certgen.reading.typed_sheet.walks import is_grid_line
 
 _ACCOUNT_NOTE = "account"
 _PATTERN_KEY = "measurement.pattern"
@@ -38,15 +38,15 @@ def drop(job: Draft, source: SourceFile) -> Draft:
     dropped = job.supposing(files | job.edited({READINGS_KEY: name}))
     keys = _recognised(dropped)
     dropped = dropped.supposing(dropped.edited(keys))
-    account = account_of(dropped)
+    cell_report = cell_report_of(dropped)
     # A copy would leave behind what the reader had to say about the file.
-    if typed and not (account["warnings"] or has_layout_keys(dropped)):
+    if typed and not (cell_report["warnings"] or has_layout_keys(dropped)):
         with suppress(InputError):
             if copy := editable_sheet(dropped):
                 after = replace(typed, counts=copy.counts, columns=copy.columns, basis=copy.basis)
                 after = replace(after, record=(*typed.record, *copy.record))
                 saved = save_runs(job.write(files), typed, after, f"the drop of {source.name}", keys)
-                saved.folder.set_note(_ACCOUNT_NOTE, json.dumps({saved.revision: account}))
+                saved.folder.set_note(_ACCOUNT_NOTE, json.dumps({saved.revision: cell_report}))
                 return saved
     return job.write(files | {JOB_FILE: dropped.files[JOB_FILE]})
 
@@ -76,13 +76,13 @@ def recognising(job: Draft) -> Draft:
 
 def _recognised(job: Draft) -> dict[str, str]:
     measurement = job.document.get("measurement")
-    if not (job.sheets and job.has_lines and isinstance(measurement, dict)):
+    if not (job.entry and job.has_lines and isinstance(measurement, dict)):
         return {}
-    found = job.sheets.recognise(measurement, JobFiles(Memory(job.files)))
+    found = job.entry.recognise(measurement, JobFiles(Memory(job.files)))
     return {key: text for key, text in found.items() if text != job.values.get(key, "")}
 
 
-def account_of(job: Draft) -> dict[str, Any]:
+def cell_report_of(job: Draft) -> dict[str, Any]:
     """How the job's files were understood, also where they were refused. A typed sheet needs no account."""
     if job.sheet and (noted := json.loads(job.folder.note(_ACCOUNT_NOTE) or "{}").get(job.revision)):
         return dict(noted)
@@ -90,11 +90,11 @@ def account_of(job: Draft) -> dict[str, Any]:
     if job.sheet and all(map(is_sheet, named)):
         return {"sheets": [], "warnings": []}
     try:
-        account = job.stand_in().account
+        cell_report = job.stand_in().cell_report
     except InputError:
         with suppress(InputError):
-            job.stand_in(account := Account())
-    found = account.to_dict()
+            job.stand_in(cell_report := CellReport())
+    found = cell_report.to_dict()
     return found | {
         "sheets": [each for each in found["sheets"] if not (job.sheet and each["key"] == READINGS_KEY)]
     }

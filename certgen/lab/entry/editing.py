@@ -4,21 +4,21 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from certgen.errors import InputError
-from certgen.inputs.cells import is_number
-from certgen.inputs.quantities import parse_quantity
-from certgen.kinds.sheet.offer import Gauge, height_unit, scale_of
+from certgen.job.quantities.parsing import parse_quantity
+from certgen.kinds.workbench.survey_entry import Gauge, height_unit, scale_of
 from certgen.lab.entry import undo
 from certgen.lab.entry.files import require_sheet, stamp, with_sheet
 from certgen.lab.jobs.drafts import Draft
-from certgen.surveys.sheet.entries import checked_reading
-from certgen.surveys.sheet.model import GAP, Cell, Sheet
-from certgen.surveys.sheet.record import keeping_cells, keeping_runs, one_line, overwritten
-from certgen.surveys.sheet.text import parse_sheet
+from certgen.reading.tables.cells import is_number
+from certgen.reading.typed_sheet.entries import checked_reading
+from certgen.reading.typed_sheet.model import GAP, Cell, Sheet
+from certgen.reading.typed_sheet.record import keeping_cells, keeping_runs, one_line, overwritten
+from certgen.reading.typed_sheet.text import parse_sheet
 
 
 def gauges_of(job: Draft) -> dict[str, Gauge]:
     """By their job keys, which are also their cells' names."""
-    return {gauge.key: gauge for gauge in (job.sheets.gauges if job.sheets else ())}
+    return {gauge.key: gauge for gauge in (job.entry.gauges if job.entry else ())}
 
 
 def cell_of(job: Draft, sheet: Sheet, key: str) -> Cell:

@@ -9,10 +9,10 @@ from itertools import count
 from certgen.errors import InputError
 from certgen.lab.jobs.drafts import AS_FOUND_KEY, READINGS_KEY, Draft
 from certgen.lab.workspace.job_keys import LAYOUT_KEYS
-from certgen.surveys.sheet.entries import copied_sheet
-from certgen.surveys.sheet.model import Sheet
-from certgen.surveys.sheet.record import BEFORE_LAPPING, Stamp, noted, one_line
-from certgen.surveys.sheet.text import is_simulated, parse_sheet, sheet_bytes
+from certgen.reading.typed_sheet.entries import copied_sheet
+from certgen.reading.typed_sheet.model import Sheet
+from certgen.reading.typed_sheet.record import BEFORE_LAPPING, Stamp, noted, one_line
+from certgen.reading.typed_sheet.text import is_simulated, parse_sheet, sheet_bytes
 
 # The layout keys that a survey as found does not share with the one as left.
 OWN_LAYOUT = ("sheet", "cells")
@@ -27,24 +27,25 @@ def stamp(job: Draft) -> Stamp:
 
 def basis_of(job: Draft) -> dict[str, str]:
     """The values that a pattern is laid out from."""
-    return {key: job.values.get(key, "") for key in (job.sheets.basis_keys if job.sheets else ())}
+    return {key: job.values.get(key, "") for key in (job.entry.basis_keys if job.entry else ())}
 
 
 def editable_sheet(job: Draft, section: str = "measurement") -> Sheet | None:
     """The job's own sheet, or its file's readings as one. InputError if that file cannot be read."""
     name = job.values.get(f"{section}.readings", "")
     own = job.sheet if section == "measurement" else parse_sheet(job.files.get(name, b""))
-    if own or not (job.sheets and job.has_lines):
+    if own or not (job.entry and job.has_lines):
         return own
     loaded = job.stand_in() if job.sheet else job.load()
-    if not (sheet := copied_sheet(job.sheets.surveys(loaded)[section])):
+    if not (sheet := copied_sheet(job.entry.surveys(loaded)[section])):
         return None
     source = loaded.files.single.get(f"{section}.readings")
     if source and is_simulated(source.content):
         return None  # A copy would no longer say so.
     digest = f" (SHA-256 {hashlib.sha256(source.content).hexdigest()})" if source else ""
     said = "".join(
-        f"{_WARNED}{_DOUBT * each.is_doubt}{one_line(str(each.finding))}" for each in loaded.account.warnings
+        f"{_WARNED}{_DOUBT * each.is_doubt}{one_line(str(each.finding))}"
+        for each in loaded.cell_report.warnings
     )
     return noted(replace(sheet, basis=basis_of(job)), stamp(job), f"{_COPIED}{one_line(name)}{digest}{said}")
 

@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from certgen.errors import InputError
-from certgen.kinds.sheet.offer import Steps
+from certgen.kinds.workbench.survey_entry import Steps
 from certgen.lab.entry.editing import save_runs
 from certgen.lab.entry.files import basis_of
 from certgen.lab.entry.order import with_check
 from certgen.lab.jobs.drafts import Draft
-from certgen.surveys.sheet.model import Sheet
+from certgen.reading.typed_sheet.model import Sheet
 
 
 @dataclass(frozen=True)
@@ -26,24 +26,24 @@ class Proposal:
 
 def proposal(job: Draft) -> Proposal | None:
     """None while the sheet is as it was laid out or agreed, and while the new values give no layout."""
-    sheet, sheets, basis = job.sheet, job.sheets, basis_of(job)
-    if not (sheet and sheets and sheet.basis) or sheet.basis == basis:
+    sheet, entry, basis = job.sheet, job.entry, basis_of(job)
+    if not (sheet and entry and sheet.basis) or sheet.basis == basis:
         return None
     try:
-        steps = sheets.plan(job.values, job.lab_files)
+        steps = entry.plan(job.values, job.lab_files)
     except InputError:
         return None
     before = {**job.values, **sheet.basis}
     with suppress(InputError):
         # A layout that was chosen by hand stands until the plan itself changes.
-        if sheets.plan({key: text for key, text in before.items() if text}, job.lab_files) == steps:
+        if entry.plan({key: text for key, text in before.items() if text}, job.lab_files) == steps:
             return None
     if steps == sheet.steps:
         return None
     earlier = {
         key: sheet.basis.get(key, "") for key, text in basis.items() if sheet.basis.get(key, "") != text
     }
-    counts = [sheets.counts(values, each) for values, each in ((before, sheet.steps), (job.values, steps))]
+    counts = [entry.counts(values, each) for values, each in ((before, sheet.steps), (job.values, steps))]
     old, new = (
         ", ".join(f"{count} {field.label.lower()}" for field, count in each.items()) for each in counts
     )

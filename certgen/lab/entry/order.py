@@ -1,7 +1,7 @@
 """Keeping a sheet's runs in the order of the work, where the instrument's drift is worked out from it."""
 
 from certgen.lab.jobs.drafts import Draft
-from certgen.surveys.sheet.model import Attempt, Sheet
+from certgen.reading.typed_sheet.model import Attempt, Sheet
 
 _DRIFT_CHECK, _COMMON_ZERO = "measurement.drift_check", "measurement.common_reference"
 

@@ -19,20 +19,20 @@ from certgen.lab.entry.files import (
 from certgen.lab.jobs.drafts import AS_FOUND_KEY, READINGS_KEY, Draft
 from certgen.lab.worker_pool import calculate
 from certgen.lab.workspace import job_keys
-from certgen.surveys.sheet.record import BEFORE_LAPPING, after_rework, overwritten
-from certgen.surveys.sheet.text import sheet_bytes
+from certgen.reading.typed_sheet.record import BEFORE_LAPPING, after_rework, overwritten
+from certgen.reading.typed_sheet.text import sheet_bytes
 
 _MAP_NOTE, _WAY_BACK_NOTE = "lapping-map", "before-lapping"
 
 
 def can_be_lapped(job: Draft) -> bool:
-    return bool(job.sheets) and job_keys.has_key(job.model, AS_FOUND_KEY)
+    return bool(job.entry) and job_keys.has_key(job.model, AS_FOUND_KEY)
 
 
 def lapping_map(evaluation: Evaluation) -> str | None:
     """As a data URI."""
-    sheets = kinds.find(evaluation.job.kind).sheets
-    return sheets.lapping_map(evaluation) if sheets else None
+    entry = kinds.find(evaluation.job.kind).entry
+    return entry.lapping_map(evaluation) if entry else None
 
 
 def last_map(job: Draft) -> str:

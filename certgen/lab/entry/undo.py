@@ -7,8 +7,8 @@ from dataclasses import replace
 from pydantic import BaseModel, ValidationError
 
 from certgen.lab.jobs.drafts import Draft
-from certgen.surveys.sheet.model import Sheet
-from certgen.surveys.sheet.text import sheet_bytes
+from certgen.reading.typed_sheet.model import Sheet
+from certgen.reading.typed_sheet.text import sheet_bytes
 
 _NOTE = "undo"
 _MOST_STEPS = 100

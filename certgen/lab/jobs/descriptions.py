@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from certgen.wording.phrases import Phrase
-from certgen.wording.translations import supplied_codes, voice_for
+from certgen.wording.translations import supplied_codes, translator_for
 
 KEY = "item.description"
 LANGUAGE_KEYS = ("certificate.language", "lab.language")
@@ -20,4 +20,4 @@ def described(usual: Phrase, texts: Mapping[str, str], before: Mapping[str, str]
 def _worded(usual: Phrase, texts: Mapping[str, str]) -> str:
     """In the certificate's first language, if that is a supplied one."""
     codes = re.findall(r"[a-z]+", " ".join(texts.get(key, "") for key in LANGUAGE_KEYS).lower())[:1]
-    return voice_for([code for code in codes if code in supplied_codes()], {}, KEY).say(usual())
+    return translator_for([code for code in codes if code in supplied_codes()], {}, KEY).say(usual())

@@ -12,24 +12,24 @@ from typing import Any
 from certgen import kinds
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
-from certgen.inputs.account import Account
-from certgen.inputs.document import flatten
-from certgen.inputs.files import JobFiles, Memory, SourceFile
-from certgen.inputs.job import Job
-from certgen.inputs.sections import JobSettings
-from certgen.kinds.sheet.offer import Sheets
+from certgen.job.cell_report import CellReport
+from certgen.job.document import flatten
+from certgen.job.files import JobFiles, Memory, SourceFile
+from certgen.job.loaded_job import Job
+from certgen.job.sections import JobSettings
+from certgen.kinds.workbench.survey_entry import SurveyEntry
 from certgen.lab.jobs.evaluations import Work, loaded, work_on
 from certgen.lab.laboratory import Actor, Laboratory
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import JOB_FILE, Folder, Snapshot, Workspace
-from certgen.surveys.sheet.model import Cell, Column, Sheet
-from certgen.surveys.sheet.text import parse_sheet, sheet_bytes
+from certgen.reading.typed_sheet.model import Cell, Column, Sheet
+from certgen.reading.typed_sheet.text import parse_sheet, sheet_bytes
 
 READINGS_KEY = "measurement.readings"
 AS_FOUND_KEY = "as_found.readings"
 
 # A job only ever goes back to the sheets of its own kind.
-AnySheets = Sheets[Any, Any, Any]
+AnySurveyEntry = SurveyEntry[Any, Any, Any]
 
 
 class UnknownJob(InputError):
@@ -76,13 +76,13 @@ class Draft:
         return kinds.find(self.kind).settings if self.kind in kinds.names() else JobSettings
 
     @cached_property
-    def sheets(self) -> AnySheets | None:
-        return kinds.find(self.kind).sheets if self.kind in kinds.names() else None
+    def entry(self) -> AnySurveyEntry | None:
+        return kinds.find(self.kind).entry if self.kind in kinds.names() else None
 
     @property
     def has_lines(self) -> bool:
         """Whether its readings could be typed."""
-        return bool(self.sheets and self.sheets.has_lines(self.values))
+        return bool(self.entry and self.entry.has_lines(self.values))
 
     @property
     def is_reworked(self) -> bool:
@@ -150,7 +150,7 @@ class Draft:
         }
         return {**self.files, **self.edited(moved)}
 
-    def stand_in(self, account: Account | None = None) -> Job:
+    def stand_in(self, cell_report: CellReport | None = None) -> Job:
         """With made-up readings in its sheet, if it has one: to check all else, never for a result."""
         files = dict(self.files)
         if sheet := self.sheet:
@@ -160,11 +160,11 @@ class Draft:
                 for run in sheet.columns
             )
             files[self.values[READINGS_KEY]] = sheet_bytes(sheet.blank().with_columns(columns))
-        elif self.sheets and "measurement.unit" in self.values and READINGS_KEY not in self.values:
+        elif self.entry and "measurement.unit" in self.values and READINGS_KEY not in self.values:
             raise InputError(
                 "there are none yet", key=READINGS_KEY, remedy="Drop their file on the Readings page"
             )
-        job = loaded(files) if account is None else kinds.load_bundle(files, account=account)
+        job = loaded(files) if cell_report is None else kinds.load_bundle(files, cell_report=cell_report)
         _refuse_foreign_templates(job, self.lab.workspace)
         return job
 

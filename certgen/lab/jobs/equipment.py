@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from certgen.archive.chain import serial_key
+from certgen.archive.store.chain import serial_key
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.workspace import job_keys
 from certgen.lab.workspace.lab_profile import LabProfile

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from certgen import kinds
 from certgen.evaluation import Evaluation
-from certgen.inputs.job import Job
+from certgen.job.loaded_job import Job
 from certgen.lab.jobs.unused_readings import with_unused
 from certgen.lab.worker_pool import calculate
 

@@ -8,20 +8,20 @@ from typing import Any
 
 from certgen import kinds
 from certgen.errors import InputError
-from certgen.inputs.document import flatten, validate
-from certgen.inputs.files import JobFiles, Memory, SourceFile
-from certgen.inputs.lab import merge_lab_file
+from certgen.job.document import flatten, validate
+from certgen.job.files import JobFiles, Memory, SourceFile
+from certgen.job.lab_files import merge_lab_file
 from certgen.lab.jobs import equipment
 from certgen.lab.jobs.descriptions import described
-from certgen.lab.jobs.drafts import READINGS_KEY, AnySheets, Draft, own_standards
+from certgen.lab.jobs.drafts import READINGS_KEY, AnySurveyEntry, Draft, own_standards
 from certgen.lab.laboratory import Actor
 from certgen.lab.workspace import job_keys, toml_editing
 from certgen.lab.workspace.folders import JOB_FILE
 from certgen.lab.workspace.lab_profile import FOLDERS, LabProfile
-from certgen.surveys.sheet.entries import copied_sheet
-from certgen.surveys.sheet.model import Sheet, empty_sheet
-from certgen.surveys.sheet.text import sheet_bytes
-from certgen.surveys.sheet.walks import turned
+from certgen.reading.typed_sheet.entries import copied_sheet
+from certgen.reading.typed_sheet.model import Sheet, empty_sheet
+from certgen.reading.typed_sheet.text import sheet_bytes
+from certgen.reading.typed_sheet.walks import turned
 
 SHEET_FILE = "readings.csv"
 # How often each line is walked, and which way each time: True is back.
@@ -49,12 +49,12 @@ class Start:
     files: Mapping[str, bytes] = field(default_factory=dict)
 
     @property
-    def sheets(self) -> AnySheets:
-        if not (sheets := kinds.find(self.kind).sheets):
+    def entry(self) -> AnySurveyEntry:
+        if not (entry := kinds.find(self.kind).entry):
             raise InputError(
                 "Only a survey along lines can be started here. Drop the new job's files instead."
             )
-        return sheets
+        return entry
 
     @property
     def model(self) -> job_keys.Model:
@@ -79,7 +79,7 @@ class Start:
         if not sheet:
             return {**self.files, JOB_FILE: toml_editing.edit({}, JOB_FILE, changes)}
         texts = self.texts
-        sheet = replace(sheet, basis={key: texts.get(key, "") for key in self.sheets.basis_keys})
+        sheet = replace(sheet, basis={key: texts.get(key, "") for key in self.entry.basis_keys})
         named = self.changed({READINGS_KEY: SHEET_FILE, **dict.fromkeys(job_keys.LAYOUT_KEYS, "")})
         return named.written() | {SHEET_FILE: sheet_bytes(sheet)}
 
@@ -103,17 +103,17 @@ def next_of_visit(kind: str, lab: LabProfile, earlier: Draft) -> Start:
 
 def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | None = None) -> dict[str, bytes]:
     """With the `earlier` bundle of the same item, its pattern is walked again if it still suits."""
-    sheets = start.sheets
-    start = start.changed(described(sheets.description, start.texts, start.texts))
+    entry = start.entry
+    start = start.changed(described(entry.description, start.texts, start.texts))
     document = toml_editing.read(start.changed({READINGS_KEY: SHEET_FILE}).written(), JOB_FILE)
     validate(start.model, document, JOB_FILE)
     values = flatten(document)
     standards = own_standards(start.files, values)
-    sheet = empty_sheet(sheets.plan(values, standards))
+    sheet = empty_sheet(entry.plan(values, standards))
     if earlier:
         before = flatten(toml_editing.read(earlier, JOB_FILE))
         if before.get("kind") == start.kind and all(
-            before.get(key) == values.get(key) for key in (*sheets.basis_keys, *_OF_THE_LAYOUT)
+            before.get(key) == values.get(key) for key in (*entry.basis_keys, *_OF_THE_LAYOUT)
         ):
             sheet = empty_sheet(last.steps) if (last := _last_sheet(earlier)) else sheet
     walks = [
@@ -121,7 +121,7 @@ def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | Non
     ]
     if values.get("measurement.drift_check") == "true":
         walks.append(walks[0])
-    return start.changed(sheets.implied(values, standards)).written(empty_sheet(sheet.steps, walks))
+    return start.changed(entry.implied(values, standards)).written(empty_sheet(sheet.steps, walks))
 
 
 def repeated_job(lab: LabProfile, bundle: Mapping[str, bytes], *, actor: Actor) -> dict[str, bytes]:
@@ -145,7 +145,7 @@ def _last_sheet(bundle: Mapping[str, bytes]) -> Sheet | None:
         job = kinds.load_bundle(bundle)
     except InputError:
         return None  # This release refuses the file that was read then, so the steps are asked for.
-    sheet = copied_sheet(Start(job.kind).sheets.surveys(job)["measurement"])
+    sheet = copied_sheet(Start(job.kind).entry.surveys(job)["measurement"])
     return sheet.blank() if sheet else None
 
 
@@ -154,7 +154,7 @@ def _taken_from(kind: str, files: Mapping[str, bytes], lab: LabProfile) -> Start
     document = toml_editing.read(files, JOB_FILE)
     merge_lab_file(document, JobFiles(Memory(files)))
     start = Start(kind, toml_editing.leaves(document) | {"kind": kind})
-    start = start.changed({gauge.key: "" for gauge in start.sheets.gauges})
+    start = start.changed({gauge.key: "" for gauge in start.entry.gauges})
     if "lab.name" in lab.job_values():
         return replace(start.without("lab").changed(lab.job_values()), files=lab.job_files())
     named = {SourceFile(str(text), b"").base_name for text in document.get("lab", {}).values()}

@@ -5,9 +5,9 @@ from datetime import date
 from typing import Any
 
 from certgen import kinds
-from certgen.archive import queries
-from certgen.archive.chain import fold
-from certgen.archive.records import Record
+from certgen.archive.queries import certificates
+from certgen.archive.store.chain import fold
+from certgen.archive.store.records import Record
 from certgen.drawing.export import png
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
@@ -21,7 +21,7 @@ def record_before(job: Draft, evaluation: Evaluation) -> Record | None:
     item, day = settings.item, settings.calibration.date or date.today()
     found: list[Record] = []
     with suppress(InputError):  # A damaged archive must not hide today's verdict.
-        for record in queries.history(job.lab.archive, item.serial) if item.serial else ():
+        for record in certificates.history(job.lab.archive, item.serial) if item.serial else ():
             if record.number == job.certificate or record.calibrated > day:
                 break
             makers = {fold(record.manufacturer), fold(item.manufacturer)} - {""}
@@ -36,7 +36,7 @@ def wear_map(job: Draft, evaluation: Evaluation) -> str | None:
         return None
     now = (evaluation.as_found or evaluation).to_dict()
     return calculate(
-        _drawn, job.kind, queries.stored_results(job.lab.archive, record), now, evaluation.job.unit
+        _drawn, job.kind, certificates.stored_results(job.lab.archive, record), now, evaluation.job.unit
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from certgen.archive.queries import find_record, stored_bundle
+from certgen.archive.queries.certificates import find_record, stored_bundle
 from certgen.lab.accounts.roles import Role
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.jobs.new_jobs import repeated_job

@@ -3,11 +3,11 @@
 from contextlib import suppress
 from typing import Any
 
-from certgen.archive import suggestions
-from certgen.archive.chain import fold, serial_key
-from certgen.archive.database import Archive
-from certgen.archive.queries import stored_bundle
-from certgen.archive.records import Record
+from certgen.archive.queries import suggestions
+from certgen.archive.queries.certificates import stored_bundle
+from certgen.archive.store.chain import fold, serial_key
+from certgen.archive.store.database import Archive
+from certgen.archive.store.records import Record
 from certgen.errors import InputError
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import JOB_FILE

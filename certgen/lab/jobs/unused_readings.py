@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from certgen.inputs.document import flatten
-from certgen.inputs.files import SourceFile
-from certgen.inputs.job import Job, free_name
-from certgen.surveys.sheet.text import parse_sheet
+from certgen.job.document import flatten
+from certgen.job.files import SourceFile
+from certgen.job.loaded_job import Job, free_name
+from certgen.reading.typed_sheet.text import parse_sheet
 
 _NO_READINGS = (".toml", ".pdf", ".p12", ".pfx")
 

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from certgen.archive.chain import sha256, to_json
-from certgen.archive.queries import UnknownNumber, find_record
-from certgen.archive.records import Record, as_printed
-from certgen.archive.refusals import Examination, examine
-from certgen.archive.summary import summarise
+from certgen.archive.issuing.refusals import Examination, examine
+from certgen.archive.issuing.summary import summarise
+from certgen.archive.queries.certificates import UnknownNumber, find_record
+from certgen.archive.store.chain import sha256, to_json
+from certgen.archive.store.records import Record, as_printed
 from certgen.evaluation import Evaluation
-from certgen.inputs.document import flatten
+from certgen.job.document import flatten
 from certgen.lab.accounts.events import Event
 from certgen.lab.accounts.roles import Role
 from certgen.lab.jobs.drafts import Draft

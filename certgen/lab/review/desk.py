@@ -9,9 +9,9 @@ from enum import StrEnum
 
 from sqlalchemy import Connection
 
-from certgen.archive import journal
-from certgen.archive.records import Record
-from certgen.archive.words import checked_text
+from certgen.archive.store import journal
+from certgen.archive.store.records import Record
+from certgen.archive.store.text_validation import checked_text
 from certgen.errors import InputError
 from certgen.lab.accounts import events
 from certgen.lab.accounts.events import Event, Step

@@ -8,9 +8,9 @@ from difflib import SequenceMatcher
 from itertools import islice, zip_longest
 
 from certgen.errors import InputError
-from certgen.inputs.document import flatten
-from certgen.inputs.files import SourceFile
-from certgen.inputs.text import decode
+from certgen.job.document import flatten
+from certgen.job.encoding import decode
+from certgen.job.files import SourceFile
 
 MOST_FOR_A_FILE = 200
 _JOB_FILE = "job.toml"

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from certgen.archive import issuing
-from certgen.archive.records import Record
-from certgen.archive.refusals import Obstacle
-from certgen.archive.words import checked_text
+from certgen.archive.issuing import transactions
+from certgen.archive.issuing.refusals import Obstacle
+from certgen.archive.store.records import Record
+from certgen.archive.store.text_validation import checked_text
 from certgen.certificate import pdf
-from certgen.certificate.issuance import Issuance
+from certgen.certificate.content.issuance import Issuance
 from certgen.errors import InputError
 from certgen.lab.accounts.roles import Role
 from certgen.lab.jobs.drafts import Draft
@@ -88,9 +88,9 @@ def issue_draft(
         terms, measured_by, authorised_by = case.terms, approval.details["measured_by"], approval.who
         on_stored = partial(case.desk.release, draft.actor.account_as(Role.SIGNATORY), approval)
     store = (
-        partial(issuing.amend, archive, terms.amends, reason=terms.reason)
+        partial(transactions.amend, archive, terms.amends, reason=terms.reason)
         if terms.amends
-        else partial(issuing.issue, archive)
+        else partial(transactions.issue, archive)
     )
     issued = store(
         case.evaluation,
@@ -109,19 +109,23 @@ def issue_draft(
 
 def withdraw_certificate(lab: Laboratory, number: str, reason: str, *, actor: Actor) -> Record:
     actor.require(Role.SIGNATORY)
-    return issuing.withdraw(lab.archive, number, reason=reason, by=actor.name, authorised_by=actor.full_name)
+    return transactions.withdraw(
+        lab.archive, number, reason=reason, by=actor.name, authorised_by=actor.full_name
+    )
 
 
 def reinstate_certificate(lab: Laboratory, number: str, reason: str, *, actor: Actor) -> Record:
     actor.require(Role.SIGNATORY)
-    return issuing.reinstate(lab.archive, number, reason=reason, by=actor.name, authorised_by=actor.full_name)
+    return transactions.reinstate(
+        lab.archive, number, reason=reason, by=actor.name, authorised_by=actor.full_name
+    )
 
 
 def previewed_issuance(case: Case, accept: Mapping[str, str], reason: str | None) -> Issuance:
     """What issuing would print, bar the number. Reasons that are being typed go before those proposed."""
     archive, actor = case.draft.lab.archive, case.draft.actor
     if case.is_issued and (record := case.certificate):
-        changes = issuing.printed_changes(archive, record, case.evaluation)
+        changes = transactions.printed_changes(archive, record, case.evaluation)
         story = (record.replaces, record.reason, changes, tuple(record.accepted.items()))
         issued = Issuance(record.number, record.issued, *story, is_preview=True)
         return replace(issued, measured_by=record.measured_by, authorised_by=record.authorised_by)
@@ -131,7 +135,7 @@ def previewed_issuance(case: Case, accept: Mapping[str, str], reason: str | None
     else:
         terms = Terms(terms.amends, terms.reason if reason is None else reason, {**terms.accept, **accept})
         authorised_by = actor.full_name if actor.account and actor.may(Role.SIGNATORY) else "…"
-    issuance = issuing.provisional_issuance(
+    issuance = transactions.provisional_issuance(
         archive,
         case.evaluation,
         replaces=terms.amends,

@@ -4,9 +4,9 @@ import time
 from collections import defaultdict
 from dataclasses import dataclass
 
-from certgen.archive.chain import fold
-from certgen.archive.queries import find_record
-from certgen.archive.records import Record
+from certgen.archive.queries.certificates import find_record
+from certgen.archive.store.chain import fold
+from certgen.archive.store.records import Record
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 from certgen.lab.jobs.drafts import Draft

@@ -7,25 +7,24 @@ from typing import Any
 from pypdf import PdfWriter
 
 from certgen import kinds
-from certgen.archive import exporting
-from certgen.archive.database import Archive
-from certgen.archive.queries import stored_bundle, stored_pdf
-from certgen.archive.records import Record, describe_result
+from certgen.archive.queries.certificates import stored_bundle, stored_pdf
+from certgen.archive.store.database import Archive
+from certgen.archive.store.records import Record, describe_result
+from certgen.archive.transfer import exporting
 from certgen.certificate import pdf
-from certgen.certificate import sentences as printed
-from certgen.certificate.templates import render_template
-from certgen.conformity.printing import decision_words
+from certgen.certificate.content import sentences as printed
+from certgen.certificate.page.templates import render_template
 from certgen.errors import InputError
 from certgen.evaluation.statement import doubt_names
-from certgen.inputs.document import flatten
-from certgen.inputs.job import free_name
+from certgen.job.document import flatten
+from certgen.job.loaded_job import free_name
 from certgen.lab.visits import sentences
 from certgen.lab.worker_pool import printing
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import JOB_FILE
 from certgen.lab.workspace.transfers import file_name
-from certgen.wording.phrases import Numeral
-from certgen.wording.voice import PLAIN
+from certgen.metrology.conformity.printing import decision_words
+from certgen.wording.phrases import PLAIN, Numeral
 
 # The size of type, in points, at which up to so many items fill one page.
 _SIZES = {14: 9.0, 19: 8.0, 26: 7.0}
@@ -98,11 +97,11 @@ def _row(record: Record, values: Mapping[str, str]) -> dict[str, Any]:
 def _summary(bundle: Mapping[str, bytes], rows: list[dict[str, Any]]) -> bytes:
     try:
         job = kinds.load_bundle(bundle)
-        voice, lab_files, paper = job.voice, job.lab_files, job.paper
+        translator, lab_files, paper = job.translator, job.lab_files, job.paper
     except InputError:  # A certificate stands even where this release would refuse its job.
-        voice, lab_files, paper = PLAIN, {}, "A4"
+        translator, lab_files, paper = PLAIN, {}, "A4"
     values = _values(bundle)
-    crowding = len(rows) * (1.4 if len(voice.codes) > 1 else 1)
+    crowding = len(rows) * (1.4 if len(translator.codes) > 1 else 1)
     facts = [
         (sentences.CUSTOMER(), "\n".join(values[f"customer.{key}"] for key in ("name", "address"))),
         (printed.CUSTOMER_REFERENCE(), values.get("customer.reference")),
@@ -118,7 +117,7 @@ def _summary(bundle: Mapping[str, bytes], rows: list[dict[str, Any]]) -> bytes:
     )
     html = render_template(
         "workbench/summary.html",
-        voice,
+        translator,
         lab_files,
         paper=paper,
         title=sentences.SUMMARY(),

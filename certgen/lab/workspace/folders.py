@@ -16,7 +16,7 @@ from weakref import WeakValueDictionary
 
 from filelock import FileLock, Timeout
 
-from certgen.disk.writing import write_atomically
+from certgen.disk import write_atomically
 from certgen.errors import InputError
 
 JOB_FILE = "job.toml"

@@ -9,8 +9,8 @@ from typing import Annotated, Literal, get_args, get_origin
 
 from pydantic import BaseModel, PlainValidator
 
-from certgen.kinds.sheet.fields import Field, choices
-from certgen.surveys.readings import keys as reading_keys
+from certgen.kinds.workbench.fields import Field, choices
+from certgen.reading import survey_keys as reading_keys
 
 Model = type[BaseModel]
 

@@ -6,16 +6,16 @@ from datetime import date
 from pathlib import Path
 from typing import Any, Literal
 
-from certgen.archive.numbering import series_from
+from certgen.archive.issuing.numbering import series_from
 from certgen.errors import InputError
-from certgen.inputs.document import flatten, validate
-from certgen.inputs.files import SourceFile
-from certgen.inputs.quantities import Angle, AngleOrLength, Length, Ratio, SmallLength
-from certgen.inputs.sections import Equipment, Lab, Section, Text
-from certgen.inputs.text import decode
+from certgen.job.document import flatten, validate
+from certgen.job.encoding import decode
+from certgen.job.files import SourceFile
+from certgen.job.quantities.parsing import Angle, AngleOrLength, Length, Ratio, SmallLength
+from certgen.job.sections import Equipment, Lab, Section, Text
 from certgen.lab.workspace import toml_editing
-from certgen.surveys.readings.keys import ReadingKeys
-from certgen.wording.translations import voice_for
+from certgen.reading.survey_keys import ReadingKeys
+from certgen.wording.translations import translator_for
 
 LAB_FILE = "lab.toml"
 INSTRUMENTS_FILE = "instruments.toml"
@@ -74,7 +74,7 @@ class LabProfile:
             if lab.lab:
                 # Each new job takes a copy, and would have to be mended by itself.
                 series_from(lab.lab.number_pattern, date.today(), LAB_FILE)
-                voice_for(lab.lab.language, self._catalogues(), "lab.language")
+                translator_for(lab.lab.language, self._catalogues(), "lab.language")
         except InputError as error:
             return error
         return None

@@ -11,9 +11,9 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from certgen.errors import InputError
-from certgen.inputs.document import flatten, read_document
-from certgen.inputs.files import SourceFile
-from certgen.inputs.text import decode
+from certgen.job.document import flatten, read_document
+from certgen.job.encoding import decode
+from certgen.job.files import SourceFile
 
 
 def read(files: Mapping[str, bytes], name: str) -> dict[str, Any]:

@@ -9,9 +9,9 @@ import zlib
 from collections.abc import Mapping
 
 from certgen.errors import InputError
-from certgen.inputs.files import SourceFile, member_name
-from certgen.inputs.job import free_name
-from certgen.inputs.text import decode
+from certgen.job.encoding import decode
+from certgen.job.files import SourceFile, member_name
+from certgen.job.loaded_job import free_name
 from certgen.lab.workspace.folders import JOB_FILE, check_name, check_size
 
 _KEY_ENDINGS = (".p12", ".pfx")

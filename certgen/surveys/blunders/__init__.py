@@ -1,11 +1,11 @@
 """Blunders that show in a line's own readings, whatever the lines lie on. Nothing here changes a reading."""
 
+from certgen.reading.survey import Survey
 from certgen.surveys import sentences
 from certgen.surveys.blunders.noise import Noise, noise_of
 from certgen.surveys.blunders.repeats import disagreeing_runs
 from certgen.surveys.blunders.single_runs import clipped_readings, stuck_readings, wrapped_readings
 from certgen.surveys.blunders.spikes import spikes
-from certgen.surveys.survey import Survey
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Listed
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.surveys.survey import Run, Survey
+from certgen.reading.survey import Run, Survey
 
 # The chance that one kind of test fires on a clean survey. The five together stay well under 3 %.
 FALSE_ALARM = 0.003

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from certgen.metrology.uncertainty.distributions import chi_squared_limit, f_limit, t_quantile
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.survey import Run, Survey
 from certgen.surveys import sentences
 from certgen.surveys.blunders.noise import FALSE_ALARM, Noise
-from certgen.surveys.survey import Run, Survey
-from certgen.uncertainty.distributions import chi_squared_limit, f_limit, t_quantile
-from certgen.uncertainty.monte_carlo import Array
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Message, Number, Paragraph
 

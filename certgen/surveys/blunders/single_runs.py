@@ -5,10 +5,10 @@ from itertools import groupby
 
 import numpy as np
 
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.survey import Survey
 from certgen.surveys import sentences
 from certgen.surveys.blunders.noise import FALSE_ALARM, Noise, all_runs, run_name
-from certgen.surveys.survey import Survey
-from certgen.uncertainty.monte_carlo import Array
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Listed, Number, Numeral
 

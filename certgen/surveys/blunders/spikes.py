@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from certgen.metrology.uncertainty.distributions import t_quantile
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.survey import Survey
 from certgen.surveys import sentences
 from certgen.surveys.blunders.noise import FALSE_ALARM, Noise
-from certgen.surveys.survey import Survey
-from certgen.uncertainty.distributions import t_quantile
-from certgen.uncertainty.monte_carlo import Array
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Number
 

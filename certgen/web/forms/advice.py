@@ -9,17 +9,16 @@ from flask import render_template, url_for
 from markupsafe import Markup
 
 from certgen.errors import InputError
-from certgen.kinds.sheet.fields import Field
+from certgen.kinds.workbench.fields import Field
 from certgen.lab.jobs.drafts import READINGS_KEY, Draft
 from certgen.lab.workspace.folders import JOB_FILE
 from certgen.web.app_context import each_fault
 from certgen.web.forms import fields, panels
-from certgen.wording.phrases import Text
-from certgen.wording.voice import Voice
+from certgen.wording.phrases import Text, Translator
 
-_MARKED = Voice(name_key=lambda dotted: f"\0{dotted}\0")
+_MARKED = Translator(name_key=lambda dotted: f"\0{dotted}\0")
 _VALUE = r"""(?:"[^"]*"|\[[^\]]*\]|\{[^}]*\}|true|false|-?\d+(?:\.\d+)?)"""
-# A key as the voice marks it, and the ways in which an error's plain English names one.
+# A key as the translator marks it, and the ways in which an error's plain English names one.
 _KEY = re.compile(
     rf"(?:\0(?P<marked>[^\0]*)\0|(?<![\w'\"“./-])(?=[a-z]++(?:[_.]| = | under \[))"
     rf"(?P<name>[a-z][a-z_]*+(?:\.[a-z_]++)?)(?!\w)"

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from flask import abort, request
 
-from certgen.inputs.sections import MAXIMUM_ENTRIES
-from certgen.kinds.sheet.fields import NO_OR_YES, Field, Group, choices, under
+from certgen.job.sections import MAXIMUM_ENTRIES
+from certgen.kinds.workbench.fields import NO_OR_YES, Field, Group, choices, under
 from certgen.lab.jobs.equipment import GAUGE_KEYS, SURVEYING_KEYS
 from certgen.lab.workspace import job_keys
 from certgen.wording.translations import supplied_codes

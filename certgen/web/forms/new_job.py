@@ -7,7 +7,7 @@ from flask import abort
 from werkzeug.datastructures import MultiDict
 
 from certgen.errors import InputError
-from certgen.kinds.sheet.fields import Field, Group
+from certgen.kinds.workbench.fields import Field, Group
 from certgen.lab.jobs import equipment, new_jobs, suggestions
 from certgen.lab.jobs.drafts import Draft, own_standards, unwritten
 from certgen.lab.workspace import job_keys
@@ -40,7 +40,7 @@ class NewJobForm:
 
     @property
     def noun(self) -> str:
-        return self.start.sheets.noun
+        return self.start.entry.noun
 
     @property
     def instruments(self) -> dict[str, str]:
@@ -48,15 +48,15 @@ class NewJobForm:
 
     @cached_property
     def groups(self) -> list[Group]:
-        sheets, start = self.start.sheets, self.start
+        entry, start = self.start.entry, self.start
         surveying = (
             Field("instrument", "Instrument", choices=(*self.instruments.items(), ("", "Not listed"))),
             *map(self._optional, _OWN_WAY),
-            *sheets.pattern_fields,
+            *entry.pattern_fields,
             _RUNS,
         )
-        grading = sheets.grading(own_standards(start.files, start.texts))
-        item = (fields.SERIAL, *sheets.size_fields, *fields.NAMING[1:], *grading, *fields.TOLERANCE)
+        grading = entry.grading(own_standards(start.files, start.texts))
+        item = (fields.SERIAL, *entry.size_fields, *fields.NAMING[1:], *grading, *fields.TOLERANCE)
         groups = [
             Group(self.noun.capitalize(), panels.of_kind(start.model, item)),
             Group("Measured with", surveying),

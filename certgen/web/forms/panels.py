@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from certgen.kinds.sheet.fields import Field, Group
+from certgen.kinds.workbench.fields import Field, Group
 from certgen.lab.jobs.drafts import READINGS_KEY, Draft
 from certgen.lab.workspace import job_keys
 from certgen.lab.workspace.toml_editing import count_entries
@@ -27,17 +27,17 @@ def of_kind(model: job_keys.Model, wanted: Iterable[Field]) -> tuple[Field, ...]
 
 
 def details(job: Draft) -> list[Group]:
-    count, sheets = count_entries(job.values, "equipment"), job.sheets
+    count, entry = count_entries(job.values, "equipment"), job.entry
     groups = [fields.CUSTOMER, fields.ITEM, fields.CALIBRATION]
-    if sheets:
+    if entry:
         uncertainty = (*fields.INSTRUMENT_UNCERTAINTY, fields.THERMAL_GRADIENT, fields.GAUGE_UNCERTAINTY)
         groups += [
             Group("Measurement", (*fields.SURVEYING, fields.DRIFT_CHECK)),
-            *sheets.groups(),
+            *entry.groups(),
             Group("Uncertainty", uncertainty),
             *([] if job.sheet else [gauges(job)]),
         ]
-    grading = sheets.grading(job.lab_files) if sheets else ()
+    grading = entry.grading(job.lab_files) if entry else ()
     groups += [
         Group("Conformity", (*grading, *fields.TOLERANCE, fields.RULE)),
         *fields.entries("Equipment", "equipment", fields.EQUIPMENT, count),
@@ -78,7 +78,7 @@ def _budget_line(job: Draft) -> tuple[Field, ...]:
 
 def gauges(job: Draft) -> Group:
     """They stand with the readings while those are typed."""
-    found = job.sheets.gauges if job.sheets else ()
+    found = job.entry.gauges if job.entry else ()
     return Group("Gauge readings", tuple(Field(gauge.key, gauge.label, "As in 0.8 µm") for gauge in found))
 
 

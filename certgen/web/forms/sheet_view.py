@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from certgen.kinds.sheet.offer import Chart, height_unit, scale_of
+from certgen.kinds.workbench.survey_entry import Chart, height_unit, scale_of
 from certgen.lab.entry.editing import cell_of, gauges_of
 from certgen.lab.jobs.drafts import Draft
-from certgen.surveys.sheet.model import MOST_SURPLUS, Sheet
-from certgen.surveys.sheet.walks import ends_of, is_grid_line
+from certgen.reading.typed_sheet.model import MOST_SURPLUS, Sheet
+from certgen.reading.typed_sheet.walks import ends_of, is_grid_line
 from certgen.wording.rounding import UNIT_SIZES
 
 _EARLIER_DRAWN = 4

@@ -6,11 +6,14 @@ from datetime import date
 from flask import Blueprint, current_app, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from certgen.archive import copies, exporting, figures, queries, spellings, verification
-from certgen.archive.records import Record, describe_approval
+from certgen.archive.issuing import restore_detection
+from certgen.archive.queries import certificates, history_figures, near_spellings
+from certgen.archive.store.records import Record, describe_approval
+from certgen.archive.transfer import exporting
+from certgen.archive.verifying import verification
 from certgen.drawing.export import png, svg
 from certgen.errors import InputError
-from certgen.inputs.dates import parse_date
+from certgen.job.quantities.dates import parse_date
 from certgen.lab.review.issuing import reinstate_certificate, withdraw_certificate
 from certgen.lab.visits import grouping, printouts
 from certgen.lab.workspace.transfers import zipped
@@ -27,7 +30,7 @@ _LAST_PAGE = 1_000_000
 def copy_notice() -> Notice | None:
     """That the archive is a restored copy, until the lab has put it to use."""
     with suppress(InputError), laboratory().archive.reading() as connection:
-        return copies.copy_notice(laboratory().archive, connection)
+        return restore_detection.copy_notice(laboratory().archive, connection)
     return None
 
 
@@ -39,27 +42,27 @@ def _day(name: str) -> date | None:
 
 
 def _record() -> Record:
-    return queries.find_record(laboratory().archive, request.args["number"])
+    return certificates.find_record(laboratory().archive, request.args["number"])
 
 
 @routes.get("")
 def search() -> ResponseReturnValue:
-    filters = queries.Filters(
+    filters = certificates.Filters(
         search=request.args.get("search") or None,
         status=request.args.get("status") or None,
         since=_day("since"),
         until=_day("until"),
     )
     number = min(max(request.args.get("page", 1, type=int), 1), _LAST_PAGE)
-    found = queries.list_records(laboratory().archive, filters, page=number)
-    near = () if found.has_more else spellings.near_search(laboratory().archive, filters)
+    found = certificates.list_records(laboratory().archive, filters, page=number)
+    near = () if found.has_more else near_spellings.near_search(laboratory().archive, filters)
     return render_template("search.html", page=found, near=near)
 
 
 @routes.get("/due")
 def due() -> ResponseReturnValue:
     return render_template(
-        "due.html", records=queries.due(laboratory().archive, _day("before")), today=date.today()
+        "due.html", records=certificates.due(laboratory().archive, _day("before")), today=date.today()
     )
 
 
@@ -68,7 +71,7 @@ def trace() -> ResponseReturnValue:
     serial, since, until = request.args.get("serial"), _day("since"), _day("until")
     records, near = (
         find(laboratory().archive, serial, since=since, until=until) if serial else ()
-        for find in (queries.trace, spellings.near_trace)
+        for find in (certificates.trace, near_spellings.near_trace)
     )
     return render_template("trace.html", records=records, near=near)
 
@@ -76,18 +79,18 @@ def trace() -> ResponseReturnValue:
 @routes.get("/history")
 def history() -> ResponseReturnValue:
     archive, serial = laboratory().archive, request.args["serial"]
-    records = queries.history(archive, serial)
-    trend = svg(figures.trend_figure(records)) if figures.comparable(records) else None
-    pair, wear, no_wear = figures.latest_pair(records), None, None
+    records = certificates.history(archive, serial)
+    trend = svg(history_figures.trend_figure(records)) if history_figures.comparable(records) else None
+    pair, wear, no_wear = history_figures.latest_pair(records), None, None
     try:
-        wear = pair and png(figures.wear_figure(archive, *pair))
+        wear = pair and png(history_figures.wear_figure(archive, *pair))
     except InputError as error:
         no_wear = str(error)
     return render_template(
         "history.html",
         serial=serial,
         records=records,
-        near=spellings.near_history(archive, serial),
+        near=near_spellings.near_history(archive, serial),
         trend=trend,
         pair=pair,
         wear=wear,
@@ -124,7 +127,7 @@ def reinstate() -> ResponseReturnValue:
 def pdf() -> ResponseReturnValue:
     record = _record()
     return download(
-        queries.stored_pdf(laboratory().archive, record), printouts.stem("certificate", record), ".pdf"
+        certificates.stored_pdf(laboratory().archive, record), printouts.stem("certificate", record), ".pdf"
     )
 
 

@@ -10,12 +10,12 @@ from flask import Blueprint, abort, current_app, request
 from flask.typing import ResponseReturnValue
 
 from certgen.errors import InputError
-from certgen.inputs.files import SourceFile
-from certgen.inputs.units import Unit, find_unit
 from certgen.instruments import catalogue, checks, settling, simulated
 from certgen.instruments.drivers.driver import Model
 from certgen.instruments.port import system_ports
 from certgen.instruments.reading import Reading, SetUp, live_reading, take_reading
+from certgen.job.files import SourceFile
+from certgen.job.quantities.units import Unit, find_unit
 from certgen.web.app_context import laboratory, open_draft
 from certgen.web.capture import Instruments
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from certgen.archive.refusals import ACCEPTABLE
+from certgen.archive.issuing.refusals import ACCEPTABLE
+from certgen.certificate.content.issuance import Issuance
 from certgen.certificate.html import render_html
-from certgen.certificate.issuance import Issuance
 from certgen.certificate.pdf import render_pdf
 from certgen.errors import InputError
 from certgen.evaluation.statement import statement

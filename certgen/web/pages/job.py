@@ -7,8 +7,8 @@ from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
 from certgen.errors import InputError
-from certgen.inputs.files import SourceFile
-from certgen.inputs.text import decode
+from certgen.job.encoding import decode
+from certgen.job.files import SourceFile
 from certgen.lab.entry import editing, layouts
 from certgen.lab.entry.files import doubts_left_behind
 from certgen.lab.jobs import descriptions, equipment
@@ -16,7 +16,7 @@ from certgen.lab.jobs.drafts import Draft
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import JOB_FILE
 from certgen.lab.workspace.transfers import keeping_earlier, zipped
-from certgen.surveys.sheet.model import Cell
+from certgen.reading.typed_sheet.model import Cell
 from certgen.web.app_context import laboratory, open_draft, typed_changes
 from certgen.web.forms import fields, panels
 from certgen.web.forms.advice import Adviser, blocked
@@ -81,9 +81,9 @@ def save_details(job: str) -> ResponseReturnValue:
     keys = fields.stored_values(draft.model, typed, known)
     if draft.sheet and (gauges := editing.gauges_of(draft).keys() & keys):
         draft = editing.save_cells(draft, draft.sheet, {key: Cell(str(keys.pop(key))) for key in gauges})
-    if draft.sheets and typed.keys() & descriptions.LANGUAGE_KEYS:
+    if draft.entry and typed.keys() & descriptions.LANGUAGE_KEYS:
         before = toml_editing.shown(draft.document)
-        keys |= descriptions.described(draft.sheets.description, {**before, **typed}, before)
+        keys |= descriptions.described(draft.entry.description, {**before, **typed}, before)
     saved = layouts.save_keys(draft, keys)
     asks = render_template("new_layout.html", job=saved) if layouts.proposal(saved) else ""
     return {"revision": saved.revision, "errors": Adviser(saved).beside(saved.fault(), known), "asks": asks}
@@ -106,7 +106,7 @@ def pick_instrument(job: str) -> ResponseReturnValue:
         return redirect(request.referrer if came_from_here else url_for(".details", job=job), 303)
     if not (instrument := equipment.by_number(lab).get(request.form["instrument"])):
         abort(400, "That instrument is no longer on the Lab page. Open the page again.")
-    takes_readings = bool(draft.sheets) and "unit" in instrument and "also" not in request.form
+    takes_readings = bool(draft.entry) and "unit" in instrument and "also" not in request.form
     layouts.save_keys(draft, equipment.picked(draft, lab, instrument, takes_readings=takes_readings))
     return redirect(url_for(".details", job=job), 303)
 

@@ -3,9 +3,9 @@
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from certgen.certificate.logo import logo_uri
-from certgen.inputs.document import flatten
-from certgen.kinds.sheet.fields import Field
+from certgen.certificate.page.logo import logo_uri
+from certgen.job.document import flatten
+from certgen.kinds.workbench.fields import Field
 from certgen.lab.jobs.drafts import unwritten
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import check_name

@@ -15,16 +15,16 @@ from flask import (
 from flask.typing import ResponseReturnValue
 
 from certgen.errors import InputError
-from certgen.inputs.account import column_letters
-from certgen.kinds.sheet.offer import scale_of
+from certgen.job.cell_report import column_letters
+from certgen.kinds.workbench.survey_entry import scale_of
 from certgen.lab.entry import dropping, editing, layouts, order, rework, undo
 from certgen.lab.entry.files import basis_of, displaced_sheet, editable_sheet, require_sheet
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import StaleRevision
-from certgen.surveys.sheet.entries import LONGEST_READING
-from certgen.surveys.sheet.model import Sheet, empty_sheet
-from certgen.surveys.sheet.walks import turned
+from certgen.reading.typed_sheet.entries import LONGEST_READING
+from certgen.reading.typed_sheet.model import Sheet, empty_sheet
+from certgen.reading.typed_sheet.walks import turned
 from certgen.web.app_context import open_draft, typed_changes, typed_extras
 from certgen.web.forms import fields, panels, sheet_view
 from certgen.web.forms.advice import Adviser, blocked
@@ -59,18 +59,18 @@ def page(job: str) -> ResponseReturnValue:
     context = {
         "job": draft,
         "faults": Adviser(draft).faults(fault),
-        "account": dropping.account_of(draft),
+        "cell_report": dropping.cell_report_of(draft),
         "file_layout": panels.file_layout(draft),
         "values": toml_editing.shown(draft.document),
-        "counts": draft.sheets.counts(draft.values, shown.steps if shown else {}) if draft.sheets else {},
+        "counts": draft.entry.counts(draft.values, shown.steps if shown else {}) if draft.entry else {},
         "displaced": None if draft.sheet else displaced_sheet(draft),
         "lapping_map": rework.last_map(draft),
         "can_go_back": rework.can_go_back(draft),
     }
-    if not (sheet and draft.sheets):
+    if not (sheet and draft.entry):
         return render_template("readings.html", **context)
     try:
-        chart = draft.sheets.chart(draft.values, sheet)
+        chart = draft.entry.chart(draft.values, sheet)
     except InputError as error:
         return blocked(draft, error)
     data = sheet_view.page_data(draft, sheet, chart) | undo.steps_of(draft).labels
@@ -210,10 +210,10 @@ def restore(job: str) -> ResponseReturnValue:
 @routes.post("/steps")
 def lay_out(job: str) -> ResponseReturnValue:
     draft = _posted(job)
-    if not (draft.sheets and draft.has_lines):
+    if not (draft.entry and draft.has_lines):
         raise InputError("Only a survey along lines can be typed. Drop a file of readings instead.")
-    asked = draft.sheets.counts(draft.values, {})
-    steps = draft.sheets.counted(
+    asked = draft.entry.counts(draft.values, {})
+    steps = draft.entry.counted(
         draft.values, {field.key: request.form.get(field.key, 0, type=int) for field in asked}
     )
     sheet = None

@@ -8,18 +8,18 @@ from flask import Blueprint, g, render_template, request
 from flask.typing import ResponseReturnValue
 
 from certgen import kinds
-from certgen.conformity.printing import Printed, printed
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation, Result, is_about_as_found
 from certgen.evaluation.statement import statement
 from certgen.kinds.kind import Picture
-from certgen.kinds.sheet.offer import Surface
+from certgen.kinds.workbench.survey_entry import Surface
 from certgen.lab.entry import rework
-from certgen.lab.entry.dropping import account_of
+from certgen.lab.entry.dropping import cell_report_of
 from certgen.lab.entry.files import editable_sheet
 from certgen.lab.jobs import previous_certificate
 from certgen.lab.worker_pool import calculate
-from certgen.surveys.sheet.model import Sheet
+from certgen.metrology.conformity.printing import Printed, printed
+from certgen.reading.typed_sheet.model import Sheet
 from certgen.web.app_context import open_draft
 from certgen.web.forms.advice import Adviser, blocked
 from certgen.wording.rounding import UNIT_SIZES, format_length
@@ -39,10 +39,10 @@ def page(job: str) -> ResponseReturnValue:
     is_as_found = False
     if evaluation.as_found and request.args.get("survey") == "as-found":
         evaluation, is_as_found = evaluation.as_found, True
-    unit, sheets = evaluation.job.unit, draft.sheets
-    surface = sheets.surface(evaluation) if sheets else None
+    unit, entry = evaluation.job.unit, draft.entry
+    surface = entry.surface(evaluation) if entry else None
     sheet = None if is_as_found else editable_sheet(draft)
-    readouts = sheets.readouts(evaluation) if sheets else {}
+    readouts = entry.readouts(evaluation) if entry else {}
     suspects = _suspect_runs(evaluation, sheet) if sheet else []
     g.adviser = Adviser(draft)
     return render_template(
@@ -61,7 +61,7 @@ def page(job: str) -> ResponseReturnValue:
         suspects=suspects,
         can_be_lapped=rework.can_be_lapped(draft) and not is_as_found and evaluation.decision != "pass",
         last=None if is_as_found else previous_certificate.record_before(draft, evaluation),
-        account=account_of(draft),
+        cell_report=cell_report_of(draft),
     )
 
 

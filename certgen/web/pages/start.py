@@ -23,7 +23,7 @@ routes = Blueprint("start", __name__)
 @routes.app_template_global()
 def typed_kinds() -> dict[str, str]:
     """The kinds that can be started from a form, with the word for their item."""
-    return {kind.name: sheets.noun for kind in kinds.KINDS if (sheets := kind.sheets)}
+    return {kind.name: entry.noun for kind in kinds.KINDS if (entry := kind.entry)}
 
 
 def _open(job: Draft, page: str = "job.details") -> ResponseReturnValue:
@@ -56,7 +56,7 @@ def upload() -> ResponseReturnValue:
 def new() -> ResponseReturnValue:
     """`after` is a job of the visit that this one joins."""
     earlier = open_draft(request.args["after"]) if "after" in request.args else None
-    usual = earlier.kind if earlier and earlier.sheets else next(iter(typed_kinds()))
+    usual = earlier.kind if earlier and earlier.entry else next(iter(typed_kinds()))
     if (kind := request.args.get("kind", usual)) not in typed_kinds():
         abort(404, "That kind of job starts from its files. Drop them on the Jobs page.")
     form, errors = NewJobForm(kind, laboratory().profile(), earlier), {}

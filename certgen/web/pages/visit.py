@@ -5,7 +5,7 @@ from collections.abc import Callable
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from certgen.archive.records import Record
+from certgen.archive.store.records import Record
 from certgen.errors import InputError
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.review import issuing

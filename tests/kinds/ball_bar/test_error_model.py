@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from certgen.kinds.ball_bar.chain import Transform, unseen_length
-from certgen.kinds.ball_bar.error_model import SOURCES, Bar, ErrorModel, Sizes, Tube
-from certgen.kinds.ball_bar.sag import Section, bends
+from certgen.kinds.ball_bar.model.chain import Transform, unseen_length
+from certgen.kinds.ball_bar.model.error_model import SOURCES, Bar, ErrorModel, Sizes, Tube
+from certgen.kinds.ball_bar.model.sag import Section, bends
 
 OUTER, MIDDLE, INNER, REFLECTOR = 0.33, 0.29, 0.30, 0.01
 LONGEST = OUTER + MIDDLE + INNER  # here the middle tube has no freedom

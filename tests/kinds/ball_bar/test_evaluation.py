@@ -7,11 +7,11 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from certgen import kinds
-from certgen.kinds.ball_bar.alignment import deviations, distances
-from certgen.kinds.ball_bar.error_model import StatedLengths
-from certgen.kinds.ball_bar.reference import checks
-from certgen.kinds.ball_bar.simulation import simulate_survey
-from certgen.kinds.ball_bar.trilateration import legs_to, locate
+from certgen.kinds.ball_bar.model.alignment import deviations, distances
+from certgen.kinds.ball_bar.model.error_model import StatedLengths
+from certgen.kinds.ball_bar.model.simulation import simulate_survey
+from certgen.kinds.ball_bar.model.trilateration import legs_to, locate
+from certgen.validation.cases.ball_bar import checks
 
 APEX = [282, 564 / np.sqrt(12), 564 * np.sqrt(2 / 3)]
 

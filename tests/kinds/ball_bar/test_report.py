@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from certgen.certificate.html import render_html
-from certgen.kinds.ball_bar.figures import distributions, error_bars
-from certgen.kinds.ball_bar.report import report
-from certgen.kinds.ball_bar.simulation import simulate_survey
-from certgen.kinds.ball_bar.trilateration import legs_to
-from certgen.kinds.ball_bar.volume import MeanError, position_uncertainty, simulated_distances
+from certgen.kinds.ball_bar.model.simulation import simulate_survey
+from certgen.kinds.ball_bar.model.trilateration import legs_to
+from certgen.kinds.ball_bar.model.volume import MeanError, position_uncertainty, simulated_distances
+from certgen.kinds.ball_bar.report.content import report
+from certgen.kinds.ball_bar.report.figures import distributions, error_bars
 
 
 def test_the_certificate_lists_each_deviation_and_source(survey, table, box, model_text):

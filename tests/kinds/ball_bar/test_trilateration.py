@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from certgen.kinds.ball_bar.alignment import best_rotation, deviations, distances
-from certgen.kinds.ball_bar.trilateration import locate, propagate, sensitivities
+from certgen.kinds.ball_bar.model.alignment import best_rotation, deviations, distances
+from certgen.kinds.ball_bar.model.trilateration import locate, propagate, sensitivities
 
 SOCKETS = np.array([[0, 0, 0], [0.6, 0, 0], [0.2, 0.5, 0]])
 BASE = np.array([0.6, np.hypot(0.2, 0.5), np.hypot(0.4, 0.5)])

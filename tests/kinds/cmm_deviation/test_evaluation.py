@@ -5,7 +5,7 @@ import pytest
 
 from certgen import kinds
 from certgen.errors import InputError
-from certgen.kinds.cmm_deviation.reference import checks
+from certgen.validation.cases.cmm_deviation import checks
 
 PLANE = {"A": [0, 0, 0], "B": [300, 0, 0], "C": [0, 200, 0]}
 AXIS = {"A": [0, 0, 0], "B": [200, 0, 0]}

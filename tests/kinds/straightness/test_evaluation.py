@@ -6,8 +6,8 @@ import pytest
 
 from certgen import kinds
 from certgen.errors import InputError
-from certgen.geometry.lines import LINES, straightness, turn
-from certgen.kinds.straightness.reference import checks
+from certgen.metrology.geometry.lines import LINES, straightness, turn
+from certgen.validation.cases.straightness import checks
 
 X = np.linspace(0, 400, 9)
 # One peak of 50 µm, so that the same three points hold the zone in every trial.

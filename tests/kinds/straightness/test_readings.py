@@ -5,9 +5,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from certgen.errors import InputError
-from certgen.geometry.lines import profile
-from certgen.inputs.files import JobFiles, Memory
+from certgen.job.files import JobFiles, Memory
 from certgen.kinds.straightness.readings import ReadingKeys, read_edge
+from certgen.metrology.geometry.lines import profile
 
 X = np.arange(7) * 50.0
 # The end points are level, so the minimum zone is the crown: 40 µm.
@@ -29,7 +29,7 @@ def read(edge, repeated=None, unit="mm", **keys):
     keys = ReadingKeys(readings="edge", unit=unit, repeated_point=repeated and "point", **keys)
     runs, point = read_edge(keys, files)
     widths = [profile(run.x, run.y, "MZLI").straightness * 1e6 for run in runs]
-    return widths, {warning.code for warning in files.account.warnings}, point
+    return widths, {warning.code for warning in files.cell_report.warnings}, point
 
 
 @pytest.mark.parametrize("seed", range(8))

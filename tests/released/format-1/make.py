@@ -10,7 +10,6 @@ import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
 
-from certgen.web.store import Workspace
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
@@ -19,6 +18,7 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 from certgen.archive.database import open_archive
 from certgen.archive.issuing import withdraw
 from certgen.web.app import create_app, workspace_for
+from certgen.web.store import Workspace
 
 HERE = Path(__file__).parent
 EXAMPLES = HERE.parents[2] / "examples"

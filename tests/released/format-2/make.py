@@ -21,7 +21,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import openpyxl
-from certgen.web.store import Workspace
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
@@ -30,6 +29,7 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 import certgen
 from certgen.archive.database import open_archive
 from certgen.web.app import create_app, workspace_for
+from certgen.web.store import Workspace
 
 HERE = Path(__file__).resolve().parent
 EXAMPLES = Path(certgen.__file__).parents[1] / "examples"

@@ -13,7 +13,7 @@ import pytest
 from argon2 import PasswordHasher
 
 import certgen
-from certgen.archive.database import open_archive
+from certgen.archive.store.database import open_archive
 from certgen.lab.accounts.people import People
 from certgen.lab.accounts.roles import Role
 from certgen.lab.laboratory import Laboratory

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from certgen.archive import queries
+from certgen.archive.queries import certificates as queries
 from certgen.lab.accounts.events import every_event
 from certgen.lab.accounts.roles import Role
 from certgen.lab.jobs.drafts import Draft

@@ -36,7 +36,7 @@ def test_every_kinds_evaluation_passes_between_processes(path):
     here = kinds.evaluate(pickle.loads(pickle.dumps(job)))
     there = pickle.loads(pickle.dumps(here))
     assert there.to_dict() == here.to_dict()
-    assert there.job.voice.versions(there.method) == job.voice.versions(here.method)
+    assert there.job.translator.versions(there.method) == job.translator.versions(here.method)
 
 
 def test_one_jobs_slow_write_holds_up_no_other(tmp_path, monkeypatch):

@@ -1,6 +1,6 @@
 """The bar at the top of every page."""
 
-from certgen.archive.database import open_archive
+from certgen.archive.store.database import open_archive
 from certgen.lab.accounts.people import People
 from certgen.lab.accounts.roles import Role
 

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from certgen.conformity.rules import within
 from certgen.kinds.surface_plate.assessment.surface import Surface
 from certgen.kinds.surface_plate.assessment.verdict import Judge, Judgement
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.model.border import BorderEstimate, estimate_to_border
 from certgen.kinds.surface_plate.sentences import warnings
 from certgen.kinds.surface_plate.sentences.verdict import REST_OF_PLATE
+from certgen.metrology.conformity.rules import within
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Distance, Length, Paragraph, Text
 

@@ -8,10 +8,10 @@ from certgen.kinds.surface_plate.assessment.surface import Noise, Surface, surfa
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.model.height_map import propagated
 from certgen.kinds.surface_plate.sentences.method import INTERPOLATION
+from certgen.metrology.uncertainty.budget import Budget, Contribution, complete_budget
+from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.surveys.budget import Measurand, instrument_lines, noise_lines
 from certgen.surveys.repeatability import Repeatability
-from certgen.uncertainty.budget import Budget, Contribution, complete_budget
-from certgen.uncertainty.monte_carlo import Array
 
 
 def flatness_budget(plate: Plate, surface: Surface, noise: Noise, repeatability: Repeatability) -> Budget:

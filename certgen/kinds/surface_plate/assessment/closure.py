@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.conformity.rules import within
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.model.equations import Closure
 from certgen.kinds.surface_plate.model.height_map import rise_slices
 from certgen.kinds.surface_plate.model.methods import Model
 from certgen.kinds.surface_plate.model.union_jack import closure_weights
 from certgen.kinds.surface_plate.sentences import warnings
+from certgen.metrology.conformity.rules import within
+from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.surveys.repeatability import ClosureTest
-from certgen.uncertainty.monte_carlo import Array
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from certgen.conformity.rules import Verdict, within
-from certgen.conformity.standard import Standard
-from certgen.conformity.tolerances import PlateSize, excluded_border
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.sentences import verdict as sentences
+from certgen.metrology.conformity.rules import Verdict, within
+from certgen.metrology.conformity.standard import Standard
+from certgen.metrology.conformity.tolerances import PlateSize, excluded_border
 from certgen.wording.phrases import Distance, Listed, Message, Number, Numeral
 
 # A border is marked out with a rule, so it is no nearer than this to its nominal width, in metres.

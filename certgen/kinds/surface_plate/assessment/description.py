@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.sentences import method as sentences
-from certgen.surveys.lines import DIAGONALS, direction
+from certgen.reading.line_directions import DIAGONALS, direction
 from certgen.wording.phrases import Distance, Message, Numeral, Paragraph
 
 

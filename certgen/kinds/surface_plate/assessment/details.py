@@ -19,9 +19,9 @@ from certgen.kinds.surface_plate.model.flatness import PLANES
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.model.simulation import PlaneSimulation
 from certgen.kinds.surface_plate.sentences import method as sentences
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.survey import Survey
 from certgen.surveys.repeatability import ReadingUncertainty, Repeatability
-from certgen.surveys.survey import Survey
-from certgen.uncertainty.monte_carlo import Array
 from certgen.wording.phrases import Length, Listed, Message, Text, Value
 from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES
 

@@ -6,7 +6,7 @@ from certgen.kinds.surface_plate.assessment.surface import Surface
 from certgen.kinds.surface_plate.assessment.verdict import Judge, Judgement
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.sentences.warnings import DRIFT_UNSEEN
-from certgen.surveys.lines import DIAGONALS
+from certgen.reading.line_directions import DIAGONALS
 from certgen.surveys.repeatability import slope_of
 from certgen.wording.notices import Notice
 

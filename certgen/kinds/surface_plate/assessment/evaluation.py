@@ -14,10 +14,10 @@ from certgen.kinds.surface_plate.assessment.geometry import geometry_notices
 from certgen.kinds.surface_plate.assessment.rework import with_rework
 from certgen.kinds.surface_plate.assessment.surface import propagate_noise, surface_of
 from certgen.kinds.surface_plate.job.loading import Plate, PlateJob
+from certgen.metrology.uncertainty.monte_carlo import Progress
 from certgen.surveys.budget import drift_notes, omitted_lines
 from certgen.surveys.repeatability import choose_repeatability
 from certgen.surveys.sentences import BIAS_NOTES
-from certgen.uncertainty.monte_carlo import Progress
 
 
 def evaluate(job: PlateJob, progress: Progress | None = None) -> PlateEvaluation:

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from certgen.conformity.rules import within
 from certgen.kinds.surface_plate.assessment.surface import surface_of
 from certgen.kinds.surface_plate.assessment.verdict import Judge, Judgement
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.model.methods import allowed_methods
 from certgen.kinds.surface_plate.model.pattern import Placement
 from certgen.kinds.surface_plate.sentences import warnings
-from certgen.surveys.lines import DIAGONALS
+from certgen.metrology.conformity.rules import within
+from certgen.reading.line_directions import DIAGONALS
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Distance, Length
 

@@ -11,7 +11,7 @@ from certgen.kinds.surface_plate.model.flatness import Flatness, Planes
 from certgen.kinds.surface_plate.model.height_map import HeightMap
 from certgen.kinds.surface_plate.model.methods import Model
 from certgen.kinds.surface_plate.model.simulation import PlaneSimulation, Trials, simulate_flatness
-from certgen.uncertainty.monte_carlo import Array, Progress
+from certgen.metrology.uncertainty.monte_carlo import Array, Progress
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,8 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from certgen.conformity.rules import USUAL_RATIO, Verdict, best_grade, customer_source, decide, within
-from certgen.conformity.standard import Standard
-from certgen.conformity.tolerances import Tolerance
 from certgen.evaluation import Result
-from certgen.inputs.sections import DecisionRule
+from certgen.job.sections import DecisionRule
 from certgen.kinds.surface_plate.assessment.departures import (
     acceptance_departures,
     layout_departures,
@@ -20,7 +17,17 @@ from certgen.kinds.surface_plate.job.specification import Specification
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.sentences import verdict as sentences
 from certgen.kinds.surface_plate.sentences.method import GAUGE_READING, RESULTS
-from certgen.uncertainty.budget import Budget, Contribution
+from certgen.metrology.conformity.rules import (
+    USUAL_RATIO,
+    Verdict,
+    best_grade,
+    customer_source,
+    decide,
+    within,
+)
+from certgen.metrology.conformity.standard import Standard
+from certgen.metrology.conformity.tolerances import Tolerance
+from certgen.metrology.uncertainty.budget import Budget, Contribution
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Key, Number, Numeral, Paragraph, Text
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from certgen.errors import InputError
-from certgen.inputs import sections
-from certgen.inputs.cells import last_digit
+from certgen.job import sections
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.model.crossings import shape_of
 from certgen.kinds.surface_plate.model.face import Face, face_of, spans_a_plane
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern, point_pattern
+from certgen.reading.line_directions import DIAGONALS
+from certgen.reading.survey import Survey
+from certgen.reading.tables.cells import last_digit
 from certgen.surveys.drift import first_run
-from certgen.surveys.lines import DIAGONALS
-from certgen.surveys.survey import Survey
 from certgen.wording.rounding import format_distance
 
 MAXIMUM_CROSSINGS = 1700

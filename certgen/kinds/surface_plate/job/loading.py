@@ -3,21 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from certgen.conformity.standard import LAB_FOLDER
-from certgen.conformity.tolerances import PlateSize, least_border
 from certgen.errors import InputError
-from certgen.inputs.files import JobFiles, SourceFile
-from certgen.inputs.job import Job
+from certgen.job.files import JobFiles, SourceFile
+from certgen.job.loaded_job import Job
 from certgen.kinds.surface_plate.job.layout import Layout, lay_out
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.job.specification import Specification, read_specification
 from certgen.kinds.surface_plate.model.flatness import Planes
 from certgen.kinds.surface_plate.model.methods import Model, allowed_methods
 from certgen.kinds.surface_plate.model.pattern import Pattern, Placement
-from certgen.surveys.readings import read_survey
+from certgen.metrology.conformity.standard import LAB_FOLDER
+from certgen.metrology.conformity.tolerances import PlateSize, least_border
+from certgen.reading.read_survey import read_survey
+from certgen.reading.survey import Survey
 from certgen.surveys.rises import Rises, heights_as_rises, rises_of
 from certgen.surveys.settings import check_thickness
-from certgen.surveys.survey import Survey
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from certgen.inputs import sections
-from certgen.inputs.inline import TableSource
-from certgen.inputs.quantities import Day, Length, SmallLength
-from certgen.inputs.table_keys import TableKeys
-from certgen.surveys.readings import ReadingKeys
+from certgen.job import sections
+from certgen.job.quantities.parsing import Day, Length, SmallLength
+from certgen.reading.inline_table import TableSource
+from certgen.reading.read_survey import ReadingKeys
+from certgen.reading.tables.keys import TableKeys
 from certgen.surveys.settings import InstrumentKeys, InstrumentUncertainty
 
 DiagonalPlacement = Literal["centred", "from-start"]

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from certgen.conformity import tolerances
-from certgen.conformity.standard import Standard, find_standard
-from certgen.conformity.tolerances import PlateSize, Tolerance
 from certgen.errors import InputError
-from certgen.inputs.files import SourceFile
+from certgen.job.files import SourceFile
 from certgen.kinds.surface_plate.job.settings import Settings
+from certgen.metrology.conformity import tolerances
+from certgen.metrology.conformity.standard import Standard, find_standard
+from certgen.metrology.conformity.tolerances import PlateSize, Tolerance
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The files that a new surface plate job starts from."""
 
-from certgen.inputs.starter import common_sections
-from certgen.surveys.lines import UNION_JACK_LINES
+from certgen.job.starter import common_sections
+from certgen.reading.line_directions import UNION_JACK_LINES
 
 _SIZE = """\
 # length = "900 mm"          # needed once a standard is named

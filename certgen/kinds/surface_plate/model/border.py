@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.geometry.minimum_zone import Indices, MinimumZone
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.geometry.minimum_zone import Indices, MinimumZone
+from certgen.metrology.uncertainty.monte_carlo import Array
 
 _RASTER = 25
 _QUADRATIC_TERMS = 6

@@ -8,8 +8,8 @@ import numpy as np
 
 from certgen.kinds.surface_plate.model.interpolation import Rule, is_station, usual_rule, weights_at
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.surveys.lines import DIAGONALS
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.line_directions import DIAGONALS
 
 # A height on the grid, as weights on the nodes by their numbers.
 Blend = Mapping[int, float]

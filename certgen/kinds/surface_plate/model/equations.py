@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
 
 Solver = Callable[[Array], Array]
 

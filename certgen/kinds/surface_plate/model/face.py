@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import ConvexHull
 
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
 
 # Up to this tilt, in radians, heights along z are square to the face within 13 parts in a million.
 _LEVEL = 5e-3
@@ -34,8 +35,6 @@ class Face:
 
     def squared_up(self) -> "Face":
         """Turned in its plane, by 45° at most, so that the smallest rectangle round it lies along x and y."""
-        from scipy.spatial import ConvexHull  # Slow to import, and seldom needed.
-
         places = self.x + 1j * self.y
         hull = places[ConvexHull(np.column_stack([self.x, self.y])).vertices]
         angles = (np.angle(hull - np.roll(hull, 1)) + math.pi / 4) % (math.pi / 2) - math.pi / 4

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.geometry.minimum_zone import MinimumZone, Zone
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.geometry.minimum_zone import MinimumZone, Zone
+from certgen.metrology.uncertainty.monte_carlo import Array
 
 PLANES = ("EDPL", "LSPL", "MZPL")
 _CORNER_REACH = 0.02

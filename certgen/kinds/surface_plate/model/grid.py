@@ -15,7 +15,7 @@ from certgen.kinds.surface_plate.model.equations import Equations, Solver
 from certgen.kinds.surface_plate.model.height_map import HeightMap
 from certgen.kinds.surface_plate.model.interpolation import Rule, over_rises, weights_at
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
 
 _NEGLIGIBLE = 1e-13
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from certgen.kinds.surface_plate.model.interpolation import usual_rule, weights_at
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.surveys.lines import MIDDLE_NODES
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.line_directions import MIDDLE_NODES
 
 # Up to this many rises, one dense product is faster than running sums.
 _DENSE_RISES = 200

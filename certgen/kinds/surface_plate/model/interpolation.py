@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
 
 _SAME_PLACE = 1e-9
 

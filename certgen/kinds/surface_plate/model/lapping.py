@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import linprog
+from scipy.spatial import KDTree
 
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
 
 _LEAST_SAMPLES, _SAMPLES_A_STATION = 40_000, 16
 _SAME_PLACE = 1e-6  # of the pattern's size
@@ -31,8 +33,6 @@ def least_removal(x: Array, y: Array, heights: Array, limit: float, plate: Array
     number of stations: maximise Σ uᵢ·(zᵢ − limit) − vᵢ·zᵢ with 0 ≤ uᵢ ≤ wᵢ, vᵢ ≥ 0, and u − v orthogonal to
     every plane. `plate` holds two opposite corners of the plate; by default, of the stations' bounding box.
     """
-    from scipy.optimize import linprog
-
     scale, count = float(np.ptp(heights)) or 1.0, len(heights)
     z = (heights - heights.min()) / scale
     planes = np.array([np.ones(count), (x - x.mean()) / np.ptp(x), (y - y.mean()) / np.ptp(y)])
@@ -54,8 +54,6 @@ def least_removal(x: Array, y: Array, heights: Array, limit: float, plate: Array
 
 def nearest_areas(x: Array, y: Array, plate: Array | None = None) -> Array:
     """How much of the plate is nearest to each station, by a fine grid. Those in one place share."""
-    from scipy.spatial import KDTree
-
     stations = np.column_stack([x, y])
     corners = stations if plate is None else plate
     places, sides = stations - corners.min(axis=0), np.ptp(corners, axis=0)

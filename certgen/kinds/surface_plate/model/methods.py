@@ -4,19 +4,16 @@ import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from certgen.kinds.surface_plate.model.crossings import sees_twist, shape_of
 from certgen.kinds.surface_plate.model.equations import Equations
+from certgen.kinds.surface_plate.model.grid import Grid
 from certgen.kinds.surface_plate.model.height_map import HeightMap
 from certgen.kinds.surface_plate.model.interpolation import CUBIC, OTHER_ORDERS, Rule, is_station, usual_rule
 from certgen.kinds.surface_plate.model.pattern import Pattern, Placement
 from certgen.kinds.surface_plate.model.union_jack import UnionJack
-from certgen.surveys.lines import DIAGONALS, direction
-from certgen.uncertainty.monte_carlo import Array
-
-if TYPE_CHECKING:
-    from certgen.kinds.surface_plate.model.grid import Grid
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.line_directions import DIAGONALS, direction
 
 
 @dataclass(frozen=True)
@@ -67,8 +64,6 @@ class Model:
             )
         if pattern.name == "union-jack":
             return UnionJack(pattern, zeros, rule, self.method == "moody")
-        from certgen.kinds.surface_plate.model.grid import Grid  # Its sparse matrices are slow to import.
-
         return Grid(pattern, zeros, rule)
 
 

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from certgen.surveys.lines import DIAGONALS, direction
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.line_directions import DIAGONALS, direction
 
 # "spread" is the paper's: a diagonal runs from corner to corner, whatever the length of its steps.
 Placement = Literal["centred", "from-start", "spread"]

@@ -8,7 +8,7 @@ import numpy as np
 
 from certgen.kinds.surface_plate.model.flatness import PLANES, Planes
 from certgen.kinds.surface_plate.model.height_map import HeightMap
-from certgen.uncertainty.monte_carlo import (
+from certgen.metrology.uncertainty.monte_carlo import (
     GUARD_FRACTION,
     Array,
     Progress,

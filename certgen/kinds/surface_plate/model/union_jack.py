@@ -13,8 +13,8 @@ from certgen.kinds.surface_plate.model.equations import Equations
 from certgen.kinds.surface_plate.model.height_map import HeightMap, rise_slices, station_weights
 from certgen.kinds.surface_plate.model.interpolation import Rule, over_rises, weights_at
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.surveys.lines import MIDDLE_NODES
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.line_directions import MIDDLE_NODES
 
 CENTRE_LINES = ("DE", "BF")
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from itertools import product
 
-from certgen.conformity.rules import within
+from certgen.metrology.conformity.rules import within
 
 # A bowl's flatness grows with the area, so this share of it would go unseen too.
 MUCH_UNMEASURED = 0.10

@@ -6,20 +6,17 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from certgen.conformity.rules import USUAL_RATIO, within
-from certgen.conformity.standard import Standard
-from certgen.conformity.tolerances import (
-    PlateSize,
-    Tolerance,
-)
 from certgen.evaluation import micrometres
-from certgen.inputs.quantities import Quantity
+from certgen.job.quantities.parsing import Quantity
 from certgen.kinds.surface_plate.assessment.departures import layout_departures
 from certgen.kinds.surface_plate.assessment.verdict import borrowed_row_notices
 from certgen.kinds.surface_plate.job.starter import starter
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.planning import sentences
 from certgen.kinds.surface_plate.planning.layout import MUCH_UNMEASURED, Room
+from certgen.metrology.conformity.rules import USUAL_RATIO, within
+from certgen.metrology.conformity.standard import Standard
+from certgen.metrology.conformity.tolerances import PlateSize, Tolerance
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Number
 from certgen.wording.rounding import DISTANCE_SIZES, format_distance, format_length

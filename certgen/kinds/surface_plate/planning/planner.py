@@ -5,23 +5,23 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from certgen.conformity.standard import Standard, find_standard
-from certgen.conformity.tolerances import (
-    PlateSize,
-    excluded_border,
-    flatness_tolerance,
-    least_border,
-)
 from certgen.errors import InputError
-from certgen.inputs.files import SourceFile
-from certgen.inputs.quantities import Quantity
+from certgen.job.files import SourceFile
+from certgen.job.quantities.parsing import Quantity
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
 from certgen.kinds.surface_plate.model.simulation import Trials, simulate_flatness
 from certgen.kinds.surface_plate.planning.layout import FEWEST_STEPS, Room
 from certgen.kinds.surface_plate.planning.plan import Plan, spelt, unit_of
-from certgen.surveys.lines import UNION_JACK_LINES, direction
-from certgen.surveys.readings.keys import MAXIMUM_STEPS
+from certgen.metrology.conformity.standard import Standard, find_standard
+from certgen.metrology.conformity.tolerances import (
+    PlateSize,
+    excluded_border,
+    flatness_tolerance,
+    least_border,
+)
+from certgen.reading.line_directions import UNION_JACK_LINES, direction
+from certgen.reading.survey_keys import MAXIMUM_STEPS
 
 # An inch is much of a small plate. This standard's border still keeps the feet off the edge.
 _SMALL_PLATES_BORDER = "ISO 8512-2"

@@ -13,8 +13,8 @@ from certgen.drawing.canvas import new_drawing, write
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, INK, MUTED, WASH
 from certgen.kinds.surface_plate.model.pattern import NODES
 from certgen.kinds.surface_plate.planning.plan import Plan
-from certgen.surveys.lines import DIAGONALS, MIDDLE_NODES
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.line_directions import DIAGONALS, MIDDLE_NODES
 
 # On the paper, in millimetres.
 _PLATE_ROOM = np.array([146.0, 76.0])

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from certgen.conformity.printing import printed
-from certgen.conformity.rules import within
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
 from certgen.kinds.surface_plate.assessment.details import PlateDetails, PlateEvaluation
@@ -15,9 +13,10 @@ from certgen.kinds.surface_plate.report.figures.surface import PlateSurface, sur
 from certgen.kinds.surface_plate.report.figures.view_3d import exaggeration, view_3d
 from certgen.kinds.surface_plate.report.tables import MOST_POINTS, height_tables, reading_tables
 from certgen.kinds.surface_plate.sentences.method import METHOD_NAMES, PLANE_NAMES
-from certgen.wording.phrases import Distance, Length, Number, Numeral
+from certgen.metrology.conformity.printing import printed
+from certgen.metrology.conformity.rules import within
+from certgen.wording.phrases import PLAIN, Distance, Length, Number, Numeral
 from certgen.wording.rounding import format_length
-from certgen.wording.voice import PLAIN
 
 _FULL_MAP, _LEAST_MAP = 112.0, 54.0
 
@@ -50,7 +49,7 @@ def report(evaluation: PlateEvaluation) -> dict[str, Any]:
         "simulation": _simulation(evaluation, max(surface.decimals + 1, 0)),
     }
     if earlier := evaluation.as_found:
-        found = surface_of(earlier, job.voice)
+        found = surface_of(earlier, job.translator)
         content["as_found"] = _survey(earlier, found, _FULL_MAP)
         both = found_and_left_map(found, surface, _cover_height(evaluation))
         content["both_maps"] = svg(both)
@@ -61,7 +60,9 @@ def _cover_height(evaluation: PlateEvaluation) -> float:
     """The map's room on page 1, in millimetres. The lengths of names and remarks do not change it."""
     job = evaluation.job
     taken = (
-        12 * (job.paper == "Letter") + 28 * (len(job.voice.languages) > 1) + 36 * bool(evaluation.as_found)
+        12 * (job.paper == "Letter")
+        + 28 * (len(job.translator.languages) > 1)
+        + 36 * bool(evaluation.as_found)
     )
     return max(_FULL_MAP - taken - 7 * min(len(evaluation.doubts), 3), _LEAST_MAP)
 
@@ -140,7 +141,9 @@ def _simulation(evaluation: PlateEvaluation, decimals: int) -> dict[str, Any]:
     low, high = (format_length(end, unit, decimals) for end in summary.interval)
     value = evaluation.results[0].value
     return {
-        "histogram": svg(histogram(summary, value, unit, sentences.WITH_NOISE(), voice=evaluation.job.voice)),
+        "histogram": svg(
+            histogram(summary, value, unit, sentences.WITH_NOISE(), translator=evaluation.job.translator)
+        ),
         "facts": [
             (sentences.TRIALS(), Number(summary.trials, ",")),
             (sentences.SEED(), str(details.seed)),

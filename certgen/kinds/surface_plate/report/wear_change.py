@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from certgen.errors import InputError
 from certgen.kinds.surface_plate.report.wear_records import Record, levelled, record_of
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
 
 SAME_PLACE = 1e-6
 _ROUNDING = 1e-12

@@ -9,11 +9,11 @@ import numpy as np
 
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
+from certgen.metrology.uncertainty.budget import COVERAGE_PROBABILITY
+from certgen.metrology.uncertainty.distributions import t_quantile
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.reading.line_directions import DIAGONALS, UNION_JACK_LINES, direction
 from certgen.surveys import sentences
-from certgen.surveys.lines import DIAGONALS, UNION_JACK_LINES, direction
-from certgen.uncertainty.budget import COVERAGE_PROBABILITY
-from certgen.uncertainty.distributions import t_quantile
-from certgen.uncertainty.monte_carlo import Array
 from certgen.wording.phrases import Phrase
 
 _LIMIT = math.sqrt(3)  # over the standard uncertainty of a rectangular distribution

@@ -10,8 +10,8 @@ from certgen.kinds.surface_plate.assessment.blunders import diagnose
 from certgen.kinds.surface_plate.job.loading import plate_of
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.model.pattern import line_pattern
-from certgen.surveys.lines import UNION_JACK_LINES
-from certgen.surveys.survey import Run, Survey
+from certgen.reading.line_directions import UNION_JACK_LINES
+from certgen.reading.survey import Run, Survey
 
 ARCSEC = np.pi / 648_000
 STEP = 0.1

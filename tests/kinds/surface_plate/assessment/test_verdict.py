@@ -11,8 +11,8 @@ from certgen.kinds.surface_plate.assessment.verdict import judge
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.job.specification import read_specification
 from certgen.kinds.surface_plate.model.pattern import line_pattern
-from certgen.surveys.lines import UNION_JACK_LINES, direction
-from certgen.uncertainty.budget import Budget, Contribution
+from certgen.metrology.uncertainty.budget import Budget, Contribution
+from certgen.reading.line_directions import UNION_JACK_LINES, direction
 
 MICROINCH = 2.54e-8
 ASME_A = {"standard": "ASME B89.3.7", "grade": "A"}
@@ -177,7 +177,7 @@ def test_refusals_name_the_key(job, key):
 
 def test_the_labs_standards_folder_reaches_the_verdict(example_copy):
     folder = example_copy / "standards"
-    shutil.copytree(resources.files("certgen.conformity") / "standards", folder)
+    shutil.copytree(resources.files("certgen.metrology.conformity") / "standards", folder)
     asme, lab = folder / "asme-b89.3.7.toml", example_copy / "lab.toml"
     row = "table = [{size = [750, 1000], tolerance = [0.1, 0.2, 0.3]}]"
     asme.write_text(asme.read_text("utf-8").replace("table = []", row), "utf-8")

@@ -5,7 +5,7 @@ from certgen.kinds.surface_plate.model.flatness import PLANES
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import line_pattern
 from certgen.kinds.surface_plate.model.simulation import Trials, simulate_flatness
-from certgen.surveys.lines import UNION_JACK_LINES, direction
+from certgen.reading.line_directions import UNION_JACK_LINES, direction
 
 STEPS = {"diagonal": 10, "length": 8, "width": 6}
 PATTERN = line_pattern("union-jack", {line: STEPS[direction(line)] for line in UNION_JACK_LINES}, 0.1)

@@ -13,7 +13,7 @@ from pypdf import PdfReader
 from certgen import kinds
 from certgen.certificate import engines
 from certgen.errors import InputError
-from certgen.inputs.quantities import parse_quantity
+from certgen.job.quantities.parsing import parse_quantity
 from certgen.kinds.surface_plate.planning.planner import plan_survey
 
 PLATE = ("plan", "--length", "900 mm", "--width", "700 mm", "--step", "80 mm")
@@ -87,7 +87,7 @@ def test_says_how_much_whole_steps_leave_unmeasured():
 
 
 def test_takes_a_labs_own_table_and_names_it_in_the_job(run, tmp_path):
-    supplied = resources.files("certgen.conformity") / "standards/din-876.toml"
+    supplied = resources.files("certgen.metrology.conformity") / "standards/din-876.toml"
     (tmp_path / "own").mkdir()
     text = supplied.read_text("utf-8").replace('name = "DIN 876"', 'name = "Works"')
     (tmp_path / "own/works.toml").write_text(text, "utf-8")

@@ -6,9 +6,9 @@ from collections.abc import Collection, Mapping
 from certgen.kinds.surface_plate.assessment.closure import LineFit
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.sentences import warnings
+from certgen.metrology.uncertainty.distributions import f_limit
 from certgen.surveys.blunders.noise import FALSE_ALARM, Noise
 from certgen.surveys.runs import Averaged
-from certgen.uncertainty.distributions import f_limit
 from certgen.wording.notices import Concern, Notice
 from certgen.wording.phrases import Listed
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.sentences import warnings
+from certgen.reading.line_directions import direction
+from certgen.reading.survey import Survey
 from certgen.surveys.blunders.noise import Noise, all_runs
-from certgen.surveys.lines import direction
-from certgen.surveys.survey import Survey
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Listed, Message, Number
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator, RBFInterpolator
 from scipy.spatial import ConvexHull
 
-from certgen.uncertainty.monte_carlo import Array, one_blas_thread
+from certgen.metrology.uncertainty.monte_carlo import Array, one_blas_thread
 
 _MOST_SPLINE_STATIONS = 600
 # Stations nearer together than about this share of the usual spacing are averaged, not followed.

@@ -26,9 +26,8 @@ from certgen.kinds.surface_plate.report.figures.plan_view import (
     extent,
 )
 from certgen.kinds.surface_plate.report.figures.surface import MOST_DOTS, PlateSurface, extremes
-from certgen.wording.phrases import Number, Numeral, Text, Value
+from certgen.wording.phrases import Number, Numeral, Text, Translator, Value
 from certgen.wording.rounding import UNIT_SIZES, format_length
-from certgen.wording.voice import Voice
 
 # In millimetres.
 _WIDTH, _TALLEST, _LEAST_KEY_HEIGHT = 178.0, 120.5, 70.0
@@ -51,7 +50,7 @@ class _Key:
     title: list[Line]
     bands: Bands
     entries: Sequence[tuple[_Symbol, list[Line]]]
-    voice: Voice
+    translator: Translator
 
     @property
     def width(self) -> float:
@@ -65,7 +64,7 @@ class _Key:
             paper.plot([left, left + 2, left + 4], [bottom + height - 0.9] * 3, markevery=[1], **symbol)
             write_lines(paper, left + _SYMBOL, bottom, words, ha="left", va="bottom")
             bottom += height + 2.6
-        draw_colour_bar(paper, left, bottom + 2, top, self.bands, self.title, self.voice)
+        draw_colour_bar(paper, left, bottom + 2, top, self.bands, self.title, self.translator)
 
 
 def height_map(surface: PlateSurface, height: float = _TALLEST) -> Figure:
@@ -85,13 +84,13 @@ def found_and_left_map(found: PlateSurface, left: PlateSurface, height: float = 
     """A lapped plate's two surveys side by side, on one scale of length and one of colour."""
     bands = max(found.bands, left.bands, key=lambda each: each.levels[-1])
     ends = [(_LOWEST, sentences.LOWEST(), ""), (_HIGHEST, sentences.HIGHEST(), "")]
-    key, lines = _key(left, sentences.HEIGHT(), bands, ends), max(len(left.voice.languages), 1)
+    key, lines = _key(left, sentences.HEIGHT(), bands, ends), max(len(left.translator.languages), 1)
     figure, views = _lay_out([found, left], key, height, _TITLE + _SECOND_TITLE * (lines - 1))
     for view, state in zip(views, (AS_FOUND(), AS_LEFT()), strict=True):
         _heights(view, bands)
         (start, _), (end, top) = extent(view.surface)
         room, after = (end - start) / view.millimetre + LEFT, f"({_flatness(view.surface)})"
-        title = fitted(left.voice, state, room, lines=lines, after=after, size=9, bold=True)
+        title = fitted(left.translator, state, room, lines=lines, after=after, size=9, bold=True)
         above = top + (ABOVE + 1.6) * view.millimetre
         write_lines(view.axes, (start + end) / 2, above, title, va="bottom", size=9, weight="bold")
     return figure
@@ -112,7 +111,7 @@ def lapping_map(surface: PlateSurface, limit: float, height: float = _TALLEST) -
             labelled = np.vstack([labelled, places[index]])
             # Rounded up: taking off the printed amount must be enough.
             amount = np.ceil(removal[index] * 10.0**decimals) / 10.0**decimals * size
-            words = spoken(surface.voice, Numeral(format_length(amount, surface.unit, decimals)))
+            words = spoken(surface.translator, Numeral(format_length(amount, surface.unit, decimals)))
             inset = (text_width(words, TEXT_SIZE) / 2 - 0.4) * view.millimetre  # clear of the nodes' names
             x = min(max(pattern.x[index], pattern.x.min() + inset), pattern.x.max() - inset)
             write(view.axes, x, pattern.y[index], words, bbox=_BOXED)
@@ -120,7 +119,7 @@ def lapping_map(surface: PlateSurface, limit: float, height: float = _TALLEST) -
 
 
 def _flatness(surface: PlateSurface) -> str:
-    return f"{surface.voice.say(surface.flatness)} {surface.unit}"
+    return f"{surface.translator.say(surface.flatness)} {surface.unit}"
 
 
 def _lay_out(
@@ -133,7 +132,7 @@ def _lay_out(
     scale = min((_WIDTH - beside) / len(surfaces) / across, (min(height, _TALLEST) - margins) / up)
     wide = beside + len(surfaces) * scale * across
     tall = max(scale * up + margins, min(height, _LEAST_KEY_HEIGHT))
-    figure, paper = new_drawing(wide, tall, key.voice)
+    figure, paper = new_drawing(wide, tall, key.translator)
     # A key beside a small plate needs the margins too.
     key.draw(paper, *((BELOW, tall - ABOVE - title) if tall > _LEAST_KEY_HEIGHT + 10 else (1.5, tall - 1)))
     bottom, views = BELOW + (tall - margins - scale * up) / 2, []
@@ -161,11 +160,11 @@ def _key(surface: PlateSurface, title: Text, bands: Bands, entries: Sequence[_En
         meaning = sentences.MEASURED_LINE() if has_lines else sentences.MEASURED_POINT()
         entries = [(station, meaning, ""), *entries]
     return _Key(
-        fitted(surface.voice, title, _KEY_ROOM, lines=3, after=f"({surface.unit})", bold=True),
+        fitted(surface.translator, title, _KEY_ROOM, lines=3, after=f"({surface.unit})", bold=True),
         bands,
         [
-            (symbol, fitted(surface.voice, text, _KEY_ROOM - _SYMBOL, lines=2, after=after))
+            (symbol, fitted(surface.translator, text, _KEY_ROOM - _SYMBOL, lines=2, after=after))
             for symbol, text, after in entries
         ],
-        surface.voice,
+        surface.translator,
     )

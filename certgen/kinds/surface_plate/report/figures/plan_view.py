@@ -14,7 +14,7 @@ from certgen.drawing.typeface import text_width
 from certgen.kinds.surface_plate.model.pattern import NODES
 from certgen.kinds.surface_plate.report.figures import sentences
 from certgen.kinds.surface_plate.report.figures.surface import MOST_DOTS, PlateSurface, rectangle
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.wording.phrases import Distance
 
 LEFT, BELOW, ABOVE = 8.0, 8.0, 8.5  # millimetres, for the dimensions and the word FRONT
@@ -53,7 +53,9 @@ class PlanView:
         draw_lines(axes, [np.vstack([corners, corners[:2]])], INK, 0.7, linestyle=style)
         draw_lines(axes, [corners[:2] - (0, 0.35 * millimetre)], INK, 2.2)
         (outside, below), (_, above) = extent(surface) + millimetre * np.array([[-6], [6]])
-        front = fitted(surface.voice, sentences.FRONT_EDGE(), (right - left) / millimetre, size=7, bold=True)
+        front = fitted(
+            surface.translator, sentences.FRONT_EDGE(), (right - left) / millimetre, size=7, bold=True
+        )
         write_lines(axes, (left + right) / 2, below, front, size=7, weight="bold", color=MUTED)
         self._dimension(np.array([(left, above), (right, above)]))
         self._dimension(np.array([(outside, bottom), (outside, top)]))
@@ -61,7 +63,7 @@ class PlanView:
     def _dimension(self, ends: Array) -> None:
         middle, length = ends.mean(axis=0), float(np.linalg.norm(ends[1] - ends[0]))
         along, distance = (ends[1] - ends[0]) / length, Distance(length, self.surface.unit)
-        gap = (text_width(spoken(self.surface.voice, distance), TEXT_SIZE) / 2 + 0.9) * self.millimetre
+        gap = (text_width(spoken(self.surface.translator, distance), TEXT_SIZE) / 2 + 0.9) * self.millimetre
         if gap < length / 2:
             across = 0.7 * self.millimetre * along[::-1]
             halves = [[ends[0], middle - gap * along], [middle + gap * along, ends[1]]]

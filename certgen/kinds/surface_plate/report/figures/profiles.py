@@ -15,7 +15,7 @@ from certgen.drawing.palette import ACCENT, MUTED, RULE
 from certgen.drawing.typeface import text_width
 from certgen.kinds.surface_plate.report.figures import sentences
 from certgen.kinds.surface_plate.report.figures.surface import PlateSurface
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.wording.phrases import Distance, Number
 
 _COLUMNS, _MOST_ROWS = 4, 4
@@ -45,12 +45,14 @@ def profiles(surface: PlateSurface) -> list[Figure]:
 def _panels(surface: PlateSurface, names: Sequence[str]) -> Figure:
     """The panels share one pair of axes, since a grid has up to 82 lines and axes are slow to make."""
     titles = {
-        name: fitted(surface.voice, _PLACES.get(name, ""), _WIDTH - 4, lines=2, size=_TITLE_SIZE, bold=True)
+        name: fitted(
+            surface.translator, _PLACES.get(name, ""), _WIDTH - 4, lines=2, size=_TITLE_SIZE, bold=True
+        )
         for name in names
     }
     title_height = max(block_height(title, _TITLE_SIZE) for title in titles.values())
     rows, pitch = math.ceil(len(names) / _COLUMNS), _BELOW + _HEIGHT + _ABOVE + title_height
-    figure, paper = new_drawing(178, rows * pitch, surface.voice)
+    figure, paper = new_drawing(178, rows * pitch, surface.translator)
     ticks = round_levels(surface.bands.span, 4)
     ticks = ticks[ticks <= surface.bands.span * (1 + 1e-9)]
     rules, curves, areas = [], [], []

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from certgen.conformity.printing import printed
 from certgen.drawing.colour_bar import Bands, round_levels
 from certgen.drawing.palette import HEIGHT_SCALE
 from certgen.kinds.surface_plate.assessment.details import PlateEvaluation
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.report.figures.interpolation import heights_on_grid, hull
-from certgen.uncertainty.monte_carlo import Array
-from certgen.wording.phrases import Numeral
+from certgen.metrology.conformity.printing import printed
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.wording.phrases import Numeral, Translator
 from certgen.wording.rounding import UNIT_SIZES
-from certgen.wording.voice import Voice
 
 MOST_DOTS = 600
 _CELLS = 6400
@@ -41,7 +40,7 @@ class PlateSurface:
     flatness: Numeral
     decimals: int
     bands: Bands
-    voice: Voice
+    translator: Translator
 
     @property
     def stations(self) -> Array:
@@ -57,8 +56,8 @@ class PlateSurface:
         )
 
 
-def surface_of(evaluation: PlateEvaluation, voice: Voice | None = None) -> PlateSurface:
-    """In the job's unit and, unless another voice is given, in its languages."""
+def surface_of(evaluation: PlateEvaluation, translator: Translator | None = None) -> PlateSurface:
+    """In the job's unit and, unless another translator is given, in its languages."""
     details, unit, flatness = evaluation.details, evaluation.job.unit, evaluation.results[0]
     pattern, text = details.pattern, printed(flatness.value, flatness.budget, flatness.verdict, unit)
     heights = details.deviations / UNIT_SIZES[unit]
@@ -85,7 +84,7 @@ def surface_of(evaluation: PlateEvaluation, voice: Voice | None = None) -> Plate
         text.value,
         text.decimals,
         _height_bands(flatness.value, flatness.budget.expanded_uncertainty, text.value, unit),
-        voice or evaluation.job.voice,
+        translator or evaluation.job.translator,
     )
 
 

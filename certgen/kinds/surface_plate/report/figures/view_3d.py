@@ -20,7 +20,7 @@ from certgen.drawing.palette import INK, MUTED
 from certgen.kinds.surface_plate.model.pattern import NODES
 from certgen.kinds.surface_plate.report.figures import sentences
 from certgen.kinds.surface_plate.report.figures.surface import MOST_DOTS, PlateSurface
-from certgen.uncertainty.monte_carlo import Array
+from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.wording.rounding import UNIT_SIZES
 
 _TURN, _TILT = math.radians(22), math.radians(27)
@@ -41,7 +41,7 @@ def exaggeration(surface: PlateSurface) -> float:
 
 def view_3d(surface: PlateSurface) -> Figure:
     """The block, with the measured lines on it and a colour bar beside it."""
-    (figure, paper), pattern = new_drawing(*_FIGURE, surface.voice), surface.pattern
+    (figure, paper), pattern = new_drawing(*_FIGURE, surface.translator), surface.pattern
     figure.set_dpi(_DOTS_PER_INCH)
     _draw_top(paper, surface)
     _draw_walls(paper, surface)  # They hide what dips behind them.
@@ -58,11 +58,11 @@ def view_3d(surface: PlateSurface) -> Figure:
         write(paper, x, y, name, weight="bold")
     x, y = _project(surface, (pattern.centre[0], surface.grid_y[0, 0]), _floor(surface))
     slope = math.degrees(math.atan(math.tan(_TURN) * math.sin(_TILT)))
-    front = fitted(surface.voice, sentences.FRONT_EDGE(), 50, size=7, bold=True)
+    front = fitted(surface.translator, sentences.FRONT_EDGE(), 50, size=7, bold=True)
     write_lines(paper, x, y - 3, front, size=7, weight="bold", color=MUTED, rotation=slope)
-    title = fitted(surface.voice, sentences.HEIGHT(), 23, lines=3, after=f"({surface.unit})", bold=True)
+    title = fitted(surface.translator, sentences.HEIGHT(), 23, lines=3, after=f"({surface.unit})", bold=True)
     left = min(160, _FIGURE[0] - 0.5 - block_width(title, bold=True))
-    draw_colour_bar(paper, left, 14, 73, surface.bands, title, surface.voice)
+    draw_colour_bar(paper, left, 14, 73, surface.bands, title, surface.translator)
     return figure
 
 

@@ -11,16 +11,15 @@ from matplotlib.text import Text
 
 import certgen
 from certgen import kinds
-from certgen.conformity.printing import printed
 from certgen.drawing.export import saved
 from certgen.kinds.surface_plate.model.lapping import least_removal
 from certgen.kinds.surface_plate.report.figures import maps
 from certgen.kinds.surface_plate.report.figures.profiles import profiles
 from certgen.kinds.surface_plate.report.figures.surface import surface_of
 from certgen.kinds.surface_plate.report.figures.view_3d import view_3d
+from certgen.metrology.conformity.printing import printed
 from certgen.wording.language import ENGLISH
-from certgen.wording.phrases import Numeral
-from certgen.wording.voice import Voice
+from certgen.wording.phrases import Numeral, Translator
 
 CASES = Path(__file__).parents[4] / "cases"
 
@@ -105,7 +104,7 @@ def test_a_lapped_plates_picture_names_both_surveys():
 
 @pytest.mark.parametrize("case", ["diagonal-misfit", "points-offset", "grid-common-drift"])
 def test_long_labels_stay_in_the_figure_and_numbers_take_the_comma(case, pseudo_language):
-    found = dataclasses.replace(surface(case), voice=Voice((pseudo_language, ENGLISH)))
+    found = dataclasses.replace(surface(case), translator=Translator((pseudo_language, ENGLISH)))
     small = maps.height_map(found, height=55)
     assert small.get_figheight() * 25.4 <= 55.01
     for figure in (small, maps.found_and_left_map(found, found), view_3d(found), *profiles(found)):

@@ -1,0 +1,1 @@
+"""The database, and the hash chain of events in it."""

@@ -1,0 +1,1 @@
+"""Copies of records that leave the archive."""

@@ -1,0 +1,1 @@
+"""Whether records are whole, and still give their results."""

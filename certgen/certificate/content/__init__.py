@@ -1,0 +1,1 @@
+"""What a certificate says, in whichever format."""

@@ -1,1 +1,0 @@
-"""Writing to the disk safely, on any system."""

@@ -1,0 +1,1 @@
+"""A job's file: its keys, its quantities and the files that it names."""

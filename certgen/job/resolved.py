@@ -1,0 +1,96 @@
+"""A job as it was used, with its tables inline and nothing else: the only form in which it leaves the lab."""
+
+import copy
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import tomli_w
+
+from certgen.errors import InputError
+from certgen.job.document import read_document
+from certgen.job.files import JobFiles, SourceFile, pack
+from certgen.wording.translations import supplied_codes
+
+# The job keys that name a table. In an error, each stands in for the name of a file that is not there.
+TABLE_KEYS = ("measurement.readings", "as_found.readings", "measurement.repeated_point")
+# The keys that find a table in its file: for one table each, and for all of them.
+_OWN_KEYS = {
+    "measurement.readings": ("measurement.sheet", "measurement.cells"),
+    "as_found.readings": ("as_found.sheet", "as_found.cells"),
+    "measurement.repeated_point": ("measurement.repeated_point_sheet",),
+}
+_SHARED_KEYS = tuple(
+    f"measurement.{name}"
+    for name in (
+        "columns",
+        "ignore",
+        "hidden",
+        "formats",
+        "decimal_mark",
+        "order",
+        "column",
+        "reference_column",
+    )
+)
+STEERING_KEYS = (*(key for keys in _OWN_KEYS.values() for key in keys), *_SHARED_KEYS, "measurement.lines")
+# The lab's files and ways of working. No result depends on them, but for the one standard that a job names.
+LAB_KEYS = tuple(
+    f"lab.{name}"
+    for name in (
+        *("signing_key", "number_pattern", "strict"),
+        *("logo", "templates", "fonts", "languages", "standards"),
+    )
+)
+_STANDARDS = "standards.zip"
+
+
+def check_steering(document: Mapping[str, Any], files: JobFiles) -> None:
+    """A key that chooses among a file's numbers must not seem to have chosen among the job's own."""
+    tables = [key for key in TABLE_KEYS if key in files.resolved]
+    inline = [key for key in tables if key not in files.single and key not in files.folders]
+    idle = [key for table in inline for key in _OWN_KEYS[table]]
+    for key in [*idle, *(_SHARED_KEYS if inline and inline == tables else ())]:
+        section, _, name = key.partition(".")
+        if document[section].get(name):
+            raise InputError(
+                "this key says how to read a file, but the job holds these readings itself",
+                key=key,
+                remedy="Remove it, and give only the numbers that count",
+            )
+
+
+def resolved_document(
+    document: Mapping[str, Any], files: JobFiles, languages: Sequence[str]
+) -> dict[str, Any]:
+    """`languages` are the certificate's. One that only the lab's own catalogue has gives way to English."""
+    resolved = copy.deepcopy({key: value for key, value in document.items() if key != "encoding"})
+    changes: dict[str, Any] = dict.fromkeys((*STEERING_KEYS, *LAB_KEYS))
+    if not set(languages) <= set(supplied_codes()):
+        changes |= dict.fromkeys(("lab.language", "certificate.language"))
+    if files.standard:
+        changes["lab.standards"] = _STANDARDS
+    for key, value in (changes | files.resolved).items():
+        section, _, name = key.partition(".")
+        if value is not None:
+            resolved[section][name] = copy.deepcopy(value)
+        elif section in resolved:
+            resolved[section].pop(name, None)
+    return resolved
+
+
+def resolved_files(document: Mapping[str, Any], standard: SourceFile | None) -> dict[str, bytes]:
+    """A resolved `document` as `job.toml`, and beside it the lab's own tolerance table, if it uses one."""
+    files = {"job.toml": _spelt(document)}
+    if standard:
+        files[_STANDARDS] = pack((SourceFile(standard.base_name, _spelt(read_document(standard))),))
+    return files
+
+
+def _spelt(document: Mapping[str, Any]) -> bytes:
+    """TOML without comments, and with a column or a run on one line."""
+    return re.sub(
+        r"(?m)\[\n((?: +[^\s\[\]{].*,\n)++) *\]",
+        lambda found: "[" + " ".join(map(str.strip, found[1].split("\n")))[:-2] + "]",
+        tomli_w.dumps(document),
+    ).encode()

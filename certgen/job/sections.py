@@ -1,0 +1,251 @@
+"""The sections that every kind of job shares."""
+
+import calendar
+import datetime
+import re
+import unicodedata
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel as Model
+
+from certgen.job.encoding import code_page_named
+from certgen.job.quantities import budget_lines
+from certgen.job.quantities.parsing import Day, Humidity, Interval, Length, Ratio, SmallLength, Temperature
+
+MAXIMUM_TRIALS = 10_000_000
+MAXIMUM_TEXT = 5000
+MAXIMUM_ENTRIES = 200
+
+
+def _text(value: Any) -> Any:
+    # Serial numbers and grades are often typed without quotes.
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str):
+        return value
+    if len(value) > MAXIMUM_TEXT:
+        raise ValueError(f"the text is longer than the limit of {MAXIMUM_TEXT} characters. Shorten it")
+    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff\u202a-\u202e\u2066-\u2069]", value):
+        raise ValueError("the text holds a control character. Type it again; in a path, write / for \\")
+    return unicodedata.normalize("NFC", value.strip())
+
+
+def _country(code: str) -> str:
+    if not re.fullmatch("[A-Z]{2}", code):
+        raise ValueError(f"{code[:80]!r} is no country code. Give two capital letters, such as US")
+    return code
+
+
+def file_reference(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if not value.strip() or re.search(r"[\x00-\x1f]", value):
+        raise ValueError("this is no file name. Give one, with / between its folders")
+    return value.strip().replace("\\", "/")
+
+
+def _languages(value: Any) -> Any:
+    """One code or a list of them. A form gives a pair as "de, en"."""
+    codes = re.findall(r"[^\s,;/+]+", value) if isinstance(value, str) else value
+    if isinstance(codes, list | tuple) and len(codes) > 2:
+        raise ValueError('a certificate has one language or two, as in ["de", "en"]. Remove the others')
+    return codes
+
+
+Text = Annotated[str, BeforeValidator(_text)]
+FileReference = Annotated[str, BeforeValidator(file_reference)]
+Languages = Annotated[tuple[Text, ...], BeforeValidator(_languages)]
+Rule = Literal["simple", "guarded", "non-binary", "iso-14253-1", "z540.3"]
+Distribution = Literal["normal", "rectangular", "triangular", "u-shaped"]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
+
+
+def _folded(word: str) -> str:
+    return re.sub(r"[\s_-]+", "", word.casefold().replace("μ", "u"))
+
+
+def _choices(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [choice for choice in get_args(annotation) if isinstance(choice, str)]
+    return [choice for argument in get_args(annotation) for choice in _choices(argument)]
+
+
+class Section(Model):
+    """A table of the job file. Unknown keys are errors; a choice may be typed in any case or spacing."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, arbitrary_types_allowed=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_choices(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        spelled = dict(table)
+        for key, value in table.items():
+            if isinstance(value, str) and key in cls.model_fields:
+                choices = {_folded(choice): choice for choice in _choices(cls.model_fields[key].annotation)}
+                spelled[key] = choices.get(_folded(value), value)
+        return spelled
+
+
+class Capability(Section):
+    """The lab's calibration and measurement capability (CMC): an expanded uncertainty."""
+
+    constant: SmallLength | None = None
+    per_length: Ratio | None = None
+
+    def at(self, length: float) -> float:
+        """The capability in metres, for an item `length` metres across."""
+        constant = self.constant.si if self.constant else 0.0
+        return constant + (self.per_length.si * length if self.per_length else 0.0)
+
+
+class Lab(Section):
+    name: Text | None = None
+    address: Text | None = None
+    signatory: Text | None = None
+    accreditation: Text | None = None
+    country: Annotated[str, AfterValidator(_country)] | None = None
+    logo: FileReference | None = None
+    cmc: Capability | None = None
+    templates: FileReference | None = None
+    standards: FileReference | None = None
+    number_pattern: Text | None = None
+    signing_key: FileReference | None = None
+    strict: Annotated[bool, Field(strict=True)] = False
+    language: Languages = ()
+    languages: FileReference | None = None
+    fonts: FileReference | None = None
+
+
+class Customer(Section):
+    name: Text | None = None
+    address: Text | None = None
+    reference: Text | None = None
+
+
+class Item(Section):
+    description: Text | None = None
+    manufacturer: Text | None = None
+    serial: Text | None = None
+    length: Length | None = None
+    width: Length | None = None
+    thickness: Length | None = None
+
+
+class Calibration(Section):
+    date: Day | None = None
+    received: Day | None = None
+    technician: Text | None = None
+    location: Text | None = None
+    temperature: Temperature | None = None
+    humidity: Humidity | None = None
+    condition: Text | None = None
+    procedure: Text | None = None
+    remarks: Text | None = None
+    customer_data: Text | None = None
+    interval: Interval | None = None
+
+    @model_validator(mode="after")
+    def _received_first(self) -> "Calibration":
+        if self.received and self.date and self.received > self.date:
+            raise ValueError(f"received, {self.received}, is after the date, {self.date}. Check both")
+        return self
+
+    @property
+    def due(self) -> datetime.date | None:
+        """The next calibration, if the customer agreed an interval. A short month ends it early."""
+        if not (self.date and self.interval):
+            return None
+        year, month = divmod(self.date.year * 12 + self.date.month - 1 + self.interval, 12)
+        if year > datetime.MAXYEAR:
+            return datetime.date.max
+        return datetime.date(year, month + 1, min(self.date.day, calendar.monthrange(year, month + 1)[1]))
+
+
+class Equipment(Section):
+    name: Text | None = None
+    serial: Text | None = None
+    certificate: Text | None = None
+    due: Day | None = None
+
+
+class Simulation(Section):
+    """The keys of `[evaluation]` that every kind has."""
+
+    trials: Annotated[int, Field(ge=1000, le=MAXIMUM_TRIALS)] = 20_000
+    seed: Annotated[int, Field(ge=0, lt=2**63, strict=True)] = 1
+
+
+class LabContribution(Section):
+    """A budget line of the lab's own.
+
+    `value` is a half-width unless the distribution is normal; then it is standard, or has a coverage factor.
+    """
+
+    source: Text
+    value: budget_lines.Value
+    distribution: Distribution = "normal"
+    type: Literal["A", "B"] = "B"
+    sensitivity: budget_lines.Sensitivity = 1.0
+    coverage_factor: Annotated[float, Field(ge=1, le=100, strict=True)] | None = None
+    degrees_of_freedom: Annotated[Positive, Field(ge=1)] | None = None
+
+    @model_validator(mode="after")
+    def _multiplies_out(self) -> "LabContribution":
+        if self.coverage_factor and self.distribution != "normal":
+            raise ValueError(
+                f"a {self.distribution} value is a half-width, and has no coverage_factor. Remove one of them"
+            )
+        budget_lines.effect(self.value, self.sensitivity)
+        return self
+
+
+class Uncertainty(Section):
+    contribution: Annotated[tuple[LabContribution, ...], Field(max_length=MAXIMUM_ENTRIES)] = ()
+
+
+class DecisionRule(Section):
+    """The keys of `[conformity]` that every kind has."""
+
+    rule: Rule = "simple"
+    guard_band: Annotated[float, Field(ge=0, le=100, strict=True)] | None = None
+    minimum_ratio: Positive | None = None
+    specification: Text | None = None
+
+    @model_validator(mode="after")
+    def _guard_band_is_used(self) -> "DecisionRule":
+        if self.guard_band is not None and self.rule not in ("guarded", "non-binary"):
+            raise ValueError(
+                f'the rule "{self.rule}" takes no guard_band. Remove it, or choose "guarded" or "non-binary"'
+            )
+        return self
+
+
+class Conformity(DecisionRule):
+    tolerance: Length | None = None
+
+
+class Certificate(Section):
+    number: Text | None = None
+    issued: Day | None = None
+    unit: Literal["µm", "µin"] | None = None
+    paper: Literal["A4", "Letter"] | None = None
+    language: Languages = ()
+
+
+class JobSettings(Section):
+    """A whole job file. A kind adds `measurement`, and narrows the other sections to subclasses."""
+
+    kind: str
+    encoding: Annotated[str, AfterValidator(code_page_named)] | None = None
+    lab: Lab = Field(default_factory=Lab)
+    customer: Customer = Field(default_factory=Customer)
+    item: Item = Field(default_factory=Item)
+    calibration: Calibration = Field(default_factory=Calibration)
+    equipment: Annotated[tuple[Equipment, ...], Field(max_length=MAXIMUM_ENTRIES)] = ()
+    evaluation: Simulation = Field(default_factory=Simulation)
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    conformity: DecisionRule = Field(default_factory=DecisionRule)
+    certificate: Certificate = Field(default_factory=Certificate)

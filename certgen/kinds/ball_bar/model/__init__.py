@@ -1,0 +1,1 @@
+"""A ball bar's mathematics: arrays in, arrays out."""

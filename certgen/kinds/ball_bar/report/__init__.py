@@ -1,0 +1,1 @@
+"""What a certificate shows of a ball bar survey."""

@@ -1,0 +1,153 @@
+"""What a plate offers the workbench."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from certgen.drawing.export import svg
+from certgen.errors import InputError
+from certgen.job.document import validate
+from certgen.job.files import JobFiles
+from certgen.kinds.surface_plate.assessment.details import PlateDetails, PlateEvaluation
+from certgen.kinds.surface_plate.job.loading import PlateData, PlateJob
+from certgen.kinds.surface_plate.job.settings import Settings
+from certgen.kinds.surface_plate.planning.plan import Plan
+from certgen.kinds.surface_plate.planning.planner import plan_survey
+from certgen.kinds.surface_plate.report.figures.interpolation import surface
+from certgen.kinds.surface_plate.report.figures.maps import lapping_map
+from certgen.kinds.surface_plate.report.figures.surface import surface_of
+from certgen.kinds.surface_plate.workbench import layouts
+from certgen.kinds.workbench.fields import NO_OR_YES, Field, Group, choices, under
+from certgen.kinds.workbench.sentences import SURFACE_PLATE
+from certgen.kinds.workbench.survey_entry import (
+    Chart,
+    Gauge,
+    LabFiles,
+    Steps,
+    Surface,
+    SurveyEntry,
+    Values,
+    length_if_any,
+    needed,
+)
+from certgen.metrology.conformity.standard import standards
+from certgen.reading.read_survey import ReadingKeys, read_survey
+from certgen.reading.survey import Survey
+from certgen.reading.typed_sheet.model import Sheet
+from certgen.wording.phrases import PLAIN
+
+_GRID_COLUMNS, _GRID_ROWS = 57, 43
+_PLAN_KEYS = {"step": "measurement.step", "length": "item.length", "width": "item.width"}
+
+
+class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails]):
+    noun = "plate"
+    description = SURFACE_PLATE
+    size_fields = under(
+        "item",
+        Field("length", "Length", "As in 900 mm or 36 in"),
+        Field("width", "Width"),
+        Field("thickness", "Thickness"),
+    )
+    pattern_fields = (
+        Field("measurement.pattern", "Pattern", choices=(("", "Union Jack"), ("grid", "Grid"))),
+    )
+    basis_keys = ("item.length", "item.width", "measurement.step", "measurement.pattern", "conformity.border")
+    gauges = (
+        Gauge("repeat_reading", "Repeat reading", "The gauge's range over the whole plate", is_usual=True),
+        Gauge("local_flatness", "Local flatness", "If it was measured"),
+    )
+
+    def grading(self, lab_files: LabFiles) -> tuple[Field, ...]:
+        names = dict.fromkeys(standard.data.name for standard in standards(lab_files))
+        return under(
+            "conformity",
+            Field("standard", "Standard", choices=choices("None", *names)),
+            Field("grade", "Grade", "As in A, or 0"),
+        )
+
+    def groups(self) -> tuple[Group, ...]:
+        lying = (("", "Not stated"), ("centred", "Centred"), ("from-start", "From their first corner"))
+        fields = under(
+            "measurement",
+            Field("diagonal_placement", "Placing of the diagonals", choices=lying),
+            Field("diagonal_step", "Step on the diagonals", "If it differs"),
+            Field("width_step", "Step from front to back", "If it differs"),
+            Field("common_reference", "Parallel lines share a zero", choices=NO_OR_YES),
+        )
+        border = Field("conformity.border", "Border", "Not judged; if empty, the standard's")
+        (pattern,) = self.pattern_fields
+        pattern = replace(pattern, choices=(*pattern.choices, ("points", "Points, from a file")))
+        return (Group("Pattern", (pattern, *fields, border)),)
+
+    def has_lines(self, values: Values) -> bool:
+        return layouts.pattern_name(values) != "points"
+
+    def plan(self, values: Values, lab_files: LabFiles) -> Steps:
+        steps = _plan(values, lab_files).steps
+        return layouts.counted(values, {"length": steps["AC"], "width": steps["AG"], "diagonal": steps["AH"]})
+
+    def implied(self, values: Values, lab_files: LabFiles) -> dict[str, str]:
+        """The sheet says where to start each diagonal, as the printed worksheet does."""
+        standard, key = _plan(values, lab_files).standard, "measurement.diagonal_placement"
+        return {
+            "conformity.standard": standard.data.name if standard else "",
+            key: values.get(key, "centred"),
+        }
+
+    def counts(self, values: Values, steps: Steps) -> dict[Field, int | None]:
+        return layouts.counts(values, steps)
+
+    def counted(self, values: Values, counts: Mapping[str, int]) -> Steps:
+        return layouts.counted(values, counts)
+
+    def chart(self, values: Values, sheet: Sheet) -> Chart:
+        first_walks = {column.line: column.walk for column in reversed(sheet.columns)}
+        return layouts.chart(
+            values, sheet.steps, [line for line, walk in first_walks.items() if walk != line]
+        )
+
+    def surveys(self, job: PlateJob) -> dict[str, Survey]:
+        plates = {"measurement": job.data.as_left, "as_found": job.data.as_found}
+        return {section: plate.survey for section, plate in plates.items() if plate}
+
+    def recognise(self, measurement: Mapping[str, object], files: JobFiles) -> dict[str, str]:
+        own = {key: value for key, value in measurement.items() if key in ReadingKeys.model_fields}
+        for pattern in ("union-jack", "grid"):
+            with suppress(InputError):
+                read_survey(validate(ReadingKeys, own | {"pattern": pattern}, "job.toml"), files)
+                return {"measurement.pattern": "grid" if pattern == "grid" else ""}
+        return {}
+
+    def readouts(self, evaluation: PlateEvaluation) -> dict[str, float]:
+        return {f"Closure {line}": error for line, error in evaluation.details.closure.items()}
+
+    def surface(self, evaluation: PlateEvaluation) -> Surface:
+        pattern, heights = evaluation.details.pattern, evaluation.details.deviations
+        x, y, z = surface(pattern.x, pattern.y, heights, _GRID_COLUMNS, _GRID_ROWS)
+        return Surface(x[0], y[:, 0], z, np.column_stack([pattern.x, pattern.y, heights]))
+
+    def lapping_map(self, evaluation: PlateEvaluation) -> str | None:
+        flatness = evaluation.results[0]
+        if not (flatness.verdict and 0 < flatness.verdict.acceptance_limit < flatness.value):
+            return None
+        return svg(lapping_map(surface_of(evaluation, PLAIN), flatness.verdict.acceptance_limit))
+
+
+def _plan(values: Values, lab_files: LabFiles) -> Plan:
+    length, width, step = needed(values, "item.length", "item.width", "measurement.step")
+    try:
+        return plan_survey(
+            length,
+            width,
+            step,
+            standard=values.get("conformity.standard"),
+            grade=values.get("conformity.grade"),
+            border=length_if_any(values, "conformity.border", "small length"),
+            lab_files=lab_files,
+        )
+    except InputError as error:
+        error.key = error.key and _PLAN_KEYS.get(error.key, f"conformity.{error.key}")
+        raise

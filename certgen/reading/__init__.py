@@ -1,0 +1,1 @@
+"""From a job's tables to its readings, with every number accounted for."""

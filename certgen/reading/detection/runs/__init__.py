@@ -1,0 +1,1 @@
+"""From cells that may be runs to the runs that were measured."""

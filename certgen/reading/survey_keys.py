@@ -1,0 +1,99 @@
+"""The keys of `[measurement]` that say how to read the readings."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from certgen.job.quantities.parsing import AngleOrLength, Length, LengthUnit, ReadingUnit, Unit
+from certgen.job.sections import Section, Text
+from certgen.reading.tables.headings import DIVISION, is_division
+from certgen.reading.tables.keys import TableKeys
+
+MAXIMUM_STEPS = 1_000
+MAXIMUM_RUNS = 100
+MAXIMUM_GRID_LINES = 100
+MAXIMUM_POINTS = 10_000
+# The keys that describe one file, and mean nothing for another.
+LAYOUT_KEYS = (
+    *("sheet", "cells", "columns", "ignore", "hidden", "formats", "decimal_mark"),
+    *("values", "first_row", "lines", "order", "column", "reference_column"),
+)
+
+
+class LoggedRun(Section):
+    """The next `steps` rows of an instrument's log are one run of `line`."""
+
+    line: Text
+    steps: Annotated[int, Field(ge=1, le=MAXIMUM_STEPS, strict=True)]
+
+
+class LineKeys(TableKeys):
+    """For readings along lines, be it only one."""
+
+    # Before `unit`, whose check needs it.
+    sensitivity: AngleOrLength | None = None
+    unit: ReadingUnit
+    step: Length | None = None
+    resolution: AngleOrLength | None = None
+    repeatability: AngleOrLength | None = None
+    drift_check: bool = False
+    values: Literal["steps", "heights"] | None = None
+    first_row: Literal["reading", "station"] | None = None
+    lines: dict[Text, Text] = Field(default_factory=dict)
+    order: tuple[LoggedRun, ...] = ()
+    column: Text | None = None
+    reference_column: Text | None = None
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _size_divisions(cls, unit: Any, info: ValidationInfo) -> Any:
+        if not (isinstance(unit, str) and is_division(unit)):
+            return unit
+        sensitivity = info.data.get("sensitivity")
+        if not (sensitivity and sensitivity.si):
+            raise ValueError('divisions need the size of one. Add it, as in sensitivity = "0.02 mm/m"')
+        return Unit(DIVISION, sensitivity.si, sensitivity.is_angle)
+
+    @model_validator(mode="after")
+    def _every_key_is_used(self) -> "LineKeys":
+        if self.sensitivity and self.unit.symbol != DIVISION:
+            raise ValueError('sensitivity is the size of a division. Set unit = "div", or remove it')
+        if bool(self.order) != bool(self.column):
+            raise ValueError(
+                "an instrument's log needs both column and order, as in "
+                'column = "B7514X" and order = [{line = "AH", steps = 10}, ...]'
+            )
+        return self
+
+
+class ReadingKeys(LineKeys):
+    """For a plate."""
+
+    pattern: Literal["union-jack", "grid", "points"] = "union-jack"
+    diagonal_step: Length | None = None
+    width_step: Length | None = None
+    position_unit: LengthUnit | None = None
+
+    @model_validator(mode="after")
+    def _keys_suit_the_pattern(self) -> "ReadingKeys":
+        if self.pattern != "points":
+            if self.position_unit and (self.pattern, self.values) != ("grid", "heights"):
+                raise ValueError('position_unit is for pattern = "points". Set that, or remove it')
+            return self
+        # A matrix of heights may have its spacing in place of positions.
+        hint = '; for a matrix of heights, set values = "heights"'
+        is_matrix = self.step and self.values == "heights"
+        for key in (
+            "diagonal_step",
+            "first_row",
+            "lines",
+            "order",
+            *(() if is_matrix else ("step", "width_step")),
+        ):
+            if getattr(self, key):
+                raise ValueError(f"points have no steps and no lines. Remove {key}{hint * (key == 'step')}")
+        if self.unit.is_angle:
+            raise ValueError(f'points are heights, but {self.unit} is an angle. Set a unit such as "µm"')
+        if not (self.position_unit or is_matrix):
+            raise ValueError('points need the unit of x and y. Add it, as in position_unit = "mm"')
+        return self

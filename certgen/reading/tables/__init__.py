@@ -1,0 +1,1 @@
+"""A text file or a workbook as rows of cells, before anything is known of its layout."""

@@ -12,7 +12,7 @@ from certgen.lab.workspace.job_keys import LAYOUT_KEYS
 from certgen.reading.typed_sheet.entries import copied_sheet
 from certgen.reading.typed_sheet.model import Sheet
 from certgen.reading.typed_sheet.record import BEFORE_LAPPING, Stamp, noted, one_line
-from certgen.reading.typed_sheet.text import is_simulated, parse_sheet, sheet_bytes
+from certgen.reading.typed_sheet.text import parse_sheet, sheet_bytes
 
 # The layout keys that a survey as found does not share with the one as left.
 OWN_LAYOUT = ("sheet", "cells")
@@ -39,9 +39,9 @@ def editable_sheet(job: Draft, section: str = "measurement") -> Sheet | None:
     loaded = job.stand_in() if job.sheet else job.load()
     if not (sheet := copied_sheet(job.entry.surveys(loaded)[section])):
         return None
-    source = loaded.files.single.get(f"{section}.readings")
-    if source and is_simulated(source.content):
+    if any(run.get("simulated") for run in loaded.files.resolved[f"{section}.readings"]):
         return None  # A copy would no longer say so.
+    source = loaded.files.single.get(f"{section}.readings")
     digest = f" (SHA-256 {hashlib.sha256(source.content).hexdigest()})" if source else ""
     said = "".join(
         f"{_WARNED}{_DOUBT * each.is_doubt}{one_line(str(each.finding))}"

@@ -57,7 +57,7 @@ def survey_again(job: Draft) -> Draft:
 def _first_round(job: Draft) -> dict[str, bytes]:
     """The gauges were read before lapping too, so they go with the survey as found."""
     sheet, files = editable_sheet(job), {}
-    changes: dict[str, object] = {AS_FOUND_KEY: job.values[READINGS_KEY], READINGS_KEY: ""}
+    changes: dict[str, object] = {AS_FOUND_KEY: job.document["measurement"]["readings"], READINGS_KEY: ""}
     changes["as_found.date"] = job.document.get("calibration", {}).get("date", "")
     for key, gauge in gauges_of(job).items():
         changes |= {f"as_found.{gauge.name}": job.values.get(key, ""), key: ""}

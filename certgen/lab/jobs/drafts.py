@@ -2,7 +2,7 @@
 
 import random
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -16,12 +16,14 @@ from certgen.job.cell_report import CellReport
 from certgen.job.document import flatten
 from certgen.job.files import JobFiles, Memory, SourceFile
 from certgen.job.loaded_job import Job
+from certgen.job.resolved import TABLE_KEYS
 from certgen.job.sections import JobSettings
 from certgen.kinds.workbench.survey_entry import SurveyEntry
 from certgen.lab.jobs.evaluations import Work, loaded, work_on
 from certgen.lab.laboratory import Actor, Laboratory
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import JOB_FILE, Folder, Snapshot, Workspace
+from certgen.lab.workspace.transfers import keeping_earlier
 from certgen.reading.typed_sheet.model import Cell, Column, Sheet
 from certgen.reading.typed_sheet.text import parse_sheet, sheet_bytes
 
@@ -65,6 +67,7 @@ class Draft:
 
     @property
     def values(self) -> Mapping[str, str]:
+        """As text, by dotted key. A table that the job holds itself is in the file job.toml."""
         return _parsed(self.files.get(JOB_FILE, b""))[1]
 
     @cached_property
@@ -130,8 +133,20 @@ class Draft:
         return replace(self, is_measuring=True)
 
     def write(self, changes: Mapping[str, bytes | None]) -> "Draft":
+        changes = {**changes, **self._displaced_tables(changes.get(JOB_FILE))}
         measurer = self.actor.name if self.is_measuring else None
         return replace(self, snapshot=self.folder.write(self.revision, changes, measurer))
+
+    def _displaced_tables(self, job_file: bytes | None) -> dict[str, bytes]:
+        """Readings inline that give way to a file are kept, as a file that gives way is."""
+        after = _parsed(job_file)[0] if job_file else {}
+        kept = _inline_tables(after)
+        if after and any(
+            key not in kept and table not in kept.values()
+            for key, table in _inline_tables(self.document).items()
+        ):
+            return keeping_earlier(self.files, {"earlier-job.txt": self.files[JOB_FILE]})
+        return {}
 
     def supposing(self, changes: Mapping[str, bytes]) -> "Draft":
         """The job as it would be. Nothing is written."""
@@ -210,8 +225,22 @@ def unwritten(lab: Laboratory, files: Mapping[str, bytes], *, actor: Actor) -> D
 def _parsed(content: bytes) -> tuple[Mapping[str, Any], Mapping[str, str]]:
     with suppress(InputError):
         document = toml_editing.read({JOB_FILE: content}, JOB_FILE)
-        return document, flatten(document)
+        tables = _inline_tables(document)
+        return document, flatten(_without(document, tables)) | dict.fromkeys(tables, JOB_FILE)
     return {}, {}
+
+
+def _inline_tables(document: Mapping[str, Any]) -> dict[str, Any]:
+    """The tables that the job holds itself, by key."""
+    found = toml_editing.leaves(document)
+    return {key: found[key] for key in TABLE_KEYS if isinstance(found.get(key), dict | list)}
+
+
+def _without(document: Mapping[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    rest = dict(document)
+    for section, name in (key.split(".") for key in keys):
+        rest[section] = {key: value for key, value in rest[section].items() if key != name}
+    return rest
 
 
 def own_standards(files: Mapping[str, bytes], values: Mapping[str, str]) -> dict[str, SourceFile]:

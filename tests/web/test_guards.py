@@ -86,7 +86,7 @@ def test_only_the_labs_own_templates_run(technician, plate_files):
     assert technician.submit(f"{job}/certificate").status_code == 400
 
     technician.workspace.lab.write(technician.workspace.lab.read().revision, style)
-    assert "Contour map" in technician.text(f"{job}/results")
+    assert "Contour map" in technician.text(f"{job}/results/pictures")
 
 
 def test_a_job_cannot_choose_the_signing_key(technician, plate_files, tmp_path):

@@ -120,7 +120,7 @@ def test_a_dropped_file_replaces_typed_readings_without_losing_them(technician, 
     assert 'value="4.2"' in technician.client.get(f"{new_survey}/readings").text
 
     dropped = technician.submit(f"{new_survey}/readings", {"level.csv": plate_files["readings.csv"]})
-    assert "Contour map" in technician.text(dropped.location)
+    assert "Contour map" in technician.text(f"{dropped.location}/pictures")
 
 
 def test_a_first_attempt_reaches_the_archive(technician, plate_files, plate_readings, quick_pdf):
@@ -280,7 +280,10 @@ def test_any_kind_of_job_can_be_uploaded(technician, examples, kind):
     job = technician.start("/", {path.name: path.read_bytes() for path in paths})
     assert "read without fault" in technician.text(f"{job}/readings")
     assert "Customer's name" in technician.text(f"{job}/details")
-    assert 'src="data:image/svg' in technician.client.get(f"{job}/results").text
+    page = technician.client.get(f"{job}/results").text
+    assert "data:image" not in page  # The verdict does not wait for a picture.
+    assert f'data-loads="{job}/results/pictures"' in page
+    assert 'src="data:image/svg' in technician.client.get(f"{job}/results/pictures").text
 
 
 @pytest.mark.parametrize(

@@ -86,7 +86,7 @@ def test_an_attempt_becomes_another_run(technician, new_survey, plate_readings):
         ["ED", "BF", "DE"],
         plate_readings["DE"],
     )
-    assert "Contour map" in technician.text(f"{new_survey}/results")
+    assert "Contour map" in technician.text(f"{new_survey}/results/pictures")
 
 
 def test_a_corrected_step_lays_an_empty_sheet_out_again_and_asks_for_any_other(technician, new_survey):
@@ -193,7 +193,7 @@ def test_a_straightedge_is_typed_with_the_same_sheet(technician):
     technician.take(job, {"AB": [10.1, 9.9, -10, -10], "BA": [12.9, 13.1, -7, -7]})
     page = technician.text(f"{job}/results")
     assert float(page.partition("k = ")[2].split()[1]) == pytest.approx(2, abs=0.01)
-    assert "Profile" in page
+    assert "Profile" in technician.text(f"{job}/results/pictures")
 
 
 def test_a_sheet_of_the_first_release_opens_with_its_attempts(technician, released_lab):

@@ -17,7 +17,7 @@ _LEAST_ROLES = {
         readings.page readings.save readings.upload readings.again readings.lay_out readings.back_to_typed
         readings.record readings.settle readings.runs readings.restore readings.answer_layout readings.lapped
         capture.choices capture.live capture.take capture.slip capture.repeatability capture.release
-        results.page results.ahead results.lapping results.wear
+        results.page results.ahead results.pictures results.lapping results.wear
         visit.page visit.submit visit.align visit.summary visit.labels visit.everything
         issuing.page issuing.preview issuing.draft_pdf
         review.submit

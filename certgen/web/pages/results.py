@@ -40,7 +40,6 @@ def page(job: str) -> ResponseReturnValue:
     if evaluation.as_found and request.args.get("survey") == "as-found":
         evaluation, is_as_found = evaluation.as_found, True
     unit, entry = evaluation.job.unit, draft.entry
-    surface = entry.surface(evaluation) if entry else None
     sheet = None if is_as_found else editable_sheet(draft)
     readouts = entry.readouts(evaluation) if entry else {}
     suspects = _suspect_runs(evaluation, sheet) if sheet else []
@@ -55,10 +54,9 @@ def page(job: str) -> ResponseReturnValue:
         is_as_found=is_as_found,
         statement=statement(evaluation),
         readouts={label: format_length(value, unit) for label, value in readouts.items()},
-        surface=surface and _drawn(surface, evaluation.results[0].budget.expanded_uncertainty, unit),
-        pictures=() if surface else calculate(_pictures, evaluation),
         lines=sheet and [("", "Choose a line"), *((name, name) for name in sheet.runs)],
         suspects=suspects,
+        has_wear_map=kinds.find(evaluation.job.kind).wear_map is not None,
         can_be_lapped=rework.can_be_lapped(draft) and not is_as_found and evaluation.decision != "pass",
         last=None if is_as_found else previous_certificate.record_before(draft, evaluation),
         cell_report=cell_report_of(draft),
@@ -73,9 +71,24 @@ def ahead(job: str) -> ResponseReturnValue:
     return "", 204
 
 
+@routes.get("/pictures")
+def pictures(job: str) -> ResponseReturnValue:
+    """These, the lapping map and the wear map come after the page, so that the verdict waits for none."""
+    draft = open_draft(job)
+    evaluation = draft.evaluate()
+    if evaluation.as_found and request.args.get("survey") == "as-found":
+        evaluation = evaluation.as_found
+    surface = draft.entry.surface(evaluation) if draft.entry else None
+    return render_template(
+        "pictures.html",
+        job=draft,
+        surface=surface and _drawn(surface, evaluation),
+        pictures=() if surface else calculate(_pictures, evaluation),
+    )
+
+
 @routes.get("/lapping")
 def lapping(job: str) -> ResponseReturnValue:
-    """This and the wear map come after the page, so that the verdict waits for neither."""
     source = calculate(rework.lapping_map, open_draft(job).evaluate())
     return render_template("picture.html", source=source, words="Where lapping must take off, and how much")
 
@@ -108,11 +121,12 @@ def _pictures(evaluation: Evaluation) -> list[Picture]:
     return kinds.find(evaluation.job.kind).pictures(evaluation)
 
 
-def _drawn(surface: Surface, uncertainty: float, unit: str) -> dict[str, Any]:
-    """Positions in metres and heights in `unit`; a height outside the measured area is None.
+def _drawn(surface: Surface, evaluation: Evaluation) -> dict[str, Any]:
+    """Positions in metres and heights in the job's unit; a height outside the measured area is None.
 
     Those of the grid are counts of `zStep`, since whole numbers are much quicker to write.
     """
+    (flatness, text), unit = printed_results(evaluation)[0], evaluation.job.unit
     size = UNIT_SIZES[unit]
     counts = (np.nan_to_num(surface.z) / size / _HEIGHT_STEP).round().astype(np.int64)
     return {
@@ -122,5 +136,6 @@ def _drawn(surface: Surface, uncertainty: float, unit: str) -> dict[str, Any]:
         "zStep": _HEIGHT_STEP,
         "stations": (surface.stations / [1, 1, size]).round(6).tolist(),
         "unit": unit,
-        "leastRange": uncertainty / size,
+        "flatness": text.value,
+        "leastRange": flatness.budget.expanded_uncertainty / size,
     }

@@ -30,6 +30,7 @@ for (const panel of document.querySelectorAll("[data-loads]")) {
       const part = response.ok ? (await response.text()).trim() : "";
       if (part) panel.lastElementChild.outerHTML = part;
       else panel.remove();
+      for (const drawn of panel.querySelectorAll("[data-module]")) import(drawn.dataset.module);
     },
     () => panel.remove(),
   );

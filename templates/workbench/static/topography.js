@@ -2,15 +2,17 @@
 
 import { add, label, levels, pageData } from "./svg.js";
 
-const { x, y, counts, zStep, stations, unit, leastRange } = pageData();
+const { x, y, counts, zStep, stations, unit, flatness, leastRange } = pageData();
 const z = counts.map((row) => row.map((count) => count && count * zStep));
 const [columns, rows] = [x.length, y.length];
 const [length, width] = [x.at(-1) - x[0], y.at(-1) - y[0]];
 const byHeight = [...stations].sort((one, other) => one[2] - other[2]);
 const [lowest, highest] = [byHeight[0], byHeight.at(-1)];
-// The scale never spans less than the uncertainty, so that a flat plate looks flat.
-const bands = levels(lowest[2], Math.max(highest[2], lowest[2] + leastRange), 14);
-const share = (height) => (height - bands[0]) / (bands.at(-1) - bands[0]);
+// The scale ends at the flatness. Its colours span at least the uncertainty, so that a flat plate looks flat.
+const span = Math.max(highest[2], leastRange) || 1;
+const summit = Math.max(highest[2], 1e-6 * span);
+const bands = [...levels(0, span, 14).filter((level) => level < summit), summit];
+const share = (height) => height / span;
 
 // Viridis: even in lightness, and legible to the colour-blind.
 const STOPS = [[68, 1, 84], [71, 45, 123], [59, 82, 139], [44, 114, 142], [33, 145, 140], [40, 174, 128], [94, 201, 98], [173, 220, 48], [253, 231, 37]];
@@ -52,21 +54,23 @@ function drawMap(svg) {
   const place = ([east, north]) => [left + (east - x[0]) * scale, bottom - (north - y[0]) * scale];
   const path = (points) => "M" + points.map((point) => place(point).map((part) => part.toFixed(2))).join("L");
   const grid = [...cells()];
-  const bandHeight = 320 / (bands.length - 1);
+  const onBar = (level) => 360 - (320 * level) / summit;
   let contours = "";
   bands.forEach((level, index) => {
-    const top = 360 - (index + 1) * bandHeight;
-    add(svg, "text", { x: 588, y: top + bandHeight, class: "start" }, label(level));
-    if (index + 1 === bands.length) return;
+    const [isLast, next] = [index + 1 === bands.length, bands[index + 1]];
+    if (isLast || onBar(level) - onBar(summit) > 16) {
+      add(svg, "text", { x: 588, y: onBar(level), class: "start" }, isLast ? flatness : label(level));
+    }
+    if (isLast) return;
     let area = "";
     for (const corners of grid) {
       const { outline, crossings } = above(corners, index ? level : -Infinity);
       if (outline.length) area += path(outline) + "Z";
       while (crossings.length) contours += path(crossings.splice(0, 2));
     }
-    const fill = colour((index + 0.5) / (bands.length - 1));
+    const fill = colour(share((level + next) / 2));
     if (area) add(svg, "path", { d: area, fill });
-    add(svg, "rect", { x: 566, y: top, width: 14, height: bandHeight, fill });
+    add(svg, "rect", { x: 566, y: onBar(next), width: 14, height: onBar(level) - onBar(next), fill });
   });
   if (contours) add(svg, "path", { d: contours, class: "contour" });
   add(svg, "text", { x: 566, y: 20, class: "start" }, unit);

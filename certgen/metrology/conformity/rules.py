@@ -66,12 +66,18 @@ def worst(decisions: Iterable[str]) -> str | None:
 
 
 def managed_guard_band(ratio: float) -> float:
-    """M = 1.04 − exp(0.38 ln(T/U) − 0.54), never below 0: the Z540.3 handbook's method 6."""
+    """M = 1.04 − exp(0.38 ln(T/U) − 0.54), never below 0: the Z540.3 handbook's method 6.
+
+    `ratio` is the tolerance T over the expanded uncertainty U. The acceptance limit is T − M·U.
+    """
     return max(0.0, 1.04 - math.exp(0.38 * math.log(ratio) - 0.54))
 
 
 def conformance_probability(value: float, tolerance: float, uncertainty: float, degrees: float) -> float:
-    """Φ((T − y)/u), or Student's t for finite degrees of freedom: JCGM 106:2012, 7.3."""
+    """Φ((T − y)/u), or Student's t for finite degrees of freedom: JCGM 106:2012, 7.3.
+
+    The value y, the tolerance T and the standard uncertainty u are in metres.
+    """
     if uncertainty == 0:
         return float(within(value, tolerance))
     margin = (tolerance - value) / uncertainty

@@ -61,7 +61,11 @@ class MinimumZone:
         )
 
     def solve(self, heights: Array) -> Zone:
-        """One surface's zone in full."""
+        """One surface's zone in full.
+
+        It minimises h subject to |zᵢ − a − bxᵢ − cyᵢ| ≤ h, by exchanging one of four stations at a time (the
+        dual simplex method). The width is 2h, in the unit of `heights` (ISO 1101).
+        """
         basis = self._cold_start
         for _ in range(MAXIMUM_EXCHANGES):
             signed = basis.sides * heights[basis.stations]

@@ -44,6 +44,10 @@ class Budget:
 
     @cached_property
     def standard_uncertainty(self) -> float:
+        """The combined standard uncertainty √(Σuᵢ²), in metres.
+
+        JCGM 100:2008, 5.1.2, for lines that are independent.
+        """
         return math.hypot(*(line.value for line in self.contributions))
 
     def share(self, line: Contribution) -> float:
@@ -72,7 +76,10 @@ class Budget:
 
     @property
     def expanded_uncertainty(self) -> float:
-        """k·u, and never below the CMC (ILAC P14)."""
+        """k·u, and never below the CMC (ILAC P14).
+
+        The result is in metres (JCGM 100:2008, 6.2.1).
+        """
         return max(self.coverage_factor * self.standard_uncertainty, self.floor)
 
 

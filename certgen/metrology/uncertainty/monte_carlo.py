@@ -155,7 +155,12 @@ class Summary:
 
 
 def summarise(values: Array) -> Summary:
-    """Reduce one value a trial to its statistics."""
+    """Reduce one value a trial to its statistics.
+
+    The mean, the standard deviation and the probabilistically symmetric interval are those of JCGM 101:2008,
+    7.6 and 7.7, in the unit of `values`. Their numerical error is twice the standard deviation of the mean
+    over batches (7.9.4).
+    """
     tails = [(1 - INTERVAL_PROBABILITY) / 2, (1 + INTERVAL_PROBABILITY) / 2]
     parts = values[: len(values) // _BATCHES * _BATCHES].reshape(_BATCHES, -1)
     batches = np.column_stack(

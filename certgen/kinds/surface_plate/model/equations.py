@@ -23,7 +23,10 @@ class Equations:
         return int(self.design.shape[0] - self.design.shape[1])
 
     def uncertainties(self, sigmas: Array) -> Array:
-        """Each equation's standard uncertainty."""
+        """Each equation's standard uncertainty.
+
+        √(Σ bᵢ²σᵢ²) for independent rises of standard uncertainty σᵢ, in metres (JCGM 100:2008, 5.1.2).
+        """
         return np.sqrt(self.observed**2 @ sigmas**2)
 
     def residuals(self, rises: Array, unknowns: Array) -> Array:
@@ -55,7 +58,11 @@ class Closure:
         return self._solved(self.equations.observed @ rises[:, None])[len(self.equations.lines) :, 0]
 
     def misfit(self, rises: Array, effects: Array) -> float:
-        """Each column of `effects` is a further error of the equations, of unit variance, that is fitted."""
+        """Each column of `effects` is a further error of the equations, of unit variance, that is fitted.
+
+        The result is the χ² of a generalised least-squares fit, whitened by the equations' full covariance
+        (docs/methods.md, "The uncertainty of a reading"). Rises are in metres.
+        """
         if not self.equations.degrees_of_freedom:
             return 0.0
         sides = np.column_stack([self.equations.observed @ rises, effects]) / self._unit

@@ -52,7 +52,11 @@ def spans_a_plane(points: Array) -> bool:
 
 
 def face_of(points: Array) -> Face:
-    """A level face keeps its coordinates. Another is seen square to its plane of least squares."""
+    """A level face keeps its coordinates. Another is seen square to its plane of least squares.
+
+    That plane's normal is the last right singular vector of the centred points. Each row of `points` is x, y
+    and z in metres.
+    """
     centred = points - points.mean(axis=0)
     normal = np.linalg.svd(centred, full_matrices=False)[2][2]
     if abs(normal[2]) >= math.cos(_LEVEL):

@@ -42,7 +42,10 @@ class Planes:
         self.names = tuple(plane for plane in PLANES if has_corners or plane != "EDPL")
 
     def level(self, heights: Array, plane: str) -> Array:
-        """Heights from EDPL or LSPL. Those from lines already stand on EDPL."""
+        """Heights from EDPL or LSPL. Those from lines already stand on EDPL.
+
+        The fitted plane a + bx + cy is subtracted. The result is in the unit of `heights`.
+        """
         return heights - heights @ self._fits[plane] @ self._terms if plane in self._fits else heights
 
     def minimum_zone(self, heights: Array) -> Zone:
@@ -50,6 +53,11 @@ class Planes:
         return self.zone.solve(self.level(heights, "LSPL"))
 
     def flatness(self, heights: Array, plane: str) -> Flatness:
+        """The highest station less the lowest, measured from `plane`.
+
+        FLTt of ISO 12781-1, in the unit of `heights`. The weights give it as a linear sum of the heights,
+        which the GUM evaluation propagates.
+        """
         if plane == "MZPL":
             zone = self.minimum_zone(heights)
             return Flatness(zone.width, zone.deviations - zone.deviations.min(), zone.weights)

@@ -61,7 +61,11 @@ class Grid:
         return sparse.csr_array((weights, (rows, nodes)), shape=(len(blends), self._width))[:, self._free]
 
     def height_map(self, sigmas: Array | None) -> HeightMap:
-        """With `sigmas`, each step counts by its uncertainty; without, all count alike."""
+        """With `sigmas`, each step counts by its uncertainty; without, all count alike.
+
+        The crossings' heights are the least-squares solution of the equations that tie the lines together
+        (docs/methods.md, "Grids"). Rises, `sigmas` and heights are in metres.
+        """
         alike = np.ones(sum(self.pattern.steps.values()))
         divisors = self.equations.uncertainties(alike if sigmas is None else sigmas)
         return GridMap(self, (divisors.max() / divisors) ** 2)

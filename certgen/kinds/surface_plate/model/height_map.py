@@ -27,7 +27,10 @@ class HeightMap:
         self._rises = sum(pattern.steps.values())
 
     def apply(self, rises: Array) -> Array:
-        """Heights for one survey, or for one survey a row."""
+        """Heights for one survey, or for one survey a row.
+
+        z = W·r, with rises r and heights z in metres.
+        """
         return rises @ self._matrix if 0 < self._rises <= _DENSE_RISES else self._heights(rises)
 
     def sensitivities(self, weights: Array) -> Array:
@@ -62,7 +65,11 @@ class HeightMap:
 
 
 def propagated(sensitivities: Array, sigmas: Array, shared: Array | None) -> Array:
-    """The standard uncertainty of each row's weighted sum of the rises."""
+    """The standard uncertainty of each row's weighted sum of the rises.
+
+    u² = Σ cᵢ²σᵢ² + Σ (c·sₖ)², where each row sₖ of `shared` is an error that several rises have in common
+    (JCGM 100:2008, 5.2.2). All are in metres.
+    """
     variances = sensitivities**2 @ sigmas**2
     if shared is not None:
         variances += ((sensitivities @ shared.T) ** 2).sum(axis=-1)

@@ -35,7 +35,11 @@ def is_station(fractions: Array, place: float) -> bool:
 
 
 def weights_at(fractions: Array, place: float, rule: Rule) -> Array:
-    """Lagrange's weights on the stations at `fractions`, for the height at `place`."""
+    """Lagrange's weights on the stations at `fractions`, for the height at `place`.
+
+    wᵢ = Π (t − tⱼ)/(tᵢ − tⱼ) over the other nearest stations j. Places are fractions of the line, so the
+    weights have no unit.
+    """
     places, weights = fractions.tolist(), np.zeros(len(fractions))
     count, after = rule.inside if places[0] <= place <= places[-1] else rule.outside, bisect(places, place)
     around = range(max(after - count, 0), min(after + count, len(places)))

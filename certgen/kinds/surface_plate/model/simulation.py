@@ -70,7 +70,12 @@ def simulate_flatness(
     progress: Progress | None = None,
     threads: int | None = None,
 ) -> dict[str, PlaneSimulation]:
-    """Add `scale` times each trial's noise to the surface `heights`, and evaluate it again."""
+    """Add `scale` times each trial's noise to the surface `heights`, and evaluate it again.
+
+    The bias is the trials' mean less the flatness of `heights` (Haitjema 2026, by the method of JCGM
+    101:2008). The guarded bias is the same about a third of `heights`, which is certgen's own rule
+    (docs/methods.md). All are in metres.
+    """
     geometry = Planes(trials.pattern)
     surfaces = {plane: geometry.level(heights, "LSPL" if plane == "MZPL" else plane) for plane in planes}
     zone = geometry.minimum_zone(heights) if "MZPL" in planes else None

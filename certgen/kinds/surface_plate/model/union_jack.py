@@ -77,7 +77,12 @@ class UnionJack:
         return self.height_map(None)
 
     def height_map(self, sigmas: Array | None, shift_centre_lines: bool = False) -> HeightMap:
-        """With `sigmas`, each equation is divided by its uncertainty; without, all count alike."""
+        """With `sigmas`, each equation is divided by its uncertainty; without, all count alike.
+
+        Each line through nodes P, Q and R gives P − 2Q + R = M₂ − M₁, the M being the sums of its halves'
+        rises (Haitjema 2026). Between the nodes, its running sum is bent to meet them. Rises and heights are
+        in metres.
+        """
         design = self.equations.design
         divisors = np.ones(len(design)) if sigmas is None else self.equations.uncertainties(sigmas)
         divided = design * (divisors.max() / divisors[:, None]) ** 2
@@ -104,5 +109,8 @@ class UnionJack:
 
 
 def closure_weights(pattern: Pattern) -> dict[str, Array]:
-    """A closure error is the height at which a centre line passes I under the unshifted `moody`."""
+    """A closure error is the height at which a centre line passes I under the unshifted `moody`.
+
+    These are the two checks of J. C. Moody (1955). Times the heights in metres, the weights give metres.
+    """
     return {line: station_weights(pattern, line, 0.5) for line in CENTRE_LINES}

@@ -64,13 +64,18 @@ def _particulars(job: Job, known: Identity) -> dict[str, Any]:
         "measurand": kinds.find(job.kind).title,
         "unit": job.unit,
         "paper": job.paper,
-        "lab": {key: getattr(lab, key) for key in ("name", "address", "accreditation")}
-        | {"signatory": known.authorised_by},
+        "lab": {
+            "name": lab.name,
+            "address": lab.address,
+            "accreditation": lab.accreditation if calibration.accredited else None,
+            "signatory": known.authorised_by,
+        },
         "logo": logo_uri(logo) if logo else None,
         "customer": _texts(settings.customer, translator),
         "item": _texts(item, translator) | {"size": Numeral(" × ".join(sides)) if sides else None},
-        "calibration": _texts(calibration, translator)
-        | {"due": _text(calibration.due, translator), "technician": known.measured_by},
+        "calibration": _texts(calibration, translator) | {"technician": known.measured_by},
+        "fields": list(settings.fields.items()),
+        "is_lapped": settings.is_lapped,
         "equipment": [_texts(instrument, translator) for instrument in settings.equipment],
     }
 
@@ -133,12 +138,12 @@ def _limits(evaluation: Evaluation, others: Mapping[Text, float]) -> str | None:
     return svg(figure)
 
 
-def _texts(section: Section, translator: Translator) -> dict[str, str | None]:
+def _texts(section: Section, translator: Translator) -> dict[str, Any]:
     return {key: _text(value, translator) for key, value in section}
 
 
-def _text(value: object, translator: Translator) -> str | None:
+def _text(value: object, translator: Translator) -> Any:
     """What is neither a date nor text is a quantity, which takes the decimal mark."""
     if isinstance(value, date):
         return translator.say(value)
-    return value if value is None or type(value) is str else Numeral(value)
+    return value if value is None or type(value) in (str, bool) else Numeral(value)

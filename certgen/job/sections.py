@@ -6,7 +6,15 @@ import re
 import unicodedata
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 from pydantic import BaseModel as Model
 
 from certgen.job.encoding import code_page_named
@@ -16,6 +24,8 @@ from certgen.job.quantities.parsing import Day, Humidity, Interval, Length, Rati
 MAXIMUM_TRIALS = 10_000_000
 MAXIMUM_TEXT = 5000
 MAXIMUM_ENTRIES = 200
+MAXIMUM_FIELDS = 20
+LONGEST_FIELD_NAME = 40
 
 
 def _text(value: Any) -> Any:
@@ -53,7 +63,22 @@ def _languages(value: Any) -> Any:
     return codes
 
 
+def _fields(table: Any) -> Any:
+    """A number or a date needs no quotes, and an empty field is left out."""
+    if not isinstance(table, dict):
+        return table
+    if len(table) > MAXIMUM_FIELDS:
+        raise ValueError(f"there are more fields than the limit of {MAXIMUM_FIELDS}. Remove some")
+    if not all(0 < len(str(name).strip()) <= LONGEST_FIELD_NAME for name in table):
+        raise ValueError(
+            f'a field needs a name of up to {LONGEST_FIELD_NAME} characters, such as "Work order"'
+        )
+    texts = {name: str(value) if type(value) is datetime.date else value for name, value in table.items()}
+    return {name: value for name, value in texts.items() if str(value).strip()}
+
+
 Text = Annotated[str, BeforeValidator(_text)]
+Flag = Annotated[bool, Field(strict=True)]
 FileReference = Annotated[str, BeforeValidator(file_reference)]
 Languages = Annotated[tuple[Text, ...], BeforeValidator(_languages)]
 Rule = Literal["simple", "guarded", "non-binary", "iso-14253-1", "z540.3"]
@@ -113,7 +138,7 @@ class Lab(Section):
     standards: FileReference | None = None
     number_pattern: Text | None = None
     signing_key: FileReference | None = None
-    strict: Annotated[bool, Field(strict=True)] = False
+    strict: Flag = False
     language: Languages = ()
     languages: FileReference | None = None
     fonts: FileReference | None = None
@@ -128,13 +153,18 @@ class Customer(Section):
 class Item(Section):
     description: Text | None = None
     manufacturer: Text | None = None
+    model: Text | None = None
     serial: Text | None = None
+    asset: Text | None = None
+    material: Text | None = None
     length: Length | None = None
     width: Length | None = None
     thickness: Length | None = None
 
 
 class Calibration(Section):
+    """`due` is the next calibration: the stated day, else the end of the agreed interval."""
+
     date: Day | None = None
     received: Day | None = None
     technician: Text | None = None
@@ -146,6 +176,17 @@ class Calibration(Section):
     remarks: Text | None = None
     customer_data: Text | None = None
     interval: Interval | None = None
+    due: Day | None = Field(default=None, validate_default=True)
+    lapped: Flag = False
+    accredited: Flag = True
+
+    @field_validator("due")
+    @classmethod
+    def _stated_or_agreed(cls, due: datetime.date | None, info: ValidationInfo) -> datetime.date | None:
+        day, interval = info.data.get("date"), info.data.get("interval")
+        if due and day and due <= day:
+            raise ValueError(f"the next calibration, {due}, is not after this one, {day}. Check both")
+        return due or (months_after(day, interval) if day and interval else None)
 
     @model_validator(mode="after")
     def _received_first(self) -> "Calibration":
@@ -153,15 +194,13 @@ class Calibration(Section):
             raise ValueError(f"received, {self.received}, is after the date, {self.date}. Check both")
         return self
 
-    @property
-    def due(self) -> datetime.date | None:
-        """The next calibration, if the customer agreed an interval. A short month ends it early."""
-        if not (self.date and self.interval):
-            return None
-        year, month = divmod(self.date.year * 12 + self.date.month - 1 + self.interval, 12)
-        if year > datetime.MAXYEAR:
-            return datetime.date.max
-        return datetime.date(year, month + 1, min(self.date.day, calendar.monthrange(year, month + 1)[1]))
+
+def months_after(day: datetime.date, months: int) -> datetime.date:
+    """A short month ends the interval early."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    if year > datetime.MAXYEAR:
+        return datetime.date.max
+    return datetime.date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
 
 
 class Equipment(Section):
@@ -243,9 +282,15 @@ class JobSettings(Section):
     lab: Lab = Field(default_factory=Lab)
     customer: Customer = Field(default_factory=Customer)
     item: Item = Field(default_factory=Item)
+    fields: Annotated[dict[Text, Text], BeforeValidator(_fields)] = Field(default_factory=dict)
     calibration: Calibration = Field(default_factory=Calibration)
     equipment: Annotated[tuple[Equipment, ...], Field(max_length=MAXIMUM_ENTRIES)] = ()
     evaluation: Simulation = Field(default_factory=Simulation)
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     conformity: DecisionRule = Field(default_factory=DecisionRule)
     certificate: Certificate = Field(default_factory=Certificate)
+
+    @property
+    def is_lapped(self) -> bool:
+        """Since its last calibration. A survey as found implies it."""
+        return self.calibration.lapped or getattr(self, "as_found", None) is not None

@@ -88,7 +88,7 @@ def _in_general(key: str) -> Text | None:
 def _label(key: str) -> Text:
     if (found := _EQUIPMENT_KEY.fullmatch(key)) and found[2] in sentences.EQUIPMENT_LABELS:
         return sentences.EQUIPMENT_LABELS[found[2]](number=int(found[1]))
-    return sentences.KEY_LABELS[key]() if key in sentences.KEY_LABELS else key
+    return sentences.KEY_LABELS[key]() if key in sentences.KEY_LABELS else key.removeprefix("fields.")
 
 
 def _changed_readings(old: bytes, new: bytes) -> Iterator[Text]:

@@ -50,6 +50,11 @@ class Record:
     serial: str
     item: str
     manufacturer: str | None
+    model: str | None
+    asset: str | None
+    material: str | None
+    fields: dict[str, str]
+    lapped: bool
     customer: str
     lab: str
     calibrated: date
@@ -120,6 +125,9 @@ def record_of(entry: Entry, standing: Entry | None, doubts: Sequence[str]) -> Re
     is_postdated = certificate["calibrated"] > certificate["issued"]
     return Record(
         **{key: certificate[key] for key in copied},
+        **{key: certificate.get(key) for key in ("model", "asset", "material")},
+        fields=certificate.get("fields", {}),
+        lapped=certificate.get("lapped", bool(certificate["as_found"])),
         number=entry["number"],
         status=status,
         calibrated=date.fromisoformat(certificate["calibrated"]),

@@ -70,10 +70,12 @@ def remarks(evaluation: Evaluation, issuance: Issuance | None) -> list[tuple[Tex
     found += [(sentences.NOTE(), text) for text in evaluation.notes]
     found += [
         (sentences.BEST_GRADE(), GRADE_UNDECIDED() if evaluation.is_grade_undecided else evaluation.grade),
+        *settings.fields.items(),
+        (sentences.STATE(), sentences.LAPPED() if settings.is_lapped else None),
         (sentences.CONDITION(), settings.calibration.condition),
         (sentences.CUSTOMER_DATA(), settings.calibration.customer_data),
         (sentences.REMARKS(), settings.calibration.remarks),
-        (sentences.ACCREDITATION(), settings.lab.accreditation),
+        (sentences.ACCREDITATION(), settings.lab.accreditation if settings.calibration.accredited else None),
         (sentences.SCOPE(), sentences.ONLY_THIS_ITEM()),
     ]
     return [(heading, text) for heading, text in found if text]

@@ -102,9 +102,12 @@ def _item(item: Item) -> Node:
     return Node(
         "item",
         named(item.description),
+        words("description", item.material),
         Node("manufacturer", named(item.manufacturer)) if item.manufacturer else None,
+        leaf("model", item.model),
         identifications(
-            ("manufacturer", sentences.SERIAL_NUMBER(), item.serial or str(sentences.NOT_STATED()))
+            ("manufacturer", sentences.SERIAL_NUMBER(), item.serial or str(sentences.NOT_STATED())),
+            ("customer", sentences.ASSET(), item.asset),
         ),
         Node("itemQuantities", *sizes) if sizes else None,
     )
@@ -121,8 +124,12 @@ def _statements(evaluation: Evaluation, issuance: Issuance | None) -> Iterator[N
         yield declared(name, text)
     if calibration.location:
         yield declared(sentences.LOCATION(), calibration.location)
-    if calibration.interval:
-        when = leaf("date", calibration.due), leaf("period", f"P{calibration.interval}M")
+    if calibration.due or calibration.interval:
+        is_stated = "due" in calibration.model_fields_set
+        when = (
+            leaf("date", calibration.due),
+            None if is_stated else leaf("period", f"P{calibration.interval}M"),
+        )
         yield declared(
             sentences.RECALIBRATION(), sentences.AGREED_INTERVAL(), *when, meaning="basic_recalibration"
         )

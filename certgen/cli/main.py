@@ -10,13 +10,12 @@ from certgen.cli import jobs, language, plan, probe, read, render, serve, shortc
 from certgen.cli.archive import issuing
 from certgen.cli.terminal import say, tell
 from certgen.errors import InputError
+from certgen.version import VERSION
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        say(f"certgen {version('certgen')}")
+        say(f"certgen {VERSION}")
         raise typer.Exit
 
 

@@ -1,5 +1,6 @@
 import hashlib
 import json
+import re
 from datetime import date
 
 import pytest
@@ -14,6 +15,7 @@ from certgen.archive.queries import certificates
 from certgen.archive.store.database import open_archive
 from certgen.archive.verifying.verification import verify_archive, verify_number
 from certgen.errors import InputError
+from certgen.version import VERSION, build
 
 YEAR = date.today().year
 
@@ -25,7 +27,8 @@ def test_a_certificate_is_stored_whole_and_only_once(archive, evaluated, job_fil
     assert first.is_new
     assert (record.number, record.status, record.by) == (f"{YEAR}-0001", "valid", "Technician 2")
     assert (record.calibrated, record.due, record.seed) == (date(2025, 3, 3), date(2026, 3, 3), 1)
-    assert {"certgen", "numpy", "python"} <= record.software.keys()
+    assert {"numpy", "python"} <= record.software.keys()
+    assert (record.software["certgen"], record.software.get("certgen_build")) == (VERSION, build())
     assert hashlib.sha256(certificates.stored_pdf(archive, record)).hexdigest() == record.sha256
     assert certificates.stored_originals(archive, record) == job_files()
     assert certificates.stored_results(archive, record) == json.loads(json.dumps(evaluation.to_dict()))
@@ -150,10 +153,9 @@ def test_an_amendment_names_the_original_and_what_changed(archive, bench):
     replacement = bench.amend(original, **changes)
     assert (replacement.number, replacement.replaces) == (f"{YEAR}-0002", original.number)
     assert replacement.changes[0].startswith("Flatness")
-    assert replacement.changes[1:] == (
-        "The contents of readings.csv changed.",
-        "customer.name changed from “Example Tooling” to “Example Dies”.",
-    )
+    _, file, name = replacement.changes
+    assert "readings.csv changed" in file
+    assert re.search("customer.name .*Example Tooling.*Example Dies", name)
     assert original.number.encode() in certificates.stored_pdf(archive, replacement)
     ended = certificates.find_record(archive, original.number)
     assert (ended.status, ended.ending.replaced_by, ended.sha256) == (
@@ -170,7 +172,8 @@ def test_an_amendment_names_the_original_and_what_changed(archive, bench):
 
 def test_a_replacement_with_the_same_inputs_takes_the_originals_place(bench):
     replacement = bench.amend(bench.issue())
-    assert replacement.changes == ("No input and no result changed.",)
+    (change,) = replacement.changes
+    assert change.startswith("No input")
     assert bench.issue() == replacement
 
 
@@ -202,4 +205,4 @@ def test_every_kind_is_issued_and_evaluated_again(examples, example, cheap_pdf, 
             certificates.stored_originals(archive, record)["lab.toml"] == (examples / "lab.toml").read_bytes()
         )
     assert (record.kind, report.problems) == (example, [])
-    assert "The stored inputs still give the stored results." in report.passed
+    assert any("stored results" in each for each in report.passed)

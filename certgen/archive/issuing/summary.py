@@ -9,16 +9,19 @@ from typing import Any
 
 from certgen.evaluation import Evaluation, Result
 from certgen.metrology.conformity.printing import printed
+from certgen.version import VERSION, build
 
 # Whatever can change a number or the look of a page.
-_SOFTWARE = ("certgen", "numpy", "scipy", "pint", "matplotlib", "weasyprint", "plutoprint", "pyhanko")
+_LIBRARIES = ("numpy", "scipy", "pint", "matplotlib", "weasyprint", "plutoprint", "pyhanko")
 _NUMBERS = ("name", "value_um", "expanded_uncertainty_um", "coverage_factor", "tolerance_um", "decision")
 
 
 @cache
 def software() -> dict[str, str]:
-    found = {"python": platform.python_version()}
-    for name in _SOFTWARE:
+    found = {"python": platform.python_version(), "certgen": VERSION}
+    if known := build():
+        found["certgen_build"] = known
+    for name in _LIBRARIES:
         with suppress(PackageNotFoundError):
             found[name] = version(name)
     return found

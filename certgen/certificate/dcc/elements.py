@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Any
 
 from lxml import etree
 
 from certgen.certificate.content import sentences
 from certgen.metrology.uncertainty.budget import COVERAGE_PROBABILITY, Budget
+from certgen.version import VERSION
 from certgen.wording.phrases import Text, Translator, Value
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
@@ -88,7 +88,7 @@ def identifications(*entries: tuple[str, Text, str | None]) -> Node | None:
 
 def software(tag: str) -> Node:
     # PTB's rules allow a letter and then only numbers.
-    release = "v" + ".".join(re.findall(r"\d+", version("certgen"))[:3])
+    release = "v" + ".".join(re.findall(r"\d+", VERSION)[:3])
     return Node(tag, Node("software", named("certgen"), leaf("release", release)))
 
 

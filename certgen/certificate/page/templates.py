@@ -15,6 +15,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment, SecurityError
 from certgen.certificate.page import pagination, template_text, text_height
 from certgen.certificate.page.fonts import with_fonts
 from certgen.job.files import SourceFile
+from certgen.version import VERSION
 from certgen.wording.phrases import PLAIN, Translator
 
 _LONGEST_REPETITION = 10_000
@@ -85,7 +86,7 @@ def environment() -> ImmutableSandboxedEnvironment:
         finalize=template_text.finalize,
     )
     sandbox.globals |= {
-        "version": version("certgen"),
+        "version": VERSION,
         "_": template_text.gettext,
         "ngettext": template_text.ngettext,
         "pgettext": template_text.pgettext,

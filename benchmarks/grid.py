@@ -9,9 +9,9 @@ import time
 import tracemalloc
 
 import numpy as np
-import world
 
 from certgen import kinds
+from tests.simulated import world
 
 STEP = 0.04
 TARGET = 15

@@ -70,7 +70,7 @@ def test_wheel_holds_the_templates_data_files_and_migrations(wheel):
 def test_every_imported_library_is_declared(folder, extra, providers):
     extras = PROJECT["optional-dependencies"]
     declared = set(map(distribution, PROJECT["dependencies"] + extras["postgresql"] + extras[extra]))
-    own = {"certgen", folder, *(path.stem for path in (ROOT / folder).rglob("*.py"))}
+    own = {"certgen", "tests", folder, *(path.stem for path in (ROOT / folder).rglob("*.py"))}
     libraries = set(imported(folder)) - own - sys.stdlib_module_names
     assert {name for name in libraries if not providers.get(name, set()) & declared} == set()
 

@@ -1,21 +1,9 @@
-import importlib
-
 import pytest
 
-
-@pytest.fixture(scope="session")
-def benchmark(examples):
-    """Imports a module of benchmarks/."""
-
-    def load(name):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.syspath_prepend(examples.parent / "benchmarks")
-            return importlib.import_module(name)
-
-    return load
+from tests.simulated import world as simulated_world
 
 
 @pytest.fixture(scope="session")
-def world(benchmark):
+def world():
     """Simulated surfaces and feet, which share nothing with certgen's model."""
-    return benchmark("world")
+    return simulated_world

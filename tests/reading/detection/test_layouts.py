@@ -1,8 +1,6 @@
 """Sheets as labs lay them out give the clean readings, with a warning for what was left out, or a refusal."""
 
-import importlib.util
 from itertools import accumulate, zip_longest
-from pathlib import Path
 from statistics import fmean, median
 
 import numpy as np
@@ -13,17 +11,8 @@ from certgen.job.cell_report import CellReport
 from certgen.reading.tables.cells import holds_number
 from certgen.reading.typed_sheet.model import Cell, empty_sheet
 from certgen.reading.typed_sheet.text import sheet_bytes
-
-_spec = importlib.util.spec_from_file_location("reading", Path(__file__).parents[3] / "benchmarks/reading.py")
-sheets = importlib.util.module_from_spec(_spec)
-_spec.loader.exec_module(sheets)
-text, workbook, stacked, beside, heights = (
-    sheets.text,
-    sheets.workbook,
-    sheets.stacked,
-    sheets.beside,
-    sheets.heights,
-)
+from tests.simulated import layouts
+from tests.simulated.layouts import beside, heights, stacked, text, workbook
 
 LINES = {
     "AH": [26.5, 23.1, 17.1, 17.2, 19.2, 22.9, 25.1, 21.4, 17.5, 14.8],
@@ -866,7 +855,7 @@ def test_a_typed_sheet_that_is_half_done_is_no_shorter_edge(read):
 
 
 def test_random_layouts_give_the_clean_readings_or_a_refusal():
-    outcomes = [sheets.outcome(seed)[:2] for seed in range(200)]
+    outcomes = [layouts.outcome(seed)[:2] for seed in range(200)]
     refusals = [message for result, message in outcomes if result == "refused"]
     assert [seed for seed, (result, _) in enumerate(outcomes) if result == "wrong"] == []
     assert len(refusals) < len(outcomes) / 10
@@ -876,7 +865,7 @@ def test_random_layouts_give_the_clean_readings_or_a_refusal():
 def test_a_zeroed_copy_that_starts_a_row_higher_is_not_read_in_place_of_the_readings():
     zeroed = {name: [round(value - values[0], 1) for value in values] for name, values in LINES.items()}
     with pytest.raises(InputError, match="might be further readings"):
-        sheets.read(
+        layouts.read(
             "plate",
             text(beside([[["Run 1"], *wide(LINES)], wide(zeroed)], 1)),
             {"unit": "µrad"},
@@ -888,4 +877,4 @@ def test_a_run_that_was_added_under_one_of_certgens_own_sheets_is_read():
         0
     ]
     content = first_row + b"\n" + text(wide(LINES) + wide(AGAIN))
-    assert sheets.read("plate", content, {"unit": "µrad"}) == TWICE
+    assert layouts.read("plate", content, {"unit": "µrad"}) == TWICE

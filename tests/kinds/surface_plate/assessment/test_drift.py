@@ -1,4 +1,4 @@
-"""A level's zero over a whole survey, in the simulated world of benchmarks/world.py."""
+"""A level's zero over a whole survey, in the simulated world of tests/simulated/world.py."""
 
 import math
 

@@ -15,6 +15,7 @@ import pytest
 from hypothesis import settings
 
 from certgen.cli.main import main
+from certgen.instruments.drivers.text import TextInstrument
 from certgen.wording.language import Language
 from certgen.wording.phrases import Advice
 
@@ -117,6 +118,19 @@ def stand_in(tmp_path):
     yield plug_in
     for instrument in plugged:
         instrument.unplug()
+
+
+@pytest.fixture
+def polls(monkeypatch):
+    """What each look at a described instrument gave. The first entry shows that its port is listening."""
+    found, sample = [], TextInstrument.sample
+
+    def watched(driver, port):
+        found.append(sample(driver, port))
+        return found[-1]
+
+    monkeypatch.setattr(TextInstrument, "sample", watched)
+    return found
 
 
 @pytest.fixture(scope="session")

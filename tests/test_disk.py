@@ -33,6 +33,6 @@ def test_a_file_that_is_held_for_a_moment_is_waited_for(held_open, tmp_path):
 def test_a_file_that_stays_open_is_left_whole(held_open, tmp_path):
     (tmp_path / "a.pdf").write_bytes(b"old")
     held_open(4)
-    with pytest.raises(InputError, match="Close any program that has it open"):
+    with pytest.raises(InputError, match="Close any program"):
         disk.write_atomically(tmp_path / "a.pdf", b"new")
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a.pdf": b"old"}

@@ -8,7 +8,6 @@ import resource
 import signal
 import sqlite3
 import threading
-import time
 from contextlib import closing
 from datetime import date
 from pathlib import Path
@@ -26,6 +25,7 @@ from certgen.archive.store.database import DamagedArchive, LockedArchive, NoArch
 from certgen.archive.transfer.backup import backup
 from certgen.archive.verifying.verification import verify_archive
 from certgen.errors import InputError
+from tests.waiting import until
 
 # Forked, so that a process costs no imports.
 PROCESSES = multiprocessing.get_context("fork")
@@ -166,13 +166,14 @@ def test_a_writer_keeps_waiting_while_others_finish(archive, location, jobs, che
     monkeypatch.setattr(database, "PATIENCE", 0.05)
     with open_archive(location) as second:
         # As if another writer finished during each wait.
-        monkeypatch.setattr(second, "_last_event", itertools.count().__next__)
+        looks = []
+        monkeypatch.setattr(second, "_last_event", lambda: looks.append(None) or len(looks))
         waiting = threading.Thread(
             target=transactions.issue, args=(second, jobs[0]), kwargs={"renderer": cheap_pdf}
         )
         with archive.writing():
             waiting.start()
-            time.sleep(0.3)
+            until(lambda: len(looks) > 6)
         waiting.join()
     assert whole(location) == [1]
 

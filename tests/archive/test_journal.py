@@ -1,5 +1,6 @@
 """Events that are no certificates, and issuing beside other people's work."""
 
+import re
 from contextlib import nullcontext
 
 import pytest
@@ -30,9 +31,8 @@ def test_an_event_is_read_back_copied_and_as_safe_as_a_certificate(archive, benc
         assert journal.read_files(connection, note) == {"job.toml": b"seed = 2"}
     assert verify_archive(archive).problems == []
     tamper("UPDATE files SET content = :new WHERE sha256 = :old", new=b"seed = 3", old=note.files["job.toml"])
-    assert verify_archive(archive, quick=True).problems == [
-        "Event 2 (submit, job:1): the file job.toml was changed."
-    ]
+    (problem,) = verify_archive(archive, quick=True).problems
+    assert re.search(r"Event 2 \(submit, job:1\).* job.toml .*changed", problem)
     tamper("UPDATE events SET entry = replace(entry, 'Technician 2', 'Technician 3') WHERE sequence = 2")
     with pytest.raises(DamagedArchive), archive.reading() as connection:
         journal.notes(connection)

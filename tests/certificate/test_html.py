@@ -63,7 +63,7 @@ def test_is_self_contained_and_repeatable(plate):
 
 def test_a_draft_says_what_it_lacks(changed, words):
     text = words(render_html(changed(certificate={"number": None}, customer={"address": ""})))
-    assert "It lacks a certificate number and the customer's address." in text
+    assert re.search("lacks [^.]*certificate number[^.]*customer's address", text)
     assert "Not issued" in text
 
 
@@ -163,7 +163,7 @@ def test_a_u_raised_to_the_cmc_says_so(plate, words):
     flatness = plate.results[0]
     raised = dataclasses.replace(flatness, budget=dataclasses.replace(flatness.budget, floor=1.5e-6))
     text = words(render_html(dataclasses.replace(plate, results=(raised,))))
-    assert "raised to the laboratory’s calibration and measurement capability k = 2.00 1.5" in text
+    assert re.search(r"raised to [^.]*capability k = 2\.00 1\.5", text)
 
 
 def test_a_budget_row_multiplies_out_and_a_zero_row_is_left_out(plate):

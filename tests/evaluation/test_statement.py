@@ -9,6 +9,7 @@ from certgen.metrology.conformity.rules import decide
 from certgen.metrology.uncertainty.budget import Budget, Contribution
 from certgen.wording.notices import Notice
 from certgen.wording.warning_codes import CATALOGUE, Gravity, Refusal
+from tests.findings import said, value_of
 
 
 def evaluated(values, rule="simple", tolerance=10, **fields):
@@ -28,21 +29,28 @@ def evaluated(values, rule="simple", tolerance=10, **fields):
     return Evaluation(job, results, None, "", **fields)
 
 
+def phrases(*arguments, **fields):
+    return said(statement(evaluated(*arguments, **fields)))
+
+
 def stated(*arguments, **fields):
     return str(statement(evaluated(*arguments, **fields)))
 
 
 def test_a_pass_names_the_requirement_the_results_and_the_rule():
-    assert stated({"Flatness": 3, "Repeat reading": 1}, requirement="ASME B89.3.7 grade A") == (
-        "The item conforms to ASME B89.3.7 grade A in “Flatness” and “Repeat reading”. "
-        "The rule is simple acceptance: a value passes up to the tolerance."
-    )
+    text = statement(evaluated({"Flatness": 3, "Repeat reading": 1}, requirement="ASME B89.3.7 grade A"))
+    verdict, rule = text.sentences
+    assert said(verdict)[sentences.VERDICT["pass"]] == {
+        "requirement": "ASME B89.3.7 grade A",
+        "results": ["Flatness", "Repeat reading"],
+    }
+    assert "item conforms" in str(verdict) and "simple acceptance" in str(rule)
 
 
 @pytest.mark.parametrize(
     ("value", "rule", "words"),
     [
-        (9, "guarded", "does not conform to the customer’s tolerance in “Flatness”. It conforms in “Repeat"),
+        (9, "guarded", "does not conform to the customer’s tolerance"),
         (9, "non-binary", "passes only conditionally against"),
         (11, "non-binary", "fails conditionally against"),
         (9, "iso-14253-1", "is undecided against"),
@@ -50,37 +58,42 @@ def test_a_pass_names_the_requirement_the_results_and_the_rule():
     ],
 )
 def test_the_worst_decision_comes_first(value, rule, words):
-    assert stated({"Repeat reading": 1, "Flatness": value}, rule).startswith(f"The item {words}")
+    worst, further, *_ = statement(evaluated({"Repeat reading": 1, "Flatness": value}, rule)).sentences
+    assert words in str(worst) and value_of(worst, "results") == ["Flatness"]
+    assert said(further)[sentences.FURTHER_VERDICT["pass"]] == {"results": ["Repeat reading"]}
 
 
 def test_a_partial_pass_says_so():
-    assert "Nothing else was assessed." in stated({"Flatness": 3}, not_assessed=("Repeat reading.",))
-    assert "Nothing else" not in stated({"Flatness": 3})
+    assert sentences.NOTHING_ELSE in phrases({"Flatness": 3}, not_assessed=("Repeat reading.",))
+    assert sentences.NOTHING_ELSE not in phrases({"Flatness": 3})
 
 
 def test_many_results_are_counted():
-    sentence = stated({"Bore A": 11} | {f"Face {letter}": 1 for letter in "ABCDE"})
-    assert "in “Bore A”. It conforms in 5 results." in sentence
+    found = phrases({"Bore A": 11} | {f"Face {letter}": 1 for letter in "ABCDE"})
+    assert found[sentences.VERDICT_ON_TOLERANCE["fail"]]["results"] == ["Bore A"]
+    assert found[sentences.FURTHER_VERDICT["pass"]] == {"results": 5}
 
 
 def test_an_uncertainty_past_the_tolerance_is_given_as_the_cause():
-    assert "the uncertainty is larger than the tolerance" in stated({"Flatness": 1}, tolerance=1.5)
-    assert "larger" not in stated({"Flatness": 9}, "iso-14253-1")
+    assert phrases({"Flatness": 1}, tolerance=1.5)[sentences.TOO_UNCERTAIN] == {"results": ["Flatness"]}
+    assert sentences.TOO_UNCERTAIN not in phrases({"Flatness": 9}, "iso-14253-1")
 
 
 def test_without_a_verdict():
-    assert "no statement of conformity" in stated({})
-    assert "best grade of DIN 876 that the item meets is A" in stated({}, requirement="DIN 876", grade="A")
-    assert "meets no grade of DIN 876" in stated({}, requirement="DIN 876")
-    undecided = stated({}, requirement="DIN 876", is_grade_undecided=True)
-    assert "No grade of DIN 876 can be decided" in undecided
-    assert "meets" not in undecided
+    assert sentences.NO_TOLERANCE in phrases({})
+    din = {"standard": "DIN 876"}
+    assert phrases({}, requirement="DIN 876", grade="A")[sentences.BEST_GRADE] == din | {"grade": "A"}
+    assert phrases({}, requirement="DIN 876")[sentences.NO_GRADE_MET] == din
+    undecided = phrases({}, requirement="DIN 876", is_grade_undecided=True)
+    assert undecided[sentences.NO_GRADE_DECIDED] == din
+    assert not undecided.keys() & {sentences.BEST_GRADE, sentences.NO_GRADE_MET}
 
 
 @pytest.mark.parametrize("values", [{}, {"Flatness": 3}, {"Flatness": 30}])
 def test_doubts_follow_the_verdict_and_notes_do_not(values):
     warnings = (Notice("spike", "."), Notice("geometry", "."), Notice("area", ".", is_decisive=True))
-    assert "in doubt: spike and unmeasured area." in stated(values, warnings=warnings)
+    names = [sentences.NAMES[code]() for code in ("spike", "area")]
+    assert phrases(values, warnings=warnings)[sentences.IN_DOUBT] == {"doubts": names}
     assert "doubt" not in stated(values, warnings=warnings[1:2])
 
 

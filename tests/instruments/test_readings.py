@@ -16,6 +16,7 @@ from certgen.instruments.feed import SerialFeed
 from certgen.instruments.reading import SetUp, live_reading, take_reading
 from certgen.instruments.settling import Channel
 from certgen.job.quantities.units import find_unit
+from tests.waiting import until
 
 ARCSEC, MICRORADIAN, MICROMETRE = map(find_unit, ("arcsec", "µrad", "µm"))
 
@@ -42,13 +43,6 @@ def shown(set_up):
     except InputError as error:
         return str(error)
     return "waiting" if state is None else "settled" if state[1] else "moving"
-
-
-def until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def test_a_reading_is_a_mean_less_its_reference_and_says_where_it_came_from(stand_in, connect):
@@ -117,15 +111,16 @@ def test_capture_resumes_when_the_cable_is_back(stand_in, connect):
     assert take_reading(set_up).text(ARCSEC) == "4.0000"
 
 
-def test_a_data_button_gives_one_reading_and_a_stream_none(stand_in, connect):
+def test_a_data_button_gives_one_reading_and_a_stream_none(stand_in, connect, polls):
     gauge = stand_in("Gauge", 57600, b"", b"DT10000+000000.0007M\r")
     set_up = SetUp(connect("u-wave", gauge))
-    time.sleep(1)
+    until(lambda: polls)
     gauge.write(gauge.reply)
     until(lambda: set_up.main.feed.presses)
     assert take_reading(set_up).text(MICROMETRE) == "0.7"
     gauge.is_streaming = True
-    time.sleep(1)
+    polls.clear()
+    until(lambda: len(polls) > 30)
     with pytest.raises(InputError, match="data button"):
         take_reading(set_up)
 

@@ -1,6 +1,7 @@
 """What the first release got wrong still verifies, and is listed for the lab to review."""
 
 import json
+import re
 import tarfile
 from pathlib import Path
 
@@ -24,7 +25,10 @@ def test_each_changed_certificate_is_listed_with_its_cause(lab, run):
     for number, words in causes.items():
         assert words in " ".join(review[number]["causes"])
     assert "diagonals" not in " ".join(review["heights-block-as-run"]["causes"])
-    assert "The value of Top face was 24 µm and is now 12 µm." in review["cmm-flatness-corners"]["changes"]
+    assert any(
+        re.search("value .*Top face.* 24 µm.* 12 µm", each)
+        for each in review["cmm-flatness-corners"]["changes"]
+    )
 
 
 def test_a_customers_pdf_is_reviewed_without_the_archive(lab, run):

@@ -1,9 +1,11 @@
 """What the server does for a sheet's script, with stand-in instruments."""
 
 import re
-import time
 
 import pytest
+
+from certgen.web import capture
+from tests.waiting import until
 
 
 @pytest.fixture
@@ -25,11 +27,7 @@ def ask(technician, new_survey):
 
 
 def shown(ask, key, *arguments, **fields):
-    deadline = time.monotonic() + 30
-    while not (state := ask("live", *arguments, **fields)).get(key):
-        assert time.monotonic() < deadline, state
-        time.sleep(0.1)
-    return state
+    return until(lambda: (state := ask("live", *arguments, **fields)).get(key) and state)
 
 
 def test_only_listed_ports_are_opened(ask, stand_in):
@@ -72,14 +70,17 @@ def test_a_labs_own_description_is_offered_and_its_bytes_shown(ask, stand_in, te
     assert ask("take", level, model="ours")["text"] == "-12.0"
 
 
-def test_a_press_while_no_page_was_looking_is_no_reading(ask, stand_in):
+def test_a_press_while_no_page_was_looking_is_no_reading(ask, stand_in, polls, monkeypatch):
     gauge = stand_in("Gauge", 57600, b"", b"DT10000+000000.0007M\r")
     chosen = {"model": "u-wave", "sheet_unit": "µm"}
     ask("live", gauge, **chosen)
-    time.sleep(2.5)
+    until(lambda: polls)
     gauge.write(gauge.reply)
-    time.sleep(1.5)
-    assert not ask("live", gauge, **chosen)["pressed"]
+    until(lambda: any(polls[:-1]))
+    with monkeypatch.context() as patch:
+        # As if the page had not looked for a long time.
+        patch.setattr(capture, "_LEASE", 0)
+        assert not ask("live", gauge, **chosen)["pressed"]
     gauge.write(gauge.reply.replace(b"7", b"9"))
     shown(ask, "pressed", gauge, **chosen)
     assert ask("take", gauge, **chosen)["text"] == "0.9"

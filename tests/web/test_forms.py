@@ -98,7 +98,7 @@ def test_a_name_in_a_zip_file_from_windows_is_read_in_its_code_page(technician, 
 @pytest.mark.parametrize(
     ("typed", "key", "said"),
     [
-        ({"measurement.step": "100"}, "measurement.step", '100 has no unit; write it like "80 mm".'),
+        ({"measurement.step": "100"}, "measurement.step", "100 has no unit"),
         ({"measurement.step": ""}, "measurement.step", "This is missing. Add it, as in 80 mm."),
         ({"measurement.unit": "div"}, "measurement.unit", "as in “0.02 mm/m” under “Size of a division”."),
         ({"evaluation.method": "common-reference"}, "evaluation.method", "if not, remove this."),
@@ -142,7 +142,7 @@ def test_a_blunder_as_found_does_not_offer_a_line_as_left(technician, new_survey
 @pytest.mark.parametrize(
     ("key", "text", "said"),
     [
-        ("instrument[1].step", "115", '115 has no unit; write it like "80 mm".'),
+        ("instrument[1].step", "115", "115 has no unit"),
         ("lab.language", "german", "is no known language"),
         ("lab.number_pattern", "{yr}-1", "is no pattern for numbers"),
     ],

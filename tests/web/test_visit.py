@@ -1,6 +1,7 @@
 """Lapping, the next plate, the next calibration and the visit's page."""
 
 import io
+import re
 import tomllib
 
 import pytest
@@ -198,7 +199,7 @@ def test_a_replacement_tells_the_customer_what_changed_in_their_words(technician
 
     def check_page():
         page = technician.text(f"{plate}/preview?revision={technician.folder(plate).read().revision}")
-        assert "Ablesung 2 der Linie AH wurde von 23,2 in 23,3 geändert." in page
+        assert re.search("Ablesung 2 [^.]*AH [^.]*23,2 [^.]*23,3", page)
         assert "Anschrift des Auftraggebers wurde von" in page
         assert "Serien-Nr. von Messgerät 2 wurde von" in page
 

@@ -12,6 +12,7 @@ from certgen.kinds.ball_bar.model.error_model import StatedLengths
 from certgen.kinds.ball_bar.model.simulation import simulate_survey
 from certgen.kinds.ball_bar.model.trilateration import legs_to, locate
 from certgen.validation.cases.ball_bar import checks
+from tests.findings import value_of
 
 APEX = [282, 564 / np.sqrt(12), 564 * np.sqrt(2 / 3)]
 
@@ -149,7 +150,7 @@ def test_a_point_near_the_base_plane_is_named(survey, table, height):
     evaluation = survey(table([[282, 163, 200], [282, 163, height]], point=["high", "low"]))
     (notice,) = evaluation.warnings
     assert notice.code == "base-plane"
-    assert "point low " in notice.message
+    assert value_of(notice, "names") == ["low"]
     assert np.isfinite(column(evaluation, "uncertainty_um")).all()
 
 
@@ -163,7 +164,7 @@ def test_a_mistyped_position_is_named(survey, table, box):
     commanded = box.copy()
     commanded[3, 0] += 9
     (notice,) = (found for found in survey(table(box, commanded)).warnings if found.code == "outlier")
-    assert notice.message.startswith("Point 4 ")
+    assert value_of(notice, "name") == "4"
 
 
 def test_lengths_coarser_than_their_uncertainty_are_noticed(survey):

@@ -16,13 +16,13 @@ GOOD = "564,564,564"
     [
         (f"point,L1,L2,L3\nA,{GOOD}\nB,300,300,300\n", "row 3, point B: .* form no tetrahedron"),
         ("L1,L2,L3\n282,282,488.4383277344234\n", "point 1: .* form no tetrahedron"),
-        ("L1,L2,L3\n564,-564,564\n", "point 1: L2 must be greater than zero"),
-        ("L1,L2,L3\n564000,564000,564000\n", "L1 is past the limit of 100 m"),
+        ("L1,L2,L3\n564,-564,564\n", "point 1: L2 .*greater than zero"),
+        ("L1,L2,L3\n564000,564000,564000\n", "L1 .*limit of 100 m"),
         ("L1,L2\n564,564\n", "no column .L3"),
         (f"L1,L2,L3,x,y\n{GOOD},0,0\n", "commanded positions lack z"),
-        (f"point,run,L1,L2,L3\nA,1,{GOOD}\nB,1,{GOOD}\nA,2,{GOOD}\n", "point B is missing from run 2"),
-        (f"point,run,L1,L2,L3\nA,1,{GOOD}\nA,1,{GOOD}\n", "point A appears twice in run 1"),
-        (f"run,L1,L2,L3\n1,{GOOD}\n2,564,566,564\n", "row 3, point 1: L2 is over 1 mm from"),
+        (f"point,run,L1,L2,L3\nA,1,{GOOD}\nB,1,{GOOD}\nA,2,{GOOD}\n", "point B .*missing .*run 2"),
+        (f"point,run,L1,L2,L3\nA,1,{GOOD}\nA,1,{GOOD}\n", "point A .*twice .*run 1"),
+        (f"run,L1,L2,L3\n1,{GOOD}\n2,564,566,564\n", "row 3, point 1: L2 .*over 1 mm"),
         (f"point,L1,L2,L3,x,y,z\nA,{GOOD},0,0,0\nA,{GOOD},0,0.1,0\n", "point A: the commanded y differs"),
         (f"point,L1,L2,L3,x,y,z\nA,{GOOD},0,0,0\nB,{GOOD},9,0,0\n", "points A to B are too few"),
         (f"point,L1,L2,L3\n{'N' * 25},{GOOD}\n", "at most 24 characters"),
@@ -59,7 +59,7 @@ def test_bad_jobs_are_refused(survey, table, box, changes, message):
 
 
 def test_a_base_that_its_uncertainty_can_flatten_is_refused(survey):
-    with pytest.raises(InputError, match="within its lengths' uncertainty, it is no triangle"):
+    with pytest.raises(InputError, match="uncertainty.* no triangle"):
         survey("L1,L2,L3\n600,823.45,823.45\n", 'length_uncertainty = "1 mm"', l23="1127.9 mm")
 
 

@@ -6,6 +6,7 @@ import pytest
 from certgen import kinds
 from certgen.errors import InputError
 from certgen.validation.cases.cmm_deviation import checks
+from tests.findings import value_of
 
 PLANE = {"A": [0, 0, 0], "B": [300, 0, 0], "C": [0, 200, 0]}
 AXIS = {"A": [0, 0, 0], "B": [200, 0, 0]}
@@ -98,7 +99,7 @@ def test_monte_carlo_catches_what_the_linear_budget_misses(part):
 
 def test_a_point_that_the_model_ignores_is_named(part):
     (notice,) = part(FLAT | {"points": FLAT["points"] | {"K": [1, 2, 3]}}).warnings
-    assert "no use of point K" in notice.message
+    assert (notice.code, value_of(notice, "points")) == ("geometry", ["K"])
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from certgen import kinds
 from certgen.errors import InputError
 from certgen.metrology.geometry.lines import LINES, straightness, turn
 from certgen.validation.cases.straightness import checks
+from tests.findings import value_of
 
 X = np.linspace(0, 400, 9)
 # One peak of 50 µm, so that the same three points hold the zone in every trial.
@@ -163,7 +164,7 @@ def test_runs_may_be_interleaved_and_the_run_column_left_out(edge):
 
 def test_a_short_run_is_named(edge):
     (notice,) = [notice for notice in edge(PEAK, PEAK[:, :-1]).warnings if notice.code == "geometry"]
-    assert notice.message.startswith("Run 2 ")
+    assert value_of(notice, "runs") == ["2"]
 
 
 def test_a_point_that_repeats_exactly_is_as_uncertain_as_its_last_digit(edge):

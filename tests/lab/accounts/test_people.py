@@ -134,10 +134,14 @@ def test_a_command_still_issues_and_its_record_says_that_nobody_approved(user, r
 def test_guesses_sent_together_are_all_counted():
     throttle, checked, start = Throttle(lambda: 0.0), [], threading.Barrier(12)
 
+    def slow_hash():
+        time.sleep(0.01)
+        checked.append(1)
+
     def guess(_):
         start.wait()
         with suppress(TooSoon):
-            throttle.attempt(lambda: time.sleep(0.01) or checked.append(1), "ada", "127.0.0.1", None)
+            throttle.attempt(slow_hash, "ada", "127.0.0.1", None)
 
     with ThreadPoolExecutor(12) as pool:
         list(pool.map(guess, range(12)))

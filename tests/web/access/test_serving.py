@@ -6,7 +6,6 @@ import shutil
 import socket
 import ssl
 import subprocess
-import time
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from urllib.parse import urlencode
@@ -17,6 +16,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 
 from certgen.web.guards import UPLOAD_LIMIT
 from certgen.web.serving.site import Site
+from tests.waiting import until
 
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 
@@ -96,6 +96,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 @contextmanager
 def nginx(site, folder, port):
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
@@ -104,11 +109,7 @@ def nginx(site, folder, port):
     (folder / "nginx.conf").write_text(f"{main} http {{ access_log off; {private} {site} }}")
     with subprocess.Popen(["nginx", "-e", "stderr", "-c", folder / "nginx.conf"]) as process:
         try:
-            while process.poll() is None:
-                with socket.socket() as probe:
-                    if probe.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                time.sleep(0.05)
+            until(lambda: process.poll() is not None or is_listening(port))
             yield
         finally:
             process.terminate()

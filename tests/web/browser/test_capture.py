@@ -2,10 +2,14 @@
 
 import io
 import json
+from contextlib import suppress
 
 import pytest
+from playwright.sync_api import TimeoutError as PageTimeout
 from playwright.sync_api import expect
 from pypdf import PdfReader
+
+from tests.waiting import until
 
 # A sphere's slope grows by one angle with each step: 2″ in 0.1 m. Its corners, 0.25 m from the middle, then
 # stand κr²/2 above it.
@@ -96,9 +100,15 @@ def test_a_survey_from_the_instrument_to_its_pdf(job, server, open_page, stand_i
     page.locator("[name='measurement.repeat_reading']").focus()
     connect(hands, "u-wave", port=gauge.port)
     expect(page.locator("#capture-state")).to_have_text("Press its button")
-    page.wait_for_timeout(2000)
-    gauge.write(gauge.reply)
-    page.wait_for_url("**/results")
+
+    def is_taken():
+        # The gauge gives no sign that its port is open, and a press before that is lost.
+        gauge.write(gauge.reply)
+        with suppress(PageTimeout):
+            page.wait_for_url("**/results", timeout=3000)
+        return page.url.endswith("/results")
+
+    until(is_taken)
     page.goto(f"{job}/certificate")
     hands.follow("Issue the certificate")
 

@@ -12,6 +12,7 @@ from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.model.pattern import line_pattern
 from certgen.reading.line_directions import UNION_JACK_LINES
 from certgen.reading.survey import Run, Survey
+from tests.findings import value_of
 
 ARCSEC = np.pi / 648_000
 STEP = 0.1
@@ -108,7 +109,8 @@ def test_a_common_reference_tells_them_apart():
     for runs in readings.values():
         runs[0] += 5
     readings["AC"][0] *= -1
-    assert "line AC is probably flipped" in warnings(readings, pattern, common_reference=True)["sign"]
+    (notice,) = (each for each in notices(readings, pattern, common_reference=True) if each.code == "sign")
+    assert (notice.lines, value_of(notice, "first")) == (("AC",), "AC")
 
 
 def test_a_flipped_grid_line_is_named():
@@ -174,7 +176,7 @@ def test_one_wrong_station_is_a_spike(line, station, stated):
     readings[line][0][station - 1 : station + 1] += [4, -4]
     (notice,) = notices(readings, pattern, stated)
     assert (notice.code, notice.lines) == ("spike", (line,))
-    assert f"steps {station} and {station + 1} are off in opposite ways" in notice.message
+    assert (value_of(notice, "step"), value_of(notice, "next")) == (station, station + 1)
 
 
 def test_a_flipped_line_is_named_among_many():

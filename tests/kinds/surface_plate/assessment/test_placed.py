@@ -1,4 +1,4 @@
-"""Surveys by feet of one length, in the simulated world of benchmarks/world.py."""
+"""Surveys by feet of one length, in the simulated world of tests/simulated/world.py."""
 
 import numpy as np
 import pytest
@@ -72,7 +72,7 @@ def test_a_diagonal_starts_in_its_first_runs_first_corner(world):
     runs = world.Level().read(quadratic, [from_h, *walks[1:], from_h.back()])
     evaluation = world.evaluate(runs, STEP, measurement=STATED | {"diagonal_placement": "from-start"})
     assert_is_the_surface(evaluation, quadratic)
-    assert "start in one corner and stop 94.4 mm short of the other" in str(evaluation.method)
+    assert "in one corner" in str(evaluation.method) and "94.4 mm short" in str(evaluation.method)
 
 
 @pytest.mark.parametrize("pattern", ["union_jack", "grid"])

@@ -13,6 +13,7 @@ from certgen.kinds.surface_plate.job.specification import read_specification
 from certgen.kinds.surface_plate.model.pattern import line_pattern
 from certgen.metrology.uncertainty.budget import Budget, Contribution
 from certgen.reading.line_directions import UNION_JACK_LINES, direction
+from tests.findings import value_of
 
 MICROINCH = 2.54e-8
 ASME_A = {"standard": "ASME B89.3.7", "grade": "A"}
@@ -102,9 +103,8 @@ def test_a_gauge_reading_is_floored_by_the_cmcs_constant():
 
 def test_iso_judges_local_flatness_or_says_that_it_did_not():
     iso = {"standard": "ISO 8512-2", "grade": 0}
-    assert str(judged(settings(iso)).not_assessed[0]).startswith(
-        "Local flatness (any area of 250 × 250 mm) was not"
-    )
+    omitted = judged(settings(iso)).not_assessed[0]
+    assert "Local flatness" in str(omitted) and value_of(omitted, "area") == "250 × 250 mm"
     judgement = judged(settings(iso, {"local_flatness": "3.6 µm"} | repeat("30 µin")))
     assert decisions(judgement) == {"flatness": "pass", "repeat-reading": None, "local-flatness": "fail"}
     assert judgement.best_grade == "1"

@@ -15,6 +15,7 @@ from certgen.certificate import engines
 from certgen.errors import InputError
 from certgen.job.quantities.parsing import parse_quantity
 from certgen.kinds.surface_plate.planning.planner import plan_survey
+from tests.findings import value_of
 
 PLATE = ("plan", "--length", "900 mm", "--width", "700 mm", "--step", "80 mm")
 
@@ -81,9 +82,10 @@ def test_says_how_much_whole_steps_leave_unmeasured():
     # 30 × 18 in of 34 × 22 in.
     (warning,) = planned("36 in", "24 in", "6 in").warnings
     assert warning.code == "area"
-    assert "leave 28 % of the plate" in warning.message
+    assert value_of(warning, "share") == pytest.approx(28, abs=0.5)
     assert planned("36 in", "24 in", "4 in").to_dict()["suggested_step_mm"] == pytest.approx(3 * 25.4)
-    assert "A step of 5.5 in would leave 3 %" in warning.message
+    assert value_of(warning, "step") == "5.5 in"
+    assert value_of(warning, "rest") == pytest.approx(3, abs=0.5)
 
 
 def test_takes_a_labs_own_table_and_names_it_in_the_job(run, tmp_path):

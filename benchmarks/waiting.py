@@ -78,7 +78,7 @@ def report(work: str, turns: Sequence[Sequence[float]], unit: str, target: float
     """Each turn has the release's time, and then today's."""
     before, now = (statistics.median(times) for times in zip(*turns, strict=True))
     low, ratio, high = statistics.quantiles((new / old for old, new in turns), method="inclusive")
-    print(f"{work}: {now:.3g} {unit} against {before:.3g} {unit}")
+    print(f"{work}: {now:.1f} {unit} against {before:.1f} {unit}")
     verdict = "met" if ratio <= target else "MISSED"
     print(f"  {ratio:.2f} times, with quartiles {low:.2f} and {high:.2f} (at most {target}: {verdict})")
 

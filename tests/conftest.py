@@ -7,6 +7,7 @@ import string
 import subprocess
 import tarfile
 import tempfile
+from fnmatch import fnmatch
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -20,6 +21,27 @@ from certgen.wording.language import Language
 from certgen.wording.phrases import Advice
 
 ROOT = Path(__file__).parent.parent
+
+# scripts/test-quick leaves these out. A single test elsewhere can carry @pytest.mark.slow.
+SLOW_PATHS = (
+    "tests/archive/*",
+    "tests/certificate/*",
+    "tests/cli/*",
+    "tests/lab/*",
+    "tests/released/test_format_*",
+    "tests/released/test_review.py",
+    "tests/validation/*",
+    "tests/web/*",
+    "tests/test_packaging.py",
+    "tests/test_docs.py::test_commands_run*",
+    "tests/kinds/straightedge/*",
+    "*/report/*",
+    "*/test_report.py",
+    "*/test_coverage.py",
+    "*/test_inline.py",
+    "*/test_languages.py",
+)
+SLOW_FIXTURES = {"postgresql", "stand_in"}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -179,3 +201,14 @@ def location(request, tmp_path):
 def pytest_make_parametrize_id(val, argname):
     """Fonts and workbooks hold the time at which they were made, and all workers must name a test alike."""
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        names = (item.nodeid, item.nodeid.partition("::")[0])
+        is_listed = any(fnmatch(name, pattern) for name in names for pattern in SLOW_PATHS)
+        if is_listed or SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+        if "browser" in item.path.relative_to(ROOT).as_posix():
+            item.add_marker(pytest.mark.browser)

@@ -210,5 +210,5 @@ def pytest_collection_modifyitems(items):
         is_listed = any(fnmatch(name, pattern) for name in names for pattern in SLOW_PATHS)
         if is_listed or SLOW_FIXTURES & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
-        if "browser" in item.path.relative_to(ROOT).as_posix():
+        if "browser" in names[1]:
             item.add_marker(pytest.mark.browser)

@@ -60,7 +60,7 @@ def printed(monkeypatch):
         monkeypatch.setenv("CERTGEN_PDF_ENGINE", engine)
         evaluation, report = evaluated(example)
         job = evaluation.job
-        monkeypatch.setattr(type(kinds.find(job.kind)), "report", lambda *_: report)
+        monkeypatch.setitem(vars(kinds.find(job.kind)), "report", lambda _: report)
         updates = {
             name: getattr(job.settings, name).model_copy(update=keys) if isinstance(keys, dict) else keys
             for name, keys in sections.items()

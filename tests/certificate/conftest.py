@@ -5,6 +5,7 @@ import lxml.html
 import pytest
 
 import certgen
+from certgen import kinds
 from certgen.job.files import SourceFile
 
 
@@ -36,15 +37,13 @@ def changed(plate):
 
 @pytest.fixture(scope="session")
 def _plate_report(plate):
-    from certgen.kinds.surface_plate.report.content import report
-
-    return report(plate)
+    return kinds.find("surface-plate").report(plate)
 
 
 @pytest.fixture
 def _drawn_once(monkeypatch, _plate_report):
     """The figures do not depend on the particulars, and are most of a page's cost."""
-    monkeypatch.setattr("certgen.kinds.surface_plate.report.content.report", lambda _: _plate_report)
+    monkeypatch.setitem(vars(kinds.find("surface-plate")), "report", lambda _: _plate_report)
 
 
 @pytest.fixture(scope="session")

@@ -77,11 +77,12 @@ def test_the_next_plate_keeps_the_visit_and_nothing_of_the_last_plate(technician
     assert "Not ready" not in technician.text(f"{job}/readings")
 
     technician.type(f"{plate}/details", {"customer.name": "Example Gauging"})
-    assert "SP-2 1000 mm × 750 mm 0 of 62 readings" in technician.text(f"{plate}/visit")
+    assert "SP-2 was started with this visit, but names another" in technician.text(f"{plate}/visit")
     technician.submit(
         f"{plate}/visit/align", job=f"{job.split('/')[2]} {technician.folder(job).read().revision}"
     )
     assert technician.settings(job)["customer"]["name"] == "Example Gauging"
+    assert "SP-2 1000 mm × 750 mm 0 of 62 readings" in technician.text(f"{plate}/visit")
 
 
 def test_a_visit_issues_only_what_its_page_showed(technician, plate, quick_pdf):

@@ -22,7 +22,7 @@ from certgen.kinds.workbench.survey_entry import SurveyEntry
 from certgen.lab.jobs.evaluations import Work, loaded, work_on
 from certgen.lab.laboratory import Actor, Laboratory
 from certgen.lab.workspace import toml_editing
-from certgen.lab.workspace.folders import JOB_FILE, Folder, Snapshot, Workspace
+from certgen.lab.workspace.folders import ISSUED, JOB_FILE, Folder, Snapshot, Workspace
 from certgen.lab.workspace.transfers import keeping_earlier
 from certgen.reading.typed_sheet.model import Cell, Column, Sheet
 from certgen.reading.typed_sheet.text import parse_sheet, sheet_bytes
@@ -113,11 +113,15 @@ class Draft:
     @property
     def certificate(self) -> str:
         """The number under which this job, or an earlier state of it, was issued."""
-        return self.folder.note("issued").partition(" ")[2]
+        return self.folder.note(ISSUED).partition(" ")[2]
+
+    @property
+    def certificates(self) -> list[str]:
+        return self.folder.certificates()
 
     @property
     def is_issued(self) -> bool:
-        return self.folder.note("issued").partition(" ")[0] == self.revision
+        return self.folder.note(ISSUED).partition(" ")[0] == self.revision
 
     @property
     def state(self) -> str:
@@ -126,7 +130,7 @@ class Draft:
         return f"{self.sheet.taken} of {self.sheet.size} readings" if self.sheet else "Draft"
 
     def mark_issued(self, number: str, *, unchanged: bool = True) -> None:
-        self.folder.set_note("issued", f"{self.revision if unchanged else '-'} {number}")
+        self.folder.mark_issued(number, self.revision if unchanged else "-")
 
     def measuring(self) -> "Draft":
         """For changes that bring readings: whoever makes one has measured the job."""

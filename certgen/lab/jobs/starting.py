@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from certgen.archive.queries.certificates import find_record, stored_bundle
 from certgen.lab.accounts.roles import Role
 from certgen.lab.jobs.drafts import Draft
+from certgen.lab.jobs.issued import job_of
 from certgen.lab.jobs.new_jobs import repeated_job
 from certgen.lab.laboratory import Actor, Laboratory
 from certgen.lab.visits.grouping import note_start
@@ -40,6 +41,6 @@ def start_amendment(lab: Laboratory, number: str, *, actor: Actor) -> Draft:
     record = find_record(lab.archive, number)
     files = stored_bundle(lab.archive, record)
     undated = {JOB_FILE: toml_editing.edit(files, JOB_FILE, {"certificate.issued": ""})}
-    job = start_job(lab, files | undated, actor=actor)
+    job = start_job(lab, files | undated, actor=actor, after=job_of(lab, record, actor=actor))
     job.mark_issued(record.number, unchanged=False)
     return job

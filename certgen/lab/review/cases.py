@@ -5,13 +5,13 @@ from functools import cached_property
 
 from certgen.archive.issuing.refusals import Examination, examine
 from certgen.archive.issuing.summary import summarise
-from certgen.archive.queries.certificates import UnknownNumber, find_record
 from certgen.archive.store.chain import sha256, to_json
 from certgen.archive.store.records import Record, as_printed
 from certgen.evaluation import Evaluation
 from certgen.job.document import flatten
 from certgen.lab.accounts.events import Event
 from certgen.lab.accounts.roles import Role
+from certgen.lab.jobs import issued
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.review.desk import Desk, Review, State, Terms, Work, terms_of
 from certgen.lab.review.differences import Difference, between_files, between_values
@@ -30,14 +30,7 @@ class Case:
     @cached_property
     def certificate(self) -> Record | None:
         """The one under which this job, or an earlier state of it, was issued."""
-        try:
-            return (
-                find_record(self.draft.lab.archive, self.draft.certificate)
-                if self.draft.certificate
-                else None
-            )
-        except UnknownNumber:
-            return None  # The archive was restored from a backup that is older than the job.
+        return issued.record_of(self.draft)
 
     @property
     def is_issued(self) -> bool:
@@ -47,7 +40,9 @@ class Case:
     def amends(self) -> str | None:
         """A job that was changed after its issue replaces its certificate, unless that was withdrawn."""
         record = None if self.is_issued else self.certificate
-        return record.number if record and record.status != "withdrawn" else None
+        if record and record.status == "withdrawn":
+            record = issued.valid_record(self.draft)  # An earlier one may have been reinstated.
+        return record.number if record else None
 
     @cached_property
     def examination(self) -> Examination:

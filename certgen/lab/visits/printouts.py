@@ -19,6 +19,7 @@ from certgen.evaluation.statement import doubt_names
 from certgen.job.document import flatten
 from certgen.job.loaded_job import free_name
 from certgen.lab.visits import sentences
+from certgen.lab.visits.grouping import name_key
 from certgen.lab.worker_pool import printing
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import JOB_FILE
@@ -42,6 +43,7 @@ def occasion(records: Sequence[Record]) -> str:
 
 def labels(archive: Archive, records: Sequence[Record]) -> bytes:
     """One PDF, with a page for each label."""
+    _check_one_customer(records)
     merged, content = PdfWriter(), io.BytesIO()
     for record in records:
         merged.append(io.BytesIO(exporting.label_pdf(record, archive)))
@@ -63,9 +65,15 @@ def customer_files(archive: Archive, records: Sequence[Record]) -> dict[str, byt
 
 def summary(archive: Archive, records: Sequence[Record]) -> bytes:
     """Under the lab's name and in the language of the first."""
+    _check_one_customer(records)
     bundles = [stored_bundle(archive, record) for record in records]
     rows = [_row(record, _values(bundle)) for record, bundle in zip(records, bundles, strict=True)]
     return printing(_summary, bundles[0], rows)
+
+
+def _check_one_customer(records: Sequence[Record]) -> None:
+    if len({name_key(record.customer) for record in records}) > 1:
+        raise InputError("These certificates are for different customers, and cannot go out together.")
 
 
 def _values(bundle: Mapping[str, bytes]) -> dict[str, str]:

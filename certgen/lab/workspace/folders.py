@@ -7,10 +7,11 @@ import secrets
 import shutil
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 from weakref import WeakValueDictionary
 
@@ -28,7 +29,9 @@ _IDENTIFIER = re.compile(r"\d{8}-[0-9a-f]{6}")
 _PLAIN_NAME = re.compile(
     r'(?!\.|(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))[^\x00-\x1f\x7f<>:"/\\|?*]+(?<![. ])', re.I
 )
-_SEAL, _MEASURERS = "seal", "measurers"
+_SEAL, _MEASURERS, ISSUED, _ISSUED_BEFORE = "seal", "measurers", "issued", "issued-before"
+_LISTED_NOTES = ("visit", ISSUED, _SEAL, _MEASURERS)
+_BENCH, _SHELF = "jobs", "put-away"
 
 # Enough between threads, since `Workspace.claim` keeps other servers out.
 _locks: "WeakValueDictionary[Path, threading.RLock]" = WeakValueDictionary()
@@ -107,8 +110,30 @@ class Folder:
     def note(self, name: str) -> str:
         """What the workbench remembers about a job that is no part of the job."""
         path = self.path / f".{name}"
+        with self.lock, suppress(OSError):
+            return path.read_text("utf-8", errors="replace")
+        return ""
+
+    def damaged_notes(self) -> list[str]:
+        """Of those that place a job in the list."""
+        return [f".{name}" for name in _LISTED_NOTES if "\ufffd" in self.note(name)]
+
+    def job_file(self) -> bytes:
+        """Without reading the other files. Empty if it cannot be read."""
+        with self.lock, suppress(OSError):
+            return (self.path / JOB_FILE).read_bytes()
+        return b""
+
+    def certificates(self) -> list[str]:
+        """The numbers under which the job was issued or which it amends, oldest first."""
+        numbers = [*self.note(_ISSUED_BEFORE).splitlines(), self.note(ISSUED).partition(" ")[2]]
+        return list(dict.fromkeys(filter(None, numbers)))
+
+    def mark_issued(self, number: str, revision: str) -> None:
         with self.lock:
-            return path.read_text("utf-8") if path.is_file() else ""
+            if earlier := self.certificates():
+                self.set_note(_ISSUED_BEFORE, "\n".join(earlier))
+            self.set_note(ISSUED, f"{revision} {number}")
 
     def set_note(self, name: str, text: str) -> None:
         with self.lock:
@@ -130,7 +155,8 @@ class Folder:
         return self.note(_SEAL)
 
     def changed(self) -> datetime:
-        with self.lock:
+        times = []
+        with self.lock, suppress(OSError):
             times = [path.stat().st_mtime for path in self._paths().values()]
         return datetime.fromtimestamp(max(times, default=0)).astimezone()
 
@@ -185,20 +211,26 @@ class Workspace:
         finally:
             lock.release()
 
-    def jobs(self) -> list[Folder]:
-        """Every job, the one last worked on first."""
-        found = (self.job(path.name) for path in (self.path / "jobs").glob("*"))
-        return sorted(filter(None, found), key=Folder.changed, reverse=True)
+    def jobs(self, *, put_away: bool = False, most: int | None = None) -> list[Folder]:
+        """The one last worked on first. A file is saved by renaming it, which dates its folder."""
+        times = {}
+        with suppress(FileNotFoundError), os.scandir(self.path / (_SHELF if put_away else _BENCH)) as entries:
+            for entry in entries:
+                with suppress(OSError):
+                    times[entry.name] = entry.stat().st_mtime_ns
+        names = sorted(times, key=times.__getitem__, reverse=True)
+        return list(islice(filter(None, (self.job(name, put_away=put_away) for name in names)), most))
 
-    def job(self, identifier: str) -> Folder | None:
-        path = self.path / "jobs" / identifier
-        if _IDENTIFIER.fullmatch(identifier) and (path / JOB_FILE).is_file():
-            return Folder(path)
+    def job(self, identifier: str, *, put_away: bool = False) -> Folder | None:
+        path = self.path / (_SHELF if put_away else _BENCH) / identifier
+        with suppress(OSError):
+            if _IDENTIFIER.fullmatch(identifier) and (path / JOB_FILE).is_file():
+                return Folder(path)
         return None
 
     def create(self, files: Mapping[str, bytes], measurer: str | None = None) -> Folder:
         name = f"{datetime.now().astimezone():%Y%m%d}-{secrets.token_hex(3)}"
-        unfinished = Folder(self.path / "jobs" / f".{name}")
+        unfinished = Folder(self.path / _BENCH / f".{name}")
         try:
             unfinished.write(Snapshot({}).revision, files, measurer)
             return Folder(unfinished.path.rename(unfinished.path.with_name(name)))
@@ -207,7 +239,7 @@ class Workspace:
 
     def put_away(self, job: Folder, revision: str) -> None:
         """Take a job off the list. Its files stay, so a slip of the hand loses no readings."""
-        shelf = self.path / "put-away"
+        shelf = self.path / _SHELF
         with job.lock:
             job.read(revision)
             shelf.mkdir(exist_ok=True)

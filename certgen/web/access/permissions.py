@@ -18,7 +18,7 @@ _LEAST_ROLES = {
         readings.record readings.settle readings.runs readings.restore readings.answer_layout readings.lapped
         capture.choices capture.live capture.take capture.slip capture.repeatability capture.release
         results.page results.ahead results.pictures results.lapping results.wear
-        visit.page visit.submit visit.align visit.summary visit.labels visit.everything
+        visit.page visit.submit visit.align visit.clear visit.summary visit.labels visit.everything
         issuing.page issuing.preview issuing.draft_pdf
         review.submit
         archive.search archive.due archive.trace archive.history archive.certificate

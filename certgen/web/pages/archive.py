@@ -14,8 +14,9 @@ from certgen.archive.verifying import verification
 from certgen.drawing.export import png, svg
 from certgen.errors import InputError
 from certgen.job.quantities.dates import parse_date
+from certgen.lab.jobs.issued import job_of
 from certgen.lab.review.issuing import reinstate_certificate, withdraw_certificate
-from certgen.lab.visits import grouping, printouts
+from certgen.lab.visits import printouts
 from certgen.lab.workspace.transfers import zipped
 from certgen.web.app_context import actor, laboratory
 from certgen.web.transfers import download, one_upload
@@ -104,7 +105,7 @@ def certificate() -> ResponseReturnValue:
     return render_template(
         "record.html",
         record=record,
-        job=grouping.job_of(laboratory(), record, actor=actor()),
+        job=job_of(laboratory(), record, actor=actor()),
         approval=describe_approval(record),
     )
 

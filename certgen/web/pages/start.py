@@ -11,13 +11,15 @@ from certgen.lab.entry.dropping import recognising
 from certgen.lab.jobs import suggestions
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.jobs.starting import start_again, start_amendment, start_job
-from certgen.lab.visits import grouping
+from certgen.lab.visits.bench import bench_page
 from certgen.lab.workspace.transfers import as_job
 from certgen.web.app_context import actor, laboratory, open_draft
 from certgen.web.forms.new_job import NewJobForm
 from certgen.web.transfers import uploaded
 
 routes = Blueprint("start", __name__)
+
+_LAST_PAGE = 1_000_000
 
 
 @routes.app_template_global()
@@ -33,9 +35,13 @@ def _open(job: Draft, page: str = "job.details") -> ResponseReturnValue:
 @routes.get("/")
 def jobs(error: str = "") -> str:
     has_lab = bool(laboratory().workspace.lab.read().files)
-    return render_template(
-        "jobs.html", visits=grouping.all_visits(laboratory(), actor=actor()), has_lab=has_lab, error=error
+    page = bench_page(
+        laboratory(),
+        actor=actor(),
+        number=min(max(request.args.get("page", 1, type=int), 1), _LAST_PAGE),
+        search=request.args.get("find", "")[:200],
     )
+    return render_template("jobs.html", page=page, has_lab=has_lab, error=error)
 
 
 @routes.post("/")

@@ -1,6 +1,6 @@
 """A visit's page: its items, issuing those that are ready, and all that the customer receives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -9,7 +9,7 @@ from certgen.archive.store.records import Record
 from certgen.errors import InputError
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.review import issuing
-from certgen.lab.visits import grouping, printouts
+from certgen.lab.visits import grouping, printouts, progress
 from certgen.lab.workspace.folders import StaleRevision
 from certgen.lab.workspace.transfers import zipped
 from certgen.web.access.person import required_account
@@ -19,13 +19,14 @@ from certgen.web.pages.results import printed_results
 from certgen.web.transfers import download
 
 routes = Blueprint("visit", __name__, url_prefix="/jobs/<job>/visit")
+routes.add_app_template_global(grouping.inherited)
 
 
 @routes.get("")
 def page(job: str, failures: dict[str, str] | None = None) -> str:
     draft = open_draft(job)
     jobs = grouping.visit_of(draft)
-    rows = [grouping.standing(each) for each in jobs]
+    rows = progress.standings(jobs)
     finished = [row.job for row in rows if row.evaluation]
     return render_template(
         "visit.html",
@@ -33,7 +34,9 @@ def page(job: str, failures: dict[str, str] | None = None) -> str:
         rows=rows,
         ready=[each for each in finished if issuing.is_ready(each)],
         to_submit=list(filter(issuing.can_submit, finished)),
-        issued=grouping.certificates(jobs),
+        issued=progress.certificates(jobs),
+        count=progress.count_items(jobs),
+        strays=grouping.strays(draft),
         differing=[each for each in jobs if grouping.differences(draft, each)],
         signs=laboratory().signing_key() is not None,
         printed_results=printed_results,
@@ -41,9 +44,11 @@ def page(job: str, failures: dict[str, str] | None = None) -> str:
     )
 
 
-def _each_shown(job: str, act: Callable[[Draft], object]) -> ResponseReturnValue:
+def _each_shown(
+    job: str, act: Callable[[Draft], object], others: Iterable[Draft] = ()
+) -> ResponseReturnValue:
     """Act on the jobs as the page showed them. One that fails does not hold up the rest."""
-    members, failures = {each.identifier for each in grouping.visit_of(open_draft(job))}, {}
+    members, failures = {each.identifier for each in (*grouping.visit_of(open_draft(job)), *others)}, {}
     for shown in request.form.getlist("job"):
         identifier, _, revision = shown.partition(" ")
         if identifier not in members:
@@ -77,11 +82,23 @@ def submit(job: str) -> ResponseReturnValue:
 def align(job: str) -> ResponseReturnValue:
     """Give the other open jobs this one's customer, order and place."""
     model = open_draft(job, request.form["revision"])
-    return _each_shown(job, lambda draft: draft.write(draft.edited(grouping.differences(model, draft))))
+    return _each_shown(
+        job,
+        lambda draft: draft.write(draft.edited(grouping.differences(model, draft))),
+        grouping.strays(model),
+    )
+
+
+@routes.post("/clear")
+def clear(job: str) -> ResponseReturnValue:
+    """Remove what the job still has from another customer's."""
+    draft = open_draft(job, request.form["revision"])
+    draft.write(draft.edited(dict.fromkeys(grouping.inherited(draft), "")))
+    return redirect(url_for("job.details", job=job), 303)
 
 
 def _issued(job: str) -> list[Record]:
-    if not (records := grouping.certificates(grouping.visit_of(open_draft(job)))):
+    if not (records := progress.certificates(grouping.visit_of(open_draft(job)))):
         raise InputError("No certificate of this visit has been issued yet.")
     return records
 

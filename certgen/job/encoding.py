@@ -1,14 +1,7 @@
-"""Turn a file's bytes into text, however Windows, Notepad or a spreadsheet saved it.
-
-One call of chardet or charset-normalizer would be shorter, but would change what stored jobs say. A table
-of numbers with one name in it gives them too little to go on: chardet 7 reads "Peña" as "Peńa" and
-takes UTF-16 numbers for binary data, and charset-normalizer reads a lone µ as Japanese. So the library is
-asked only about text that makes no sense as Western European, and a job can state its code page.
-"""
-
-from __future__ import annotations
+"""A file's bytes as text, with a warning where its code page had to be guessed."""
 
 import codecs
+import math
 import re
 from contextlib import suppress
 
@@ -20,15 +13,10 @@ from certgen.job.files import SourceFile
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Listed
 
-# UTF-32 comes first, as its little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "cp850"]
+# One code page for each script, since a single name among numbers cannot tell the Latin ones apart: given
+# cp1250 too, the library reads "Peña" as "Peńa", and given cp932, it reads a lone µ as Japanese.
+_WIDE_UNICODE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_LIKELY_CODE_PAGES = ["cp1252", "cp1251", "latin_1"]
 _LATIN_CODE_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257")
 _STATABLE = re.compile(r"utf-8|cp\d+|iso8859-\d+|mac-\w+|koi8-\w|shift_jis|euc_\w+|gb\w+|big5")
 _STATEMENT = re.compile(rb"""(?:^|[\r\n])[ \t]*["']?encoding["']?[ \t]*=[ \t]*["']([\w -]{1,40})["']""")
@@ -98,35 +86,12 @@ def _stated_code_page(source: SourceFile) -> str | None:
 
 
 def _encoding_of(source: SourceFile) -> str:
-    """The encoding that the bytes are marked with or valid in, else the stated or the likeliest code page."""
-    content = source.content
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    sample = content[:_SAMPLE_BYTES].rstrip(b"\x00")
-    if sample[1::2].count(0) > len(sample) / 4:
-        return "utf-16-le"
-    if sample[0::2].count(0) > len(sample) / 4:
-        return "utf-16-be"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        # UTF-8 with a stray byte is refused: as a code page, all its accents would be garbled.
-        text = sample.decode("utf-8", errors="replace")
-        invalid = text.count("\ufffd")
-        if 2 * invalid > len(re.findall(r"[^\x00-\x7f]", text)) or text.isascii():
-            return _stated_code_page(source) or _likeliest_code_page(content)
-    return "utf-8"
-
-
-def _likeliest_code_page(content: bytes) -> str:
-    """Western European unless the text is senseless in it: detectors misjudge a few accents."""
-    western = content[:_SAMPLE_BYTES].decode("cp1252", errors="replace")
-    senseless = r"\ufffd|[À-ÿ]{4}|[A-Za-z][³¹¿¾¥£¯ƒ][a-z]"
-    if not re.search(senseless, western):
-        return "cp1252"
-    # A wrong guess may garble a name, which is shown; it must not garble a unit.
-    has_micro = re.search(r"\bµ(?:m|in|rad)\b", western)
-    pages = [page for page in _CODE_PAGES if not has_micro or "µ".encode(page, "ignore") == b"\xb5"]
-    best = from_bytes(content[:_SAMPLE_BYTES], cp_isolation=pages).best()
-    return best.encoding if best else "latin-1"
+    """UTF-8 needs no guess, and the library would now and then prefer a code page to it."""
+    with suppress(UnicodeDecodeError):
+        if "\x00" not in source.content.decode().rstrip("\x00"):
+            return "utf-8"
+    likely = [*_WIDE_UNICODE, *_LIKELY_CODE_PAGES]
+    # A table of numbers looks like noise to the library, so no reading is dismissed as too messy.
+    best = from_bytes(source.content, cp_isolation=likely, threshold=math.inf).best()
+    found = best.encoding if best else "utf-8"
+    return found if found in _WIDE_UNICODE else _stated_code_page(source) or found

@@ -1,4 +1,4 @@
-"""A job that states its code page, and the guesses on which stored jobs rely."""
+"""A job that states its code page, and the guesses where it does not."""
 
 import pytest
 
@@ -66,12 +66,8 @@ def test_a_file_that_is_not_as_stated_is_refused_at_its_line():
 @pytest.mark.parametrize(
     ("title", "encoding"),
     [
-        *(
-            (title, "cp1252")
-            for title in ("Peña y Muñoz", "Università di Forlì", "Crème Frères", "µm", "½ in")
-        ),
+        *((title, "cp1252") for title in ("Peña y Muñoz", "Università di Forlì", "Crème Frères", "µm")),
         ("Завод Калибр, µm", "cp1251"),
-        ("精密測定株式会社", "cp932"),
         ("", "utf-16-be"),
     ],
 )

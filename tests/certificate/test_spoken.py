@@ -64,17 +64,3 @@ def test_a_long_last_table_keeps_its_end_together_and_loses_no_row():
     assert list(page[-1].itertext())[:2] == ["Step", "184"]
     assert page[-1].get("class") == "keep"
     assert page[-1][-1].text == "End"
-
-
-def test_compiled_templates_are_kept_and_a_damaged_one_is_compiled_again(monkeypatch, tmp_path):
-    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-
-    def page():
-        return render_template(environment.__wrapped__().get_template("document.html"))
-
-    first, kept = page(), list(tmp_path.rglob("certgen-*.cache"))
-    assert kept
-    assert page() == first
-    for file in kept:
-        file.write_bytes(file.read_bytes()[:30])
-    assert page() == first

@@ -1,14 +1,11 @@
 """The Jinja sandbox in which every printed document is filled in."""
 
-import contextlib
 from collections.abc import Mapping
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from jinja2 import FileSystemBytecodeCache, FileSystemLoader, StrictUndefined, Template
-from jinja2.bccache import Bucket
+from jinja2 import FileSystemLoader, StrictUndefined, Template
 from jinja2.runtime import BlockReference, Context, LoopContext, Macro, Undefined
 from jinja2.sandbox import ImmutableSandboxedEnvironment, SecurityError
 
@@ -48,37 +45,11 @@ class _Sandbox(ImmutableSandboxedEnvironment):
         return super().call_binop(context, operator, left, right)
 
 
-class _Compiled(FileSystemBytecodeCache):
-    """Compiling takes longer than filling in. Jinja keeps the code in a temporary folder of the user's own.
-
-    A file that cannot be read or written is only compiled again.
-    """
-
-    def load_bytecode(self, bucket: Bucket) -> None:
-        try:
-            super().load_bytecode(bucket)
-        except Exception:  # A damaged file can raise anything.
-            bucket.reset()
-
-    def dump_bytecode(self, bucket: Bucket) -> None:
-        if bucket.code and Path(bucket.code.co_filename).is_relative_to(templates_folder()):
-            with contextlib.suppress(OSError):
-                super().dump_bytecode(bucket)
-
-
-def _compiled() -> _Compiled | None:
-    try:
-        return _Compiled(pattern=f"certgen-{version('certgen')}-{version('jinja2')}-%s.cache")
-    except (OSError, RuntimeError):
-        return None
-
-
 @cache
 def environment() -> ImmutableSandboxedEnvironment:
     """The built-in templates, and what they may call."""
     sandbox = _Sandbox(
         loader=FileSystemLoader(templates_folder()),
-        bytecode_cache=_compiled(),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -12,7 +12,7 @@ from certgen.reading.typed_sheet.text import is_simulated, parse_sheet, sheet_by
 from certgen.reading.typed_sheet.walks import turned
 
 ARCSEC = parse_unit("arcsec")
-PLATE = kinds.find("surface-plate").sheets
+PLATE = kinds.find("surface-plate").entry
 STAMP = Stamp("Technician: 2")
 
 
@@ -73,7 +73,7 @@ def test_the_commands_read_what_was_typed_and_nothing_of_the_record(data, patter
     assert parse_sheet(sheet_bytes(sheet)) == sheet
 
     loaded = kinds.load_bundle({"job.toml": job.encode(), "r.csv": sheet_bytes(sheet)})
-    read = copied_sheet(kinds.find(loaded.kind).sheets.surveys(loaded)["measurement"])
+    read = copied_sheet(kinds.find(loaded.kind).entry.surveys(loaded)["measurement"])
     assert [(run.walk, [*map(float, run.readings)]) for run in read.columns] == [
         (run.walk, [*map(float, run.readings)]) for run in sheet.columns
     ]

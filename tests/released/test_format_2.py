@@ -13,8 +13,8 @@ from types import SimpleNamespace
 import pytest
 
 from certgen.archive.store.database import open_archive
-from certgen.lab.workspace.folders import Workspace
-from certgen.web.app import create_app, workspace_for
+from certgen.lab.laboratory import Laboratory
+from certgen.web.app import create_app
 
 PASSWORD = "granite and steel"
 
@@ -60,7 +60,7 @@ class Person:
 @pytest.fixture
 def sign_in(lab):
     with open_archive(Path("archive.db").resolve()) as archive:
-        app, workspace = create_app(archive), Workspace(workspace_for(archive))
+        app, workspace = create_app(archive), Laboratory.of(archive).workspace
         yield lambda name, password=PASSWORD: Person(app, workspace, name, password)
 
 

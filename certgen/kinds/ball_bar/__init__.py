@@ -1,19 +1,19 @@
 """Laser ball bar surveys: where a machine's tool stood, by trilateration from three sockets."""
 
+from certgen.kinds.ball_bar import starter
 from certgen.kinds.ball_bar.evaluation import evaluate
 from certgen.kinds.ball_bar.job import Settings, load
-from certgen.kinds.ball_bar.report.content import pictures, report
+from certgen.kinds.ball_bar.report import content
 from certgen.kinds.ball_bar.sentences import TITLE
-from certgen.kinds.ball_bar.starter import starter
 from certgen.kinds.kind import Kind
 
 KIND = Kind(
     name="ball-bar",
     title=TITLE(),
     settings=Settings,
-    starter=starter,
+    starter=starter.starter,
     load=lambda settings, files, lab_files: load(settings, files),
     evaluate=evaluate,
-    report=report,
-    pictures=pictures,
+    report=content.report,
+    pictures=content.pictures,
 )

@@ -1,8 +1,8 @@
 """Form, orientation and position deviations, from the fewest points that define them."""
 
+from certgen.kinds.cmm_deviation import report
 from certgen.kinds.cmm_deviation.evaluation import evaluate
 from certgen.kinds.cmm_deviation.job import Settings, load, starter
-from certgen.kinds.cmm_deviation.report import pictures, report
 from certgen.kinds.cmm_deviation.sentences import TITLE
 from certgen.kinds.kind import Kind
 
@@ -13,6 +13,6 @@ KIND = Kind(
     starter=starter,
     load=lambda settings, files, lab_files: load(settings, files),
     evaluate=evaluate,
-    report=report,
-    pictures=pictures,
+    report=report.report,
+    pictures=report.pictures,
 )

@@ -2,20 +2,19 @@
 
 from certgen.kinds.kind import Kind
 from certgen.kinds.sentences import STRAIGHTNESS
+from certgen.kinds.straightedge import report, starter
 from certgen.kinds.straightedge.evaluation import evaluate
 from certgen.kinds.straightedge.job import Settings, load
-from certgen.kinds.straightedge.report import pictures, report
-from certgen.kinds.straightedge.starter import starter
 from certgen.kinds.straightedge.survey_entry import EdgeEntry
 
 KIND = Kind(
     name="straightedge",
     title=STRAIGHTNESS(),
     settings=Settings,
-    starter=starter,
+    starter=starter.starter,
     load=lambda settings, files, lab_files: load(settings, files),
     evaluate=evaluate,
-    report=report,
-    pictures=pictures,
+    report=report.report,
+    pictures=report.pictures,
     entry=EdgeEntry(),
 )

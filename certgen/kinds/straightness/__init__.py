@@ -2,9 +2,9 @@
 
 from certgen.kinds.kind import Kind
 from certgen.kinds.sentences import STRAIGHTNESS
+from certgen.kinds.straightness import report
 from certgen.kinds.straightness.evaluation import evaluate
 from certgen.kinds.straightness.job import Settings, load, starter
-from certgen.kinds.straightness.report import pictures, report
 
 KIND = Kind(
     name="straightness",
@@ -13,6 +13,6 @@ KIND = Kind(
     starter=starter,
     load=lambda settings, files, lab_files: load(settings, files),
     evaluate=evaluate,
-    report=report,
-    pictures=pictures,
+    report=report.report,
+    pictures=report.pictures,
 )

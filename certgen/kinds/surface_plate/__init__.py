@@ -5,7 +5,7 @@ from certgen.kinds.surface_plate.assessment.evaluation import evaluate
 from certgen.kinds.surface_plate.job.loading import load
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.job.starter import starter
-from certgen.kinds.surface_plate.report.content import report
+from certgen.kinds.surface_plate.report import content
 from certgen.kinds.surface_plate.report.wear import change_map
 from certgen.kinds.surface_plate.sentences import TITLE
 from certgen.kinds.surface_plate.workbench.survey_entry import PlateEntry
@@ -17,7 +17,7 @@ KIND = Kind(
     starter=starter,
     load=load,
     evaluate=evaluate,
-    report=report,
+    report=content.report,
     wear_map=change_map,
     entry=PlateEntry(),
 )

@@ -18,7 +18,7 @@ from certgen.drawing.tolerance_chart import tolerance_chart
 from certgen.evaluation import Evaluation, is_about_as_found
 from certgen.evaluation.statement import as_found_statement, doubt_names, doubt_sentence, statement
 from certgen.job.loaded_job import Job
-from certgen.job.sections import Section
+from certgen.job.sections import Conditions, Section
 from certgen.metrology.conformity.printing import decision_words, rule_sentence
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Listed, Numeral, Phrase, Text, Translator
@@ -36,7 +36,12 @@ def render_html(evaluation: Evaluation, issuance: Issuance | None = None) -> str
         **_particulars(job, known),
         **_findings(evaluation, statement(evaluation), sentences.NAMED_AS_LEFT if earlier else None),
         **_warnings(evaluation, warnings),
-        "as_found": earlier and _findings(earlier, as_found_statement(evaluation), sentences.NAMED_AS_FOUND),
+        "as_found": earlier
+        and _findings(earlier, as_found_statement(evaluation), sentences.NAMED_AS_FOUND)
+        | {
+            key: _text(getattr(job.settings.conditions_as_found, key), job.translator)
+            for key in Conditions.model_fields
+        },
         "number": known.number,
         "issued": known.issued and PlainDay.fromordinal(known.issued.toordinal()),
         "lacking": _lacking(known.gaps),
@@ -125,7 +130,8 @@ def _limits(evaluation: Evaluation, others: Mapping[Text, float]) -> str | None:
     headline, job = evaluation.results[0] if evaluation.results else None, evaluation.job
     if not (headline and headline.verdict):
         return None
-    earlier = evaluation.as_found.results[0] if evaluation.as_found else None
+    found = evaluation.as_found.results if evaluation.as_found else ()
+    earlier = next((result for result in found if result.name == headline.name), None)
     figure = tolerance_chart(
         headline.value,
         headline.budget.expanded_uncertainty,

@@ -34,13 +34,17 @@ def is_about_as_found(notice: Notice) -> bool:
 
 @dataclass(frozen=True)
 class Result:
-    """One measurand. `name` is its fixed JSON name and `label` its heading for people."""
+    """One measurand. `name` is its fixed JSON name and `label` its heading for people.
+
+    One that `is_sampled` describes a surface or an edge, but only where that was measured.
+    """
 
     name: str
     label: Text
     value: float
     budget: Budget
     verdict: Verdict | None = None
+    is_sampled: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         budget, verdict = self.budget, self.verdict

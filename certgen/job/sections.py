@@ -18,6 +18,7 @@ from pydantic import (
 from pydantic import BaseModel as Model
 
 from certgen.job.encoding import code_page_named
+from certgen.job.materials import GRANITE, material_named
 from certgen.job.quantities import budget_lines
 from certgen.job.quantities.parsing import Day, Humidity, Interval, Length, Ratio, SmallLength, Temperature
 
@@ -126,6 +127,28 @@ class Capability(Section):
         return constant + (self.per_length.si * length if self.per_length else 0.0)
 
 
+class ScopeEntry(Capability):
+    """A CMC for the results that match each of its keys."""
+
+    kind: Text | None = None
+    result: Text | None = None
+    instrument: Literal["level", "differential-level", "autocollimator", "laser", "cmm"] | None = None
+
+    @model_validator(mode="after")
+    def _has_a_capability(self) -> "ScopeEntry":
+        if not (self.constant or self.per_length):
+            raise ValueError('the entry has no CMC. Give one, as in constant = "20 µin"')
+        return self
+
+    @property
+    def conditions(self) -> set[tuple[str, str]]:
+        return _conditions(kind=self.kind, result=self.result, instrument=self.instrument)
+
+
+def _conditions(**keys: str | None) -> set[tuple[str, str]]:
+    return {(key, _folded(word)) for key, word in keys.items() if word}
+
+
 class Lab(Section):
     name: Text | None = None
     address: Text | None = None
@@ -134,6 +157,7 @@ class Lab(Section):
     country: Annotated[str, AfterValidator(_country)] | None = None
     logo: FileReference | None = None
     cmc: Capability | None = None
+    scope: Annotated[tuple[ScopeEntry, ...], Field(max_length=MAXIMUM_ENTRIES)] = ()
     templates: FileReference | None = None
     standards: FileReference | None = None
     number_pattern: Text | None = None
@@ -160,6 +184,19 @@ class Item(Section):
     length: Length | None = None
     width: Length | None = None
     thickness: Length | None = None
+
+    @property
+    def made_of(self) -> str | None:
+        """A material of `materials.py`: granite unless the job says, and None if it names another."""
+        return material_named(self.material) if self.material else GRANITE
+
+
+class Conditions(Section):
+    """When, and in what air, an item was measured as found."""
+
+    date: Day | None = None
+    temperature: Temperature | None = None
+    humidity: Humidity | None = None
 
 
 class Calibration(Section):
@@ -293,4 +330,21 @@ class JobSettings(Section):
     @property
     def is_lapped(self) -> bool:
         """Since its last calibration. A survey as found implies it."""
-        return self.calibration.lapped or getattr(self, "as_found", None) is not None
+        return self.calibration.lapped or self.conditions_as_found is not None
+
+    @property
+    def conditions_as_found(self) -> Conditions | None:
+        return getattr(self, "as_found", None)
+
+    def capability(self, result: str, length: float) -> float:
+        """The CMC in metres: of the scope's entry that matches the most keys, and of two such the larger."""
+        instrument = getattr(getattr(self, "measurement", None), "instrument", None)
+        facts = _conditions(kind=self.kind, result=result, instrument=instrument)
+        matches = [
+            (len(each.conditions), each.at(length)) for each in self.lab.scope if each.conditions <= facts
+        ]
+        return max(matches, default=(0, self.lab.cmc.at(length) if self.lab.cmc else 0.0))[1]
+
+    def uses(self, key: str) -> bool:
+        """Whether a key of this kind bears on this job. The lab's rules and defaults pass over the others."""
+        return True

@@ -7,7 +7,9 @@ A constant curvature κ over a span D gives a sag of κ·D²/8. A gradient ΔT t
 import math
 from dataclasses import dataclass
 
+from certgen.job.materials import EXPANSIONS, GRANITE
 from certgen.job.quantities.parsing import Quantity, parse_quantity
+from certgen.job.sections import Item
 from certgen.metrology.uncertainty.budget import Contribution
 from certgen.reading.survey import Survey
 from certgen.surveys import sentences
@@ -18,8 +20,6 @@ from certgen.wording.notices import Notice
 from certgen.wording.phrases import Key, Listed, Numeral, Text
 
 EARTH_RADIUS = 6_371_000.0
-# Granites range from 2 to 8 × 10⁻⁶/K; not knowing which, take the worst.
-GRANITE_EXPANSION = 8e-6
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,13 @@ class Measurand:
     span: float
     step: float
     thickness: float | None = None
-    usual_expansion: float = GRANITE_EXPANSION
+    usual_expansion: float = EXPANSIONS[GRANITE]
     drift_lever: float = 0.0
+
+
+def usual_expansion(item: Item) -> float:
+    """For a job that states none. `check_thickness` has refused one of unknown material that needs it."""
+    return EXPANSIONS[item.made_of or GRANITE]
 
 
 def noise_lines(deviation: float, bias: float, repeatability: Repeatability) -> list[Contribution]:

@@ -14,11 +14,13 @@ from certgen.job.quantities.parsing import (
 )
 from certgen.reading.survey_keys import LineKeys
 
+Instrument = Literal["level", "autocollimator", "laser", "cmm"]
+
 
 class InstrumentKeys(LineKeys):
     """Under `[measurement]`."""
 
-    instrument: Literal["level", "autocollimator", "laser", "cmm"] | None = None
+    instrument: Instrument | None = None
     repeatability: AngleOrLength | None = None
     sign: Literal[1, -1] = 1
 
@@ -39,4 +41,10 @@ def check_thickness(given: InstrumentUncertainty, item: sections.Item) -> None:
             "a thermal gradient bends the item by an amount that depends on its thickness",
             key="item.thickness",
             remedy='Add it under [item], as in thickness = "150 mm"',
+        )
+    if given.thermal_gradient and not (given.expansion or item.made_of):
+        raise InputError(
+            f"a thermal gradient bends the item by its expansion, unknown for {item.material!r:.80}",
+            key="uncertainty.expansion",
+            remedy='Add it, as in expansion = "11e-6 /K", or name granite, cast iron or steel',
         )

@@ -135,6 +135,12 @@ _READINGS = (
     ),
 )
 _SET_UP = (
+    _note(
+        "material",
+        "The standard is for plates of another material",
+        "Check the material, or judge against a standard that covers it",
+    ),
+    _advice("survey", "A plate's job has a step but no readings", "Name the readings, or remove the step"),
     Entry(
         "geometry",
         Gravity.NOTE,

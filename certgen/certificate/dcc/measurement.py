@@ -21,7 +21,7 @@ from certgen.certificate.dcc.elements import (
 )
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.statement import as_found_statement, doubt_sentence, statement
-from certgen.job.sections import Calibration, Equipment
+from certgen.job.sections import Calibration, Conditions, Equipment
 from certgen.metrology.conformity.printing import rule_sentence
 from certgen.metrology.conformity.rules import Verdict
 from certgen.metrology.uncertainty.budget import Budget
@@ -70,7 +70,12 @@ def _measurement(evaluation: Evaluation, verdict: Text, state: _State | None) ->
         ),
         software("usedSoftware"),
         Node("measuringEquipments", *equipment) if equipment else None,
-        Node("influenceConditions", *_conditions(settings.calibration, state)),
+        Node(
+            "influenceConditions",
+            *_conditions(
+                (state is _AS_FOUND and settings.conditions_as_found) or settings.calibration, state
+            ),
+        ),
         Node("results", *results, Node("result", named(sentences.DETAILS()), details)),
         Node("measurementMetaData", conformity("metaData", decision, verdict)) if decision else None,
     )
@@ -103,13 +108,12 @@ def _equipment(instrument: Equipment) -> Node:
     )
 
 
-def _conditions(calibration: Calibration, state: _State | None) -> Iterator[Node]:
-    """The job's temperature and humidity are those of the final measurement, not of the as-found one."""
+def _conditions(calibration: Calibration | Conditions, state: _State | None) -> Iterator[Node]:
     for name, given, unit, meaning in (
         (sentences.TEMPERATURE(), calibration.temperature, r"\kelvin", "basic_temperature"),
         (sentences.RELATIVE_HUMIDITY(), calibration.humidity, r"\one", "basic_humidityRelative"),
     ):
-        content = quantity(name, given.si, unit) if given and state is not _AS_FOUND else None
+        content = quantity(name, given.si, unit) if given else None
         data = Node("data", content or words("text", sentences.NOT_STATED()))
         yield Node("influenceCondition", named(name), data, refType=meaning)
     if state:

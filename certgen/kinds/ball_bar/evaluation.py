@@ -88,7 +88,7 @@ def _volumetric_error(job: SurveyJob, comparison: Comparison, jacobian: Array) -
             )
         )
     diagonal = float(np.linalg.norm(np.ptp(comparison.commanded, axis=0)))
-    budget, rule = complete_budget(lines, settings, diagonal, value), settings.conformity
+    budget, rule = complete_budget(lines, settings, diagonal, value, "volumetric-error"), settings.conformity
     verdict = decide(value, rule.tolerance.si, budget, rule) if rule.tolerance else None
     return Result("volumetric-error", sentences.VOLUMETRIC_ERROR(), value, budget, verdict)
 

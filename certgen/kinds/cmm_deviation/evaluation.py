@@ -73,7 +73,7 @@ def _result(finding: Finding, settings: Settings, unit: str) -> Result:
     if not finding.agrees and finding.simulated > finding.gum:
         excess = math.sqrt(finding.simulated**2 - finding.gum**2)
         lines.append(Contribution(sentences.NON_LINEARITY(), excess))
-    budget = complete_budget(lines, settings, finding.characteristic.span, finding.value)
+    budget = complete_budget(lines, settings, finding.characteristic.span, finding.value, finding.name)
     tolerance, rule = finding.characteristic.keys.tolerance, settings.conformity
     verdict = decide(finding.value, tolerance.si, budget, rule) if tolerance else None
     return Result(finding.name, finding.label, finding.value, budget, verdict)

@@ -80,7 +80,11 @@ def evaluate(job: LineJob, progress: Progress | None = None) -> LineEvaluation:
     requirement = job.data.specification.requirement
     return Evaluation(
         job=job,
-        results=(Result("straightness", shared.STRAIGHTNESS(), value, uncertainty, judgement.verdict),),
+        results=(
+            Result(
+                "straightness", shared.STRAIGHTNESS(), value, uncertainty, judgement.verdict, is_sampled=True
+            ),
+        ),
         details=details,
         method=_method(job),
         warnings=(
@@ -109,7 +113,7 @@ def _budget(job: LineJob, value: float, simulation: model.Simulation, repeatabil
             measurand, data.survey, settings.measurement, settings.uncertainty, data.rises, repeatability
         ),
     ]
-    return complete_budget(lines, settings, data.length, value)
+    return complete_budget(lines, settings, data.length, value, "straightness")
 
 
 def _judge(job: LineJob, value: float, uncertainty: Budget) -> _Judgement:

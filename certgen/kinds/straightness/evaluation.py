@@ -28,14 +28,18 @@ def evaluate(job: EdgeJob, progress: Progress | None = None) -> EdgeEvaluation:
     settings = job.settings
     details = _analyse(settings, job.data, progress)
     value, rule = details.mean(details.line), settings.conformity
-    budget = complete_budget(_budget_lines(details, job.unit), settings, details.length, value)
+    budget = complete_budget(
+        _budget_lines(details, job.unit), settings, details.length, value, "straightness"
+    )
 
     def judge(straightness: float) -> Verdict | None:
         return decide(straightness, rule.tolerance.si, budget, rule) if rule.tolerance else None
 
     return Evaluation(
         job=job,
-        results=(Result("straightness", shared.STRAIGHTNESS(), value, budget, judge(value)),),
+        results=(
+            Result("straightness", shared.STRAIGHTNESS(), value, budget, judge(value), is_sampled=True),
+        ),
         details=details,
         method=_method(details),
         warnings=(*_warnings(details, judge, job.unit), *trials_notices(details.simulation.summary)),

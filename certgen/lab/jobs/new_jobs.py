@@ -145,7 +145,8 @@ def _last_sheet(bundle: Mapping[str, bytes]) -> Sheet | None:
         job = kinds.load_bundle(bundle)
     except InputError:
         return None  # This release refuses the file that was read then, so the steps are asked for.
-    sheet = copied_sheet(Start(job.kind).entry.surveys(job)["measurement"])
+    survey = Start(job.kind).entry.surveys(job).get("measurement")
+    sheet = copied_sheet(survey) if survey else None
     return sheet.blank() if sheet else None
 
 

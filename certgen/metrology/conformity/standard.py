@@ -100,6 +100,7 @@ class Procedure(Section):
     """What the standard asks of the measurement. Departures from it are noted, not refused."""
 
     plane: Literal["EDPL", "LSPL", "MZPL"] | None = None
+    material: Literal["granite", "cast iron"] | None = None
     acceptance: Acceptance | None = None
     even_steps: bool = False
     fewest_stations: int = 0

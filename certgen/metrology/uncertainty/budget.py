@@ -83,13 +83,15 @@ class Budget:
         return max(self.coverage_factor * self.standard_uncertainty, self.floor)
 
 
-def complete_budget(lines: list[Contribution], settings: JobSettings, length: float, result: float) -> Budget:
-    """A kind's own `lines`, then the lab's, over the CMC for a measured `length`.
+def complete_budget(
+    lines: list[Contribution], settings: JobSettings, length: float, result: float, name: str
+) -> Budget:
+    """A kind's own `lines`, then the lab's, over the CMC for the result `name` and a measured `length`.
 
     A lab's line in per cent is a share of `result`.
     """
     own = [_lab_line(line, result) for line in settings.uncertainty.contribution]
-    return Budget((*lines, *own), settings.lab.cmc.at(length) if settings.lab.cmc else 0.0)
+    return Budget((*lines, *own), settings.capability(name, length))
 
 
 def _lab_line(line: LabContribution, result: float) -> Contribution:

@@ -40,7 +40,7 @@ def lab_line(result=6e-6, **keys):
     settings = validate(
         JobSettings, {"kind": "any", "uncertainty": {"contribution": [{"source": "Own", **keys}]}}, "job.toml"
     )
-    (line,) = complete_budget([], settings, 1.0, result).contributions
+    (line,) = complete_budget([], settings, 1.0, result, "flatness").contributions
     return line
 
 

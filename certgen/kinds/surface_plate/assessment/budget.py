@@ -10,7 +10,7 @@ from certgen.kinds.surface_plate.model.height_map import propagated
 from certgen.kinds.surface_plate.sentences.method import INTERPOLATION
 from certgen.metrology.uncertainty.budget import Budget, Contribution, complete_budget
 from certgen.metrology.uncertainty.monte_carlo import Array
-from certgen.surveys.budget import Measurand, instrument_lines, noise_lines
+from certgen.surveys.budget import Measurand, instrument_lines, noise_lines, usual_expansion
 from certgen.surveys.repeatability import Repeatability
 
 
@@ -23,6 +23,7 @@ def flatness_budget(plate: Plate, surface: Surface, noise: Noise, repeatability:
         span=pattern.diagonal,
         step=min(pattern.step_lengths.values(), default=math.inf),
         thickness=settings.item.thickness.si if settings.item.thickness else None,
+        usual_expansion=usual_expansion(settings.item),
         drift_lever=drift_lever(plate, surface),
     )
     lines = [
@@ -32,7 +33,7 @@ def flatness_budget(plate: Plate, surface: Surface, noise: Noise, repeatability:
         ),
         *interpolation_lines(plate, surface, noise),
     ]
-    return complete_budget(lines, settings, pattern.diagonal, surface.flatness.value)
+    return complete_budget(lines, settings, pattern.diagonal, surface.flatness.value, "flatness")
 
 
 def drift_lever(plate: Plate, surface: Surface) -> float:

@@ -1,12 +1,16 @@
 """Where a survey or its verdict departs from what the standard asks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from certgen.evaluation import Result
+from certgen.job.materials import material_named
+from certgen.job.sections import Item
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.sentences import verdict as sentences
-from certgen.metrology.conformity.rules import Verdict, within
+from certgen.metrology.conformity.rules import within
 from certgen.metrology.conformity.standard import Standard
 from certgen.metrology.conformity.tolerances import PlateSize, excluded_border
+from certgen.wording.notices import Notice
 from certgen.wording.phrases import Distance, Listed, Message, Number, Numeral
 
 # A border is marked out with a rule, so it is no nearer than this to its nominal width, in metres.
@@ -18,17 +22,32 @@ def plane_departures(standard: Standard, plane: str) -> Iterator[Message]:
         yield sentences.OTHER_PLANE(standard=standard.data.name, asked=asked, used=plane)
 
 
-def acceptance_departures(standard: Standard, grade: str, verdict: Verdict) -> Iterator[Message]:
+def acceptance_departures(standard: Standard, grade: str, results: Sequence[Result]) -> Iterator[Message]:
     name, asked = standard.data.name, standard.data.method.acceptance
-    if not asked or grade not in asked.grades:
+    verdicts = {result.name: result.verdict for result in results if result.verdict}
+    if not (asked and verdicts) or grade not in asked.grades:
         return
-    ratio = Number(asked.ratio)
+    ratio, verdict = Number(asked.ratio), next(iter(verdicts.values()))
     if verdict.rule != asked.rule:
         yield sentences.OTHER_RULE(
             standard=name, asked=asked.rule, ratio=ratio, grade=grade, used=verdict.rule
         )
-    if not within(asked.ratio, verdict.ratio):
-        yield sentences.LOWER_RATIO(standard=name, ratio=ratio, grade=grade)
+    for result in results:
+        if result.verdict and not result.budget.contributions:
+            yield sentences.UNKNOWN_RATIO(standard=name, ratio=ratio, grade=grade, result=result.label)
+        elif result.verdict and not within(asked.ratio, result.verdict.ratio):
+            yield sentences.LOWER_RATIO[result.name](standard=name, ratio=ratio, grade=grade)
+
+
+def material_notices(standard: Standard, item: Item) -> Iterator[Notice]:
+    """A description is no statement of the material, but must not contradict the standard unnoticed."""
+    name, asked = standard.data.name, standard.data.method.material
+    if asked and item.material and item.made_of != asked:
+        yield sentences.OTHER_MATERIAL(
+            standard=name, asked=sentences.MATERIALS[asked](), material=item.material
+        )
+    elif asked and not item.material and material_named(item.description) not in (None, asked):
+        yield sentences.OTHER_DESCRIPTION(standard=name, asked=sentences.MATERIALS[asked]())
 
 
 def layout_departures(standard: Standard, size: PlateSize, pattern: Pattern) -> Iterator[Message]:

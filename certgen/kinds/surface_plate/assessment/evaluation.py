@@ -10,19 +10,26 @@ from certgen.kinds.surface_plate.assessment.closure import closure_errors, closu
 from certgen.kinds.surface_plate.assessment.description import describe
 from certgen.kinds.surface_plate.assessment.details import PlateEvaluation, details_of
 from certgen.kinds.surface_plate.assessment.drift import drift_notices
+from certgen.kinds.surface_plate.assessment.gauges import AnyPlateEvaluation, evaluate_gauges
 from certgen.kinds.surface_plate.assessment.geometry import geometry_notices
 from certgen.kinds.surface_plate.assessment.rework import with_rework
 from certgen.kinds.surface_plate.assessment.surface import propagate_noise, surface_of
 from certgen.kinds.surface_plate.job.loading import Plate, PlateJob
+from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.metrology.uncertainty.monte_carlo import Progress
 from certgen.surveys.budget import drift_notes, omitted_lines
 from certgen.surveys.repeatability import choose_repeatability
 from certgen.surveys.sentences import BIAS_NOTES
 
 
-def evaluate(job: PlateJob, progress: Progress | None = None) -> PlateEvaluation:
-    as_left, as_found = evaluate_plate(job, job.data.as_left, progress), job.data.as_found
-    return with_rework(as_left, evaluate_plate(job, as_found, progress)) if as_found else as_left
+def evaluate(job: PlateJob, progress: Progress | None = None) -> AnyPlateEvaluation:
+    def evaluated(measured: Plate | Settings) -> AnyPlateEvaluation:
+        if isinstance(measured, Settings):
+            return evaluate_gauges(job, measured)
+        return evaluate_plate(job, measured, progress)
+
+    as_left, as_found = evaluated(job.data.as_left), job.data.as_found
+    return with_rework(as_left, evaluated(as_found)) if as_found else as_left
 
 
 def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None) -> PlateEvaluation:
@@ -68,5 +75,9 @@ def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None
         is_grade_undecided=judgement.is_grade_undecided,
         not_assessed=(*area.not_assessed, *judgement.not_assessed),
         departures=judgement.departures,
-        notes=(*drift_notes(survey, plate.rises), BIAS_NOTES[settings.evaluation.bias == "guarded"]()),
+        notes=(
+            *verdict.gauge_notes(settings),
+            *drift_notes(survey, plate.rises),
+            BIAS_NOTES[settings.evaluation.bias == "guarded"](),
+        ),
     )

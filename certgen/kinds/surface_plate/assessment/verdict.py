@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from certgen.evaluation import Result
@@ -10,9 +10,10 @@ from certgen.job.sections import DecisionRule
 from certgen.kinds.surface_plate.assessment.departures import (
     acceptance_departures,
     layout_departures,
+    material_notices,
     plane_departures,
 )
-from certgen.kinds.surface_plate.job.settings import Settings
+from certgen.kinds.surface_plate.job.settings import Conformity, Settings
 from certgen.kinds.surface_plate.job.specification import Specification
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.sentences import verdict as sentences
@@ -33,6 +34,7 @@ from certgen.wording.phrases import Key, Number, Numeral, Paragraph, Text
 
 # Results read from a gauge, by their keys under [measurement].
 GAUGE_KEYS = {"repeat-reading": "repeat_reading", "local-flatness": "local_flatness"}
+_MOST_LISTED = 30
 
 
 @dataclass(frozen=True)
@@ -73,16 +75,51 @@ def judge(
 ) -> Judgement:
     """Decide on the flatness and on each gauge reading that the job gives."""
     rule = settings.conformity
-    results = (Result("flatness", RESULTS["flatness"](), flatness, budget), *_gauge_results(settings))
+    measured = Result("flatness", RESULTS["flatness"](), flatness, budget, is_sampled=True)
+    results = (measured, *_gauge_results(settings))
     if specification:
         judgement = _graded(results, specification, settings, pattern)
-    elif rule.tolerance:
-        results = _decided(results, {"flatness": Tolerance(rule.tolerance.si, customer_source(rule))}, rule)
-        unjudged = tuple(sentences.CUSTOMER_SETS_NONE[result.name]() for result in results[1:])
-        judgement = Judgement(results, not_assessed=unjudged)
     else:
-        judgement = Judgement(results)
+        judgement = _against_the_customer(results, rule)
     return _with_missing_uncertainties(judgement, rule)
+
+
+def judge_gauges(settings: Settings, specification: Specification | None) -> Judgement:
+    """Without a survey. A grade needs the flatness too, so none is the best."""
+    rule, results = settings.conformity, tuple(_gauge_results(settings))
+    judgement = _against_the_customer(results, rule)
+    if specification and (grade := specification.grade):
+        standard, own = specification.standard, _own_limits(rule)
+        results = _decided(results, specification.limits(grade) | own, rule)
+        materials = tuple(material_notices(standard, settings.item))
+        judgement = Judgement(
+            results,
+            requirement=_requirement(specification, results, own)
+            if any(each.verdict for each in results)
+            else None,
+            not_assessed=tuple(_unjudged(results, standard)),
+            departures=(
+                *(notice.finding for notice in materials),
+                *_wider_tolerances(specification, results),
+                *acceptance_departures(standard, grade, results),
+            ),
+            warnings=materials,
+        )
+    judgement = dataclasses.replace(
+        judgement, not_assessed=(sentences.NOT_SURVEYED(), *judgement.not_assessed)
+    )
+    return _with_missing_uncertainties(judgement, rule)
+
+
+def gauge_notes(settings: Settings) -> tuple[Text, ...]:
+    """The raw readings behind a repeat reading."""
+    given = settings.measurement.repeat_reading
+    if given is None or not given.readings:
+        return ()
+    if len(given.readings) <= _MOST_LISTED:
+        return (sentences.RANGE_OF(readings=Numeral(given)),)
+    lowest, *_, highest = (Numeral(each) for each in sorted(given.readings, key=lambda each: each.si))
+    return (sentences.RANGE_FROM_TO(number=len(given.readings), lowest=lowest, highest=highest),)
 
 
 def borrowed_row_notices(limit: Tolerance, standard: Standard) -> tuple[Notice, ...]:
@@ -95,10 +132,48 @@ def _gauge_results(settings: Settings) -> Iterator[Result]:
         if (reading := getattr(settings.measurement, key)) is None:
             continue
         budget = Budget(())
-        if uncertainty := getattr(settings.measurement, f"{key}_uncertainty"):
+        if (uncertainty := getattr(settings.measurement, f"{key}_uncertainty")) and uncertainty.si:
             line = Contribution(GAUGE_READING(), uncertainty.si, stated=Numeral(uncertainty))
-            budget = Budget((line,), settings.lab.cmc.at(0.0) if settings.lab.cmc else 0.0)
+            budget = Budget((line,), settings.capability(name, 0.0))
         yield Result(name, RESULTS[name](), reading.si, budget)
+
+
+def _own_limits(rule: Conformity) -> dict[str, Tolerance]:
+    given = {"flatness": rule.tolerance, "repeat-reading": rule.repeat_reading_tolerance}
+    return {name: Tolerance(limit.si, customer_source(rule)) for name, limit in given.items() if limit}
+
+
+def _against_the_customer(results: tuple[Result, ...], rule: Conformity) -> Judgement:
+    if not (limits := _own_limits(rule)):
+        return Judgement(results)
+    results = _decided(results, limits, rule)
+    unjudged = [sentences.CUSTOMER_SETS_NONE[result.name]() for result in results if not result.verdict]
+    if "repeat-reading" in limits.keys() - {result.name for result in results}:
+        unjudged.append(sentences.NO_REPEAT_READING())
+    return Judgement(results, not_assessed=tuple(unjudged))
+
+
+def _requirement(specification: Specification, results: Sequence[Result], own: Container[str]) -> Text | None:
+    """With no grade asked for, the customer's tolerance is all that any result is judged against."""
+    name, grade = specification.standard.data.name, specification.grade
+    has_own = any(result.name in own for result in results)
+    if not grade or all(result.name in own for result in results if result.verdict):
+        return None if has_own else name
+    graded = sentences.GRADE_OF(standard=name, grade=grade)
+    return sentences.WITH_OWN_TOLERANCE(requirement=graded) if has_own else graded
+
+
+def _wider_tolerances(specification: Specification, results: Sequence[Result]) -> Iterator[Text]:
+    limits = specification.limits(specification.grade) if specification.grade else {}
+    for result in results:
+        if (
+            result.verdict
+            and result.name in limits
+            and not within(result.verdict.tolerance, limits[result.name].value)
+        ):
+            yield sentences.WIDER_TOLERANCE(
+                standard=specification.standard.data.name, grade=str(specification.grade)
+            )
 
 
 def _decided(
@@ -126,21 +201,34 @@ def _graded(
         name: [each.verdict for each in decided if each.verdict] for name, decided in by_grade.items()
     }
     best = best_grade(verdicts)
-    shown, name = grade or standard.data.grades[0], standard.data.name
+    shown, own = grade or standard.data.grades[0], _own_limits(settings.conformity)
+    results = _decided(by_grade[grade] if grade else results, own, settings.conformity)
+    materials = tuple(material_notices(standard, settings.item))
     claimed = dict.fromkeys(filter(None, (grade, best.name)))
     return Judgement(
-        results=by_grade[grade] if grade else results,
-        requirement=sentences.GRADE_OF(standard=name, grade=grade) if grade else name,
+        results=results,
+        requirement=_requirement(specification, results, own),
         best_grade=best.name,
         is_grade_undecided=best.is_undecided,
         grade_limits={name: limits[name]["flatness"].value for name in limits},
-        not_assessed=tuple(_not_assessed(by_grade[shown], limits[shown], standard)),
+        not_assessed=tuple(
+            _not_assessed(_decided(by_grade[shown], own, settings.conformity), limits[shown] | own, standard)
+        ),
         departures=(
+            *(notice.finding for notice in materials),
+            *_wider_tolerances(specification, results),
             *plane_departures(standard, settings.evaluation.plane or standard.plane),
-            *(each for name in claimed for each in acceptance_departures(standard, name, verdicts[name][0])),
+            *(
+                each
+                for name in claimed
+                for each in acceptance_departures(
+                    standard, name, results if name == grade else by_grade[name]
+                )
+            ),
             *layout_departures(standard, specification.size, pattern),
         ),
         warnings=(
+            *materials,
             *borrowed_row_notices(limits[shown]["flatness"], standard),
             *(() if grade else _best_grade_notices(verdicts, best.name)),
         ),
@@ -170,6 +258,10 @@ def _not_assessed(
     if missing := [name for name in limits if name not in assessed]:
         said = [sentences.NOT_MEASURED[name](area=local.area if local else "") for name in missing]
         yield Paragraph(*said, sentences.FLATNESS_ONLY() if assessed == ["flatness"] else None)
+    yield from _unjudged(results, standard)
+
+
+def _unjudged(results: Sequence[Result], standard: Standard) -> Iterator[Text]:
     for result in results:
         if not result.verdict:
             yield sentences.STANDARD_SETS_NONE[result.name](standard=standard.data.name)
@@ -188,8 +280,8 @@ def _with_missing_uncertainties(judgement: Judgement, rule: DecisionRule) -> Jud
             ),
             sentences.GIVE_UNCERTAINTY(missing=Key(f"measurement.{GAUGE_KEYS[result.name]}_uncertainty")),
         )
-        for result in judgement.results[1:]
-        if not result.budget.contributions
+        for result in judgement.results
+        if result.name in GAUGE_KEYS and not result.budget.contributions
     ]
     return dataclasses.replace(
         judgement,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from certgen.errors import InputError
 from certgen.job.files import JobFiles, SourceFile
 from certgen.job.loaded_job import Job
+from certgen.job.sections import Conditions
 from certgen.kinds.surface_plate.job.layout import Layout, lay_out
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.job.specification import Specification, read_specification
@@ -18,6 +19,9 @@ from certgen.reading.read_survey import read_survey
 from certgen.reading.survey import Survey
 from certgen.surveys.rises import Rises, heights_as_rises, rises_of
 from certgen.surveys.settings import check_thickness
+
+# What a survey as found never takes over from the one as left.
+_OF_ONE_SURVEY = ("readings", "sheet", "cells", "repeat_reading", "local_flatness")
 
 
 @dataclass(frozen=True)
@@ -62,8 +66,10 @@ class Plate:
 
 @dataclass(frozen=True)
 class PlateData:
-    as_left: Plate
-    as_found: Plate | None
+    """Where only a gauge was read, the settings that hold its readings stand in place of a survey."""
+
+    as_left: Plate | Settings
+    as_found: Plate | Settings | None
     specification: Specification | None
 
 
@@ -71,18 +77,19 @@ PlateJob = Job[Settings, PlateData]
 
 
 def load(settings: Settings, files: JobFiles, lab_files: Mapping[str, SourceFile]) -> PlateData:
-    _check_dates(settings)
+    _check_as_found(settings)
     check_thickness(settings.uncertainty, settings.item)
-    specification, as_found = read_specification(settings, lab_files), None
+    specification = read_specification(settings, lab_files)
     if specification and specification.standard.lab_file:
         files.standard = lab_files[LAB_FOLDER + specification.standard.lab_file]
-    if settings.as_found:
-        earlier = _as_found_settings(settings)
-        as_found = plate_of(
-            earlier, read_survey(earlier.measurement, files, "as_found"), specification, "as_found"
-        )
-    as_left = plate_of(settings, read_survey(settings.measurement, files, "measurement"), specification)
-    return PlateData(as_left, as_found, specification)
+
+    def measured(own: Settings, section: str) -> Plate | Settings:
+        if own.measurement.readings is None:
+            return own
+        return plate_of(own, read_survey(own.measurement, files, section), specification, section)
+
+    as_found = measured(_as_found_settings(settings), "as_found") if settings.as_found else None
+    return PlateData(measured(settings, "measurement"), as_found, specification)
 
 
 def plate_of(
@@ -109,12 +116,29 @@ def _as_found_settings(settings: Settings) -> Settings:
     keys = {
         key: value
         for key, value in settings.as_found or ()
-        if key != "date" and (value is not None or key not in ("diagonal_placement", "drift_check"))
+        if key not in Conditions.model_fields and (value is not None or key in _OF_ONE_SURVEY)
     }
+    if "step" in keys:
+        keys = {"diagonal_step": None, "width_step": None} | keys
+    if keys.get("instrument", settings.measurement.instrument) != settings.measurement.instrument:
+        keys = {"common_reference": False} | keys
     return settings.model_copy(update={"measurement": settings.measurement.model_copy(update=keys)})
 
 
-def _check_dates(settings: Settings) -> None:
+def _check_as_found(settings: Settings) -> None:
+    if (earlier := settings.as_found) and earlier.readings is None and earlier.repeat_reading is None:
+        raise InputError(
+            "nothing was measured as found",
+            key="as_found.readings",
+            remedy="Give readings or repeat_reading; or remove [as_found], and set lapped = true under "
+            "[calibration]",
+        )
+    if earlier and earlier.readings is not None and settings.measurement.readings is None:
+        raise InputError(
+            "lapping changes the flatness, so a plate that was surveyed as found needs a survey as left",
+            key="measurement.readings",
+            remedy="Add it to the job",
+        )
     found, left = settings.as_found and settings.as_found.date, settings.calibration.date
     if found and left and found > left:
         raise InputError(

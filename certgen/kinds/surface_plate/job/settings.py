@@ -1,39 +1,71 @@
 """The keys of a surface plate's job file."""
 
-from typing import Literal
+from contextlib import suppress
+from typing import Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from certgen.job import sections
-from certgen.job.quantities.parsing import Day, Length, SmallLength
+from certgen.job.quantities.gauge_readings import GaugeReading, gauge_range
+from certgen.job.quantities.parsing import AngleOrLength, Length, ReadingUnit, SmallLength
 from certgen.reading.inline_table import TableSource
 from certgen.reading.read_survey import ReadingKeys
 from certgen.reading.tables.keys import TableKeys
-from certgen.surveys.settings import InstrumentKeys, InstrumentUncertainty
+from certgen.surveys.settings import Instrument, InstrumentKeys, InstrumentUncertainty
 
 DiagonalPlacement = Literal["centred", "from-start"]
+# The keys that bear on one gauge's result, with the key of its reading; and those that need no survey.
+_OF_A_GAUGE = {
+    "measurement.repeat_reading_uncertainty": "repeat_reading",
+    "conformity.repeat_reading_tolerance": "repeat_reading",
+    "measurement.local_flatness_uncertainty": "local_flatness",
+}
+_OF_A_SURVEY = ("measurement.", "uncertainty.", "evaluation.", "conformity.border", "conformity.tolerance")
+_OF_LINES = ("uncertainty.step", "uncertainty.drift", "measurement.step", "measurement.drift_check")
 
 
 class Measurement(InstrumentKeys, ReadingKeys):
+    """With no `readings`, the gauge's are the only results."""
+
+    readings: TableSource | None  # type: ignore[assignment]
     common_reference: bool = False
     diagonal_placement: DiagonalPlacement | None = None
-    repeat_reading: SmallLength | None = None
+    repeat_reading: GaugeReading | None = None
     repeat_reading_uncertainty: SmallLength | None = None
     local_flatness: SmallLength | None = None
     local_flatness_uncertainty: SmallLength | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _gauge_alone(cls, table: Any) -> Any:
+        if not isinstance(table, dict) or "readings" in table or "repeat_reading" not in table:
+            return table
+        unit = "µm"
+        with suppress(ValueError):  # The key's own check says what is wrong.
+            unit = gauge_range(table["repeat_reading"]).unit
+        return {"readings": None, "unit": unit, **table}
 
-class AsFound(sections.Section):
-    """The survey before lapping, taken as `[measurement]` says unless a key here says otherwise."""
 
-    readings: TableSource
+class AsFound(sections.Conditions):
+    """The plate before lapping, measured as `[measurement]` says unless a key here says otherwise."""
+
+    readings: TableSource | None = None
     sheet: sections.Text | None = None
     cells: sections.Text | None = None
-    date: Day | None = None
-    repeat_reading: SmallLength | None = None
+    repeat_reading: GaugeReading | None = None
+    repeat_reading_uncertainty: SmallLength | None = None
     local_flatness: SmallLength | None = None
     diagonal_placement: DiagonalPlacement | None = None
     drift_check: bool | None = None
+    instrument: Instrument | None = None
+    unit: ReadingUnit | None = None
+    step: Length | None = None
+    diagonal_step: Length | None = None
+    width_step: Length | None = None
+    resolution: AngleOrLength | None = None
+    repeatability: AngleOrLength | None = None
+    sign: Literal[1, -1] | None = None
+    common_reference: bool | None = None
 
     @field_validator("cells")
     @classmethod
@@ -55,6 +87,7 @@ class Conformity(sections.Conformity):
     standard: sections.Text | None = None
     grade: sections.Text | None = None
     border: SmallLength | None = None
+    repeat_reading_tolerance: Length | None = None
 
 
 class Settings(sections.JobSettings):
@@ -63,3 +96,13 @@ class Settings(sections.JobSettings):
     evaluation: Method = Field(default_factory=Method)
     uncertainty: InstrumentUncertainty = Field(default_factory=InstrumentUncertainty)
     conformity: Conformity = Field(default_factory=Conformity)
+
+    def uses(self, key: str) -> bool:
+        measurement = self.measurement
+        if key in _OF_A_GAUGE:
+            return any(
+                getattr(each, _OF_A_GAUGE[key], None) is not None for each in (measurement, self.as_found)
+            )
+        if measurement.readings is None:
+            return not key.startswith(_OF_A_SURVEY)
+        return measurement.pattern != "points" or key not in _OF_LINES

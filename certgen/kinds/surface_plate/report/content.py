@@ -5,6 +5,7 @@ from typing import Any
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
 from certgen.kinds.surface_plate.assessment.details import PlateDetails, PlateEvaluation
+from certgen.kinds.surface_plate.assessment.gauges import AnyPlateEvaluation, is_surveyed
 from certgen.kinds.surface_plate.model.flatness import PLANES
 from certgen.kinds.surface_plate.report import sentences
 from certgen.kinds.surface_plate.report.figures.maps import found_and_left_map, height_map, lapping_map
@@ -21,14 +22,19 @@ from certgen.wording.rounding import format_length
 _FULL_MAP, _LEAST_MAP = 112.0, 54.0
 
 
-def report(evaluation: PlateEvaluation) -> dict[str, Any]:
+def report(evaluation: AnyPlateEvaluation) -> dict[str, Any]:
     """What templates/kinds/surface_plate.html prints."""
+    if not is_surveyed(evaluation):
+        return {"is_surveyed": False}
     details, job = evaluation.details, evaluation.job
     settings, unit = job.settings, job.unit
     surface = surface_of(evaluation)
     sides = details.pattern.length, details.pattern.width
     content = {
-        **_survey(evaluation, surface, _FULL_MAP if evaluation.as_found else _cover_height(evaluation)),
+        **_survey(
+            evaluation, surface, _FULL_MAP if is_surveyed(evaluation.as_found) else _cover_height(evaluation)
+        ),
+        "is_surveyed": True,
         "as_found": None,
         "as_found_date": settings.as_found and settings.as_found.date,
         "area": Numeral(" × ".join(PLAIN.say(Distance(side, unit)) for side in sides)),
@@ -48,7 +54,7 @@ def report(evaluation: PlateEvaluation) -> dict[str, Any]:
         },
         "simulation": _simulation(evaluation, max(surface.decimals + 1, 0)),
     }
-    if earlier := evaluation.as_found:
+    if is_surveyed(earlier := evaluation.as_found):
         found = surface_of(earlier, job.translator)
         content["as_found"] = _survey(earlier, found, _FULL_MAP)
         both = found_and_left_map(found, surface, _cover_height(evaluation))
@@ -146,7 +152,6 @@ def _simulation(evaluation: PlateEvaluation, decimals: int) -> dict[str, Any]:
         ),
         "facts": [
             (sentences.TRIALS(), Number(summary.trials, ",")),
-            (sentences.SEED(), str(details.seed)),
             (sentences.STANDARD_DEVIATION(), Length(summary.standard_deviation, unit, decimals)),
             (sentences.LINEAR_PROPAGATION(), Length(details.gum[details.plane], unit, decimals)),
             (sentences.INTERVAL(), Numeral(f"{low} … {high} {unit}")),

@@ -4,6 +4,19 @@ from certgen.wording.notices import Concern
 from certgen.wording.phrases import Advice, Phrase
 
 GRADE_OF = Phrase("{standard} grade {grade}")
+WITH_OWN_TOLERANCE = Phrase("{requirement} (with the customer’s tolerance for repeat reading)")
+GAUGE_METHOD = Phrase(
+    "A repeat reading gauge was moved over the working surface. The result is the range of its readings."
+)
+RANGE_OF = Phrase("The repeat reading is the range of these gauge readings: {readings}.")
+RANGE_FROM_TO = Phrase(
+    "The repeat reading is the range of {number} gauge readings, from {lowest} to {highest}."
+)
+NO_READINGS = Concern(
+    "survey",
+    Advice("The job gives a step but no readings, so its only result is the repeat reading."),
+    Advice("If the plate was surveyed, add {key:measurement.readings}."),
+)
 BORROWED_ROW = Concern(
     "tolerance",
     Advice(
@@ -48,6 +61,7 @@ NOT_MEASURED = {
     "repeat-reading": Phrase("Repeat reading, which a grade also needs, was not assessed."),
     "local-flatness": Phrase("Local flatness (any area of {area}) was not assessed."),
 }
+NOT_SURVEYED = Phrase("Overall flatness was not measured, so the plate is given no grade.")
 FLATNESS_ONLY = Phrase("The statement covers overall flatness only.")
 OTHER_REQUIREMENTS = Phrase(
     "The standard's other requirements, such as material and finish, were not assessed."
@@ -61,7 +75,9 @@ STANDARD_SETS_NONE = {
         "{standard} sets no tolerance for local flatness, which is reported without a verdict."
     ),
 }
+NO_REPEAT_READING = Phrase("Repeat reading, for which the customer set a tolerance, was not assessed.")
 CUSTOMER_SETS_NONE = {
+    "flatness": Phrase("No tolerance was given for flatness, which is reported without a verdict."),
     "repeat-reading": Phrase(
         "No tolerance was given for repeat reading, which is reported without a verdict."
     ),
@@ -84,8 +100,34 @@ OTHER_RULE = Phrase(
     "“{used}” "
     "was used."
 )
-LOWER_RATIO = Phrase(
-    "{standard} asks for T/U of {ratio}:1 for grade {grade}; the ratio for flatness is lower."
+LOWER_RATIO = {
+    "flatness": Phrase(
+        "{standard} asks for T/U of {ratio}:1 for grade {grade}; the ratio for flatness is lower."
+    ),
+    "repeat-reading": Phrase(
+        "{standard} asks for T/U of {ratio}:1 for grade {grade}; the ratio for repeat reading is lower."
+    ),
+    "local-flatness": Phrase(
+        "{standard} asks for T/U of {ratio}:1 for grade {grade}; the ratio for local flatness is lower."
+    ),
+}
+UNKNOWN_RATIO = Phrase(
+    "{standard} asks for T/U of {ratio}:1 for grade {grade}; the ratio for “{result}” is not known."
+)
+MATERIALS = {"granite": Phrase("granite"), "cast iron": Phrase("cast iron")}
+OTHER_MATERIAL = Concern(
+    "material",
+    Phrase(
+        "{standard} is for plates of {asked}. This plate is of {material}; only the tolerances were applied."
+    ),
+)
+OTHER_DESCRIPTION = Concern(
+    "material",
+    Phrase("{standard} is for plates of {asked}, but the item’s description names another material."),
+    Advice("Give {key:item.material}, which also sets the thermal expansion."),
+)
+WIDER_TOLERANCE = Phrase(
+    "The customer’s tolerance for repeat reading is wider than that of {standard} grade {grade}."
 )
 ODD_STEPS = Phrase("{standard} asks for even step counts; they are odd on {lines}.")
 FEW_STATIONS = Phrase("{standard} asks for {fewest} or more stations a line; there are fewer on {lines}.")

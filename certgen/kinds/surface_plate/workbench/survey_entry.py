@@ -10,8 +10,9 @@ from certgen.drawing.export import svg
 from certgen.errors import InputError
 from certgen.job.document import validate
 from certgen.job.files import JobFiles
-from certgen.kinds.surface_plate.assessment.details import PlateDetails, PlateEvaluation
-from certgen.kinds.surface_plate.job.loading import PlateData, PlateJob
+from certgen.kinds.surface_plate.assessment.details import PlateDetails
+from certgen.kinds.surface_plate.assessment.gauges import AnyPlateEvaluation, NoSurvey, is_surveyed
+from certgen.kinds.surface_plate.job.loading import Plate, PlateData, PlateJob
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.planning.plan import Plan
 from certgen.kinds.surface_plate.planning.planner import plan_survey
@@ -42,7 +43,7 @@ _GRID_COLUMNS, _GRID_ROWS = 57, 43
 _PLAN_KEYS = {"step": "measurement.step", "length": "item.length", "width": "item.width"}
 
 
-class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails]):
+class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails | NoSurvey]):
     noun = "plate"
     description = SURFACE_PLATE
     size_fields = under(
@@ -56,7 +57,12 @@ class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails]):
     )
     basis_keys = ("item.length", "item.width", "measurement.step", "measurement.pattern", "conformity.border")
     gauges = (
-        Gauge("repeat_reading", "Repeat reading", "The gauge's range over the whole plate", is_usual=True),
+        Gauge(
+            "repeat_reading",
+            "Repeat reading",
+            "The gauge's range over the whole plate, or its readings",
+            is_usual=True,
+        ),
         Gauge("local_flatness", "Local flatness", "If it was measured"),
     )
 
@@ -111,7 +117,7 @@ class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails]):
 
     def surveys(self, job: PlateJob) -> dict[str, Survey]:
         plates = {"measurement": job.data.as_left, "as_found": job.data.as_found}
-        return {section: plate.survey for section, plate in plates.items() if plate}
+        return {section: plate.survey for section, plate in plates.items() if isinstance(plate, Plate)}
 
     def recognise(self, measurement: Mapping[str, object], files: JobFiles) -> dict[str, str]:
         own = {key: value for key, value in measurement.items() if key in ReadingKeys.model_fields}
@@ -121,15 +127,21 @@ class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails]):
                 return {"measurement.pattern": "grid" if pattern == "grid" else ""}
         return {}
 
-    def readouts(self, evaluation: PlateEvaluation) -> dict[str, float]:
+    def readouts(self, evaluation: AnyPlateEvaluation) -> dict[str, float]:
+        if not is_surveyed(evaluation):
+            return {}
         return {f"Closure {line}": error for line, error in evaluation.details.closure.items()}
 
-    def surface(self, evaluation: PlateEvaluation) -> Surface:
+    def surface(self, evaluation: AnyPlateEvaluation) -> Surface | None:
+        if not is_surveyed(evaluation):
+            return None
         pattern, heights = evaluation.details.pattern, evaluation.details.deviations
         x, y, z = surface(pattern.x, pattern.y, heights, _GRID_COLUMNS, _GRID_ROWS)
         return Surface(x[0], y[:, 0], z, np.column_stack([pattern.x, pattern.y, heights]))
 
-    def lapping_map(self, evaluation: PlateEvaluation) -> str | None:
+    def lapping_map(self, evaluation: AnyPlateEvaluation) -> str | None:
+        if not is_surveyed(evaluation):
+            return None
         flatness = evaluation.results[0]
         if not (flatness.verdict and 0 < flatness.verdict.acceptance_limit < flatness.value):
             return None

@@ -36,6 +36,7 @@ def test_case(name, run):
         "value_um": lambda value: first["value_um"] == near(value, expected.get("within_um")),
         "decision": lambda decision: data["decision"] == decision,
         "warning": lambda code: code in codes,
+        "doubt": lambda code: any(re.search(code, doubt) for doubt in data["doubts"]),
         "no_warning": codes.isdisjoint,
         "covers_um": lambda truth: abs(first["value_um"] - truth) <= first["expanded_uncertainty_um"],
         "mention": lambda words: any(re.search(words, each["message"]) for each in data["warnings"]),

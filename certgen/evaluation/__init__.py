@@ -8,6 +8,7 @@ from typing import Any, Generic, Protocol
 from typing_extensions import TypeVar
 
 from certgen.evaluation import sentences
+from certgen.evaluation.checks import Check, in_order
 from certgen.job.loaded_job import DataT, Job, SettingsT
 from certgen.metrology.conformity.rules import Verdict, worst
 from certgen.metrology.uncertainty.budget import Budget
@@ -126,6 +127,7 @@ class Evaluation(Generic[SettingsT, DataT, DetailsT]):
     departures: tuple[Text, ...] = ()
     notes: tuple[Text, ...] = ()
     as_found: "Evaluation[SettingsT, DataT, DetailsT] | None" = None
+    checks: tuple[Check, ...] = ()
 
     @property
     def decision(self) -> str | None:
@@ -135,6 +137,13 @@ class Evaluation(Generic[SettingsT, DataT, DetailsT]):
     def doubts(self) -> list[str]:
         """The codes that must stand beside the verdict."""
         return doubts(self.warnings)
+
+    def checked(self, *checks: Check) -> "Evaluation[SettingsT, DataT, DetailsT]":
+        """With these checks, and with what they found among its warnings."""
+        found = (notice for check in checks for notice in check.notices)
+        return dataclasses.replace(
+            self, checks=in_order((*self.checks, *checks)), warnings=(*found, *self.warnings)
+        )
 
     def after(
         self, as_found: "Evaluation[SettingsT, DataT, DetailsT]"
@@ -160,6 +169,7 @@ class Evaluation(Generic[SettingsT, DataT, DetailsT]):
             "is_grade_undecided": self.is_grade_undecided,
             "results": [result.to_dict() for result in self.results],
             "warnings": [notice.to_dict() for notice in self.warnings],
+            "checks": [check.to_dict() for check in self.checks],
             "details": self.details.to_dict(),
             "as_found": self.as_found and self.as_found.to_dict(),
         }

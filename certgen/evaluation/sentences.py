@@ -80,6 +80,14 @@ NAMES = {
     "simulated": Phrase("simulated readings", context="warning"),
     "geometry": Phrase("geometry", context="warning"),
     "area": Phrase("unmeasured area", context="warning"),
+    "span": Phrase("span check", context="warning"),
+    "temperature": Phrase("thermal gradient", context="warning"),
+    "unbudgeted": Phrase("incomplete budget", context="warning"),
+    "smoothness": Phrase("implausible readings", context="warning"),
+    "reading": Phrase("one suspect reading", context="warning"),
+    "gauge": Phrase("implausible gauge reading", context="warning"),
+    "instrument": Phrase("instrument’s data", context="warning"),
+    "history": Phrase("item’s history", context="warning"),
     "future": Phrase("future date", context="warning"),
     "overdue": Phrase("overdue instrument", context="warning"),
     "specification": Phrase("tolerance with no specification", context="warning"),
@@ -88,6 +96,28 @@ NAMES = {
     "number": Phrase("certificate number", context="warning"),
     "restored": Phrase("restored archive", context="warning"),
     "amendment": Phrase("amendment of another item’s certificate", context="warning"),
+}
+
+# The checks, in the order in which they are listed
+
+CHECKS = {
+    "instrument": Phrase("The instrument, against the lab’s register"),
+    "span": Phrase("The instrument’s span, against a known tilt"),
+    "history": Phrase("The result, against the item’s last one"),
+    "blunders": Phrase("Each reading, against its neighbours"),
+    "smoothness": Phrase("The readings’ smoothness, against their repeatability"),
+    "closure": Phrase("The lines, against each other where they meet"),
+    "repeats": Phrase("Repeated runs, against each other"),
+    "drift": Phrase("Drift, by repeating the first line"),
+    "temperature": Phrase("The top’s temperature, against the bottom’s"),
+    "area": Phrase("The measured part, against the item’s size"),
+    "gauge": Phrase("The gauge reading, against the survey"),
+    "budget": Phrase("The verdict, against effects that the budget omits"),
+}
+OUTCOMES = {
+    "agrees": Phrase("Agrees", context="check"),
+    "disagrees": Phrase("Disagrees", context="check"),
+    "not-made": Phrase("Not made", context="check"),
 }
 
 # Warnings

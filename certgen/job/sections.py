@@ -207,6 +207,8 @@ class Calibration(Section):
     technician: Text | None = None
     location: Text | None = None
     temperature: Temperature | None = None
+    top_temperature: Temperature | None = None
+    bottom_temperature: Temperature | None = None
     humidity: Humidity | None = None
     condition: Text | None = None
     procedure: Text | None = None

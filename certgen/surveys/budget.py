@@ -5,7 +5,10 @@ A constant curvature κ over a span D gives a sag of κ·D²/8. A gradient ΔT t
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+
+import numpy as np
 
 from certgen.job.materials import EXPANSIONS, GRANITE
 from certgen.job.quantities.parsing import Quantity, parse_quantity
@@ -17,7 +20,7 @@ from certgen.surveys.repeatability import Repeatability, slope_of
 from certgen.surveys.rises import Rises
 from certgen.surveys.settings import InstrumentKeys, InstrumentUncertainty
 from certgen.wording.notices import Notice
-from certgen.wording.phrases import Key, Listed, Numeral, Text
+from certgen.wording.phrases import Key, Listed, Number, Numeral, Text
 
 EARTH_RADIUS = 6_371_000.0
 
@@ -27,7 +30,7 @@ class Measurand:
     """A flatness or a straightness `value`, over a `span`: a pattern's diagonal or a line's length.
 
     `step` is the shortest step. `drift_lever` is how far a drift of one radian a line can move the value,
-    where that is more than by bending one line.
+    where that is more than by bending one line. `tilt_lever` is the same for a support that tilts.
     """
 
     value: float
@@ -36,6 +39,19 @@ class Measurand:
     thickness: float | None = None
     usual_expansion: float = EXPANSIONS[GRANITE]
     drift_lever: float = 0.0
+    tilt_lever: float | None = None
+
+    @property
+    def drift_effect(self) -> float:
+        """For one radian a line."""
+        return max(self.span / 8, self.drift_lever)
+
+    def expansion(self, stated: Quantity | None) -> float:
+        return abs(stated.si) if stated else self.usual_expansion
+
+    def gradient_effect(self, expansion: Quantity | None, thickness: float) -> float:
+        """α·D²/(8h), for one kelvin."""
+        return self.expansion(expansion) * self.span**2 / (8 * thickness)
 
 
 def usual_expansion(item: Item) -> float:
@@ -68,12 +84,17 @@ def instrument_lines(
         lines.append(_standard(sentences.STEP(), given.step, "length", measurand.value / measurand.step))
     if given.thermal_gradient and measurand.thickness:
         lines.append(thermal_line(given.thermal_gradient, given.expansion, measurand, measurand.thickness))
-    lever = max(measurand.span / 8, measurand.drift_lever)
+    lever = measurand.drift_effect
     if rises.drift:
         lines.append(_drift_fit(survey, rises.drift.sigma * repeatability.value, lever, repeatability))
     elif given.drift:
         lines.append(_limit(sentences.DRIFT(), given.drift, "angle", lever))
-    if keys.instrument == "level":
+    if given.support_tilt and keys.reads_support_tilt:
+        lever = measurand.tilt_lever or measurand.span / 8
+        lines.append(_limit(sentences.SUPPORT_TILT(), given.support_tilt, "angle", lever))
+    if keys.feet and (limit := _feet_off_stations(rises)):
+        lines.append(Contribution(sentences.FEET(), limit / math.sqrt(3), "B", "rectangular"))
+    if keys.is_level:
         sag = measurand.span**2 / (8 * EARTH_RADIUS)
         lines.append(Contribution(sentences.EARTH(), sag / math.sqrt(3), "B", "rectangular"))
     return lines
@@ -83,24 +104,53 @@ def thermal_line(
     gradient: Quantity, expansion: Quantity | None, measurand: Measurand, thickness: float
 ) -> Contribution:
     """α·ΔT·D²/(8h), as a rectangular limit."""
-    alpha = abs(expansion.si) if expansion else measurand.usual_expansion
+    alpha = measurand.expansion(expansion)
     stated = Numeral(f"±{gradient}; α = {alpha * 1e6:.3g} µm/m/K")
-    sag = alpha * measurand.span**2 / (8 * thickness)
+    sag = measurand.gradient_effect(expansion, thickness)
     return _limit(sentences.THERMAL(), gradient, "temperature difference", sag, stated)
 
 
-def omitted_lines(survey: Survey, keys: InstrumentKeys, given: InstrumentUncertainty) -> tuple[Notice, ...]:
+def _feet_off_stations(rises: Rises) -> float:
+    """Feet f apart, in the middle of a step s, move each height by (f² − s²)/24 × its second derivative.
+
+    That is Taylor's series of the two chords. A constant curvature moves all alike, so its range counts.
+    """
+    limits = [
+        abs(1 - (rises.feet / rises.step_lengths[line]) ** 2) / 24 * float(np.ptp(np.diff(values)))
+        for line, values in rises.by_line.items()
+        if values.size > 1 and not math.isclose(rises.feet, rises.step_lengths[line])
+    ]
+    return max(limits, default=0.0)
+
+
+def omitted_lines(survey: Survey, keys: InstrumentKeys, given: InstrumentUncertainty) -> list[str]:
+    """The usual keys of `[uncertainty]` that the job leaves out."""
     usual = ["scale", "step", "thermal_gradient", "drift"] if survey.lines else ["scale", "thermal_gradient"]
-    omitted = [key for key in usual if not (getattr(given, key) or (key == "drift" and keys.drift_check))]
-    if not omitted:
+    return [key for key in usual if not (getattr(given, key) or (key == "drift" and keys.drift_check))]
+
+
+def omission_notices(
+    survey: Survey, keys: InstrumentKeys, given: InstrumentUncertainty
+) -> tuple[Notice, ...]:
+    if not (omitted := omitted_lines(survey, keys, given)):
         return ()
     effects = Listed((sentences.USUAL_LINES[key]() for key in omitted), "or")
     named = Listed(Key(f"uncertainty.{key}") for key in omitted)
     return (sentences.OMITTED_LINES(effects=effects, keys=named),)
 
 
-def drift_notes(survey: Survey, rises: Rises) -> tuple[Text, ...]:
-    return (sentences.DRIFT_REMOVED(rate=slope_of(survey, rises.drift.rate)),) if rises.drift else ()
+def survey_notes(
+    survey: Survey, keys: InstrumentKeys, given: InstrumentUncertainty, rises: Rises
+) -> Iterator[Text]:
+    """For the certificate: how the readings were corrected, and which usual lines U does not hold."""
+    if keys.scale_correction != 1:
+        yield sentences.SCALE_CORRECTED(factor=Number(keys.scale_correction))
+    if keys.feet and not all(math.isclose(rises.feet, step) for step in rises.step_lengths.values()):
+        yield sentences.FEET_APART(feet=Numeral(keys.feet))
+    if rises.drift:
+        yield sentences.DRIFT_REMOVED(rate=slope_of(survey, rises.drift.rate))
+    if omitted := omitted_lines(survey, keys, given):
+        yield sentences.NOT_IN_U(effects=Listed(sentences.USUAL_LINES[key]() for key in omitted))
 
 
 def _drift_fit(survey: Survey, radians: float, lever: float, repeatability: Repeatability) -> Contribution:

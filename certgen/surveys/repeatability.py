@@ -80,11 +80,12 @@ class ClosureTest:
 
 @dataclass(frozen=True)
 class Repeatability:
-    """`value` is in the survey's unit."""
+    """`value` is in the survey's unit. `closure_warnings` are the closure check's to report."""
 
     value: float
     reported: ReadingUncertainty
     warnings: tuple[Notice, ...]
+    closure_warnings: tuple[Notice, ...] = ()
 
 
 def is_too_large(misfit: float, degrees_of_freedom: float) -> bool:
@@ -111,13 +112,13 @@ def choose_repeatability(
     def said(estimate: Estimate) -> Number:
         return Number(estimate.value, ".3g", survey.unit)
 
-    warnings = []
+    warnings, closure_warnings = [], []
     chosen = (stated or repeats or closure or Estimate(0.0, "resolution")).at_least(floor)
     if stated and repeats and repeats.contradicts(chosen.value):
         warnings.append(sentences.RUNS_SCATTER_MORE(scatter=said(repeats), stated=said(stated)))
         chosen = repeats
     if test and closure and is_too_large(test.misfit_at(chosen.value), closure.degrees_of_freedom):
-        warnings.append(sentences.LINES_MEET_WORSE(expected=said(chosen), found=said(closure)))
+        closure_warnings.append(sentences.LINES_MEET_WORSE(expected=said(chosen), found=said(closure)))
         chosen = closure
     if not (stated or repeats):
         warnings.append(sentences.CLOSURE_ALONE() if closure else sentences.RESOLUTION_ALONE())
@@ -128,4 +129,4 @@ def choose_repeatability(
         from_closure=closure.value * rises.unit_slope if closure else None,
         closure_degrees_of_freedom=int(closure.degrees_of_freedom) if closure else None,
     )
-    return Repeatability(chosen.value, reported, tuple(warnings))
+    return Repeatability(chosen.value, reported, tuple(warnings), tuple(closure_warnings))

@@ -29,6 +29,7 @@ class Rises:
     uncertainties, and each row of `shared` is a further effect on several at once. That unit is a slope of
     `unit_slope` radians; for points it is that many metres. `ramp` is what a drift of one radian a line adds
     to them, and a `drift` that was measured is already taken off. Lines of one name in `zeros` share a zero.
+    A length is read over `feet`, which are the main `step` unless the job says otherwise.
     """
 
     values: Array
@@ -40,10 +41,26 @@ class Rises:
     ramp: Array
     drift: MeasuredDrift | None = None
     zeros: Mapping[str, str] = field(default_factory=dict)
+    feet: float = 1.0
+    step_lengths: Mapping[str, float] = field(default_factory=dict)
 
     def in_survey_unit(self, quantity: Quantity) -> float:
-        """A slope, or a rise over the main step."""
-        return (quantity.si if quantity.is_angle else quantity.si / self.step) / self.unit_slope
+        """A slope, or a rise over the feet."""
+        return (quantity.si if quantity.is_angle else quantity.si / self.feet) / self.unit_slope
+
+    @property
+    def by_line(self) -> dict[str, Array]:
+        ends = np.cumsum([means.size for means in self.averaged.means.values()], dtype=int)
+        return dict(zip(self.averaged.means, np.split(self.values, ends), strict=False))
+
+    @property
+    def tilt_ramp(self) -> Array:
+        """What a support adds that tilts by one radian from one end of each line to the other."""
+        ramps = [
+            self.step_lengths[line] * ((np.arange(rises.size) + 0.5) / rises.size - 0.5)
+            for line, rises in self.by_line.items()
+        ]
+        return np.concatenate(ramps) if ramps else np.zeros_like(self.values)
 
     def noise(self, repeatability: float) -> tuple[Array, Array | None]:
         """`sigmas` and `shared` for a repeatability in the survey's unit."""
@@ -61,7 +78,7 @@ def rises_of(
     check = drift.drift_check(survey, section) if keys.drift_check else None
     zeros = drift.common_zeros(survey, check) if common_reference else drift.Zeros({}, {})
     averaged, times = average(survey, zeros.anchors), average(drift.ramp(survey), zeros.anchors).means
-    scale = {line: survey.unit_size * (step_lengths[line] if survey.is_angle else 1.0) for line in times}
+    scale = {line: rise_per_unit(survey, keys, step_lengths[line]) for line in times}
     values = np.concatenate([averaged.means[line] * scale[line] for line in scale])
     sigmas = np.concatenate([scale[line] / np.sqrt(averaged.counts[line]) for line in scale])
     ramp = np.concatenate([times[line] * step_lengths[line] for line in scale])
@@ -76,17 +93,28 @@ def rises_of(
         for line, effects in averaged.zero_effects.items()
     ]
     step = keys.step.si if keys.step else min(step_lengths.values())
+    feet = keys.feet.si if keys.feet else step
     return Rises(
         values=keys.sign * values,
         sigmas=sigmas,
         shared=np.vstack(shared) if shared else None,
         averaged=averaged,
-        unit_slope=survey.unit_size if survey.is_angle else survey.unit_size / step,
+        unit_slope=survey.unit_size if survey.is_angle else survey.unit_size / feet,
         step=step,
         ramp=ramp,
         drift=measured,
         zeros=zeros.names,
+        feet=feet,
+        step_lengths=step_lengths,
     )
+
+
+def rise_per_unit(survey: Survey, keys: InstrumentKeys, step: float) -> float:
+    """In metres over one `step`, for a reading of one. A length is the rise over the instrument's feet."""
+    size = survey.unit_size * keys.scale_correction
+    if survey.is_angle:
+        return size * step
+    return size * step / keys.feet.si if keys.feet else size
 
 
 def heights_as_rises(survey: Survey, heights: Array) -> Rises:

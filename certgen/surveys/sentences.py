@@ -50,18 +50,23 @@ STEP = Phrase("Step length")
 THERMAL = Phrase("Thermal gradient")
 DRIFT = Phrase("Drift")
 DRIFT_FIT = Phrase("Drift correction")
+SUPPORT_TILT = Phrase("Tilt of the support")
+FEET = Phrase("Feet off the stations")
 EARTH = Phrase("Earth's curvature")
 USUAL_LINES = {
-    "scale": Advice("the instrument's scale"),
-    "step": Advice("the step length"),
-    "thermal_gradient": Advice("a thermal gradient"),
-    "drift": Advice("drift"),
+    "scale": Phrase("the instrument's scale"),
+    "step": Phrase("the step length"),
+    "thermal_gradient": Phrase("a thermal gradient"),
+    "drift": Phrase("the instrument's drift"),
 }
 OMITTED_LINES = Concern(
     "budget",
     Advice("The budget has no line for {effects}."),
     Advice("Give {keys}; zero says that it is negligible."),
 )
+NOT_IN_U = Phrase("These effects are not in the uncertainty: {effects}.")
+SCALE_CORRECTED = Phrase("Each reading was multiplied by the instrument's scale correction, {factor}.")
+FEET_APART = Phrase("The instrument's feet were {feet} apart. The slope over them was taken as the step's.")
 # By whether the bias is the guarded one.
 BIAS_NOTES = {
     True: Phrase(

@@ -75,6 +75,24 @@ _READINGS = (
         "One reading or one station is far from its neighbours or its repeats",
         "Look for a typing error or dirt, and measure the line again",
     ),
+    _doubt(
+        "smoothness",
+        "The readings are smoother than their repeatability allows, or one slip would explain them",
+        "Check the unit and how the readings were written down, and measure again",
+    ),
+    Entry(
+        "reading",
+        Gravity.ADVICE,
+        "The result hangs on one reading that stands apart from its neighbours",
+        "Take that reading again",
+        Refusal.STRICT,
+        may_decide=True,
+    ),
+    _doubt(
+        "gauge",
+        "A gauge reading is finer than any gauge resolves, or than the survey's own roughness allows",
+        "Check its unit, and sweep the whole surface",
+    ),
     _doubt("run", "A run disagrees with its repeats", "Delete that run, or measure the line again"),
     _doubt(
         "unit",
@@ -99,8 +117,8 @@ _READINGS = (
     ),
     _doubt(
         "drift",
-        "A grid has no diagonals and no stated drift, and a slight drift would change its verdict",
-        "State the drift, check it, or measure the diagonals",
+        "The drift is past its stated limit, or a grid without diagonals has a verdict that hangs on it",
+        "Let the instrument settle; or state the drift, check it, or measure the diagonals",
     ),
     _doubt(
         "unchecked",
@@ -141,6 +159,26 @@ _SET_UP = (
         "Check the material, or judge against a standard that covers it",
     ),
     _advice("survey", "A plate's job has a step but no readings", "Name the readings, or remove the step"),
+    _doubt(
+        "instrument",
+        "The job says something of an instrument that the register contradicts",
+        "Correct the job, or the register",
+    ),
+    _doubt(
+        "history",
+        "An item that was not lapped passes with a far better result than its last",
+        "Check the unit and the range; or say that it was lapped",
+    ),
+    _doubt(
+        "span",
+        "A known tilt reads wrong by more than its limit, or with the wrong sign",
+        "Check the range, the unit, the feet, the sign and the scale correction",
+    ),
+    _doubt(
+        "temperature",
+        "The top and the bottom differ by more than the stated thermal gradient",
+        "Let the item settle and measure again, or state the larger gradient",
+    ),
     Entry(
         "geometry",
         Gravity.NOTE,
@@ -152,7 +190,7 @@ _SET_UP = (
     Entry(
         "area",
         Gravity.NOTE,
-        "The part that was not measured could change the verdict, or is large",
+        "The part that was not measured could change the verdict, is large, or is of unknown size",
         "Measure nearer the edges, or check the step and the item's size",
         Refusal.STRICT,
         may_decide=True,
@@ -179,6 +217,11 @@ _UNCERTAINTY = (
         "uncertainty",
         "U is larger than the tolerance, so nothing can pass",
         "Check the stated uncertainties, and act on the other warnings",
+    ),
+    _doubt(
+        "unbudgeted",
+        "A missing budget line could, at an ordinary size, overturn the pass",
+        "Give the values that it names; zero says that one is negligible",
     ),
     _advice("budget", "A usual budget line is missing", "Give the values that it names"),
     _advice("trials", "The Monte Carlo results have not settled", "Run as many trials as it says"),

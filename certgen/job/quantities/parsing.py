@@ -32,6 +32,7 @@ __all__ = [
     "Quantity",
     "Ratio",
     "ReadingUnit",
+    "SignedAngle",
     "SignedLength",
     "SmallLength",
     "Temperature",
@@ -94,6 +95,7 @@ _FIELDS = {
     "small length": _Field("a length", units.LENGTHS, "m", "0.8 µm"),
     "signed length": _Field("a length", units.LENGTHS, "m", "-0.8 µm", negative=True),
     "angle": _Field("an angle", units.ANGLES, "rad", "0.2 arcsec"),
+    "signed angle": _Field("an angle", units.ANGLES, "rad", "250 µrad", zero=False, negative=True),
     "angle or length": _Field("an angle or a length", _ANGLES_AND_LENGTHS, "rad", "0.2 arcsec"),
     "ratio": _Field("a ratio", units.RATIOS, "1", "0.5 %"),
     "temperature": _Field("a temperature", units.TEMPERATURES, "K", "20.1 °C", zero=False),
@@ -235,6 +237,7 @@ Length = Annotated[Quantity, _reads("length"), _AS_TEXT, _SCHEMA]
 SmallLength = Annotated[Quantity, _reads("small length"), _AS_TEXT, _SCHEMA]
 SignedLength = Annotated[Quantity, _reads("signed length"), _AS_TEXT, _SCHEMA]
 Angle = Annotated[Quantity, _reads("angle"), _AS_TEXT, _SCHEMA]
+SignedAngle = Annotated[Quantity, _reads("signed angle"), _AS_TEXT, _SCHEMA]
 AngleOrLength = Annotated[Quantity, _reads("angle or length"), _AS_TEXT, _SCHEMA]
 Ratio = Annotated[Quantity, _reads("ratio"), _AS_TEXT, _SCHEMA]
 Temperature = Annotated[Quantity, _reads("temperature"), _AS_TEXT, _SCHEMA]

@@ -8,7 +8,6 @@ from certgen.metrology.geometry.lines import Array, Line, profile, straightness
 from certgen.metrology.uncertainty.monte_carlo import GUARD_FRACTION, Progress, Summary, simulate, summarise
 
 _STATIONS_IN_A_CHUNK = 50_000
-_RASTER = 50
 
 
 @dataclass(frozen=True)
@@ -54,14 +53,3 @@ def simulate_straightness(
     return Simulation(
         summarise(measured), float(measured.mean()) - value, float(guarded.mean()) - GUARD_FRACTION * value
     )
-
-
-def straightness_beyond(positions: Array, heights: Array, line: Line, overhang: float) -> float:
-    """As a plate's border is estimated: the fitted parabola, plus the nearest station's residual."""
-    parabola = np.polynomial.Polynomial.fit(positions, heights, 2)
-    beyond = np.linspace(0, overhang, _RASTER)[1:]
-    places, values = [positions], [heights]
-    for end, outward in ((0, -1), (-1, 1)):
-        places.append(positions[end] + outward * beyond)
-        values.append(parabola(places[-1]) + heights[end] - parabola(positions[end]))
-    return profile(np.concatenate(places), np.concatenate(values), line).straightness

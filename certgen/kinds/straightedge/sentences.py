@@ -21,14 +21,6 @@ FROM_THE_FORMULA = Phrase("{requirement}, formula {formula} with L = {length}")
 MEASURED_LENGTH = Phrase("Measured length")
 ONE_READING = Phrase("u of one reading")
 
-ENDS_UNMEASURED = Concern(
-    "area",
-    Phrase(
-        "Only {measured} of the item's {length} were measured. If its curvature continues to {border} from "
-        "each end, its straightness is about {estimate}."
-    ),
-    Advice("Measure nearer the ends, or check {key:measurement.step} and {key:item.length}."),
-)
 _CHECK_THE_UNIT = Advice(
     "Check that the readings are in {unit}, and that they are steps, not running heights."
 )

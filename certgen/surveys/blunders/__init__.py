@@ -2,28 +2,32 @@
 
 from certgen.reading.survey import Survey
 from certgen.surveys import sentences
-from certgen.surveys.blunders.noise import Noise, noise_of
+from certgen.surveys.blunders.noise import Noise
 from certgen.surveys.blunders.repeats import disagreeing_runs
 from certgen.surveys.blunders.single_runs import clipped_readings, stuck_readings, wrapped_readings
 from certgen.surveys.blunders.spikes import spikes
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Listed
 
-__all__ = ["ROUNDING", "line_notices", "noise_of"]
-
 # Below this, in metres, a result is the rounding error of readings that are all alike.
 ROUNDING = 1e-15
 _MOST_OF_A_KIND = 8
 
 
-def line_notices(survey: Survey, noise: Noise, result: float, skip_first: bool = False) -> list[Notice]:
-    """`result` is the flatness or straightness in metres. Each notice names the lines to measure again."""
+def line_notices(
+    survey: Survey, noise: Noise, result: float, skip_first: bool = False
+) -> tuple[list[Notice], list[Notice]]:
+    """What shows within runs, and what between them. Each notice names the lines to measure again.
+
+    `result` is the flatness or straightness in metres.
+    """
     notices = [*wrapped_readings(survey, noise), *stuck_readings(survey, noise)]
     notices = notices or clipped_readings(survey, noise)
     explained = {line for notice in notices for line in notice.lines}
-    later = [*disagreeing_runs(survey, noise), *spikes(survey, noise, skip_first)]
-    notices += [notice for notice in later if explained.isdisjoint(notice.lines)]
-    return [sentences.NEVER_CHANGES()] * (result <= ROUNDING) + _first_of_each_kind(notices)
+    notices += [each for each in spikes(survey, noise, skip_first) if explained.isdisjoint(each.lines)]
+    between = [each for each in disagreeing_runs(survey, noise) if explained.isdisjoint(each.lines)]
+    within = [sentences.NEVER_CHANGES()] * (result <= ROUNDING) + _first_of_each_kind(notices)
+    return within, _first_of_each_kind(between)
 
 
 def _first_of_each_kind(notices: list[Notice]) -> list[Notice]:

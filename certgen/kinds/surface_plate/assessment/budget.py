@@ -14,18 +14,26 @@ from certgen.surveys.budget import Measurand, instrument_lines, noise_lines, usu
 from certgen.surveys.repeatability import Repeatability
 
 
-def flatness_budget(plate: Plate, surface: Surface, noise: Noise, repeatability: Repeatability) -> Budget:
-    """Noise and its bias, the instrument's lines, interpolation, and the lab's own lines."""
-    settings, pattern, simulation = plate.settings, plate.pattern, noise.simulations[plate.plane]
-    bias = simulation.guarded_bias if settings.evaluation.bias == "guarded" else simulation.bias
-    measurand = Measurand(
+def measurand_of(plate: Plate, surface: Surface) -> Measurand:
+    pattern, thickness = plate.pattern, plate.settings.item.thickness
+    is_tilting = plate.settings.uncertainty.support_tilt
+    return Measurand(
         value=surface.flatness.value,
         span=pattern.diagonal,
         step=min(pattern.step_lengths.values(), default=math.inf),
-        thickness=settings.item.thickness.si if settings.item.thickness else None,
-        usual_expansion=usual_expansion(settings.item),
+        thickness=thickness.si if thickness else None,
+        usual_expansion=usual_expansion(plate.settings.item),
         drift_lever=drift_lever(plate, surface),
+        tilt_lever=surface.flatness_of(plate.rises.tilt_ramp) if is_tilting else None,
     )
+
+
+def flatness_budget(
+    plate: Plate, surface: Surface, measurand: Measurand, noise: Noise, repeatability: Repeatability
+) -> Budget:
+    """Noise and its bias, the instrument's lines, interpolation, and the lab's own lines."""
+    settings, pattern, simulation = plate.settings, plate.pattern, noise.simulations[plate.plane]
+    bias = simulation.guarded_bias if settings.evaluation.bias == "guarded" else simulation.bias
     lines = [
         *noise_lines(simulation.summary.standard_deviation, bias, repeatability),
         *instrument_lines(
@@ -44,7 +52,7 @@ def drift_lever(plate: Plate, surface: Surface) -> float:
     """
     if plate.method != "common-reference":
         return 0.0
-    return surface.planes.flatness(surface.map.apply(plate.rises.ramp), plate.plane).value
+    return surface.flatness_of(plate.rises.ramp)
 
 
 def drift_uncertainty(plate: Plate, surface: Surface, repeatability: Repeatability) -> Array:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from certgen.evaluation import Evaluation, Table, finite, micrometres
-from certgen.kinds.surface_plate.assessment.area import Area
 from certgen.kinds.surface_plate.assessment.budget import drift_uncertainty, interpolation_error
+from certgen.kinds.surface_plate.assessment.checks.area import Area
 from certgen.kinds.surface_plate.assessment.closure import ClosureErrors
 from certgen.kinds.surface_plate.assessment.corrections import corrections
 from certgen.kinds.surface_plate.assessment.surface import Noise, Surface, surface_of

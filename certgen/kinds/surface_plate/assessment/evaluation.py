@@ -3,21 +3,20 @@
 from certgen.evaluation import Evaluation
 from certgen.evaluation.plausibility import trials_notices
 from certgen.kinds.surface_plate.assessment import verdict
-from certgen.kinds.surface_plate.assessment.area import check_area
-from certgen.kinds.surface_plate.assessment.blunders import diagnose
-from certgen.kinds.surface_plate.assessment.budget import flatness_budget
+from certgen.kinds.surface_plate.assessment.budget import flatness_budget, measurand_of
+from certgen.kinds.surface_plate.assessment.checks import examine, reading_checks
+from certgen.kinds.surface_plate.assessment.checks.area import check_area
+from certgen.kinds.surface_plate.assessment.checks.geometry import geometry_notices
 from certgen.kinds.surface_plate.assessment.closure import closure_errors, closure_test
 from certgen.kinds.surface_plate.assessment.description import describe
 from certgen.kinds.surface_plate.assessment.details import PlateEvaluation, details_of
-from certgen.kinds.surface_plate.assessment.drift import drift_notices
 from certgen.kinds.surface_plate.assessment.gauges import AnyPlateEvaluation, evaluate_gauges
-from certgen.kinds.surface_plate.assessment.geometry import geometry_notices
 from certgen.kinds.surface_plate.assessment.rework import with_rework
 from certgen.kinds.surface_plate.assessment.surface import propagate_noise, surface_of
 from certgen.kinds.surface_plate.job.loading import Plate, PlateJob
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.metrology.uncertainty.monte_carlo import Progress
-from certgen.surveys.budget import drift_notes, omitted_lines
+from certgen.surveys.budget import omission_notices, survey_notes
 from certgen.surveys.repeatability import choose_repeatability
 from certgen.surveys.sentences import BIAS_NOTES
 
@@ -41,7 +40,8 @@ def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None
     # The uncertainty of a reading, then of the flatness
     repeatability = choose_repeatability(survey, settings.measurement, plate.rises, closure_test(plate))
     noise = propagate_noise(plate, surface, repeatability.value, progress)
-    budget = flatness_budget(plate, surface, noise, repeatability)
+    measurand = measurand_of(plate, surface)
+    budget = flatness_budget(plate, surface, measurand, noise, repeatability)
 
     # The verdict
     def judge(flatness: float) -> verdict.Judgement:
@@ -50,16 +50,14 @@ def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None
     judgement = judge(surface.flatness.value)
 
     # What could overturn it
+    examined = examine(plate, surface, repeatability, measurand, judgement.claim, job.unit)
     area = check_area(plate, surface, judgement, judge, job.unit)
     closure = closure_errors(plate, noise.sigmas, noise.shared)
+    checks = (area.check, *reading_checks(plate, examined, closure))
     warnings = (
         *geometry_notices(plate, judgement, judge, job.unit),
-        *area.warnings,
-        *drift_notices(plate, surface, judgement, judge),
-        *closure.notices(job.unit),
-        *diagnose(plate, surface.flatness.value),
         *repeatability.warnings,
-        *omitted_lines(survey, settings.measurement, settings.uncertainty),
+        *omission_notices(survey, settings.measurement, settings.uncertainty),
         *trials_notices(noise.simulations[plate.plane].summary),
         *judgement.warnings,
     )
@@ -77,7 +75,7 @@ def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None
         departures=judgement.departures,
         notes=(
             *verdict.gauge_notes(settings),
-            *drift_notes(survey, plate.rises),
+            *survey_notes(survey, settings.measurement, settings.uncertainty, plate.rises),
             BIAS_NOTES[settings.evaluation.bias == "guarded"](),
         ),
-    )
+    ).checked(*checks)

@@ -27,6 +27,10 @@ class Surface:
     def flatness(self) -> Flatness:
         return self.planes.flatness(self.heights, self.plane)
 
+    def flatness_of(self, rises: Array) -> float:
+        """What the same method and plane would make of other rises."""
+        return self.planes.flatness(self.map.apply(rises), self.plane).value
+
     @cached_property
     def by_plane(self) -> dict[str, Flatness]:
         return {

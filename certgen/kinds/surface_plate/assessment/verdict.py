@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from certgen.checks.claim import Claim
 from certgen.evaluation import Result
 from certgen.job.sections import DecisionRule
 from certgen.kinds.surface_plate.assessment.departures import (
@@ -49,6 +50,7 @@ class Judgement:
     not_assessed: tuple[Text, ...] = ()
     departures: tuple[Text, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    best_verdict: Verdict | None = None
 
     @property
     def decision(self) -> str | None:
@@ -62,8 +64,9 @@ class Judgement:
         return self.decision or self.best_grade
 
     @property
-    def claims_conformity(self) -> bool:
-        return self.decision in ("pass", "conditional-pass") or bool(self.best_grade)
+    def claim(self) -> Claim:
+        """Of the flatness."""
+        return Claim(self.results[0], self.best_verdict)
 
 
 # The judgement that another flatness would get, all else being the same.
@@ -209,6 +212,7 @@ def _graded(
         results=results,
         requirement=_requirement(specification, results, own),
         best_grade=best.name,
+        best_verdict=verdicts[best.name][0] if best.name else None,
         is_grade_undecided=best.is_undecided,
         grade_limits={name: limits[name]["flatness"].value for name in limits},
         not_assessed=tuple(

@@ -142,14 +142,14 @@ def _check_point_keys(settings: Settings) -> None:
                 key=f"measurement.{key}",
                 remedy='Give a length, such as "0.3 µm"',
             )
-    for key in ("step", "drift"):
+    for key in ("step", "drift", "support_tilt"):
         if getattr(settings.uncertainty, key):
             raise InputError(
                 "points have no steps and no lines",
                 key=f"uncertainty.{key}",
                 remedy="Remove it, or give its effect as an [[uncertainty.contribution]]",
             )
-    for key in ("diagonal_placement", "drift_check"):
+    for key in ("diagonal_placement", "drift_check", "feet", "span_check"):
         if getattr(measurement, key):
             raise InputError(
                 "points have no steps and no lines", key=f"measurement.{key}", remedy="Remove it"

@@ -99,7 +99,8 @@ def plate_of(
     measurement = settings.measurement
     layout = lay_out(settings, survey, section)
     if layout.face:
-        rises = heights_as_rises(layout.survey, measurement.sign * layout.face.heights)
+        heights = measurement.sign * measurement.scale_correction * layout.face.heights
+        rises = heights_as_rises(layout.survey, heights)
     else:
         rises = rises_of(
             survey, measurement, layout.pattern.step_lengths, measurement.common_reference, section
@@ -112,7 +113,7 @@ def plate_of(
 
 
 def _as_found_settings(settings: Settings) -> Settings:
-    """Gauge readings and the sheet belong to one survey. How it was walked holds for both, unless stated."""
+    """Gauge readings, temperatures and the sheet belong to one survey. How it was walked holds for both."""
     keys = {
         key: value
         for key, value in settings.as_found or ()
@@ -120,9 +121,18 @@ def _as_found_settings(settings: Settings) -> Settings:
     }
     if "step" in keys:
         keys = {"diagonal_step": None, "width_step": None} | keys
-    if keys.get("instrument", settings.measurement.instrument) != settings.measurement.instrument:
-        keys = {"common_reference": False} | keys
-    return settings.model_copy(update={"measurement": settings.measurement.model_copy(update=keys)})
+    changed = {key for key in keys if keys[key] != getattr(settings.measurement, key)}
+    if "instrument" in changed:
+        keys = {"common_reference": False, "feet": None, "scale_correction": 1.0} | keys
+    if changed & {"instrument", "unit", "sign", "feet", "scale_correction"}:
+        keys = {"span_check": None} | keys
+    temperatures = {"top_temperature": None, "bottom_temperature": None}
+    return settings.model_copy(
+        update={
+            "measurement": settings.measurement.model_copy(update=keys),
+            "calibration": settings.calibration.model_copy(update=temperatures),
+        }
+    )
 
 
 def _check_as_found(settings: Settings) -> None:

@@ -11,7 +11,13 @@ from certgen.job.quantities.parsing import AngleOrLength, Length, ReadingUnit, S
 from certgen.reading.inline_table import TableSource
 from certgen.reading.read_survey import ReadingKeys
 from certgen.reading.tables.keys import TableKeys
-from certgen.surveys.settings import Instrument, InstrumentKeys, InstrumentUncertainty
+from certgen.surveys.settings import (
+    Instrument,
+    InstrumentKeys,
+    InstrumentUncertainty,
+    ScaleCorrection,
+    SpanCheck,
+)
 
 DiagonalPlacement = Literal["centred", "from-start"]
 # The keys that bear on one gauge's result, with the key of its reading; and those that need no survey.
@@ -21,7 +27,15 @@ _OF_A_GAUGE = {
     "measurement.local_flatness_uncertainty": "local_flatness",
 }
 _OF_A_SURVEY = ("measurement.", "uncertainty.", "evaluation.", "conformity.border", "conformity.tolerance")
-_OF_LINES = ("uncertainty.step", "uncertainty.drift", "measurement.step", "measurement.drift_check")
+_OF_LINES = (
+    "uncertainty.step",
+    "uncertainty.drift",
+    "measurement.step",
+    "measurement.drift_check",
+    "uncertainty.support_tilt",
+    "measurement.feet",
+    "measurement.span_check",
+)
 
 
 class Measurement(InstrumentKeys, ReadingKeys):
@@ -65,6 +79,9 @@ class AsFound(sections.Conditions):
     resolution: AngleOrLength | None = None
     repeatability: AngleOrLength | None = None
     sign: Literal[1, -1] | None = None
+    feet: Length | None = None
+    scale_correction: ScaleCorrection | None = None
+    span_check: SpanCheck | None = None
     common_reference: bool | None = None
 
     @field_validator("cells")

@@ -21,6 +21,7 @@ PATTERNS = {
 }
 INSTRUMENTS = {
     "level": Phrase("The instrument was a level."),
+    "differential-level": Phrase("The instrument was a differential pair of levels."),
     "autocollimator": Phrase("The instrument was an autocollimator."),
     "laser": Phrase("The instrument was a laser interferometer."),
     "cmm": Phrase("The instrument was a coordinate measuring machine."),

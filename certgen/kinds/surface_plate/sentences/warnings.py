@@ -62,10 +62,7 @@ ESTIMATE = Phrase(
     "Only {length} × {width} of the plate was measured. Out to a border of {border}, its flatness is "
     "estimated at {estimate}."
 )
-WOULD_NOT_PASS = Phrase("That would not pass.")
-MAY_NOT_PASS = Phrase("That is too near the tolerance to be sure that the whole plate conforms.")
 WOULD_MISS_GRADE = Phrase("That would not meet grade {grade}.")
-MAY_MISS_GRADE = Phrase("That is too near the tolerance to be sure that the whole plate meets grade {grade}.")
 MEASURE_FURTHER = Advice(
     "Measure nearer the edges, or agree another {key:conformity.border} with the customer."
 )
@@ -89,6 +86,7 @@ DRIFT_UNSEEN = Concern(
 
 # Closure
 
+NO_SPARE_LINE = Advice("Measure one more line that crosses the others.")
 PAST_CLOSURE_LIMIT = Concern(
     "closure",
     Phrase("Line {line} misses the centre by {error}, past the closure limit of {limit}."),

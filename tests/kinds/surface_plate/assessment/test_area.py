@@ -20,8 +20,9 @@ def evaluated(world, surface, plane="MZPL", item=("1000 mm", "700 mm"), **confor
         world.Level().read(surface, world.union_jack(9, 8, 4, STEP)),
         STEP,
         item=dict(zip(("length", "width"), item, strict=False)),
-        measurement={"repeatability": "0.1 µrad"},
+        measurement={"resolution": "0.35 µrad"},
         evaluation={"plane": plane},
+        uncertainty={"scale": "0 %", "thermal_gradient": "0 K", "drift": "0 µrad"},
         conformity=conformity,
     )
 
@@ -72,17 +73,21 @@ def test_an_estimate_just_inside_the_tolerance_is_in_doubt_too(world):
     assert "too near" in area(evaluation).message and evaluation.doubts == ["area"]
 
 
-@pytest.mark.parametrize("grade", [{}, {"grade": "0"}])
-def test_a_best_grade_that_the_border_would_change_is_in_doubt(world, grade):
+@pytest.mark.parametrize(
+    ("grade", "doubts"), [({}, ["area"]), ({"grade": "00"}, ["area"]), ({"grade": "0"}, [])]
+)
+def test_a_doubt_concerns_the_grade_that_is_judged(world, grade, doubts):
     # DIN's grades 00 and 0 allow 4 and 8 µm; the twist measures 3.2 µm and is estimated at 5.2 µm.
     evaluation = evaluated(world, SHAPES["twist"], item=("1000 mm", "600 mm"), standard="DIN 876", **grade)
-    assert evaluation.grade == "00"
-    assert "would not meet grade 00" in area(evaluation).message and evaluation.doubts == ["area"]
+    assert (evaluation.grade, evaluation.doubts) == ("00", doubts)
+    assert doubts or "grade 00" in area(evaluation).message
 
 
-def test_without_the_plates_size_there_is_no_check(world):
-    evaluation = evaluated(world, SHAPES["twist"], item=(), tolerance="3.3 µm")
-    assert (area(evaluation), evaluation.details.border_estimate) == (None, None)
+@pytest.mark.parametrize(("tolerance", "doubts"), [("3.3 µm", ["area"]), ("3 µm", [])])
+def test_without_the_plates_size_the_check_is_not_made_and_a_pass_is_in_doubt(world, tolerance, doubts):
+    evaluation = evaluated(world, SHAPES["twist"], item=(), tolerance=tolerance)
+    assert {"name": "area", "outcome": "not-made"} in evaluation.to_dict()["checks"]
+    assert (evaluation.doubts, evaluation.details.border_estimate) == (doubts, None)
 
 
 def test_four_corners_show_a_twist_and_no_bowl():
@@ -92,8 +97,8 @@ def test_four_corners_show_a_twist_and_no_bowl():
     ).flatness == pytest.approx(8)
 
 
-@pytest.mark.parametrize(("tolerance", "doubts"), [("7 µm", ["area"]), ("12 µm", [])])
-def test_a_step_typed_at_half_its_length_does_not_pass_a_wavy_plate_quietly(world, tolerance, doubts):
+@pytest.mark.parametrize("tolerance", ["7 µm", "12 µm"])
+def test_a_step_typed_at_half_its_length_does_not_pass_a_wavy_plate_quietly(world, tolerance):
     # The wave is 8 µm high, and no quadratic follows it.
     runs = world.Level().read(lambda x, y: 4e-6 * np.sin(np.pi * x / 0.2), world.union_jack(10, 8, 6, STEP))
     evaluation = world.evaluate(
@@ -103,7 +108,7 @@ def test_a_step_typed_at_half_its_length_does_not_pass_a_wavy_plate_quietly(worl
         measurement={"repeatability": "0.1 µrad"},
         conformity={"tolerance": tolerance},
     )
-    assert (evaluation.decision, evaluation.doubts) == ("pass", doubts)
+    assert evaluation.decision == "pass" and "area" in evaluation.doubts
 
 
 @pytest.mark.parametrize(

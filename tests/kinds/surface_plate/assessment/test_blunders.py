@@ -6,12 +6,19 @@ import numpy as np
 import pytest
 
 import certgen
-from certgen.kinds.surface_plate.assessment.blunders import diagnose
+from certgen.checks.claim import Claim
+from certgen.evaluation import Result
+from certgen.kinds.surface_plate.assessment.budget import measurand_of
+from certgen.kinds.surface_plate.assessment.checks import examine, reading_checks
+from certgen.kinds.surface_plate.assessment.closure import ClosureErrors
+from certgen.kinds.surface_plate.assessment.surface import surface_of
 from certgen.kinds.surface_plate.job.loading import plate_of
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.model.pattern import line_pattern
+from certgen.metrology.uncertainty.budget import Budget
 from certgen.reading.line_directions import UNION_JACK_LINES
 from certgen.reading.survey import Run, Survey
+from certgen.surveys.repeatability import choose_repeatability
 from tests.findings import value_of
 
 ARCSEC = np.pi / 648_000
@@ -64,7 +71,12 @@ def notices(readings, pattern, stated=NOISE, flatness=4e-6, size=None, digit=0.0
     keys |= {"repeatability": f"{stated} arcsec"} if stated else {}
     item = {"length": f"{size[0]} m", "width": f"{size[1]} m"} if size else {}
     settings = Settings.model_validate({"kind": "surface-plate", "measurement": keys, "item": item})
-    return diagnose(plate_of(settings, survey, None), flatness)
+    plate = plate_of(settings, survey, None)
+    surface, claim = surface_of(plate, plate.model), Claim(Result("flatness", "", flatness, Budget(())))
+    repeatability = choose_repeatability(survey, settings.measurement, plate.rises)
+    examined = examine(plate, surface, repeatability, measurand_of(plate, surface), claim, "µm")
+    checks = reading_checks(plate, examined, ClosureErrors({}, {}, 0.0))
+    return [notice for check in checks if check.name != "smoothness" for notice in check.notices]
 
 
 def warnings(*arguments, **options):

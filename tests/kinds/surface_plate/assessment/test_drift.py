@@ -102,4 +102,4 @@ def test_a_pass_that_hangs_on_an_unstated_drift_is_in_doubt(world, diagonal, tol
     evaluation = world.evaluate(
         runs, STEP, measurement=COMMON, uncertainty=stated, conformity={"tolerance": f"{tolerance} µm"}
     )
-    assert (evaluation.decision, evaluation.doubts) == ("pass", doubts)
+    assert (evaluation.decision, [code for code in evaluation.doubts if code == "drift"]) == ("pass", doubts)

@@ -1,9 +1,11 @@
-"""When the lines do not meet: which line's sign, or which line, would explain it."""
+"""Whether the lines meet and, if not, which line's sign, or which line, would explain it."""
 
 import math
 from collections.abc import Collection, Mapping
 
-from certgen.kinds.surface_plate.assessment.closure import LineFit
+from certgen.checks.examined import Examined
+from certgen.evaluation.checks import Check
+from certgen.kinds.surface_plate.assessment.closure import ClosureErrors, LineFit
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.sentences import warnings
 from certgen.metrology.uncertainty.distributions import f_limit
@@ -17,8 +19,22 @@ _TIE = 9.0
 _FEWEST_DEGREES = 10
 
 
-def closure_notices(plate: Plate, noise: Noise, suspects: Collection[str]) -> list[Notice]:
-    """`suspects` are lines with a blunder that is known already."""
+def closure_check(
+    plate: Plate, examined: Examined, errors: ClosureErrors, suspects: Collection[str] | None
+) -> Check:
+    """`suspects` are lines with a blunder that is known already. None says that all are, so none is named."""
+    repeatability = examined.repeatability
+    notices = [
+        *errors.notices(examined.unit),
+        *(() if suspects is None else _lines_at_fault(plate, examined.noise, suspects)),
+        *repeatability.closure_warnings,
+    ]
+    if repeatability.reported.from_closure is None and not notices:
+        return Check.not_made("closure", warnings.NO_SPARE_LINE())
+    return Check.made("closure", notices)
+
+
+def _lines_at_fault(plate: Plate, noise: Noise, suspects: Collection[str]) -> list[Notice]:
     sigma, sigma_degrees = _sigma(noise, plate.rises.averaged)
     if sigma_degrees < 1:
         return []

@@ -1,0 +1,1 @@
+"""Checks of a result against what else is known. Nothing here changes a reading or a result."""

@@ -1,0 +1,81 @@
+"""What the checks find, and how to make one that is missing."""
+
+from certgen.wording.notices import Concern
+from certgen.wording.phrases import Advice, Phrase
+
+# How much was measured
+
+SIZE_UNKNOWN = Phrase("The item's size is not stated, so nothing shows that enough of it was measured.")
+GIVE_SIZE = Advice("Give {keys}.")
+ENDS_UNMEASURED = Phrase(
+    "Only {measured} of the item's {length} were measured. If its curvature continues to {border} from "
+    "each end, its straightness is about {estimate}."
+)
+MEASURE_ENDS = Advice("Measure nearer the ends, or check {key:item.length} and the measured length.")
+WOULD_NOT_PASS = Phrase("That would not pass.")
+MAY_NOT_PASS = Phrase("That is too near the tolerance to be sure that the whole item conforms.")
+TOO_LITTLE_MEASURED = Phrase("Less than two thirds of a side is too little to show that the whole conforms.")
+
+# The span
+
+MAKE_SPAN_CHECK = Advice(
+    "Read the instrument, raise its front foot on a shim of known thickness, and read it again. Give the "
+    "tilt and both readings as {key:measurement.span_check}."
+)
+SPAN_SIZE = Concern(
+    "span",
+    Phrase("A known tilt of {tilt} was read as {read}, which is off by more than {within}."),
+    Advice(
+        "Check the instrument's range, {key:measurement.unit}, {key:measurement.feet} and "
+        "{key:measurement.scale_correction}. Every reading is off by as much."
+    ),
+)
+SPAN_SIGN = Concern(
+    "span",
+    Phrase("A known tilt of {tilt} was read as {read}, with the wrong sign."),
+    Advice(
+        "Check {key:measurement.sign} and which way the instrument faced. The surface may be upside down."
+    ),
+)
+
+# Temperature and drift
+
+TAKE_TEMPERATURES = Advice(
+    "Measure the item's top and underside, and give {key:calibration.top_temperature} and "
+    "{key:calibration.bottom_temperature}."
+)
+STATE_GRADIENT = Advice(
+    "Give the limit to hold the temperatures against, {key:uncertainty.thermal_gradient}."
+)
+GRADIENT_PAST_LIMIT = Concern(
+    "temperature",
+    Phrase("The top and the bottom differ by {difference}, but the uncertainty allows for only {limit}."),
+    Advice("Let the item settle and measure again, or raise {key:uncertainty.thermal_gradient}."),
+)
+MAKE_DRIFT_CHECK = Advice(
+    "Measure the first line again at the end, on the same zero, and set {key:measurement.drift_check}."
+)
+DRIFT_PAST_LIMIT = Concern(
+    "drift",
+    Phrase(
+        "The instrument drifted by {rate} a line, past its stated limit of {limit}. The correction holds "
+        "only if that drift was steady."
+    ),
+    Advice("Let the instrument settle, and measure again."),
+)
+REPEAT_A_LINE = Advice("Measure a line a second time, best in the other direction.")
+
+# The budget
+
+NO_PASS_TO_GUARD = Advice("There is no pass that a missing line could overturn.")
+UNBUDGETED = Concern(
+    "unbudgeted",
+    Phrase("The uncertainty has no line for an effect that could overturn the verdict: {effects}."),
+    Advice("Give {keys}; zero says that it is negligible."),
+)
+SCALE_OF = Phrase("an error of {size} in the instrument's scale")
+DRIFT_OF = Phrase("a drift of {size} during a line")
+GRADIENT_OF = Phrase("a difference of {size} between the top and the bottom")
+GRADIENT_IF_THICK = Phrase(
+    "a difference of {size} between the top and the bottom, were they {thickness} apart"
+)

@@ -1,5 +1,8 @@
 """The one error that users are meant to see."""
 
+import os
+import re
+import shlex
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
@@ -47,3 +50,10 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     by_folded = {candidate.casefold(): candidate for candidate in known}
     matches = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6)
     return by_folded[matches[0]] if matches else None
+
+
+def quoted(argument: str) -> str:
+    """For a command that a message suggests, as this system's shell reads it."""
+    if os.name != "nt":
+        return shlex.quote(argument)
+    return argument if re.fullmatch(r"[\w.:/\\-]+", argument) else '"{}"'.format(argument.replace('"', '""'))

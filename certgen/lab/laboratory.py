@@ -11,6 +11,7 @@ from certgen.lab.accounts.people import People
 from certgen.lab.accounts.roles import Role
 from certgen.lab.accounts.roster import Account, Roster
 from certgen.lab.workspace.folders import Workspace
+from certgen.lab.workspace.history import Author
 from certgen.lab.workspace.lab_profile import LabProfile
 
 
@@ -38,6 +39,10 @@ class Actor:
     def full_name(self) -> str | None:
         """The name that a certificate prints."""
         return self.account.full_name if self.account else None
+
+    @property
+    def author(self) -> Author:
+        return Author(self.name, self.full_name)
 
     def may(self, role: Role) -> bool:
         if self.account:

@@ -17,11 +17,12 @@ from certgen.errors import InputError
 from certgen.lab.accounts.sessions import IDLE_MINUTES
 from certgen.lab.jobs.drafts import UnknownJob
 from certgen.lab.laboratory import Laboratory, NotAllowed
-from certgen.lab.review.issuing import review_state
+from certgen.lab.review.cases import Case
 from certgen.lab.workspace.folders import FILE_COUNT_LIMIT, UPLOAD_LIMIT, StaleRevision
 from certgen.web.access import people as people_page
 from certgen.web.access import review, sign_in
 from certgen.web.access.gate import install_gate, is_from_script
+from certgen.web.app_context import came_from
 from certgen.web.guards import guard
 from certgen.web.pages.routes import BLUEPRINTS
 from certgen.web.serving.site import Site
@@ -52,7 +53,7 @@ def create_app(
     app.extensions["laboratory"] = lab
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.globals.update(describe_result=describe_result, format_length=format_length)
-    app.jinja_env.globals.update(review_state=review_state)
+    app.jinja_env.globals.update(case_of=Case)
     app.config.update(SERIAL_PORTS=(), TRUSTED_SIGNERS=tuple(trusted))
     guard(app, site)
     install_gate(app, lab.people, idle_minutes)
@@ -83,6 +84,5 @@ def _refusal(error: Exception) -> ResponseReturnValue:
         return {"message": message, "revision": getattr(error, "newest", None)}, status
     if request.url_rule is None and status == 400:
         return message, status, {"Content-Type": "text/plain"}
-    came_from_here = (request.referrer or "").startswith(request.host_url)
-    back = request.referrer if came_from_here else url_for("start.jobs")
+    back = came_from(url_for("start.jobs"))
     return render_template("error.html", heading=heading, message=message, back=back), status

@@ -25,6 +25,11 @@ def open_draft(identifier: str, revision: str | None = None) -> Draft:
     return drafts.open_draft(laboratory(), identifier, revision, actor=actor())
 
 
+def came_from(otherwise: str) -> str:
+    """The workbench's page that sent this request."""
+    return request.referrer if (request.referrer or "").startswith(request.host_url) else otherwise
+
+
 def typed_changes() -> tuple[str, dict[str, str]]:
     """What a page sends as it is typed: the revision that it shows, and text by key."""
     body: Any = request.get_json()

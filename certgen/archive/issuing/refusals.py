@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 
 from certgen.archive.issuing import sentences
 from certgen.archive.issuing.issue_checks import slips
+from certgen.archive.issuing.numbering import next_place
 from certgen.archive.issuing.restore_detection import copy_notice
 from certgen.archive.queries.certificates import lookup
 from certgen.archive.store.database import Archive
@@ -16,6 +17,7 @@ from certgen.archive.store.text_validation import checked_text
 from certgen.certificate.content.completeness import missing
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
+from certgen.job.loaded_job import Job
 from certgen.wording.notices import Notice
 from certgen.wording.warning_codes import CATALOGUE, Refusal
 
@@ -61,7 +63,18 @@ def examine(
     """All that stands between an evaluation and its issue here, or its replacing certificate ``amends``."""
     with archive.reading() as connection:
         found = slips_in(archive, connection, evaluation, lookup(connection, amends) if amends else None)
-    return Examination(obstacles(evaluation, found, authorised_by), found)
+        numbering = _numbering_obstacles(connection, evaluation.job)
+    return Examination((*obstacles(evaluation, found, authorised_by), *numbering), found)
+
+
+def _numbering_obstacles(connection: Connection, job: Job) -> list[Obstacle]:
+    """Issuing finds these as it takes the number, which is too late for whoever reviews the job."""
+    try:
+        next_place(connection, job, date.today())
+    except InputError as error:
+        key = error.key or "certificate.number"
+        return [Obstacle(Notice("issued", sentences.NO_PLACE(cause=error.cause, name=key)), False, key)]
+    return []
 
 
 def slips_in(

@@ -55,6 +55,7 @@ EQUIPMENT_LABELS = {
 }
 
 GAP = Advice("ISO/IEC 17025 requires {what}. Add {name}.")
+NO_PLACE = Advice("It cannot be numbered: {cause}. Change {name}, or remove it.")
 NOT_TODAY = Advice(
     "The job dates the certificate {day}, which is not today. Remove {key:certificate.issued}."
 )

@@ -21,7 +21,7 @@ from certgen.job.sections import JobSettings
 from certgen.kinds.workbench.survey_entry import SurveyEntry
 from certgen.lab.jobs.evaluations import Work, loaded, work_on
 from certgen.lab.laboratory import Actor, Laboratory
-from certgen.lab.workspace import toml_editing
+from certgen.lab.workspace import history, toml_editing
 from certgen.lab.workspace.folders import ISSUED, JOB_FILE, Folder, Snapshot, Workspace
 from certgen.lab.workspace.transfers import keeping_earlier
 from certgen.reading.typed_sheet.model import Cell, Column, Sheet
@@ -129,8 +129,16 @@ class Draft:
             return f"{'Issued as' if self.is_issued else 'Amends'} {self.certificate}"
         return f"{self.sheet.taken} of {self.sheet.size} readings" if self.sheet else "Draft"
 
-    def mark_issued(self, number: str, *, unchanged: bool = True) -> None:
-        self.folder.mark_issued(number, self.revision if unchanged else "-")
+    @property
+    def author(self) -> history.Author:
+        return replace(self.actor.author, is_measuring=self.is_measuring)
+
+    def history(self) -> list[history.Entry]:
+        return history.told(self.folder.entries(), self.revision)
+
+    def mark_issued(self, number: str) -> None:
+        self.folder.mark_issued(number, self.revision)
+        self.folder.record(self.author, history.Entry(action=history.Action.ISSUE, subject=number))
 
     def measuring(self) -> "Draft":
         """For changes that bring readings: whoever makes one has measured the job."""
@@ -138,8 +146,7 @@ class Draft:
 
     def write(self, changes: Mapping[str, bytes | None]) -> "Draft":
         changes = {**changes, **self._displaced_tables(changes.get(JOB_FILE))}
-        measurer = self.actor.name if self.is_measuring else None
-        return replace(self, snapshot=self.folder.write(self.revision, changes, measurer))
+        return replace(self, snapshot=self.folder.write(self.revision, changes, self.author))
 
     def _displaced_tables(self, job_file: bytes | None) -> dict[str, bytes]:
         """Readings inline that give way to a file are kept, as a file that gives way is."""
@@ -215,7 +222,9 @@ def open_draft(lab: Laboratory, identifier: str, revision: str | None = None, *,
     """The job as it stands. Whoever will change it gives the revision that they last saw."""
     folder = lab.workspace.job(identifier)
     if folder is None:
-        raise UnknownJob("There is no such job on the bench. It may have been put away.")
+        raise UnknownJob(
+            "There is no such job on the bench. If it was put away, the Jobs page brings it back."
+        )
     return Draft(lab, actor, folder, folder.read(revision))
 
 

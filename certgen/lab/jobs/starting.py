@@ -1,8 +1,12 @@
 """Putting a new job into the workspace: from its files, or from a certificate."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
-from certgen.archive.queries.certificates import find_record, stored_bundle
+from certgen.archive.queries.certificates import UnknownNumber, find_record, stored_bundle
+from certgen.archive.store.records import Record
+from certgen.errors import InputError
+from certgen.job.text import normalised
 from certgen.lab.accounts.roles import Role
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.jobs.issued import job_of
@@ -11,6 +15,7 @@ from certgen.lab.laboratory import Actor, Laboratory
 from certgen.lab.visits.grouping import note_start
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import JOB_FILE
+from certgen.lab.workspace.history import Author
 
 
 def start_job(
@@ -20,10 +25,11 @@ def start_job(
     actor: Actor,
     after: Draft | None = None,
     is_measured: bool = False,
+    amends: str = "",
 ) -> Draft:
     """It joins the visit of the job that it comes `after`. `is_measured` if its files bring readings."""
     actor.require(Role.TECHNICIAN)
-    folder = lab.workspace.create(files, actor.name if is_measured else None)
+    folder = lab.workspace.create(files, Author(actor.name, actor.full_name, is_measured), amends)
     job = Draft(lab, actor, folder, folder.read())
     note_start(job, after)
     return job
@@ -35,12 +41,27 @@ def start_again(lab: Laboratory, number: str, *, actor: Actor) -> Draft:
     return start_job(lab, repeated_job(lab.profile(), bundle, actor=actor), actor=actor)
 
 
-def start_amendment(lab: Laboratory, number: str, *, actor: Actor) -> Draft:
-    """A copy of a certificate's job, which replaces that certificate when it is issued."""
+def start_amendment(lab: Laboratory, number: str, *, actor: Actor, new_number: str | None = None) -> Draft:
+    """A copy of a certificate's job, which replaces that certificate when it is issued.
+
+    `new_number` takes the place of a number that was typed in. An empty one takes the next of the series.
+    """
     actor.require(Role.SIGNATORY)
     record = find_record(lab.archive, number)
-    files = stored_bundle(lab.archive, record)
-    undated = {JOB_FILE: toml_editing.edit(files, JOB_FILE, {"certificate.issued": ""})}
-    job = start_job(lab, files | undated, actor=actor, after=job_of(lab, record, actor=actor))
-    job.mark_issued(record.number, unchanged=False)
-    return job
+    files, changes = stored_bundle(lab.archive, record), {"certificate.issued": ""}
+    if new_number is not None:
+        changes["certificate.number"] = new_number = normalised(new_number)
+        with suppress(UnknownNumber):
+            taken = find_record(lab.archive, new_number)
+            raise InputError(f"Certificate {taken.number} has been issued already. Give a new number.")
+    files |= {JOB_FILE: toml_editing.edit(files, JOB_FILE, changes)}
+    return start_job(lab, files, actor=actor, after=job_of(lab, record, actor=actor), amends=record.number)
+
+
+def has_typed_number(lab: Laboratory, record: Record) -> bool:
+    """Whether its replacement cannot simply take the next number of a series."""
+    with suppress(InputError):
+        return "number" in toml_editing.read(stored_bundle(lab.archive, record), JOB_FILE).get(
+            "certificate", {}
+        )
+    return False

@@ -8,13 +8,13 @@ from certgen.archive.issuing.summary import summarise
 from certgen.archive.store.chain import sha256, to_json
 from certgen.archive.store.records import Record, as_printed
 from certgen.evaluation import Evaluation
-from certgen.job.document import flatten
 from certgen.lab.accounts.events import Event
 from certgen.lab.accounts.roles import Role
 from certgen.lab.jobs import issued
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.review.desk import Desk, Review, State, Terms, Work, terms_of
-from certgen.lab.review.differences import Difference, between_files, between_values
+from certgen.lab.workspace import history
+from certgen.lab.workspace.differences import Difference
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,11 @@ class Case:
     def certificate(self) -> Record | None:
         """The one under which this job, or an earlier state of it, was issued."""
         return issued.record_of(self.draft)
+
+    @property
+    def successor(self) -> Record | None:
+        """The certificate that stands in place of this job's, if that was withdrawn or superseded."""
+        return issued.valid_record(self.draft) if self.certificate and self.certificate.ending else None
 
     @property
     def is_issued(self) -> bool:
@@ -115,6 +120,8 @@ class Case:
             sha256(to_json([self.evaluation.to_dict(), slips]).encode()),
             tuple(self.draft.folder.measurers()),
             self.measured_by,
+            tuple(history.editors(self.draft.folder.entries())),
+            self.draft.folder.note(history.HISTORY_FILE.removeprefix(".")),
         )
 
     def sealed_work(self) -> Work:
@@ -132,21 +139,3 @@ class Case:
         if self.is_with_signatory:
             return not self.review.bars(account)
         return self.review.is_own_work(account, self.work())
-
-    def departures_from_lab(self) -> list[Difference]:
-        """A job holds its own copy of the lab's settings and standards, which a technician can edit."""
-        lab, job = self.draft.lab.profile(), self.evaluation.job
-        if not lab.stored:
-            return []
-        own = {
-            key: text
-            for name, value in lab.job_values().items()
-            for key, text in flatten(value, name).items()
-        }
-        used = flatten(dict(job.document.get("lab", {})), "lab")
-        used.pop("lab.signing_key", None)
-        brought = {
-            name: file.content for name, file in job.lab_files.items() if name.startswith("standards/")
-        }
-        kept = {name: lab.files[name] for name in brought if name in lab.files}
-        return [*between_values(own, used), *between_files(kept, brought)]

@@ -18,7 +18,8 @@ from certgen.lab.accounts.events import Event, Step
 from certgen.lab.accounts.people import People
 from certgen.lab.accounts.roles import Role
 from certgen.lab.accounts.roster import Account, Roster
-from certgen.lab.review.differences import Difference, between_files, between_values
+from certgen.lab.workspace.differences import Difference, between_files, between_values
+from certgen.lab.workspace.history import HISTORY_FILE
 
 
 class State(StrEnum):
@@ -43,7 +44,8 @@ class Work:
     """A job as it is put before a signatory.
 
     `outcome` is its results as printed, by label, and `results_sha256` stands for all that was computed.
-    `measurers` are accounts, and `measured_by` is what the certificate prints.
+    `measurers` and `editors` are accounts, and `measured_by` is what the certificate prints. `history` is
+    the text of the job's record of changes.
     """
 
     title: str
@@ -53,6 +55,8 @@ class Work:
     results_sha256: str
     measurers: tuple[str, ...]
     measured_by: str | None
+    editors: tuple[str, ...] = ()
+    history: str = ""
 
 
 @dataclass(frozen=True)
@@ -93,9 +97,13 @@ class Review:
     def bars(self, account: Account) -> bool:
         """Whether the rule of two people keeps someone from approving the last submission."""
         submission = self.submissions[-1]
+        issues = (step.note.sequence for step in self.steps if step.note.action == Step.RELEASE)
+        last_issue = max((each for each in issues if each < submission.note.sequence), default=0)
+        submitters = (each.note.by for each in self.submissions if each.note.sequence > last_issue)
+        # An earlier release's submission names no editors.
+        hands = (*submitters, *submission.details["measurers"], *submission.details.get("editors", ()))
         return self.roster.needs_two_people and (
-            account.name in (submission.note.by, *submission.details["measurers"])
-            or f", {account.full_name}, " in f", {submission.details['measured_by']}, "
+            account.name in hands or f", {account.full_name}, " in f", {submission.details['measured_by']}, "
         )
 
     def is_own_work(self, account: Account, work: Work) -> bool:
@@ -162,7 +170,7 @@ class Desk:
                 review = self.review_in(connection)
             if review.bars(by):
                 raise InputError(
-                    "This lab requires two different people, and you measured or submitted this job",
+                    "This lab requires two different people, and you measured, changed or submitted this job",
                     remedy="Ask another signatory to approve it",
                 )
             details = _answering(review) | {"results_sha256": work.results_sha256, "terms": asdict(terms)}
@@ -182,6 +190,7 @@ class Desk:
         """Results first."""
         with self.people.archive.reading() as connection:
             files = journal.read_files(connection, submission.note)
+        files.pop(HISTORY_FILE, None)
         outcome = dict(submission.details["outcome"])
         return [*between_values(outcome, work.outcome), *between_files(files, work.files)]
 
@@ -193,10 +202,12 @@ class Desk:
             "version": work.version,
             "outcome": list(work.outcome.items()),
             "measurers": work.measurers,
+            "editors": work.editors,
             "measured_by": work.measured_by,
             "terms": asdict(terms),
         }
-        events.record(connection, Step.SUBMIT, self.subject, by, details, reason=note, files=work.files)
+        files = {**work.files, HISTORY_FILE: work.history.encode()}
+        events.record(connection, Step.SUBMIT, self.subject, by, details, reason=note, files=files)
 
 
 def _answering(review: Review) -> dict[str, object]:

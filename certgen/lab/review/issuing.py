@@ -13,19 +13,16 @@ from certgen.certificate.content.issuance import Issuance
 from certgen.errors import InputError
 from certgen.lab.accounts.roles import Role
 from certgen.lab.jobs.drafts import Draft
+from certgen.lab.jobs.lab_settings import departures
 from certgen.lab.laboratory import Actor, Laboratory
 from certgen.lab.review.cases import Case
 from certgen.lab.review.desk import Terms
 from certgen.lab.worker_pool import printing
 
 
-def review_state(draft: Draft) -> str:
-    return Case(draft).state.value
-
-
-def review_queue(lab: Laboratory, *, actor: Actor) -> list[Case]:
+def review_queue(lab: Laboratory, *, actor: Actor, put_away: bool = False) -> list[Case]:
     """The jobs that are submitted or approved, the one that has waited longest first."""
-    sealed = (folder for folder in lab.workspace.jobs() if folder.unbroken_seal())
+    sealed = (folder for folder in lab.workspace.jobs(put_away=put_away) if folder.unbroken_seal())
     cases = (Case(Draft(lab, actor, folder, folder.read())) for folder in sealed)
     waiting = (case for case in cases if case.is_with_signatory)
     return sorted(waiting, key=lambda case: case.review.submissions[-1].note.sequence)
@@ -37,16 +34,16 @@ def is_ready(draft: Draft) -> bool:
     try:
         if draft.actor.has_accounts:
             return case.approval is not None
-        return not (case.is_issued or case.amends or case.examination.obstacles)
+        return not (case.is_issued or case.amends or case.examination.obstacles or departures(draft))
     except InputError:
         return False
 
 
 def can_submit(draft: Draft) -> bool:
-    """Whether `submit_draft` would put it in the queue."""
+    """Whether `submit_draft` would put it in the queue, and nobody need look at it first."""
     case = Case(draft)
     try:
-        if not draft.actor.has_accounts or case.is_issued or case.is_with_signatory:
+        if not draft.actor.has_accounts or case.is_issued or case.is_with_signatory or departures(draft):
             return False
         return all(obstacle.can_accept for obstacle in case.examination.obstacles)
     except InputError:

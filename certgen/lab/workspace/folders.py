@@ -19,6 +19,9 @@ from filelock import FileLock, Timeout
 
 from certgen.disk import write_atomically
 from certgen.errors import InputError
+from certgen.lab.workspace import history
+from certgen.lab.workspace.differences import between_files
+from certgen.lab.workspace.history import HISTORY_FILE, NOBODY, Action, Author, Entry
 
 JOB_FILE = "job.toml"
 UPLOAD_LIMIT = 50 * 1024 * 1024
@@ -30,7 +33,8 @@ _PLAIN_NAME = re.compile(
     r'(?!\.|(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))[^\x00-\x1f\x7f<>:"/\\|?*]+(?<![. ])', re.I
 )
 _SEAL, _MEASURERS, ISSUED, _ISSUED_BEFORE = "seal", "measurers", "issued", "issued-before"
-_LISTED_NOTES = ("visit", ISSUED, _SEAL, _MEASURERS)
+_OWNER = "owner"
+_LISTED_NOTES = ("visit", ISSUED, _OWNER, _SEAL, _MEASURERS)
 _BENCH, _SHELF = "jobs", "put-away"
 
 # Enough between threads, since `Workspace.claim` keeps other servers out.
@@ -81,12 +85,10 @@ class Folder:
             raise StaleRevision(snapshot.revision)
         return snapshot
 
-    def write(
-        self, revision: str, changes: Mapping[str, bytes | None], measurer: str | None = None
-    ) -> Snapshot:
+    def write(self, revision: str, changes: Mapping[str, bytes | None], author: Author = NOBODY) -> Snapshot:
         """Replace files, or remove those given as None, unless someone else wrote first.
 
-        `measurer` is the account that this change brings readings from.
+        The change goes into the history first, so that none is made without its entry.
         """
         with self.lock:
             before = self.read(revision).files
@@ -95,8 +97,7 @@ class Folder:
             check_files(files)
             if files != before:
                 (self.path / f".{_SEAL}").unlink(missing_ok=True)
-                if measurer and measurer not in self.measurers():
-                    self.set_note(_MEASURERS, "\n".join([*self.measurers(), measurer]))
+                self._record_change(before, files, author)
             # In this order a crash never leaves a job that names a file which is not there.
             for name in sorted(changes, key=lambda name: (name not in files, name.endswith(".toml"))):
                 path = self.path / check_name(name)
@@ -106,6 +107,39 @@ class Folder:
                 else:
                     path.unlink(missing_ok=True)
         return Snapshot(files)
+
+    def _record_change(self, before: Mapping[str, bytes], after: Mapping[str, bytes], author: Author) -> None:
+        if JOB_FILE in after:
+            self.take(author)
+        if author.is_measuring and author.account and author.account not in self.measurers():
+            self.set_note(_MEASURERS, "\n".join([*self.measurers(), author.account]))
+        if before or JOB_FILE not in after:
+            found = between_files(before, after)
+            # A sheet's comments repeat what its cells lost.
+            changes = [each for each in found if not each.place.endswith(", comment")] or found
+            revisions = Snapshot(before).revision, Snapshot(after).revision
+            self.record(
+                author, Entry(action=Action.CHANGE, before=revisions[0], after=revisions[1], changes=changes)
+            )
+
+    def record(self, author: Author, entry: Entry) -> None:
+        with self.lock:
+            history.append(self.path, author, entry)
+
+    def entries(self) -> list[Entry]:
+        return history.parse(self.note(HISTORY_FILE.removeprefix(".")))
+
+    def owner(self) -> str:
+        """An account. A job of an earlier release belongs to whoever first measured it."""
+        return self.note(_OWNER) or next(iter(self.measurers()), "")
+
+    def take(self, author: Author) -> None:
+        """Make it the author's. So does any change, since refusing one could lose readings."""
+        with self.lock:
+            if author.account and author.account != (earlier := self.owner()):
+                if earlier:
+                    self.record(author, Entry(action=Action.TAKE_OVER, subject=earlier))
+                self.set_note(_OWNER, author.account)
 
     def note(self, name: str) -> str:
         """What the workbench remembers about a job that is no part of the job."""
@@ -228,22 +262,34 @@ class Workspace:
                 return Folder(path)
         return None
 
-    def create(self, files: Mapping[str, bytes], measurer: str | None = None) -> Folder:
+    def create(self, files: Mapping[str, bytes], author: Author = NOBODY, amends: str = "") -> Folder:
         name = f"{datetime.now().astimezone():%Y%m%d}-{secrets.token_hex(3)}"
         unfinished = Folder(self.path / _BENCH / f".{name}")
         try:
-            unfinished.write(Snapshot({}).revision, files, measurer)
+            revision = unfinished.write(Snapshot({}).revision, files, author).revision
+            action = Action.COPY if amends else Action.START
+            unfinished.record(author, Entry(action=action, subject=amends, after=revision))
+            if amends:
+                unfinished.mark_issued(amends, "-")
             return Folder(unfinished.path.rename(unfinished.path.with_name(name)))
         finally:
             shutil.rmtree(unfinished.path, ignore_errors=True)
 
-    def put_away(self, job: Folder, revision: str) -> None:
+    def put_away(self, job: Folder, revision: str, author: Author = NOBODY) -> None:
         """Take a job off the list. Its files stay, so a slip of the hand loses no readings."""
         shelf = self.path / _SHELF
         with job.lock:
             job.read(revision)
             shelf.mkdir(exist_ok=True)
+            job.record(author, Entry(action=Action.PUT_AWAY))
             job.path.rename(shelf / job.path.name)
+
+    def bring_back(self, job: Folder, author: Author = NOBODY) -> Folder:
+        with job.lock:
+            back = Folder(job.path.rename(self.path / _BENCH / job.path.name))
+        back.record(author, Entry(action=Action.BRING_BACK))
+        back.path.touch()  # To the top of the list.
+        return back
 
 
 def check_name(name: str) -> str:

@@ -11,9 +11,9 @@ _LEAST_ROLES = {
     Role.TECHNICIAN: """
         static
         sign_in.page sign_in.sign_out sign_in.password
-        start.jobs start.upload start.new start.repeat start.suggest
+        start.jobs start.put_away start.upload start.new start.repeat start.suggest
         job.details job.save_details job.remove_equipment job.files job.save_text job.add_files
-        job.download job.put_away job.pick_instrument
+        job.download job.put_away job.bring_back job.take_over job.follow_lab job.pick_instrument
         readings.page readings.save readings.upload readings.again readings.lay_out readings.back_to_typed
         readings.record readings.settle readings.runs readings.restore readings.answer_layout readings.lapped
         capture.choices capture.live capture.take capture.slip capture.repeatability capture.release

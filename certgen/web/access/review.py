@@ -8,8 +8,8 @@ from flask.typing import ResponseReturnValue
 from certgen.errors import InputError
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.review.desk import State
-from certgen.lab.review.differences import Difference
 from certgen.lab.review.issuing import approve_draft, return_draft, review_queue, submit_draft
+from certgen.lab.workspace.differences import Difference
 from certgen.web.app_context import actor, laboratory, open_draft
 from certgen.web.forms import fields, panels
 from certgen.web.pages.issuing import issue_and_show, page, reasons_in
@@ -36,6 +36,7 @@ def queue() -> ResponseReturnValue:
         "access/queue.html",
         waiting=[case for case in cases if case.state is State.SUBMITTED],
         approved=[case for case in cases if case.state is State.APPROVED],
+        put_away=[case.draft for case in review_queue(laboratory(), actor=actor(), put_away=True)],
     )
 
 

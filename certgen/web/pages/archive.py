@@ -15,6 +15,7 @@ from certgen.drawing.export import png, svg
 from certgen.errors import InputError
 from certgen.job.quantities.dates import parse_date
 from certgen.lab.jobs.issued import job_of
+from certgen.lab.jobs.starting import has_typed_number
 from certgen.lab.review.issuing import reinstate_certificate, withdraw_certificate
 from certgen.lab.visits import printouts
 from certgen.lab.workspace.transfers import zipped
@@ -107,6 +108,7 @@ def certificate() -> ResponseReturnValue:
         record=record,
         job=job_of(laboratory(), record, actor=actor()),
         approval=describe_approval(record),
+        has_typed_number=has_typed_number(laboratory(), record),
     )
 
 

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from flask import Blueprint, abort, g, redirect, render_template, request, url_for
+from flask import Blueprint, abort, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
@@ -11,13 +11,13 @@ from certgen.job.encoding import decode
 from certgen.job.files import SourceFile
 from certgen.lab.entry import editing, layouts
 from certgen.lab.entry.files import doubts_left_behind
-from certgen.lab.jobs import descriptions, equipment
+from certgen.lab.jobs import custody, descriptions, equipment, lab_settings
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import JOB_FILE
 from certgen.lab.workspace.transfers import keeping_earlier, zipped
 from certgen.reading.typed_sheet.model import Cell
-from certgen.web.app_context import laboratory, open_draft, typed_changes
+from certgen.web.app_context import actor, came_from, laboratory, open_draft, typed_changes
 from certgen.web.forms import fields, panels
 from certgen.web.forms.advice import Adviser, blocked
 from certgen.web.transfers import download, uploaded
@@ -45,6 +45,9 @@ def renewals(job: Draft) -> list[equipment.Instrument]:
 
 routes.add_app_template_global(layouts.proposal, "new_layout")
 routes.add_app_template_global(doubts_left_behind)
+routes.add_app_template_global(custody.owner_of)
+routes.add_app_template_global(custody.is_anothers)
+routes.add_app_template_global(lab_settings.departures, "lab_departures")
 
 
 def _groups(job: Draft) -> list[fields.Group]:
@@ -102,8 +105,7 @@ def pick_instrument(job: str) -> ResponseReturnValue:
     draft, lab = open_draft(job, request.form["revision"]), laboratory().profile()
     if "renew" in request.form:
         draft.write(draft.edited(equipment.renewed(draft, lab)))
-        came_from_here = (request.referrer or "").startswith(request.host_url)
-        return redirect(request.referrer if came_from_here else url_for(".details", job=job), 303)
+        return redirect(came_from(url_for(".details", job=job)), 303)
     if not (instrument := equipment.by_number(lab).get(request.form["instrument"])):
         abort(400, "That instrument is no longer on the Lab page. Open the page again.")
     takes_readings = bool(draft.entry) and "unit" in instrument and "also" not in request.form
@@ -151,5 +153,24 @@ def download_files(job: str) -> ResponseReturnValue:
 
 @routes.post("/put-away")
 def put_away(job: str) -> ResponseReturnValue:
-    laboratory().workspace.put_away(open_draft(job).folder, request.form["revision"])
+    custody.put_away(draft := open_draft(job, request.form["revision"]))
+    flash(f"{draft.title} is put away. “Jobs that were put away”, below the list, brings it back.")
     return redirect(url_for("start.jobs"), 303)
+
+
+@routes.post("/bring-back")
+def bring_back(job: str) -> ResponseReturnValue:
+    flash(f"{custody.bring_back(laboratory(), job, actor=actor()).title} is back on the bench.")
+    return redirect(url_for("start.jobs"), 303)
+
+
+@routes.post("/take-over")
+def take_over(job: str) -> ResponseReturnValue:
+    custody.take_over(open_draft(job))
+    return redirect(came_from(url_for(".details", job=job)), 303)
+
+
+@routes.post("/follow-lab")
+def follow_lab(job: str) -> ResponseReturnValue:
+    lab_settings.follow_lab(open_draft(job, request.form["revision"]))
+    return redirect(came_from(url_for("issuing.page", job=job)), 303)

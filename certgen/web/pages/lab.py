@@ -58,7 +58,7 @@ def save() -> ResponseReturnValue:
     for name, prefix in ((LAB_FILE, "lab."), (INSTRUMENTS_FILE, "instrument[")):
         if own := {key: value for key, value in changes.items() if key.startswith(prefix)}:
             written[name] = toml_editing.edit(files, name, own)
-    saved = folder.write(revision, written)
+    saved = folder.write(revision, written, actor().author)
     return {"revision": saved.revision, "errors": _errors(LabProfile(saved.files), known)}
 
 
@@ -76,5 +76,5 @@ def logo() -> ResponseReturnValue:
     logo_uri(source)  # Refuses now what no certificate could print later.
     name = check_name(f"logo{source.suffix}")
     edited = toml_editing.edit(LabProfile(folder.read(revision).files).files, LAB_FILE, {"lab.logo": name})
-    folder.write(revision, {name: source.content, LAB_FILE: edited})
+    folder.write(revision, {name: source.content, LAB_FILE: edited}, actor().author)
     return redirect(url_for(".page"), 303)

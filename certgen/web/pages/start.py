@@ -6,12 +6,12 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from certgen import kinds
-from certgen.errors import InputError
+from certgen.errors import InputError, quoted
 from certgen.lab.entry.dropping import recognising
 from certgen.lab.jobs import suggestions
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.jobs.starting import start_again, start_amendment, start_job
-from certgen.lab.visits.bench import bench_page
+from certgen.lab.visits.bench import BenchPage, bench_page
 from certgen.lab.workspace.transfers import as_job
 from certgen.web.app_context import actor, laboratory, open_draft
 from certgen.web.forms.new_job import NewJobForm
@@ -28,6 +28,14 @@ def typed_kinds() -> dict[str, str]:
     return {kind.name: entry.noun for kind in kinds.KINDS if (entry := kind.entry)}
 
 
+@routes.app_template_global()
+def first_account_command() -> str:
+    archive = laboratory().archive
+    return (
+        f"certgen user add NAME --role admin --archive {quoted(archive.name) if archive.is_sqlite else 'URL'}"
+    )
+
+
 def _open(job: Draft, page: str = "job.details") -> ResponseReturnValue:
     return redirect(url_for(page, job=job.identifier), 303)
 
@@ -35,13 +43,18 @@ def _open(job: Draft, page: str = "job.details") -> ResponseReturnValue:
 @routes.get("/")
 def jobs(error: str = "") -> str:
     has_lab = bool(laboratory().workspace.lab.read().files)
-    page = bench_page(
-        laboratory(),
-        actor=actor(),
-        number=min(max(request.args.get("page", 1, type=int), 1), _LAST_PAGE),
-        search=request.args.get("find", "")[:200],
-    )
-    return render_template("jobs.html", page=page, has_lab=has_lab, error=error)
+    return render_template("jobs.html", page=_bench_page(), has_lab=has_lab, error=error)
+
+
+@routes.get("/put-away")
+def put_away() -> str:
+    return render_template("put_away.html", page=_bench_page(put_away=True))
+
+
+def _bench_page(*, put_away: bool = False) -> BenchPage:
+    number = min(max(request.args.get("page", 1, type=int), 1), _LAST_PAGE)
+    search = request.args.get("find", "")[:200]
+    return bench_page(laboratory(), actor=actor(), number=number, search=search, put_away=put_away)
 
 
 @routes.post("/")
@@ -93,4 +106,5 @@ def repeat() -> ResponseReturnValue:
 
 @routes.post("/amend")
 def amend() -> ResponseReturnValue:
-    return _open(start_amendment(laboratory(), request.form["number"], actor=actor()))
+    number, new_number = request.form["number"], request.form.get("new_number")
+    return _open(start_amendment(laboratory(), number, actor=actor(), new_number=new_number))

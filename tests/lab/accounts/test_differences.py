@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from certgen.lab.review.differences import MOST_FOR_A_FILE, Difference, between_files
+from certgen.lab.workspace.differences import MOST_FOR_A_FILE, Difference, between_files
 
 FILES = st.dictionaries(
     st.sampled_from(["job.toml", "readings.csv", "logo.png"]),

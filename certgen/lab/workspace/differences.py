@@ -29,7 +29,8 @@ class Difference:
 
 def between_files(old: Mapping[str, bytes], new: Mapping[str, bytes]) -> list[Difference]:
     """Each file that differs gives at least one difference."""
-    keys = _inside(_JOB_FILE, old.get(_JOB_FILE, b""), new.get(_JOB_FILE, b""))
+    jobs = old.get(_JOB_FILE, b""), new.get(_JOB_FILE, b"")
+    keys = _inside(_JOB_FILE, *jobs) if new.keys() - old.keys() else ()
     # A file that a key now names in place of another is compared with that one.
     succeeded = {each.after: old[each.before] for each in keys if each.before in old}
     found = []

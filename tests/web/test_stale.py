@@ -1,0 +1,55 @@
+"""A job's pages say where the Lab page or the archive has moved on."""
+
+import pytest
+
+from certgen.archive.queries.certificates import find_record
+
+
+@pytest.fixture
+def plate(technician, plate_files, quick_pdf):
+    return technician.start("/", plate_files)
+
+
+def issue(technician, job, **form):
+    response = technician.submit(f"{job}/certificate", **form)
+    assert response.status_code == 303, response.text
+    return response.location.rpartition("=")[2]
+
+
+def test_a_job_offers_to_follow_the_lab_page(technician, plate):
+    technician.type("/lab", {"lab.number_pattern": "LAB-{counter}", "lab.cmc.constant": "5 µm"})
+    assert "not as on the Lab page" in technician.text(f"{plate}/readings")
+    assert "LAB-{counter}" in technician.text(f"{plate}/certificate")
+    assert "Issue those that are ready (0)" in technician.text(f"{plate}/visit")
+    technician.submit(f"{plate}/follow-lab")
+    assert "not as on the Lab page" not in technician.text(f"{plate}/certificate")
+    record = find_record(technician.archive, issue(technician, plate))
+    assert (record.number, record.lab) == ("LAB-1", "Example Metrology")
+    assert record.results[0]["expanded_uncertainty_um"] >= 5
+
+
+def test_a_job_shows_its_certificates_status_and_replacement(technician, plate):
+    first = issue(technician, plate)
+    copy = technician.start("/amend", number=first)
+    technician.type(f"{copy}/details", {"customer.reference": "PO 7"})
+    second = issue(technician, copy, reason="The order")
+    for page in ("/", f"{plate}/readings", f"{plate}/certificate"):
+        assert f"{first} superseded In its place stands {second}" in technician.text(page)
+    technician.submit(f"/archive/withdraw?number={second}", reason="Wrong plate")
+    assert f"{second} withdrawn" in technician.text(f"{copy}/certificate")
+    assert "notice good" not in technician.client.get(f"{copy}/certificate").text
+
+
+def test_amending_a_typed_number_asks_for_a_new_one_at_the_start(technician, plate):
+    technician.type(f"{plate}/details", {"certificate.number": "K-17"})
+    issue(technician, plate)
+    assert "Number of the replacement" in technician.text("/archive/certificate?number=K-17")
+    assert technician.submit("/amend", number="K-17", new_number="K-17").status_code == 400
+    technician.type(f"{plate}/details", {"customer.reference": "PO 7"})
+    missing = technician.text(f"{plate}/certificate").partition("Still missing")[2]
+    assert "K-17 has been issued already" in missing
+    assert "certgen amend" not in missing
+    assert (
+        issue(technician, technician.start("/amend", number="K-17", new_number="K-18"), reason="A slip")
+        == "K-18"
+    )

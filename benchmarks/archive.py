@@ -23,7 +23,7 @@ from sqlalchemy import insert, select
 
 from certgen import kinds
 from certgen.archive.issuing.transactions import issue
-from certgen.archive.queries import certificates, near_spellings
+from certgen.archive.queries import certificates, items, near_spellings
 from certgen.archive.store import chain, schema
 from certgen.archive.store.database import Archive, open_archive
 from certgen.archive.verifying.verification import verify_archive
@@ -102,8 +102,8 @@ def main(locations: list[str]) -> bool:
         fill(archive, evaluation, size)
     operations: dict[str, tuple[int, Callable[[Archive, int], Sized]]] = {
         "issue": (1, lambda archive, copy: issue_copy(archive, evaluation, copy)),
-        "history": (YEARS, lambda archive, copy: certificates.history(archive, f"SP-{copy}-S")),
-        "due": (LAPSED_ITEMS, lambda archive, _: certificates.due(archive, date(2000 + YEARS, 2, 1))),
+        "history": (YEARS, lambda archive, copy: items.history(archive, f"SP-{copy}-S")),
+        "due": (LAPSED_ITEMS, lambda archive, _: items.due(archive, date(2000 + YEARS, 2, 1))),
         "list": (50, lambda archive, _: certificates.list_records(archive).records),
     }
     print(f"{'':22}{SIZES[0]:>10,}{SIZES[1]:>10,}{'ratio':>8}")

@@ -180,6 +180,7 @@ class Item(Section):
     model: Text | None = None
     serial: Text | None = None
     asset: Text | None = None
+    register_id: Text | None = None
     material: Text | None = None
     length: Length | None = None
     width: Length | None = None

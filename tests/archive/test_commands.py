@@ -98,7 +98,10 @@ def test_a_year_at_the_bench(run, write_job, location, cheap_pdf, tmp_path, monk
         "amend", "K/1", write_job("second", lab=lab, customer={"name": "[red]Dies"}), "--reason", "Name"
     )
     assert "Replaces K/1: Name" in amended.out
-    run("issue", write_job("third", lab=lab, calibration={"date": date(2026, 3, 1)}))
+    run(
+        "issue",
+        write_job("third", lab=lab, customer={"name": "[red]Dies"}, calibration={"date": date(2026, 3, 1)}),
+    )
     everything = [("K/1", "superseded"), ("K/2", "valid"), ("K/3", "valid")]
     assert listed("history", "SP-1", "--trend", "trend.svg", "--wear", "wear.png") == everything
     assert b"<svg" in Path("trend.svg").read_bytes() and Path("wear.png").read_bytes().startswith(b"\x89PNG")

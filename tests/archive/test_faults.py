@@ -19,7 +19,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import Engine, event
 
 from certgen.archive.issuing import transactions
-from certgen.archive.queries import certificates
+from certgen.archive.queries import certificates, items
 from certgen.archive.store import chain, database, migrations, schema
 from certgen.archive.store.database import DamagedArchive, LockedArchive, NoArchive, open_archive
 from certgen.archive.transfer.backup import backup
@@ -144,7 +144,7 @@ def test_a_full_disk(archive, location, bench, jobs):
             connection.exec_driver_sql(
                 "CREATE FUNCTION no_space() RETURNS trigger LANGUAGE plpgsql "
                 "AS $$ BEGIN RAISE disk_full; END $$;"
-                "CREATE TRIGGER no_space BEFORE INSERT ON latest EXECUTE FUNCTION no_space()"
+                "CREATE TRIGGER no_space BEFORE INSERT ON register_keys EXECUTE FUNCTION no_space()"
             )
     with pytest.raises(InputError, match="disk is full.*Nothing was stored"):
         transactions.issue(archive, jobs[1], renderer=lambda *_: bytes(200_000))
@@ -155,7 +155,7 @@ def test_a_locked_archive_can_be_read_and_refuses_to_write(archive, location, jo
     monkeypatch.setattr(database, "PATIENCE", 0.1)
     with open_archive(location) as second:
         with archive.writing():
-            assert certificates.history(second, "SP-1") == ()
+            assert items.history(second, "SP-1") == ()
             with pytest.raises(LockedArchive, match="locked by another program"):
                 transactions.issue(second, jobs[0], renderer=cheap_pdf)
         transactions.issue(second, jobs[0], renderer=cheap_pdf)
@@ -265,7 +265,7 @@ def test_a_backup_is_the_archive_as_it_stood_when_it_began(archive, bench, tmp_p
     head = backup(archive, tmp_path / "copy.db")
     with open_archive(tmp_path / "copy.db") as copy:
         assert certificates.list_records(copy).records == before
-        assert len(certificates.due(copy, date.max)) == 2
+        assert len(items.due(copy, date.max)) == 2
         assert verify_archive(copy, known_head=head.sha256).ok
     assert verify_archive(archive, quick=True, known_head=head.sha256).head.events == 4
     with pytest.raises(InputError, match="never overwrites"):

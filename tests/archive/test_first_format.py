@@ -12,7 +12,7 @@ from sqlalchemy import create_engine
 from certgen import kinds
 from certgen.archive.issuing import transactions
 from certgen.archive.issuing.refusals import examine
-from certgen.archive.queries import certificates
+from certgen.archive.queries import certificates, items
 from certgen.archive.store.addresses import resolve
 from certgen.archive.store.database import open_archive
 from certgen.archive.store.migrations import upgrade
@@ -42,7 +42,7 @@ def test_it_reads_as_it_was_written(first_format):
         ("F-4", "valid", "pass"),
     ]
     assert records[3].accepted == {"overdue": "Found in tolerance afterwards"}
-    assert certificates.due(first_format, date.max) == records[3:]
+    assert items.due(first_format, date.max) == records[3:]
     files = export_files(first_format, records[1])
     assert files["originals/readings.csv"] == (FOLDER / "readings.csv").read_bytes()
     assert kinds.load_bundle(files).settings.customer.name == "Example Tööling"

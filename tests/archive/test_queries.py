@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from certgen.archive.queries import certificates, history_figures
+from certgen.archive.queries import certificates, history_figures, items
 from certgen.archive.queries.certificates import Filters
 from certgen.errors import InputError
 
@@ -61,13 +61,13 @@ def test_due_follows_each_items_latest_valid_calibration(archive, bench):
     namesake = bench.issue(
         customer={"name": "Example Dies"}, calibration={"date": date(2025, 8, 31), "interval": "6 months"}
     )
-    assert certificates.due(archive, date(2026, 2, 27)) == ()
-    assert certificates.due(archive, date(2026, 2, 28)) == (namesake,)
-    assert certificates.due(archive, date(2030, 1, 1)) == (namesake, later)
+    assert items.due(archive, date(2026, 2, 27)) == ()
+    assert items.due(archive, date(2026, 2, 28)) == (namesake,)
+    assert items.due(archive, date(2030, 1, 1)) == (namesake, later)
     bench.withdraw(later)
-    assert certificates.due(archive, date(2030, 1, 1)) == (namesake, earlier)
+    assert items.due(archive, date(2030, 1, 1)) == (namesake, earlier)
     corrected = bench.amend(earlier, item={"serial": "SP-3"})
-    assert certificates.due(archive, date(2030, 1, 1)) == (namesake, corrected)
+    assert items.due(archive, date(2030, 1, 1)) == (namesake, corrected)
 
 
 def test_trace_finds_every_status_between_two_days(archive, bench):
@@ -85,7 +85,7 @@ def test_history_shows_all_and_draws_only_what_stands(archive, bench):
     assert history_figures.latest_pair([earlier]) is None
     wrong = bench.withdraw(bench.issue(calibration={"date": date(2025, 5, 1)}))
     other = bench.issue("SP-2")
-    history = certificates.history(archive, "SP-1")
+    history = items.history(archive, "SP-1")
     assert history == (earlier, wrong, later)
     assert history_figures.latest_pair(history) == (earlier, later)
     drawn = history_figures.trend_figure(history).axes[0].lines[0].get_ydata()

@@ -1,6 +1,8 @@
 """Amending the wrong certificate, and the history of a plate that was lapped."""
 
+import dataclasses
 import shutil
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,7 +11,6 @@ from certgen.archive.issuing.transactions import amend, issue
 from certgen.archive.queries import history_figures
 from certgen.archive.queries.certificates import find_record
 from certgen.archive.store.database import open_archive
-from certgen.kinds.surface_plate.report import wear as history
 
 
 def evaluated(job):
@@ -39,7 +40,8 @@ def test_wear_and_trend_use_the_plate_as_found(example_copy, tmp_path, monkeypat
     job = job.replace("2026-03-02", "2026-09-02").replace("EXAMPLE-0001", "EXAMPLE-0009")
     found = '[as_found]\nreadings = "found.csv"\nrepeat_reading = "9 µm"\n'
     (folder / "job.toml").write_text(job + found, encoding="utf-8")
-    monkeypatch.setattr(history, "change_map", lambda earlier, later, unit: later)
+    kind = dataclasses.replace(kinds.find("surface-plate"), wear_map=lambda earlier, later, unit: later)
+    monkeypatch.setattr(history_figures, "kinds", SimpleNamespace(find=lambda name: kind))
     with open_archive(tmp_path / "archive.db") as archive:
         records = [issue(archive, each, renderer=number_only).record for each in (first, evaluated(folder))]
         assert [result["decision"] for result in records[1].as_found] == ["pass", "fail"]

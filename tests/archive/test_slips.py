@@ -9,7 +9,7 @@ import pytest
 
 from certgen.archive.issuing import transactions
 from certgen.archive.issuing.refusals import examine
-from certgen.archive.queries import certificates, suggestions
+from certgen.archive.queries import certificates, items, suggestions
 from certgen.archive.queries.near_spellings import is_near, near_search
 from certgen.archive.store.addresses import resolve
 from certgen.archive.verifying.verification import verify_archive
@@ -98,7 +98,7 @@ def test_a_mistaken_amendment_is_undone_on_record(archive, bench, evaluated, che
         transactions.reinstate(archive, wrong.number, reason="No")
     right = bench.amend(second, **corrected)
     valid = certificates.list_records(archive, certificates.Filters(status="valid")).records
-    assert valid == (right, again) == certificates.due(archive, date.max)[::-1]
+    assert valid == (right, again) == items.due(archive, date.max)[::-1]
     assert bench.amend(again, **plate("SP-1", 4)).replaces == first.number
     assert verify_archive(archive, quick=True).problems == []
 
@@ -109,10 +109,8 @@ def test_a_withdrawal_can_be_undone_and_made_again(archive, bench):
         transactions.reinstate(archive, record.number, reason="Why not")
     for _ in range(2):
         assert bench.withdraw(record).status == "withdrawn"
-        assert certificates.due(archive, date.max) == ()
-        assert transactions.reinstate(archive, record.number, reason="A slip") in certificates.due(
-            archive, date.max
-        )
+        assert items.due(archive, date.max) == ()
+        assert transactions.reinstate(archive, record.number, reason="A slip") in items.due(archive, date.max)
     bench.amend(bench.amend(record))
     with pytest.raises(InputError, match=f"Withdraw {YEAR}-0003 first"):
         transactions.reinstate(archive, record.number, reason="A slip")
@@ -181,7 +179,7 @@ def test_coarse_readings_that_agree_by_chance_are_no_copy(archive, bench, evalua
 
 def test_a_future_date_is_in_doubt_and_hides_no_reminder(archive, bench):
     real, postdated = bench.issue(**plate("SP-1", 1, 350)), bench.issue(**plate("SP-1", 2, -4000))
-    assert certificates.due(archive) == certificates.due(archive, date.max) == (real,)
+    assert items.due(archive) == items.due(archive, date.max) == (real,)
     assert "future" in postdated.doubts
     assert certificates.postdated(archive) == (postdated,)
 

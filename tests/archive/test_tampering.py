@@ -6,8 +6,9 @@ from sqlalchemy.exc import DBAPIError
 
 from certgen.archive.issuing import transactions
 from certgen.archive.queries import certificates
+from certgen.archive.store import journal
 from certgen.archive.store.database import DamagedArchive, open_archive
-from certgen.archive.store.schema import UNCHANGEABLE, latest
+from certgen.archive.store.schema import UNCHANGEABLE, register, register_keys
 from certgen.archive.transfer.backup import backup
 from certgen.archive.verifying import verification
 from certgen.archive.verifying.reproduction import compare
@@ -39,7 +40,7 @@ def test_the_database_refuses_every_change(archive, records):
 
 def test_a_change_in_any_column_is_found(archive, records, tamper):
     checked = 0
-    for table in (*UNCHANGEABLE, latest):
+    for table in (*UNCHANGEABLE, register, register_keys):
         for column in table.columns:
             if column.type.python_type is bytes:
                 continue
@@ -49,13 +50,11 @@ def test_a_change_in_any_column_is_found(archive, records, tamper):
                 if column.type.python_type is int
                 else (f"'x' || {name}", f"substr({name}, 2)")
             )
-            if (table.name, name) == ("latest", "sequence"):
-                change, undo = "1", "3"
             tamper(f"UPDATE {table.name} SET {name} = {change}")
             assert not verify_archive(archive, quick=True).ok, column
             tamper(f"UPDATE {table.name} SET {name} = {undo}")
             checked += 1
-    assert checked == 29
+    assert checked == 38
     assert verify_archive(archive, quick=True).ok
 
 
@@ -119,10 +118,10 @@ def test_only_a_noted_head_shows_that_the_end_was_cut_off(archive, bench, tamper
     older = bench.issue()
     bench.issue(calibration={"remarks": "Again"})
     earlier_head = verify_archive(archive, quick=True).head.sha256
-    bench.withdraw(older)
+    with archive.writing() as connection:
+        journal.record(connection, "submit", older.number, by="Technician 2")
     head = verify_archive(archive, quick=True).head.sha256
-    for table in ("marks", "events"):
-        tamper(f"DELETE FROM {table} WHERE sequence = 3")
+    tamper("DELETE FROM events WHERE sequence = 3")
     assert verify_archive(archive, quick=True, known_head=earlier_head).ok
     assert "cut short" in verify_archive(archive, quick=True, known_head=head).problems[0]
 
@@ -186,7 +185,7 @@ def test_a_role_that_owns_nothing_can_issue_and_cannot_remove_a_guard(
     with archive.writing() as connection:
         connection.exec_driver_sql(
             "CREATE ROLE bench LOGIN; GRANT SELECT, INSERT ON ALL TABLES IN SCHEMA public TO bench;"
-            "GRANT DELETE ON latest TO bench"
+            "GRANT DELETE ON register, register_keys TO bench"
         )
     with open_archive(location.replace("lab@", "bench@")) as limited:
         transactions.issue(limited, evaluated(), renderer=cheap_pdf)

@@ -10,10 +10,13 @@ from sqlalchemy import Connection, select
 from certgen.archive.issuing import sentences
 from certgen.archive.issuing.numbering import RECENT, highest_counter, next_in, series_of, stated_counter
 from certgen.archive.issuing.readings_fingerprint import Overlap, has_readings, same_surveys, shared_readings
-from certgen.archive.queries.certificates import OLDEST_FIRST, RECORDS, fetch, lookup
+from certgen.archive.queries.certificates import lookup
+from certgen.archive.queries.items import item_of, results_of
 from certgen.archive.queries.near_spellings import is_alike
-from certgen.archive.store.chain import IS_VALID, fold, serial_key
+from certgen.archive.store.chain import fold
 from certgen.archive.store.records import Record
+from certgen.archive.store.register_entries import number_key
+from certgen.archive.store.register_view import RegisterView
 from certgen.archive.store.schema import certificates
 from certgen.job.loaded_job import Job
 from certgen.wording.notices import Notice
@@ -27,10 +30,11 @@ _RETYPED, _REMEASURED = 0.95, 0.7
 
 def slips(connection: Connection, job: Job, today: date, original: Record | None) -> Iterator[Notice]:
     """``original`` is the certificate that the job is to replace."""
-    serial = serial_key(job.settings.item.serial)
-    query = RECORDS.where(certificates.c.serial == serial, certificates.c.kind == job.kind, IS_VALID)
-    own = original and original.number
-    of_item = [each for each in fetch(connection, query.order_by(*OLDEST_FIRST)) if each.number != own]
+    view, own = RegisterView(connection), original and original.number
+    item = item_of(view, job.settings)
+    all_of_item = [each for each in (results_of(view, item) if item else ()) if isinstance(each, Record)]
+    of_item = [each for each in all_of_item if each.ending is None and each.number != own]
+    is_another_item = bool(all_of_item) and own not in (each.number for each in all_of_item)
     shares = shared_readings(connection, job, of_item, original)
     found = (*same_surveys(connection, job), *(each.record for each in shares if each.share == 1))
     surveys = {each.number: each for each in found}.values()
@@ -40,24 +44,29 @@ def slips(connection: Connection, job: Job, today: date, original: Record | None
         for each in surveys
         if each.ending is None
         and each.number != own
-        and (has_readings(job) or (_is_same_serial(job, each) and _is_same_day(job, each)))
+        and (has_readings(job) or (_is_same_item(job, each, of_item) and _is_same_day(job, each)))
     ]
-    if original and (mistake := _mistaken_amendment(job, original, is_same_survey, copies, of_item)):
+    mistake = original and _mistaken_amendment(
+        job, original, is_same_survey, is_another_item, copies, of_item
+    )
+    if mistake:
         yield mistake
     else:
         for other in copies[:_MOST_NAMED]:
-            concern = sentences.SAME_SURVEY if _is_same_serial(job, other) else sentences.COPIED_READINGS
+            concern = (
+                sentences.SAME_SURVEY if _is_same_item(job, other, of_item) else sentences.COPIED_READINGS
+            )
             yield concern(other=_named(other))
         # Near copies have been noticed already where an amendment keeps its readings.
         if not (copies or is_same_survey):
-            yield from _near_copy(job, [each for each in shares if each.record.number != own])
+            yield from _near_copy(job, [each for each in shares if each.record.number != own], of_item)
     yield from _date_slips(job, today, original, of_item)
     yield from _number_slips(connection, job, today, original)
 
 
-def _near_copy(job: Job, shares: list[Overlap]) -> Iterator[Notice]:
+def _near_copy(job: Job, shares: list[Overlap], of_item: list[Record]) -> Iterator[Notice]:
     for other, share, is_telling in sorted(shares, key=lambda each: -each.share):
-        is_same_work = _is_same_serial(job, other) and _is_same_day(job, other)
+        is_same_work = _is_same_item(job, other, of_item) and _is_same_day(job, other)
         if other.ending is None and (
             share >= _REMEASURED if is_same_work else share >= _RETYPED and is_telling
         ):
@@ -67,7 +76,12 @@ def _near_copy(job: Job, shares: list[Overlap]) -> Iterator[Notice]:
 
 
 def _mistaken_amendment(
-    job: Job, original: Record, is_same_survey: bool, copies: list[Record], of_item: list[Record]
+    job: Job,
+    original: Record,
+    is_same_survey: bool,
+    is_another_item: bool,
+    copies: list[Record],
+    of_item: list[Record],
 ) -> Notice | None:
     """The job must not fit another certificate better, nor be for another item."""
     if job.kind != original.kind:
@@ -85,7 +99,8 @@ def _mistaken_amendment(
         return sentences.OTHER_CERTIFICATE(other=_named(rival), original=_named(original))
     if _is_same_serial(job, original):
         # Short serial numbers recur among customers.
-        is_same_item = is_same_survey or _is_same_customer(job, original) or _is_same_day(job, original)
+        is_alike_else = _is_same_customer(job, original) or _is_same_day(job, original)
+        is_same_item = is_same_survey or (is_alike_else and not is_another_item)
     else:
         is_same_item = is_same_survey and _is_same_customer(job, original)
     if is_same_item:
@@ -148,6 +163,14 @@ def _stem(number: str) -> str:
 
 def _count(number: str) -> int:
     return int(next(reversed(re.findall("[0-9]+", number)), "0"))
+
+
+def _is_same_item(job: Job, record: Record, of_item: list[Record]) -> bool:
+    """By the register, or but for a spelling that it does not know yet."""
+    assets = {number_key(job.settings.item.asset), number_key(record.asset)} - {""}
+    return record.number in (each.number for each in of_item) or (
+        _is_same_serial(job, record) and _is_same_customer(job, record) and len(assets) < 2
+    )
 
 
 def _is_same_serial(job: Job, record: Record) -> bool:

@@ -2,17 +2,16 @@
 
 import json
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, select
+from sqlalchemy import ColumnElement, Connection, Select, func, select
 
 from certgen.archive.store.chain import (
     IS_VALID,
     WITH_STANDING,
     Entry,
     fold,
-    latest_valid,
     read_entry,
     read_file,
     serial_key,
@@ -21,11 +20,12 @@ from certgen.archive.store.chain import (
 )
 from certgen.archive.store.database import RESTORE, Archive, DamagedArchive
 from certgen.archive.store.records import ENDED_BY, RESOLVED, STATUSES, Record, record_of
-from certgen.archive.store.schema import certificates, equipment, events, latest
+from certgen.archive.store.register_entries import certificate_id
+from certgen.archive.store.register_view import details_of
+from certgen.archive.store.schema import certificates, equipment, events, register, register_keys
 from certgen.errors import InputError
 from certgen.wording.notices import stored_doubts
 
-NOTICE = timedelta(days=30)
 DECISIONS = ("pass", "conditional-pass", "conditional-fail", "fail", "undecided")
 LARGEST_PAGE = 1_000_000
 MOST_WORDS = 20
@@ -36,12 +36,15 @@ RECORDS = select(
     events.c.sha256,
     standings.c.entry.label("standing_entry"),
     standings.c.sha256.label("standing_sha256"),
+    register.c.details,
 ).select_from(
     # An outer join, so that a certificate whose event is gone shows as damage instead of vanishing.
-    certificates.outerjoin(events, events.c.sequence == certificates.c.sequence).outerjoin(
-        standings, WITH_STANDING
-    )
+    certificates.outerjoin(events, events.c.sequence == certificates.c.sequence)
+    .outerjoin(standings, WITH_STANDING)
+    .outerjoin(register, register.c.id == certificate_id("") + certificates.c.number)
 )
+# A line for each thing that a certificate is searched by.
+SEARCHED = certificates.c.search + "\n" + func.coalesce(register.c.search, "")
 OLDEST_FIRST = (certificates.c.calibrated, certificates.c.sequence)
 
 
@@ -51,7 +54,11 @@ class UnknownNumber(InputError):
 
 @dataclass(frozen=True)
 class Filters:
-    """``search`` finds words in the number, item or customer. The dates are of calibration, and included."""
+    """The dates are of calibration, and included. An item that was not lapped was found as it was left.
+
+    ``search`` finds words in the number, the item, its asset number and size, the customer, the reference,
+    the technician, the lab's own fields and the decision as found.
+    """
 
     search: str | None = None
     status: str | None = None
@@ -60,6 +67,7 @@ class Filters:
     serial: str | None = None
     since: date | None = None
     until: date | None = None
+    as_found: str | None = None
 
 
 @dataclass(frozen=True)
@@ -70,14 +78,15 @@ class Page:
 
 
 def fetch(connection: Connection, query: Select[Any]) -> tuple[Record, ...]:
-    """Run a narrowing of RECORDS. What is shown comes from the hashed entries, never from an index."""
+    """Run a narrowing of RECORDS. All but the particulars comes from the hashed entries."""
     records = []
     for row in connection.execute(query).all():
         entry = read_entry(row.entry, row.sha256, row.number)
         standing = row.standing_entry and read_entry(row.standing_entry, row.standing_sha256, row.number)
         if standing and standing_set_by(standing) != entry["number"]:
             raise DamagedArchive(f"The archive's index gives {row.number} another's status. {RESTORE}")
-        records.append(record_of(entry, standing, _doubts(connection, entry["certificate"])))
+        doubts = _doubts(connection, entry["certificate"])
+        records.append(record_of(entry, standing, doubts, details_of(row.details)))
     return tuple(records)
 
 
@@ -120,30 +129,6 @@ def list_records(
         return Page(records_of(archive, query), 1, has_more=False)
     records = records_of(archive, query.limit(size + 1).offset((page - 1) * size))
     return Page(records[:size], page, has_more=len(records) > size)
-
-
-def history(archive: Archive, serial: str) -> tuple[Record, ...]:
-    """Every certificate for that serial number, whatever its status, by date of calibration."""
-    query = RECORDS.where(certificates.c.serial == serial_key(serial))
-    return records_of(archive, query.order_by(*OLDEST_FIRST))
-
-
-def due(archive: Archive, before: date | None = None) -> tuple[Record, ...]:
-    """Each item's latest valid certificate, where it falls due on or before that day; soonest first."""
-    today = date.today()
-    last_day = before or today + NOTICE
-    has_happened = certificates.c.calibrated <= today.isoformat()
-    query = RECORDS.join(latest, latest.c.sequence == certificates.c.sequence)
-    with archive.reading() as connection:
-        # A calibration that is dated in the future must not hide the one that really falls due.
-        postdated = list(connection.scalars(select(certificates.c.item).where(~has_happened)))
-        real = connection.execute(latest_valid(postdated, has_happened)).all() if postdated else []
-        others = latest.c.item.not_in([row.item for row in real])
-        records = fetch(connection, query.where(latest.c.due <= last_day.isoformat(), others))
-        if hidden := [row.sequence for row in real if row.due and row.due <= last_day.isoformat()]:
-            records += fetch(connection, RECORDS.where(certificates.c.sequence.in_(hidden)))
-    # Sorted here: given an ORDER BY on the sequence, a planner may walk every certificate.
-    return tuple(sorted(records, key=lambda record: (record.due, record.number)))
 
 
 def postdated(archive: Archive) -> tuple[Record, ...]:
@@ -209,12 +194,15 @@ def conditions_of(filters: Filters) -> list[ColumnElement[bool]]:
     if len(words) > MOST_WORDS or any(len(word) > 200 for word in words):
         raise InputError(f"A search takes at most {MOST_WORDS} words, of at most 200 characters each.")
     conditions = between(certificates.c.calibrated, filters.since, filters.until)
-    conditions += [certificates.c.search.contains(word, autoescape=True) for word in words]
+    conditions += [SEARCHED.contains(word, autoescape=True) for word in words]
     if filters.status:
         action = ENDED_BY.get(_one_of(STATUSES, filters.status, "status"))
         conditions.append(standings.c.action == action if action else IS_VALID)
     if filters.decision:
         conditions.append(certificates.c.decision == _one_of(DECISIONS, filters.decision, "decision"))
+    if filters.as_found:
+        key = f"as found {_one_of(DECISIONS, filters.as_found, 'decision')}"
+        conditions.append(register.c.id.in_(select(register_keys.c.id).where(register_keys.c.key == key)))
     if filters.kind:
         conditions.append(certificates.c.kind == fold(filters.kind))
     if filters.serial:

@@ -17,6 +17,7 @@ from sqlalchemy import ColumnElement, select
 from certgen.archive.queries.certificates import (
     OLDEST_FIRST,
     RECORDS,
+    SEARCHED,
     Filters,
     between,
     conditions_of,
@@ -95,7 +96,9 @@ def near_search(archive: Archive, filters: Filters) -> tuple[Record, ...]:
     if serial:
         serials = [serial, *_near_serials(archive, certificates.c.serial, serial)]
         conditions.append(certificates.c.serial.in_(serials))
-    columns = RECORDS.with_only_columns(certificates.c.sequence, certificates.c.serial, certificates.c.search)
+    columns = RECORDS.with_only_columns(
+        certificates.c.sequence, certificates.c.serial, SEARCHED.label("search")
+    )
     with archive.reading() as connection:
         rows = connection.execute(columns.where(*conditions).order_by(certificates.c.sequence.desc())).all()
     tests = [_nearly_in(word) for word in words]

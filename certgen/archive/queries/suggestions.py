@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Hashable
 
-from sqlalchemy import select
-
 from certgen.archive.queries.certificates import RECORDS, Filters, conditions_of, records_of
 from certgen.archive.store.chain import fold
 from certgen.archive.store.database import Archive
 from certgen.archive.store.records import Record
-from certgen.archive.store.schema import certificates, latest
+from certgen.archive.store.schema import certificates
 
 
 def customers(archive: Archive, typed: str, limit: int = 10) -> tuple[Record, ...]:
@@ -35,10 +33,8 @@ def items_of(archive: Archive, customer: str, typed: str = "", limit: int = 20) 
 def _newest(
     archive: Archive, search: str, identify: Callable[[str, str, str], Hashable | None], limit: int
 ) -> tuple[Record, ...]:
-    query = (
-        select(certificates.c.sequence, certificates.c.search)
-        .join(latest, latest.c.sequence == certificates.c.sequence)
-        .where(*conditions_of(Filters(search=" ".join(word[:100] for word in search.split()[:10]))))
+    query = RECORDS.with_only_columns(certificates.c.sequence, certificates.c.search).where(
+        *conditions_of(Filters(" ".join(word[:100] for word in search.split()[:10]), "valid"))
     )
     found: dict[Hashable, int] = {}
     with archive.reading() as connection:

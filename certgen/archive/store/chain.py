@@ -9,12 +9,14 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, Table, delete, func, insert, or_, select
+from sqlalchemy import Connection, Row, Table, func, insert, or_, select
 
 from certgen.archive.store.database import RESTORE, Archive, DamagedArchive
-from certgen.archive.store.schema import INDEXES, certificates, equipment, events, files, latest, marks
+from certgen.archive.store.register_index import REGISTER, follow
+from certgen.archive.store.schema import INDEXES, certificates, equipment, events, files, marks
 
 Entry = dict[str, Any]
 Rows = dict[Table, list[dict[str, Any]]]
@@ -26,6 +28,7 @@ BATCH = 100
 _LONGEST_KEY = 400
 
 # The topics of `marks`: a certificate whose status the event sets; a hash of readings; one of the originals.
+# The topic REGISTER has the id of each entry that the event changes.
 STANDING, READINGS, ORIGINALS = "standing", "readings", "originals"
 
 # The last event, if any, that superseded, withdrew or reinstated a certificate.
@@ -91,6 +94,8 @@ def standing_set_by(entry: Entry) -> str | None:
 
 def marks_of(entry: Entry) -> list[dict[str, Any]]:
     found = {(STANDING, standing_set_by(entry))}
+    if entry["action"] == REGISTER:
+        found.update((REGISTER, change["id"]) for change in entry["details"]["changes"])
     if certificate := entry["certificate"]:
         # The first format does not say which of its inputs hold the readings.
         inputs = [digest for name, digest in certificate["inputs"].items() if name != "job.toml"]
@@ -115,7 +120,7 @@ def rows_of(entry: Entry, text: str) -> Rows:
     }
     if certificate is None:
         return rows
-    # Short serial numbers recur, so an item is more than its serial number.
+    # The column `item` cannot change, so it stays as the first format had it. The register has the items.
     identity = [fold(certificate[key]) for key in ("kind", "serial", "manufacturer", "customer")]
     searched = [
         entry["number"],
@@ -176,11 +181,7 @@ def insert_events(connection: Connection, entries: Sequence[tuple[Entry, str]]) 
     for table in (events, *INDEXES):
         if rows := [row for each in derived for row in each[table]]:
             connection.execute(insert(table), rows)
-    numbers = {entry[key] for entry, _ in entries for key in ("number", "ends")} - {None}
-    items = list(connection.scalars(select(certificates.c.item).where(certificates.c.number.in_(numbers))))
-    if items:
-        connection.execute(delete(latest).where(latest.c.item.in_(items)))
-        connection.execute(insert(latest).from_select(["item", "sequence", "due"], latest_valid(items)))
+    follow(connection, entries, partial(read_file, connection, description="a job"))
 
 
 def store_file(connection: Connection, content: bytes) -> None:
@@ -199,19 +200,6 @@ def read_file(connection: Connection, digest: str, description: str) -> bytes:
         fault = "is missing" if content is None else "was changed after it was stored"
         raise DamagedArchive(f"In the archive, {description} {fault}. {RESTORE}")
     return content
-
-
-def latest_valid(items: list[str], *conditions: ColumnElement[bool]) -> Select[Any]:
-    """What the table ``latest`` must hold for these items."""
-    newest_first = (certificates.c.calibrated.desc(), certificates.c.sequence.desc())
-    rank = func.row_number().over(partition_by=certificates.c.item, order_by=newest_first).label("rank")
-    ranked = (
-        select(certificates.c.item, certificates.c.sequence, certificates.c.due, rank)
-        .select_from(certificates.outerjoin(standings, WITH_STANDING))
-        .where(certificates.c.item.in_(items), IS_VALID, *conditions)
-        .subquery()
-    )
-    return select(ranked.c.item, ranked.c.sequence, ranked.c.due).where(ranked.c.rank == 1)
 
 
 class Head(NamedTuple):

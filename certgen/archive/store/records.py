@@ -1,11 +1,14 @@
 """What the archive knows about one certificate."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from datetime import date
 from typing import Any
 
 from certgen.archive.store.chain import Entry
+from certgen.archive.store.register_entries import CERTIFICATE, IMPORTED, RegisterEntry
+from certgen.job.quantities.parsing import parse_quantity
+from certgen.wording.rounding import UNIT_SIZES
 
 # A certificate's status, by the action that ended it.
 ENDED_BY = {"superseded": "amend", "withdrawn": "withdraw"}
@@ -37,8 +40,24 @@ class Reinstatement:
     authorised_by: str | None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Particulars:
+    """What the register holds of a result, for finding and listing it. `item_id` is its item's entry.
+
+    `sequence` is a certificate's place in the chain.
+    """
+
+    item_id: str | None = None
+    sequence: int = 0
+    site: str | None = None
+    size: str | None = None
+    reference: str | None = None
+    technician: str | None = None
+    as_found_decision: str | None = None
+
+
 @dataclass(frozen=True)
-class Record:
+class Record(Particulars):
     """One certificate. ``sha256`` is its PDF's; the other hashes name files in the archive.
 
     ``measured_by`` and ``authorised_by`` are people who were signed in, and None where nobody was.
@@ -104,8 +123,89 @@ class Record:
         }
 
 
-def record_of(entry: Entry, standing: Entry | None, doubts: Sequence[str]) -> Record:
-    """From the entry that issued a certificate, and the last that ended or reinstated it."""
+@dataclass(frozen=True)
+class ImportedResult(Particulars):
+    """A calibration from another system's list, under a record's names. It is no certificate of certgen's."""
+
+    number: str
+    kind: str | None
+    serial: str
+    item: str
+    manufacturer: str | None
+    model: str | None
+    asset: str | None
+    customer: str
+    calibrated: date | None
+    due: date | None
+    decision: str | None
+    unit: str
+    results: tuple[dict[str, Any], ...]
+    as_found: tuple[dict[str, Any], ...]
+    status: str = IMPORTED
+    doubts: tuple[str, ...] = ()
+    equipment: tuple[dict[str, Any], ...] = ()
+    fields: dict[str, str] = field(default_factory=dict)
+    ending: None = None
+
+    @property
+    def is_lapped(self) -> bool:
+        """A list may give the same value as found and as left."""
+        return (
+            bool(self.as_found and self.results)
+            and self.as_found[0]["value_um"] != self.results[0]["value_um"]
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            key: each.isoformat() if isinstance(each, date) else each for key, each in asdict(self).items()
+        }
+
+
+def imported_result(
+    result: RegisterEntry, item: RegisterEntry, customer: RegisterEntry | None
+) -> ImportedResult:
+    keys = ("flatness", "uncertainty", "as_found", "repeat_reading")
+    lengths = {key: parse_quantity(result[key], "small length") for key in keys if result[key]}
+    unit = "µin" if any(each.is_inch for each in lengths.values()) else "µm"
+    printed = {key: f"{each.si / UNIT_SIZES[unit]:.5g}" for key, each in lengths.items()}
+    micrometres = {key: float(f"{each.si * 1e6:.12g}") for key, each in lengths.items()}
+
+    def listed(key: str, name: str, uncertainty: str = "") -> list[dict[str, Any]]:
+        numbers = {"value_um": micrometres.get(key), "expanded_uncertainty_um": micrometres.get(uncertainty)}
+        digits = {"printed_value": printed.get(key), "printed_uncertainty": printed.get(uncertainty)}
+        naming = {"name": name, "label": name.replace("-", " ").capitalize()}
+        return [naming | numbers | digits | {"tolerance_um": None}] if key in lengths else []
+
+    return ImportedResult(
+        number=result["number"],
+        kind=item["kind"] or None,
+        serial=item["serial"],
+        item=item["description"],
+        manufacturer=item["manufacturer"] or None,
+        model=item["model"] or None,
+        asset=item["asset"] or None,
+        customer=customer["name"] if customer else "",
+        calibrated=date.fromisoformat(result["date"]) if result["date"] else None,
+        due=date.fromisoformat(result["due"]) if result["due"] else None,
+        decision=result["decision"] or None,
+        unit=unit,
+        results=(*listed("flatness", "flatness", "uncertainty"), *listed("repeat_reading", "repeat-reading")),
+        as_found=tuple(listed("as_found", "flatness", "uncertainty")),
+        **_particulars({**item.values, **result.values, "of": item.id}),
+    )
+
+
+def _particulars(values: Mapping[str, str]) -> dict[str, Any]:
+    entry = RegisterEntry("", CERTIFICATE, values)
+    found = {key: entry[key] for key in ("site", "reference", "technician", "as_found_decision")}
+    found |= {"item_id": entry["of"], "size": entry.size}
+    return {key: text or None for key, text in found.items()}
+
+
+def record_of(
+    entry: Entry, standing: Entry | None, doubts: Sequence[str], registered: Mapping[str, str]
+) -> Record:
+    """From the entry that issued a certificate, the last that ended or reinstated it, and the register."""
     certificate = entry["certificate"]
     copied = (
         *("kind", "serial", "item", "manufacturer", "customer", "lab", "decision", "grade", "unit"),
@@ -128,6 +228,8 @@ def record_of(entry: Entry, standing: Entry | None, doubts: Sequence[str]) -> Re
         **{key: certificate.get(key) for key in ("model", "asset", "material")},
         fields=certificate.get("fields", {}),
         lapped=certificate.get("lapped", bool(certificate["as_found"])),
+        **_particulars(registered),
+        sequence=entry["sequence"],
         number=entry["number"],
         status=status,
         calibrated=date.fromisoformat(certificate["calibrated"]),
@@ -156,7 +258,7 @@ def record_of(entry: Entry, standing: Entry | None, doubts: Sequence[str]) -> Re
     )
 
 
-def describe_result(record: Record, result: dict[str, Any]) -> str:
+def describe_result(record: Record | ImportedResult, result: dict[str, Any]) -> str:
     return as_printed(result, record.unit)
 
 
@@ -171,7 +273,7 @@ def with_doubts(decision: str | None, doubts: Sequence[str]) -> str:
     return ", ".join(filter(None, (decision, f"in doubt ({', '.join(doubts)})" if doubts else None)))
 
 
-def describe_decision(record: Record) -> str:
+def describe_decision(record: Record | ImportedResult) -> str:
     return with_doubts(record.decision, record.doubts)
 
 

@@ -7,7 +7,7 @@ a later release can add to them without touching a hash. Dates are ISO text, the
 from sqlalchemy import Column, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text
 
 # Every revision under migrations/versions, oldest first. Kept here because Alembic is slow to import.
-REVISIONS = ("0001", "0002", "0003")
+REVISIONS = ("0001", "0002", "0003", "0004")
 VERSION_TABLE = "certgen_version"
 
 metadata = MetaData()
@@ -85,15 +85,33 @@ home = Table(
     Column("copied", Text),
 )
 
-# Each item's latest valid certificate: the one index that changes. Without it, `due` would have to
-# read every certificate that ever fell due.
-latest = Table(
-    "latest",
+# Each entry of the register as it stands. `details` is its keys as JSON, and the other columns find it:
+# `position` is its place in a list, and an item's `due` is a date and then that place.
+register = Table(
+    "register",
     metadata,
-    Column("item", Text, primary_key=True),
-    Column("sequence", Integer, ForeignKey("certificates.sequence"), nullable=False),
+    Column("id", Text, primary_key=True),
+    Column("type", Text, nullable=False),
+    Column("owner", Text, nullable=False),
+    Column("state", Text, nullable=False),
+    Column("sequence", Integer, nullable=False),
+    Column("position", Text, nullable=False),
     Column("due", Text),
-    Index("latest_by_due", "due"),
+    Column("site", Text, nullable=False),
+    Column("search", Text, nullable=False),
+    Column("details", Text, nullable=False),
+    Index("register_in_order", "type", "state", "position"),
+    Index("register_by_owner", "owner", "due"),
+    Index("register_by_due", "due"),
+)
+
+# What an entry is looked up by, and the words that it is searched by.
+register_keys = Table(
+    "register_keys",
+    metadata,
+    Column("key", Text, primary_key=True),
+    Column("id", Text, primary_key=True),
+    Index("register_keys_by_id", "id"),
 )
 
 UNCHANGEABLE = (events, files, certificates, equipment, marks)

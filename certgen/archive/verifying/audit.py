@@ -10,7 +10,6 @@ from certgen.archive.store.chain import (
     Entry,
     Rows,
     file_hashes,
-    latest_valid,
     read_entry,
     rows_of,
     sha256,
@@ -24,7 +23,6 @@ from certgen.archive.store.schema import (
     equipment,
     events,
     files,
-    latest,
     marks,
     metadata,
 )
@@ -38,15 +36,12 @@ def check_events(connection: Connection, rows: Sequence[Row[Any]]) -> list[str]:
         query = select(table).where(table.c.sequence.between(rows[0].sequence, rows[-1].sequence))
         for found in connection.execute(query):
             stored.setdefault((table, found.sequence), []).append(found._asdict())
-    items: set[str] = set()
     for entry, expected in intact:
         for table in INDEXES:
             held, wanted = stored.get((table, entry["sequence"]), []), expected[table]
             if len(held) != len(wanted) or any(one not in held for one in wanted):
                 faults.append(f"{subject_of(entry)}: its row in the table `{table.name}` was changed.")
-        items.update(certificate["item"] for certificate in expected[certificates])
     faults += _check_files(connection, [entry for entry, _ in intact])
-    faults += _check_latest(connection, sorted(items))
     return faults
 
 
@@ -94,14 +89,6 @@ def _check_files(connection: Connection, entries: list[Entry]) -> Iterator[str]:
                 yield f"{subject_of(entry)}: {description} was {fault}."
 
 
-def _check_latest(connection: Connection, items: list[str]) -> Iterator[str]:
-    held = set(connection.execute(select(latest).where(latest.c.item.in_(items))))
-    differing = held ^ set(connection.execute(latest_valid(items)))
-    if differing:
-        sequences = ", ".join(sorted({str(row.sequence) for row in differing}))
-        yield f"The table `latest`, which `due` reads, does not agree with the chain at event {sequences}."
-
-
 def check_structure(archive: Archive) -> Iterator[str]:
     """What no single event shows: guards taken away, rows that belong to no event, broken indexes."""
     with archive.reading() as connection:
@@ -115,7 +102,6 @@ def check_structure(archive: Archive) -> Iterator[str]:
         certificates: [events.c.sequence == certificates.c.sequence],
         equipment: [events.c.sequence == equipment.c.sequence],
         marks: [events.c.sequence == marks.c.sequence],
-        latest: [certificates.c.sequence == latest.c.sequence, certificates.c.item == latest.c.item],
     }
     for table, match in owners.items():
         orphans = select(func.count()).select_from(table).where(~select(1).where(*match).exists())

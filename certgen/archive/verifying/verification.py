@@ -23,6 +23,7 @@ from certgen.archive.store.database import Archive, DamagedArchive
 from certgen.archive.store.records import Record, describe_approval, describe_decision, describe_status
 from certgen.archive.store.schema import certificates, events
 from certgen.archive.verifying.audit import check_events, check_links, check_structure
+from certgen.archive.verifying.register_audit import check_register
 from certgen.archive.verifying.reproduction import reproduce
 from certgen.certificate.attachments import read_attachments
 from certgen.certificate.signature import check_signature
@@ -127,6 +128,8 @@ def verify_archive(
                     _check_in_passing(report, archive, row, trusted)
                 if progress:
                     progress(row.sequence, report.head.events)
+        if report.ok:
+            report.add(report.problems, check_register(archive))
     except DamagedArchive as error:
         report.problems.append(str(error))
         return report

@@ -77,7 +77,7 @@ def history(
     location: Location = None,
 ) -> None:
     """Show an item's results over time."""
-    from certgen.archive.queries import certificates, near_spellings
+    from certgen.archive.queries import items, near_spellings
 
     if between and not wear:
         raise InputError(
@@ -90,9 +90,9 @@ def history(
             )
 
     def query(archive: Archive) -> Sequence[Record]:
-        records = certificates.history(archive, serial)
-        if len({record.customer.casefold() for record in records}) > 1:
-            tell("These certificates name more than one customer. Check that they are all for the same item.")
+        records = items.history(archive, serial)
+        if len({record.item_id for record in records}) > 1:
+            tell("More than one item has this serial number. A figure shows the one last calibrated.")
         if trend:
             from certgen.archive.queries.history_figures import trend_figure
 
@@ -114,7 +114,7 @@ def due(
     location: Location = None,
 ) -> None:
     """List the items that are due for calibration."""
-    from certgen.archive.queries import certificates
+    from certgen.archive.queries import certificates, items
 
     last_day = parse_day(before, "--before")
 
@@ -124,7 +124,7 @@ def due(
                 "future",
                 f"Certificate {each.number}, of {each.serial}, is dated {each.calibrated}. Amend it.",
             )
-        return certificates.due(archive, last_day)
+        return items.due(archive, last_day)
 
     _show(location, query, as_json, "Nothing is due.")
 

@@ -1,12 +1,11 @@
 """An open job beside its item's last certificate."""
 
 from contextlib import suppress
-from datetime import date
 from typing import Any
 
 from certgen import kinds
 from certgen.archive.queries import certificates
-from certgen.archive.store.chain import fold
+from certgen.archive.queries.items import Result, results_before
 from certgen.archive.store.records import Record
 from certgen.drawing.export import png
 from certgen.errors import InputError
@@ -15,24 +14,23 @@ from certgen.lab.jobs.drafts import Draft
 from certgen.lab.worker_pool import calculate
 
 
-def record_before(job: Draft, evaluation: Evaluation) -> Record | None:
-    """The newest valid one for the same item, other than the job's own."""
-    settings = evaluation.job.settings
-    item, day = settings.item, settings.calibration.date or date.today()
-    found: list[Record] = []
-    with suppress(InputError):  # A damaged archive must not hide today's verdict.
-        for record in certificates.history(job.lab.archive, item.serial) if item.serial else ():
-            if record.number == job.certificate or record.calibrated > day:
-                break
-            makers = {fold(record.manufacturer), fold(item.manufacturer)} - {""}
-            if record.ending is None and record.results and record.kind == job.kind and len(makers) < 2:
-                found.append(record)
-    return found[-1] if found else None
+def record_before(job: Draft, evaluation: Evaluation) -> Result | None:
+    """The item's newest valid or imported result, other than the job's own."""
+    names = [result.name for result in evaluation.results[:1]]
+    earlier = reversed(_earlier(job, evaluation))
+    return next((each for each in earlier if each.results and each.results[0]["name"] in names), None)
+
+
+def _earlier(job: Draft, evaluation: Evaluation) -> list[Result]:
+    # A damaged archive must not hide today's verdict.
+    with suppress(InputError), job.lab.archive.reading() as connection:
+        return results_before(connection, evaluation.job.settings, job.certificate)
+    return []
 
 
 def wear_map(job: Draft, evaluation: Evaluation) -> str | None:
-    """As a data URI. Wear ends where lapping starts."""
-    if not (record := record_before(job, evaluation)):
+    """As a data URI. Wear ends where lapping starts, and an imported result has no map."""
+    if not isinstance(record := record_before(job, evaluation), Record):
         return None
     now = (evaluation.as_found or evaluation).to_dict()
     return calculate(

@@ -7,7 +7,7 @@ from flask import Blueprint, current_app, redirect, render_template, request, ur
 from flask.typing import ResponseReturnValue
 
 from certgen.archive.issuing import restore_detection
-from certgen.archive.queries import certificates, history_figures, near_spellings
+from certgen.archive.queries import certificates, history_figures, items, near_spellings
 from certgen.archive.store.records import Record, describe_approval
 from certgen.archive.transfer import exporting
 from certgen.archive.verifying import verification
@@ -64,7 +64,7 @@ def search() -> ResponseReturnValue:
 @routes.get("/due")
 def due() -> ResponseReturnValue:
     return render_template(
-        "due.html", records=certificates.due(laboratory().archive, _day("before")), today=date.today()
+        "due.html", records=items.due(laboratory().archive, _day("before")), today=date.today()
     )
 
 
@@ -81,7 +81,10 @@ def trace() -> ResponseReturnValue:
 @routes.get("/history")
 def history() -> ResponseReturnValue:
     archive, serial = laboratory().archive, request.args["serial"]
-    records = certificates.history(archive, serial)
+    histories = items.histories(archive, serial)
+    if request.args.get("item") in histories:
+        histories = {request.args["item"]: histories[request.args["item"]]}
+    records = next(iter(histories.values())) if len(histories) == 1 else []
     trend = svg(history_figures.trend_figure(records)) if history_figures.comparable(records) else None
     pair, wear, no_wear = history_figures.latest_pair(records), None, None
     try:
@@ -91,7 +94,7 @@ def history() -> ResponseReturnValue:
     return render_template(
         "history.html",
         serial=serial,
-        records=records,
+        histories=histories,
         near=near_spellings.near_history(archive, serial),
         trend=trend,
         pair=pair,

@@ -77,6 +77,7 @@ NAMES = {
     "measured": Phrase("measured value", context="warning"),
     "mirrored": Phrase("mirrored points", context="warning"),
     "outlier": Phrase("outlier", context="warning"),
+    "scatter": Phrase("scatter of the runs", context="warning"),
     "simulated": Phrase("simulated readings", context="warning"),
     "geometry": Phrase("geometry", context="warning"),
     "area": Phrase("unmeasured area", context="warning"),

@@ -141,6 +141,11 @@ _READINGS = (
         "Check its readings and its commanded position",
     ),
     _doubt(
+        "scatter",
+        "The mean of a machine's runs passes, but a single run would not",
+        "Look at the reversal and the repeatability, and have the machine corrected",
+    ),
+    _doubt(
         "simulated",
         "Some readings came from the simulated instrument",
         "Measure them with a real one: simulated readings cannot be issued",

@@ -83,6 +83,9 @@ def compare(stored: Mapping[str, Any], fresh: Mapping[str, Any], trials: int) ->
                 )
         if was["decision"] != now["decision"]:
             differences.append(f"the decision on {name} was {was['decision']} and is now {now['decision']}")
+    # A result that the earlier release did not have can decide too.
+    if stored["decision"] != fresh["decision"] and not differences:
+        differences.append(f"the decision was {stored['decision']} and is now {fresh['decision']}")
     return Comparison(is_exact and not differences, tuple(differences))
 
 

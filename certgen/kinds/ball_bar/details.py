@@ -1,5 +1,6 @@
 """What a ball bar survey finds beside its result. Lengths are in metres."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +9,13 @@ import numpy as np
 from certgen.evaluation import Evaluation, Table, micrometres
 from certgen.kinds.ball_bar import sentences
 from certgen.kinds.ball_bar.job import Settings, Survey
+from certgen.kinds.ball_bar.machine import AxisError
 from certgen.kinds.ball_bar.model.alignment import distances
+from certgen.kinds.ball_bar.model.axes import AXES
+from certgen.kinds.ball_bar.model.repeats import Repeats
 from certgen.kinds.ball_bar.model.simulation import Simulated, SimulatedFit, SourceEffect
 from certgen.kinds.ball_bar.model.trilateration import Array
-from certgen.kinds.ball_bar.readings import AXES
-from certgen.wording.phrases import Listed, Message, Number, Numeral, Text, Value
+from certgen.wording.phrases import Length, Listed, Message, Number, Numeral, Text, Value
 from certgen.wording.rounding import (
     DISTANCE_SIZES,
     DISTANCE_UNITS,
@@ -37,13 +40,21 @@ def source_label(name: str) -> Message:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The survey against the commanded positions. Arrays are (points, 3), along the machine's axes."""
+    """The survey against the commanded positions. Arrays are (points, 3), along the machine's axes.
+
+    `by_length` has each deviation's sensitivities to its three lengths, and `run_errors` each run's own
+    largest distance.
+    """
 
     commanded: Array
     rotation: Array
     deviations: Array
     scatter: Array | None
     simulated: SimulatedFit
+    by_length: Array
+    run_errors: Array
+    repeats: Repeats | None
+    axis_errors: tuple[AxisError, ...]
 
     @property
     def distances(self) -> Array:
@@ -68,6 +79,10 @@ class SurveyDetails:
     comparison: Comparison | None
     trials: int
     seed: int
+
+    @property
+    def axis_errors(self) -> tuple[AxisError, ...]:
+        return self.comparison.axis_errors if self.comparison else ()
 
     def share(self, effect: SourceEffect) -> float:
         """The source's part of the positions' variance, from 0 to 1."""
@@ -100,6 +115,11 @@ class SurveyDetails:
                 for index, name in enumerate(self.names)
             ],
             "worst_point": comparison and self.names[comparison.worst],
+            "run_errors_um": comparison and (comparison.run_errors * 1e6).tolist(),
+            **{
+                fault: {each.axes: each.to_dict() for each in self.axis_errors if each.fault == fault}
+                for fault in sentences.FAULTS
+            },
             "sources": [
                 {
                     "source": effect.name,
@@ -119,6 +139,17 @@ class SurveyDetails:
             },
         }
 
+    def corrections(self, stored: Mapping[str, Any]) -> tuple[str, ...]:
+        """Why an earlier release's `details`, as stored, can differ from these."""
+        repeats = self.comparison.repeats if self.comparison else None
+        if not repeats or "reversal" in stored:
+            return ()
+        causes = {
+            "An axis's reversal is now a finding about the machine, and no uncertainty.": repeats.reversals,
+            "The bias from noise now holds the machine's own scatter too.": repeats.machine,
+        }
+        return tuple(cause for cause, applies in causes.items() if applies)
+
     def tables(self, unit: str) -> tuple[Table, ...]:
         small, large = (unit, UNIT_SIZES[unit]), POSITION_UNITS[unit]
         coordinates = [
@@ -137,6 +168,13 @@ class SurveyDetails:
                 ("s(Δ{}) of runs", comparison.scatter, small),
             ]
             tables.append(self._table("Deviations", deviations))
+        if self.axis_errors:
+            found = []
+            for each in self.axis_errors:
+                size = small[1] if each.fault == "reversal" else 1e-6
+                numbers = each.value / size, each.budget.expanded_uncertainty / size
+                found.append((each.label, *numbers, each.unit(unit)))
+            tables.append(Table("Axes", ("Error", "Value", "U", "Unit"), tuple(found)))
         headings = ("Source", f"u of a position ({unit})", f"Mean error ({unit})", "Share of variance")
         rows = tuple(
             (source_label(one.name), one.uncertainty / small[1], one.mean_error / small[1], self.share(one))
@@ -154,7 +192,7 @@ class SurveyDetails:
     def summary(self, unit: str) -> tuple[tuple[Text, Value], ...]:
         """Without commanded positions the coordinates are the results, so they are listed too."""
         if self.comparison:
-            return self.findings(unit)
+            return (*self.findings(unit), *((each.label, each.text(unit)) for each in self.axis_errors))
         symbol, size = POSITION_UNITS[unit]
         lines = []
         for name, position, uncertainty in zip(
@@ -180,6 +218,8 @@ class SurveyDetails:
                 (sentences.ITS_DEVIATION(), by_axis(comparison.deviations[comparison.worst])),
                 (sentences.LARGEST_OF_A_DEVIATION(), by_axis(comparison.simulated.uncertainty.max(axis=0))),
             ]
+            if self.runs > 1:
+                lines.append((sentences.WORST_RUN(), Length(comparison.run_errors.max(), unit)))
         lines.append((sentences.LARGEST_OF_A_COORDINATE(), by_axis(self.simulated.uncertainty.max(axis=0))))
         main = max(self.sources, key=self.share)
         if self.share(main):

@@ -33,9 +33,13 @@ class Measurement(ReadingKeys):
     error_model: ModelSource | None = None
 
 
+class Conformity(sections.Conformity):
+    repeatability_tolerance: Length | None = None
+
+
 class Settings(sections.JobSettings):
     measurement: Measurement
-    conformity: sections.Conformity = Field(default_factory=sections.Conformity)
+    conformity: Conformity = Field(default_factory=Conformity)
 
 
 @dataclass(frozen=True)
@@ -109,6 +113,12 @@ def _check_tetrahedra(readings: Readings, base: Array) -> None:
 
 
 def _check_commanded(readings: Readings, settings: Settings) -> None:
+    if settings.conformity.repeatability_tolerance and (readings.commanded is None or len(readings.runs) < 2):
+        raise InputError(
+            "a repeatability needs two or more runs, and the commanded positions",
+            key="conformity.repeatability_tolerance",
+            remedy="Add them to the readings, or remove this key",
+        )
     if readings.commanded is None:
         for key, given in {
             "conformity.tolerance": settings.conformity.tolerance,

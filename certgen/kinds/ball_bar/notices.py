@@ -5,11 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from certgen.evaluation import Result
 from certgen.evaluation.plausibility import trials_notices
 from certgen.kinds.ball_bar import sentences
 from certgen.kinds.ball_bar.details import Comparison, SurveyDetails
-from certgen.kinds.ball_bar.job import Survey
+from certgen.kinds.ball_bar.job import Survey, SurveyJob
 from certgen.kinds.ball_bar.model.alignment import deviations, distances
+from certgen.kinds.ball_bar.model.repeats import Repeats
+from certgen.metrology.conformity.rules import DECISIONS, decide
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Listed, Value
 
@@ -57,3 +60,14 @@ def _fit_notices(details: SurveyDetails, comparison: Comparison, unit: str) -> I
         yield concern(name=details.names[worst], distance=Length(largest, unit))
     if comparison.simulated.summary.standard_deviation > _NEGLIGIBLE:
         yield from trials_notices(comparison.simulated.summary)
+
+
+def hidden_runs(job: SurveyJob, comparison: Comparison, repeats: Repeats, result: Result) -> Iterator[Notice]:
+    """A mean that passes where single runs would not. One run's chance error of the bar does not count."""
+    verdict, errors = result.verdict, comparison.run_errors
+    if not (verdict and verdict.decision.endswith("pass")):
+        return
+    judged = float(errors.max() if repeats.is_beyond_the_bar else errors.min())
+    alone = decide(judged, verdict.tolerance, result.budget, job.settings.conformity)
+    if DECISIONS.index(alone.decision) > DECISIONS.index(verdict.decision):
+        yield sentences.RUNS_WOULD_FAIL(worst=Length(errors.max(), job.unit))

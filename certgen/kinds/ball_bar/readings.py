@@ -8,6 +8,7 @@ import numpy as np
 from certgen.errors import InputError
 from certgen.job.files import JobFiles
 from certgen.job.quantities.parsing import LengthUnit
+from certgen.kinds.ball_bar.model.axes import AXES
 from certgen.kinds.ball_bar.model.trilateration import Array
 from certgen.reading.detection.points.column_roles import RUN_ROLE, Role, check_chosen
 from certgen.reading.detection.points.columns import Columns, has_columns, inline_columns, read_columns
@@ -16,7 +17,6 @@ from certgen.reading.loading import open_tables
 from certgen.reading.tables.keys import TableKeys
 
 LEGS = ("L1", "L2", "L3")
-AXES = ("x", "y", "z")
 MAXIMUM_POINTS = 1000
 MAXIMUM_RUNS = 100
 MAXIMUM_NAME = 24

@@ -6,6 +6,13 @@ from certgen.wording.phrases import Advice, Phrase
 TITLE = Phrase("Volumetric positioning by laser ball bar")
 VOLUMETRIC_ERROR = Phrase("Volumetric error")
 
+REPEATABILITY = Phrase("Repeatability", context="of a machine")
+FAULTS = {
+    "scale": Phrase("Scale of {axes}"),
+    "squareness": Phrase("Squareness of {axes}"),
+    "reversal": Phrase("Reversal of {axes}"),
+}
+
 MEASURED = Phrase(
     "A laser ball bar measured from three sockets on the machine's table to one at its tool, at one point.",
     plural="A laser ball bar measured from three sockets on the machine's table to one at its tool, at "
@@ -16,6 +23,10 @@ TRILATERATED = Phrase("The coordinates follow by trilateration (Canning, Ziegert
 FITTED = Phrase(
     "They were turned and shifted, but not scaled, onto the commanded positions by least squares. "
     "The volumetric error is the largest distance that remains."
+)
+REPEATED = Phrase(
+    "The repeatability is twice the root mean square distance of a visit from its point's mean position, "
+    "reversal included, less the ball bar's own scatter."
 )
 MEASURED_POINTS_ONLY = Phrase(
     "The volumetric error concerns the measured points only, at the temperature of the survey."
@@ -31,6 +42,7 @@ NO_SCATTER_IN_COORDINATES = Phrase(
 
 LENGTHS = Phrase("Ball bar lengths, by Monte Carlo")
 GUARDED_BIAS = Phrase("Bias from noise, guarded")
+SCATTER_OF_THE_BAR = Phrase("Ball bar's share of the scatter")
 SOURCES = {
     "tool-lengths": Phrase("Lengths to the tool"),
     "base-lengths": Phrase("Base lengths"),
@@ -52,6 +64,7 @@ RUNS = Phrase("Runs")
 POINT = Phrase("Point {name}")
 WORST_POINT = Phrase("Worst point")
 ITS_DEVIATION = Phrase("Its deviation, machine's axes")
+WORST_RUN = Phrase("Largest distance in a single run")
 LARGEST_OF_A_DEVIATION = Phrase("Largest u of a deviation, machine's axes")
 LARGEST_OF_A_COORDINATE = Phrase("Largest u of a coordinate, sockets' frame")
 MAIN_SOURCE = Phrase("Main source")
@@ -101,6 +114,14 @@ ONE_RUN = Concern(
     "budget",
     Advice("One run cannot show the machine's own scatter, so that is not in U."),
     Advice("Repeat the survey, or add the machine's repeatability as {key:uncertainty.contribution}."),
+)
+RUNS_WOULD_FAIL = Concern(
+    "scatter",
+    Phrase(
+        "The verdict holds only for the mean of the runs. In a single run the tool stood up to {worst} from "
+        "its commanded position."
+    ),
+    Advice("Look at the reversal and the repeatability, and have the machine corrected."),
 )
 FEW_DIGITS = Concern(
     "resolution",

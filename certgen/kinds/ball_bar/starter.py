@@ -3,7 +3,8 @@
 from certgen.job.starter import common_sections
 
 _SECTIONS = """
-# One row for each point in each run. L1, L2 and L3 reach from sockets 1, 2 and 3 to the tool;
+# One row for each point in each run, in the order visited.
+# L1, L2 and L3 reach from sockets 1, 2 and 3 to the tool;
 # seen from the tool, the sockets are numbered anticlockwise. x, y and z are where the machine was
 # sent: leave all three empty to get the coordinates alone.
 [measurement]
@@ -15,6 +16,7 @@ length_uncertainty = ""      # standard, of each of the six lengths, as in "1 µ
 
 [conformity]
 # tolerance = "50 µm"        # for the largest distance from a commanded position
+# repeatability_tolerance = "10 µm"    # needs two or more runs
 # specification = "Order 4711"    # where the tolerance comes from
 # rule = "simple"            # or "guarded", "non-binary", "iso-14253-1", "z540.3"
 """

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from certgen import kinds
-from certgen.kinds.ball_bar.readings import AXES, LEGS
+from certgen.kinds.ball_bar.model.axes import AXES
+from certgen.kinds.ball_bar.readings import LEGS
 
 SIDE = 564.0
 SOCKETS = np.array([[0, 0, 0], [SIDE, 0, 0], [SIDE / 2, SIDE * np.sqrt(3) / 2, 0]])

@@ -178,7 +178,8 @@ def test_the_example_finds_the_errors_that_were_simulated(example, examples):
     assert script["table"]() == (examples / "ball-bar" / "lengths.csv").read_text(encoding="utf-8")
     commanded = script["commanded_positions"]()
     true = distances(deviations(commanded + script["machine_errors"](commanded), commanded)).max()
-    (result,) = example.results
+    result, repeatability = example.results
+    assert repeatability.value == pytest.approx(2 * np.sqrt(3) * script["REPEATABILITY"], rel=0.1)
     assert abs(result.value - true) < result.budget.expanded_uncertainty
     assert (len(example.details.names), example.decision, example.warnings) == (75, "pass", ())
 
@@ -195,7 +196,7 @@ def test_the_examples_monte_carlo_gum_and_sources_agree(example):
 
 def test_the_workbook_tables_follow_the_unit(example):
     metric, inch = example.details.tables("µm"), example.details.tables("µin")
-    assert [table.title for table in metric] == ["Coordinates", "Deviations", "Sources"]
+    assert [table.title for table in metric] == ["Coordinates", "Deviations", "Axes", "Sources"]
     assert all(len(row) == len(table.headings) for table in metric for row in table.rows)
     assert (inch[1].headings[1], inch[1].headings[4]) == ("Commanded x (in)", "Δx (µin)")
     assert inch[1].rows[1][1] == pytest.approx(75 / 25.4)

@@ -1,6 +1,6 @@
 """Monte Carlo propagation from the lengths to the coordinates and the volumetric error, in metres."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,12 +18,16 @@ _BLOCK = 5000  # points × trials computed at once, so that the arrays stay in t
 
 @dataclass(frozen=True)
 class SimulatedFit:
-    """`uncertainty` is that of each deviation, (points, 3); `summary` that of the largest distance."""
+    """`uncertainty` is that of each deviation, (points, 3); `summary` that of the largest distance.
+
+    `sum_errors` are the root mean square errors of the weighted sums that were asked for.
+    """
 
     uncertainty: Array
     summary: Summary
     bias: float
     guarded_bias: float
+    sum_errors: Array
 
 
 @dataclass(frozen=True)
@@ -66,14 +70,23 @@ def simulate_survey(
     trials: int,
     seed: int,
     progress: Progress | None = None,
+    *,
+    wander: Array | None = None,
+    weights: Sequence[Array] = (),
 ) -> Simulated:
-    """Draw true lengths about the read ones, locate every point, and fit again, in each trial."""
+    """Draw true lengths about the read ones, locate every point, and fit again, in each trial.
+
+    `wander`, (points, 3, 3), turns three standard deviates into what the machine's own scatter leaves in a
+    mean deviation, which adds to the guarded bias. Each of `weights` names a sum of the deviations.
+    """
     positions = locate(legs, base)
     measured = np.zeros_like(positions) if commanded is None else deviations(positions, commanded)
     shape = (2, 2, *positions.shape)  # positions and deviations; sums and sums of squares
+    summing = np.reshape(weights, (len(weights), positions.size))
 
     def chunk(random: np.random.Generator, count: int) -> Array:
         sums, largest = np.zeros(shape), np.zeros((2, _CHUNK))
+        squares, machine = np.zeros(len(summing)), random.spawn(1)[0]
         for block in _blocks(count, len(legs)):
             with np.errstate(invalid="ignore"):
                 leg_errors, base_errors = model.draw(
@@ -91,18 +104,25 @@ def simulate_survey(
                 change = deviations(drawn, commanded) - measured
                 sums[1] += _sums(change)
                 largest[0, block] = distances(measured + change).max(axis=1)
+                squares += ((change.reshape(len(change), -1) @ summing.T) ** 2).sum(axis=0)
+                if wander is not None:
+                    change += np.einsum("pcl,tpl->tpc", wander, machine.standard_normal(change.shape))
                 largest[1, block] = distances(GUARD_FRACTION * measured + change).max(axis=1)
-        return np.concatenate([largest.ravel(), sums.ravel()])[None]
+        return np.concatenate([largest.ravel(), squares, sums.ravel()])[None]
 
     rows = simulate(chunk, trials, seed, chunk=_CHUNK, progress=progress)
-    position_sums, deviation_sums = rows[:, 2 * _CHUNK :].sum(axis=0).reshape(shape)
+    squares, totals = np.split(rows[:, 2 * _CHUNK :].sum(axis=0), [len(summing)])
+    position_sums, deviation_sums = totals.reshape(shape)
     fit = None
     if commanded is not None:
         value = float(distances(measured).max())
         summary = summarise(rows[:, :_CHUNK].ravel()[:trials])
         guarded_mean = float(rows[:, _CHUNK : 2 * _CHUNK].sum()) / trials
         _, uncertainty = _moments(deviation_sums, trials)
-        fit = SimulatedFit(uncertainty, summary, summary.mean - value, guarded_mean - GUARD_FRACTION * value)
+        guarded_bias = guarded_mean - GUARD_FRACTION * value
+        fit = SimulatedFit(
+            uncertainty, summary, summary.mean - value, guarded_bias, np.sqrt(squares / trials)
+        )
     return Simulated(*_moments(position_sums, trials), fit)
 
 

@@ -16,9 +16,9 @@ from certgen.kinds.ball_bar.details import (
     format_fixed,
     source_label,
 )
+from certgen.kinds.ball_bar.model.axes import AXES
 from certgen.kinds.ball_bar.model.volume import simulated_distances
 from certgen.kinds.ball_bar.model_file import ModelFile
-from certgen.kinds.ball_bar.readings import AXES
 from certgen.kinds.ball_bar.report.figures import distributions, error_bars
 from certgen.kinds.ball_bar.report.maps import mean_error_map, uncertainty_map
 from certgen.kinds.ball_bar.report.overview import magnification, overview
@@ -76,6 +76,11 @@ def report(evaluation: SurveyEvaluation) -> dict[str, Any]:
                 Numeral("; ".join(f"{name} = {size}" for name, size in measurement.base)),
             ),
         ],
+        "axes": [
+            [each.label, each.text(unit), Number(each.budget.coverage_factor, ".2f")]
+            for each in details.axis_errors
+        ],
+        "has_reversal": any(each.fault == "reversal" for each in details.axis_errors),
         "trials": details.trials,
         "seed": str(details.seed),
         "gum_difference": Length(

@@ -13,8 +13,8 @@ from certgen.drawing.palette import ACCENT, INK, RULE
 from certgen.kinds import sentences as shared
 from certgen.kinds.ball_bar import sentences
 from certgen.kinds.ball_bar.details import SurveyDetails
+from certgen.kinds.ball_bar.model.axes import AXES
 from certgen.kinds.ball_bar.model.trilateration import Array
-from certgen.kinds.ball_bar.readings import AXES
 from certgen.wording.phrases import PLAIN, Translator
 from certgen.wording.rounding import UNIT_SIZES
 

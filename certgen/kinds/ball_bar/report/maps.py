@@ -15,10 +15,10 @@ from certgen.kinds.ball_bar import sentences
 from certgen.kinds.ball_bar.details import POSITION_UNITS
 from certgen.kinds.ball_bar.job import Survey
 from certgen.kinds.ball_bar.model.alignment import distances
+from certgen.kinds.ball_bar.model.axes import AXES
 from certgen.kinds.ball_bar.model.error_model import ErrorModel
 from certgen.kinds.ball_bar.model.trilateration import Array, sockets
 from certgen.kinds.ball_bar.model.volume import MeanError, position_uncertainty
-from certgen.kinds.ball_bar.readings import AXES
 from certgen.wording.phrases import PLAIN, Numeral, Text, Translator
 from certgen.wording.rounding import UNIT_SIZES
 

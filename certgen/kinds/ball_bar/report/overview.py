@@ -16,8 +16,8 @@ from certgen.kinds import sentences as shared
 from certgen.kinds.ball_bar import sentences
 from certgen.kinds.ball_bar.details import POSITION_UNITS, SurveyDetails
 from certgen.kinds.ball_bar.model.alignment import distances
+from certgen.kinds.ball_bar.model.axes import AXES
 from certgen.kinds.ball_bar.model.trilateration import Array, sockets
-from certgen.kinds.ball_bar.readings import AXES
 from certgen.wording.phrases import PLAIN, Translator
 from certgen.wording.rounding import UNIT_SIZES
 

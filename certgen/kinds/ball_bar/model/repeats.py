@@ -1,0 +1,119 @@
+"""What repeated runs show of a machine: each axis's reversal, and the scatter that is left. In metres.
+
+An axis with a reversal b stops b/2 short of its target, from either side. The machine goes to a point anew
+for each length, so all is fitted to the lengths, which trilateration has not yet magnified. The three
+lengths of a point may still share a visit, so standard errors come from the scatter between points.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from certgen.kinds.ball_bar.model.axes import AXES
+from certgen.kinds.ball_bar.model.trilateration import Array
+from certgen.metrology.uncertainty.distributions import chi_squared_limit
+
+_LEAST_MOVE = 1e-9
+_CHANCE = 0.01
+# In standard deviations: a difference between alternate runs whose sign is beyond doubt, and a reversal.
+_CLEAR, _SIGNIFICANT = 5, 3
+_FEWEST_POINTS = 3
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    uncertainty: float
+    degrees_of_freedom: float
+
+
+@dataclass(frozen=True)
+class Repeats:
+    """`pooled` is a length's standard deviation once the reversal is taken off.
+
+    `bar` is the part of it that the ball bar could cause. `square_distance` is the mean square distance of a
+    visit from its point's mean position, with the ball bar's part still in it.
+    """
+
+    reversals: Mapping[str, Estimate]
+    pooled: float
+    degrees_of_freedom: int
+    bar: float
+    square_distance: Estimate
+
+    @property
+    def machine(self) -> float:
+        """The standard deviation of one axis, taken as alike in all three."""
+        return math.sqrt(max(self.pooled**2 - self.bar**2, 0.0))
+
+    @property
+    def is_beyond_the_bar(self) -> bool:
+        degrees = self.degrees_of_freedom
+        return degrees * self.pooled**2 > self.bar**2 * chi_squared_limit(degrees, _CHANCE) or any(
+            abs(each.value) > _SIGNIFICANT * each.uncertainty for each in self.reversals.values()
+        )
+
+
+def repeats_of(lengths: Array, legs: Array, directions: Array, bar: float) -> Repeats:
+    """`lengths` and `directions` are (runs, points, 3). `legs` has each leg's unit vector, (points, 3, 3)."""
+    points = lengths.shape[1]
+    is_known = directions != 0
+    usual = directions.sum(axis=0) / np.maximum(is_known.sum(axis=0), 1)
+    shortfalls = -0.5 * (directions - usual) * is_known
+    axes = np.flatnonzero(shortfalls.any(axis=0).sum(axis=0) >= _FEWEST_POINTS)
+    design = np.einsum("pla,rpa->aprl", legs[..., axes], shortfalls[..., axes]).reshape(-1, lengths.size)
+    changes = np.swapaxes(lengths - lengths.mean(axis=0), 0, 1).ravel()
+    weights = np.linalg.pinv(design.T)
+    sizes = weights @ changes
+    residuals = changes - sizes @ design
+    degrees = lengths[1:].size - len(axes)
+    reversals = {}
+    for axis, size, own in zip(axes, sizes, weights, strict=True):
+        count = int(shortfalls[..., axis].any(axis=0).sum())
+        by_point = (own * residuals).reshape(points, -1).sum(axis=1)
+        error = math.sqrt(by_point @ by_point * count / (count - 1))
+        reversals[AXES[axis]] = Estimate(float(size), error, count - 1)
+
+    at_random = 3 * (residuals**2).reshape(points, -1).sum(axis=1) * points / degrees
+    shares = (shortfalls[..., axes] ** 2).mean(axis=(0, 1))
+    errors = [at_random.std(ddof=1) / math.sqrt(points)] + [
+        2 * share * each.value * each.uncertainty
+        for share, each in zip(shares, reversals.values(), strict=True)
+    ]
+    square = Estimate(float(at_random.mean() + shares @ sizes**2), math.hypot(*errors), points - 1)
+    return Repeats(reversals, math.sqrt(residuals @ residuals / degrees), degrees, bar, square)
+
+
+def directions_of_approach(commanded: Array, rows: Array, located: Array) -> Array:
+    """+1 or −1 for the way that each axis last moved before each visit, and 0 where that is unknown.
+
+    `rows` is (runs, points), and gives the order of the visits. Where it is the same in every run, the table
+    may have been sorted, and only the `located` positions, (runs, points, 3), can tell.
+    """
+    orders = np.argsort(rows, axis=1)
+    if (orders == orders[0]).all():
+        return _alternating(located)
+    directions = np.zeros_like(located)
+    for run, order in zip(directions, orders, strict=True):
+        moves = np.diff(commanded[order], axis=0, prepend=commanded[order[:1]])
+        ways = np.sign(moves) * (np.abs(moves) > _LEAST_MOVE)
+        last_move = np.maximum.accumulate(np.arange(len(order))[:, None] * (ways != 0), axis=0)
+        run[order] = np.take_along_axis(ways, last_move, axis=0)
+    return directions
+
+
+def _alternating(located: Array) -> Array:
+    """Runs to and fro stop at two places in turn. The lower is taken as reached from below."""
+    runs, directions = len(located), np.zeros_like(located)
+    if runs < 3:
+        return directions
+    there, back = located[::2], located[1::2]
+    squares = sum(((each - each.mean(axis=0)) ** 2).sum(axis=0).mean(axis=0) for each in (there, back))
+    noise = np.sqrt(squares / (runs - 2) * (1 / len(there) + 1 / len(back)))
+    difference = back.mean(axis=0) - there.mean(axis=0)
+    is_clear = np.abs(difference) > np.maximum(_CLEAR * noise, _LEAST_MOVE)
+    directions[::2] = np.sign(difference) * is_clear * (is_clear.mean(axis=0) >= 0.25)
+    directions[1::2] = -directions[0]
+    return directions

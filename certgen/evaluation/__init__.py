@@ -26,7 +26,10 @@ def finite(number: float) -> float | None:
 
 def said_as_found(notice: Notice) -> Notice:
     """Its lines cannot be measured again, since that surface is gone."""
-    return dataclasses.replace(notice, finding=sentences.AS_FOUND(sentence=notice.finding), lines=())
+    is_of_readings = notice.lines or notice.code in ("closure", "remeasure")
+    advice = sentences.CORRECT_AS_FOUND() if is_of_readings else notice.advice
+    finding = sentences.AS_FOUND(sentence=notice.finding)
+    return dataclasses.replace(notice, finding=finding, advice=advice, lines=())
 
 
 def is_about_as_found(notice: Notice) -> bool:

@@ -43,6 +43,9 @@ FURTHER_VERDICT = {
 QUOTED = Phrase("“{name}”")
 COUNTED_RESULTS = Phrase("{count} result", "{count} results", context="after “in”")
 AS_FOUND = Phrase("As found: {sentence}")
+CORRECT_AS_FOUND = Advice(
+    "That surface is gone. If a reading was mistyped, correct it in {key:as_found.readings}."
+)
 AS_LEFT = Phrase("As left: {sentence}")
 TOO_UNCERTAIN = Phrase("In {results}, the uncertainty is larger than the tolerance.")
 NOTHING_ELSE = Phrase("Nothing else was assessed.")

@@ -217,3 +217,23 @@ def test_a_sheet_of_the_first_release_opens_with_its_attempts(technician, releas
                 old.start("/new", instrument="1", **{"item.length": "1 m", "item.width": "1 m"})
             )["lab"]
         )
+
+
+@pytest.mark.parametrize("short_lines", [(), ("AC",)])
+def test_readings_that_fit_a_corrected_size_stay_and_the_rest_can_be_restored(
+    technician, plate_readings, short_lines
+):
+    form = {"item.length": "900 mm", "item.width": "750 mm", "measurement.step": "115 mm"}
+    job = technician.start("/new", **form, **{"measurement.unit": "µrad"})
+    assert technician.sheet(job).layout != "8 lines of 8x6x10"
+    typed = {line: run[:-1] if line in short_lines else run for line, run in plate_readings.items()}
+    technician.take(job, typed)
+    technician.type(f"{job}/details", {"item.length": "1000 mm"})
+    technician.submit(f"{job}/readings/layout", choice="again")
+    assert technician.sheet(job).unfinished == list(short_lines)
+    if short_lines:
+        assert "Restore" in technician.text(f"{job}/readings")
+        technician.submit(f"{job}/readings/restore", attempt="1")
+    assert {
+        name: list(filter(None, run.readings)) for name, run in technician.sheet(job).runs.items()
+    } == typed

@@ -1,5 +1,6 @@
 """Keeping the pattern in step with the item's size and the instrument's step."""
 
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -15,13 +16,17 @@ from certgen.reading.typed_sheet.model import Sheet
 
 @dataclass(frozen=True)
 class Proposal:
-    """The layout that the job's values now ask for. `earlier` are those that changed, as they were."""
+    """The layout that the job's values now ask for. `earlier` are those that changed, as they were.
+
+    `set_aside` counts the readings that would not fit it.
+    """
 
     steps: Steps
     earlier: dict[str, str]
     old_counts: str
     new_counts: str
     can_keep: bool
+    set_aside: int
 
 
 def proposal(job: Draft) -> Proposal | None:
@@ -47,7 +52,11 @@ def proposal(job: Draft) -> Proposal | None:
     old, new = (
         ", ".join(f"{count} {field.label.lower()}" for field, count in each.items()) for each in counts
     )
-    return Proposal(steps, earlier, old, new, can_keep=list(counts[0]) == list(counts[1]))
+    lost = Counter(run.fitted(0) for run in sheet.columns) - Counter(
+        run.fitted(0) for run in sheet.laid_out(steps).columns
+    )
+    set_aside = sum(bool(text) for run in lost.elements() for text in run.readings)
+    return Proposal(steps, earlier, old, new, list(counts[0]) == list(counts[1]), set_aside)
 
 
 def lay_out_again(job: Draft, sheet: Sheet, steps: Steps) -> Draft:

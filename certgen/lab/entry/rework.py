@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from datetime import date
 
 from certgen import kinds
 from certgen.errors import InputError
@@ -23,6 +24,8 @@ from certgen.reading.typed_sheet.record import BEFORE_LAPPING, after_rework, ove
 from certgen.reading.typed_sheet.text import sheet_bytes
 
 _MAP_NOTE, _WAY_BACK_NOTE = "lapping-map", "before-lapping"
+_DATE_KEY = "calibration.date"
+CONDITION_KEYS = ("calibration.temperature", "calibration.humidity")
 
 
 def can_be_lapped(job: Draft) -> bool:
@@ -45,6 +48,7 @@ def survey_again(job: Draft) -> Draft:
         raise InputError("This kind of job has no survey as found. Start a new job instead.")
     picture = calculate(lapping_map, job.evaluate())
     changes = _next_round(job) if job.is_reworked else _first_round(job)
+    changes |= job.supposing(changes).edited(_for_today(job))
     before = {name: job.files[name].decode("latin-1") if name in job.files else None for name in changes}
     way_back = {"files": before, "map": last_map(job), "gone": job.folder.note(LAPPED_AWAY_NOTE)}
     saved = job.write(changes)
@@ -52,6 +56,25 @@ def survey_again(job: Draft) -> Draft:
     saved.folder.set_note(LAPPED_AWAY_NOTE, "\n".join(job.files.keys() - {saved.values.get(READINGS_KEY)}))
     saved.folder.set_note(_WAY_BACK_NOTE, json.dumps({saved.revision: way_back}))
     return saved
+
+
+def _for_today(job: Draft) -> dict[str, object]:
+    """On a later day, the first day's conditions go with the survey as found, and today's are asked for."""
+    if job.values.get(_DATE_KEY, str(date.today())) == str(date.today()):
+        return {}
+    changes: dict[str, object] = {_DATE_KEY: date.today()}
+    for key in CONDITION_KEYS:
+        own = key.replace("calibration", "as_found")
+        if not job.is_reworked and job_keys.has_key(job.model, own):
+            changes[own] = job.values.get(key, "")
+        changes[key] = ""
+    return changes
+
+
+def lacks_conditions(job: Draft) -> bool:
+    """Whether the survey as left is of another day than the one as found, and has no temperature yet."""
+    is_later = job.values.get("as_found.date") not in (None, job.values.get(_DATE_KEY))
+    return is_later and CONDITION_KEYS[0] not in job.values
 
 
 def _first_round(job: Draft) -> dict[str, bytes]:

@@ -174,11 +174,11 @@ class Sheet:
         return self.with_columns([*self.columns, *(Column(walk, ()) for walk in walks)])
 
     def fits(self, attempt: Attempt) -> bool:
-        """Whether it was taken along a line as the sheet has it now."""
+        """Whether the sheet has its line. It may hold too few readings, or too many."""
         steps = self.steps.get(attempt.column.line)
-        return (
-            bool(steps) and attempt.layout in ("", self.layout) and len(attempt.column.cells) >= (steps or 0)
-        )
+        # The lines of a grid are numbered, and lie elsewhere when there are more or fewer of them.
+        has_same_lines = attempt.layout.partition(" ")[0] in ("", str(len(self.steps)))
+        return bool(steps and has_same_lines and len(attempt.column.fitted(0).cells) <= steps + MOST_SURPLUS)
 
     def restored(self, attempt: Attempt, *, as_run: bool = False) -> "Sheet":
         """With an attempt as a further run, or in place of its line's emptiest run."""
@@ -206,7 +206,7 @@ class Sheet:
         )
 
     def laid_out(self, steps: Mapping[str, int]) -> "Sheet":
-        """On another pattern, whose stations stand elsewhere: empty, but for what was once typed on it."""
+        """On another pattern: with what was once typed on that, and else with the runs that fit it."""
         walks, waiting = self._walks_on(steps), _last_batch(self.attempts, layout_name(steps))
         # Each takes the place of an empty run: one that goes its way if there is one, else any of its line.
         unmatched = Counter(each.column.walk for each in waiting) - Counter(walks)
@@ -218,7 +218,20 @@ class Sheet:
         columns = [Column(walk, ()) for walk in walks]
         for number, attempt in enumerate(waiting, 1):
             columns.insert((attempt.place or number) - 1, attempt.column)
+        fitting = self._fitting(steps)
+        for place, column in enumerate(columns):
+            own = [run for run in fitting if run.walk == column.walk]
+            if own and not any(column.readings):
+                columns[place] = own[0]
+                fitting.remove(own[0])
         return replace(self, counts=empty_sheet(steps).counts).with_columns(columns)
+
+    def _fitting(self, steps: Mapping[str, int]) -> list[Column]:
+        """The runs that hold as many readings as their line now has steps, or whose line is as it was."""
+        if set(steps) != set(self.steps):
+            return []
+        held = ((run, len(run.fitted(0).cells)) for run in self.columns)
+        return [run for run, count in held if count and steps[run.line] in (count, self.steps_of(run))]
 
     def _walks_on(self, steps: Mapping[str, int]) -> list[str]:
         """Other lines are walked as often, and the same ways, as most of these."""

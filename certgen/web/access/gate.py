@@ -140,7 +140,9 @@ def _load_visitor(token: str) -> Visitor | None:
 def _ask_to_sign_in() -> ResponseReturnValue:
     if is_from_script():
         return {"message": "You are signed out. Sign in again."}, 401
-    if request.method in ("GET", "HEAD"):
+    if request.endpoint == "sign_in.sign_out":
+        wanted = "/"
+    elif request.method in ("GET", "HEAD"):
         wanted = request.full_path.removesuffix("?")
     else:
         flash("You were signed out, so that was not carried out. Sign in, and do it again.")

@@ -16,6 +16,7 @@ _LEAST_ROLES = {
         job.download job.put_away job.bring_back job.take_over job.follow_lab job.pick_instrument
         readings.page readings.save readings.upload readings.again readings.lay_out readings.back_to_typed
         readings.record readings.settle readings.runs readings.restore readings.answer_layout readings.lapped
+        readings.conditions readings.found
         capture.choices capture.live capture.take capture.slip capture.repeatability capture.release
         results.page results.ahead results.pictures results.lapping results.wear
         visit.page visit.submit visit.align visit.clear visit.summary visit.labels visit.everything

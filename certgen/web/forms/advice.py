@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from certgen.errors import InputError
 from certgen.kinds.workbench.fields import Field
-from certgen.lab.jobs.drafts import READINGS_KEY, Draft
+from certgen.lab.jobs.drafts import AS_FOUND_KEY, READINGS_KEY, Draft
 from certgen.lab.workspace.folders import JOB_FILE
 from certgen.web.app_context import each_fault
 from certgen.web.forms import fields, panels
@@ -70,6 +70,8 @@ class Adviser:
     def link(self, key: str | None, file: str | None = None) -> str:
         """The page, and the field on it, where a job key or a file is put right."""
         job = self.job
+        if key == AS_FOUND_KEY and job.is_reworked and job.has_lines:
+            return url_for("readings.found", job=job.identifier)
         if field := self._field(key or ""):
             return url_for(self._places[field.key][1], job=job.identifier, _anchor=field.key)
         is_table = bool(file and file != JOB_FILE and not file.endswith(".toml") and not key)

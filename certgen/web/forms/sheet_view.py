@@ -57,7 +57,7 @@ def profiles(job: Draft, sheet: Sheet) -> dict[str, dict[str, Any]]:
     def profile(walk: str, readings: tuple[str, ...]) -> list[float]:
         return [round(height / size, 6) for height in scale.profile(walk, readings)]
 
-    earlier = [attempt.column for attempt in sheet.attempts if sheet.fits(attempt)]
+    earlier = [attempt.column for attempt in sheet.attempts if attempt.layout in ("", sheet.layout)]
     return {
         name: {
             "profile": profile(run.walk, run.readings[: sheet.steps_of(run)]),

@@ -16,8 +16,9 @@ from flask.typing import ResponseReturnValue
 
 from certgen.errors import InputError
 from certgen.job.cell_report import column_letters
+from certgen.kinds.workbench.fields import Field
 from certgen.kinds.workbench.survey_entry import scale_of
-from certgen.lab.entry import dropping, editing, layouts, order, rework, undo
+from certgen.lab.entry import as_found, dropping, editing, layouts, order, rework, undo
 from certgen.lab.entry.files import basis_of, displaced_sheet, editable_sheet, require_sheet
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.workspace import toml_editing
@@ -25,7 +26,7 @@ from certgen.lab.workspace.folders import StaleRevision
 from certgen.reading.typed_sheet.entries import LONGEST_READING
 from certgen.reading.typed_sheet.model import Sheet, empty_sheet
 from certgen.reading.typed_sheet.walks import turned
-from certgen.web.app_context import open_draft, typed_changes, typed_extras
+from certgen.web.app_context import came_from, open_draft, typed_changes, typed_extras
 from certgen.web.forms import fields, panels, sheet_view
 from certgen.web.forms.advice import Adviser, blocked
 from certgen.web.transfers import one_upload
@@ -36,7 +37,18 @@ routes = Blueprint("readings", __name__, url_prefix="/jobs/<job>/readings")
 _SET_UP = {field.key: field for field in fields.SURVEYING if field.key != "measurement.step"}
 
 
+_OF_THE_DAY = {
+    field.key: field
+    for field in fields.CALIBRATION.fields
+    if field.key in ("calibration.date", *rework.CONDITION_KEYS)
+}
+
 routes.add_app_template_global(column_letters)
+
+
+@routes.app_template_global()
+def conditions_asked(job: Draft) -> list[Field]:
+    return list(_OF_THE_DAY.values()) if rework.lacks_conditions(job) else []
 
 
 def _posted(job: str) -> Draft:
@@ -243,3 +255,27 @@ def lapped(job: str) -> ResponseReturnValue:
     if "back" in request.form:
         return _onward(rework.go_back(_posted(job)))
     return _to_sheet(rework.survey_again(_posted(job)))
+
+
+@routes.post("/conditions")
+def conditions(job: str) -> ResponseReturnValue:
+    """The day and the conditions of the survey as left."""
+    draft, typed = _posted(job), {key: request.form[key] for key in _OF_THE_DAY if key in request.form}
+    saved = draft.write(draft.edited(fields.stored_values(draft.model, typed, _OF_THE_DAY)))
+    if wrong := Adviser(saved).beside(saved.fault(), _OF_THE_DAY).keys() & _OF_THE_DAY:
+        return redirect(url_for("job.details", job=job, _anchor=min(wrong)), 303)
+    return redirect(came_from(url_for(".page", job=job)), 303)
+
+
+@routes.route("/as-found", methods=["GET", "POST"])
+def found(job: str) -> ResponseReturnValue:
+    draft, error = open_draft(job), ""
+    if request.method == "POST":
+        try:
+            return _onward(as_found.correct(_posted(job), request.form, request.form.get("reason", "")))
+        except InputError as refusal:
+            error = str(refusal)
+    sheet, unit = as_found.found_sheet(draft), scale_of(draft.values).unit.symbol
+    return render_template(
+        "as_found.html", job=draft, sheet=sheet, unit=unit, error=error
+    ), 400 if error else 200

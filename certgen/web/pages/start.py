@@ -6,7 +6,7 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from certgen import kinds
-from certgen.errors import InputError, quoted
+from certgen.errors import InputError
 from certgen.lab.entry.dropping import recognising
 from certgen.lab.jobs import suggestions
 from certgen.lab.jobs.drafts import Draft
@@ -26,14 +26,6 @@ _LAST_PAGE = 1_000_000
 def typed_kinds() -> dict[str, str]:
     """The kinds that can be started from a form, with the word for their item."""
     return {kind.name: entry.noun for kind in kinds.KINDS if (entry := kind.entry)}
-
-
-@routes.app_template_global()
-def first_account_command() -> str:
-    archive = laboratory().archive
-    return (
-        f"certgen user add NAME --role admin --archive {quoted(archive.name) if archive.is_sqlite else 'URL'}"
-    )
 
 
 def _open(job: Draft, page: str = "job.details") -> ResponseReturnValue:

@@ -53,6 +53,7 @@ async function renew() {
     dialog.addEventListener(type, (event) => event.stopPropagation());
   }
   document.body.prepend(dialog);
+  document.body.style.paddingBottom = `${dialog.offsetHeight}px`; // So that it covers nothing for good.
 
   let timer;
   await new Promise((resolve) => {
@@ -73,5 +74,6 @@ async function renew() {
   clearInterval(timer);
   const hadFocus = dialog.contains(document.activeElement);
   dialog.remove();
+  document.body.style.paddingBottom = "";
   if (hadFocus) typingIn?.focus();
 }

@@ -1,5 +1,7 @@
 // The choice of instrument. This browser remembers one for a sheet's readings and one for a gauge.
 
+import { keep, recall } from "./storage.js";
+
 const fields = Object.fromEntries([...document.querySelectorAll("#capture-form [name]")].map((each) => [each.name, each]));
 const PREFIXES = ["", "reference_"];
 const SIMULATED = "simulated";
@@ -8,7 +10,7 @@ let ports = [];
 let purpose = "reading";
 let chosen = {};
 
-const stored = () => JSON.parse(localStorage.getItem(`capture ${purpose}`) ?? "{}");
+const stored = () => recall(`capture ${purpose}`) ?? {};
 
 export const form = {
   get model() {
@@ -40,7 +42,7 @@ export const form = {
   set(changes) {
     chosen = { ...chosen, ...changes };
     draw();
-    localStorage.setItem(`capture ${purpose}`, JSON.stringify(chosen));
+    keep(`capture ${purpose}`, chosen);
   },
 };
 

@@ -15,7 +15,7 @@ export function draw(cell, run, next) {
   const steps = runs.flatMap(stepsOf);
   say(byId("line"), cell.run ? run.title : cell.label);
   const again = run.again ? `, run ${run.again}` : "";
-  say(byId("step"), !cell.run ? "gauge" : isPastEnd(cell) ? `end of the line${again}` : `step ${cell.step + 1} of ${run.steps}${again}`);
+  say(byId("step"), !data.isChosen ? "choose a reading to change it" : !cell.run ? "gauge" : isPastEnd(cell) ? `end of the line${again}` : `step ${cell.step + 1} of ${run.steps}${again}`);
   say(byId("unit"), cell.run ? data.unit : data.gaugeUnit);
   say(byId("reading-hint"), cell.run ? byId("reading-hint").dataset.usual : `${cell.hint}. Enter goes on, also without one.`);
   byId("progress").value = steps.filter((each) => !isOpen(each)).length;
@@ -24,7 +24,7 @@ export function draw(cell, run, next) {
   drawTools(cell, run);
 
   for (const each of byKey.values()) {
-    each.field?.classList.toggle("current", each === cell);
+    each.field?.classList.toggle("current", data.isChosen && each === cell);
     each.field?.setAttribute("aria-invalid", Boolean(each.error) && each !== cell);
     if (each.field && isPastEnd(each)) each.field.hidden = !each.text && document.activeElement !== each.field;
   }
@@ -69,7 +69,7 @@ function drawTools(cell, run) {
   say(byId("turn"), `Walk it ${run.ends[1]} → ${run.ends[0]}`);
   byId("again").disabled = run.cells.every((each) => !each.text);
   byId("drop-run").hidden = run.isOnlyRun;
-  byId("insert").disabled = byId("remove").disabled = !cell.run || run.cells.slice(cell.step).every((each) => !each.text);
+  byId("insert").disabled = byId("remove").disabled = !data.isChosen || !cell.run || run.cells.slice(cell.step).every((each) => !each.text);
   for (const way of ["undo", "redo"]) {
     byId(way).disabled = !data[way];
     byId(way).title = data[way] ? `${byId(way).textContent} ${data[way]} (Ctrl+${way === "undo" ? "Z" : "Y"})` : "";

@@ -1,6 +1,7 @@
 // Sends each change to the server in order, and keeps it in the browser until the server has it.
 
 import { signedFetch } from "./access.js";
+import { keep, recall } from "./storage.js";
 
 const RETRY_MS = 1500;
 // A request that vanished into a dead connection is sent again. The server knows an edit that it has seen.
@@ -10,9 +11,10 @@ const listed = (changes) => changes.map(([key, text]) => `${key} = ${text.slice(
 
 export class Saver {
   // `stored(key)` is the server's text when the page was made; `show(key, text, note)` puts a recovered
-  // change back on the page; `saved(answer, keys)` runs after each save.
-  constructor({ url, revision, stored, show, saved }) {
-    Object.assign(this, { url, revision, saved, queue: [], running: null, stopped: false, isFailing: false });
+  // change back on the page; `saved(answer, keys)` runs after each save. `unstored()` names what the page
+  // shows and the server would not take.
+  constructor({ url, revision, stored, show, saved, unstored = () => [] }) {
+    Object.assign(this, { url, revision, saved, unstored, queue: [], running: null, stopped: false, isFailing: false });
     this.status = document.getElementById("saving");
     addEventListener("beforeunload", (event) => {
       if ((this.waiting || this.isRefused) && !this.leaving) event.preventDefault();
@@ -20,13 +22,14 @@ export class Saver {
     // Links and forms wait for the last keystroke to be saved, and forms carry the newest revision.
     document.addEventListener("click", (event) => {
       const link = event.target.closest("a[href]");
-      if (link && this.running) this.afterwards(event, () => link.click());
+      if (link && this.running && !this.canLeaveUnsaved()) this.afterwards(event, () => link.click());
     });
     document.addEventListener(
       "submit",
       (event) => {
         if (event.target.closest("dialog")) return;
         const { target: form, submitter } = event;
+        if (form.matches(".person") && this.canLeaveUnsaved()) return;
         if (this.running) this.afterwards(event, () => this.submitAgain(form, submitter));
         else if (form.elements.revision) form.elements.revision.value = this.revision;
       },
@@ -61,6 +64,14 @@ export class Saver {
     return !this.waiting;
   }
 
+  // While nobody is signed in, waiting would never end. The changes are sent when this page is next opened.
+  canLeaveUnsaved() {
+    if (!this.isFailing && !document.getElementById("sign-in-again")) return false;
+    this.leaving = this.remember();
+    setTimeout(() => (this.leaving = false), RETRY_MS);
+    return true;
+  }
+
   afterwards(event, action) {
     event.preventDefault();
     this.settled().then((saved) => saved && setTimeout(action));
@@ -85,7 +96,7 @@ export class Saver {
       this.isFailing = status !== 200;
       if (this.isFailing) {
         this.report("Not saved yet", true);
-        this.alert(`${answer.message} What you type is kept in this browser and sent again.`);
+        this.alert(`${answer.message} What you type is kept ${this.remember() ? "in this browser" : "while this page stays open,"} and sent again.`);
         await new Promise((resume) => setTimeout(resume, RETRY_MS));
         continue;
       }
@@ -96,7 +107,8 @@ export class Saver {
       this.saved(answer, Object.keys(sent.changes));
     } while (this.waiting);
     this.running = null;
-    this.report(this.isRefused ? "Not saved" : "Saved", Boolean(this.isRefused));
+    const [unstored] = this.unstored();
+    this.report(unstored ? `Not saved: ${unstored}` : this.isRefused ? "Not saved" : "Saved", Boolean(unstored || this.isRefused));
   }
 
   async send(edit) {
@@ -115,16 +127,11 @@ export class Saver {
 
   remember() {
     const queue = this.queue.filter((each) => !each.take_back);
-    try {
-      if (queue.length) localStorage.setItem(this.url, JSON.stringify({ revision: this.revision, queue }));
-      else localStorage.removeItem(this.url);
-    } catch {
-      // A browser that stores nothing still sends, and still warns before the page is left.
-    }
+    return keep(this.url, queue.length ? { revision: this.revision, queue } : null);
   }
 
   recover(stored, show) {
-    const kept = JSON.parse(localStorage.getItem(this.url) ?? "{}");
+    const kept = recall(this.url) ?? {};
     const queue = kept.queue ?? (kept.pending ? [{ changes: kept.pending }] : []);
     const newest = Object.entries(Object.assign({}, ...queue.map((each) => each.changes)));
     const hasHome = ([key]) => stored(key) !== undefined;
@@ -154,10 +161,15 @@ export class Saver {
     box.scrollIntoView({ block: "nearest" });
   }
 
-  reloadWith(revision) {
+  async reloadWith(revision) {
     if (revision) this.revision = revision;
     else this.queue = [];
-    this.remember();
+    if (!this.remember() && this.waiting) {
+      // Nothing would outlast the reload, so it is sent first.
+      this.stopped = false;
+      await (this.running = this.run());
+      if (this.waiting) return;
+    }
     this.leaving = true;
     location.assign(location.href.split("#")[0]);
   }

@@ -21,6 +21,8 @@ const saver = new Saver({
   revision: data.revision,
   stored: (key) => cellNamed(key)?.text,
   show: (key, text, note) => show(cellNamed(key), text, note),
+  // The server keeps no text that is not a reading.
+  unstored: () => [...byKey.values()].filter((cell) => cell.error).map((cell) => cell.label ?? cell.key),
   saved(answer, keys) {
     const { pending } = saver;
     for (const key of keys.filter((each) => !(each in pending))) {
@@ -43,8 +45,9 @@ const inSheet = () => document.activeElement.matches(".cells input");
 function moveTo(cell, { focus = true } = {}) {
   const field = inSheet() && cell.field && !isPastEnd(cell) ? cell.field : entry;
   [current, run, edit, wasFilled] = [cell, cell.run ?? run, newEdit(), !isOpen(cell)];
-  entry.value = cell.text;
+  entry.value = focus ? cell.text : "";
   data.refusal = "";
+  data.isChosen = focus;
   if (focus) field.focus({ preventScroll: field === entry });
   if (focus) field.select();
   redraw();
@@ -104,6 +107,7 @@ async function advance() {
 }
 
 function press(key) {
+  if (!data.isChosen) return moveTo(current);
   if (key === "Enter") return advance();
   const order = [...runs.flatMap((each) => [...stepsOf(each), ...surplusOf(each)]), ...gauges];
   const index = order.indexOf(current);
@@ -127,6 +131,12 @@ function carryOver() {
   const [surplus, next] = [surplusOf(run), afterLine().run];
   write([...surplus.map((cell, step) => [cellAt(next, step), cell.text, cell.note]), ...surplus.map((cell) => [cell, ""])]);
   moveTo(stepsOf(next).find(isOpen) ?? endOf(next));
+}
+
+// A finished sheet opens with no reading chosen, so that a stray tap or key overwrites none.
+function chosenField() {
+  if (data.isChosen) return inSheet() ? document.activeElement : entry;
+  return void tell("Nothing was changed. First tap the reading that you want to change.");
 }
 
 function paste(event) {
@@ -167,7 +177,7 @@ function tookBack({ step, cells, reload }) {
   wasOpen ||= !isWhole();
   const [first] = changed.map(([key]) => cellNamed(key)).sort((one, other) => runs.indexOf(one.run) - runs.indexOf(other.run) || one.step - other.step);
   if (first && !saver.waiting) moveTo(first);
-  else entry.value = current.text;
+  else if (data.isChosen) entry.value = current.text;
   tell(step ? `${data.lastWay === "undo" ? "Undone" : "Redone"}: ${step}.` : `There is nothing to ${data.lastWay}.`);
 }
 
@@ -184,7 +194,8 @@ const isCell = (target) => target === entry || (target.matches(".cells input") &
 document.addEventListener("paste", (event) => isCell(event.target) && paste(event), { capture: true });
 document.addEventListener("input", ({ target }) => isCell(target) && write([[current, target.value]], edit));
 document.addEventListener("focusin", ({ target }) => {
-  if (isCell(target) && target !== entry && current.field !== target) moveTo(byKey.get(target.name));
+  if (!isCell(target)) return;
+  if (target === entry ? !data.isChosen : !data.isChosen || current.field !== target) moveTo(byKey.get(target.name) ?? current);
 });
 // The browser's own undo knows only fields, and the large one has held many cells.
 document.addEventListener("beforeinput", (event) => {
@@ -214,7 +225,7 @@ for (const [id, action] of Object.entries({
 })) {
   byId(id).addEventListener("click", action);
 }
-attachKeypad(() => (inSheet() ? document.activeElement : entry), press);
+attachKeypad(chosenField, press);
 
 // For other scripts, such as one that takes readings from an instrument. "sheet-move" on the document says when to ask.
 export const sheet = {
@@ -239,7 +250,6 @@ export const sheet = {
   },
 };
 
-// A finished sheet takes no focus, so that a stray key cannot overwrite its first reading.
 const asked = runs.find((each) => each.name === data.start);
 const wanted = (asked && stepsOf(asked).find(isOpen)) ?? runs.flatMap(surplusOf)[0] ?? steps.find(isOpen);
 moveTo(wanted ?? asked?.cells[0] ?? steps[0], { focus: Boolean(wanted) });

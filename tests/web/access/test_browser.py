@@ -187,3 +187,14 @@ def test_a_tablet_loses_no_reading_to_a_lost_connection_or_an_ended_session(lab,
     tablet.reload()
     sign_in(tablet, "tess", lab.password)
     assert stored() == ["-1.5", "2", "-3", "4", "5", "6"]
+
+    # And this time by signing out, which must not wait for a save that cannot come.
+    lab.people.set_password("tess", "a new password")
+    tap("7")
+    expect(tablet.get_by_role("dialog")).to_be_visible()
+    click(tablet, "Sign out")
+    expect(tablet.get_by_role("heading", name="Sign in")).to_be_visible()
+    sign_in(tablet, "tess", "a new password")
+    look(tablet, "jobs")
+    tablet.goto(f"{job}/readings")
+    assert stored() == ["-1.5", "2", "-3", "4", "5", "6", "7"]

@@ -1,0 +1,48 @@
+"""A plate that is lapped: its first survey can be corrected, and its second has a day of its own."""
+
+from datetime import date
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def _no_lapping_map(monkeypatch):
+    monkeypatch.setattr("certgen.lab.entry.rework.lapping_map", lambda _: None)
+
+
+@pytest.mark.parametrize("is_typed", [True, False])
+def test_a_slip_as_found_is_corrected_on_record(technician, plate_files, plate_readings, is_typed):
+    slipped = plate_files["readings.csv"].replace(b"26.5", b"265", 1)
+    job = technician.start("/", plate_files | ({} if is_typed else {"readings.csv": slipped}))
+    if is_typed:
+        technician.type(f"{job}/readings", {"AH 1": "265"})
+    technician.submit(f"{job}/readings/lapped")
+    technician.take(job, plate_readings)
+    page = f"{job}/readings/as-found"
+    assert f'href="{page}"' in technician.client.get(f"{job}/results").text
+    for wrong in ({"AH 1": "26x", "reason": "A slip"}, {"AH 1": "", "reason": "A slip"}, {"AH 1": "26.5"}):
+        assert technician.submit(page, **wrong).status_code == 400
+    assert technician.submit(page, reason="The point was lost", **{"AH 1": "26.5"}).status_code == 303
+    sheet = technician.sheet(job, "as_found")
+    for line, texts in plate_readings.items():
+        assert list(map(float, sheet.runs[line].readings)) == list(map(float, texts))
+    assert sheet.record[-2].endswith("AH, step 1, was 265")
+    assert sheet.record[-1].endswith("The point was lost")
+    assert "That surface is gone" not in technician.text(f"{job}/results")
+
+
+@pytest.mark.parametrize("day", [date(2026, 3, 2), date.today()])
+def test_lapping_on_a_later_day_asks_for_its_conditions(technician, plate_files, day):
+    job = technician.start("/", plate_files)
+    technician.type(f"{job}/details", {"calibration.date": str(day)})
+    technician.submit(f"{job}/readings/lapped")
+    settings, is_later = technician.settings(job), day != date.today()
+    assert (str(settings["as_found"]["date"]), str(settings["calibration"]["date"])) == (
+        str(day),
+        str(date.today()),
+    )
+    assert ("temperature" not in settings["calibration"]) == is_later
+    assert ("Give the day and the conditions" in technician.text(f"{job}/readings")) == is_later
+    technician.submit(f"{job}/readings/conditions", **{"calibration.temperature": "21 °C"})
+    assert technician.settings(job)["calibration"]["temperature"] == "21 °C"
+    assert "Give the day and the conditions" not in technician.text(f"{job}/readings")

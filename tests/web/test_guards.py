@@ -99,7 +99,7 @@ def test_a_job_cannot_choose_the_signing_key(technician, plate_files, tmp_path):
 
 def test_the_labs_key_signs_whatever_key_the_job_names(technician, plate_files, quick_pdf, monkeypatch):
     used = []
-    monkeypatch.setattr("certgen.certificate.signature.sign", lambda pdf, *key: used.append(key) or pdf)
+    monkeypatch.setattr("certgen.archive.issuing.preparation.sign", lambda pdf, *key: used.append(key) or pdf)
     technician.type("/lab", {"lab.signing_key": "own.p12"})
     job = technician.start(
         "/", plate_files | {"lab.toml": plate_files["lab.toml"] + b'\nsigning_key = "a.p12"'}

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -36,3 +37,13 @@ def test_a_file_that_stays_open_is_left_whole(held_open, tmp_path):
     with pytest.raises(InputError, match="Close any program"):
         disk.write_atomically(tmp_path / "a.pdf", b"new")
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a.pdf": b"old"}
+
+
+def test_what_a_killed_write_left_is_removed_by_a_later_one(tmp_path):
+    old, young, other = (tmp_path / f".certgen-{name}.part" for name in ("0" * 12, "1" * 12, "mine"))
+    for path in (old, young, other):
+        path.write_bytes(b"half")
+    for path in (old, other):
+        os.utime(path, (0, 0))
+    disk.write_atomically(tmp_path / "job.toml", b"whole")
+    assert {path.name for path in tmp_path.iterdir()} == {young.name, other.name, "job.toml"}

@@ -9,6 +9,7 @@ import typer
 
 from certgen.cli.terminal import print_json, print_table, progress_bar, say, warn
 from certgen.disk import write_new_files
+from certgen.errors import quoted
 
 if TYPE_CHECKING:
     from certgen.evaluation import Evaluation
@@ -32,7 +33,7 @@ def new(
     write_new_files(folder, {name: text.encode() for name, text in files.items()})
     for name in files:
         say(f"Wrote {folder / name}")
-    say(f"Fill in the job, then run: certgen evaluate {folder / 'job.toml'}")
+    say(f"Fill in the job, then run: certgen evaluate {quoted(str(folder / 'job.toml'))}")
 
 
 @app.command()

@@ -1,6 +1,5 @@
 """The `certgen` command."""
 
-import io
 import sys
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 from certgen.cli import jobs, language, plan, probe, read, render, serve, shortcut, users, validate
 from certgen.cli.archive import issuing
-from certgen.cli.terminal import say, tell
+from certgen.cli.terminal import print_in_any_code_page, say, tell
 from certgen.errors import InputError
 from certgen.version import VERSION
 
@@ -41,10 +40,7 @@ for commands in (jobs, read, render, plan, issuing, validate, serve, probe, user
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 done, 1 a verification failed, 2 bad input or a refusal."""
-    for stream in (sys.stdout, sys.stderr):
-        # A Windows code page lacks ″ and −; a result must not be lost to that.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    print_in_any_code_page()
     try:
         app(arguments, prog_name="certgen")
     except InputError as error:

@@ -1,5 +1,7 @@
 """Printing: results to standard output, all else to standard error, and users' text only as text."""
 
+import codecs
+import io
 import json
 import re
 import sys
@@ -14,6 +16,34 @@ if TYPE_CHECKING:
 
 _PROGRESS_DELAY_SECONDS = 1.0
 _PIPED_WIDTH = 200
+_PLAINLY = str.maketrans(
+    {
+        "\u2212": "-",
+        "\u2011": "-",
+        "\u2009": " ",
+        "\u202f": " ",
+        "″": '"',
+        "′": "'",
+        "≤": "<=",
+        "≥": ">=",
+        "→": "->",
+    }
+)
+
+
+def print_in_any_code_page() -> None:
+    """A Windows code page lacks ″ and −, and a result must not be lost or garbled by that."""
+    codecs.register_error("certgen", _spelt_plainly)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="certgen")
+
+
+def _spelt_plainly(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    lacking = error.object[error.start : error.end].translate(_PLAINLY)
+    return lacking.encode("ascii", "backslashreplace").decode(), error.end
 
 
 def _inert(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import sys
 import time
 from collections import deque
@@ -15,6 +16,10 @@ from serial.tools import list_ports
 from certgen.errors import InputError
 
 if sys.platform == "win32":
+    import ctypes
+
+    from serial import win32
+
     _FAILURES: tuple[type[Exception], ...] = (OSError, ValueError)
 else:
     import termios
@@ -86,12 +91,9 @@ class Port:
             self._serial.open()
         except _FAILURES as error:
             raise _unopened(name, settings, error) from error
-        if sys.platform != "win32" and parity != "N":
-            # pyserial sends parity but does not check it. Checked, a damaged byte arrives as a zero.
+        if parity != "N":
             with suppress(*_FAILURES):
-                flags = termios.tcgetattr(self._serial.fileno())
-                flags[0] = flags[0] & ~termios.IGNPAR | termios.INPCK
-                termios.tcsetattr(self._serial.fileno(), termios.TCSANOW, flags)
+                _check_parity(self._serial)
 
     def __enter__(self) -> "Port":
         return self
@@ -130,12 +132,35 @@ class Port:
         remedy = f"Check the model, and that the instrument's baud rate and frame are {self.settings}{also}"
         return self.fault(f"the instrument sent what cannot be read, “{shown(data[:40])}”", remedy)
 
+    def unmatched(self, line: bytes) -> PortFault:
+        """A wrong baud rate hardly ever gives a whole line of plain characters."""
+        if not re.fullmatch(rb"[\t -~]{4,}", line):
+            return self.rubbish(line)
+        return self.fault(
+            f"the instrument sent “{shown(line)}”, which cannot be read as this model's reply",
+            "Check the model. If it always answers so, describe that line in a file of your own: put it in "
+            "`reply`, with {x} in place of the value, as the manual's page on instruments shows",
+        )
+
     @contextmanager
     def _watching(self) -> Iterator[None]:
         try:
             yield
         except _FAILURES as error:
             raise self.fault("the connection was lost", "Check the cable, and plug it in again") from error
+
+
+def _check_parity(port: serial.Serial) -> None:
+    """pyserial sends parity, but passes on a byte that has the wrong one. Checked, that arrives as a zero."""
+    if sys.platform == "win32":
+        state = win32.DCB()
+        if win32.GetCommState(port._port_handle, ctypes.byref(state)):
+            state.fParity, state.fErrorChar, state.ErrorChar = 1, 1, b"\0"
+            win32.SetCommState(port._port_handle, ctypes.byref(state))
+    else:
+        flags = termios.tcgetattr(port.fileno())
+        flags[0] = flags[0] & ~termios.IGNPAR | termios.INPCK
+        termios.tcsetattr(port.fileno(), termios.TCSANOW, flags)
 
 
 def _unopened(name: str, settings: LineSettings, error: Exception) -> PortFault:

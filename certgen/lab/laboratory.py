@@ -1,5 +1,7 @@
 """The lab that work is done in, and the person who does it. Both are passed to whatever needs them."""
 
+import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -80,6 +82,16 @@ class Laboratory:
     def profile(self) -> LabProfile:
         """The lab's details and instruments as they stand now."""
         return LabProfile(self.workspace.lab.read().files)
+
+    def signing_key_fault(self) -> InputError | None:
+        with suppress(InputError, RuntimeError, ValueError):
+            if (key := self.signing_key()) and not (os.access(key, os.R_OK) and key.is_file()):
+                return InputError(
+                    f"there is no file {key} that the workbench can read",
+                    key="lab.signing_key",
+                    remedy=f"Put the key into {self.workspace.lab.path}, or give its whole path",
+                )
+        return None
 
     def signing_key(self) -> Path | None:
         path = flatten(self.profile().document).get("lab.signing_key")

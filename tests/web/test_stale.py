@@ -53,3 +53,12 @@ def test_amending_a_typed_number_asks_for_a_new_one_at_the_start(technician, pla
         issue(technician, technician.start("/amend", number="K-17", new_number="K-18"), reason="A slip")
         == "K-18"
     )
+
+
+def test_the_lab_page_says_that_its_signing_key_is_missing(technician):
+    assert (
+        "there is no file"
+        in technician.type("/lab", {"lab.signing_key": "k.p12"}).json["errors"]["lab.signing_key"].lower()
+    )
+    (technician.workspace.lab.path / "k.p12").write_bytes(b"key")
+    assert technician.type("/lab", {"lab.signing_key": "k.p12"}).json["errors"] == {}

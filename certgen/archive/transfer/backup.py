@@ -1,8 +1,8 @@
 """Copying an archive event by event, while others write, between any two kinds of database."""
 
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -52,13 +52,14 @@ def backup(archive: Archive, destination: str | Path, *, with_workspace: bool = 
 @contextmanager
 def _appearing_whole(path: Path) -> Iterator[Path]:
     """A place to write, which becomes ``path`` if nothing fails. Windows moves only what is closed."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(
-        dir=path.parent, prefix=".backup-", ignore_cleanup_errors=True
-    ) as folder:
-        partial = Path(folder, "partial")
-        yield partial
-        partial.rename(path)
+    # On Windows, what is made in tempfile's folders keeps their owner-only rights (CPython issue 118486).
+    folder = path.parent / f".backup-{secrets.token_hex(6)}"
+    folder.mkdir(parents=True)
+    try:
+        yield folder / "partial"
+        (folder / "partial").rename(path)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _copy_workspace(source: Path, target: Path) -> None:

@@ -12,7 +12,7 @@ import typer
 from certgen.cli.archive import files, lists, verify
 from certgen.cli.archive.options import AsJson, Location, Number, opened
 from certgen.cli.terminal import print_json, progress_bar, say, tell, warn
-from certgen.errors import InputError
+from certgen.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from certgen.archive.issuing.transactions import Issued
@@ -201,5 +201,5 @@ def _show(issued: Issued, archive_name: str, location: str | None, as_json: bool
     say(describe_approval(record))
     say(f"SHA-256: {record.sha256}")
     # The name holds no password, as the location might.
-    where = f' --archive "{archive_name}"' if location else ""
-    tell(f"It is in {archive_name}. For the PDF, run: certgen export {record.number} -o DIR{where}")
+    where = f" --archive {quoted(archive_name)}" if location else ""
+    tell(f"It is in {archive_name}. For the PDF, run: certgen export {quoted(record.number)} -o DIR{where}")

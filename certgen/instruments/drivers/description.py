@@ -14,7 +14,14 @@ from certgen.job.sections import Section, Text
 
 AXES = ("x", "y")
 _MOST_WILDCARDS = 3
-_PLACES = {"unit": r"(?P<unit>[^\s\d,;]+)", "serial": r"(?P<serial>[\w-]+)", "digit": r"\d", "any": ".*?"}
+_PLACES = {
+    "unit": r"(?P<unit>[^\s\d,;]+)",
+    "serial": r"(?P<serial>[\w-]+)",
+    "digit": r"\d",
+    "any": ".*?",
+    "mark": "[<=>]",
+    "checksum": "(?P<checksum>[0-9A-Fa-f]{2})",
+}
 
 
 @cache
@@ -99,7 +106,7 @@ class Description(Section):
             self.lag,
             self.window,
             self.settled,
-            says_unit=bool(self.unit) or "unit" in named,
+            says_unit=bool(self.unit) or all("unit" in compiled(form).groupindex for form in self.reply),
             has_button=self.button,
             only_button=self.button and not self.request,
         )

@@ -5,6 +5,8 @@ import re
 import time
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import reduce
+from operator import xor
 
 from certgen.instruments.drivers.description import AXES, Description, compiled
 from certgen.instruments.drivers.driver import Driver, Sample
@@ -65,8 +67,13 @@ class TextInstrument(Driver):
         if self._match(description.errors, text):
             return Sample(refusal=f"The instrument reports “{shown(line)}”. See its display or its manual.")
         if not (found := self._match(description.reply, text)):
-            raise port.rubbish(line)
+            raise port.unmatched(line)
         parts, unit = found.groupdict(), description.unit
+        # As in NMEA 0183: all that stands between the $ and the *, joined by exclusive or.
+        if "checksum" in parts and int(parts["checksum"], 16) != reduce(
+            xor, line[1 : found.start("checksum") - 1], 0
+        ):
+            raise port.fault(f"“{shown(line)}” does not have its checksum", "Check the cable")
         if spelling := parts.get("unit"):
             unit = description.units.get(spelling) or (None if description.units else find_unit(spelling))
             if unit is None:

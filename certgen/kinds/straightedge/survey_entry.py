@@ -53,7 +53,8 @@ class EdgeEntry(SurveyEntry[Settings, SurveyedLine, LineDetails]):
         count = math.floor(round(length.si / step.si, 9))
         if not 2 <= count <= MOST_STEPS:
             raise InputError(
-                f"{length} takes {count:,} steps of {step}, and a line has from 2 to {MOST_STEPS:,}",
+                f"{length} takes {count:,} step{'s' * (count != 1)} of {step}, "
+                f"and a line has from 2 to {MOST_STEPS:,}",
                 key="measurement.step",
                 remedy="Check the units",
             )

@@ -28,7 +28,16 @@ SHEET_FILE = "readings.csv"
 RUNS = {"": (False,), "twice": (False, False), "return": (False, True), "thrice": (False, False, False)}
 
 # Of one item, or of one certificate.
-_OWN = ("item.", "as_found.", "certificate.number", "certificate.issued", READINGS_KEY)
+_OWN = (
+    "item.",
+    "as_found.",
+    "fields.",
+    "calibration.due",
+    "calibration.lapped",
+    "certificate.number",
+    "certificate.issued",
+    READINGS_KEY,
+)
 _OF_THE_ITEM = ("calibration.condition", "calibration.remarks", "calibration.customer_data")
 _OF_THE_PATTERN = (
     "measurement.pattern",
@@ -37,7 +46,7 @@ _OF_THE_PATTERN = (
     "evaluation.stations",
 )
 _OF_THE_LAYOUT = ("measurement.diagonal_step", "measurement.width_step")
-_LASTING = ("calibration.location", "calibration.procedure", "calibration.interval")
+_LASTING = ("calibration.location", "calibration.procedure", "calibration.interval", "calibration.accredited")
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from weakref import WeakValueDictionary
 
 from filelock import FileLock, Timeout
 
-from certgen.disk import write_atomically
+from certgen.disk import LEFTOVERS, remove_leftovers, write_atomically
 from certgen.errors import InputError
 from certgen.lab.workspace import history
 from certgen.lab.workspace.differences import between_files
@@ -241,6 +241,7 @@ class Workspace:
                 remedy="Check your rights to it, or keep the archive in another folder",
             ) from error
         try:
+            remove_leftovers(self.path.rglob(LEFTOVERS))
             yield partial(folder.set_note, "address")
         finally:
             lock.release()

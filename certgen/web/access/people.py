@@ -15,7 +15,8 @@ _SHOWN_CHANGES = 50
 
 
 @routes.get("")
-def page(error: str = "") -> str:
+def page(error: str = "", about: str = "") -> str:
+    """`about` is the account that the error concerns, unless it is a new one."""
     return render_template(
         "access/people.html",
         accounts=sorted(roster().accounts.values(), key=lambda each: (each.is_disabled, each.name.lower())),
@@ -23,6 +24,7 @@ def page(error: str = "") -> str:
         changes=gate().people.changes()[::-1][:_SHOWN_CHANGES],
         roles=[(role.value, role.value) for role in Role],
         error=error,
+        about=about,
     )
 
 
@@ -45,20 +47,29 @@ def add() -> ResponseReturnValue:
 
 @routes.post("/change")
 def change() -> ResponseReturnValue:
+    name = roster().named(request.form["name"]).name
+    try:
+        return _done(_changed(name, request.form["action"]))
+    except InputError as error:
+        return page(str(error), about=name), 400
+
+
+def _changed(name: str, action: str) -> str:
     people, admin = gate().people, required_account()
-    name, action = roster().named(request.form["name"]).name, request.form["action"]
     if action == "password":
         password = NewPassword()
         password.check()
         people.set_password(name, password.password.data, by=admin)
-        return _done(f"{name} has a new password, and is signed out everywhere.")
-    if action in ("disable", "enable"):
+        return f"{name} has a new password, and is signed out everywhere."
+    is_switched = action in ("disable", "enable")
+    # Those two buttons stand in the form of the name and the role.
+    if "role" in request.form or not is_switched:
+        particulars = Particulars()
+        particulars.check()
+        people.change(name, role=Role(particulars.role.data), full_name=particulars.full_name.data, by=admin)
+    if is_switched:
         people.set_disabled(name, action == "disable", by=admin)
-        return _done(f"{name} is {action}d.")
-    particulars = Particulars()
-    particulars.check()
-    people.change(name, role=Role(particulars.role.data), full_name=particulars.full_name.data, by=admin)
-    return _done(f"The account of {name} is saved.")
+    return f"{name} is {action}d." if is_switched else f"The account of {name} is saved."
 
 
 @routes.post("/rule")

@@ -30,7 +30,9 @@ def _groups(profile: LabProfile) -> list[fields.Group]:
 
 def _errors(profile: LabProfile, shown: dict[str, Field]) -> dict[str, str]:
     """In the words of a job's forms, though there is no job to link to."""
-    return Adviser(unwritten(laboratory(), {}, actor=actor())).beside(profile.fault(), shown)
+    return Adviser(unwritten(laboratory(), {}, actor=actor())).beside(
+        profile.fault() or laboratory().signing_key_fault(), shown
+    )
 
 
 @routes.get("")

@@ -4,6 +4,7 @@ cheroot would need no adapter, but it shakes hands in the thread that accepts. O
 network in the middle of a handshake would hold up every bench (cherrypy/cheroot, issue 748).
 """
 
+import asyncio
 import errno
 import signal
 import socket
@@ -136,8 +137,9 @@ def run(app: Flask, listener: socket.socket, options: Options) -> None:
         timeout_keep_alive=120,
         timeout_graceful_shutdown=2,
     )
-    with suppress(KeyboardInterrupt):
-        uvicorn.Server(config).run([listener])
+    # Windows' own loop stops listening if a client drops while it is accepted (CPython issue 93821).
+    with suppress(KeyboardInterrupt), asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(uvicorn.Server(config).serve([listener]))
 
 
 def _adapted(app: Any) -> Callable[..., Awaitable[None]]:

@@ -144,3 +144,16 @@ def test_the_page_keeps_the_last_admin(lab, change):
     ada = lab.browser("ada")
     assert "no admin" in ada.post("/people/change", name="ada", full_name="Ada", **change).text
     assert [each.full_name for each in lab.people.roster().active(Role.ADMIN)] == ["Ada Admin"]
+
+
+def test_the_people_page_keeps_what_was_typed_with_enable_and_shows_its_errors_in_place(lab):
+    ada = lab.browser("ada")
+    lab.people.set_disabled("tess", True)
+    ada.post("/people/change", name="tess", action="enable", role="signatory", full_name="Tess Technician")
+    tess = lab.people.roster().named("tess")
+    assert (tess.role, tess.is_disabled) == ("signatory", False)
+    refusal = ada.post(
+        "/people/change", name="tess", action="password", password="a long one", again="another"
+    )
+    assert refusal.status_code == 400
+    assert all(words in refusal.text for words in ("passwords differ", "Add an account"))

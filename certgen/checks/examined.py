@@ -1,8 +1,10 @@
 """A survey as the checks see it, whatever its lines are called and whatever they lie on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
 
 from certgen.checks.claim import Claim
 from certgen.job.sections import Calibration
@@ -11,7 +13,7 @@ from certgen.reading.survey import Survey
 from certgen.surveys.blunders.noise import Noise, noise_of
 from certgen.surveys.budget import Measurand
 from certgen.surveys.repeatability import Repeatability
-from certgen.surveys.rises import Rises
+from certgen.surveys.rises import Rises, rise_per_unit
 from certgen.surveys.settings import InstrumentKeys, InstrumentUncertainty
 
 
@@ -39,3 +41,13 @@ class Examined:
         """Only a survey of lines has it."""
         stated = self.keys.repeatability
         return noise_of(self.survey, self.rises.in_survey_unit(stated) if stated else None)
+
+    def change_to(self, means: Mapping[str, Array]) -> Array:
+        """What other mean readings on some lines, in the standard direction, would add to the rises."""
+        rises, keys = self.rises, self.keys
+        return keys.sign * np.concatenate(
+            [
+                (means.get(line, own) - own) * rise_per_unit(self.survey, keys, rises.step_lengths[line])
+                for line, own in rises.averaged.means.items()
+            ]
+        )

@@ -79,3 +79,48 @@ GRADIENT_OF = Phrase("a difference of {size} between the top and the bottom")
 GRADIENT_IF_THICK = Phrase(
     "a difference of {size} between the top and the bottom, were they {thickness} apart"
 )
+
+# Smoothness
+
+TOO_FEW_STEPS = Advice("It needs a line of at least {fewest} steps, with no gap.")
+TOO_SMOOTH = Phrase(
+    "The readings scatter by only {scatter} about smooth lines, which a repeatability of {stated} does not "
+    "allow."
+)
+IN_OTHER_UNIT = Phrase("If they are in {unit}, the result is {result}.")
+CHECK_SCALE = Advice(
+    "Check {key:measurement.unit}, the instrument's range and {key:measurement.repeatability}."
+)
+SLIP = Concern(
+    "smoothness",
+    Phrase("{slip} Without that slip, the result would be about {result}."),
+    Advice("No reading was changed. Correct the readings from your notes, or measure {lines} again."),
+)
+DROPPED_SIGNS = Phrase("The readings of {lines} look as if their minus signs were dropped.")
+DIFFERENCES = Phrase("The readings of {lines} look like differences, each from the reading before it.")
+END_OF_RANGE = Phrase("The readings of {lines} look as if they stopped at the end of the instrument's range.")
+NEW_ZERO = Phrase("The readings of {lines} look as if the instrument was zeroed again on the way.")
+ONE_READING = Phrase("Step {step} of line {run} reads {reading}, where its neighbours suggest {expected}.")
+HANGS_ON = Concern(
+    "reading",
+    Phrase("{reading} The result hangs on this one reading, and would be about {result} without it."),
+    Advice("It may be true. Take step {step} again, or measure line {run} a second time to confirm it."),
+)
+
+# A gauge
+
+TAKE_REPEAT_READING = Advice(
+    "Sweep the surface with a repeat gauge, and give {key:measurement.repeat_reading}."
+)
+UNRESOLVED = Concern(
+    "gauge",
+    Phrase("{result}: no gauge resolves {value}, so the unit is probably wrong."),
+    Advice("Type the unit that the dial shows, as in 0.00009 in."),
+)
+RULED_OUT = Concern(
+    "gauge",
+    Phrase(
+        "The repeat reading is {value}, but the surveyed lines alone would move a gauge by {least} or more."
+    ),
+    Advice("Check the unit of {key:measurement.repeat_reading}, and sweep the whole surface."),
+)

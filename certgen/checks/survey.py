@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from certgen.checks import sentences
 from certgen.checks.examined import Examined
 from certgen.checks.set_up import budget_check, drift_check, span_check, temperature_check
+from certgen.checks.smoothness import smoothness_check
 from certgen.evaluation.checks import Check
 from certgen.surveys.blunders import line_notices
 from certgen.wording.notices import Notice
@@ -19,10 +20,12 @@ def survey_checks(
     if not survey.lines:
         return [Check.made("blunders", blunders), *common]
     within_runs, between_runs = line_notices(survey, examined.noise, examined.claim.value, skip_first)
+    suspects = {line for notice in within_runs for line in notice.lines}
     is_repeated = any(len(runs) > 1 for runs in survey.lines.values())
     return [
         Check.made("blunders", [*blunders, *within_runs]),
         Check("repeats", tuple(between_runs), None if is_repeated else sentences.REPEAT_A_LINE()),
+        smoothness_check(examined, suspects),
         span_check(examined),
         drift_check(examined),
         *common,

@@ -80,13 +80,10 @@ _READINGS = (
         "The readings are smoother than their repeatability allows, or one slip would explain them",
         "Check the unit and how the readings were written down, and measure again",
     ),
-    Entry(
+    _doubt(
         "reading",
-        Gravity.ADVICE,
         "The result hangs on one reading that stands apart from its neighbours",
-        "Take that reading again",
-        Refusal.STRICT,
-        may_decide=True,
+        "Take that reading again, or measure its line a second time",
     ),
     _doubt(
         "gauge",

@@ -1,5 +1,6 @@
 """A plate's evaluation, from its readings to its verdict. docs/methods.md follows the same order."""
 
+from certgen.checks.gauge import gauge_check
 from certgen.evaluation import Evaluation
 from certgen.evaluation.plausibility import trials_notices
 from certgen.kinds.surface_plate.assessment import verdict
@@ -53,7 +54,11 @@ def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None
     examined = examine(plate, surface, repeatability, measurand, judgement.claim, job.unit)
     area = check_area(plate, surface, judgement, judge, job.unit)
     closure = closure_errors(plate, noise.sigmas, noise.shared)
-    checks = (area.check, *reading_checks(plate, examined, closure))
+    checks = (
+        area.check,
+        *reading_checks(plate, examined, closure),
+        gauge_check(judgement.results[1:], job.unit, examined),
+    )
     warnings = (
         *geometry_notices(plate, judgement, judge, job.unit),
         *repeatability.warnings,

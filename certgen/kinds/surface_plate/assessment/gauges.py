@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, TypeGuard
 
+from certgen.checks.gauge import gauge_check
 from certgen.evaluation import Evaluation, Table
 from certgen.kinds.surface_plate.assessment.details import PlateDetails, PlateEvaluation
 from certgen.kinds.surface_plate.assessment.verdict import gauge_notes, judge_gauges
@@ -53,4 +54,4 @@ def evaluate_gauges(job: PlateJob, settings: Settings) -> AnyPlateEvaluation:
         not_assessed=judgement.not_assessed,
         departures=judgement.departures,
         notes=gauge_notes(settings),
-    )
+    ).checked(gauge_check(judgement.results, job.unit))

@@ -50,7 +50,7 @@ def test_a_drift_check_measures_the_drift_and_removes_it(world, sign, keeps_zero
     # Two means of 8 readings, 18 runs apart.
     fit = line(evaluation, "Drift correction")
     assert fit.value / fit.sensitivity == pytest.approx(0.1 * math.sqrt(2 / 8) / 18)
-    assert not evaluation.doubts
+    assert evaluation.doubts == ["smoothness"]  # These readings have no noise.
 
 
 def test_a_repeat_on_another_zero_adds_no_twist(world):

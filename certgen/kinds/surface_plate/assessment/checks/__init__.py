@@ -1,6 +1,9 @@
 """What could overturn a plate's verdict: the checks that every survey gets, and those of a plate alone."""
 
 import dataclasses
+from functools import cache
+
+import numpy as np
 
 from certgen.checks.claim import Claim
 from certgen.checks.examined import Examined
@@ -11,6 +14,7 @@ from certgen.kinds.surface_plate.assessment.checks.first_row import first_row_no
 from certgen.kinds.surface_plate.assessment.closure import ClosureErrors
 from certgen.kinds.surface_plate.assessment.surface import Surface
 from certgen.kinds.surface_plate.job.loading import Plate
+from certgen.kinds.surface_plate.model.equations import Closure
 from certgen.kinds.surface_plate.sentences import warnings
 from certgen.reading.line_directions import DIAGONALS
 from certgen.surveys.blunders import ROUNDING
@@ -33,6 +37,7 @@ def examine(
     claim: Claim,
     unit: str,
 ) -> Examined:
+    closure = cache(lambda: Closure(plate.model.equations, plate.rises.sigmas))
     return Examined(
         survey=plate.survey,
         rises=plate.rises,
@@ -44,6 +49,7 @@ def examine(
         claim=claim,
         unit=unit,
         result_of=surface.flatness_of,
+        misfit_of=lambda rises: closure().misfit(rises, np.zeros((len(plate.model.equations.lines), 0))),
     )
 
 

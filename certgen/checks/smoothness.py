@@ -1,0 +1,216 @@
+"""Whether the readings are those of a smooth surface, read with the repeatability that the job states."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from certgen.checks import sentences
+from certgen.checks.examined import Examined
+from certgen.checks.slips import DROPPED_SIGNS, ONE_READING, SLIPS, Dial, Slip, Undone
+from certgen.checks.texture import Textures, polynomials
+from certgen.evaluation.checks import Check
+from certgen.job.quantities.units import ANGLES, LENGTHS
+from certgen.metrology.uncertainty.distributions import chi_squared_limit
+from certgen.metrology.uncertainty.monte_carlo import Array
+from certgen.surveys.blunders.noise import all_runs
+from certgen.wording.notices import Notice
+from certgen.wording.phrases import Length, Listed, Number, Paragraph
+
+_FEWEST_READINGS = 4
+# Of the stated repeatability. Less scatter is wrong; and a careful lab may well state twice the truth.
+_LEAST_SCATTER, _CAREFUL_SCATTER = 1 / 3, 1 / 2
+_HIGHEST_DEGREE, _FEWEST_DEGREES, _CHANCE = 8, 4, 0.005
+# A display that steps by more repeatabilities than this can hide the noise.
+_COARSE_DISPLAY = 1.5
+_USUAL_UNITS = ("arcsec", "mm/m", "arcmin", "µm", "mm", "in")
+# Evidence, as 2 ln of the odds, that names a slip even if the result would hardly move.
+_BEYOND_DOUBT = 14.0
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A slip, the first run of each line that has it as that would have read, and the evidence for it."""
+
+    slip: Slip
+    runs: Mapping[str, Undone]
+    precisions: Mapping[int, Array]
+    evidence: float
+
+
+def smoothness_check(examined: Examined, suspects: Collection[str] = ()) -> Check:
+    """`suspects` are lines in which a blunder is named already."""
+    if not _first_runs(examined):
+        return Check.not_made("smoothness", sentences.TOO_FEW_STEPS(fewest=_FEWEST_READINGS))
+    if notice := _too_smooth(examined):
+        return Check.made("smoothness", [notice])
+    for found in sorted(explanations(examined), key=lambda each: -each.evidence):
+        if not found.slip.is_habit and found.runs.keys() <= set(suspects):
+            break
+        if notice := _notice(examined, found):
+            return Check.made("smoothness", [notice])
+    return Check.made("smoothness")
+
+
+def _too_smooth(examined: Examined) -> Notice | None:
+    """Roughness can only add to the scatter about each run's polynomial. Too little means a wrong scale.
+
+    A parabola leaves the most degrees of freedom, and a higher degree sees through more waviness.
+    """
+    stated = examined.noise.stated
+    if not stated or examined.noise.display_step > _COARSE_DISPLAY * stated:
+        return None
+    for scatter, degrees in _scatters(examined):
+        by_chance = math.sqrt(chi_squared_limit(degrees, 1 - _CHANCE) / degrees)
+        if scatter < stated * min(_LEAST_SCATTER, _CAREFUL_SCATTER * by_chance):
+            break
+    else:
+        return None
+    unit = examined.survey.unit
+    finding = sentences.TOO_SMOOTH(scatter=Number(scatter, ".2g", unit), stated=Number(stated, ".3g", unit))
+    return Notice(
+        "smoothness", Paragraph(finding, *_other_unit(examined, scatter / stated)), sentences.CHECK_SCALE()
+    )
+
+
+def _scatters(examined: Examined) -> Iterator[tuple[float, int]]:
+    """About polynomials of each degree from two, pooled over the runs, with their degrees of freedom."""
+    squares, degrees = np.zeros((2, _HIGHEST_DEGREE + 1))
+    for _, run in all_runs(examined.survey):
+        steps = np.flatnonzero(np.isfinite(run.readings))
+        terms, readings = polynomials(steps, _HIGHEST_DEGREE), run.readings[steps]
+        fitted = np.cumsum(terms * (readings @ terms), axis=1)
+        squares[: terms.shape[1]] += ((readings[:, None] - fitted) ** 2).sum(axis=0)
+        degrees += np.maximum(steps.size - 1 - np.arange(_HIGHEST_DEGREE + 1), 0)
+    for square, count in zip(squares[2:], degrees[2:], strict=True):
+        if count >= _FEWEST_DEGREES:
+            yield math.sqrt(square / count), int(count)
+
+
+def _other_unit(examined: Examined, share: float) -> Iterator[Paragraph]:
+    """The first usual unit in which the readings would scatter about as stated."""
+    survey = examined.survey
+    sizes = ANGLES if survey.is_angle else LENGTHS
+    for unit in (each for each in _USUAL_UNITS if each in sizes):
+        factor = sizes[unit] / survey.unit_size
+        if factor > 1 and 0.4 < share * factor < 2.5:
+            result = Length(examined.result_of(examined.rises.values * factor), examined.unit)
+            yield Paragraph(sentences.IN_OTHER_UNIT(unit=unit, result=result))
+            return
+
+
+def _first_runs(examined: Examined) -> dict[str, Array]:
+    """A line's other runs have the same surface, so they are no further evidence of its shape."""
+    firsts = {line: runs[0].readings for line, runs in examined.survey.lines.items()}
+    return {
+        line: run for line, run in firsts.items() if run.size >= _FEWEST_READINGS and np.isfinite(run).all()
+    }
+
+
+def _dial(examined: Examined) -> Dial:
+    largest = max(np.nanmax(np.abs(run.readings)) for _, run in all_runs(examined.survey))
+    chance = math.erf(examined.noise.display_step / (2 * _repeatability(examined)))
+    has_minus = any(np.nanmin(run.readings) < 0 for _, run in all_runs(examined.survey))
+    return Dial(float(largest), chance, has_minus)
+
+
+def _repeatability(examined: Examined) -> float:
+    """Not the closure's, which a slip inflates."""
+    noise = examined.noise
+    return max(noise.stated or noise.roughness, noise.rounding)
+
+
+def explanations(examined: Examined) -> Iterator[Explanation]:
+    """Each slip at its likeliest. A slip roughens the fitted texture, so a stiff one is tried too."""
+    runs, dial = _first_runs(examined), _dial(examined)
+    textures = Textures([run.size for run in runs.values()], _repeatability(examined))
+    as_read = textures.fit(list(runs.values()))
+    starts = [textures.precisions(each) for each in (as_read, textures.stiff)]
+    once = [line for line in runs if len(examined.survey.lines[line]) == 1]
+
+    def weighed(slip: Slip, precisions: Mapping[int, Array]) -> Iterator[Explanation]:
+        lines = runs if slip.is_habit else once
+        tried = {line: slip.undo(runs[line], precisions[runs[line].size], dial) for line in lines}
+        undone = {line: each for line, each in tried.items() if each}
+        for chosen, price in _choices(slip, undone, runs, precisions) if undone else ():
+            mended = runs | {line: each.readings for line, each in chosen.items()}
+            price += sum(each.price for each in chosen.values())
+            yield Explanation(
+                slip, chosen, precisions, as_read.cost - textures.fit([*mended.values()]).cost - price
+            )
+
+    for slip in SLIPS:
+        if found := [each for start in starts for each in weighed(slip, start)]:
+            yield max(found, key=lambda each: each.evidence)
+
+
+def _choices(
+    slip: Slip, undone: dict[str, Undone], runs: Mapping[str, Array], precisions: Mapping[int, Array]
+) -> Iterator[tuple[dict[str, Undone], float]]:
+    """Which lines may have the slip, with the price of picking them: the likeliest, the likely, or all."""
+    if slip.is_habit:
+        yield undone, 0.0
+        return
+
+    def gain(line: str) -> float:
+        precision, mended = precisions[runs[line].size], undone[line].readings
+        return float(runs[line] @ precision @ runs[line] - mended @ precision @ mended) - undone[line].price
+
+    gains = {line: gain(line) for line in undone}
+    ranked = sorted(undone, key=lambda line: -gains[line])
+    several = () if slip is ONE_READING else (sum(each > 0 for each in gains.values()), len(ranked))
+    for count in sorted({1, *several} - {0}):
+        yield {line: undone[line] for line in ranked[:count]}, 2 * math.log(math.comb(len(ranked), count))
+
+
+def _notice(examined: Examined, found: Explanation) -> Notice | None:
+    claim, slip = examined.claim, found.slip
+    if found.evidence < slip.for_verdict:
+        return None
+    value = examined.result_of(examined.rises.values + _change(examined, found))
+    needed = slip.for_result if claim.is_moved_by(value) else _BEYOND_DOUBT
+    if found.evidence < needed and not claim.is_changed_by(value):
+        return None
+    result = Length(value, examined.unit)
+    if slip is not ONE_READING:
+        lines = Listed(examined.survey.lines[line][0].name for line in found.runs)
+        notice = sentences.SLIP(slip=found.slip.name(lines=lines), result=result, lines=lines)
+        return notice.on_lines(*found.runs)
+    ((line, undone),) = found.runs.items()
+    run, unit = examined.survey.lines[line][0], examined.survey.unit
+    digits = f".{max(0, -math.floor(math.log10(examined.survey.last_digit)))}f"
+    reading = found.slip.name(
+        step=undone.step + 1,
+        run=run.name,
+        reading=Number(run.readings[undone.step], digits, unit),
+        expected=Number(undone.readings[undone.step], digits, unit),
+    )
+    return sentences.HANGS_ON(reading=reading, result=result, step=undone.step + 1, run=run.name).on_lines(
+        line
+    )
+
+
+def _change(examined: Examined, found: Explanation) -> Array:
+    """What undoing the slip, in all the runs of its lines, adds to the rises."""
+    dial, means = _dial(examined), {}
+    for line in found.runs:
+        runs = [run for run in examined.survey.lines[line] if np.isfinite(run.readings).all()]
+        tried = [found.slip.undo(run.readings, found.precisions[run.readings.size], dial) for run in runs]
+        mended = [each.readings if each else run.readings for run, each in zip(runs, tried, strict=True)]
+        forward = [-each[::-1] if run.is_return else each for run, each in zip(runs, mended, strict=True)]
+        means[line] = np.mean(forward, axis=0)
+    return examined.change_to(_turned_to_meet(examined, means) if found.slip is DROPPED_SIGNS else means)
+
+
+def _turned_to_meet(examined: Examined, means: dict[str, Array]) -> dict[str, Array]:
+    """Without its signs a line may be a bowl or a dome. Turn one after another while they meet better."""
+    if not (misfit_of := examined.misfit_of):
+        return means
+
+    def misfit(tried: dict[str, Array]) -> float:
+        return misfit_of(examined.rises.values + examined.change_to(tried))
+
+    for line in [*means, *means]:
+        means = min(means, means | {line: -means[line]}, key=misfit)
+    return means

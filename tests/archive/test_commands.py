@@ -107,7 +107,7 @@ def test_a_year_at_the_bench(run, write_job, location, cheap_pdf, tmp_path, monk
     assert b"<svg" in Path("trend.svg").read_bytes() and Path("wear.png").read_bytes().startswith(b"\x89PNG")
     assert listed("list") == everything[::-1]
     assert listed("trace", "EL-7", "--until", "2025-12-31") == everything[:2]
-    assert listed("due", "--before", "2026-12-31") == [("K/2", "valid")]
+    assert listed("due", "--before", "2027-12-31") == [("K/3", "valid")]
     assert "[red]Dies" in run("list", "--search", "dies").out
     assert run("label", "K/2").status == 0
     assert "K/2" in PdfReader("label.pdf").pages[0].extract_text()

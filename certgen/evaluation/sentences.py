@@ -81,6 +81,7 @@ NAMES = {
     "mirrored": Phrase("mirrored points", context="warning"),
     "outlier": Phrase("outlier", context="warning"),
     "scatter": Phrase("scatter of the runs", context="warning"),
+    "expansion": Phrase("thermal expansion", context="warning"),
     "simulated": Phrase("simulated readings", context="warning"),
     "geometry": Phrase("geometry", context="warning"),
     "area": Phrase("unmeasured area", context="warning"),

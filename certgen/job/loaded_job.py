@@ -13,7 +13,7 @@ from typing_extensions import TypeVar
 
 from certgen.job.cell_report import CellReport
 from certgen.job.files import JobFiles, SourceFile, pack
-from certgen.job.resolved import resolved_document, resolved_files
+from certgen.job.resolved import holder, resolved_document, resolved_files
 from certgen.job.sections import JobSettings
 from certgen.wording.phrases import PLAIN, Translator
 
@@ -95,10 +95,7 @@ class Job(Generic[SettingsT, DataT]):
         for key, (name, content) in named.items():
             free = free_name(name, [*_RESERVED_NAMES, *files])
             files[free] = content
-            *tables, last = key.split(".")
-            table = document
-            for part in tables:
-                table = table.setdefault(part, {})
+            table, last = holder(document, key)
             table[last] = free
         return {"job.toml": tomli_w.dumps(document).encode(), **files}
 

@@ -14,6 +14,8 @@ from certgen.wording.translations import supplied_codes
 
 # The job keys that name a table. In an error, each stands in for the name of a file that is not there.
 TABLE_KEYS = ("measurement.readings", "as_found.readings", "measurement.repeated_point")
+# A table of one among a job's many characteristics, or anything within it.
+FEATURE_KEY = re.compile(r"characteristic\[\d+\]\.(feature|sheet)\b")
 # The keys that find a table in its file: for one table each, and for all of them.
 _OWN_KEYS = {
     "measurement.readings": ("measurement.sheet", "measurement.cells"),
@@ -71,12 +73,21 @@ def resolved_document(
     if files.standard:
         changes["lab.standards"] = _STANDARDS
     for key, value in (changes | files.resolved).items():
-        section, _, name = key.partition(".")
-        if value is not None:
-            resolved[section][name] = copy.deepcopy(value)
-        elif section in resolved:
-            resolved[section].pop(name, None)
+        table, name = holder(resolved, key)
+        if value is None:
+            table.pop(name, None)
+        else:
+            table[name] = copy.deepcopy(value)
     return resolved
+
+
+def holder(document: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
+    """The table that holds a key such as "characteristic[2].feature", or an empty one, and its last name."""
+    *path, name = re.findall(r"[^.\[\]]+", key)
+    table: Any = document
+    for part in path:
+        table = table[int(part) - 1] if isinstance(table, list) else table.get(part, {})
+    return table, name
 
 
 def resolved_files(document: Mapping[str, Any], standard: SourceFile | None) -> dict[str, bytes]:

@@ -197,6 +197,14 @@ _SET_UP = (
         Refusal.STRICT,
         may_decide=True,
     ),
+    Entry(
+        "expansion",
+        Gravity.NOTE,
+        "A position was probed away from 20 °C, and was not corrected",
+        "Say that the points are compensated, or give the part's expansion",
+        Refusal.STRICT,
+        may_decide=True,
+    ),
     _note(
         "base-plane",
         "A ball bar's point lies near the plane of its base, where its height is unsure",

@@ -12,7 +12,7 @@ from certgen.archive.issuing.summary import summarise
 from certgen.archive.store.records import Record, as_printed
 from certgen.evaluation import Evaluation
 from certgen.job.document import flatten
-from certgen.job.resolved import LAB_KEYS, STEERING_KEYS, TABLE_KEYS
+from certgen.job.resolved import FEATURE_KEY, LAB_KEYS, STEERING_KEYS, TABLE_KEYS
 from certgen.metrology.conformity.printing import DECISION_WORDS
 from certgen.reading.typed_sheet.text import parse_sheet
 from certgen.wording.phrases import Numeral, Text
@@ -79,6 +79,8 @@ def describe_changes(
 
 def _in_general(key: str) -> Text | None:
     """What stands for a key whose value the customer must not see: a file may bear another's name."""
+    if FEATURE_KEY.match(key):
+        return sentences.READINGS_CHANGED()
     key = ".".join(re.split(r"[.\[]", key)[:2])
     if key in (*TABLE_KEYS, *STEERING_KEYS):
         return sentences.READINGS_CHANGED()

@@ -10,7 +10,10 @@ import numpy as np
 
 from certgen.kinds.cmm_deviation import sentences
 from certgen.kinds.cmm_deviation.details import Finding
-from certgen.kinds.cmm_deviation.models import Array, multiply, sensitivities
+from certgen.kinds.cmm_deviation.feature import widest
+from certgen.kinds.cmm_deviation.job import Characteristic
+from certgen.kinds.cmm_deviation.models import TWO_POINT_FACES, Array, Vectors, multiply, sensitivities
+from certgen.kinds.cmm_deviation.temperature import Thermal
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Distance, Length, Listed, Number, Numeral
 
@@ -38,16 +41,49 @@ def breaches(finding: Finding, probing_limit: float, unit: str) -> Iterator[Brea
     """`probing_limit` is the machine's permissible error, the least form error that it could miss."""
     characteristic = finding.characteristic
     if characteristic.model.is_form:
-        yield from () if characteristic.keys.measured else _crowded(finding, unit)
+        if not (characteristic.keys.measured or characteristic.keys.feature):
+            yield from _crowded(finding, unit)
         return
     yield from _lever(finding, probing_limit)
     # The machine's own result comes from other points than these.
     if characteristic.keys.measured or characteristic.model.is_position:
         return
-    if "L" in characteristic.points:
-        yield from _triangle(finding, unit)
+    points, letters = characteristic.points, characteristic.model.feature_points
+    if characteristic.keys.feature:
+        # The points that decide may be neighbours. What matters is how far they all reach.
+        points = points | dict(zip(letters, widest(characteristic.feature), strict=False))
+    yield from _triangle(finding, points, unit) if "L" in letters else _pair(finding, points, unit)
+
+
+def misses_tilt(characteristic: Characteristic) -> bool:
+    """Whether a face's points lie along one line, and so cannot show a tilt across it."""
+    if characteristic.keys.measured or characteristic.model_name not in TWO_POINT_FACES:
+        return False
+    first, second, third = widest(characteristic.feature)
+    return _size(np.cross(third - first, second - first)) < _NARROWEST_TRIANGLE * _size(second - first) ** 2
+
+
+def uncorrected(finding: Finding, thermal: Thermal, unit: str) -> Iterator[Breach]:
+    """A position that was probed away from 20 °C, and not brought back to it."""
+    keys, value = finding.characteristic.keys, finding.value
+    strain = thermal.unknown_strain(keys.measured is not None)
+    if not (strain and finding.characteristic.model.is_position and thermal.temperature):
+        return
+    growth = abs(finding.distance.value) * strain
+    if keys.nominal_distance and not keys.measured:
+        # Each point of the feature moves by as much, and another of them may then be the worst.
+        points = finding.characteristic.points
+        normal = _direction(multiply(finding.characteristic.model.normal, finding.distance.vectors))
+        offsets = np.abs((finding.characteristic.feature - points["A"]) @ normal) - keys.nominal_distance.si
+        best = np.clip((offsets.min() + offsets.max()) / 2, *sorted((0.0, growth)))
+        others = tuple(finding.factor * float(np.abs(offsets - each).max()) for each in (best, growth))
     else:
-        yield from _pair(finding, unit)
+        others = (max(value - finding.factor * abs(growth), 0.0), value + finding.factor * abs(growth))
+    low, high = (Length(end([value, *others]), unit) for end in (min, max))
+    notice = sentences.NOT_AT_20(
+        name=finding.name, temperature=Numeral(thermal.temperature), low=low, high=high
+    )
+    yield Breach(notice, others, is_slight=finding.factor * abs(growth) < 2 * finding.gum)
 
 
 def _crowded(finding: Finding, unit: str) -> Iterator[Breach]:
@@ -75,9 +111,9 @@ def _lever(finding: Finding, probing_limit: float) -> Iterator[Breach]:
         yield Breach(notice, (max(finding.value - shift, 0.0), finding.value + shift))
 
 
-def _triangle(finding: Finding, unit: str) -> Iterator[Breach]:
+def _triangle(finding: Finding, points: Vectors, unit: str) -> Iterator[Breach]:
     """K, L and S on a face, whose zone may turn about the datum's axis or normal."""
-    points, vectors = finding.characteristic.points, finding.distance.vectors
+    vectors = finding.characteristic.model.vectors(points, "K")
     pivot = _direction(multiply(("AB", "AC") if "C" in points else "AB", vectors))
     base, offset = vectors["KL"], points["S"] - points["K"]
     normal = _direction(np.cross(base, pivot))
@@ -89,15 +125,14 @@ def _triangle(finding: Finding, unit: str) -> Iterator[Breach]:
     # Seen along the pivot the points form a triangle, whose least width is its height over the longest side.
     sides = [_size(np.cross(side, pivot)) for side in (base, offset, offset - base)]
     zone = finding.value * sides[0] / max(sides)
-    if zone < finding.value:
+    if zone < finding.value and not finding.characteristic.keys.feature:
         notice = sentences.NARROWER_ZONE(name=finding.name, zone=Length(zone, unit))
         yield Breach(notice, (zone,), is_slight=finding.value - zone < finding.gum)
 
 
-def _pair(finding: Finding, unit: str) -> Iterator[Breach]:
+def _pair(finding: Finding, points: Vectors, unit: str) -> Iterator[Breach]:
     """S and one other point on the toleranced feature."""
     characteristic, name = finding.characteristic, finding.name
-    points = characteristic.points
     first = "K" if "K" in points else "C"
     offset, axis = points["S"] - points[first], _direction(points["B"] - points["A"])
     normal = _direction(multiply(characteristic.model.normal, finding.distance.vectors))

@@ -1,14 +1,14 @@
 """Everything found about the characteristics besides their results. Lengths are in metres."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from certgen.evaluation import Evaluation, Table, micrometres
 from certgen.kinds.cmm_deviation import sentences
 from certgen.kinds.cmm_deviation.job import Characteristic, Characteristics, Settings
-from certgen.kinds.cmm_deviation.models import formula, minimum_zone
+from certgen.kinds.cmm_deviation.models import formula
 from certgen.kinds.cmm_deviation.propagation import Distance
 from certgen.metrology.uncertainty.monte_carlo import Summary
 from certgen.wording.phrases import Length, Text, Value
@@ -46,14 +46,23 @@ class Finding:
         return self.characteristic.model.factor
 
     @property
+    def distance_at_20(self) -> float:
+        """A position's distance from its datum, with any correction to 20 °C."""
+        return abs(self.distance.value) / self.characteristic.growth
+
+    @property
     def probed_deviation(self) -> float | None:
-        """l; a flatness's minimum zone; a position's 2|l − nominal|, or None without its nominal."""
-        if self.characteristic.model.is_form:
-            return minimum_zone(self.characteristic.points)
-        nominal = self.characteristic.keys.nominal_distance
-        if self.characteristic.model.is_position and not nominal:
-            return None
-        return self.factor * abs(abs(self.distance.value) - (nominal.si if nominal else 0.0))
+        """The feature's zone, or else l. For a position 2|l − nominal|, or None without its nominal."""
+        characteristic, nominal = self.characteristic, self.characteristic.keys.nominal_distance
+        if characteristic.model.is_position:
+            return self.factor * abs(self.distance_at_20 - nominal.si) if nominal else None
+        return abs(self.distance.value) if characteristic.zone is None else characteristic.zone
+
+    @property
+    def correction(self) -> float | None:
+        """What was added to a position's distance, to bring it to 20 °C."""
+        is_corrected = self.characteristic.model.is_position and self.characteristic.growth != 1
+        return self.distance_at_20 - abs(self.distance.value) if is_corrected else None
 
     @property
     def value(self) -> float:
@@ -82,6 +91,9 @@ class Finding:
             "value_source": "measured" if self.characteristic.keys.measured else "points",
             "plane_point": self.distance.plane_point,
             "distance_mm": abs(self.distance.value) * 1e3,
+            "temperature_correction_um": micrometres(self.correction),
+            "feature_points": len(self.characteristic.feature),
+            "points_mm": {name: (point * 1e3).tolist() for name, point in self.characteristic.points.items()},
             "probed_deviation_um": micrometres(self.probed_deviation),
             "gum_um": micrometres(self.gum),
             "plane_point_uncertainty_um": {
@@ -109,16 +121,25 @@ class DeviationDetails:
 
     def corrections(self, stored: Mapping[str, Any]) -> tuple[str, ...]:
         """Why an earlier release's `details`, as stored, can differ from these."""
-        earlier = {
-            one.get("name"): one.get("probed_deviation_um") for one in stored.get("characteristics", ())
-        }
+        earlier = {one.get("name"): one for one in stored.get("characteristics", ())}
         return tuple(
-            f"The flatness “{finding.name}” is now its four points' minimum zone."
+            cause
             for finding in self.findings
-            if finding.characteristic.model.is_form
-            and not finding.characteristic.keys.measured
-            and not math.isclose(earlier.get(finding.name) or 0.0, finding.value * 1e6, abs_tol=1e-6)
+            for cause in self._corrected(finding, earlier.get(finding.name))
         )
+
+    def _corrected(self, finding: Finding, was: Mapping[str, Any] | None) -> Iterator[str]:
+        if not was or "feature_points" in was:
+            return
+        model, name = finding.characteristic.model, finding.name
+        if model.is_form:
+            is_same = math.isclose(was["probed_deviation_um"], finding.value * 1e6, abs_tol=1e-6)
+            if not (is_same or finding.characteristic.keys.measured):
+                yield f"The flatness “{name}” is now its four points' minimum zone."
+            if not math.isclose(was["gum_um"], finding.gum * 1e6, rel_tol=1e-6):
+                yield f"The uncertainty of the flatness “{name}” no longer depends on its letters."
+        elif model.is_position and self.settings.uncertainty.contribution:
+            yield f"The lab's own budget lines now count twice in the position “{name}”."
 
     def tables(self, unit: str) -> tuple[Table, ...]:
         size, position = UNIT_SIZES[unit], self.settings.measurement.unit

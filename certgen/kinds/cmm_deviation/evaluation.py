@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.plausibility import trials_notices
 from certgen.kinds.cmm_deviation import sentences
-from certgen.kinds.cmm_deviation.assumptions import breaches
+from certgen.kinds.cmm_deviation.assumptions import breaches, misses_tilt, uncorrected
 from certgen.kinds.cmm_deviation.details import DeviationDetails, DeviationEvaluation, Finding
 from certgen.kinds.cmm_deviation.job import DeviationJob, Settings
 from certgen.kinds.cmm_deviation.propagation import distances, simulate_errors
 from certgen.metrology.conformity.rules import decide
-from certgen.metrology.uncertainty.budget import Contribution, complete_budget
+from certgen.metrology.uncertainty.budget import Budget, Contribution, lab_line
 from certgen.metrology.uncertainty.monte_carlo import Progress, summarise
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Listed, Number, Numeral, Paragraph, Text
@@ -45,6 +45,7 @@ def evaluate(job: DeviationJob, progress: Progress | None = None) -> DeviationEv
         method=_method(job),
         warnings=(*warnings, *unsettled[:1]),
         not_assessed=tuple(_limits_of_the_statement(findings)),
+        notes=(settings.thermal.note(),) if any(each.model.is_position for each in job.data) else (),
     )
 
 
@@ -54,6 +55,7 @@ def _method(job: DeviationJob) -> Paragraph:
         sentences.METHOD(),
         sentences.OF_A_POSITION() if any(model.is_position for model in models) else None,
         sentences.OF_A_FLATNESS() if any(model.is_form for model in models) else None,
+        sentences.OF_A_FEATURE() if any(each.keys.feature for each in job.data) else None,
         sentences.FROM_THE_MACHINE(mpe=Numeral(mpe), divisor=Number(mpe.divisor, ".4g")),
     )
 
@@ -73,7 +75,14 @@ def _result(finding: Finding, settings: Settings, unit: str) -> Result:
     if not finding.agrees and finding.simulated > finding.gum:
         excess = math.sqrt(finding.simulated**2 - finding.gum**2)
         lines.append(Contribution(sentences.NON_LINEARITY(), excess))
-    budget = complete_budget(lines, settings, finding.characteristic.span, finding.value, finding.name)
+    if finding.characteristic.model.is_position:
+        lines += settings.thermal.lines(finding.factor * abs(finding.distance.value))
+    lines += [
+        lab_line(line, finding.value, finding.factor)
+        for line in settings.uncertainty.contribution
+        if line.concerns(finding.name)
+    ]
+    budget = Budget(tuple(lines), settings.capability(finding.name, finding.characteristic.span))
     tolerance, rule = finding.characteristic.keys.tolerance, settings.conformity
     verdict = decide(finding.value, tolerance.si, budget, rule) if tolerance else None
     return Result(finding.name, finding.label, finding.value, budget, verdict)
@@ -81,7 +90,10 @@ def _result(finding: Finding, settings: Settings, unit: str) -> Result:
 
 def _broken_assumptions(finding: Finding, result: Result, job: DeviationJob) -> Iterator[Notice]:
     verdict, settings = result.verdict, job.settings
-    for breach in breaches(finding, settings.measurement.mpe.limit(0.0), job.unit):
+    for breach in (
+        *breaches(finding, settings.measurement.mpe.limit(0.0), job.unit),
+        *uncorrected(finding, settings.thermal, job.unit),
+    ):
         is_decisive = verdict is not None and any(
             decide(value, verdict.tolerance, result.budget, settings.conformity).decision != verdict.decision
             for value in breach.others
@@ -119,3 +131,8 @@ def _limits_of_the_statement(findings: list[Finding]) -> Iterator[Text]:
         yield sentences.PROBED_POINTS_MOSTLY()
     elif probed:
         yield sentences.PROBED_POINTS_ONLY_FOR(names=Listed(sentences.QUOTED(name=name) for name in probed))
+    if lined := [finding.name for finding in findings if misses_tilt(finding.characteristic)]:
+        named = [sentences.QUOTED(name=name) for name in lined[:_NAMES_LISTED]]
+        yield sentences.TILT_UNSEEN(
+            names=Listed([*named, "…"], None) if lined[_NAMES_LISTED:] else Listed(named)
+        )

@@ -12,10 +12,23 @@ from certgen.job import sections
 from certgen.job.cmm_keys import LONGEST_COORDINATE, PermissibleError
 from certgen.job.files import JobFiles
 from certgen.job.loaded_job import Job
-from certgen.job.quantities.parsing import Length, LengthUnit, SmallLength, Unit
+from certgen.job.quantities.parsing import (
+    Expansion,
+    Length,
+    LengthUnit,
+    Ratio,
+    SmallLength,
+    Temperature,
+    TemperatureDifference,
+    Unit,
+    parse_quantity,
+)
 from certgen.job.starter import common_sections
+from certgen.kinds.cmm_deviation import feature
 from certgen.kinds.cmm_deviation.models import MODELS, POINT_NAMES, Array, Model, Product, formula
 from certgen.kinds.cmm_deviation.propagation import is_defined
+from certgen.kinds.cmm_deviation.readings import FeatureSource, read_feature
+from certgen.kinds.cmm_deviation.temperature import Thermal
 
 MAXIMUM_SIMULATED = 100_000_000  # trials × characteristics
 
@@ -23,6 +36,9 @@ MAXIMUM_SIMULATED = 100_000_000  # trials × characteristics
 class Measurement(sections.Section):
     unit: LengthUnit
     mpe: PermissibleError
+    compensated: Annotated[bool, Field(strict=True)] = False
+    expansion: Expansion | None = None
+    part_temperature: Temperature | None = None
 
 
 class CharacteristicKeys(sections.Section):
@@ -31,29 +47,57 @@ class CharacteristicKeys(sections.Section):
     name: Annotated[sections.Text, Field(max_length=120)]
     model: sections.Text
     points: dict[str, Any] = Field(default_factory=dict)
+    feature: FeatureSource | None = None
+    sheet: sections.Text | None = None
     tolerance: Length | None = None
     nominal_distance: SmallLength | None = None
     measured: SmallLength | None = None
 
 
+class LabLine(sections.LabContribution):
+    characteristics: Annotated[tuple[sections.Text, ...], Field(min_length=1)] | None = None
+
+    def concerns(self, name: str) -> bool:
+        return not self.characteristics or name.casefold() in map(str.casefold, self.characteristics)
+
+
+class Uncertainty(sections.Uncertainty):
+    contribution: Annotated[tuple[LabLine, ...], Field(max_length=sections.MAXIMUM_ENTRIES)] = ()
+    temperature: TemperatureDifference = parse_quantity("0.5 K", "temperature difference")
+    expansion_limit: Ratio = parse_quantity("10 %", "ratio")
+
+
 class Settings(sections.JobSettings):
     measurement: Measurement
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     characteristic: Annotated[
         tuple[CharacteristicKeys, ...], Field(min_length=1, max_length=sections.MAXIMUM_ENTRIES)
     ]
 
+    @property
+    def thermal(self) -> Thermal:
+        keys, given = self.measurement, self.uncertainty
+        temperature = keys.part_temperature or self.calibration.temperature
+        return Thermal(
+            temperature, keys.expansion, keys.compensated, given.temperature, given.expansion_limit
+        )
+
 
 @dataclass(frozen=True)
 class Characteristic:
-    """`points` are those that the model uses, in metres."""
+    """`points` are those that decide it, under the letters of `model`, and `feature` all on the feature.
+
+    `zone` holds the whole feature, where that is more than the model's distance shows. A position's distance
+    is to be divided by `growth`.
+    """
 
     keys: CharacteristicKeys
     model_name: str
+    model: Model
     points: dict[str, Array]
-
-    @property
-    def model(self) -> Model:
-        return MODELS[self.model_name]
+    feature: Array
+    zone: float | None
+    growth: float
 
     @property
     def span(self) -> float:
@@ -72,21 +116,48 @@ def load(settings: Settings, files: JobFiles) -> Characteristics:
             key="evaluation.trials",
             remedy=f"Give at most {MAXIMUM_SIMULATED // count}",
         )
+    if settings.measurement.expansion and not settings.thermal.temperature:
+        raise InputError(
+            "an expansion needs the part's temperature",
+            key="measurement.part_temperature",
+            remedy='Give it, as in part_temperature = "22.4 °C", or give temperature under [calibration]',
+        )
     loaded: dict[str, Characteristic] = {}
     for number, keys in enumerate(settings.characteristic, 1):
         try:
             if not keys.name or keys.name.casefold() in loaded:
                 cause = "an earlier characteristic has this name" if keys.name else "the name is empty"
                 raise InputError(cause, key="name", remedy="Give each a name of its own")
-            loaded[keys.name.casefold()] = _load_characteristic(keys, settings.measurement)
+            loaded[keys.name.casefold()] = _load_characteristic(keys, number, settings, files)
         except InputError as error:
+            if error.file and error.file != f"characteristic[{number}].feature":
+                raise
+            if error.key is None:
+                error.file, error.key = None, "feature"
+                error.cause = ": ".join(filter(None, (error.place, error.cause)))
             error.place = f'characteristic {number} "{keys.name}", {error.key}'
             error.key = f"characteristic[{number}].{error.key}"
             raise
+    _check_lab_lines(settings)
     return tuple(loaded.values())
 
 
-def _load_characteristic(keys: CharacteristicKeys, measurement: Measurement) -> Characteristic:
+def _check_lab_lines(settings: Settings) -> None:
+    names = [keys.name for keys in settings.characteristic]
+    for number, line in enumerate(settings.uncertainty.contribution, 1):
+        for name in line.characteristics or ():
+            if name.casefold() not in map(str.casefold, names):
+                close = nearest(name, names)
+                raise InputError(
+                    f"no characteristic is named {name[:80]!r}",
+                    key=f"uncertainty.contribution[{number}].characteristics",
+                    remedy=f'Did you mean "{close}"?' if close else "Give the names as the job has them",
+                )
+
+
+def _load_characteristic(
+    keys: CharacteristicKeys, number: int, settings: Settings, files: JobFiles
+) -> Characteristic:
     name = "-".join(keys.model.casefold().replace("_", " ").split())
     if name not in MODELS:
         close = nearest(name, MODELS)
@@ -109,9 +180,26 @@ def _load_characteristic(keys: CharacteristicKeys, measurement: Measurement) -> 
             key="nominal_distance",
             remedy="Remove it, or choose a position model",
         )
-    characteristic = Characteristic(keys, name, _read_points(keys.points, model, measurement.unit))
-    _check_geometry(characteristic, measurement.mpe)
-    return characteristic
+    if keys.sheet and not isinstance(keys.feature, str):
+        raise InputError("there is no workbook to have this sheet", key="sheet", remedy="Name it as feature")
+    unit, mpe = settings.measurement.unit, settings.measurement.mpe
+    growth = 1.0 if keys.measured else settings.thermal.growth
+    named = _read_points(keys.points, model, unit)
+    _check_geometry(model, named, mpe)
+    points = np.array([named[letter] for letter in model.feature_points])
+    if keys.feature:
+        further = read_feature(keys.feature, keys.sheet, f"characteristic[{number}]", unit, files)
+        points = np.vstack([points, further])
+    if model.is_form:
+        found = feature.flatness(named, points, mpe)
+    elif model.is_position:
+        nominal = keys.nominal_distance.si if keys.nominal_distance else 0.0
+        found = feature.position(model, named, points, nominal * growth)
+    else:
+        found = (
+            feature.orientation(model, named, points, mpe) if keys.feature else feature.Deciding(model, named)
+        )
+    return Characteristic(keys, name, found.model, found.points, points, found.zone, growth)
 
 
 def _read_points(given: dict[str, Any], model: Model, unit: Unit) -> dict[str, Array]:
@@ -138,8 +226,7 @@ def _read_points(given: dict[str, Any], model: Model, unit: Unit) -> dict[str, A
     return {name: np.array(given[name], dtype=float) * unit.si for name in model.points}
 
 
-def _check_geometry(characteristic: Characteristic, mpe: PermissibleError) -> None:
-    model, points = characteristic.model, characteristic.points
+def _check_geometry(model: Model, points: dict[str, Array], mpe: PermissibleError) -> None:
     vectors = model.vectors(points, model.plane_points[0])
 
     def check(product: Product) -> None:
@@ -179,6 +266,8 @@ _STARTER = """
 [measurement]
 unit = ""                    # of the points: "mm", "in" ...
 mpe = {constant = "", per_length = ""}    # the machine's maximum permissible error, as in "2 µm" and "4 µm/m"
+# compensated = true         # the machine has corrected the points to 20 °C; or instead:
+# expansion = "23 µm/m/K"    # of the part, to correct its positions by
 
 [conformity]
 # specification = "Drawing 4711, rev. C"    # where the tolerances come from
@@ -188,6 +277,7 @@ mpe = {constant = "", per_length = ""}    # the machine's maximum permissible er
 name = ""
 model = "flatness"
 points = {A = [], B = [], C = [], S = []}    # each as [x, y, z]
+# feature = "face.csv"       # further points of the face or axis: columns x, y, z, or [[x, y, z], ...]
 # tolerance = "20 µm"
 # nominal_distance = "120 mm"    # of S from the datum plane, for the position models
 # measured = "12 µm"         # the machine's own result from many points, to be reported instead

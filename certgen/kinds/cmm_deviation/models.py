@@ -7,8 +7,7 @@ A vector is named by its points, so "AB" is B − A. Lengths are in metres.
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +42,13 @@ class Model:
     @property
     def points(self) -> tuple[str, ...]:
         return tuple(sorted({*"".join(self.normal_vectors), *self.plane_points, "S"}))
+
+    @property
+    def feature_points(self) -> str:
+        """Those on the toleranced feature, S last. The others are on the datum."""
+        if self.is_form:
+            return "ABCS"
+        return "S" if self.is_position else "CS" if self.plane_points == "ABC" else f"{self.plane_points}S"
 
     def vectors(self, points: Vectors, plane_point: str) -> dict[str, Array]:
         """The model's inputs: PS, then the vectors in the normal."""
@@ -103,6 +109,10 @@ MODELS = {
         sentences.SQUARE_PLANES(), (_ABC, "KL"), "KL", _on(sentences.DATUM_PLANE_AND_FACE, "KLS")
     ),
 }
+# A flatness whose zone touches two crossed edges of the points' tetrahedron, and no face of it.
+CROSSED_EDGES = replace(MODELS["flatness"], normal=("AB", "CS"), plane_points="AB")
+# Where K and S stand for a whole face.
+TWO_POINT_FACES = ("perpendicularity-plane-axis", "total-axial-runout", "parallelism-planes")
 
 
 def formula(product: Product) -> str:
@@ -124,18 +134,6 @@ def signed_distance(model: Model, plane_point: str, vectors: Vectors) -> Array:
     normal = multiply(model.normal, vectors)
     projection = np.sum(vectors[f"{plane_point}S"] * normal, axis=-1)
     return np.asarray(projection / np.linalg.norm(normal, axis=-1))
-
-
-def minimum_zone(points: Vectors) -> float:
-    """The least width of the tetrahedron ABCS.
-
-    The zone touches a face and the opposite corner, or two opposite edges. Either way its width is six
-    times the volume over the cross product of the two edges that it is parallel to.
-    """
-    first, second, third = (points[name] - points["A"] for name in "BCS")
-    edges = (first, second, third, second - first, third - first, third - second)
-    largest = max(np.linalg.norm(np.cross(*pair)) for pair in combinations(edges, 2))
-    return float(abs(np.cross(first, second) @ third) / largest)
 
 
 def sensitivities(model: Model, plane_point: str, vectors: Vectors) -> dict[str, Array]:

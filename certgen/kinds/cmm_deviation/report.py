@@ -49,7 +49,7 @@ def report(evaluation: DeviationEvaluation) -> dict[str, Any]:
 def _characteristic(finding: Finding, result: Result, position: Unit, unit: str) -> dict[str, Any]:
     characteristic = finding.characteristic
     keys, model = characteristic.keys, characteristic.model
-    typed = (as_decimal(value) for name in characteristic.points for value in keys.points[name])
+    typed = (as_decimal(value / position.si) for point in characteristic.points.values() for value in point)
     decimals = min(max(map(exact_decimals, typed)), _MOST_DECIMALS)
 
     def coordinate(metres: float) -> Numeral:
@@ -70,6 +70,8 @@ def _characteristic(finding: Finding, result: Result, position: Unit, unit: str)
         "plane_point": finding.distance.plane_point,
         "points": [[name, *map(coordinate, point)] for name, point in characteristic.points.items()],
         "distance": distance if model.is_position else None,
+        "correction": finding.correction and Length(finding.correction, unit),
+        "feature_points": len(characteristic.feature) if keys.feature else None,
         "nominal": keys.nominal_distance and Numeral(keys.nominal_distance),
         "probed": None if probed is None else Length(probed, unit, text.decimals),
         "measured": keys.measured and Numeral(keys.measured),

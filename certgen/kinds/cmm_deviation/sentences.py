@@ -32,7 +32,21 @@ METHOD = Phrase(
     "of a point S from a plane that the other points define."
 )
 OF_A_POSITION = Phrase("A position deviation is twice that distance's departure from its nominal.")
-OF_A_FLATNESS = Phrase("A flatness is the minimum zone of its four points, with that distance's uncertainty.")
+OF_A_FLATNESS = Phrase(
+    "A flatness is the minimum zone of its points, lettered so that this distance is its width."
+)
+OF_A_FEATURE = Phrase(
+    "Where further points of a feature were probed, the value is that of them all, and the model takes those "
+    "that decide it."
+)
+COMPENSATED = Phrase("The points were compensated to 20 °C when they were probed.")
+CORRECTED = Phrase(
+    "The probed distances of positions were corrected from {temperature} to 20 °C, for an expansion of "
+    "{expansion}."
+)
+NOT_CORRECTED = Phrase(
+    "Positions hold at the temperature of the measurement. They were not corrected to 20 °C."
+)
 FROM_THE_MACHINE = Phrase(
     "The uncertainty follows from the machine's maximum permissible error, {mpe}, applied to each "
     "coordinate difference and divided by {divisor}."
@@ -47,10 +61,15 @@ PROBED_POINTS_MOSTLY = Phrase(
     "Except where a value is marked as the machine's own result, the statement concerns the probed points "
     "only: form error between them was not assessed."
 )
+TILT_UNSEEN = Phrase(
+    "For {names}, the points lie along one line, and cannot show a tilt of the face across it."
+)
 QUOTED = Phrase("“{name}”")
 
 COMPONENT = Phrase("{vector}, {axis} component")
 NON_LINEARITY = Phrase("Non-linearity, by Monte Carlo")
+TEMPERATURE = Phrase("Temperature of the part")
+EXPANSION = Phrase("Expansion coefficient")
 SUMMARY = Phrase("{characteristic}, P = {point}; u {gum}, by Monte Carlo {simulated}")
 DEVIATION = Phrase("Deviation")
 
@@ -68,6 +87,17 @@ PAST_THE_MEASURED_VALUE = Concern(
         "{name}: the probed points alone deviate by {probed}, more than the machine's own result of {value}."
     ),
     Advice("Check both."),
+)
+NOT_AT_20 = Concern(
+    "expansion",
+    Phrase(
+        "{name}: the part was at {temperature}, and nothing shows that this was corrected. At 20 °C, the "
+        "deviation of a metal part may be anything from {low} to {high}."
+    ),
+    Advice(
+        "If the machine corrected the points, set {key:measurement.compensated} to true. If not, give "
+        "{key:measurement.expansion}, and probed points in place of a measured value."
+    ),
 )
 NOT_LINEAR = Concern(
     "geometry",

@@ -90,13 +90,14 @@ def complete_budget(
 
     A lab's line in per cent is a share of `result`.
     """
-    own = [_lab_line(line, result) for line in settings.uncertainty.contribution]
+    own = [lab_line(line, result) for line in settings.uncertainty.contribution]
     return Budget((*lines, *own), settings.capability(name, length))
 
 
-def _lab_line(line: LabContribution, result: float) -> Contribution:
+def lab_line(line: LabContribution, result: float, factor: float = 1.0) -> Contribution:
+    """`factor` is the result's sensitivity to what was measured. A share of the result already holds it."""
     found = effect(line.value, line.sensitivity)
-    sensitivity = found.size * (abs(result) if found.is_relative else 1.0)
+    sensitivity = found.size * (abs(result) if found.is_relative else factor)
     size = line.value.number if found.per else line.value.si
     stated = str(line.value).removeprefix("±").strip()
     if line.coverage_factor:

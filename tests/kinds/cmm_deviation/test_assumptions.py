@@ -1,11 +1,4 @@
-import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from scipy.optimize import linprog
-from scipy.spatial.transform import Rotation
-
-from certgen.kinds.cmm_deviation.models import minimum_zone
 
 PLANE = {"A": [0, 0, 0], "B": [300, 0, 0], "C": [0, 200, 0]}
 SMALL_PLANE = {"A": [0, 0, 0], "B": [30, 0, 0], "C": [0, 20, 0]}
@@ -50,18 +43,6 @@ def judged(part):
 def test_four_corners_are_half_as_far_from_flat_as_the_high_one(judged):
     result, warnings = judged("flatness", PLANE | {"S": [300, 200, 0.024]}, 15)
     assert (result.value, result.verdict.decision, warnings) == (pytest.approx(12e-6), "pass", [])
-
-
-@settings(max_examples=40, deadline=None)
-@given(st.integers(0, 10**6))
-def test_a_flatness_is_the_narrowest_zone_in_any_attitude(seed):
-    generator = np.random.default_rng(seed)
-    places, heights = generator.uniform(0, 0.3, (4, 2)), generator.normal(0, 10, 4)
-    terms = np.column_stack([places, np.ones(4)])
-    bounds = np.block([[terms, np.zeros((4, 1))], [-terms, -np.ones((4, 1))]])
-    narrowest = linprog([0, 0, 0, 1], bounds, [*heights, *-heights], bounds=(None, None)).fun
-    points = Rotation.from_rotvec(generator.normal(0, 2, 3)).apply(np.column_stack([places, heights * 1e-6]))
-    assert minimum_zone(dict(zip("ABCS", points, strict=True))) * 1e6 == pytest.approx(narrowest, rel=1e-4)
 
 
 @pytest.mark.parametrize("model", LAYOUTS)

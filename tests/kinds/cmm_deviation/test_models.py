@@ -39,7 +39,8 @@ def test_there_are_thirteen_models():
     assert set(MODELS) == set(TABLE)
 
 
-@pytest.mark.parametrize("model", TABLE)
+# A flatness letters its points anew, so test_features.py has it.
+@pytest.mark.parametrize("model", [name for name in TABLE if name != "flatness"])
 @pytest.mark.parametrize("seed", range(3))
 def test_each_model_agrees_with_central_differences_in_general_position(part, model, seed):
     points = dict(zip("ABCKLS", np.random.default_rng(seed).uniform(-300, 300, (6, 3)), strict=True))

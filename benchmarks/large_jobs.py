@@ -30,7 +30,9 @@ def job_files(what: str, trials: int) -> dict[str, bytes]:
     chance = np.random.default_rng(1)
     changes: dict[str, object] = {"evaluation.trials": trials, "certificate": "", "lab": "lab.toml"}
     if what == "steps":
-        rows = [f"{line},{','.join(f'{x:.2f}' for x in chance.normal(0, 0.8, n))}" for line, n in STEPS.items()]
+        rows = [
+            f"{line},{','.join(f'{x:.2f}' for x in chance.normal(0, 0.8, n))}" for line, n in STEPS.items()
+        ]
         changes |= {"measurement.step": "1.2 mm", "measurement.repeatability": "0.8 µrad"}
     else:
         x, y = (each.ravel() for each in np.meshgrid(np.linspace(20, 980, 100), np.linspace(20, 730, 100)))

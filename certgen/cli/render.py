@@ -35,7 +35,7 @@ def render(
 
     tasks = destinations(jobs, output)
     if len(tasks) == 1:
-        with progress_bar("Monte Carlo") as progress:
+        with progress_bar("Monte Carlo", then="Printing") as progress:
             outcome = render_job(*tasks[0], progress)
         _report(outcome, "")
         return

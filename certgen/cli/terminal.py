@@ -5,16 +5,17 @@ import io
 import json
 import re
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
     from rich.progress import Progress
     from rich.text import Text
 
-_PROGRESS_DELAY_SECONDS = 1.0
+_PROGRESS_DELAY_SECONDS, _LOGGED_DELAY_SECONDS = 1.0, 15.0
 _PIPED_WIDTH = 200
 _PLAINLY = str.maketrans(
     {
@@ -97,8 +98,11 @@ def print_table(rows: Iterable[Sequence[str]], headings: Sequence[str] = ()) -> 
 
 
 @contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield `report(done, total)`. The bar appears once the work has taken a second."""
+def progress_bar(description: str, then: str = "Finishing") -> Iterator[Callable[[int, int], None]]:
+    """Yield `report(done, total)`. The bar appears once the work has taken a second.
+
+    `then` names what follows the counted work, such as printing.
+    """
     bar: Progress | None = None
     started: float | None = None
 
@@ -109,6 +113,10 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
             bar = _started_bar(description)
         if bar is not None:
             bar.update(bar.task_ids[0], completed=done, total=total)
+            for task in bar.task_ids[1:]:
+                bar.remove_task(task)
+            if done >= total and bar.console.is_terminal:
+                bar.add_task(then, total=None)
 
     try:
         yield report
@@ -117,11 +125,32 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
             bar.stop()
 
 
-def _started_bar(description: str) -> "Progress":
+@contextmanager
+def waiting(description: str) -> Iterator[None]:
+    """For work that cannot be counted. A terminal shows a moving bar, and a log one line if it is long."""
+    is_terminal = sys.stderr.isatty()
+    with ExitStack() as shown:
+
+        def show() -> None:
+            if is_terminal:
+                shown.callback(_started_bar(description, total=None).stop)
+            else:
+                tell(f"{description}…")
+
+        timer = threading.Timer(_PROGRESS_DELAY_SECONDS if is_terminal else _LOGGED_DELAY_SECONDS, show)
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
+
+
+def _started_bar(description: str, total: int | None = 100) -> "Progress":
     from rich.console import Console
     from rich.progress import Progress
 
     bar = Progress(console=Console(stderr=True), transient=sys.stderr.isatty(), redirect_stdout=False)
-    bar.add_task(description)
+    bar.add_task(description, total=total)
     bar.start()
     return bar

@@ -8,6 +8,7 @@ import pytest
 
 from certgen.cli import terminal
 from certgen.errors import quoted
+from tests.waiting import until
 
 
 def test_a_code_page_without_a_minus_gets_a_hyphen(monkeypatch):
@@ -22,3 +23,14 @@ def test_a_code_page_without_a_minus_gets_a_hyphen(monkeypatch):
 @pytest.mark.parametrize("number", ["2026-0001", "CAL 17 / 26", "$HOME's"])
 def test_a_suggested_argument_stays_one(number):
     assert shlex.split(f"certgen export {quoted(number)}")[2:] == [number]
+
+
+def test_long_work_says_what_it_is_doing_and_short_work_does_not(monkeypatch):
+    said = []
+    monkeypatch.setattr(terminal, "tell", said.append)
+    with terminal.waiting("Short"):
+        pass
+    monkeypatch.setattr(terminal, "_LOGGED_DELAY_SECONDS", 0)
+    with terminal.waiting("Long"):
+        until(lambda: said)
+    assert said == ["Long…"]

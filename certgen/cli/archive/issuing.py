@@ -11,7 +11,7 @@ import typer
 
 from certgen.cli.archive import files, lists, verify
 from certgen.cli.archive.options import AsJson, Location, Number, opened
-from certgen.cli.terminal import print_json, progress_bar, say, tell, warn
+from certgen.cli.terminal import print_json, progress_bar, say, tell, waiting, warn
 from certgen.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from certgen.evaluation import Evaluation
 
 app = typer.Typer()
+
+_PRINTING = "Printing the certificate"
 
 JobFile = Annotated[Path, typer.Argument(help="The job file.")]
 Accept = Annotated[
@@ -39,7 +41,7 @@ def issue(
 
     reasons, evaluation = _reasons(accept), _evaluate(job)
     password = _password(evaluation)
-    with opened(location, create=True) as archive:
+    with opened(location, create=True) as archive, waiting(_PRINTING):
         issued = transactions.issue(archive, evaluation, accept=reasons, password=password, by=by)
     _show(issued, archive.name, location, as_json)
 
@@ -59,9 +61,11 @@ def amend(
 
     with opened(location, create=False) as archive:
         reasons, evaluation = _reasons(accept), _evaluate(job)
-        issued = transactions.amend(
-            archive, number, evaluation, reason=reason, accept=reasons, password=_password(evaluation), by=by
-        )
+        password = _password(evaluation)
+        with waiting(_PRINTING):
+            issued = transactions.amend(
+                archive, number, evaluation, reason=reason, accept=reasons, password=password, by=by
+            )
     _show(issued, archive.name, location, as_json)
 
 

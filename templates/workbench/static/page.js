@@ -46,6 +46,21 @@ function goToField() {
 addEventListener("hashchange", goToField);
 addEventListener("load", goToField);
 
+// A large job takes a minute to evaluate or to print, and the page must not look dead meanwhile.
+export function countSeconds(element, words) {
+  const started = Date.now();
+  const timer = setInterval(() => (element.textContent = `${words} ${Math.round((Date.now() - started) / 1000)} s`), 2000);
+  addEventListener("pagehide", () => clearInterval(timer), { once: true });
+}
+
+addEventListener("click", (event) => {
+  const link = event.target.closest("a[href$='/results'], a[href$='/certificate'], a[href$='/visit']");
+  const isElsewhere = event.ctrlKey || event.metaKey || event.shiftKey;
+  if (link && !event.defaultPrevented && !isElsewhere && !document.body.matches(".unsaved")) {
+    countSeconds(document.getElementById("saving"), "Evaluating…");
+  }
+});
+
 addEventListener("submit", (event) => {
   const button = event.submitter;
   if (event.defaultPrevented || !button) return;
@@ -53,4 +68,5 @@ addEventListener("submit", (event) => {
   if (!button.dataset.busy) return;
   button.textContent = button.dataset.busy;
   button.disabled = true;
+  countSeconds(button, button.dataset.busy);
 });

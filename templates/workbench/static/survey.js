@@ -4,6 +4,7 @@ import { signedFetch } from "./access.js";
 import { byKey, cellAt, cellNamed, data, endOf, gauges, isOpen, isPastEnd, runs, show, stepsOf, surplusOf, titleOf } from "./cells.js";
 import { bringIntoView, byId, draw } from "./display.js";
 import { attachKeypad } from "./keypad.js";
+import { countSeconds } from "./page.js";
 import { pastedColumns } from "./pasting.js";
 import { Saver } from "./saver.js";
 
@@ -103,6 +104,7 @@ async function advance() {
   if (!(await saver.settled()) || current !== left || (isPastEnd(left) && left.text)) return;
   if (afterLine()) return moveTo(afterLine());
   byId("step").textContent = "evaluating…";
+  countSeconds(byId("step"), "evaluating…");
   location.assign(data.resultsUrl);
 }
 

@@ -71,9 +71,12 @@ def main() -> None:
     with timed("Evaluating", options.profile):
         evaluation = kinds.evaluate(job)
     if options.what == "steps":
-        with tempfile.TemporaryDirectory() as folder, open_archive(Path(folder, "archive.db")) as archive:
-            with timed("Printing and storing", options.profile):
-                transactions.issue(archive, evaluation, accept=dict.fromkeys(ACCEPTABLE, "A benchmark"))
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            open_archive(Path(folder, "archive.db")) as archive,
+            timed("Printing and storing", options.profile),
+        ):
+            transactions.issue(archive, evaluation, accept=dict.fromkeys(ACCEPTABLE, "A benchmark"))
 
 
 if __name__ == "__main__":

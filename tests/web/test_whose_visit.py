@@ -6,8 +6,11 @@ import zipfile
 import pytest
 
 from certgen.archive.queries.certificates import find_record
+from certgen.archive.transfer import exporting
 from certgen.errors import InputError
 from certgen.lab.visits import bench, printouts
+
+REAL_LABEL = exporting.label_pdf
 
 
 @pytest.fixture(autouse=True)
@@ -99,3 +102,17 @@ def test_the_list_is_paged_and_marks_a_damaged_job(technician, plate, plate_file
     (technician.folder(plate).path / ".visit").write_bytes(b"\xff\xfe\xe9")
     assert "damaged The note .visit" in technician.text("/?find=sp-10")
     assert "0 of 2 issued" in technician.text(f"{plate}/visit")
+
+
+def test_an_item_without_a_label_does_not_hold_up_the_download(technician, plate, another, monkeypatch):
+    monkeypatch.setattr(
+        exporting,
+        "label_pdf",
+        lambda record, archive: b"label" if len(record.serial) < 65 else REAL_LABEL(record, archive),
+    )
+    technician.type(f"{another}/details", {"item.serial": "S" * 65})
+    first, second = issue(technician, plate), issue(technician, another)
+    assert f"{second} gets no label" in technician.text(f"{plate}/visit")
+    *numbers, note = download(technician, plate)[1]
+    assert numbers == [first, second]
+    assert f"{second} has no label" in note

@@ -13,6 +13,7 @@ from certgen.archive.store.records import Record, describe_result
 from certgen.archive.transfer import exporting
 from certgen.certificate import pdf
 from certgen.certificate.content import sentences as printed
+from certgen.certificate.label import LONGEST_IDENTIFIER
 from certgen.certificate.page.templates import render_template
 from certgen.errors import InputError
 from certgen.evaluation.statement import doubt_names
@@ -45,22 +46,42 @@ def labels(archive: Archive, records: Sequence[Record]) -> bytes:
     """One PDF, with a page for each label."""
     _check_one_customer(records)
     merged, content = PdfWriter(), io.BytesIO()
-    for record in records:
-        merged.append(io.BytesIO(exporting.label_pdf(record, archive)))
+    made, refused = _each_label(archive, records)
+    if not made:
+        raise InputError("\n".join(refused))
+    for label in made.values():
+        merged.append(io.BytesIO(label))
     merged.write(content)
     return content.getvalue()
+
+
+def _each_label(archive: Archive, records: Sequence[Record]) -> tuple[dict[str, bytes], list[str]]:
+    """The labels by number, and why the others cannot be made."""
+    made, refused = {}, []
+    for record in records:
+        try:
+            made[record.number] = exporting.label_pdf(record, archive)
+        except InputError as error:
+            refused.append(f"Certificate {record.number} has no label: {error}")
+    return made, refused
+
+
+def fits_a_label(record: Record) -> bool:
+    return len(record.serial) <= LONGEST_IDENTIFIER
 
 
 def customer_files(archive: Archive, records: Sequence[Record]) -> dict[str, bytes]:
     """The summary, and each item's certificate and label."""
     files = {file_name(f"summary {occasion(records)}", ".pdf"): summary(archive, records)}
+    made, refused = _each_label(archive, records)
     for record in records:
         for word, content in (
             ("certificate", stored_pdf(archive, record)),
-            ("label", exporting.label_pdf(record, archive)),
+            ("label", made.get(record.number)),
         ):
-            files[free_name(file_name(stem(word, record), ".pdf"), list(files))] = content
-    return files
+            if content:
+                files[free_name(file_name(stem(word, record), ".pdf"), list(files))] = content
+    return files | ({"missing-labels.txt": "\n".join(refused).encode()} if refused else {})
 
 
 def summary(archive: Archive, records: Sequence[Record]) -> bytes:

@@ -27,6 +27,7 @@ def page(job: str, failures: dict[str, str] | None = None) -> str:
     draft = open_draft(job)
     jobs = grouping.visit_of(draft)
     rows = progress.standings(jobs)
+    issued = progress.certificates(jobs)
     finished = [row.job for row in rows if row.evaluation]
     return render_template(
         "visit.html",
@@ -34,12 +35,13 @@ def page(job: str, failures: dict[str, str] | None = None) -> str:
         rows=rows,
         ready=[each for each in finished if issuing.is_ready(each)],
         to_submit=list(filter(issuing.can_submit, finished)),
-        issued=progress.certificates(jobs),
+        issued=issued,
         count=progress.count_items(jobs),
         strays=grouping.strays(draft),
         differing=[each for each in jobs if grouping.differences(draft, each)],
         signs=laboratory().signing_key() is not None,
         printed_results=printed_results,
+        unlabelled=[each for each in issued if not printouts.fits_a_label(each)],
         failures=failures or {},
     )
 

@@ -53,3 +53,11 @@ if __name__ == "__main__":
     write("plate-autocollimator-inch/readings.csv", worn, inch, np.pi / 648_000, 0.2, seed=2)
     write("plate-lapped/as-found.csv", lambda x, y: 0.85 * worn(x, y), metric, 1e-6, 1.2, seed=3)
     write("plate-lapped/readings.csv", lapped, metric, 1e-6, 1.2, seed=4)
+    write(
+        "plate-american-short/readings.csv",
+        lambda x, y: 2 * lightly_used(x, y),
+        inch,
+        np.pi / 648_000,
+        0.2,
+        seed=5,
+    )

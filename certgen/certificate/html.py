@@ -8,40 +8,33 @@ from certgen import kinds
 from certgen.certificate.content import sentences
 from certgen.certificate.content.completeness import Gap
 from certgen.certificate.content.issuance import Issuance
-from certgen.certificate.content.remarks import Identity, identity, printed_warnings
-from certgen.certificate.content.results import printed_result
+from certgen.certificate.content.remarks import printed_warnings
+from certgen.certificate.content.statement import Findings, Statement, statement_of
 from certgen.certificate.page.logo import logo_uri
 from certgen.certificate.page.overrides import render_with_overrides
 from certgen.certificate.page.template_text import PlainDay
 from certgen.drawing import svg
 from certgen.drawing.tolerance_chart import tolerance_chart
 from certgen.evaluation import Evaluation, is_about_as_found
-from certgen.evaluation.statement import as_found_statement, doubt_names, doubt_sentence, statement
+from certgen.evaluation.statement import doubt_names
+from certgen.job.lab_files import PICTURES
 from certgen.job.loaded_job import Job
 from certgen.job.sections import Conditions, Section
-from certgen.metrology.conformity.printing import decision_words, rule_sentence
 from certgen.wording.notices import Notice
-from certgen.wording.phrases import Listed, Numeral, Phrase, Text, Translator
+from certgen.wording.phrases import Listed, Numeral, Text, Translator
 
 _MOST_GAPS = 12
 _MOST_DOUBTS = 4
 
 
 def render_html(evaluation: Evaluation, issuance: Issuance | None = None) -> str:
-    job, earlier = evaluation.job, evaluation.as_found
-    known = identity(job, issuance)
-    report = kinds.find(job.kind).report(evaluation)
-    warnings = printed_warnings(evaluation, issuance)
+    job, stated = evaluation.job, statement_of(evaluation, issuance)
+    known, report = stated.identity, kinds.find(job.kind).report(evaluation)
     context = {
-        **_particulars(job, known),
-        **_findings(evaluation, statement(evaluation), sentences.NAMED_AS_LEFT if earlier else None),
-        **_warnings(evaluation, warnings),
-        "as_found": earlier
-        and _findings(earlier, as_found_statement(evaluation), sentences.NAMED_AS_FOUND)
-        | {
-            key: _text(getattr(job.settings.conditions_as_found, key), job.translator)
-            for key in Conditions.model_fields
-        },
+        **_particulars(job, stated),
+        **_findings(stated.as_left, job.translator),
+        **_warnings(evaluation, printed_warnings(evaluation, issuance)),
+        "as_found": stated.as_found and _findings(stated.as_found, job.translator),
         "number": known.number,
         "issued": known.issued and PlainDay.fromordinal(known.issued.toordinal()),
         "lacking": _lacking(known.gaps),
@@ -50,7 +43,7 @@ def render_html(evaluation: Evaluation, issuance: Issuance | None = None) -> str
         "accepted": [
             (doubt_names([code]), reason) for code, reason in (issuance.accepted if issuance else ())
         ],
-        "limits_figure": _limits(evaluation, report.get("limits", {})),
+        "limits_figure": None if job.settings.is_short else _limits(evaluation, report.get("limits", {})),
         "report": report,
     }
     return render_with_overrides(job, context)
@@ -61,21 +54,28 @@ def _lacking(gaps: Sequence[Gap]) -> Listed | None:
     return Listed([*(gap.text for gap in gaps[:_MOST_GAPS]), *more]) if gaps else None
 
 
-def _particulars(job: Job, known: Identity) -> dict[str, Any]:
-    settings, logo, translator = job.settings, job.lab_files.get("logo"), job.translator
+def _particulars(job: Job, stated: Statement) -> dict[str, Any]:
+    settings, known, translator = job.settings, stated.identity, job.translator
     lab, item, calibration = settings.lab, settings.item, settings.calibration
     sides = [str(side) for side in (item.length, item.width, item.thickness) if side]
+    logo, mark = (job.lab_files.get(key) for key in PICTURES)
     return {
+        "heading": stated.title,
+        "is_calibration": not settings.certificate.title,
+        "is_short": settings.is_short,
         "measurand": kinds.find(job.kind).title,
         "unit": job.unit,
         "paper": job.paper,
         "lab": {
             "name": lab.name,
             "address": lab.address,
-            "accreditation": lab.accreditation if calibration.accredited else None,
+            "claim": stated.claim,
+            "accreditation": lab.accreditation if settings.is_accredited else None,
             "signatory": known.authorised_by,
+            "signatory_title": known.signatory_title,
         },
         "logo": logo_uri(logo) if logo else None,
+        "mark": logo_uri(mark, "lab.accreditation_mark") if mark and settings.is_accredited else None,
         "customer": _texts(settings.customer, translator),
         "item": _texts(item, translator) | {"size": Numeral(" × ".join(sides)) if sides else None},
         "calibration": _texts(calibration, translator) | {"technician": known.measured_by},
@@ -85,25 +85,9 @@ def _particulars(job: Job, known: Identity) -> dict[str, Any]:
     }
 
 
-def _findings(evaluation: Evaluation, said: Text | None, state: Phrase | None) -> dict[str, Any]:
-    """What is printed of a survey, whether as found or as left."""
-    verdicts = [result.verdict for result in evaluation.results if result.verdict]
-    return {
-        "results": [printed_result(result, evaluation.job.unit, state) for result in evaluation.results],
-        "decision": evaluation.decision,
-        "decision_words": decision_words(evaluation.decision) if evaluation.decision else None,
-        "statement": said,
-        "doubt": doubt_sentence(evaluation),
-        "rule": rule_sentence(verdicts[0]) if verdicts else None,
-        "requirement": evaluation.requirement,
-        "specification": evaluation.job.settings.conformity.specification,
-        "grade": evaluation.grade,
-        "is_grade_undecided": evaluation.is_grade_undecided,
-        "method": evaluation.method,
-        "not_assessed": evaluation.not_assessed,
-        "departures": evaluation.departures,
-        "notes": evaluation.notes,
-    }
+def _findings(findings: Findings, translator: Translator) -> dict[str, Any]:
+    conditions = {key: _text(getattr(findings, key), translator) for key in Conditions.model_fields}
+    return vars(findings) | conditions
 
 
 def _warnings(evaluation: Evaluation, notices: Sequence[Notice]) -> dict[str, list[Text]]:

@@ -1,4 +1,4 @@
-"""A 90 × 50 mm label for the item, in black only, as label printers need."""
+"""A label for the item, in black only, as label printers need. One that failed is rejected, and not due."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -6,24 +6,24 @@ from datetime import date
 import segno
 
 from certgen.certificate.content import sentences
+from certgen.certificate.page.label_layout import USUAL_SIZE, Facts, lay_out
 from certgen.certificate.page.templates import render_template
-from certgen.certificate.page.text_height import line_count
+from certgen.certificate.page.text_height import shortened
 from certgen.certificate.pdf import html_to_pdf
-from certgen.drawing.typeface import MILLIMETRES_PER_POINT
 from certgen.errors import InputError
 from certgen.evaluation.statement import doubt_names
 from certgen.job.files import SourceFile
+from certgen.job.quantities.label_size import Size
 from certgen.metrology.conformity.printing import decision_words
-from certgen.wording.phrases import PLAIN, Text, Translator, Value
+from certgen.wording.phrases import PLAIN, Listed, Text, Translator, Value
 
 LONGEST_IDENTIFIER = 64
+_NAME_WIDTH = 60.0
 
-# The room beside the code, in millimetres, as label.html lays it out; and the sizes of type, in points.
-_HEIGHT, _HEADING_WIDTH, _TEXT_WIDTH = 36.0, 19.0, 33.0
-_SIZES = (9.5, 9.0, 8.5, 8.0, 7.5, 7.0, 6.5, 6.0, 5.5, 5.0, 4.5, 4.0)
-# Below this size, a label printer could not print a heading's second language.
-_LEAST_FOR_TWO_HEADINGS = 7.5
-_LEADING, _SMALLER, _ROW_SPACE = 1.15, 0.8, 0.5
+_FAILED = ("fail", "conditional-fail")
+# Below these sizes of type, in points, a label printer could not print a heading's second language; the
+# lesser facts give way; and then the code does.
+_LEAST_FOR_TWO_HEADINGS, _LEAST_FOR_ALL, _LEAST_BESIDE_A_CODE = 7.5, 6.5, 5.0
 
 
 def render_label(
@@ -41,6 +41,12 @@ def render_label(
     is_grade_undecided: bool = False,
     doubts: Sequence[str] = (),
     is_lapped: bool = False,
+    asset: str | None = None,
+    technician: str | None = None,
+    has_own_tolerance: bool = False,
+    is_gauge_only: bool = False,
+    is_calibration: bool = True,
+    size: Size = USUAL_SIZE,
     translator: Translator = PLAIN,
     lab_files: Mapping[str, SourceFile] | None = None,
 ) -> bytes:
@@ -59,24 +65,46 @@ def render_label(
         best = sentences.LABEL_GRADE_UNDECIDED()
     elif not grade and standard and decision in (None, "fail") and (judged_grade or not decision):
         best = sentences.LABEL_NO_GRADE()
-    asked = sentences.LABEL_GRADE(grade=judged_grade) if judged_grade else None
-    given: list[tuple[Text, Value | None]] = [
-        (sentences.LABEL_CERTIFICATE(), number),
-        (sentences.LABEL_SERIAL(), serial),
-        (sentences.LABEL_CALIBRATED(), _day(calibrated, translator)),
-        (sentences.LABEL_DUE(), due and _day(due, translator)),
-        (sentences.LABEL_STANDARD(), standard),
-        (sentences.LABEL_JUDGED(), asked),
-        (
-            sentences.LABEL_AS_LEFT() if is_lapped else sentences.LABEL_DECISION(),
-            decision_words(decision) if decision else None,
-        ),
-        (sentences.LABEL_IN_DOUBT(), doubt_names(doubts) if doubts else None),
-        (sentences.BEST_GRADE(), best),
+    is_rejected = decision in _FAILED
+    asked = [
+        *([sentences.LABEL_GRADE(grade=judged_grade)] if judged_grade else []),
+        *([sentences.LABEL_OWN_TOLERANCE()] if has_own_tolerance else []),
     ]
-    facts = [(heading, text) for heading, text in given if text]
-    if _size(facts, translator) < _LEAST_FOR_TWO_HEADINGS:
-        facts = [(translator.say(heading), text) for heading, text in facts]
+
+    def facts_of(is_brief: bool) -> Facts:
+        against = [standard, *asked] if is_brief and standard else asked
+        given: list[tuple[Text, Value | None]] = [
+            (sentences.LABEL_CERTIFICATE(), number),
+            (sentences.LABEL_SERIAL(), serial),
+            (sentences.LABEL_ASSET(), asset and shortened(asset, 1, _NAME_WIDTH)),
+            (
+                sentences.LABEL_CALIBRATED()
+                if is_calibration and not is_rejected
+                else sentences.LABEL_DATE(),
+                _day(calibrated, translator),
+            ),
+            (sentences.LABEL_DUE(), _day(due, translator) if due and not is_rejected else None),
+            (sentences.LABEL_BY(), technician and shortened(technician, 1, _NAME_WIDTH)),
+            (sentences.LABEL_COVERS(), sentences.LABEL_REPEAT_ONLY() if is_gauge_only else None),
+            (sentences.LABEL_STANDARD(), None if is_brief and asked else standard),
+            (sentences.LABEL_JUDGED(), Listed(against, None) if asked else None),
+            (
+                sentences.LABEL_AS_LEFT() if is_lapped else sentences.LABEL_DECISION(),
+                decision_words(decision) if decision else None,
+            ),
+            (sentences.LABEL_IN_DOUBT(), doubt_names(doubts) if doubts else None),
+            (sentences.BEST_GRADE(), None if is_gauge_only or (is_brief and best == judged_grade) else best),
+        ]
+        return [(heading, text) for heading, text in given if text]
+
+    facts = facts_of(is_brief=False)
+    if lay_out(size, facts, translator).type_size < _LEAST_FOR_TWO_HEADINGS:
+        facts = _with_one_heading(facts, translator)
+    if lay_out(size, facts, translator).type_size < _LEAST_FOR_ALL:
+        facts = _with_one_heading(facts_of(is_brief=True), translator)
+    layout = lay_out(size, facts, translator)
+    if layout.type_size < _LEAST_BESIDE_A_CODE:
+        layout = lay_out(size, facts, translator, with_code=False)
     code = segno.make_qr(f"Certificate {number}\nSHA-256 {sha256}", error="m", encoding="utf-8")
     html = render_template(
         "label.html",
@@ -85,29 +113,17 @@ def render_label(
         number=number,
         lab=lab,
         facts=facts,
-        size=_size(facts, translator),
+        layout=layout,
+        rejected=sentences.LABEL_REJECTED() if is_rejected else None,
         code=code.svg_data_uri(border=4, omitsize=True),
     )
     return html_to_pdf(html)
 
 
+def _with_one_heading(facts: Facts, translator: Translator) -> Facts:
+    return [(translator.say(heading), text) for heading, text in facts]
+
+
 def _day(day: date, translator: Translator) -> str:
     """In English, the form that is read alike on both sides of the Atlantic."""
     return day.isoformat() if translator.codes[0] == "en" else translator.say(day)
-
-
-def _size(facts: Sequence[tuple[Text, Value]], translator: Translator) -> float:
-    return next((size for size in _SIZES if _height(facts, translator, size) <= _HEIGHT), _SIZES[-1])
-
-
-def _height(facts: Sequence[tuple[Text, Value]], translator: Translator, size: float) -> float:
-    def points(text: Value, width: float, size: float) -> float:
-        sizes = (size, size * _SMALLER)
-        versions = zip(translator.versions(text).values(), sizes, strict=False)
-        return sum(line_count(version, width, each) * each for version, each in versions)
-
-    rows = [
-        max(points(heading, _HEADING_WIDTH, size * _SMALLER), points(text, _TEXT_WIDTH, size))
-        for heading, text in facts
-    ]
-    return sum(rows) * _LEADING * MILLIMETRES_PER_POINT + _ROW_SPACE * len(rows)

@@ -8,20 +8,22 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time
+from functools import partial
 from io import BytesIO
 
 import xlsxwriter
 
 from certgen import kinds
 from certgen.certificate.content.issuance import Issuance
-from certgen.certificate.content.remarks import identity, remarks
+from certgen.certificate.content.results import PrintedResult
+from certgen.certificate.content.statement import Findings, Statement, statement_of
 from certgen.errors import InputError
-from certgen.evaluation import Evaluation, Result, Table
-from certgen.evaluation.statement import as_found_statement, doubt_names, statement
-from certgen.metrology.conformity.printing import DECISION_WORDS, printed, rule_sentence
+from certgen.evaluation import Evaluation, Table
+from certgen.job.loaded_job import Job
 from certgen.metrology.uncertainty.budget import COVERAGE_PROBABILITY
-from certgen.wording.phrases import PLAIN, Text
-from certgen.wording.rounding import UNIT_SIZES
+from certgen.wording.american import American
+from certgen.wording.phrases import PLAIN, Text, Translator
+from certgen.wording.rounding import UNIT_SIZES, cleaned
 
 Cell = Text | float | date | None
 
@@ -33,37 +35,39 @@ WIDEST_COLUMN = 70
 
 def render_workbook(evaluation: Evaluation, issuance: Issuance | None = None) -> bytes:
     settings, unit = evaluation.job.settings, evaluation.job.unit
-    known = identity(evaluation.job, issuance)
-    number, issued = known.marked_number, known.issued
+    stated = statement_of(evaluation, issuance)
+    number, issued = stated.identity.marked_number, stated.identity.issued
+    title = settings.certificate.title or "Calibration certificate"
+    first = evaluation.job.translator.languages[0]
+    english = Translator((first,)) if isinstance(first, American) else PLAIN
     stream = BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as workbook:
         # A fixed date, so that one job always gives the same bytes.
         created = datetime.combine(max(issued or settings.calibration.date or date.min, EXCEL_EPOCH), time())
-        workbook.set_properties({"title": f"Calibration certificate {number}", "created": created})
-        _add_sheet(
-            workbook, "Certificate", ("Calibration certificate", number), _particulars(evaluation, issuance)
-        )
-        _add_sheet(
-            workbook,
+        workbook.set_properties({"title": f"{title} {number}", "created": created})
+        add_sheet = partial(_add_sheet, workbook, english)
+        add_sheet("Certificate", (title, number), _particulars(evaluation.job, stated, english))
+        add_sheet(
             "Equipment",
             ("Instrument", "Serial number", "Certificate", "Due"),
             [(each.name, each.serial, each.certificate, each.due) for each in settings.equipment],
         )
-        for measured, state in ((evaluation, ""), (evaluation.as_found, " as found")):
-            for table in _tables(measured, unit) if measured else ():
-                title = str(table.title)[: EXCEL_SHEET_NAME - len(state)] + state
-                _add_sheet(workbook, title, [str(each) for each in table.headings], table.rows)
+        states = ((evaluation, stated.as_left, ""), (evaluation.as_found, stated.as_found, " as found"))
+        for measured, findings, state in states:
+            for table in _tables(measured, findings, unit) if measured and findings else ():
+                name = english.say(table.title)[: EXCEL_SHEET_NAME - len(state)] + state
+                add_sheet(name, [english.say(each) for each in table.headings], table.rows)
     return stream.getvalue()
 
 
-def _particulars(evaluation: Evaluation, issuance: Issuance | None) -> list[tuple[str, Cell]]:
-    job = evaluation.job
+def _particulars(job: Job, stated: Statement, english: Translator) -> list[tuple[Text, Cell]]:
+    left, found = stated.as_left, stated.as_found
     lab, customer, item = job.settings.lab, job.settings.customer, job.settings.item
-    calibration, known = job.settings.calibration, identity(job, issuance)
-    rows: list[tuple[str, Cell]] = [
+    calibration, known = job.settings.calibration, stated.identity
+    rows: list[tuple[Text, Cell]] = [
         ("Subject", str(kinds.find(job.kind).title)),
-        ("Statement", statement(evaluation)),
-        ("As found", as_found_statement(evaluation)),
+        ("Statement", left.statement),
+        ("As found", found.statement if found else None),
         ("Customer", customer.name),
         ("Customer's address", customer.address),
         ("Customer's reference", customer.reference),
@@ -77,6 +81,7 @@ def _particulars(evaluation: Evaluation, issuance: Issuance | None) -> list[tupl
         ("Laboratory", lab.name),
         ("Laboratory's address", lab.address),
         ("Signatory", known.authorised_by),
+        ("Signatory's title", known.signatory_title),
         ("Technician", known.measured_by),
         ("Received", calibration.received),
         ("Calibrated", calibration.date),
@@ -85,15 +90,18 @@ def _particulars(evaluation: Evaluation, issuance: Issuance | None) -> list[tupl
         ("Location", calibration.location),
         ("Temperature", str(calibration.temperature or "")),
         ("Humidity", str(calibration.humidity or "")),
+        ("Date, as found", found.date if found else None),
+        ("Temperature, as found", str((found and found.temperature) or "")),
+        ("Humidity, as found", str((found and found.humidity) or "")),
         ("Procedure", calibration.procedure),
-        ("Method", str(evaluation.method)),
-        *((str(heading), PLAIN.say(text)) for heading, text in remarks(evaluation, issuance)),
+        ("Method", left.method),
+        *((heading, english.say(text)) for heading, text in stated.remarks),
     ]
     return [(heading, value) for heading, value in rows if value]
 
 
-def _tables(evaluation: Evaluation, unit: str) -> Iterator[Table]:
-    doubts = PLAIN.say(doubt_names(evaluation.own_doubts))
+def _tables(evaluation: Evaluation, findings: Findings, unit: str) -> Iterator[Table]:
+    doubts = PLAIN.say(findings.doubt_names) if findings.doubt_names else ""
     yield Table(
         "Results",
         (
@@ -113,8 +121,9 @@ def _tables(evaluation: Evaluation, unit: str) -> Iterator[Table]:
             "Conformance probability (%)",
             "Source of the tolerance",
             "Decision rule",
+            "The probability is of",
         ),
-        tuple(_result_row(result, unit, doubts) for result in evaluation.results),
+        tuple(_result_row(result, unit, doubts) for result in findings.results),
     )
     yield Table(
         "Budget",
@@ -131,7 +140,7 @@ def _tables(evaluation: Evaluation, unit: str) -> Iterator[Table]:
         tuple(
             (
                 str(result.label),
-                str(line.source),
+                line.source,
                 str(line.stated) if line.stated else None,
                 line.type,
                 line.distribution,
@@ -146,37 +155,40 @@ def _tables(evaluation: Evaluation, unit: str) -> Iterator[Table]:
     yield from evaluation.details.tables(unit)
 
 
-def _result_row(result: Result, unit: str, doubts: str) -> tuple[Text | float | None, ...]:
-    budget, verdict, size = result.budget, result.verdict, UNIT_SIZES[unit]
-    digits = printed(result.value, budget, verdict, unit)
-    measured = (
-        str(result.label),
-        f"{digits.value} {unit} ± {digits.uncertainty} {unit}",
-        result.value / size,
-        budget.expanded_uncertainty / size,
-        budget.coverage_factor,
-        100 * COVERAGE_PROBABILITY,
-        budget.standard_uncertainty / size,
-        budget.degrees_of_freedom,
-        budget.floor / size or None,
-    )
-    doubt = [doubts] if doubts else []
-    if not verdict:
-        return (*measured, None, *doubt)
+def _result_row(result: PrintedResult, unit: str, doubts: str) -> tuple[Text | float | None, ...]:
+    numbers, digits = result.numbers, result.text
+
+    def in_unit(metres: float | None) -> float | None:
+        return None if metres is None else metres / UNIT_SIZES[unit]
+
+    uncertainty = f" ± {digits.uncertainty} {unit}" if result.has_uncertainty else ", no U stated"
     return (
-        *measured,
-        DECISION_WORDS[verdict.decision],
-        *doubt,
-        verdict.tolerance / size,
-        verdict.acceptance_limit / size,
-        100 * verdict.probability,
-        str(verdict.source),
-        rule_sentence(verdict),
+        result.label,
+        f"{digits.value} {unit}{uncertainty}",
+        in_unit(numbers.value),
+        in_unit(numbers.expanded_uncertainty),
+        numbers.coverage_factor,
+        100 * COVERAGE_PROBABILITY if result.has_uncertainty else None,
+        in_unit(numbers.standard_uncertainty),
+        numbers.degrees_of_freedom,
+        in_unit(numbers.cmc),
+        result.decision_words,
+        *([doubts] if doubts else []),
+        in_unit(numbers.tolerance),
+        in_unit(numbers.acceptance_limit),
+        None if numbers.probability is None else 100 * numbers.probability,
+        result.source,
+        result.rule,
+        "The measured stations" if result.is_sampled and numbers.probability is not None else None,
     )
 
 
 def _add_sheet(
-    workbook: xlsxwriter.Workbook, title: str, headings: Sequence[str], rows: Sequence[Sequence[Cell]]
+    workbook: xlsxwriter.Workbook,
+    english: Translator,
+    title: str,
+    headings: Sequence[str],
+    rows: Sequence[Sequence[Cell]],
 ) -> None:
     if not rows:
         return
@@ -201,12 +213,14 @@ def _add_sheet(
             if isinstance(cell, date) and cell >= EXCEL_EPOCH:
                 sheet.write_datetime(row, column, cell, day)
             elif isinstance(cell, Text | date):
-                sheet.write_string(row, column, str(cell), text)
+                sheet.write_string(
+                    row, column, str(cell) if isinstance(cell, date) else english.say(cell), text
+                )
                 widths[column] = max(widths[column], len(str(cell)))
             elif cell == math.inf:
                 sheet.write_string(row, column, "∞", text)
             elif cell is not None and math.isfinite(cell):
-                sheet.write_number(row, column, cell, number)
+                sheet.write_number(row, column, cleaned(cell), number)
     for column, width in enumerate(widths):
         sheet.set_column(column, column, min(max(width, 10) + 2, WIDEST_COLUMN))
     sheet.freeze_panes(1, 0)

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from datetime import date
 
 from certgen.evaluation import Evaluation, Result, said_as_found, sentences
+from certgen.evaluation.policy import policy_notices
+from certgen.job.quantities.parsing import Quantity
 from certgen.job.sections import JobSettings
 from certgen.metrology.conformity.rules import USUAL_RATIO, within
 from certgen.metrology.uncertainty.monte_carlo import Summary
@@ -19,10 +21,9 @@ _LONGEST_QUOTE = 80
 def common_notices(evaluation: Evaluation) -> Iterator[Notice]:
     settings = evaluation.job.settings
     yield from _date_notices(settings)
-    temperature = settings.calibration.temperature
-    lowest, highest = _USUAL_CELSIUS
-    if temperature and not lowest <= temperature.si - _ZERO_CELSIUS <= highest:
-        yield sentences.UNUSUAL_TEMPERATURE(temperature=Numeral(temperature), lowest=lowest, highest=highest)
+    yield from _temperature_notices(settings.calibration.temperature)
+    if found := settings.conditions_as_found:
+        yield from map(said_as_found, _temperature_notices(found.temperature))
     if evaluation.decision and not (evaluation.requirement or settings.conformity.specification):
         yield sentences.NO_SPECIFICATION()
     for result in evaluation.results:
@@ -30,7 +31,14 @@ def common_notices(evaluation: Evaluation) -> Iterator[Notice]:
         yield from _uncertainty_notices(result)
     for result in evaluation.as_found.results if evaluation.as_found else ():
         yield from map(said_as_found, _uncertainty_notices(result))
+    yield from policy_notices(evaluation)
     yield from _language_notices(evaluation.job.translator)
+
+
+def _temperature_notices(temperature: Quantity | None) -> Iterator[Notice]:
+    lowest, highest = _USUAL_CELSIUS
+    if temperature and not lowest <= temperature.si - _ZERO_CELSIUS <= highest:
+        yield sentences.UNUSUAL_TEMPERATURE(temperature=Numeral(temperature), lowest=lowest, highest=highest)
 
 
 def _date_notices(settings: JobSettings) -> Iterator[Notice]:

@@ -48,7 +48,6 @@ CORRECT_AS_FOUND = Advice(
 )
 AS_LEFT = Phrase("As left: {sentence}")
 TOO_UNCERTAIN = Phrase("In {results}, the uncertainty is larger than the tolerance.")
-NOTHING_ELSE = Phrase("Nothing else was assessed.")
 SIMPLE_FOR_WANT_OF_UNCERTAINTY = Phrase(
     "In {results}, simple acceptance was used instead, for want of an uncertainty."
 )
@@ -96,6 +95,7 @@ NAMES = {
     "future": Phrase("future date", context="warning"),
     "overdue": Phrase("overdue instrument", context="warning"),
     "specification": Phrase("tolerance with no specification", context="warning"),
+    "policy": Phrase("the laboratory’s own rules", context="warning"),
     "date": Phrase("date of calibration", context="warning"),
     "duplicate": Phrase("duplicate readings", context="warning"),
     "number": Phrase("certificate number", context="warning"),
@@ -143,6 +143,30 @@ UNUSUAL_TEMPERATURE = Concern(
     "conditions",
     Phrase("{temperature} is outside {lowest} to {highest} °C."),
     Advice("Check {key:calibration.temperature} and its unit."),
+)
+REQUIRED = Concern(
+    "policy",
+    Phrase("The record of this work lacks an entry that the laboratory’s rules require."),
+    Advice("Give {keys}."),
+)
+OUTSIDE_RANGE = Concern(
+    "policy",
+    Phrase("The temperature, {temperature}, was outside the laboratory’s range of {lowest} to {highest}."),
+)
+NO_GAUGE = Concern(
+    "policy",
+    Phrase("The repeat reading gauge is not listed among the standards used."),
+    Advice("Add it to the equipment."),
+)
+UNREGISTERED = Concern(
+    "policy",
+    Phrase("{instrument} is not in the laboratory’s register of instruments."),
+    Advice("Check its serial number, or add it to the register."),
+)
+UNCALIBRATED = Concern(
+    "policy",
+    Phrase("The laboratory’s register does not show {instrument} as in calibration on {day}."),
+    Advice("Add its certificate to the register."),
 )
 NO_SPECIFICATION = Concern(
     "specification",

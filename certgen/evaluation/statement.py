@@ -57,9 +57,6 @@ def _verdict(evaluation: Evaluation) -> Iterator[Message]:
         yield sentences.TOO_UNCERTAIN(results=_names(unsure))
     if evaluation.is_grade_undecided:
         yield sentences.GRADE_UNDECIDED()
-    is_partial = evaluation.not_assessed or len(judged) < len(evaluation.results)
-    if is_partial and evaluation.decision in ("pass", "conditional-pass"):
-        yield sentences.NOTHING_ELSE()
 
 
 def _best_grade(evaluation: Evaluation) -> Iterator[Message]:

@@ -150,6 +150,18 @@ def _models(annotation: Any) -> list[type[BaseModel]]:
     return [model for argument in get_args(annotation) for model in _models(argument)]
 
 
+def keys_of(model: type[BaseModel]) -> list[str]:
+    """The tables of a job, and each of their keys, as in "item" and "item.serial"."""
+    return [
+        key
+        for table, field in model.model_fields.items()
+        for key in (
+            table,
+            *(f"{table}.{name}" for each in _models(field.annotation) for name in each.model_fields),
+        )
+    ]
+
+
 def _unknown_key(root: type[BaseModel], location: tuple[int | str, ...]) -> str:
     model, key = root, str(location[-1])
     for part in location[:-1]:

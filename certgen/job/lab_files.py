@@ -13,6 +13,7 @@ from certgen.job.sections import JobSettings, Lab
 from certgen.wording.phrases import Translator
 from certgen.wording.translations import translator_for
 
+PICTURES = ("logo", "accreditation_mark")
 _FOLDERS = {
     "templates": (".html", ".css"),
     "standards": (".toml",),
@@ -40,7 +41,7 @@ def merge_lab_file(document: dict[str, Any], files: JobFiles) -> None:
             )
         table = table["lab"]
     lab = validate(Lab, table, source.name, prefix=("lab",))
-    for key in ("logo", "signing_key", *_FOLDERS):
+    for key in (*PICTURES, "signing_key", *_FOLDERS):
         path = getattr(lab, key)
         if path and not re.match("[A-Za-z]:", path):
             table[key] = posixpath.join(posixpath.dirname(reference), path)
@@ -48,7 +49,7 @@ def merge_lab_file(document: dict[str, Any], files: JobFiles) -> None:
 
 
 def read_lab_files(lab: Lab, files: JobFiles) -> dict[str, SourceFile]:
-    found = {"logo": files.read("lab.logo", lab.logo)} if lab.logo else {}
+    found = {key: files.read(f"lab.{key}", path) for key in PICTURES if (path := getattr(lab, key))}
     for folder, suffixes in _FOLDERS.items():
         if reference := getattr(lab, folder):
             for source in files.read_folder(f"lab.{folder}", reference, suffixes):
@@ -62,3 +63,24 @@ def read_translator(settings: JobSettings, lab_files: Mapping[str, SourceFile]) 
     if settings.certificate.language:
         return translator_for(settings.certificate.language, own, "certificate.language")
     return translator_for(settings.lab.language, own, "lab.language")
+
+
+def with_lab_uncertainty(document: Mapping[str, Any], settings: JobSettings) -> Mapping[str, Any]:
+    """The job, with what its `[uncertainty]` leaves to the lab.
+
+    A budget line of the job's takes the place of the lab's line with the same source, and of no other.
+    """
+    given = document.get("uncertainty", {})
+    defaults = {
+        name: value
+        for name, value in settings.lab.uncertainty.items()
+        if name in type(settings.uncertainty).model_fields and settings.uses(f"uncertainty.{name}")
+    }
+    merged = defaults | given
+    if "contribution" in defaults:
+        own = {str(line["source"]).strip().casefold() for line in given.get("contribution", ())}
+        kept = [
+            line for line in defaults["contribution"] if str(line["source"]).strip().casefold() not in own
+        ]
+        merged["contribution"] = [*kept, *given.get("contribution", ())]
+    return {**document, "uncertainty": merged} if defaults else document

@@ -13,12 +13,14 @@ from typing_extensions import TypeVar
 
 from certgen.job.cell_report import CellReport
 from certgen.job.files import JobFiles, SourceFile, pack
+from certgen.job.lab_files import with_lab_uncertainty
 from certgen.job.resolved import holder, resolved_document, resolved_files
 from certgen.job.sections import JobSettings
+from certgen.wording import american
 from certgen.wording.phrases import PLAIN, Translator
 
 # What a certificate or an export puts beside the job's own files.
-_RESERVED_NAMES = ("job.toml", "results.json", "dcc.xml", "certificate.pdf", "originals")
+_RESERVED_NAMES = ("job.toml", "results.json", "dcc.xml", "certificate.pdf", "certificate.xlsx", "originals")
 # Windows keeps these names for devices, whatever ending follows.
 _DEVICE = re.compile(r"^(con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[0-9¹²³]) *(?=\.|$)", re.IGNORECASE)
 
@@ -32,7 +34,7 @@ class Job(Generic[SettingsT, DataT]):
     """Checked settings and readings. Evaluating and rendering it touch no file.
 
     `data` is what the kind's `load` returned. `document` is the parsed TOML with the lab file merged in.
-    `lab_files` holds "logo", and "FOLDER/NAME" for the lab's templates, standards, languages and fonts.
+    `lab_files` holds the lab's pictures by key, and its templates, standards and so on as "FOLDER/NAME".
     `translator` speaks the certificate's languages.
     """
 
@@ -56,7 +58,7 @@ class Job(Generic[SettingsT, DataT]):
 
     @property
     def unit(self) -> str:
-        """The unit of the certificate, "µm" or "µin"."""
+        """The unit of the certificate: "µm", "µin" or "in"."""
         item, measurement = self.settings.item, getattr(self.settings, "measurement", None)
         clues = (
             item.length,
@@ -69,7 +71,8 @@ class Job(Generic[SettingsT, DataT]):
 
     @property
     def paper(self) -> str:
-        return self.settings.certificate.paper or ("Letter" if self.unit == "µin" else "A4")
+        is_american = self.unit != "µm" or self.translator.codes[0] == american.CODE
+        return self.settings.certificate.paper or ("Letter" if is_american else "A4")
 
     def resolved_document(self) -> dict[str, Any]:
         """A job that gives the same results, with the readings inline as they were used.
@@ -77,7 +80,9 @@ class Job(Generic[SettingsT, DataT]):
         It has no key that only steered the reading of a file, and nothing of the lab's that no result needs.
         It names no file but the lab's own tolerance table, if it uses one: `resolved` has that too.
         """
-        return resolved_document(self.document, self.files, self.translator.codes)
+        return resolved_document(
+            with_lab_uncertainty(self.document, self.settings), self.files, self.translator.codes
+        )
 
     def resolved(self) -> dict[str, bytes]:
         """`resolved_document` as files, for `load_bundle`. Of a job's files, only these may leave the lab."""

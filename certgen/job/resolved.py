@@ -40,7 +40,8 @@ STEERING_KEYS = (*(key for keys in _OWN_KEYS.values() for key in keys), *_SHARED
 LAB_KEYS = tuple(
     f"lab.{name}"
     for name in (
-        *("signing_key", "number_pattern", "strict"),
+        *("signing_key", "number_pattern", "amendment_pattern", "strict", "policy", "uncertainty"),
+        *("accreditation_mark", "label_size", "fields"),
         *("logo", "templates", "fonts", "languages", "standards"),
     )
 )
@@ -70,6 +71,11 @@ def resolved_document(
     changes: dict[str, Any] = dict.fromkeys((*STEERING_KEYS, *LAB_KEYS))
     if not set(languages) <= set(supplied_codes()):
         changes |= dict.fromkeys(("lab.language", "certificate.language"))
+    # A number typed into this copy must not make a certificate either.
+    if document.get("lab", {}).get("policy", {}).get("issued_only"):
+        changes["lab.policy"] = {"issued_only": True}
+    if document.get("calibration", {}).get("accredited") is False:
+        changes["lab.accreditation"] = None
     if files.standard:
         changes["lab.standards"] = _STANDARDS
     for key, value in (changes | files.resolved).items():

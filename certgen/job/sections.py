@@ -20,12 +20,14 @@ from pydantic import BaseModel as Model
 from certgen.job.encoding import code_page_named
 from certgen.job.materials import GRANITE, material_named
 from certgen.job.quantities import budget_lines
+from certgen.job.quantities.label_size import LabelSize
 from certgen.job.quantities.parsing import Day, Humidity, Interval, Length, Ratio, SmallLength, Temperature
 
 MAXIMUM_TRIALS = 10_000_000
 MAXIMUM_TEXT = 5000
 MAXIMUM_ENTRIES = 200
 MAXIMUM_FIELDS = 20
+LONGEST_TITLE = 60
 LONGEST_FIELD_NAME = 40
 
 
@@ -40,6 +42,12 @@ def _text(value: Any) -> Any:
     if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff\u202a-\u202e\u2066-\u2069]", value):
         raise ValueError("the text holds a control character. Type it again; in a path, write / for \\")
     return unicodedata.normalize("NFC", value.strip())
+
+
+def _title(title: str) -> str:
+    if len(title) > LONGEST_TITLE:
+        raise ValueError(f"the title is longer than the limit of {LONGEST_TITLE} characters. Shorten it")
+    return " ".join(title.split())
 
 
 def _country(code: str) -> str:
@@ -83,12 +91,17 @@ Flag = Annotated[bool, Field(strict=True)]
 FileReference = Annotated[str, BeforeValidator(file_reference)]
 Languages = Annotated[tuple[Text, ...], BeforeValidator(_languages)]
 Rule = Literal["simple", "guarded", "non-binary", "iso-14253-1", "z540.3"]
+Form = Literal["full", "short"]
 Distribution = Literal["normal", "rectangular", "triangular", "u-shaped"]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
 
 
 def _folded(word: str) -> str:
     return re.sub(r"[\s_-]+", "", word.casefold().replace("μ", "u"))
+
+
+def _hyphenated(name: str) -> str:
+    return re.sub(r"[\s_]+", "-", name.casefold())
 
 
 def _choices(annotation: Any) -> list[str]:
@@ -130,8 +143,8 @@ class Capability(Section):
 class ScopeEntry(Capability):
     """A CMC for the results that match each of its keys."""
 
-    kind: Text | None = None
-    result: Text | None = None
+    kind: Annotated[Text, AfterValidator(_hyphenated)] | None = None
+    result: Annotated[Text, AfterValidator(_hyphenated)] | None = None
     instrument: Literal["level", "differential-level", "autocollimator", "laser", "cmm"] | None = None
 
     @model_validator(mode="after")
@@ -149,11 +162,30 @@ def _conditions(**keys: str | None) -> set[tuple[str, str]]:
     return {(key, _folded(word)) for key, word in keys.items() if word}
 
 
+class Policy(Section):
+    """The lab's rules. Each is off unless it is set."""
+
+    require: Annotated[tuple[Text, ...], Field(max_length=MAXIMUM_ENTRIES)] = ()
+    temperature: tuple[Temperature, ...] = ()
+    separate_gauge: Flag = False
+    registered_equipment: Flag = False
+    issued_only: Flag = False
+
+    @field_validator("temperature")
+    @classmethod
+    def _is_a_range(cls, limits: tuple[Temperature, ...]) -> tuple[Temperature, ...]:
+        if limits and (len(limits) != 2 or limits[0].si >= limits[1].si):
+            raise ValueError('give the lowest temperature and then the highest, as in ["18 °C", "22 °C"]')
+        return limits
+
+
 class Lab(Section):
     name: Text | None = None
     address: Text | None = None
     signatory: Text | None = None
+    signatory_title: Text | None = None
     accreditation: Text | None = None
+    accreditation_mark: FileReference | None = None
     country: Annotated[str, AfterValidator(_country)] | None = None
     logo: FileReference | None = None
     cmc: Capability | None = None
@@ -161,11 +193,19 @@ class Lab(Section):
     templates: FileReference | None = None
     standards: FileReference | None = None
     number_pattern: Text | None = None
+    amendment_pattern: Text | None = None
+    form: Form | None = None
+    label_size: LabelSize | None = None
+    # The names under [fields] that the workbench asks for.
+    fields: Annotated[tuple[Text, ...], Field(max_length=MAXIMUM_FIELDS)] = ()
     signing_key: FileReference | None = None
     strict: Flag = False
     language: Languages = ()
     languages: FileReference | None = None
     fonts: FileReference | None = None
+    policy: Policy = Field(default_factory=Policy)
+    # Checked by each kind, against its own [uncertainty].
+    uncertainty: dict[str, Any] = Field(default_factory=dict)
 
 
 class Customer(Section):
@@ -309,7 +349,9 @@ class Conformity(DecisionRule):
 class Certificate(Section):
     number: Text | None = None
     issued: Day | None = None
-    unit: Literal["µm", "µin"] | None = None
+    title: Annotated[Text, AfterValidator(_title)] | None = None
+    form: Form | None = None
+    unit: Literal["µm", "µin", "in"] | None = None
     paper: Literal["A4", "Letter"] | None = None
     language: Languages = ()
 
@@ -334,6 +376,15 @@ class JobSettings(Section):
     def is_lapped(self) -> bool:
         """Since its last calibration. A survey as found implies it."""
         return self.calibration.lapped or self.conditions_as_found is not None
+
+    @property
+    def is_accredited(self) -> bool:
+        """Whether the certificate may carry the lab's claim and its mark."""
+        return self.calibration.accredited and bool(self.lab.accreditation or self.lab.accreditation_mark)
+
+    @property
+    def is_short(self) -> bool:
+        return (self.certificate.form or self.lab.form) == "short"
 
     @property
     def conditions_as_found(self) -> Conditions | None:

@@ -16,6 +16,12 @@ strict = true                # `issue` refuses each doubt until you accept it wi
 # standards = "../standards" # a folder of your own tolerance tables
 # language = "de"            # of the certificate; or two, as in ["de", "en"]
 
+# [lab.policy]               # `issue` refuses a job that breaks a rule, until you accept it with a reason
+# require = ["calibration.procedure", "measurement.repeat_reading_uncertainty", "uncertainty.scale"]
+# temperature = ["18 °C", "22 °C"]
+# registered_equipment = true
+# issued_only = true         # whatever `issue` did not make is marked DRAFT
+
 [customer]
 name = ""
 address = ""
@@ -24,6 +30,7 @@ address = ""
 description = ""
 manufacturer = ""
 serial = ""
+# asset = "QC-014"           # also: model, material
 {item_lines}
 [calibration]
 # date = 2026-03-02

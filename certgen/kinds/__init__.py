@@ -14,12 +14,13 @@ from certgen.job.cell_report import CellReport
 from certgen.job.document import read_document, validate
 from certgen.job.encoding import encoding_notices
 from certgen.job.files import Disk, JobFiles, Memory, Place, SourceFile
-from certgen.job.lab_files import merge_lab_file, read_lab_files, read_translator
+from certgen.job.lab_files import merge_lab_file, read_lab_files, read_translator, with_lab_uncertainty
 from certgen.job.loaded_job import Job
 from certgen.job.resolved import TABLE_KEYS, check_steering
 from certgen.job.sections import JobSettings
 from certgen.kinds import ball_bar, cmm_deviation, straightedge, straightness, surface_plate
 from certgen.kinds.kind import Kind
+from certgen.kinds.lab_rules import check_lab_rules
 from certgen.metrology.uncertainty.monte_carlo import Progress, one_blas_thread
 
 # The one place where a kind's types are forgotten: a job only ever goes back to the kind that loaded it.
@@ -105,6 +106,9 @@ def _load(place: Place, name: str, readings: str | None, cell_report: CellReport
         files.code_page = validate(JobSettings, stated, source.name).encoding
         merge_lab_file(document, files)
         settings = validate(kind.settings, document, source.name)
+        check_lab_rules(settings.lab, KINDS, files.single.get("lab", source).name)
+        if settings.lab.uncertainty:
+            settings = validate(kind.settings, with_lab_uncertainty(document, settings), source.name)
         lab_files = read_lab_files(settings.lab, files)
         translator = read_translator(settings, lab_files)
         for each in (source, *files.single.values(), *lab_files.values()):

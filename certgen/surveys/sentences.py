@@ -68,15 +68,10 @@ NOT_IN_U = Phrase("These effects are not in the uncertainty: {effects}.")
 SCALE_CORRECTED = Phrase("Each reading was multiplied by the instrument's scale correction, {factor}.")
 FEET_APART = Phrase("The instrument's feet were {feet} apart. The slope over them was taken as the step's.")
 # By whether the bias is the guarded one.
-BIAS_NOTES = {
-    True: Phrase(
-        "Noise makes the result err on the high side. The value is not corrected: U allows for that bias, "
-        "as it would be on an item with a third of the measured deviations, where it is larger."
-    ),
-    False: Phrase(
-        "Noise makes the result err on the high side. The value is not corrected: U allows for that bias."
-    ),
-}
+SCATTER_NOTE = Phrase(
+    "Scatter in the readings tends to make an item look slightly worse than it is. "
+    "The uncertainty allows for that."
+)
 DRIFT_REMOVED = Phrase(
     "The first line was measured again at the end. It showed a drift of {rate} during each line, which was "
     "removed from all readings."

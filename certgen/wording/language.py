@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-_MONTHS = "January February March April May June July August September October November December"
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Language:
 
     def day(self, day: date) -> str:
         # strftime would follow the machine's language.
-        return f"{day.day} {_MONTHS.split()[day.month - 1]} {day.year}"
+        return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
 
     def listed(self, items: Sequence[str], conjunction: str) -> str:
         return f" {conjunction} ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))

@@ -85,3 +85,12 @@ def stored_doubts(warnings: Iterable[Mapping[str, Any]]) -> list[str]:
             if (warning.get("gravity") or gravity_of(warning["code"])) == Gravity.DOUBT
         )
     )
+
+
+def stored_doubts_by_state(results: Mapping[str, Any]) -> tuple[list[str], list[str]]:
+    """From an evaluation as JSON: the doubts about the item as left, and those about it as found."""
+    warnings = results["warnings"]
+    found = [
+        each for each in warnings if results.get("as_found") and each["message"].startswith("As found: ")
+    ]
+    return stored_doubts(each for each in warnings if each not in found), stored_doubts(found)

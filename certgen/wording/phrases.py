@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from string import Formatter
 from typing import Literal, TypeAlias
 
@@ -15,6 +16,7 @@ from certgen.wording.rounding import DISTANCE_UNITS, format_distance, format_len
 
 _DECIMAL_POINT = re.compile(r"(?<=\d)\.(?=\d)")
 _FIRST_GROUPED = 10_000
+_SMALLEST_PLAIN = 1e-8
 
 
 class Phrase(Wording):
@@ -45,7 +47,7 @@ class Message:
 
 @dataclass(frozen=True)
 class Length:
-    """A height or a deviation, said in `unit`, "µm" or "µin"; by default to three significant digits."""
+    """A height or a deviation, said in `unit`, "µm", "µin" or "in"; by default to three digits."""
 
     metres: float
     unit: str
@@ -180,7 +182,11 @@ def _spelt(value: int | Length | Distance | Number) -> str:
             unit = DISTANCE_UNITS.get(unit, unit)
             return f"{format_distance(metres, unit)} {unit}"
         case Number(number, specification, unit):
-            digits = format(number, specification).replace(",", "\u202f").replace("-", "−")
+            digits = format(number, specification)
+            # Decimal inches are small numbers, and nobody writes them with an exponent.
+            if specification.endswith("g") and _SMALLEST_PLAIN <= abs(number) < 1:
+                digits = f"{Decimal(digits):f}"
+            digits = digits.replace(",", "\u202f").replace("-", "−")
             return f"{digits} {unit}".rstrip()
         case _:
             # Groups are set off by a thin space, since a comma is some readers' decimal mark.

@@ -2,19 +2,24 @@
 
 from decimal import ROUND_HALF_UP, Context, Decimal
 
-UNIT_SIZES = {"µm": 1e-6, "µin": 2.54e-8}
+UNIT_SIZES = {"µm": 1e-6, "µin": 2.54e-8, "in": 0.0254}
 DISTANCE_SIZES = {"mm": 1e-3, "in": 0.0254}
 # Positions go with heights in the same system of units.
-DISTANCE_UNITS = {"µm": "mm", "µin": "in"}
+DISTANCE_UNITS = {"µm": "mm", "µin": "in", "in": "in"}
 
 _WIDE = Context(prec=200)
-# Finer than this, a length in µm or µin is a computation's rounding error.
-_MOST_DECIMALS = 4
+# Finer than this, a length is a computation's rounding error.
+_MOST_DECIMALS = {"µm": 4, "µin": 4, "in": 10}
 
 
 def as_decimal(number: float) -> Decimal:
     """The number without the last digits that converting units leaves behind."""
     return Decimal(f"{number:.13g}")
+
+
+def cleaned(number: float) -> float:
+    """For a file of numbers, in which 10 µm must not read 9.999999999999999e-06."""
+    return float(f"{number:.14g}")
 
 
 def in_unit(metres: float, unit: str) -> Decimal:
@@ -45,8 +50,9 @@ def format_length(metres: float, unit: str, decimals: int | None = None) -> str:
     """The number of `unit`s, without the unit; by default to three significant digits or to a whole one."""
     number = in_unit(metres, unit)
     if decimals is None:
-        is_zero = not rounded(number, _MOST_DECIMALS)
-        decimals = 0 if is_zero else min(max(significant_decimals(number, 3), 0), _MOST_DECIMALS)
+        most = _MOST_DECIMALS[unit]
+        is_zero = not rounded(number, most)
+        decimals = 0 if is_zero else min(max(significant_decimals(number, 3), 0), most)
     return format_decimal(rounded(number, decimals))
 
 

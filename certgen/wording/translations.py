@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from certgen.errors import InputError, nearest
+from certgen.wording import american
 from certgen.wording.gettext_language import SUFFIX, supplied_catalogues, translated
 from certgen.wording.language import ENGLISH, Language
 from certgen.wording.phrases import Translator
 
 
 def supplied_codes() -> list[str]:
-    return [ENGLISH.code, *supplied_catalogues()]
+    return [ENGLISH.code, american.CODE, *supplied_catalogues()]
 
 
 def translator_for(typed: Sequence[str], lab_catalogues: Mapping[str, str], key: str) -> Translator:
@@ -23,13 +24,15 @@ def translator_for(typed: Sequence[str], lab_catalogues: Mapping[str, str], key:
                 key="lab.languages",
                 remedy="Name it by its language's two-letter code, as in de.po",
             )
-    codes = [code.casefold() for code in typed] or [ENGLISH.code]
-    if len(set(codes)) < len(codes):
+    codes = [code.casefold().replace("_", "-") for code in typed] or [ENGLISH.code]
+    if len({code.partition("-")[0] for code in codes}) < len(codes):
         raise InputError("a language is named twice", key=key, remedy="Name it once, or name two languages")
     return Translator(tuple(_language(code, own, key) for code in codes))
 
 
 def _language(code: str, own: Mapping[str, tuple[str, str]], key: str) -> Language:
+    if code == american.CODE.casefold():
+        return american.American(_language(ENGLISH.code, own, key))
     if code == ENGLISH.code and code not in own:
         return ENGLISH
     known = list(dict.fromkeys([*supplied_codes(), *own]))

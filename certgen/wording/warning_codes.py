@@ -247,6 +247,7 @@ _UNCERTAINTY = (
     ),
 )
 _RECORD = (
+    _note("policy", "The job breaks one of the lab's own rules", "Do what the rule asks", Refusal.ALWAYS),
     _advice(
         "specification",
         "A customer's tolerance names no source",

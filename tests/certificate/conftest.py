@@ -1,8 +1,10 @@
 import dataclasses
 import re
+import tomllib
 
 import lxml.html
 import pytest
+import tomli_w
 
 import certgen
 from certgen import kinds
@@ -50,3 +52,21 @@ def _drawn_once(monkeypatch, _plate_report):
 def words():
     """The text that a reader sees on a page."""
     return lambda html: re.sub(r"\s+", " ", " ".join(lxml.html.fromstring(html).body.itertext()))
+
+
+@pytest.fixture(scope="session")
+def edited(examples):
+    """An example's job with other keys: `edited("straightedge", conformity={"grade": None})`."""
+
+    def edit(example, **tables):
+        files = certgen.load_job(examples / example / "job.toml").bundle()
+        document = tomllib.loads(files["job.toml"].decode())
+        for table, keys in ({"evaluation": {"trials": 1000}} | tables).items():
+            merged = document.get(table, {}) | keys if isinstance(keys, dict) else keys
+            is_table = isinstance(merged, dict)
+            document[table] = (
+                {key: each for key, each in merged.items() if each is not None} if is_table else merged
+            )
+        return kinds.load_bundle(files | {"job.toml": tomli_w.dumps(document).encode()})
+
+    return edit

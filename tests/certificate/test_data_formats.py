@@ -218,7 +218,7 @@ def test_users_text_stays_text():
 def test_workbook_holds_the_results_and_budgets_as_numbers(case):
     evaluation, found = evaluated(case), sheets(case)
     unit, results = evaluation.job.unit, evaluation.to_dict()["results"]
-    size = {"µm": 1, "µin": 0.0254}[unit]
+    size = {"µm": 1, "µin": 0.0254, "in": 25400}[unit]
     lines = [line for result in results for line in result["budget"]]
     for sheet, heading, expected in (
         ("Results", "Value", [result["value_um"] for result in results]),

@@ -50,7 +50,7 @@ def test_holds_what_iso_17025_lists(changed, words):
 
 
 def test_no_next_date_without_an_agreed_interval(changed, words):
-    assert "Next due" not in words(render_html(changed(calibration={"interval": None})))
+    assert "Next due" not in words(render_html(changed(calibration={"interval": None, "due": None})))
 
 
 def test_is_self_contained_and_repeatable(plate):

@@ -11,6 +11,7 @@ from pypdf import PdfReader
 
 from certgen.certificate.label import render_label
 from certgen.errors import InputError
+from certgen.job.quantities.label_size import label_size
 from certgen.wording.language import ENGLISH
 from certgen.wording.phrases import Translator
 
@@ -20,7 +21,7 @@ FACTS = {
     "serial": "SP-<b>1042",
     "lab": "Example Metrology",
     "grade": "B",
-    "decision": "fail",
+    "decision": "pass",
     "due": date(2027, 3, 2),
     "sha256": hashlib.sha256(b"certificate").hexdigest(),
 }
@@ -31,14 +32,14 @@ def label():
     return render_label(**FACTS)
 
 
-def printed(pdf):
+def printed(pdf, size=(90, 50)):
     (page,) = PdfReader(BytesIO(pdf)).pages
-    assert [side * 25.4 / 72 for side in page.mediabox[2:]] == pytest.approx([90, 50], abs=0.01)
+    assert [side * 25.4 / 72 for side in page.mediabox[2:]] == pytest.approx(list(size), abs=0.01)
     return "".join(page.extract_text().split())
 
 
 def test_label_says_what_was_found(label):
-    for words in ("2026/0142", "SP-<b>1042", "Calibrated2026-03-02", "Due2027-03-02", "DecisionFail", "metB"):
+    for words in ("2026/0142", "SP-<b>1042", "Calibrated2026-03-02", "Due2027-03-02", "DecisionPass", "metB"):
         assert words in printed(label)
 
 
@@ -72,8 +73,8 @@ def test_longer_identifiers_are_refused():
 @pytest.mark.parametrize(
     ("facts", "words"),
     [
-        ({}, "JudgedagainstGradeADecisionFailBestgrademetB"),
-        ({"grade": None}, "BestgrademetNone"),
+        ({"decision": "fail"}, "JudgedagainstGradeADecisionFailBestgrademetB"),
+        ({"grade": None, "decision": "fail"}, "BestgrademetNone"),
         ({"grade": None, "decision": "undecided", "is_grade_undecided": True}, "Nogradecanbedecided"),
         ({"decision": "pass", "doubts": ["sign"], "is_lapped": True}, "asleftPassIndoubtreversedsign"),
     ],
@@ -93,3 +94,27 @@ def test_the_fullest_label_fits_in_two_languages(pseudo_language):
         "translator": Translator((pseudo_language, ENGLISH)),
     }
     assert "unmeasuredarea" in printed(render_label(**FACTS | fullest))
+
+
+@pytest.mark.parametrize("decision", ["fail", "conditional-fail"])
+def test_an_item_that_failed_is_rejected_and_not_due(decision, label):
+    text = printed(render_label(**FACTS | {"decision": decision}))
+    assert "REJECTED" in text and "2027" not in text and "Calibrated" not in text
+    assert "REJECTED" not in printed(label)
+
+
+@pytest.mark.parametrize(
+    ("typed", "size"),
+    [("2.25 x 1.25 in", (57.15, 31.75)), ("50×19mm", (50, 19)), ("29 mm X 90 mm", (29, 90))],
+)
+def test_a_label_of_the_labs_own_size_keeps_its_facts(typed, size):
+    facts = {"standard": "ASME B89.3.7", "judged_grade": "A", "technician": "Technician 1", "asset": "QC-014"}
+    text = printed(render_label(**FACTS | facts, doubts=["sign"], size=label_size(typed)), size)
+    for words in ("2026/0142", "2027-03-02", "Technician1", "QC-014", "GradeA", "Pass", "reversedsign"):
+        assert words in text
+
+
+@pytest.mark.parametrize("typed", ["62 mm", "62 x 29", "20 x 10 mm", "62 x 29 in"])
+def test_what_is_no_label_is_refused(typed):
+    with pytest.raises(ValueError, match=r"unit|size|width"):
+        label_size(typed)

@@ -63,11 +63,6 @@ def test_the_worst_decision_comes_first(value, rule, words):
     assert said(further)[sentences.FURTHER_VERDICT["pass"]] == {"results": ["Repeat reading"]}
 
 
-def test_a_partial_pass_says_so():
-    assert sentences.NOTHING_ELSE in phrases({"Flatness": 3}, not_assessed=("Repeat reading.",))
-    assert sentences.NOTHING_ELSE not in phrases({"Flatness": 3})
-
-
 def test_many_results_are_counted():
     found = phrases({"Bore A": 11} | {f"Face {letter}": 1 for letter in "ABCDE"})
     assert found[sentences.VERDICT_ON_TOLERANCE["fail"]]["results"] == ["Bore A"]

@@ -52,7 +52,7 @@ def test_phrases_stand_only_where_they_are_looked_for():
         if "sentences" not in path.as_posix() and re.search(r"(?<!class )\bPhrase\(", path.read_text("utf-8"))
     ]
     # That one makes phrases of a template's texts.
-    assert strays == ["spoken.py"]
+    assert strays == ["template_text.py"]
 
 
 def evaluated(path, translator):
@@ -86,7 +86,7 @@ def typed(job):
             return " ".join(texts(each) for key, each in value.items() if key not in chosen)
         return " ".join(map(texts, value)) if isinstance(value, list) else str(value)
 
-    return latin(texts(dict(job.document))) | latin(" ".join(job.bundle()))
+    return latin(texts(dict(job.document))) | latin(" ".join([*job.bundle(), *job.settings.fields]))
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,9 @@ def test_the_digits_and_the_json_are_the_same_in_german(path):
     assert german.to_dict() == english.to_dict()
 
     def numbers(evaluation):
-        cells = lxml.html.fromstring(render_html(evaluation)).xpath("//td//text()")
+        cells = lxml.html.fromstring(render_html(evaluation)).xpath(
+            "//td//text() | //*[contains(@class, 'limit')]/text()"
+        )
         return [text for cell in cells if re.fullmatch(r"[−±]?[\d.,]+", text := cell.strip())]
 
     assert numbers(german) == [number.replace(".", ",") for number in numbers(english)] != []

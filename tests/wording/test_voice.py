@@ -107,7 +107,7 @@ def test_a_faulty_translation_is_refused_with_its_place(translation, said):
 
 
 def test_an_unknown_language_lists_the_known():
-    with pytest.raises(InputError, match='Did you mean "de".*en, de, es, fr, it'):
+    with pytest.raises(InputError, match='Did you mean "de".*en, en-US, de, es, fr, it'):
         translator("deutsch", it="")
     with pytest.raises(InputError, match="named twice"):
         translator("de", "DE")

@@ -84,7 +84,9 @@ def _in_general(key: str) -> Text | None:
     key = ".".join(re.split(r"[.\[]", key)[:2])
     if key in (*TABLE_KEYS, *STEERING_KEYS):
         return sentences.READINGS_CHANGED()
-    return sentences.LAB_FILE_CHANGED() if key in (*LAB_KEYS, "measurement.error_model") else None
+    return (
+        sentences.LAB_FILE_CHANGED() if key in (*LAB_KEYS, "lab.scope", "measurement.error_model") else None
+    )
 
 
 def _label(key: str) -> Text:

@@ -8,7 +8,14 @@ from datetime import date, timedelta
 from sqlalchemy import Connection, select
 
 from certgen.archive.issuing import sentences
-from certgen.archive.issuing.numbering import RECENT, highest_counter, next_in, series_of, stated_counter
+from certgen.archive.issuing.numbering import (
+    RECENT,
+    highest_counter,
+    next_in,
+    revised_place,
+    series_of,
+    stated_counter,
+)
 from certgen.archive.issuing.readings_fingerprint import Overlap, has_readings, same_surveys, shared_readings
 from certgen.archive.queries.certificates import lookup
 from certgen.archive.queries.items import item_of, results_of
@@ -126,7 +133,7 @@ def _date_slips(job: Job, today: date, original: Record | None, of_item: list[Re
 
 
 def _number_slips(connection: Connection, job: Job, today: date, original: Record | None) -> Iterator[Notice]:
-    if not (number := job.settings.certificate.number):
+    if not (number := job.settings.certificate.number) or revised_place(connection, job, original):
         return
     series = series_of(job, today)
     query = select(certificates.c.number).order_by(certificates.c.sequence.desc()).limit(RECENT)

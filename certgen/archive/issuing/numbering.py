@@ -3,9 +3,12 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
+from itertools import count
 
 from sqlalchemy import Connection, func, select
 
+from certgen.archive.store.records import Record
 from certgen.archive.store.schema import certificates, events
 from certgen.errors import InputError
 from certgen.job.loaded_job import Job
@@ -13,6 +16,7 @@ from certgen.job.loaded_job import Job
 DEFAULT_PATTERN = "{year}-{counter:04}"
 LONGEST_NUMBER = 64
 RECENT = 200
+_REVISION = re.compile(r"\{revision(?::0(\d)d?)?\}")
 _COUNTER = re.compile(r"\{counter(?::0(\d)d?)?\}")
 
 
@@ -135,9 +139,42 @@ def next_in(connection: Connection, series: Series) -> Place:
     return Place(series.number(counter), series.name, counter)
 
 
-def next_place(connection: Connection, job: Job, day: date) -> Place:
+def check_amendment_pattern(pattern: str, file: str) -> None:
+    rest = _REVISION.sub("", pattern.replace("{number}", "", 1), count=1)
+    if "{number}" not in pattern or not _REVISION.search(pattern) or not rest or re.search("[{}]", rest):
+        raise InputError(
+            f"{pattern[:80]!r} is no pattern for amendments",
+            file=file,
+            key="lab.amendment_pattern",
+            remedy='Use {number} and {revision} once each, and set them apart, as in "{number}-R{revision}"',
+        )
+
+
+def revised_place(connection: Connection, job: Job, original: Record | None) -> Place | None:
+    """The original's number with its next revision, unless the job gives a new number by hand."""
+    if not (original and (pattern := job.settings.lab.amendment_pattern)):
+        return None
+    check_amendment_pattern(pattern, job.source.name)
+    before, digits, after = _REVISION.split(pattern)
+
+    def spelt(number: str, revision: int) -> str:
+        return f"{before}{revision:0{digits or 1}}{after}".replace("{number}", number)
+
+    shape = f"{re.escape(before)}[0-9]+{re.escape(after)}".replace(re.escape("{number}"), "(.+)")
+    earlier = re.fullmatch(shape, original.number) if original.replaces else None
+    first = earlier[1] if earlier else original.number
+    if job.settings.certificate.number not in (None, "", first, original.number):
+        return None
+    number = next(each for each in map(partial(spelt, first), count(1)) if not _is_taken(connection, each))
+    _check(number, job.source.name, "lab.amendment_pattern")
+    return Place(number)
+
+
+def next_place(connection: Connection, job: Job, day: date, original: Record | None = None) -> Place:
     """The number for a certificate issued on ``day``. It holds only while it is the writer's turn."""
     series = series_of(job, day)
+    if revised := revised_place(connection, job, original):
+        return revised
     if not (number := job.settings.certificate.number):
         return next_in(connection, series)
     _check(number, job.source.name, "certificate.number")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -13,12 +14,13 @@ from certgen.archive.issuing.numbering import Place
 from certgen.archive.issuing.readings_fingerprint import survey_hashes
 from certgen.archive.issuing.summary import summarise
 from certgen.archive.store.chain import Entry, new_event, sha256, to_json
-from certgen.archive.store.records import RESOLVED, Record
+from certgen.archive.store.records import RESOLVED, WORKBOOK, Record
 from certgen.archive.store.text_validation import signed_in, who
 from certgen.certificate.content.issuance import Issuance
 from certgen.certificate.engines import printed_by
 from certgen.certificate.pdf import render_pdf
 from certgen.certificate.signature import sign
+from certgen.certificate.workbook import render_workbook
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 from certgen.wording.notices import Notice
@@ -87,10 +89,15 @@ class Draft:
     def event(self, plan: Plan) -> tuple[Entry, list[bytes]]:
         """The event that issues it, and the files that the event names."""
         evaluation, replaces = self.evaluation, plan.original and plan.original.number
-        pdf = self._pdf(plan.issuance(self.measured_by, self.authorised_by))
+        issuance = plan.issuance(self.measured_by, self.authorised_by)
+        pdf = self._pdf(issuance)
         results = to_json(evaluation.to_dict()).encode()
         accounts = {READING: to_json(evaluation.job.cell_report.to_dict(with_cells=False)).encode()}
         accounts |= {RESOLVED + name: content for name, content in evaluation.job.resolved().items()}
+        with suppress(
+            InputError
+        ):  # More rows than a worksheet holds are no reason to refuse the certificate.
+            accounts[WORKBOOK] = render_workbook(evaluation, issuance)
         certificate = summarise(evaluation) | {
             "series": plan.place.series,
             "counter": plan.place.counter,

@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 from certgen.archive.issuing import sentences
 from certgen.archive.issuing.issue_checks import slips
 from certgen.archive.issuing.numbering import next_place
+from certgen.archive.issuing.registered_equipment import unregistered_equipment
 from certgen.archive.issuing.restore_detection import copy_notice
 from certgen.archive.queries.certificates import lookup
 from certgen.archive.store.database import Archive
@@ -62,15 +63,16 @@ def examine(
 ) -> Examination:
     """All that stands between an evaluation and its issue here, or its replacing certificate ``amends``."""
     with archive.reading() as connection:
-        found = slips_in(archive, connection, evaluation, lookup(connection, amends) if amends else None)
-        numbering = _numbering_obstacles(connection, evaluation.job)
+        original = lookup(connection, amends) if amends else None
+        found = slips_in(archive, connection, evaluation, original)
+        numbering = _numbering_obstacles(connection, evaluation.job, original)
     return Examination((*obstacles(evaluation, found, authorised_by), *numbering), found)
 
 
-def _numbering_obstacles(connection: Connection, job: Job) -> list[Obstacle]:
+def _numbering_obstacles(connection: Connection, job: Job, original: Record | None) -> list[Obstacle]:
     """Issuing finds these as it takes the number, which is too late for whoever reviews the job."""
     try:
-        next_place(connection, job, date.today())
+        next_place(connection, job, date.today(), original)
     except InputError as error:
         key = error.key or "certificate.number"
         return [Obstacle(Notice("issued", sentences.NO_PLACE(cause=error.cause, name=key)), False, key)]
@@ -80,7 +82,11 @@ def _numbering_obstacles(connection: Connection, job: Job) -> list[Obstacle]:
 def slips_in(
     archive: Archive, connection: Connection, evaluation: Evaluation, original: Record | None
 ) -> tuple[Notice, ...]:
-    found = (copy_notice(archive, connection), *slips(connection, evaluation.job, date.today(), original))
+    found = (
+        copy_notice(archive, connection),
+        *slips(connection, evaluation.job, date.today(), original),
+        *unregistered_equipment(connection, evaluation.job.settings),
+    )
     return tuple(filter(None, found))
 
 

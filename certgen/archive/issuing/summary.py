@@ -43,7 +43,7 @@ def summarise(evaluation: Evaluation) -> dict[str, Any]:
         "material": settings.item.material,
         "fields": settings.fields,
         "lapped": settings.is_lapped,
-        "accredited": settings.calibration.accredited and bool(settings.lab.accreditation),
+        "accredited": settings.is_accredited,
         "calibrated": _day(settings.calibration.date),
         "due": _day(settings.calibration.due),
         "equipment": [
@@ -54,6 +54,7 @@ def summarise(evaluation: Evaluation) -> dict[str, Any]:
         "decision": evaluation.decision,
         "doubts": evaluation.doubts,
         "doubts_as_left": evaluation.own_doubts,
+        "doubts_as_found": evaluation.as_found.own_doubts if evaluation.as_found else [],
         "as_found_decision": evaluation.as_found and evaluation.as_found.decision,
         "grade": evaluation.grade,
         "technician": settings.calibration.technician,

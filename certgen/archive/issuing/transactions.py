@@ -9,7 +9,7 @@ from sqlalchemy import Connection, select
 
 from certgen.archive.issuing import restore_detection
 from certgen.archive.issuing.amendment_changes import Changes, describe_changes
-from certgen.archive.issuing.numbering import Place, next_place
+from certgen.archive.issuing.numbering import Place, next_place, revised_place
 from certgen.archive.issuing.preparation import Draft, Plan, Renderer
 from certgen.archive.issuing.refusals import clear, reasons_used, slips_in
 from certgen.archive.queries.certificates import RECORDS, fetch, find_record, lookup, stored_bundle
@@ -120,7 +120,9 @@ def provisional_issuance(
     with archive.reading() as connection:
         found = slips_in(archive, connection, evaluation, original)
         number = evaluation.job.settings.certificate.number
-        place = Place(number) if number else next_place(connection, evaluation.job, today)
+        place = revised_place(connection, evaluation.job, original) or (
+            Place(number) if number else next_place(connection, evaluation.job, today)
+        )
     plan = Plan(place, today, reasons_used(evaluation, accept or {}, found), found, original, reason, changes)
     return plan.issuance(measured_by, authorised_by)
 
@@ -195,7 +197,7 @@ def _plan(
 ) -> Plan:
     today, found = date.today(), slips_in(archive, connection, draft.evaluation, original)
     accepted = clear(draft.evaluation, accept or {}, found, draft.authorised_by)
-    place = next_place(connection, draft.evaluation.job, today)
+    place = next_place(connection, draft.evaluation.job, today, original)
     return Plan(place, today, accepted, found, original, reason, changes or Changes())
 
 

@@ -24,7 +24,7 @@ from certgen.archive.store.register_entries import certificate_id
 from certgen.archive.store.register_view import details_of
 from certgen.archive.store.schema import certificates, equipment, events, register, register_keys
 from certgen.errors import InputError
-from certgen.wording.notices import stored_doubts
+from certgen.wording.notices import stored_doubts_by_state
 
 DECISIONS = ("pass", "conditional-pass", "conditional-fail", "fail", "undecided")
 LARGEST_PAGE = 1_000_000
@@ -86,20 +86,22 @@ def fetch(connection: Connection, query: Select[Any]) -> tuple[Record, ...]:
         if standing and standing_set_by(standing) != entry["number"]:
             raise DamagedArchive(f"The archive's index gives {row.number} another's status. {RESTORE}")
         doubts = _doubts(connection, entry["certificate"])
-        records.append(record_of(entry, standing, doubts, details_of(row.details)))
+        records.append(record_of(entry, standing, *doubts, details_of(row.details)))
     return tuple(records)
 
 
-def _doubts(connection: Connection, certificate: Entry) -> list[str]:
-    """The first format keeps them only among the warnings of the results file."""
-    if "doubts" in certificate:
-        return list(certificate["doubts"])
+def _doubts(connection: Connection, certificate: Entry) -> tuple[list[str], list[str]]:
+    """As left and as found. Earlier releases keep them, or tell them apart, only in the results file."""
+    if "doubts_as_found" in certificate:
+        return certificate["doubts_as_left"], certificate["doubts_as_found"]
+    if "doubts" in certificate and not (certificate["doubts"] and certificate["as_found"]):
+        return certificate["doubts"], []
     try:
         results = json.loads(read_file(connection, certificate["results_sha256"], "the results file"))
     except DamagedArchive:
         # A damaged certificate must still be found, checked and withdrawn.
-        return ["damaged"]
-    return stored_doubts(results["warnings"])
+        return ["damaged"], []
+    return stored_doubts_by_state(results)
 
 
 def lookup(connection: Connection, number: str) -> Record:

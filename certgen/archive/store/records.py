@@ -16,6 +16,8 @@ STATUSES = ("valid", *ENDED_BY)
 
 # The folder among a record's accounts that holds its resolved job.
 RESOLVED = "resolved/"
+# The certificate as a workbook, among the accounts of those issued since release 0.2.
+WORKBOOK = "certificate.xlsx"
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,7 @@ class Record(Particulars):
     due: date | None
     decision: str | None
     doubts: tuple[str, ...]
+    as_found_doubts: tuple[str, ...]
     grade: str | None
     requirement: str | None
     languages: tuple[str, ...]
@@ -203,7 +206,11 @@ def _particulars(values: Mapping[str, str]) -> dict[str, Any]:
 
 
 def record_of(
-    entry: Entry, standing: Entry | None, doubts: Sequence[str], registered: Mapping[str, str]
+    entry: Entry,
+    standing: Entry | None,
+    doubts: Sequence[str],
+    as_found_doubts: Sequence[str],
+    registered: Mapping[str, str],
 ) -> Record:
     """From the entry that issued a certificate, the last that ended or reinstated it, and the register."""
     certificate = entry["certificate"]
@@ -248,6 +255,7 @@ def record_of(
         ending=ended,
         reinstated=reinstated,
         doubts=tuple(dict.fromkeys([*doubts, *(["future"] if is_postdated else [])])),
+        as_found_doubts=tuple(as_found_doubts),
         requirement=certificate.get("requirement"),
         languages=tuple(certificate.get("languages", ["en"])),
         measured_by=certificate.get("measured_by"),

@@ -28,7 +28,7 @@ from certgen.archive.verifying.reproduction import reproduce
 from certgen.certificate.attachments import read_attachments
 from certgen.certificate.signature import check_signature
 from certgen.errors import InputError
-from certgen.wording.notices import stored_doubts
+from certgen.wording.notices import stored_doubts_by_state
 
 # Beyond this many, findings are counted and not kept, so that memory stays constant.
 MOST_FINDINGS = 100
@@ -195,7 +195,7 @@ def verify_pdf(archive: Archive | None, pdf: bytes, *, trusted: Sequence[Path] =
     except (InputError, KeyError, ValueError, AttributeError):
         report.problems.append("The PDF carries no results, so it is not a certgen certificate.")
         return report
-    report.decision, report.doubts = stored["decision"], tuple(stored_doubts(stored["warnings"]))
+    report.decision, report.doubts = stored["decision"], tuple(stored_doubts_by_state(stored)[0])
     _check_results(report, files, stored, None)
     report.notes.append("Only the issuing lab's archive can tell whether the certificate still stands.")
     return report
@@ -209,6 +209,11 @@ def _check_in_passing(report: Verification, archive: Archive, row: Row[Any], tru
         _check_contents(own, archive, record, trusted)
         if record.doubts and record.ending is None:
             report.add(report.notes, [f"Certificate {record.number}: {describe_decision(record)}."])
+        if record.as_found_doubts and record.ending is None:
+            codes = ", ".join(record.as_found_doubts)
+            report.add(
+                report.notes, [f"Certificate {record.number}: the survey as found is in doubt ({codes})."]
+            )
     except (DamagedArchive, UnknownNumber) as error:
         # Its rows and files have just been checked, so this is seldom news.
         if report.ok:

@@ -43,6 +43,8 @@ def draft_reasons(job: Job, issuance: Issuance | None = None) -> tuple[Gap, ...]
         return tuple(
             gap for gap in missing(job) if not (gap.key == "lab.signatory" and issuance.authorised_by)
         )
+    if job.settings.lab.policy.issued_only:
+        return (Gap("lab.policy.issued_only", sentences.LACKING_RECORD()), *missing(job))
     if job.settings.certificate.number:
         return missing(job)
     return (Gap("certificate.number", sentences.LACKING_NUMBER()), *missing(job))

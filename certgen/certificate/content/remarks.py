@@ -9,6 +9,7 @@ from certgen.certificate.content.issuance import Issuance, issue_date
 from certgen.evaluation import Evaluation
 from certgen.evaluation.sentences import GRADE_UNDECIDED
 from certgen.job.loaded_job import Job
+from certgen.job.sections import JobSettings
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Listed, Text, Value
 from certgen.wording.warning_codes import Gravity
@@ -24,6 +25,7 @@ class Identity:
     is_draft: bool
     measured_by: str | None
     authorised_by: str | None
+    signatory_title: str | None
 
     @property
     def marked_number(self) -> str:
@@ -33,14 +35,24 @@ class Identity:
 
 def identity(job: Job, issuance: Issuance | None) -> Identity:
     settings, gaps = job.settings, draft_reasons(job, issuance)
+    lab, signed_in = settings.lab, issuance.authorised_by if issuance else None
+    # The title is the named signatory's, and another person who approves may hold another.
+    is_titled = not (signed_in and lab.signatory) or signed_in == lab.signatory
     return Identity(
+        signatory_title=lab.signatory_title if is_titled else None,
         number=(issuance.number if issuance else settings.certificate.number) or None,
         issued=None if gaps else issue_date(job, issuance),
         gaps=gaps,
         is_draft=bool(gaps or (issuance and issuance.is_preview)),
         measured_by=(issuance.measured_by if issuance else None) or settings.calibration.technician,
-        authorised_by=(issuance.authorised_by if issuance else None) or settings.lab.signatory,
+        authorised_by=signed_in or lab.signatory,
     )
+
+
+def accreditation_claim(settings: JobSettings) -> Text | None:
+    """The standard, unless the lab's own words name it."""
+    is_named = "17025" in (settings.lab.accreditation or "")
+    return sentences.ACCREDITED() if settings.is_accredited and not is_named else None
 
 
 def printed_warnings(evaluation: Evaluation, issuance: Issuance | None) -> list[Notice]:
@@ -75,7 +87,11 @@ def remarks(evaluation: Evaluation, issuance: Issuance | None) -> list[tuple[Tex
         (sentences.CONDITION(), settings.calibration.condition),
         (sentences.CUSTOMER_DATA(), settings.calibration.customer_data),
         (sentences.REMARKS(), settings.calibration.remarks),
-        (sentences.ACCREDITATION(), settings.lab.accreditation if settings.calibration.accredited else None),
-        (sentences.SCOPE(), sentences.ONLY_THIS_ITEM()),
+        (sentences.ACCREDITATION(), accreditation_claim(settings)),
+        (sentences.ACCREDITATION(), settings.lab.accreditation if settings.is_accredited else None),
+        (
+            sentences.SCOPE(),
+            sentences.ONLY_THIS_PART() if settings.certificate.title else sentences.ONLY_THIS_ITEM(),
+        ),
     ]
     return [(heading, text) for heading, text in found if text]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from certgen.certificate.content import sentences
 from certgen.evaluation import Result
 from certgen.job.quantities import units
-from certgen.metrology.conformity.printing import Printed, decision_words, printed
+from certgen.metrology.conformity.printing import Printed, decision_words, printed, rule_sentence
 from certgen.metrology.uncertainty.budget import Budget, Contribution
 from certgen.wording.phrases import Numeral, Phrase, Text
 from certgen.wording.rounding import (
@@ -39,6 +39,21 @@ class BudgetLine:
 
 
 @dataclass(frozen=True)
+class Numbers:
+    """A result unrounded, in metres. An uncertainty that nobody stated is None, as is all that needs one."""
+
+    value: float
+    expanded_uncertainty: float | None
+    standard_uncertainty: float | None
+    coverage_factor: float | None
+    degrees_of_freedom: float | None
+    cmc: float | None
+    tolerance: float | None
+    acceptance_limit: float | None
+    probability: float | None
+
+
+@dataclass(frozen=True)
 class PrintedResult:
     """`heading` is the label, "as found" or "as left". `cmc` is set where the lab's capability has raised U.
 
@@ -48,6 +63,9 @@ class PrintedResult:
     label: Text
     heading: Text
     text: Printed
+    numbers: Numbers
+    is_sampled: bool
+    rule: Text | None
     has_uncertainty: bool
     decision: str | None
     decision_words: Text | None
@@ -70,6 +88,9 @@ def printed_result(result: Result, unit: str, state: Phrase | None = None) -> Pr
         label=result.label,
         heading=state(name=result.label) if state else result.label,
         text=text,
+        numbers=_numbers(result),
+        is_sampled=result.is_sampled,
+        rule=rule_sentence(verdict) if verdict else None,
         has_uncertainty=budget.expanded_uncertainty > 0,
         decision=verdict.decision if verdict else None,
         decision_words=decision_words(verdict.decision) if verdict else None,
@@ -79,6 +100,21 @@ def printed_result(result: Result, unit: str, state: Phrase | None = None) -> Pr
         standard_uncertainty=Numeral(format_length(budget.standard_uncertainty, unit, decimals)),
         degrees_of_freedom=_degrees(budget.degrees_of_freedom),
         cmc=budget.is_floored,
+    )
+
+
+def _numbers(result: Result) -> Numbers:
+    budget, verdict = result.budget if result.budget.expanded_uncertainty else None, result.verdict
+    return Numbers(
+        value=result.value,
+        expanded_uncertainty=budget.expanded_uncertainty if budget else None,
+        standard_uncertainty=budget.standard_uncertainty if budget else None,
+        coverage_factor=budget.coverage_factor if budget else None,
+        degrees_of_freedom=budget.degrees_of_freedom if budget else None,
+        cmc=result.budget.floor or None,
+        tolerance=verdict.tolerance if verdict else None,
+        acceptance_limit=verdict.acceptance_limit if verdict else None,
+        probability=verdict.probability if budget and verdict else None,
     )
 
 

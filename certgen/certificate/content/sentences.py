@@ -2,6 +2,9 @@
 
 from certgen.wording.phrases import Phrase
 
+TITLE = Phrase("Certificate of Calibration")
+ACCREDITED = Phrase("Accredited to ISO/IEC 17025")
+
 # What a draft lacks, by job key
 
 LACKING = {
@@ -23,6 +26,7 @@ LACKING_OF_EQUIPMENT = {
 }
 LACKING_EQUIPMENT = Phrase("the standards that make the results traceable")
 LACKING_NUMBER = Phrase("a certificate number")
+LACKING_RECORD = Phrase("an entry in the laboratory’s archive")
 LACKING_MORE = Phrase("{count} more entry", "{count} more entries")
 NUMBERED_INSTRUMENT = Phrase("instrument {number}")
 
@@ -55,6 +59,7 @@ REMARKS = Phrase("Remarks")
 ACCREDITATION = Phrase("Accreditation")
 SCOPE = Phrase("Scope")
 ONLY_THIS_ITEM = Phrase("The results relate only to the item calibrated.")
+ONLY_THIS_PART = Phrase("The results relate only to the item measured.")
 
 # The DCC
 
@@ -64,6 +69,7 @@ LENGTH, WIDTH, THICKNESS = Phrase("Length"), Phrase("Width"), Phrase("Thickness"
 SERIAL_NUMBER = Phrase("Serial number")
 ASSET = Phrase("Asset no.")
 LAPPED = Phrase("The item was lapped.")
+OWN_TITLE = Phrase("Title")
 STATEMENT = Phrase("Statement")
 CONFORMITY = Phrase("Conformity")
 LOCATION = Phrase("Location")
@@ -83,6 +89,8 @@ CALIBRATION_CERTIFICATE = Phrase("Calibration certificate")
 TEMPERATURE, RELATIVE_HUMIDITY = Phrase("Temperature"), Phrase("Relative humidity")
 TOLERANCE_FROM = Phrase("Tolerance ({source})")
 ACCEPTANCE_LIMIT = Phrase("Acceptance limit")
+PROBABILITY_OF_STATIONS = Phrase("Conformance probability of the measured stations")
+NO_UNCERTAINTY = Phrase("No uncertainty is stated for this result.")
 CONFORMANCE_PROBABILITY = Phrase("Conformance probability")
 BUDGET = Phrase("Uncertainty budget")
 BUDGET_HOLDS = Phrase(
@@ -98,6 +106,13 @@ COMBINED_UNCERTAINTY = Phrase("Combined standard uncertainty")
 LABEL_CERTIFICATE = Phrase("Certificate", context="label")
 LABEL_SERIAL = Phrase("Serial", context="label")
 LABEL_CALIBRATED = Phrase("Calibrated", context="label")
+LABEL_DATE = Phrase("Date", context="label")
+LABEL_ASSET = Phrase("Asset", context="label")
+LABEL_BY = Phrase("By", context="label")
+LABEL_COVERS = Phrase("Covers", context="label")
+LABEL_REPEAT_ONLY = Phrase("Repeat reading only")
+LABEL_OWN_TOLERANCE = Phrase("Customer’s tolerance")
+LABEL_REJECTED = Phrase("REJECTED")
 LABEL_DUE = Phrase("Due", context="label")
 LABEL_STANDARD = Phrase("Standard", context="label")
 LABEL_JUDGED = Phrase("Judged against", context="label")

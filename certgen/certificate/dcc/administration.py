@@ -6,8 +6,8 @@ from functools import cache
 from importlib.resources import files
 
 from certgen.certificate.content import sentences
-from certgen.certificate.content.issuance import Issuance
-from certgen.certificate.content.remarks import Identity, identity, remarks
+from certgen.certificate.content.remarks import Identity
+from certgen.certificate.content.statement import Statement
 from certgen.certificate.dcc.elements import (
     Node,
     conformity,
@@ -20,8 +20,6 @@ from certgen.certificate.dcc.elements import (
     software,
     words,
 )
-from certgen.evaluation import Evaluation
-from certgen.evaluation.statement import as_found_statement, statement
 from certgen.job.loaded_job import Job
 from certgen.job.sections import Item
 from certgen.wording.phrases import Paragraph
@@ -34,21 +32,20 @@ PLACEHOLDER_DATE = date.min
 _COUNTRY_SYNONYMS = {"UK": "GB", "EL": "GR"}
 
 
-def administrative_data(evaluation: Evaluation, issuance: Issuance | None) -> Node:
-    job = evaluation.job
-    lab, customer, known = job.settings.lab, job.settings.customer, identity(job, issuance)
-    people = [_person(known.authorised_by, "Signatory", main_signer="true")]
+def administrative_data(job: Job, stated: Statement, replaces: str | None) -> Node:
+    lab, customer, known = job.settings.lab, job.settings.customer, stated.identity
+    people = [_person(known.authorised_by, known.signatory_title or "Signatory", main_signer="true")]
     if known.measured_by:
         people.append(_person(known.measured_by, "Technician", main_signer="false"))
     return Node(
         "administrativeData",
         software("dccSoftware"),
-        _core_data(job, known, issuance.replaces if issuance else None),
+        _core_data(job, known, replaces),
         Node("items", _item(job.settings.item)),
         Node("calibrationLaboratory", _contact("contact", lab.name, lab.address, _country(lab.country))),
         Node("respPersons", *people),
         _contact("customer", customer.name, customer.address),
-        Node("statements", *_statements(evaluation, issuance), *_placeholders(job)),
+        Node("statements", *_statements(job, stated), *_placeholders(job)),
     )
 
 
@@ -113,14 +110,16 @@ def _item(item: Item) -> Node:
     )
 
 
-def _statements(evaluation: Evaluation, issuance: Issuance | None) -> Iterator[Node]:
-    calibration = evaluation.job.settings.calibration
-    verdict = Paragraph(statement(evaluation), as_found_statement(evaluation))
-    if evaluation.decision:
-        yield conformity("statement", evaluation.decision, verdict)
+def _statements(job: Job, stated: Statement) -> Iterator[Node]:
+    calibration, left, found = job.settings.calibration, stated.as_left, stated.as_found
+    verdict = Paragraph(left.statement, found.statement if found else None)
+    if left.decision:
+        yield conformity("statement", left.decision, verdict)
     else:
         yield declared(sentences.STATEMENT(), verdict)
-    for name, text in remarks(evaluation, issuance):
+    if job.settings.certificate.title:
+        yield declared(sentences.OWN_TITLE(), stated.title)
+    for name, text in stated.remarks:
         yield declared(name, text)
     if calibration.location:
         yield declared(sentences.LOCATION(), calibration.location)

@@ -7,9 +7,11 @@ from typing import Any
 from lxml import etree
 
 from certgen.certificate.content import sentences
-from certgen.metrology.uncertainty.budget import COVERAGE_PROBABILITY, Budget
+from certgen.certificate.content.results import Numbers
+from certgen.metrology.uncertainty.budget import COVERAGE_PROBABILITY
 from certgen.version import VERSION
 from certgen.wording.phrases import Text, Translator, Value
+from certgen.wording.rounding import cleaned
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 CONFORMITY = {
@@ -60,19 +62,19 @@ def quantity(
     *,
     meaning: str | None = None,
     tag: str = "quantity",
-    budget: Budget | None = None,
+    stated: Numbers | None = None,
     metadata: Node | None = None,
 ) -> Node:
     uncertainty = None
-    if budget:
+    if stated and stated.expanded_uncertainty:
         expanded = Node(
             "si:expandedMU",
-            leaf("si:valueExpandedMU", float(budget.expanded_uncertainty)),
-            leaf("si:coverageFactor", budget.coverage_factor),
+            leaf("si:valueExpandedMU", cleaned(stated.expanded_uncertainty)),
+            leaf("si:coverageFactor", stated.coverage_factor),
             leaf("si:coverageProbability", round(COVERAGE_PROBABILITY, 4)),
         )
         uncertainty = Node("si:measurementUncertaintyUnivariate", expanded)
-    real = Node("si:real", leaf("si:value", float(value)), leaf("si:unit", unit), uncertainty)
+    real = Node("si:real", leaf("si:value", cleaned(value)), leaf("si:unit", unit), uncertainty)
     return Node(tag, named(name), real, metadata, refType=meaning)
 
 

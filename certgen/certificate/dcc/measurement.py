@@ -7,7 +7,10 @@ from dataclasses import dataclass
 
 from certgen import kinds
 from certgen.certificate.content import sentences
+from certgen.certificate.content.results import PrintedResult
+from certgen.certificate.content.statement import Findings, Statement
 from certgen.certificate.dcc.elements import (
+    METRE,
     Content,
     Node,
     conformity,
@@ -19,11 +22,8 @@ from certgen.certificate.dcc.elements import (
     software,
     words,
 )
-from certgen.evaluation import Evaluation, Result
-from certgen.evaluation.statement import as_found_statement, doubt_sentence, statement
-from certgen.job.sections import Calibration, Conditions, Equipment
-from certgen.metrology.conformity.printing import rule_sentence
-from certgen.metrology.conformity.rules import Verdict
+from certgen.evaluation import Evaluation
+from certgen.job.sections import Equipment
 from certgen.metrology.uncertainty.budget import Budget
 from certgen.wording.phrases import Paragraph, Phrase, Text
 
@@ -39,25 +39,25 @@ _AS_LEFT = _State("afterRepair", sentences.NAMED_AS_LEFT, sentences.MEASURED_AS_
 _AS_FOUND = _State("beforeRepair", sentences.NAMED_AS_FOUND, sentences.MEASURED_AS_FOUND)
 
 
-def measurement_results(evaluation: Evaluation) -> Node:
+def measurement_results(evaluation: Evaluation, stated: Statement) -> Node:
     """After rework, the as-left results come first and the as-found second."""
-    earlier, verdict = evaluation.as_found, as_found_statement(evaluation)
+    earlier, found = evaluation.as_found, stated.as_found
     return Node(
         "measurementResults",
-        _measurement(evaluation, statement(evaluation), _AS_LEFT if earlier else None),
-        _measurement(earlier, verdict, _AS_FOUND) if earlier and verdict else None,
+        _measurement(evaluation, stated.as_left, _AS_LEFT if earlier else None),
+        _measurement(earlier, found, _AS_FOUND) if earlier and found else None,
     )
 
 
-def _measurement(evaluation: Evaluation, verdict: Text, state: _State | None) -> Node:
-    settings, decision = evaluation.job.settings, evaluation.decision
+def _measurement(evaluation: Evaluation, findings: Findings, state: _State | None) -> Node:
+    settings, decision, verdict = evaluation.job.settings, findings.decision, findings.statement
     title = kinds.find(settings.kind).title
     procedure = leaf("reference", settings.calibration.procedure)
     equipment = [_equipment(instrument) for instrument in settings.equipment]
     meanings = _meanings([result.name for result in evaluation.results])
     results = [
-        _result(result, meaning, doubt_sentence(evaluation))
-        for result, meaning in zip(evaluation.results, meanings, strict=True)
+        _result(printed, result.budget, meaning, findings.doubt)
+        for printed, result, meaning in zip(findings.results, evaluation.results, meanings, strict=True)
     ]
     summary = [Node("text", named(name), Content(text)) for name, text in evaluation.details.summary("µm")]
     details = Node("data", *summary, None if summary else words("text", evaluation.method))
@@ -72,9 +72,7 @@ def _measurement(evaluation: Evaluation, verdict: Text, state: _State | None) ->
         Node("measuringEquipments", *equipment) if equipment else None,
         Node(
             "influenceConditions",
-            *_conditions(
-                (state is _AS_FOUND and settings.conditions_as_found) or settings.calibration, state
-            ),
+            *_conditions(findings, state),
         ),
         Node("results", *results, Node("result", named(sentences.DETAILS()), details)),
         Node("measurementMetaData", conformity("metaData", decision, verdict)) if decision else None,
@@ -108,10 +106,10 @@ def _equipment(instrument: Equipment) -> Node:
     )
 
 
-def _conditions(calibration: Calibration | Conditions, state: _State | None) -> Iterator[Node]:
+def _conditions(findings: Findings, state: _State | None) -> Iterator[Node]:
     for name, given, unit, meaning in (
-        (sentences.TEMPERATURE(), calibration.temperature, r"\kelvin", "basic_temperature"),
-        (sentences.RELATIVE_HUMIDITY(), calibration.humidity, r"\one", "basic_humidityRelative"),
+        (sentences.TEMPERATURE(), findings.temperature, r"\kelvin", "basic_temperature"),
+        (sentences.RELATIVE_HUMIDITY(), findings.humidity, r"\one", "basic_humidityRelative"),
     ):
         content = quantity(name, given.si, unit) if given else None
         data = Node("data", content or words("text", sentences.NOT_STATED()))
@@ -121,29 +119,41 @@ def _conditions(calibration: Calibration | Conditions, state: _State | None) -> 
         yield Node("influenceCondition", named(sentences.STATE()), leaf("status", state.status), data)
 
 
-def _result(result: Result, meaning: str, doubt: Text | None) -> Node:
-    verdict = _verdict(result.verdict, doubt) if result.verdict else None
+def _result(result: PrintedResult, budget: Budget, meaning: str, doubt: Text | None) -> Node:
+    unstated = declared(sentences.BUDGET(), sentences.NO_UNCERTAINTY(), tag="metaData")
+    metadata = Node(
+        "measurementMetaData",
+        _verdict(result, result.decision, doubt) if result.decision else None,
+        _budget(budget) if result.has_uncertainty else unstated,
+    )
+    numbers = result.numbers
     value = quantity(
-        result.label,
-        result.value,
-        meaning="basic_measuredValue",
-        budget=result.budget,
-        metadata=Node("measurementMetaData", verdict, _budget(result.budget)),
+        result.label, numbers.value, meaning="basic_measuredValue", stated=numbers, metadata=metadata
     )
     return Node("result", named(result.label), Node("data", value), refType=meaning)
 
 
-def _verdict(verdict: Verdict, doubt: Text | None) -> Node:
-    tolerance = sentences.TOLERANCE_FROM(source=verdict.source)
-    limits = Node(
-        "data",
-        quantity(tolerance, verdict.tolerance, meaning="basic_toleranceLimitUpper"),
-        quantity(
-            sentences.ACCEPTANCE_LIMIT(), verdict.acceptance_limit, meaning="basic_acceptanceLimitUpper"
-        ),
-        quantity(sentences.CONFORMANCE_PROBABILITY(), verdict.probability, r"\one"),
+def _verdict(result: PrintedResult, decision: str, doubt: Text | None) -> Node:
+    numbers = result.numbers
+    probability = (
+        sentences.PROBABILITY_OF_STATIONS if result.is_sampled else sentences.CONFORMANCE_PROBABILITY
     )
-    return conformity("metaData", verdict.decision, Paragraph(doubt, rule_sentence(verdict)), limits)
+    given = (
+        (
+            sentences.TOLERANCE_FROM(source=result.source or ""),
+            numbers.tolerance,
+            METRE,
+            "basic_toleranceLimitUpper",
+        ),
+        (sentences.ACCEPTANCE_LIMIT(), numbers.acceptance_limit, METRE, "basic_acceptanceLimitUpper"),
+        (probability(), numbers.probability, r"\one", None),
+    )
+    limits = [
+        quantity(name, value, unit, meaning=meaning)
+        for name, value, unit, meaning in given
+        if value is not None
+    ]
+    return conformity("metaData", decision, Paragraph(doubt, result.rule), Node("data", *limits))
 
 
 def _budget(budget: Budget) -> Node:

@@ -14,7 +14,7 @@ _MOST_PIXELS = 50_000_000
 _PRINTED_PIXELS = (1300, 400)  # about 600 to the inch
 
 
-def logo_uri(source: SourceFile) -> str:
+def logo_uri(source: SourceFile, key: str = "lab.logo") -> str:
     """An SVG as it is; any other picture as an RGB PNG, since PDF/A here allows no CMYK."""
     try:
         if source.suffix == ".svg":
@@ -26,8 +26,8 @@ def logo_uri(source: SourceFile) -> str:
         raise InputError(
             f"is damaged, is no picture, or has more than {_MOST_PIXELS // 1_000_000} million pixels",
             file=source.name,
-            key="lab.logo",
-            remedy="Save the logo as a PNG, JPEG or SVG file",
+            key=key,
+            remedy="Save the picture as a PNG, JPEG or SVG file",
         ) from error
 
 

@@ -25,14 +25,14 @@ _TYPE = {
     "h1": 21.0, "h2": 12.5, "h3": 9.5, "table": 8.0, "figcaption": 7.8, "note": 7.8, "label": 7.0,
     "value": 19.0, "identity": 11.0, "name": 11.0, "statement": 9.5, "small-print": 8.3, "notice": 8.3,
     "particulars": 8.5, "facts": 8.5, "lab": 8.3, "signature": 8.5, "doubts": 8.5, "instruments": 8.5,
-    "dense": 7.0,
+    "dense": 7.0, "lesser": 17.0, "decimal": 15.0, "fine-print": 7.2, "standards": 7.2,
 }  # fmt: skip
 # Margins, padding and rules, above and below together.
 _SPACE = {
     "p": 1.0, "h2": 8.0, "h3": 4.5, "table": 1.0, "figure": 4.0, "masthead": 3.5, "particulars": 5.5,
     "verdict": 8.0, "notice": 4.5, "signature": 5.5, "line": 9.0, "doubts": 4.0, "badge": 4.0, "end": 5.0,
 }  # fmt: skip
-_ROW_SPACE = {"facts": 0.5, "dense": 0.4}
+_ROW_SPACE = {"facts": 0.5, "dense": 0.4, "standards": 0.6}
 _USUAL_ROW_SPACE, _GAP, _VERDICT_PADDING, _FACT_LABEL = 1.7, 6.0, 10.6, 19.0
 _INLINE = {"span", "strong", "b", "i", "em", "a", "sub", "sup", "br"}
 _LOGO_HEIGHT, _UNKNOWN_PICTURE = 13.0, 90.0

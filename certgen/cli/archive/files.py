@@ -19,7 +19,7 @@ def export(
     folder: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write into.")],
     location: Location = None,
 ) -> None:
-    """Write a certificate's PDF, its job and the untouched originals."""
+    """Write a certificate's PDF and workbook, its job and the untouched originals."""
     from certgen.archive.queries.certificates import find_record
     from certgen.archive.store.database import open_archive
     from certgen.archive.store.records import describe_status
@@ -39,17 +39,23 @@ def export(
 def label(
     number: Number,
     output: Annotated[Path, typer.Option("--output", "-o", help="The PDF to write.")] = Path("label.pdf"),
+    size: Annotated[str | None, typer.Option(help='Width by height, as in "62 x 29 mm".')] = None,
     location: Location = None,
 ) -> None:
     """Write a label for the item, with number, date, grade and a QR code."""
     from certgen.archive.queries.certificates import find_record
     from certgen.archive.store.database import open_archive
     from certgen.archive.transfer.exporting import label_pdf
+    from certgen.job.quantities.label_size import label_size
 
+    try:
+        chosen = label_size(size) if size else None
+    except ValueError as error:
+        raise InputError(str(error), place="--size") from None
     if output.suffix.lower() != ".pdf":
         raise InputError("a label is a PDF", file=str(output), remedy="End its name in .pdf")
     with open_archive(location, create=False) as archive:
-        write_atomically(output, label_pdf(find_record(archive, number), archive))
+        write_atomically(output, label_pdf(find_record(archive, number), archive, chosen))
     say(f"Wrote {output}")
 
 

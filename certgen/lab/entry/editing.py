@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from certgen.errors import InputError
-from certgen.job.quantities.parsing import parse_quantity
+from certgen.job.quantities.gauge_readings import gauge_range
 from certgen.kinds.workbench.survey_entry import Gauge, height_unit, scale_of
 from certgen.lab.entry import undo
 from certgen.lab.entry.files import require_sheet, stamp, with_sheet
@@ -52,11 +52,20 @@ def checked_cells(
 
 
 def _gauge_reading(job: Draft, text: str) -> str:
-    """A bare number is in the unit that stands beside the field."""
-    if text := one_line(text):
-        text = f"{text} {height_unit(job.values)}" if is_number(text) else text
-        parse_quantity(text, "small length")
+    """A bare number is in the unit that stands beside the field. Several are the gauge's raw readings."""
+    parts = [part.strip() for part in one_line(text).split(";") if part.strip()]
+    text = "; ".join(f"{part} {height_unit(job.values)}" if is_number(part) else part for part in parts)
+    if text:
+        gauge_range(text)
     return text
+
+
+def without_survey(job: Draft) -> Draft:
+    """For a visit that takes only the repeat reading. The empty sheet stays among the job's files."""
+    if "measurement.repeat_reading" not in job.values or job.is_reworked or (job.sheet and job.sheet.taken):
+        raise InputError("Type the repeat reading first. A job that has other readings keeps its survey.")
+    keys = ("readings", "step", "diagonal_step", "width_step")
+    return job.write(job.edited({f"measurement.{key}": "" for key in keys}))
 
 
 def save_cells(

@@ -6,13 +6,16 @@ from datetime import date
 from pathlib import Path
 from typing import Any, Literal
 
-from certgen.archive.issuing.numbering import series_from
+from certgen.archive.issuing.numbering import check_amendment_pattern, series_from
 from certgen.errors import InputError
 from certgen.job.document import flatten, validate
 from certgen.job.encoding import decode
 from certgen.job.files import SourceFile
+from certgen.job.lab_files import PICTURES
 from certgen.job.quantities.parsing import Angle, AngleOrLength, Length, Ratio, SmallLength
 from certgen.job.sections import Equipment, Lab, Section, Text
+from certgen.kinds import KINDS
+from certgen.kinds.lab_rules import check_lab_rules
 from certgen.lab.workspace import toml_editing
 from certgen.reading.survey_keys import ReadingKeys
 from certgen.wording.translations import translator_for
@@ -74,6 +77,9 @@ class LabProfile:
             if lab.lab:
                 # Each new job takes a copy, and would have to be mended by itself.
                 series_from(lab.lab.number_pattern, date.today(), LAB_FILE)
+                if lab.lab.amendment_pattern:
+                    check_amendment_pattern(lab.lab.amendment_pattern, LAB_FILE)
+                check_lab_rules(lab.lab, KINDS, LAB_FILE)
                 translator_for(lab.lab.language, self._catalogues(), "lab.language")
         except InputError as error:
             return error
@@ -96,7 +102,10 @@ class LabProfile:
         return values
 
     def job_files(self) -> dict[str, bytes]:
-        logo, folders = self.job_values().get("lab.logo"), tuple(f"{folder}/" for folder in FOLDERS)
+        pictures = [self.job_values().get(f"lab.{key}") for key in PICTURES]
+        folders = tuple(f"{folder}/" for folder in FOLDERS)
         return {
-            name: content for name, content in self.files.items() if name == logo or name.startswith(folders)
+            name: content
+            for name, content in self.files.items()
+            if name in pictures or name.startswith(folders)
         }

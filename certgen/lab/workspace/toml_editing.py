@@ -22,8 +22,11 @@ def read(files: Mapping[str, bytes], name: str) -> dict[str, Any]:
 
 def shown(document: Mapping[str, Any]) -> dict[str, str]:
     """As `flatten`, and each list or small table also as the one text that its field shows."""
+    inner = leaves(document)
     return flatten(dict(document)) | {
-        key: _joined(value) for key, value in leaves(document).items() if isinstance(value, list | dict)
+        key: _joined(value)
+        for key, value in (leaves(inner) | inner).items()
+        if isinstance(value, list | dict)
     }
 
 
@@ -82,6 +85,10 @@ def edit(files: Mapping[str, bytes], name: str, changes: Mapping[str, Any]) -> b
 
 
 def _parts(key: str) -> Iterator[str | int]:
+    # A field of the lab's own may be called "P.O. no."
+    if key.startswith("fields."):
+        yield from key.split(".", 1)
+        return
     for name, number in re.findall(r"([^.\[\]]+)|\[(\d+)\]", key):
         yield name or int(number) - 1
 

@@ -16,7 +16,7 @@ _LEAST_ROLES = {
         job.download job.put_away job.bring_back job.take_over job.follow_lab job.pick_instrument
         readings.page readings.save readings.upload readings.again readings.lay_out readings.back_to_typed
         readings.record readings.settle readings.runs readings.restore readings.answer_layout readings.lapped
-        readings.conditions readings.found
+        readings.conditions readings.no_survey readings.found
         capture.choices capture.live capture.take capture.slip capture.repeatability capture.release
         results.page results.ahead results.pictures results.lapping results.wear
         visit.page visit.submit visit.align visit.clear visit.summary visit.labels visit.everything
@@ -33,7 +33,7 @@ _LEAST_ROLES = {
     """,
     Role.ADMIN: """
         people.page people.add people.change people.rule
-        lab.page lab.save lab.remove lab.logo
+        lab.page lab.save lab.remove lab.logo lab.usual_rules
     """,
 }
 

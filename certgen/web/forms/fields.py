@@ -53,6 +53,9 @@ ITEM = Group(
     "Item",
     (
         *NAMING,
+        Field("item.asset", "Asset number", "The customer's own"),
+        Field("item.model", "Model"),
+        Field("item.material", "Material", "As in granite or cast iron"),
         Field("item.length", "Length", "As in 900 mm or 36 in"),
         Field("item.width", "Width"),
         Field("item.thickness", "Thickness"),
@@ -73,6 +76,9 @@ CALIBRATION = Group(
         *under(
             "calibration",
             Field("interval", "Interval", "If agreed, as in 12 months"),
+            Field("due", "Next calibration", "If agreed, in place of an interval"),
+            Field("lapped", "Lapped since its last calibration", choices=NO_OR_YES),
+            Field("accredited", "Within the accreditation", choices=(("", "Yes, if any"), ("false", "No"))),
             Field("received", "Date received"),
             Field("condition", "Condition of the item"),
             Field("procedure", "Procedure"),
@@ -124,6 +130,7 @@ BUDGET_LINE = (
 TOLERANCE = under(
     "conformity",
     Field("tolerance", "Customer's tolerance", "In place of a grade, as in 8 µm"),
+    Field("repeat_reading_tolerance", "Customer's limit for repeat reading", "As in 60 µin"),
     Field("specification", "Source of the tolerance", "As in Drawing 4711, rev. C"),
 )
 RULE = Field(
@@ -136,7 +143,9 @@ CERTIFICATE = Group(
     under(
         "certificate",
         Field("number", "Number", "If empty, the next one"),
-        Field("unit", "Unit of the results", choices=choices("As the item's size", "µm", "µin")),
+        Field("unit", "Unit of the results", choices=choices("As the item's size", "µm", "µin", "in")),
+        Field("form", "Form", choices=choices("As the lab's", "full", "short")),
+        Field("title", "Title", "If not Certificate of Calibration"),
         Field("paper", "Paper", choices=choices("As the unit", "A4", "Letter")),
     ),
 )

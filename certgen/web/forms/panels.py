@@ -47,7 +47,18 @@ def details(job: Draft) -> list[Group]:
     if "lab" not in job.values:
         groups.append(fields.LAB)
     groups = [replace(group, fields=of_kind(job.model, group.fields)) for group in groups]
+    groups.insert(1, _own_fields(job))
     return [group for group in (*groups, *_further(job, groups)) if group.fields]
+
+
+def _own_fields(job: Draft) -> Group:
+    """Those that the lab asks for, and any other that the job has."""
+    asked = [name for key, name in job.values.items() if key.startswith("lab.fields[")]
+    given = [key.removeprefix("fields.") for key in job.values if key.startswith("fields.")]
+    return Group(
+        "The lab's own fields",
+        tuple(Field(f"fields.{name}", name) for name in dict.fromkeys([*asked, *given])),
+    )
 
 
 def _further(job: Draft, worded: list[Group]) -> list[Group]:

@@ -12,7 +12,7 @@ from certgen.lab.workspace.folders import check_name
 from certgen.lab.workspace.lab_profile import INSTRUMENTS_FILE, LAB_FILE, LabFiles, LabProfile
 from certgen.lab.workspace.toml_editing import count_entries
 from certgen.web.app_context import actor, laboratory, typed_changes
-from certgen.web.forms import fields
+from certgen.web.forms import fields, lab_rules
 from certgen.web.forms.advice import Adviser
 from certgen.web.transfers import one_upload
 
@@ -25,6 +25,7 @@ def _groups(profile: LabProfile) -> list[fields.Group]:
         fields.LAB,
         *fields.entries("Instrument", "instrument", fields.LAB_INSTRUMENT, count),
         fields.LAB_SETTINGS,
+        *lab_rules.groups(flatten(profile.document)),
     ]
 
 
@@ -67,16 +68,28 @@ def save() -> ResponseReturnValue:
 @routes.post("")
 def remove() -> ResponseReturnValue:
     folder, revision = laboratory().workspace.lab, request.form["revision"]
-    edited = toml_editing.edit(folder.read(revision).files, INSTRUMENTS_FILE, fields.removal("instrument"))
-    folder.write(revision, {INSTRUMENTS_FILE: edited})
+    name = LAB_FILE if request.form["remove"].startswith("lab.") else INSTRUMENTS_FILE
+    edited = toml_editing.edit(
+        folder.read(revision).files, name, fields.removal("instrument", lab_rules.SCOPE)
+    )
+    folder.write(revision, {name: edited})
     return redirect(url_for(".page"), 303)
+
+
+@routes.post("/rules")
+def usual_rules() -> ResponseReturnValue:
+    folder, revision = laboratory().workspace.lab, request.form["revision"]
+    edited = toml_editing.edit(LabProfile(folder.read(revision).files).files, LAB_FILE, lab_rules.USUAL_RULES)
+    folder.write(revision, {LAB_FILE: edited}, actor().author)
+    return redirect(url_for(".page", _anchor="lab.policy.require"), 303)
 
 
 @routes.post("/logo")
 def logo() -> ResponseReturnValue:
     folder, revision, source = laboratory().workspace.lab, request.form["revision"], one_upload()
     logo_uri(source)  # Refuses now what no certificate could print later.
-    name = check_name(f"logo{source.suffix}")
-    edited = toml_editing.edit(LabProfile(folder.read(revision).files).files, LAB_FILE, {"lab.logo": name})
+    key = "accreditation_mark" if "mark" in request.args else "logo"
+    name = check_name(f"{key}{source.suffix}")
+    edited = toml_editing.edit(LabProfile(folder.read(revision).files).files, LAB_FILE, {f"lab.{key}": name})
     folder.write(revision, {name: source.content, LAB_FILE: edited}, actor().author)
     return redirect(url_for(".page"), 303)

@@ -164,6 +164,11 @@ def back_to_typed(job: str) -> ResponseReturnValue:
     return _to_sheet(dropping.back_to_typed(_posted(job)))
 
 
+@routes.post("/none")
+def no_survey(job: str) -> ResponseReturnValue:
+    return _onward(editing.without_survey(_posted(job).measuring()))
+
+
 @routes.post("/settle")
 def settle(job: str) -> ResponseReturnValue:
     """Read the file again, with the keys that say how."""

@@ -26,7 +26,7 @@ from certgen.kinds.kind import Picture
 from certgen.wording.phrases import Length, Number, Numeral, Text
 from certgen.wording.rounding import UNIT_SIZES, format_length
 
-_DECIMALS = {"µm": 2, "µin": 0}
+_DECIMALS = {"µm": 2, "µin": 0, "in": 6}
 
 
 def pictures(evaluation: SurveyEvaluation) -> list[Picture]:

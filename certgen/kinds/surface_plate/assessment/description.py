@@ -42,7 +42,7 @@ def _lines(plate: Plate, unit: str) -> Iterator[Message]:
         phrase = sentences.DIAGONALS_PLACED[pattern.placement, misfit > 0]
     gap = abs(misfit) / (2 if pattern.placement == "centred" else 1)
     # A place on a plate is known no better than to 0.1 mm or 0.01 in.
-    least = 0.01 * 0.0254 if unit == "µin" else 1e-4
+    least = 1e-4 if unit == "µm" else 0.01 * 0.0254
     yield phrase(
         steps=counts["diagonal"], step=steps["diagonal"], gap=Distance(round(gap / least) * least, unit)
     )

@@ -19,7 +19,7 @@ from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.metrology.uncertainty.monte_carlo import Progress
 from certgen.surveys.budget import omission_notices, survey_notes
 from certgen.surveys.repeatability import choose_repeatability
-from certgen.surveys.sentences import BIAS_NOTES
+from certgen.surveys.sentences import SCATTER_NOTE
 
 
 def evaluate(job: PlateJob, progress: Progress | None = None) -> AnyPlateEvaluation:
@@ -81,6 +81,6 @@ def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None
         notes=(
             *verdict.gauge_notes(settings),
             *survey_notes(survey, settings.measurement, settings.uncertainty, plate.rises),
-            BIAS_NOTES[settings.evaluation.bias == "guarded"](),
+            SCATTER_NOTE(),
         ),
     ).checked(*checks)

@@ -120,7 +120,8 @@ def gauge_notes(settings: Settings) -> tuple[Text, ...]:
     if given is None or not given.readings:
         return ()
     if len(given.readings) <= _MOST_LISTED:
-        return (sentences.RANGE_OF(readings=Numeral(given)),)
+        listed = "; ".join(str(each).replace(" ", "\u00a0") for each in given.readings)
+        return (sentences.RANGE_OF(readings=Numeral(listed)),)
     lowest, *_, highest = (Numeral(each) for each in sorted(given.readings, key=lambda each: each.si))
     return (sentences.RANGE_FROM_TO(number=len(given.readings), lowest=lowest, highest=highest),)
 

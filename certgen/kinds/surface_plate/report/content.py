@@ -20,6 +20,8 @@ from certgen.wording.phrases import PLAIN, Distance, Length, Number, Numeral
 from certgen.wording.rounding import format_length
 
 _FULL_MAP, _LEAST_MAP = 112.0, 54.0
+# Height and width, in millimetres, beside the short form's text.
+_SHORT_MAP = (62.0, 102.0)
 
 
 def report(evaluation: AnyPlateEvaluation) -> dict[str, Any]:
@@ -30,10 +32,7 @@ def report(evaluation: AnyPlateEvaluation) -> dict[str, Any]:
     settings, unit = job.settings, job.unit
     surface = surface_of(evaluation)
     sides = details.pattern.length, details.pattern.width
-    content = {
-        **_survey(
-            evaluation, surface, _FULL_MAP if is_surveyed(evaluation.as_found) else _cover_height(evaluation)
-        ),
+    content: dict[str, Any] = {
         "is_surveyed": True,
         "as_found": None,
         "as_found_date": settings.as_found and settings.as_found.date,
@@ -45,6 +44,15 @@ def report(evaluation: AnyPlateEvaluation) -> dict[str, Any]:
         "reading_unit": details.survey.unit,
         "is_sign_reversed": settings.measurement.sign == -1,
         "closure_limit": _length(details.closure_limit, unit),
+    }
+    found = surface_of(earlier, job.translator) if is_surveyed(earlier := evaluation.as_found) else None
+    if found:
+        content["both_maps"] = svg(found_and_left_map(found, surface, _cover_height(evaluation)))
+    if settings.is_short:
+        figure = height_map(surface, _FULL_MAP) if found else height_map(surface, *_SHORT_MAP)
+        return content | {"map": svg(figure), "has_narrow_figure": not found, "as_found": bool(found)}
+    content |= {
+        **_survey(evaluation, surface, _FULL_MAP if found else _cover_height(evaluation)),
         "topography": svg(view_3d(surface)),
         "exaggeration": Number(float(f"{exaggeration(surface):.2g}"), ",.0f"),
         "profiles": [svg(figure) for figure in profiles(surface)],
@@ -54,11 +62,8 @@ def report(evaluation: AnyPlateEvaluation) -> dict[str, Any]:
         },
         "simulation": _simulation(evaluation, max(surface.decimals + 1, 0)),
     }
-    if is_surveyed(earlier := evaluation.as_found):
-        found = surface_of(earlier, job.translator)
+    if found and is_surveyed(earlier):
         content["as_found"] = _survey(earlier, found, _FULL_MAP)
-        both = found_and_left_map(found, surface, _cover_height(evaluation))
-        content["both_maps"] = svg(both)
     return content
 
 

@@ -60,7 +60,7 @@ class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails | NoSurvey]):
         Gauge(
             "repeat_reading",
             "Repeat reading",
-            "The gauge's range over the whole plate, or its readings",
+            "The gauge's range over the whole plate, or its readings, as in -10; 25",
             is_usual=True,
         ),
         Gauge("local_flatness", "Local flatness", "If it was measured"),

@@ -79,7 +79,7 @@ def test_a_job_with_nothing_measured_lacks_its_readings():
 def test_a_gauge_alone_prints_and_its_attached_job_runs():
     evaluation = evaluated(gauge(["-10 µin", "65 µin"]))
     text = lxml.html.fromstring(render_html(evaluation)).body.text_content()
-    assert "75.0 ± 8.0" in text and "-10 µin; 65 µin" in text and "Topography" not in text
+    assert "75.0 ± 8.0" in text and "-10 µin; 65 µin" in " ".join(text.split()) and "Topography" not in text
     assert kinds.evaluate(kinds.load_bundle(evaluation.job.resolved())).to_dict() == evaluation.to_dict()
     assert evaluation.decision == "fail"
 

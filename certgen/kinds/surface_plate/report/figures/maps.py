@@ -67,15 +67,15 @@ class _Key:
         draw_colour_bar(paper, left, bottom + 2, top, self.bands, self.title, self.translator)
 
 
-def height_map(surface: PlateSurface, height: float = _TALLEST) -> Figure:
-    """Contours of the height above the lowest station, in a figure of no more than `height` millimetres."""
+def height_map(surface: PlateSurface, height: float = _TALLEST, width: float = _WIDTH) -> Figure:
+    """Contours of the height above the lowest station, in a figure no larger than this, in millimetres."""
     ends: list[_Entry] = [
         (_LOWEST, sentences.LOWEST(), f"0 {surface.unit}"),
         (_HIGHEST, sentences.HIGHEST(), _flatness(surface)),
     ]
     is_uneven = extremes(surface.heights)[0].any()
     key = _key(surface, sentences.HEIGHT(), surface.bands, ends if is_uneven else [])
-    figure, (view,) = _lay_out([surface], key, height)
+    figure, (view,) = _lay_out([surface], key, height, width=width)
     _heights(view, surface.bands)
     return figure
 
@@ -123,13 +123,13 @@ def _flatness(surface: PlateSurface) -> str:
 
 
 def _lay_out(
-    surfaces: Sequence[PlateSurface], key: _Key, height: float, title: float = 0
+    surfaces: Sequence[PlateSurface], key: _Key, height: float, title: float = 0, width: float = _WIDTH
 ) -> tuple[Figure, list[PlanView]]:
     """A figure with its key drawn, and axes for each plate, as large as will fit."""
     across, up = np.max([np.ptp(extent(surface), axis=0) for surface in surfaces], axis=0)
     margins, gap = BELOW + ABOVE + title, LEFT + 4
     beside = LEFT + gap * (len(surfaces) - 1) + key.width
-    scale = min((_WIDTH - beside) / len(surfaces) / across, (min(height, _TALLEST) - margins) / up)
+    scale = min((width - beside) / len(surfaces) / across, (min(height, _TALLEST) - margins) / up)
     wide = beside + len(surfaces) * scale * across
     tall = max(scale * up + margins, min(height, _LEAST_KEY_HEIGHT))
     figure, paper = new_drawing(wide, tall, key.translator)

@@ -39,6 +39,7 @@ def test_case(name, run):
         "doubt": lambda code: any(re.search(code, doubt) for doubt in data["doubts"]),
         "no_warning": codes.isdisjoint,
         "covers_um": lambda truth: abs(first["value_um"] - truth) <= first["expanded_uncertainty_um"],
+        "most_uncertainty_um": lambda most: first["expanded_uncertainty_um"] <= most,
         "mention": lambda words: any(re.search(words, each["message"]) for each in data["warnings"]),
         "not_said": lambda words: words not in run("evaluate", job).out,
         "not_best_grade": lambda grade: data["details"]["best_grade"] != grade,

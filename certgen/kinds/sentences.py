@@ -1,7 +1,8 @@
 """What more than one kind says."""
 
 from certgen.metrology.geometry.lines import Line
-from certgen.wording.phrases import Phrase
+from certgen.wording.notices import Concern
+from certgen.wording.phrases import Advice, Phrase
 
 STRAIGHTNESS = Phrase("Straightness")
 LINE_NAMES: dict[Line, Phrase] = {
@@ -31,3 +32,11 @@ TOLERANCE = Phrase("Tolerance")
 ALONG_THE_EDGE = Phrase("Along the edge")
 ABOVE_THE_LOWEST_POINT = Phrase("Above the lowest point")
 SIMULATED_STRAIGHTNESS = Phrase("Simulated straightness")
+
+MACHINE = Phrase("Machine's permissible error")
+NO_MACHINE_ERROR = Concern(
+    "budget",
+    Advice("The budget leaves out the machine's own error, which repeated probing cannot show."),
+    Advice("Give its maximum permissible error as {key:measurement.mpe}."),
+)
+MACHINE_LEFT_OUT = Phrase("U does not include the measuring machine's own systematic error.")

@@ -16,13 +16,12 @@ from certgen.job.sections import Item
 from certgen.metrology.uncertainty.budget import Contribution
 from certgen.reading.survey import Survey
 from certgen.surveys import sentences
+from certgen.surveys.curvature import curvature_line
 from certgen.surveys.repeatability import Repeatability, slope_of
 from certgen.surveys.rises import Rises
 from certgen.surveys.settings import InstrumentKeys, InstrumentUncertainty
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Key, Listed, Number, Numeral, Text
-
-EARTH_RADIUS = 6_371_000.0
 
 
 @dataclass(frozen=True)
@@ -95,8 +94,7 @@ def instrument_lines(
     if keys.feet and (limit := _feet_off_stations(rises)):
         lines.append(Contribution(sentences.FEET(), limit / math.sqrt(3), "B", "rectangular"))
     if keys.is_level:
-        sag = measurand.span**2 / (8 * EARTH_RADIUS)
-        lines.append(Contribution(sentences.EARTH(), sag / math.sqrt(3), "B", "rectangular"))
+        lines.append(curvature_line(rises, measurand.span))
     return lines
 
 

@@ -22,6 +22,15 @@ class MeasuredDrift:
 
 
 @dataclass(frozen=True)
+class Curvature:
+    """What the Earth's curvature adds to a level's `rises`: a bowl of this `depth`, in metres."""
+
+    rises: Array
+    depth: float
+    is_removed: bool
+
+
+@dataclass(frozen=True)
 class Rises:
     """Each step's rise, line after line, or, for points, each height.
 
@@ -43,6 +52,12 @@ class Rises:
     zeros: Mapping[str, str] = field(default_factory=dict)
     feet: float = 1.0
     step_lengths: Mapping[str, float] = field(default_factory=dict)
+    curvature: Curvature | None = None
+
+    @property
+    def corrected_depth(self) -> float | None:
+        """Of the Earth's curvature, if that is already taken off."""
+        return self.curvature.depth if self.curvature and self.curvature.is_removed else None
 
     def in_survey_unit(self, quantity: Quantity) -> float:
         """A slope, or a rise over the feet."""

@@ -53,6 +53,17 @@ DRIFT_FIT = Phrase("Drift correction")
 SUPPORT_TILT = Phrase("Tilt of the support")
 FEET = Phrase("Feet off the stations")
 EARTH = Phrase("Earth's curvature")
+CURVATURE_REMOVED = Phrase(
+    "The Earth's curvature was corrected: a level shows a true plane of this size as a bowl {depth} deep."
+)
+MAYBE_A_LEVEL = Concern(
+    "curvature",
+    Phrase(
+        "The instrument is not named. If it was a level, the result is {corrected} once the Earth's "
+        "curvature is corrected."
+    ),
+    Advice("Give {key:measurement.instrument}."),
+)
 USUAL_LINES = {
     "scale": Phrase("the instrument's scale"),
     "step": Phrase("the step length"),

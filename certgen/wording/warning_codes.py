@@ -205,6 +205,16 @@ _SET_UP = (
         Refusal.STRICT,
         may_decide=True,
     ),
+    _doubt(
+        "curvature",
+        "The instrument is not named, and for a level the Earth's curvature would change the verdict",
+        "Name the instrument",
+    ),
+    _doubt(
+        "local",
+        "The stations suggest that the local flatness is over its tolerance, but cannot show it",
+        "Measure the marked area with a gauge",
+    ),
     _note(
         "base-plane",
         "A ball bar's point lies near the plane of its base, where its height is unsure",

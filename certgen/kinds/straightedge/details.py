@@ -15,7 +15,9 @@ from certgen.kinds.straightedge.model import Simulation
 from certgen.metrology.geometry.lines import LINES, Array, Line, Profile, profile
 from certgen.reading.line_directions import SINGLE_LINE
 from certgen.reading.survey import Run, Survey
+from certgen.surveys import curvature
 from certgen.surveys.repeatability import ReadingUncertainty
+from certgen.surveys.rises import Rises
 from certgen.wording.phrases import Distance, Length, Text, Value
 from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES
 
@@ -25,6 +27,7 @@ class LineDetails:
     """`heights` are from the end-point line, as are each run's own. A run with a gap has none."""
 
     survey: Survey
+    rises: Rises
     line: Line
     positions: Array
     heights: Array
@@ -34,6 +37,7 @@ class LineDetails:
     simulation: Simulation
     seed: int
     best_grade: str | None
+    worst_stretch: tuple[float, float] | None
 
     @property
     def runs(self) -> tuple[Run, ...]:
@@ -72,7 +76,13 @@ class LineDetails:
                 "interval_um": [micrometres(end) for end in summary.interval],
             },
             "best_grade": self.best_grade,
+            "worst_stretch_mm": self.worst_stretch and [end * 1e3 for end in self.worst_stretch],
+            "earth_curvature_um": micrometres(self.rises.corrected_depth),
         }
+
+    def corrections(self, stored: Mapping[str, Any]) -> tuple[str, ...]:
+        """Why an earlier release's `details`, as stored, can differ from these."""
+        return curvature.corrections(self.rises, stored.get("earth_curvature_um"))
 
     def tables(self, unit: str) -> tuple[Table, ...]:
         size, along = UNIT_SIZES[unit], DISTANCE_UNITS[unit]
@@ -108,7 +118,15 @@ class LineDetails:
             (shared.RUNS(), len(self.runs)),
             (sentences.ONE_READING(), self.reading_uncertainty.text(self.survey, unit)),
         ]
+        if stretch := self.stretch_text(unit):
+            lines.append((sentences.WORST_STRETCH(), stretch))
         return tuple(lines)
+
+    def stretch_text(self, unit: str) -> Text | None:
+        if not self.worst_stretch:
+            return None
+        start, end = (Distance(each, unit) for each in self.worst_stretch)
+        return shared.RANGE(low=start, high=end)
 
 
 LineEvaluation = Evaluation[Settings, SurveyedLine, LineDetails]

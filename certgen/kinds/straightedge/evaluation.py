@@ -1,7 +1,7 @@
 """A straightedge's evaluation, from its rises to its verdict. Lengths are in metres."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,12 +15,14 @@ from certgen.kinds import sentences as shared
 from certgen.kinds.straightedge import model, sentences
 from certgen.kinds.straightedge.details import LineDetails, LineEvaluation
 from certgen.kinds.straightedge.job import Limit, LineJob, item_length
+from certgen.kinds.straightedge.stretches import Stretches
 from certgen.metrology.conformity.rules import BestGrade, Verdict, best_grade, decide
-from certgen.metrology.geometry.lines import LINES, Array, profile
+from certgen.metrology.geometry.lines import LINES, Array, profile, straightness
 from certgen.metrology.uncertainty.budget import Budget, complete_budget
 from certgen.metrology.uncertainty.monte_carlo import Progress
 from certgen.reading.line_directions import SINGLE_LINE
 from certgen.surveys import blunders, budget
+from certgen.surveys.curvature import curvature_notes, curvature_notices
 from certgen.surveys.repeatability import Repeatability, choose_repeatability
 from certgen.surveys.rises import rise_per_unit
 from certgen.wording.notices import Notice
@@ -29,6 +31,8 @@ from certgen.wording.phrases import Numeral, Paragraph, Text
 _STEEL_EXPANSION = 11.5e-6
 # Outside these, no real item lies. The first is for each metre of length, and one more.
 _COARSEST, _FINEST = 250e-6, 2e-8
+# Each trial fits every stretch.
+_MOST_LOCAL_TRIALS = 2000
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,13 @@ class _Judgement:
 
 
 def evaluate(job: LineJob, progress: Progress | None = None) -> LineEvaluation:
+    as_left, earlier = _evaluate_line(job, progress), job.data.as_found
+    if not earlier:
+        return as_left
+    return as_left.after(_evaluate_line(replace(job, settings=earlier.settings, data=earlier), progress))
+
+
+def _evaluate_line(job: LineJob, progress: Progress | None) -> LineEvaluation:
     settings, survey, rises = job.settings, job.data.survey, job.data.rises
     options = settings.evaluation
 
@@ -50,15 +61,22 @@ def evaluate(job: LineJob, progress: Progress | None = None) -> LineEvaluation:
     repeatability = choose_repeatability(survey, settings.measurement, rises)
     sigmas, shared_errors = rises.noise(repeatability.value)
     simulation = model.simulate_straightness(
-        positions, heights, options.line, sigmas, shared_errors, options.trials, options.seed, progress
+        lambda rows: straightness(np.broadcast_to(positions, rows.shape), rows, options.line),
+        heights,
+        sigmas,
+        shared_errors,
+        options.trials,
+        options.seed,
+        progress,
     )
     thickness = settings.item.thickness.si if settings.item.thickness else None
     measurand = budget.Measurand(value, job.data.length, rises.step, thickness, _STEEL_EXPANSION)
-    uncertainty = _budget(job, measurand, simulation, repeatability)
+    uncertainty = _budget(job, measurand, simulation, repeatability, "straightness")
     judgement = _judge(job, value, uncertainty)
     result = Result(
         "straightness", shared.STRAIGHTNESS(), value, uncertainty, judgement.verdict, is_sampled=True
     )
+    local, stretch = _local(job, heights, measurand, repeatability)
 
     examined = Examined(
         survey=survey,
@@ -72,15 +90,18 @@ def evaluate(job: LineJob, progress: Progress | None = None) -> LineEvaluation:
         unit=job.unit,
         result_of=lambda other: profile(positions, model.heights_of(other), options.line).straightness,
     )
+    # Where only the local straightness is judged, the bow of the whole does not matter, but its extent does.
+    claim, shape = (
+        (Claim(local), 0 * heights) if local and not examined.claim.verdict else (examined.claim, heights)
+    )
     checks = (
         *survey_checks(examined, _unit_notices(job, value)),
-        line_area_check(
-            examined.claim, positions, heights, options.line, item_length(settings.item), job.unit
-        ),
+        line_area_check(claim, positions, shape, options.line, item_length(settings.item), job.unit),
     )
 
     details = LineDetails(
         survey=survey,
+        rises=rises,
         line=options.line,
         positions=positions,
         heights=heights,
@@ -90,14 +111,18 @@ def evaluate(job: LineJob, progress: Progress | None = None) -> LineEvaluation:
         simulation=simulation,
         seed=options.seed,
         best_grade=judgement.best.name,
+        worst_stretch=stretch,
     )
-    requirement = job.data.specification.requirement
+    standard = requirement = job.data.specification.requirement
+    if standard and local and local.verdict:
+        requirement = sentences.WITH_OWN_TOLERANCE(requirement=standard) if result.verdict else None
     return Evaluation(
         job=job,
-        results=(result,),
+        results=(result, local) if local else (result,),
         details=details,
         method=_method(job),
         warnings=(
+            *curvature_notices(rises, examined.result_of, examined.claim.is_changed_by, job.unit),
             *repeatability.warnings,
             *budget.omission_notices(survey, settings.measurement, settings.uncertainty),
             *trials_notices(simulation.summary),
@@ -105,13 +130,17 @@ def evaluate(job: LineJob, progress: Progress | None = None) -> LineEvaluation:
         requirement=requirement,
         grade=judgement.best.name,
         is_grade_undecided=judgement.best.is_undecided,
-        not_assessed=(sentences.OTHER_REQUIREMENTS(),) if requirement else (),
+        not_assessed=(sentences.OTHER_REQUIREMENTS(),) if standard else (),
         notes=tuple(_notes(job)),
     ).checked(*checks)
 
 
 def _budget(
-    job: LineJob, measurand: budget.Measurand, simulation: model.Simulation, repeatability: Repeatability
+    job: LineJob,
+    measurand: budget.Measurand,
+    simulation: model.Simulation,
+    repeatability: Repeatability,
+    name: str,
 ) -> Budget:
     settings, data = job.settings, job.data
     bias = simulation.guarded_bias if settings.evaluation.bias == "guarded" else simulation.bias
@@ -121,7 +150,33 @@ def _budget(
             measurand, data.survey, settings.measurement, settings.uncertainty, data.rises, repeatability
         ),
     ]
-    return complete_budget(lines, settings, data.length, measurand.value, "straightness")
+    return complete_budget(lines, settings, measurand.span, measurand.value, name)
+
+
+def _local(
+    job: LineJob, heights: Array, whole: budget.Measurand, repeatability: Repeatability
+) -> tuple[Result, tuple[float, float]] | tuple[None, None]:
+    """The straightness of the worst stretch, and where that starts and ends."""
+    options, rule, rises = job.settings.evaluation, job.settings.conformity, job.data.rises
+    if not (length := rule.local_length):
+        return None, None
+    stretches = Stretches.of(length.si, rises.step, len(rises.values))
+    (values,) = stretches.straightness(heights[None], options.line)
+    worst, value = int(values.argmax()), float(values.max())
+    fewer = stretches.thinned(worst)
+    simulation = model.simulate_straightness(
+        lambda rows: fewer.straightness(rows, options.line).max(axis=1),
+        heights,
+        *rises.noise(repeatability.value),
+        min(options.trials, _MOST_LOCAL_TRIALS),
+        options.seed,
+    )
+    name = "local-straightness"
+    uncertainty = _budget(job, replace(whole, value=value, span=length.si), simulation, repeatability, name)
+    verdict = decide(value, rule.local_tolerance.si, uncertainty, rule) if rule.local_tolerance else None
+    start, *_, end = stretches.places[worst] * rises.step
+    label = sentences.LOCAL(length=Numeral(length))
+    return Result(name, label, value, uncertainty, verdict, is_sampled=True), (float(start), float(end))
 
 
 def _judge(job: LineJob, value: float, uncertainty: Budget) -> _Judgement:
@@ -142,6 +197,8 @@ def _run_heights(job: LineJob) -> Iterator[Array | None]:
     survey, keys = job.data.survey, job.settings.measurement
     for run in survey.lines[SINGLE_LINE]:
         own = keys.sign * run.forward * rise_per_unit(survey, keys, job.data.rises.step)
+        if (bowl := job.data.rises.curvature) and bowl.is_removed:
+            own = own - bowl.rises
         yield model.heights_of(own) if np.isfinite(own).all() else None
 
 
@@ -169,6 +226,7 @@ def _notes(job: LineJob) -> Iterator[Text]:
     yield from budget.survey_notes(
         job.data.survey, job.settings.measurement, job.settings.uncertainty, job.data.rises
     )
+    yield from curvature_notes(job.data.rises, job.unit)
     yield shared.ERRS_HIGH()
     if job.settings.evaluation.line != "MZLI":
         yield shared.NOT_THE_MINIMUM_ZONE()

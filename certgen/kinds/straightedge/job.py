@@ -1,11 +1,12 @@
 """A straightedge's job: its keys, its rises and the limits that apply. Lengths are in metres."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Literal
 
-from pydantic import Field
+import numpy as np
+from pydantic import Field, field_validator
 
 from certgen.errors import InputError
 from certgen.job import sections
@@ -15,9 +16,12 @@ from certgen.job.quantities.parsing import Length, Quantity
 from certgen.kinds.straightedge import sentences
 from certgen.metrology.conformity.straightedges import EdgeStandard, Grade, find_edge_standard
 from certgen.metrology.geometry.lines import Line
+from certgen.reading.inline_table import TableSource
 from certgen.reading.line_directions import SINGLE_LINE
 from certgen.reading.read_survey import read_line
 from certgen.reading.survey import Survey
+from certgen.reading.tables.keys import TableKeys
+from certgen.surveys.curvature import with_curvature
 from certgen.surveys.rises import Rises, rises_of
 from certgen.surveys.settings import InstrumentKeys, InstrumentUncertainty, check_thickness
 from certgen.wording.phrases import Number, Numeral, Text
@@ -41,10 +45,27 @@ class Method(sections.Simulation):
 class Conformity(sections.Conformity):
     standard: sections.Text | None = None
     grade: sections.Text | None = None
+    local_tolerance: Length | None = None
+    local_length: Length | None = None
+
+
+class AsFound(sections.Conditions):
+    """The item before it was reworked, measured as `[measurement]` says unless a key here says otherwise."""
+
+    readings: TableSource
+    sheet: sections.Text | None = None
+    cells: sections.Text | None = None
+    drift_check: bool | None = None
+
+    @field_validator("cells")
+    @classmethod
+    def _are_cells(cls, cells: str | None) -> str | None:
+        return TableKeys._are_cells(cells)
 
 
 class Settings(sections.JobSettings):
     measurement: Measurement
+    as_found: AsFound | None = None
     evaluation: Method = Field(default_factory=Method)
     uncertainty: InstrumentUncertainty = Field(default_factory=InstrumentUncertainty)
     conformity: Conformity = Field(default_factory=Conformity)
@@ -69,9 +90,13 @@ class Specification:
 
 @dataclass(frozen=True)
 class SurveyedLine:
+    """`settings` are the job's, with this survey's own keys."""
+
+    settings: Settings
     survey: Survey
     rises: Rises
     specification: Specification
+    as_found: "SurveyedLine | None" = None
 
     @property
     def length(self) -> float:
@@ -82,13 +107,41 @@ LineJob = Job[Settings, SurveyedLine]
 
 
 def load(settings: Settings, files: JobFiles) -> SurveyedLine:
-    measurement = settings.measurement
     check_thickness(settings.uncertainty, settings.item)
     specification = _specification(settings.conformity, settings.item)
-    survey = read_line(measurement, files)
-    _check_steps(survey.steps[SINGLE_LINE], settings)
+    as_left = _surveyed(settings, specification, files, "measurement")
+    if not (earlier := settings.as_found):
+        return as_left
+    if earlier.date and settings.calibration.date and earlier.date > settings.calibration.date:
+        raise InputError(
+            f"the item was found on {earlier.date}, after it was left on {settings.calibration.date}",
+            key="as_found.date",
+            remedy="Check it against calibration.date",
+        )
+    keys = earlier.model_dump(include={"drift_check"}, exclude_none=True)
+    keys |= {"readings": earlier.readings, "sheet": earlier.sheet, "cells": earlier.cells}
+    temperatures = {"top_temperature": None, "bottom_temperature": None}
+    own = {
+        "measurement": settings.measurement.model_copy(update=keys),
+        "calibration": settings.calibration.model_copy(update=temperatures),
+    }
+    return replace(
+        as_left, as_found=_surveyed(settings.model_copy(update=own), specification, files, "as_found")
+    )
+
+
+def _surveyed(
+    settings: Settings, specification: Specification, files: JobFiles, section: str
+) -> SurveyedLine:
+    measurement = settings.measurement
+    survey = read_line(measurement, files, section)
+    _check_steps(survey.steps[SINGLE_LINE], settings, section)
+    _check_stretch(survey.steps[SINGLE_LINE], settings)
+    steps, step = survey.steps[SINGLE_LINE], measurement.step.si
+    radii = step * np.abs(np.arange(steps + 1) - steps / 2)
+    rises = rises_of(survey, measurement, {SINGLE_LINE: step}, section=section)
     return SurveyedLine(
-        survey, rises_of(survey, measurement, {SINGLE_LINE: measurement.step.si}), specification
+        settings, survey, with_curvature(rises, measurement, [radii], steps * step), specification
     )
 
 
@@ -97,11 +150,27 @@ def item_length(item: sections.Item) -> Quantity | None:
     return item.length and max(filter(None, (item.length, item.width)), key=lambda side: side.si)
 
 
-def _check_steps(steps: int, settings: Settings) -> None:
+def _check_stretch(steps: int, settings: Settings) -> None:
+    step, rule = settings.measurement.step, settings.conformity
+    if rule.local_tolerance and not rule.local_length:
+        raise InputError(
+            "a local tolerance needs the length over which it holds",
+            key="conformity.local_length",
+            remedy='Add it, as in local_length = "1000 mm"',
+        )
+    if rule.local_length and not 2 <= round(rule.local_length.si / step.si, 9) <= steps:
+        raise InputError(
+            f"{rule.local_length} is not from two steps of {step} up to the {steps} that were measured",
+            key="conformity.local_length",
+            remedy="Check its unit, or measure again in shorter steps or over more of the item",
+        )
+
+
+def _check_steps(steps: int, settings: Settings, section: str) -> None:
     step, length = settings.measurement.step, item_length(settings.item)
     if steps < 2:
         raise InputError(
-            "one step shows no straightness", key="measurement.readings", remedy="Give at least two readings"
+            "one step shows no straightness", key=f"{section}.readings", remedy="Give at least two readings"
         )
     if length and steps * step.si > length.si * (1 + _LENGTH_SLACK):
         raise InputError(

@@ -1,10 +1,11 @@
 """From rises to a profile and its straightness. Arrays are in metres, with the stations on the last axis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from certgen.metrology.geometry.lines import Array, Line, profile, straightness
+from certgen.metrology.geometry.lines import Array
 from certgen.metrology.uncertainty.monte_carlo import GUARD_FRACTION, Progress, Summary, simulate, summarise
 
 _STATIONS_IN_A_CHUNK = 50_000
@@ -26,30 +27,29 @@ def heights_of(rises: Array) -> Array:
 
 
 def simulate_straightness(
-    positions: Array,
+    measure: Callable[[Array], Array],
     heights: Array,
-    line: Line,
     sigmas: Array,
     shared: Array | None,
     trials: int,
     seed: int,
     progress: Progress | None = None,
 ) -> Simulation:
-    """Walk the line again and again. `sigmas` are each rise's own, and a row of `shared` moves several."""
+    """Walk the line again and again. `measure` gives the result of each row of heights.
+
+    `sigmas` are each rise's own, and a row of `shared` moves several.
+    """
 
     def trial(generator: np.random.Generator, count: int) -> Array:
         noise = generator.standard_normal((count, len(sigmas))) * sigmas
         if shared is not None:
             noise += generator.standard_normal((count, len(shared))) @ shared
         errors = heights_of(noise)
-        places = np.broadcast_to(positions, errors.shape)
-        return np.column_stack(
-            [straightness(places, part * heights + errors, line) for part in (1, GUARD_FRACTION)]
-        )
+        return np.column_stack([measure(part * heights + errors) for part in (1, GUARD_FRACTION)])
 
     chunk = max(1, _STATIONS_IN_A_CHUNK // len(heights))
     measured, guarded = simulate(trial, trials, seed, chunk=chunk, progress=progress).T
-    value = profile(positions, heights, line).straightness
+    value = float(measure(heights[None])[0])
     return Simulation(
         summarise(measured), float(measured.mean()) - value, float(guarded.mean()) - GUARD_FRACTION * value
     )

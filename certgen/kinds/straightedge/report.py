@@ -26,7 +26,7 @@ _PRINTED_RUNS = 8
 def profile(evaluation: LineEvaluation) -> Figure:
     """The heights about the reference line, with each run's own if there are several."""
     details, job = evaluation.details, evaluation.job
-    (result,), along = evaluation.results, DISTANCE_UNITS[job.unit]
+    result, along = evaluation.results[0], DISTANCE_UNITS[job.unit]
     places, tilt = details.positions / DISTANCE_SIZES[along], details.deviations - details.heights
     runs = [own for own in details.run_heights if own is not None] if len(details.runs) > 1 else []
     curves = [Curve(places, own + tilt, MUTED, width=0.3) for own in runs]
@@ -36,7 +36,7 @@ def profile(evaluation: LineEvaluation) -> Figure:
 
 def report(evaluation: LineEvaluation) -> dict[str, Any]:
     details, job, unit = evaluation.details, evaluation.job, evaluation.job.unit
-    (result,), summary = evaluation.results, details.simulation.summary
+    result, summary = evaluation.results[0], details.simulation.summary
     decimals = printed(result.value, result.budget, result.verdict, unit).decimals
 
     def height(metres: float | None) -> Numeral:
@@ -47,6 +47,8 @@ def report(evaluation: LineEvaluation) -> dict[str, Any]:
     is_printed = len(details.positions) <= _PRINTED_STATIONS and len(details.runs) <= _PRINTED_RUNS
     return {
         "profile": svg(profile(evaluation)),
+        "as_found": report(evaluation.as_found) if evaluation.as_found else None,
+        "stretch": details.stretch_text(unit),
         "supports": job.settings.measurement.supports,
         "line": details.line,
         "lines": LINES,

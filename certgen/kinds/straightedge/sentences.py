@@ -15,9 +15,12 @@ OTHER_REQUIREMENTS = Phrase(
 
 GRADE = Phrase("Grade {grade}")
 STANDARD_AND_GRADE = Phrase("{standard} grade {grade}")
+WITH_OWN_TOLERANCE = Phrase("{requirement} (with the customer’s tolerance for local straightness)")
 FROM_THE_TABLE = Phrase("{requirement}, table row {length}")
 FROM_THE_FORMULA = Phrase("{requirement}, formula {formula} with L = {length}")
 
+LOCAL = Phrase("Straightness in any {length}")
+WORST_STRETCH = Phrase("Least straight stretch, from end A")
 MEASURED_LENGTH = Phrase("Measured length")
 ONE_READING = Phrase("u of one reading")
 

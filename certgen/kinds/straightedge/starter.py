@@ -31,6 +31,8 @@ supports = ""                # as in "On two supports, 223 mm from each end"
 [conformity]
 # standard = "JIS B 7514"    # or "DIN 874-2"; or tolerance = "8 µm"
 # grade = "A"
+# local_tolerance = "5 µm"   # over any stretch of this length:
+# local_length = "1000 mm"
 # specification = "Drawing 4711, rev. C"    # where a tolerance comes from
 # rule = "simple"            # or "guarded", "non-binary", "iso-14253-1", "z540.3"
 """

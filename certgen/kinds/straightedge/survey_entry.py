@@ -46,6 +46,14 @@ class EdgeEntry(SurveyEntry[Settings, SurveyedLine, LineDetails]):
     def groups(self) -> tuple[Group, ...]:
         return (
             Group("Set-up", (Field("measurement.supports", "How it was supported", input_type="lines"),)),
+            Group(
+                "Local straightness",
+                under(
+                    "conformity",
+                    Field("local_tolerance", "Local tolerance", "As in 5 µm"),
+                    Field("local_length", "Over any length of", "As in 1000 mm"),
+                ),
+            ),
         )
 
     def plan(self, values: Values, lab_files: LabFiles) -> Steps:
@@ -82,4 +90,5 @@ class EdgeEntry(SurveyEntry[Settings, SurveyedLine, LineDetails]):
         return Chart((length, width), {SINGLE_LINE: ends}, dict(zip(SINGLE_LINE, ends, strict=True)), caption)
 
     def surveys(self, job: LineJob) -> dict[str, Survey]:
-        return {"measurement": job.data.survey}
+        lines = {"measurement": job.data, "as_found": job.data.as_found}
+        return {section: line.survey for section, line in lines.items() if line}

@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from certgen.evaluation import Evaluation, Table, finite, micrometres
 from certgen.kinds import sentences as shared
 from certgen.kinds.straightness import sentences
 from certgen.kinds.straightness.job import Edge, Settings
 from certgen.kinds.straightness.propagation import Simulation
 from certgen.kinds.straightness.sentences import METHODS
-from certgen.metrology.geometry.lines import LINES, Line, Profile
+from certgen.metrology.geometry.lines import LINES, Array, Line, Profile, turn
 from certgen.wording.phrases import Length, Listed, Number, Numeral, Text, Value
 from certgen.wording.rounding import UNIT_SIZES, format_length
 
@@ -36,6 +38,12 @@ class EdgeDetails:
     @property
     def reported_profiles(self) -> tuple[Profile, ...]:
         return tuple(fits[self.line] for fits in self.profiles)
+
+    @property
+    def places(self) -> list[Array]:
+        """Each run's points along the edge, from the first point of any run."""
+        places = [turn(run.x, run.y, self.reported_profiles[0].angle)[0] for run in self.edge.runs]
+        return [along - min(map(np.min, places)) for along in places]
 
     @property
     def length(self) -> float:
@@ -81,6 +89,7 @@ class EdgeDetails:
         return {
             "line": self.line,
             "propagation": method.propagation,
+            "cutoff_mm": method.cutoff and method.cutoff.si * 1e3,
             "length_mm": self.length * 1e3,
             "runs": [
                 {line: micrometres(fits[line].straightness) for line in LINES} for fits in self.profiles
@@ -111,7 +120,7 @@ class EdgeDetails:
     def tables(self, unit: str) -> tuple[Table, ...]:
         size, position = UNIT_SIZES[unit], self.settings.measurement.unit_along
         runs: tuple[tuple[str | float, ...], ...] = tuple(
-            (run.name, len(run.x), *(fits[line].straightness / size for line in LINES))
+            (run.name, run.probed, *(fits[line].straightness / size for line in LINES))
             for run, fits in zip(self.edge.runs, self.profiles, strict=True)
         )
         points = tuple(
@@ -138,9 +147,10 @@ class EdgeDetails:
             parts = (f"{symbol} {format_length(value, unit)} {unit}" for symbol, value in lengths.items())
             return Listed(map(Numeral, parts), None)
 
-        scatter = self.edge.scatter
+        scatter, cutoff = self.edge.scatter, self.settings.evaluation.cutoff
         return (
             (shared.REFERENCE_LINE(), shared.LINE_NAMES[self.line]()),
+            *([(sentences.CUTOFF(), Numeral(cutoff))] if cutoff else ()),
             (
                 sentences.RUNS_AVERAGED(count=len(self.profiles)),
                 labelled({line: self.mean(line) for line in LINES}),

@@ -4,9 +4,12 @@ import math
 import statistics
 from collections.abc import Callable, Iterator
 
+from certgen.checks.area import line_area_check
+from certgen.checks.claim import Claim
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.plausibility import trials_notices
 from certgen.kinds import sentences as shared
+from certgen.kinds.machine_error import machine_lines
 from certgen.kinds.straightness import sentences
 from certgen.kinds.straightness.details import EdgeDetails, EdgeEvaluation
 from certgen.kinds.straightness.job import Edge, EdgeJob, Settings
@@ -35,29 +38,32 @@ def evaluate(job: EdgeJob, progress: Progress | None = None) -> EdgeEvaluation:
     def judge(straightness: float) -> Verdict | None:
         return decide(straightness, rule.tolerance.si, budget, rule) if rule.tolerance else None
 
+    result = Result("straightness", shared.STRAIGHTNESS(), value, budget, judge(value), is_sampled=True)
+    longest = max(details.reported_profiles, key=lambda fitted: fitted.length)
+    area = line_area_check(
+        Claim(result), longest.along, longest.across, details.line, settings.item.length, job.unit
+    )
     return Evaluation(
         job=job,
-        results=(
-            Result("straightness", shared.STRAIGHTNESS(), value, budget, judge(value), is_sampled=True),
-        ),
+        results=(result,),
         details=details,
         method=_method(details),
         warnings=(*_warnings(details, judge, job.unit), *trials_notices(details.simulation.summary)),
         notes=tuple(_notes(details)),
-    )
+    ).checked(area)
 
 
 def _analyse(settings: Settings, edge: Edge, progress: Progress | None) -> EdgeDetails:
     method = settings.evaluation
     profiles = tuple({line: profile(run.x, run.y, line) for line in LINES} for run in edge.runs)
-    first = profiles[0][method.line]
+    first, smoothing = profiles[0][method.line], edge.runs[0].smoothing
     simulations = simulate_run(
-        first, method.line, edge.scatter, method.confidence, method.trials, method.seed, progress
+        first, method.line, edge.scatter, method.confidence, method.trials, method.seed, progress, smoothing
     )
     values = [fits[method.line].straightness for fits in profiles]
     uncertainty = {
-        "formula": formula_uncertainty(profiles[0]["LSLI"], edge.scatter),
-        "gum": gum_uncertainty(first, method.line, edge.scatter),
+        "formula": formula_uncertainty(profiles[0]["LSLI"], edge.scatter, smoothing),
+        "gum": gum_uncertainty(first, method.line, edge.scatter, smoothing),
         **{name: simulation.summary.standard_deviation for name, simulation in simulations.items()},
         "experiment": statistics.stdev(values) if len(values) > 1 else None,
     }
@@ -88,20 +94,12 @@ def _budget_lines(details: EdgeDetails, unit: str) -> list[Contribution]:
             group="point",
         ),
     ]
-    if mpe := details.settings.measurement.mpe:
-        lines.append(
-            Contribution(
-                sentences.MACHINE(),
-                mpe.standard_uncertainty(0.0),
-                distribution=mpe.distribution,
-                stated=mpe.stated(str(mpe.constant)),
-            )
-        )
-    return lines
+    return [*lines, *machine_lines(details.settings.measurement.mpe)]
 
 
 def _method(details: EdgeDetails) -> Paragraph:
-    counts = [len(run.x) for run in details.edge.runs]
+    counts = [run.probed for run in details.edge.runs]
+    cutoff = details.settings.evaluation.cutoff
     fewest, most = min(counts), max(counts)
     runs, unit = len(details.profiles), details.settings.measurement.unit_along
     return Paragraph(
@@ -109,6 +107,7 @@ def _method(details: EdgeDetails) -> Paragraph:
             points=most if fewest == most else shared.RANGE(low=fewest, high=most),
             length=Number(float(f"{details.length / unit.si:.4g}"), unit=str(unit)),
         ),
+        sentences.FILTERED(cutoff=Numeral(cutoff)) if cutoff else sentences.UNFILTERED(),
         shared.MEASURED_FROM[details.line](),
         sentences.MEAN_OF_THE_RUNS(runs=runs) if runs > 1 else None,
     )
@@ -119,12 +118,12 @@ def _notes(details: EdgeDetails) -> Iterator[Text]:
     if details.line != "MZLI":
         yield shared.NOT_THE_MINIMUM_ZONE()
     if not details.settings.measurement.mpe:
-        yield sentences.MACHINE_LEFT_OUT()
+        yield shared.MACHINE_LEFT_OUT()
 
 
 def _warnings(details: EdgeDetails, judge: Callable[[float], Verdict | None], unit: str) -> Iterator[Notice]:
     if not details.settings.measurement.mpe:
-        yield sentences.NO_MACHINE_ERROR()
+        yield shared.NO_MACHINE_ERROR()
     fits = dict(zip((run.name for run in details.edge.runs), details.reported_profiles, strict=True))
     if short := [name for name, fit in fits.items() if fit.length < _SHORTEST_RUN * details.length]:
         whole = statistics.fmean(fit.straightness for name, fit in fits.items() if name not in short)

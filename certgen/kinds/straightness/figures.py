@@ -16,7 +16,6 @@ from certgen.kinds.straightness import sentences
 from certgen.kinds.straightness.details import EdgeDetails
 from certgen.kinds.straightness.propagation import ellipse_radius
 from certgen.kinds.straightness.zone import LEGEND, Curve, zone_figure
-from certgen.metrology.geometry.lines import turn
 from certgen.wording.phrases import PLAIN, Numeral, Translator
 from certgen.wording.rounding import UNIT_SIZES, format_length
 
@@ -33,18 +32,16 @@ def profiles(details: EdgeDetails, result: Result, unit: str, translator: Transl
         details.edge.runs,
         details.reported_profiles,
     )
-    places = [turn(run.x, run.y, fits[0].angle)[0] for run in runs]
-    start = min(along.min() for along in places)
     colours = colormaps["viridis"](np.linspace(0.15, 0.75, len(runs))) if len(runs) > 1 else [ACCENT]
     curves = [
         Curve(
-            (np.sort(along) - start) / position.si,
+            np.sort(along) / position.si,
             fitted.deviations[np.argsort(along)],
             colours[index],
             _MARKERS[index % len(_MARKERS)],
             name=name_or_number(run.name, index + 1, 6) if 1 < len(runs) <= _RUNS_IN_A_LEGEND else "",
         )
-        for index, (run, fitted, along) in enumerate(zip(runs, fits, places, strict=True))
+        for index, (run, fitted, along) in enumerate(zip(runs, fits, details.places, strict=True))
     ]
     return zone_figure(curves, result, str(position), unit, translator)
 

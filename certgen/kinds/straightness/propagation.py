@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from certgen.metrology.geometry.lines import Array, Line, Profile, sensitivities, straightness, turn
 from certgen.metrology.uncertainty.monte_carlo import GUARD_FRACTION, Progress, Summary, simulate, summarise
@@ -101,18 +102,23 @@ def confine(deviates: Array, confidence: float) -> Array:
     return np.asarray(deviates * np.sqrt(-2 * np.log1p(confidence * np.expm1(-squared / 2)) / squared))
 
 
-def formula_uncertainty(fitted: Profile, scatter: PointScatter) -> float:
+def formula_uncertainty(fitted: Profile, scatter: PointScatter, smoothing: csr_array | None = None) -> float:
     """The paper's equation 4 about the least-squares line: u·√(2 + Δs²/Σ(s − s̄)²).
 
     It takes the slope and the two extreme points, Δs apart, as independent, though they are not.
     """
     lever = fitted.along[fitted.across.argmax()] - fitted.along[fitted.across.argmin()]
-    return scatter.across(fitted.angle) * math.sqrt(2 + lever**2 / np.sum(fitted.along**2))
+    kept = 1.0 if smoothing is None else math.sqrt(smoothing.power(2).sum() / len(fitted.along))
+    return kept * scatter.across(fitted.angle) * math.sqrt(2 + lever**2 / np.sum(fitted.along**2))
 
 
-def gum_uncertainty(fitted: Profile, line: Line, scatter: PointScatter) -> float:
+def gum_uncertainty(
+    fitted: Profile, line: Line, scatter: PointScatter, smoothing: csr_array | None = None
+) -> float:
     """√Σ cᵀMc over the points, c being a point's two sensitivities: JCGM 100, equation 13."""
-    return float(np.linalg.norm(np.column_stack(sensitivities(fitted, line)) @ scatter.factor(fitted.angle)))
+    slopes = np.column_stack(sensitivities(fitted, line))
+    slopes = slopes if smoothing is None else smoothing.T @ slopes
+    return float(np.linalg.norm(slopes @ scatter.factor(fitted.angle)))
 
 
 def simulate_run(
@@ -123,15 +129,19 @@ def simulate_run(
     trials: int,
     seed: int,
     progress: Progress | None = None,
+    smoothing: csr_array | None = None,
 ) -> dict[str, Simulation]:
     """Probe the run again and again: "monte_carlo" freely, "error_ellipse" within the ellipse."""
-    factor, points = scatter.factor(fitted.angle), len(fitted.along)
+    factor = scatter.factor(fitted.angle)
+    points = len(fitted.along) if smoothing is None else smoothing.shape[1]
 
     def model(generator: np.random.Generator, count: int) -> Array:
         free = generator.standard_normal((2, count, points))
         columns = []
         for deviates in (free, confine(free, confidence)):
             along, across = np.tensordot(factor, deviates, axes=1)
+            if smoothing is not None:
+                along, across = np.zeros((count, 1)), across @ smoothing.T
             for fraction in (1.0, GUARD_FRACTION):
                 columns.append(straightness(fitted.along + along, fraction * fitted.across + across, line))
         return np.column_stack(columns)

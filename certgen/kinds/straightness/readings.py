@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from certgen.errors import InputError
 from certgen.job import sections, sentences
@@ -39,11 +40,19 @@ class ReadingKeys(TableKeys):
 
 @dataclass(frozen=True)
 class Run:
-    """One pass along the edge, in metres and in the order probed."""
+    """One pass along the edge, in metres and in the order probed.
+
+    After filtering, `smoothing` is the matrix from the probed points' heights to these points'.
+    """
 
     name: str
     x: Array
     y: Array
+    smoothing: csr_array | None = None
+
+    @property
+    def probed(self) -> int:
+        return len(self.x) if self.smoothing is None else int(self.smoothing.shape[1])
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The text and pictures of templates/kinds/straightness.html."""
 
 import math
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,19 @@ from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
 from certgen.kinds import sentences as shared
 from certgen.kinds.kind import Picture
-from certgen.kinds.straightness import figures
+from certgen.kinds.straightness import figures, sentences
 from certgen.kinds.straightness.details import EdgeDetails, EdgeEvaluation
 from certgen.kinds.straightness.sentences import METHODS
 from certgen.metrology.conformity.printing import printed
 from certgen.metrology.geometry.lines import LINES
-from certgen.wording.phrases import Length, Number, Numeral
+from certgen.wording.phrases import Length, Number, Numeral, Text, Value
 from certgen.wording.rounding import as_decimal, format_length, significant_decimals
 
 # More points than this would fill pages that nobody reads; the attached readings hold them all.
 _PRINTED_POINTS = 60
-_PRINTED_RUNS = 12
+_PRINTED_COLUMNS = 13
+# Runs whose points lie within this share of the edge's length share one column of positions.
+_SAME_PLACE = 0.005
 
 
 def pictures(evaluation: EdgeEvaluation) -> list[Picture]:
@@ -47,11 +50,12 @@ def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
         "line": details.line,
         "line_name": shared.LINE_NAMES[details.line](),
         "lines": LINES,
+        "cutoff": method.cutoff and Numeral(method.cutoff),
         "position_unit": str(position),
         "runs": [
             {
                 "name": run.name,
-                "points": len(run.x),
+                "points": run.probed,
                 "length": Number(fits[details.line].length / position.si, f".{length_decimals}f"),
                 "straightness": {line: length(fits[line].straightness) for line in LINES},
             }
@@ -78,7 +82,7 @@ def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
             "validates_gum": details.is_gum_validated,
             "bias": method.bias,
         },
-        "deviations": _deviations(details, unit, text.decimals),
+        "deviations": _deviations(details, unit, text.decimals, length_decimals),
         "figures": {
             "profiles": _profiles(evaluation),
             "repeated_point": svg(figures.repeated_point(details, unit, translator)),
@@ -97,21 +101,27 @@ def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
     }
 
 
-def _deviations(details: EdgeDetails, unit: str, decimals: int) -> dict[str, Any] | None:
-    """One column a run, with its points in order along the edge."""
-    fits = details.reported_profiles
-    longest = max(len(fitted.along) for fitted in fits)
-    if longest > _PRINTED_POINTS or len(fits) > _PRINTED_RUNS:
+def _deviations(details: EdgeDetails, unit: str, decimals: int, along_decimals: int) -> dict[str, Any] | None:
+    """A column for each run, in order along the edge, after the positions of all runs or else its own."""
+    position, places = details.settings.measurement.unit_along, details.places
+    ordered, longest = [np.sort(along) for along in places], max(map(len, places))
+    is_shared = all(len(along) == longest for along in ordered) and (
+        np.ptp(ordered, axis=0).max() <= _SAME_PLACE * details.length
+    )
+    if longest > _PRINTED_POINTS or len(places) + (1 if is_shared else len(places)) > _PRINTED_COLUMNS:
         return None
-    columns = [
-        [
-            Numeral(format_length(value, unit, decimals))
-            for value in fitted.deviations[np.argsort(fitted.along)]
-        ]
-        + [""] * (longest - len(fitted.along))
-        for fitted in fits
-    ]
+    columns: list[tuple[Text, list[Value]]] = []
+    for run, fitted, along in zip(details.edge.runs, details.reported_profiles, places, strict=True):
+        if not (is_shared and columns):
+            shown = (np.mean(ordered, axis=0) if is_shared else np.sort(along)) / position.si
+            heading = sentences.POSITION_IN(unit=str(position))
+            columns.append((heading, [Number(each, f".{along_decimals}f") for each in shown]))
+        heights = fitted.deviations[np.argsort(along)]
+        columns.append(
+            (shared.RUN(name=run.name), [Numeral(format_length(each, unit, decimals)) for each in heights])
+        )
+    headings, cells = zip(*columns, strict=True)
     return {
-        "headings": [shared.POINT(), *(shared.RUN(name=run.name) for run in details.edge.runs)],
-        "rows": [[number, *row] for number, row in enumerate(zip(*columns, strict=True), 1)],
+        "headings": [shared.POINT(), *headings],
+        "rows": [[number, *row] for number, row in enumerate(zip_longest(*cells, fillvalue=""), 1)],
     }

@@ -5,6 +5,10 @@ from certgen.wording.notices import Concern
 from certgen.wording.phrases import Advice, Phrase
 
 PROBED = Phrase("The edge was probed on a coordinate measuring machine at {points} points over {length}.")
+FILTERED = Phrase("The profile was smoothed by a Gaussian filter (ISO 16610-21) with a cut-off of {cutoff}.")
+UNFILTERED = Phrase("The profile was not filtered.")
+CUTOFF = Phrase("Cut-off of the Gaussian filter")
+POSITION_IN = Phrase("Position ({unit})")
 MEAN_OF_THE_RUNS = Phrase("The result is the mean of {runs} runs.")
 
 METHODS = {
@@ -19,7 +23,6 @@ SCATTER_LINES = {
     "error_ellipse": Phrase("Probing noise (Error-ellipse Monte Carlo)"),
     "experiment": SCATTER_OF_THE_RUNS,
 }
-MACHINE = Phrase("Machine's permissible error")
 
 RUNS_AVERAGED = Phrase("One run", plural="Mean of {count} runs")
 OF_A_POINT = Phrase("u of a point")
@@ -30,12 +33,6 @@ PROBING = Phrase("Probing")
 THE_EDGE = Phrase("The edge")
 UNCERTAINTY_OF_ONE_RUN = Phrase("u of one run")
 
-NO_MACHINE_ERROR = Concern(
-    "budget",
-    Advice("The budget leaves out the machine's own error, which repeated probing cannot show."),
-    Advice("Give its maximum permissible error as {key:measurement.mpe}."),
-)
-MACHINE_LEFT_OUT = Phrase("U does not include the measuring machine's own systematic error.")
 SHORT_RUNS = Concern(
     "geometry",
     Phrase(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
@@ -13,7 +14,7 @@ from pydantic import AfterValidator, Field, model_validator
 from certgen.errors import InputError, nearest
 from certgen.job.document import read_document, validate
 from certgen.job.files import SourceFile
-from certgen.job.quantities.parsing import Length
+from certgen.job.quantities.parsing import Length, parse_quantity
 from certgen.job.sections import MAXIMUM_ENTRIES, Positive, Rule, Section, Text
 
 LAB_FOLDER = "standards/"
@@ -80,6 +81,15 @@ class Figures(Section):
 class LocalFlatness(Section):
     area: Text
     tolerance: ByGrade
+
+    @property
+    def size(self) -> tuple[float, float] | None:
+        """The area's sides in metres, if it reads like "250 × 250 mm"."""
+        with suppress(ValueError):
+            if found := re.fullmatch(r"([\d.,]+) ?(\D*?) ?[×x] ?([\d.,]+) ?(\D+)", self.area):
+                first, second = f"{found[1]} {found[2] or found[4]}", f"{found[3]} {found[4]}"
+                return parse_quantity(first, "length").si, parse_quantity(second, "length").si
+        return None
 
 
 class Acceptance(Section):

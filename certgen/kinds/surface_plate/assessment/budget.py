@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from certgen.kinds.machine_error import machine_lines
 from certgen.kinds.surface_plate.assessment.surface import Noise, Surface, surface_of
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.model.height_map import propagated
@@ -40,6 +41,7 @@ def flatness_budget(
             measurand, plate.survey, settings.measurement, settings.uncertainty, plate.rises, repeatability
         ),
         *interpolation_lines(plate, surface, noise),
+        *machine_lines(settings.measurement.mpe),
     ]
     return complete_budget(lines, settings, pattern.diagonal, surface.flatness.value, "flatness")
 

@@ -21,6 +21,7 @@ from certgen.kinds.surface_plate.model.simulation import PlaneSimulation
 from certgen.kinds.surface_plate.sentences import method as sentences
 from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.reading.survey import Survey
+from certgen.surveys import curvature
 from certgen.surveys.repeatability import ReadingUncertainty, Repeatability
 from certgen.wording.phrases import Length, Listed, Message, Text, Value
 from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES
@@ -118,6 +119,8 @@ class PlateDetails:
             "heights_um": {name: (self.heights[line] * 1e6).tolist() for name, line in lines.items()},
             "node_uncertainty_um": _micrometres(self.node_uncertainty) or None,
             "reading_uncertainty": self.reading_uncertainty.to_dict(self.survey),
+            "earth_curvature_um": micrometres(self.plate.rises.corrected_depth),
+            "local_flatness": self.judgement.local and self.judgement.local.to_dict(),
             "measured_drift_urad": drift and drift.rate * 1e6,
             "gum_um": dict.fromkeys(PLANES) | _micrometres(self.gum),
             "monte_carlo": {
@@ -201,7 +204,10 @@ class PlateDetails:
 
     def corrections(self, stored: Mapping[str, Any]) -> tuple[str, ...]:
         """Why an earlier release's details, as stored, can differ from these."""
-        return () if "placement" in stored else tuple(map(str, corrections(self.plate)))
+        found = [] if "placement" in stored else list(map(str, corrections(self.plate)))
+        if self.judgement.local and "local_flatness" not in stored:
+            found.append("The local flatness is now judged wherever the stations show it.")
+        return (*found, *curvature.corrections(self.plate.rises, stored.get("earth_curvature_um")))
 
 
 PlateEvaluation = Evaluation[Settings, PlateData, PlateDetails]

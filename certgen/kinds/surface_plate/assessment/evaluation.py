@@ -3,6 +3,7 @@
 from certgen.checks.gauge import gauge_check
 from certgen.evaluation import Evaluation
 from certgen.evaluation.plausibility import trials_notices
+from certgen.kinds import sentences as shared
 from certgen.kinds.surface_plate.assessment import verdict
 from certgen.kinds.surface_plate.assessment.budget import flatness_budget, measurand_of
 from certgen.kinds.surface_plate.assessment.checks import examine, reading_checks
@@ -12,12 +13,15 @@ from certgen.kinds.surface_plate.assessment.closure import closure_errors, closu
 from certgen.kinds.surface_plate.assessment.description import describe
 from certgen.kinds.surface_plate.assessment.details import PlateEvaluation, details_of
 from certgen.kinds.surface_plate.assessment.gauges import AnyPlateEvaluation, evaluate_gauges
+from certgen.kinds.surface_plate.assessment.local_flatness import local_flatness
 from certgen.kinds.surface_plate.assessment.rework import with_rework
 from certgen.kinds.surface_plate.assessment.surface import propagate_noise, surface_of
 from certgen.kinds.surface_plate.job.loading import Plate, PlateJob
 from certgen.kinds.surface_plate.job.settings import Settings
+from certgen.kinds.surface_plate.sentences.verdict import FROM_THE_STATIONS
 from certgen.metrology.uncertainty.monte_carlo import Progress
 from certgen.surveys.budget import omission_notices, survey_notes
+from certgen.surveys.curvature import curvature_notes, curvature_notices
 from certgen.surveys.repeatability import choose_repeatability
 from certgen.surveys.sentences import SCATTER_NOTE
 
@@ -43,10 +47,12 @@ def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None
     noise = propagate_noise(plate, surface, repeatability.value, progress)
     measurand = measurand_of(plate, surface)
     budget = flatness_budget(plate, surface, measurand, noise, repeatability)
+    local = local_flatness(plate, surface, measurand, noise, repeatability)
+    lacks_mpe = settings.measurement.lacks_mpe
 
     # The verdict
     def judge(flatness: float) -> verdict.Judgement:
-        return verdict.judge(settings, plate.specification, plate.pattern, flatness, budget)
+        return verdict.judge(settings, plate.specification, plate.pattern, flatness, budget, local)
 
     judgement = judge(surface.flatness.value)
 
@@ -61,7 +67,10 @@ def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None
     )
     warnings = (
         *geometry_notices(plate, judgement, judge, job.unit),
+        *verdict.local_notices(judgement, plate.specification, job.unit),
+        *curvature_notices(plate.rises, examined.result_of, examined.claim.is_changed_by, job.unit),
         *repeatability.warnings,
+        *([shared.NO_MACHINE_ERROR()] if lacks_mpe else ()),
         *omission_notices(survey, settings.measurement, settings.uncertainty),
         *trials_notices(noise.simulations[plate.plane].summary),
         *judgement.warnings,
@@ -81,6 +90,9 @@ def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None
         notes=(
             *verdict.gauge_notes(settings),
             *survey_notes(survey, settings.measurement, settings.uncertainty, plate.rises),
+            *curvature_notes(plate.rises, job.unit),
+            *([shared.MACHINE_LEFT_OUT()] if lacks_mpe else ()),
+            *([FROM_THE_STATIONS()] if judgement.is_local_from_stations else ()),
             SCATTER_NOTE(),
         ),
     ).checked(*checks)

@@ -27,7 +27,14 @@ def _unchecked_gauges(as_left: AnyPlateEvaluation, as_found: AnyPlateEvaluation)
             continue
         carried = left.model_copy(update={each: getattr(found, each) for each in (key, f"{key}_uncertainty")})
         settings = plate.settings.model_copy(update={"measurement": carried})
-        supposed = judge(settings, plate.specification, plate.pattern, flatness.value, flatness.budget)
+        supposed = judge(
+            settings,
+            plate.specification,
+            plate.pattern,
+            flatness.value,
+            flatness.budget,
+            as_left.details.judgement.local,
+        )
         verdict = next(result.verdict for result in supposed.results if result.name == name)
         if (has_passed and verdict and verdict.decision != "pass") or supposed.best_grade != as_left.grade:
             yield sentences.NOT_TAKEN_AGAIN[name](missing=Key(f"measurement.{key}"))

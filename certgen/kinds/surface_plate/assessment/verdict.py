@@ -14,6 +14,7 @@ from certgen.kinds.surface_plate.assessment.departures import (
     material_notices,
     plane_departures,
 )
+from certgen.kinds.surface_plate.assessment.local_flatness import LocalFlatness
 from certgen.kinds.surface_plate.job.settings import Conformity, Settings
 from certgen.kinds.surface_plate.job.specification import Specification
 from certgen.kinds.surface_plate.model.pattern import Pattern
@@ -51,6 +52,7 @@ class Judgement:
     departures: tuple[Text, ...] = ()
     warnings: tuple[Notice, ...] = ()
     best_verdict: Verdict | None = None
+    local: LocalFlatness | None = None
 
     @property
     def decision(self) -> str | None:
@@ -64,6 +66,10 @@ class Judgement:
         return self.decision or self.best_grade
 
     @property
+    def is_local_from_stations(self) -> bool:
+        return any(self.local and each.budget is self.local.result.budget for each in self.results)
+
+    @property
     def claim(self) -> Claim:
         """Of the flatness."""
         return Claim(self.results[0], self.best_verdict)
@@ -74,14 +80,19 @@ Judge = Callable[[float], Judgement]
 
 
 def judge(
-    settings: Settings, specification: Specification | None, pattern: Pattern, flatness: float, budget: Budget
+    settings: Settings,
+    specification: Specification | None,
+    pattern: Pattern,
+    flatness: float,
+    budget: Budget,
+    local: LocalFlatness | None = None,
 ) -> Judgement:
-    """Decide on the flatness and on each gauge reading that the job gives."""
+    """Decide on the flatness, on each gauge reading, and on the `local` flatness that the stations show."""
     rule = settings.conformity
     measured = Result("flatness", RESULTS["flatness"](), flatness, budget, is_sampled=True)
     results = (measured, *_gauge_results(settings))
     if specification:
-        judgement = _graded(results, specification, settings, pattern)
+        judgement = _graded(results, specification, settings, pattern, local)
     else:
         judgement = _against_the_customer(results, rule)
     return _with_missing_uncertainties(judgement, rule)
@@ -195,18 +206,28 @@ def _decided(
 
 
 def _graded(
-    results: tuple[Result, ...], specification: Specification, settings: Settings, pattern: Pattern
+    results: tuple[Result, ...],
+    specification: Specification,
+    settings: Settings,
+    pattern: Pattern,
+    local: LocalFlatness | None,
 ) -> Judgement:
     """Every grade is judged as if it were asked for, and the best one gets the cautions of an asked one."""
     standard, grade = specification.standard, specification.grade
     limits = {name: specification.limits(name) for name in standard.data.grades}
-    by_grade = {name: _decided(results, limits[name], settings.conformity) for name in limits}
+    known = {
+        name: local.among(results, limits[name]["local-flatness"].value, settings.conformity)
+        if local
+        else results
+        for name in limits
+    }
+    by_grade = {name: _decided(known[name], limits[name], settings.conformity) for name in limits}
     verdicts = {
         name: [each.verdict for each in decided if each.verdict] for name, decided in by_grade.items()
     }
     best = best_grade(verdicts)
     shown, own = grade or standard.data.grades[0], _own_limits(settings.conformity)
-    results = _decided(by_grade[grade] if grade else results, own, settings.conformity)
+    results = _decided(by_grade[grade] if grade else known[shown], own, settings.conformity)
     materials = tuple(material_notices(standard, settings.item))
     claimed = dict.fromkeys(filter(None, (grade, best.name)))
     return Judgement(
@@ -215,6 +236,7 @@ def _graded(
         best_grade=best.name,
         best_verdict=verdicts[best.name][0] if best.name else None,
         is_grade_undecided=best.is_undecided,
+        local=local,
         grade_limits={name: limits[name]["flatness"].value for name in limits},
         not_assessed=tuple(
             _not_assessed(_decided(by_grade[shown], own, settings.conformity), limits[shown] | own, standard)
@@ -293,3 +315,16 @@ def _with_missing_uncertainties(judgement: Judgement, rule: DecisionRule) -> Jud
         not_assessed=(*judgement.not_assessed, *(notice.finding for notice in notices)),
         warnings=(*judgement.warnings, *notices),
     )
+
+
+def local_notices(judgement: Judgement, specification: Specification | None, unit: str) -> tuple[Notice, ...]:
+    """Against the grade that is claimed. A gauge that was swept over the plate settles the doubt."""
+    grade = specification and (specification.grade or judgement.best_grade)
+    if not (specification and grade and (local := judgement.local)):
+        return ()
+    if (
+        any(each.name == local.result.name for each in judgement.results)
+        and not judgement.is_local_from_stations
+    ):
+        return ()
+    return local.notices(specification.limits(grade)[local.result.name].value, unit)

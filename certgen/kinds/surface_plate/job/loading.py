@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from certgen.errors import InputError
 from certgen.job.files import JobFiles, SourceFile
 from certgen.job.loaded_job import Job
@@ -17,6 +19,7 @@ from certgen.metrology.conformity.standard import LAB_FOLDER
 from certgen.metrology.conformity.tolerances import PlateSize, least_border
 from certgen.reading.read_survey import read_survey
 from certgen.reading.survey import Survey
+from certgen.surveys.curvature import with_curvature
 from certgen.surveys.rises import Rises, heights_as_rises, rises_of
 from certgen.surveys.settings import check_thickness
 
@@ -79,6 +82,12 @@ PlateJob = Job[Settings, PlateData]
 def load(settings: Settings, files: JobFiles, lab_files: Mapping[str, SourceFile]) -> PlateData:
     _check_as_found(settings)
     check_thickness(settings.uncertainty, settings.item)
+    if settings.measurement.mpe and settings.measurement.unit.is_angle:
+        raise InputError(
+            "a permissible error belongs to heights that a machine probed, and not to readings of angles",
+            key="measurement.mpe",
+            remedy="Remove it",
+        )
     specification = read_specification(settings, lab_files)
     if specification and specification.standard.lab_file:
         files.standard = lab_files[LAB_FOLDER + specification.standard.lab_file]
@@ -105,6 +114,10 @@ def plate_of(
         rises = rises_of(
             survey, measurement, layout.pattern.step_lengths, measurement.common_reference, section
         )
+        pattern = layout.pattern
+        radii = np.hypot(pattern.x - pattern.centre[0], pattern.y - pattern.centre[1])
+        by_line = (radii[line] for line in pattern.lines.values())
+        rises = with_curvature(rises, measurement, by_line, pattern.diagonal)
     models = _models(settings, layout.pattern, rises, section)
     method, plane = _method(settings, layout.pattern, models), _plane(settings, layout.pattern, specification)
     return Plate(

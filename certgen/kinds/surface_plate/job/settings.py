@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import Field, field_validator, model_validator
 
 from certgen.job import sections
+from certgen.job.cmm_keys import PermissibleError
 from certgen.job.quantities.gauge_readings import GaugeReading, gauge_range
 from certgen.job.quantities.parsing import AngleOrLength, Length, ReadingUnit, SmallLength
 from certgen.reading.inline_table import TableSource
@@ -48,6 +49,12 @@ class Measurement(InstrumentKeys, ReadingKeys):
     repeat_reading_uncertainty: SmallLength | None = None
     local_flatness: SmallLength | None = None
     local_flatness_uncertainty: SmallLength | None = None
+    mpe: PermissibleError | None = None
+
+    @property
+    def lacks_mpe(self) -> bool:
+        """Points are taken to be a CMM's, unless another instrument is named."""
+        return self.pattern == "points" and self.instrument in ("cmm", None) and not self.mpe
 
     @model_validator(mode="before")
     @classmethod
@@ -122,4 +129,6 @@ class Settings(sections.JobSettings):
             )
         if measurement.readings is None:
             return not key.startswith(_OF_A_SURVEY)
+        if key.startswith("measurement.mpe"):
+            return measurement.pattern == "points"
         return measurement.pattern != "points" or key not in _OF_LINES

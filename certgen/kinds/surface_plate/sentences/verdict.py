@@ -55,6 +55,19 @@ NOT_TAKEN_AGAIN = {
     ),
 }
 
+FROM_THE_STATIONS = Phrase(
+    "The local flatness is the largest minimum zone of the stations in any area that lies along the plate's "
+    "edges. The map marks that area. Between the stations, the plate may be less flat."
+)
+MAY_NOT_BE_FLAT = Concern(
+    "local",
+    Phrase(
+        "The stations show a local flatness of {value}. They are too few or too uncertain to judge it, but "
+        "suggest that it is over its tolerance of {limit}."
+    ),
+    Advice("Measure the area that the map marks with a gauge, and give {key:measurement.local_flatness}."),
+)
+
 # Not assessed
 
 NOT_MEASURED = {

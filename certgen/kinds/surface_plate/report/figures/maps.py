@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from certgen.drawing.canvas import new_drawing, place_axes, write, write_lines
 from certgen.drawing.colour_bar import Bands, draw_colour_bar, round_levels
 from certgen.drawing.labels import TEXT_SIZE, Line, block_height, block_width, fitted, spoken
-from certgen.drawing.palette import EXCESS_SCALE, INK
+from certgen.drawing.palette import ALERT, EXCESS_SCALE, INK
 from certgen.drawing.sentences import AS_FOUND, AS_LEFT
 from certgen.drawing.typeface import text_width
 from certgen.kinds.surface_plate.model.lapping import least_removal
@@ -40,6 +40,7 @@ _Entry = tuple[_Symbol, Text, Value]  # in a key: its meaning, and a value after
 
 _HIGHEST: _Symbol = {"linestyle": "", "marker": "^", "ms": 7.6, "mfc": INK, "mec": "white", "mew": 0.6}
 _LOWEST: _Symbol = {"linestyle": "", "marker": "v", "ms": 7.0, "mfc": "white", "mec": INK, "mew": 0.8}
+_WORST_AREA: _Symbol = {"color": ALERT, "linewidth": 1.3, "dashes": (3, 1.2)}
 _BOXED = {"boxstyle": "square,pad=0.22", "facecolor": "white", "edgecolor": INK, "linewidth": 0.4}
 
 
@@ -74,7 +75,8 @@ def height_map(surface: PlateSurface, height: float = _TALLEST, width: float = _
         (_HIGHEST, sentences.HIGHEST(), _flatness(surface)),
     ]
     is_uneven = extremes(surface.heights)[0].any()
-    key = _key(surface, sentences.HEIGHT(), surface.bands, ends if is_uneven else [])
+    entries = [*_worst_area(surface), *(ends if is_uneven else [])]
+    key = _key(surface, sentences.HEIGHT(), surface.bands, entries)
     figure, (view,) = _lay_out([surface], key, height, width=width)
     _heights(view, surface.bands)
     return figure
@@ -83,7 +85,7 @@ def height_map(surface: PlateSurface, height: float = _TALLEST, width: float = _
 def found_and_left_map(found: PlateSurface, left: PlateSurface, height: float = _TALLEST) -> Figure:
     """A lapped plate's two surveys side by side, on one scale of length and one of colour."""
     bands = max(found.bands, left.bands, key=lambda each: each.levels[-1])
-    ends = [(_LOWEST, sentences.LOWEST(), ""), (_HIGHEST, sentences.HIGHEST(), "")]
+    ends = [*_worst_area(found, left), (_LOWEST, sentences.LOWEST(), ""), (_HIGHEST, sentences.HIGHEST(), "")]
     key, lines = _key(left, sentences.HEIGHT(), bands, ends), max(len(left.translator.languages), 1)
     figure, views = _lay_out([found, left], key, height, _TITLE + _SECOND_TITLE * (lines - 1))
     for view, state in zip(views, (AS_FOUND(), AS_LEFT()), strict=True):
@@ -118,6 +120,11 @@ def lapping_map(surface: PlateSurface, limit: float, height: float = _TALLEST) -
     return figure
 
 
+def _worst_area(*surfaces: PlateSurface) -> list[_Entry]:
+    is_marked = any(each.worst_area is not None for each in surfaces)
+    return [(_WORST_AREA, sentences.WORST_AREA(), "")] if is_marked else []
+
+
 def _flatness(surface: PlateSurface) -> str:
     return f"{surface.translator.say(surface.flatness)} {surface.unit}"
 
@@ -148,6 +155,10 @@ def _lay_out(
 
 def _heights(view: PlanView, bands: Bands) -> None:
     view.draw(view.surface.grid_heights, bands)
+    if (area := view.surface.worst_area) is not None:
+        outline = np.vstack([area, area[:1]]).T
+        view.axes.plot(*outline, color="white", linewidth=2.6, clip_on=False, zorder=3)
+        view.axes.plot(*outline, clip_on=False, zorder=3, **_WORST_AREA)
     for symbol, chosen in zip((_HIGHEST, _LOWEST), extremes(view.surface.heights), strict=True):
         view.axes.plot(*view.surface.stations[chosen][:MOST_DOTS].T, clip_on=False, zorder=4, **symbol)
 

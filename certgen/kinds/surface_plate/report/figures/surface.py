@@ -26,7 +26,8 @@ class PlateSurface:
 
     Positions are the pattern's, in metres. `outline` is that of the area measured, anticlockwise; a diagonal
     may reach past it. `plate` holds the plate's front left and back right corners, if its size is known.
-    `flatness` is as the certificate prints it, to `decimals` places.
+    `flatness` is as the certificate prints it, to `decimals` places. `worst_area` is the outline of the
+    area that decides the local flatness.
     """
 
     pattern: Pattern
@@ -41,6 +42,7 @@ class PlateSurface:
     decimals: int
     bands: Bands
     translator: Translator
+    worst_area: Array | None = None
 
     @property
     def stations(self) -> Array:
@@ -85,7 +87,19 @@ def surface_of(evaluation: PlateEvaluation, translator: Translator | None = None
         text.decimals,
         _height_bands(flatness.value, flatness.budget.expanded_uncertainty, text.value, unit),
         translator or evaluation.job.translator,
+        _worst_area(evaluation),
     )
+
+
+def _worst_area(evaluation: PlateEvaluation) -> Array | None:
+    judgement = evaluation.details.judgement
+    if not (local := judgement.local) or not (
+        judgement.is_local_from_stations or "local" in evaluation.own_doubts
+    ):
+        return None
+    pattern = evaluation.details.pattern
+    far = np.minimum(np.add(local.corner, local.size), (pattern.x.max(), pattern.y.max()))
+    return rectangle(np.array([local.corner, far]))
 
 
 def _height_bands(flatness: float, uncertainty: float, text: Numeral, unit: str) -> Bands:

@@ -25,7 +25,9 @@ CORRECTED = {
                 *("degrees_of_freedom", "coverage_factor", "ratio"),
             )
         ),
-    }
+    },
+    # It does not state the edge's length, so its pass is now in doubt. No number changes.
+    "straightness": {("warnings",), ("doubts",)},
 }
 
 
@@ -49,7 +51,7 @@ def test_an_example_gives_its_released_results(name, tmp_path):
         dict(leaves(json.loads(json.dumps(evaluation.to_dict())))),
     )
     for path in CORRECTED.get(name, ()):
-        assert now[path] != then.pop(path)
+        assert now.get(path) != then.pop(path)
     # Lengths are in µm. Later releases may add keys. Degrees of freedom can run into millions.
     assert {path: now.get(path, "missing") for path in then} == {
         path: pytest.approx(value, abs=1e-6, rel=1e-9) if isinstance(value, float) else value

@@ -21,7 +21,7 @@ from certgen.wording.rounding import as_decimal, format_length, significant_deci
 # More points than this would fill pages that nobody reads; the attached readings hold them all.
 _PRINTED_POINTS = 60
 _PRINTED_COLUMNS = 13
-# Runs whose points lie within this share of the edge's length share one column of positions.
+# Runs that are spaced alike, to this share of the edge's length, share one column of positions.
 _SAME_PLACE = 0.005
 
 
@@ -104,7 +104,7 @@ def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
 def _deviations(details: EdgeDetails, unit: str, decimals: int, along_decimals: int) -> dict[str, Any] | None:
     """A column for each run, in order along the edge, after the positions of all runs or else its own."""
     position, places = details.settings.measurement.unit_along, details.places
-    ordered, longest = [np.sort(along) for along in places], max(map(len, places))
+    ordered, longest = [np.sort(along) - along.min() for along in places], max(map(len, places))
     is_shared = all(len(along) == longest for along in ordered) and (
         np.ptp(ordered, axis=0).max() <= _SAME_PLACE * details.length
     )
@@ -121,7 +121,11 @@ def _deviations(details: EdgeDetails, unit: str, decimals: int, along_decimals: 
             (shared.RUN(name=run.name), [Numeral(format_length(each, unit, decimals)) for each in heights])
         )
     headings, cells = zip(*columns, strict=True)
-    return {
-        "headings": [shared.POINT(), *headings],
-        "rows": [[number, *row] for number, row in enumerate(zip_longest(*cells, fillvalue=""), 1)],
-    }
+    rows: list[list[Value]] = [
+        [number, *row] for number, row in enumerate(zip_longest(*cells, fillvalue=""), 1)
+    ]
+    starts = np.array([along.min() for along in places])
+    if is_shared and starts.max() > _SAME_PLACE * details.length:
+        offsets = (Number(each / position.si, f".{along_decimals}f") for each in starts)
+        rows.insert(0, [sentences.ADD_TO_POSITIONS(unit=str(position)), "", *offsets])
+    return {"headings": [shared.POINT(), *headings], "rows": rows}

@@ -9,6 +9,7 @@ FILTERED = Phrase("The profile was smoothed by a Gaussian filter (ISO 16610-21) 
 UNFILTERED = Phrase("The profile was not filtered.")
 CUTOFF = Phrase("Cut-off of the Gaussian filter")
 POSITION_IN = Phrase("Position ({unit})")
+ADD_TO_POSITIONS = Phrase("Add to the positions ({unit})")
 MEAN_OF_THE_RUNS = Phrase("The result is the mean of {runs} runs.")
 
 METHODS = {

@@ -9,15 +9,21 @@ from matplotlib.figure import Figure
 
 from certgen.drawing import palette
 from certgen.drawing.canvas import TEXT_SIZE, new_figure, place_axes
+from certgen.errors import InputError
 from certgen.wording.rounding import UNIT_SIZES
 
 LABEL_SPACING = 0.12  # of the time axis; a label closer than this to the next is left out
 LONGEST_LABEL = 20
 SHORTEST_MARGIN = 20  # days
+YEARS = range(1900, 2200)
 
 
 def trend(points: Sequence[tuple[date, float, float, str]], tolerance: float | None, unit: str) -> Figure:
     """Each point is a date, a value, its expanded uncertainty and a label. Lengths are in metres."""
+    # A slip in one date must not squeeze all the others into a corner, or leave the calendar.
+    misdated = dict.fromkeys(point[3][:LONGEST_LABEL] for point in points if point[0].year not in YEARS)
+    if not (points := [point for point in points if point[0].year in YEARS]):
+        raise InputError(f"No trend can be drawn, since the date of {', '.join(misdated)} cannot be right.")
     when, values, expanded, labels = zip(*sorted(points, key=lambda point: point[0]), strict=True)
     days = dates.date2num(when)
     value, uncertainty = np.array([values, expanded]) / UNIT_SIZES[unit]
@@ -65,7 +71,8 @@ def trend(points: Sequence[tuple[date, float, float, str]], tolerance: float | N
     axes.set_ylim(min(extent) and min(extent) - 0.05 * height, max(extent) + 0.14 * height)
     axes.xaxis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=9))
     axes.xaxis.set_major_formatter(dates.AutoDateFormatter(locator))
-    axes.set(xlabel="Date of calibration", ylabel=f"Result ({unit})")
+    left_out = f" (not drawn, for an impossible date: {', '.join(list(misdated)[:3])})" if misdated else ""
+    axes.set(xlabel=f"Date of calibration{left_out}", ylabel=f"Result ({unit})")
     axes.legend(
         loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, fontsize=TEXT_SIZE, borderpad=0
     )

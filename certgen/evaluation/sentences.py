@@ -99,6 +99,7 @@ NAMES = {
     "specification": Phrase("tolerance with no specification", context="warning"),
     "policy": Phrase("the laboratory’s own rules", context="warning"),
     "date": Phrase("date of calibration", context="warning"),
+    "clock": Phrase("date of issue", context="warning"),
     "duplicate": Phrase("duplicate readings", context="warning"),
     "number": Phrase("certificate number", context="warning"),
     "restored": Phrase("restored archive", context="warning"),

@@ -212,6 +212,8 @@ def _explain(root: type[BaseModel], fault: ErrorDetails, name: str, prefix: tupl
         cause, remedy = f"{given} is not one of the choices", f"Choose {limits['expected']}"
     elif fault["type"] in _EXPECTED:
         cause, remedy = f"{given} is the wrong sort of value", f"Give {_EXPECTED[fault['type']]}"
+    elif fault["type"] == "too_long":
+        cause, remedy = f"there are more than the limit of {limits['max_length']:,} entries", "Remove some"
     elif fault["type"] == "less_than_equal":
         cause, remedy = f"{given} is past the limit of {limits['le']:,}", "Give a smaller value"
     else:

@@ -3,7 +3,6 @@
 import calendar
 import datetime
 import re
-import unicodedata
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import (
@@ -22,6 +21,7 @@ from certgen.job.materials import GRANITE, material_named
 from certgen.job.quantities import budget_lines
 from certgen.job.quantities.label_size import LabelSize
 from certgen.job.quantities.parsing import Day, Humidity, Interval, Length, Ratio, SmallLength, Temperature
+from certgen.job.text import normalised
 
 MAXIMUM_TRIALS = 10_000_000
 MAXIMUM_TEXT = 5000
@@ -41,7 +41,7 @@ def _text(value: Any) -> Any:
         raise ValueError(f"the text is longer than the limit of {MAXIMUM_TEXT} characters. Shorten it")
     if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff\u202a-\u202e\u2066-\u2069]", value):
         raise ValueError("the text holds a control character. Type it again; in a path, write / for \\")
-    return unicodedata.normalize("NFC", value.strip())
+    return normalised(value)
 
 
 def _title(title: str) -> str:
@@ -330,7 +330,7 @@ class DecisionRule(Section):
 
     rule: Rule = "simple"
     guard_band: Annotated[float, Field(ge=0, le=100, strict=True)] | None = None
-    minimum_ratio: Positive | None = None
+    minimum_ratio: Annotated[Positive, Field(ge=0.001, le=1_000_000)] | None = None
     specification: Text | None = None
 
     @model_validator(mode="after")

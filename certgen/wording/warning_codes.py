@@ -276,8 +276,14 @@ _RECORD = (
     ),
     _advice(
         "date",
-        "The calibration is dated years back",
-        "Check the date",
+        "The calibration is dated years back, or the job's dates do not agree",
+        "Check the dates",
+        Refusal.STRICT,
+    ),
+    _advice(
+        "clock",
+        "The computer's date is before that of a certificate which was issued already",
+        "Set the clock right",
         Refusal.STRICT,
     ),
     _advice(

@@ -17,10 +17,10 @@ from certgen.archive.issuing.numbering import (
     stated_counter,
 )
 from certgen.archive.issuing.readings_fingerprint import Overlap, has_readings, same_surveys, shared_readings
-from certgen.archive.queries.certificates import lookup
+from certgen.archive.queries.certificates import RECORDS, fetch, lookup
 from certgen.archive.queries.items import item_of, results_of
 from certgen.archive.queries.near_spellings import is_alike
-from certgen.archive.store.chain import fold
+from certgen.archive.store.chain import fold, serial_key
 from certgen.archive.store.records import Record
 from certgen.archive.store.register_entries import number_key
 from certgen.archive.store.register_view import RegisterView
@@ -69,6 +69,23 @@ def slips(connection: Connection, job: Job, today: date, original: Record | None
             yield from _near_copy(job, [each for each in shares if each.record.number != own], of_item)
     yield from _date_slips(job, today, original, of_item)
     yield from _number_slips(connection, job, today, original)
+
+
+def same_work(connection: Connection, record: Record, job: Job | None) -> list[Record]:
+    """The other valid certificates for its item and day, or with nearly all of its ``job``'s readings."""
+    query = RECORDS.where(
+        certificates.c.calibrated == record.calibrated.isoformat(),
+        certificates.c.serial == serial_key(record.serial),
+        certificates.c.kind == record.kind,
+    )
+    found = [each for each in fetch(connection, query) if fold(each.customer) == fold(record.customer)]
+    if job and has_readings(job):
+        shares = shared_readings(connection, job, (), None)
+        found += same_surveys(connection, job)
+        found += (other for other, share, is_telling in shares if share >= _RETYPED and is_telling)
+    return list(
+        {each.number: each for each in found if not each.ending and each.number != record.number}.values()
+    )
 
 
 def _near_copy(job: Job, shares: list[Overlap], of_item: list[Record]) -> Iterator[Notice]:

@@ -7,6 +7,7 @@ from datetime import date
 from sqlalchemy import Connection
 
 from certgen.archive.issuing import sentences
+from certgen.archive.issuing.date_checks import clock_slips, date_slips
 from certgen.archive.issuing.issue_checks import slips
 from certgen.archive.issuing.numbering import next_place
 from certgen.archive.issuing.registered_equipment import unregistered_equipment
@@ -85,6 +86,8 @@ def slips_in(
     found = (
         copy_notice(archive, connection),
         *slips(connection, evaluation.job, date.today(), original),
+        *date_slips(evaluation.job),
+        *clock_slips(connection, date.today()),
         *unregistered_equipment(connection, evaluation.job.settings),
     )
     return tuple(filter(None, found))

@@ -1,13 +1,14 @@
 """An archive that is a copy: it may lack certificates that customers hold.
 
 Three things give a copy away: `backup` marks it; it is not where it was last in use; or it lacks an event
-that this computer saw there, as when an old file was copied over it.
+that this computer or the workspace saw there, as when an old file was copied over it.
 """
 
 import json
 import re
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import astuple, dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
@@ -16,25 +17,30 @@ from sqlalchemy import Connection, delete, insert, select
 
 from certgen.archive.issuing import sentences
 from certgen.archive.issuing.numbering import RECENT, Series, next_in, series_holding
+from certgen.archive.queries.certificates import RECORDS, fetch
 from certgen.archive.store import journal
-from certgen.archive.store.chain import Head, head, now, sha256
+from certgen.archive.store.addresses import workspace_of
+from certgen.archive.store.chain import IS_VALID, head, now, read_entry, sha256
 from certgen.archive.store.database import Archive
 from certgen.archive.store.schema import certificates, events, home
 from certgen.archive.store.text_validation import checked_text, who
 from certgen.disk import write_atomically
 from certgen.errors import InputError
 from certgen.wording.notices import Notice
+from certgen.wording.phrases import Message, Paragraph
 
 
 @dataclass(frozen=True)
 class Sighting:
-    """The last certificate that this computer stored in an archive, and its event."""
+    """The last event that was stored in an archive, and the last certificate that it held then."""
 
     number: str
     sequence: int
     sha256: str
     # The first event's hash, which tells an older copy from another archive in the same place.
     first: str
+    # When each certificate that no longer stands was ended, by its number.
+    ended: dict[str, str] = field(default_factory=dict)
 
 
 def copy_notice(archive: Archive, connection: Connection) -> Notice | None:
@@ -45,7 +51,14 @@ def copy_notice(archive: Archive, connection: Connection) -> Notice | None:
         return None
     last = _last_number(connection) or sentences.NO_NUMBER()
     if seen:
-        return sentences.SET_BACK(last=last, seen=seen.number)
+        lost = lost_endings(archive, connection).values()
+        is_number_lost = seen.number not in ("", last)
+        notice = (
+            sentences.SET_BACK(last=last, seen=seen.number)
+            if is_number_lost
+            else sentences.LACKS_EVENTS(last=last)
+        )
+        return replace(notice, finding=Paragraph(notice.finding, *lost))
     if row and row.copied:
         return sentences.BACKUP(day=row.copied[:10], last=last)
     return sentences.MOVED(last=last)
@@ -62,12 +75,55 @@ def settle(archive: Archive, connection: Connection) -> None:
     connection.execute(insert(home), {"place": archive.place(connection)})
 
 
-def remember(archive: Archive, number: str, head: Head) -> None:
-    """After a commit, note it outside the archive. The note is an aid, so failing to keep it is no fault."""
+@contextmanager
+def witnessed_writing(archive: Archive) -> Iterator[Connection]:
+    """`Archive.writing`, for events whose loss must be noticed."""
+    with archive.writing() as connection:
+        yield connection
+    remember(archive)
+
+
+def remember(archive: Archive, *, is_settled: bool = False, number: str | None = None) -> None:
+    """After a commit, note it outside the archive. The note is an aid, so failing to keep it is no fault.
+
+    Until an older copy `is_settled` as the archive, the notes that give it away are kept.
+    """
     with suppress(InputError):
         with archive.reading() as connection:
-            path, first = _witness(archive, connection), _hash_of(connection, 1)
-        write_atomically(path, json.dumps([number, *head, first]).encode())
+            if _lacking(archive, connection) and not is_settled:
+                return
+            known = _sightings(archive, connection)
+            ended = {number: at for each in known for number, at in each.ended.items()}
+            ended |= _endings(
+                connection, after=0 if is_settled else min((each.sequence for each in known), default=0)
+            )
+            last, first = number or _last_number(connection) or "", _hash_of(connection, 1) or ""
+            content = json.dumps(astuple(Sighting(last, *head(connection), first, ended))).encode()
+            paths = _witnesses(archive, connection)
+        for path in paths:
+            with suppress(InputError):
+                write_atomically(path, content)
+
+
+def _endings(connection: Connection, after: int) -> dict[str, str]:
+    query = select(events).where(events.c.sequence > after, events.c.action.in_(("amend", "withdraw")))
+    entries = (
+        read_entry(row.entry, row.sha256, row.number)
+        for row in connection.execute(query.order_by(events.c.sequence))
+    )
+    return {entry["ends"]: entry["at"] for entry in entries}
+
+
+def lost_endings(archive: Archive, connection: Connection, number: str | None = None) -> dict[str, Message]:
+    """The certificates that were seen to end, and that stand here without having been reinstated."""
+    ended = {name: at for each in _sightings(archive, connection) for name, at in each.ended.items()}
+    asked = [name for name in ended if number in (None, name)][-RECENT:]
+    return {
+        record.number: sentences.LOST_ENDING(number=record.number, day=ended[record.number][:10])
+        for record in fetch(connection, RECORDS.where(certificates.c.number.in_(asked), IS_VALID))
+        if record.at <= ended[record.number]
+        and not (record.reinstated and record.reinstated.at >= ended[record.number])
+    }
 
 
 def resume(
@@ -88,8 +144,8 @@ def resume(
         if series is None and not _could_follow(connection, number):
             return None
         settle(archive, connection)
-        following, last = next_in(connection, series).number if series else None, head(connection)
-    remember(archive, number, last)
+        following = next_in(connection, series).number if series else None
+    remember(archive, is_settled=True, number=number)
     return following
 
 
@@ -143,24 +199,30 @@ def _last_number(connection: Connection) -> str | None:
     return connection.scalar(select(certificates.c.number).order_by(certificates.c.sequence.desc()).limit(1))
 
 
-def _witness(archive: Archive, connection: Connection) -> Path:
+def _witnesses(archive: Archive, connection: Connection) -> list[Path]:
+    """This computer's note, and the workspace's, which goes with the lab's files to another computer."""
     # By a server's address, which a restored dump keeps; by a file's place, since it can have several names.
     address = sha256(archive.engine.url.render_as_string().encode(errors="backslashreplace"))
     name = (archive.place(connection) if archive.is_sqlite else address)[:24]
-    return platformdirs.user_state_path("certgen", appauthor=False) / "last-issued" / f"{name}.json"
+    own = platformdirs.user_state_path("certgen", appauthor=False) / "last-issued" / f"{name}.json"
+    workspace = workspace_of(archive.name)
+    return [own, workspace / ".last-event"] if workspace.is_dir() else [own]
 
 
 def _lacking(archive: Archive, connection: Connection) -> Sighting | None:
-    """What this computer last stored here, if the archive no longer holds it."""
-    seen = _last_seen(archive, connection)
-    if seen and seen.first == _hash_of(connection, 1) and seen.sha256 != _hash_of(connection, seen.sequence):
-        return seen
-    return None
+    """What was last seen to be stored here, if the archive no longer holds it."""
+    lacked = (
+        each for each in _sightings(archive, connection) if each.sha256 != _hash_of(connection, each.sequence)
+    )
+    return max(lacked, key=lambda each: each.sequence, default=None)
 
 
-def _last_seen(archive: Archive, connection: Connection) -> Sighting | None:
-    try:
-        number, sequence, digest, first = json.loads(_witness(archive, connection).read_bytes())
-        return Sighting(str(number), int(sequence), str(digest), str(first))
-    except (OSError, ValueError, TypeError):
-        return None
+def _sightings(archive: Archive, connection: Connection) -> list[Sighting]:
+    """Those of this archive. An earlier release noted no endings."""
+    found = []
+    for path in _witnesses(archive, connection):
+        with suppress(OSError, ValueError, TypeError):
+            number, sequence, digest, first, *more = json.loads(path.read_bytes())
+            ended = {str(name): str(at) for name, at in dict(*more).items()}
+            found.append(Sighting(str(number), int(sequence), str(digest), str(first), ended))
+    return [each for each in found if each.first == _hash_of(connection, 1)]

@@ -97,6 +97,33 @@ OLD_DATE = Concern(
     Advice("The date of calibration, {day}, is a year or more ago."),
     Advice("Check {key:calibration.date}."),
 )
+_CHECK_RECEIPT = Advice("Check {key:calibration.received}.")
+_CHECK_FOUND = Advice("Check {key:as_found.date}.")
+RECEIVED_LONG_BEFORE = Concern(
+    "date",
+    Advice("The item was received on {day}, over half a year before its calibration on {calibrated}."),
+    _CHECK_RECEIPT,
+)
+FOUND_LONG_BEFORE = Concern(
+    "date",
+    Advice("The survey as found is of {day}, over half a year before the calibration on {calibrated}."),
+    _CHECK_FOUND,
+)
+FOUND_BEFORE_RECEIPT = Concern(
+    "date",
+    Advice("The survey as found is of {day}, before the item was received on {received}."),
+    _CHECK_FOUND,
+)
+DUE_LONG_AFTER = Concern(
+    "date",
+    Advice("The item is due on {day}, over ten years after its calibration on {calibrated}."),
+    Advice("Check {key:calibration.due}."),
+)
+CLOCK_BEHIND = Concern(
+    "clock",
+    Advice("This computer's date is {today}, but certificate {number} was issued later, on {day}."),
+    Advice("Set the clock right. If it was wrong then, amend or withdraw that certificate."),
+)
 LATEST_OF_ITEM = Advice("The item's latest is {other}.")
 
 _CHECK_HAND_NUMBER = Advice("Check {key:certificate.number}, or remove it to take {following}.")
@@ -139,4 +166,19 @@ SET_BACK = Concern(
         "but this computer has issued up to {seen} here."
     ),
     _RESUME,
+)
+LACKS_EVENTS = Concern(
+    "restored",
+    Advice(
+        "This archive is an older copy: it lacks what was recorded in it after {last}, "
+        "such as a withdrawal or an approval."
+    ),
+    Advice(
+        "Put the newer file back. If that is lost, do those things again, "
+        "and run: certgen resume --last-number NUMBER"
+    ),
+)
+LOST_ENDING = Advice(
+    "Certificate {number} was withdrawn or superseded on {day}, "
+    "and this older copy of the archive shows it as valid."
 )

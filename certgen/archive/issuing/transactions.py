@@ -1,6 +1,7 @@
 """Issuing, amending, withdrawing and reinstating: each is stored in one transaction."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -9,11 +10,12 @@ from sqlalchemy import Connection, select
 
 from certgen.archive.issuing import restore_detection
 from certgen.archive.issuing.amendment_changes import Changes, describe_changes
+from certgen.archive.issuing.issue_checks import same_work
 from certgen.archive.issuing.numbering import Place, next_place, revised_place
 from certgen.archive.issuing.preparation import Draft, Plan, Renderer
 from certgen.archive.issuing.refusals import clear, reasons_used, slips_in
 from certgen.archive.queries.certificates import RECORDS, fetch, find_record, lookup, stored_bundle
-from certgen.archive.store.chain import ORIGINALS, Entry, append, fingerprint, head, new_event
+from certgen.archive.store.chain import ORIGINALS, Entry, append, fingerprint, new_event
 from certgen.archive.store.database import Archive
 from certgen.archive.store.records import Record, describe_status
 from certgen.archive.store.schema import certificates, marks
@@ -21,6 +23,7 @@ from certgen.archive.store.text_validation import checked_text, signed_in, who
 from certgen.certificate.content.issuance import Issuance
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
+from certgen.kinds import load_bundle
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Text
 
@@ -141,7 +144,7 @@ def withdraw(
 ) -> Record:
     """Record that a certificate no longer stands. It stays in the archive."""
     reason, person = checked_text(reason, "The reason"), who(by)
-    with archive.writing() as connection:
+    with restore_detection.witnessed_writing(archive) as connection:
         record = lookup(connection, number)
         _check_stands(record)
         append(connection, _withdrawal(record, person, reason, authorised_by))
@@ -149,17 +152,50 @@ def withdraw(
 
 
 def reinstate(
-    archive: Archive, number: str, *, reason: str, by: str | None = None, authorised_by: str | None = None
+    archive: Archive,
+    number: str,
+    *,
+    reason: str,
+    by: str | None = None,
+    authorised_by: str | None = None,
+    accept: Mapping[str, str] | None = None,
 ) -> Record:
-    """Undo a mistaken withdrawal or amendment, on record. The mistaken replacement is withdrawn."""
-    reason, person = checked_text(reason, "The reason"), who(by)
-    with archive.writing() as connection:
+    """Undo a mistaken withdrawal or amendment, on record. The mistaken replacement is withdrawn.
+
+    Where another certificate stands for its survey, ``accept`` must give a reason under "duplicate".
+    """
+    reason, person, accept = checked_text(reason, "The reason"), who(by), accept or {}
+    if accept.keys() - {"duplicate"}:
+        raise InputError("Only duplicate can be accepted when a certificate is reinstated.")
+    if others := rivals(archive, find_record(archive, number)):
+        numbers = ", ".join(each.number for each in others)
+        if not accept.get("duplicate", "").strip():
+            raise InputError(
+                f"Certificate {number} was not reinstated: {numbers} stands for the same survey. "
+                'Withdraw that first, or give a reason for both to stand: --accept duplicate="REASON"'
+            )
+        reason += (
+            f" (beside {numbers}: {checked_text(accept['duplicate'], 'The reason to accept duplicate')})"
+        )
+    with restore_detection.witnessed_writing(archive) as connection:
         record = lookup(connection, number)
         if replacement := _displaced_by_reinstating(connection, record):
             append(connection, _withdrawal(replacement, person, reason, authorised_by))
         event = new_event("reinstate", record.number, person, reason, authorised_by=signed_in(authorised_by))
         append(connection, event)
         return lookup(connection, number)
+
+
+def rivals(archive: Archive, record: Record) -> list[Record]:
+    """The valid certificates that reinstating ``record`` would leave standing for the same survey."""
+    if record.ending is None:
+        return []
+    job = None
+    with suppress(InputError):  # One that this release cannot read is still known by its item and day.
+        job = load_bundle(stored_bundle(archive, record))
+    with archive.reading() as connection:
+        replacement = _displaced_by_reinstating(connection, record)
+        return [each for each in same_work(connection, record, job) if each != replacement]
 
 
 def _store(
@@ -177,12 +213,12 @@ def _store(
                 if decide(connection) != plan:
                     continue
                 append(connection, event, contents)
-                if any(notice.code == "restored" for notice in plan.slips):
+                if is_settled := any(notice.code == "restored" for notice in plan.slips):
                     restore_detection.settle(archive, connection)
-                record, last = lookup(connection, plan.place.number), head(connection)
+                record = lookup(connection, plan.place.number)
                 if on_stored:
                     on_stored(connection, record)
-            restore_detection.remember(archive, record.number, last)
+            restore_detection.remember(archive, is_settled=is_settled)
             return Issued(record, is_new=True, warnings=plan.slips)
 
 

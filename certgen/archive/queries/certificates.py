@@ -24,6 +24,7 @@ from certgen.archive.store.register_entries import certificate_id
 from certgen.archive.store.register_view import details_of
 from certgen.archive.store.schema import certificates, equipment, events, register, register_keys
 from certgen.errors import InputError
+from certgen.job.text import normalised
 from certgen.wording.notices import stored_doubts_by_state
 
 DECISIONS = ("pass", "conditional-pass", "conditional-fail", "fail", "undecided")
@@ -192,7 +193,7 @@ def records_of(archive: Archive, query: Select[Any]) -> tuple[Record, ...]:
 
 
 def conditions_of(filters: Filters) -> list[ColumnElement[bool]]:
-    words = fold(filters.search).split()
+    words = fold(normalised(filters.search or "")).split()
     if len(words) > MOST_WORDS or any(len(word) > 200 for word in words):
         raise InputError(f"A search takes at most {MOST_WORDS} words, of at most 200 characters each.")
     conditions = between(certificates.c.calibrated, filters.since, filters.until)

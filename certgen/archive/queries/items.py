@@ -23,6 +23,7 @@ from certgen.archive.store.register_entries import (
 from certgen.archive.store.register_view import AT_ONCE, ENTRIES, RegisterView
 from certgen.archive.store.schema import certificates, register
 from certgen.job.sections import JobSettings
+from certgen.job.text import normalised
 
 NOTICE = timedelta(days=30)
 GAUGE = "repeat-reading"
@@ -136,7 +137,8 @@ def histories(archive: Archive, serial: str, customer: str | None = None) -> dic
     """The results of each item that has or had that serial, by the item's id. Two items never share one."""
     with archive.reading() as connection:
         view = RegisterView(connection)
-        named = RECORDS.where(certificates.c.serial == serial_key(serial)).order_by(*OLDEST_FIRST)
+        spellings = {serial_key(serial), serial_key(normalised(serial))}
+        named = RECORDS.where(certificates.c.serial.in_(spellings)).order_by(*OLDEST_FIRST)
         stated = [view.get(record.item_id or "") for record in fetch(connection, named)]
         items = [
             view.root(each) for each in (*stated, *view.having(f"any serial {name_key(serial)}")) if each

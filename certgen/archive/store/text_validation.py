@@ -1,16 +1,16 @@
 """Names and reasons, as they go on record."""
 
 import getpass
-import unicodedata
 
 from certgen.errors import InputError
+from certgen.job.text import normalised
 
 LONGEST_REASON = 2000
 
 
 def checked_text(text: str, what: str) -> str:
     """Words for the record, on one line."""
-    words = unicodedata.normalize("NFC", " ".join(text.split()))
+    words = " ".join(normalised(text).split())
     if not words:
         raise InputError(f"{what} is empty. It goes on record, so give it in words.")
     if len(words) > LONGEST_REASON:

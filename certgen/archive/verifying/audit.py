@@ -89,6 +89,24 @@ def _check_files(connection: Connection, entries: list[Entry]) -> Iterator[str]:
                 yield f"{subject_of(entry)}: {description} was {fault}."
 
 
+class IssueOrder:
+    """Given the intact events in turn, it notes each certificate that is dated before an earlier one."""
+
+    def __init__(self) -> None:
+        self._day, self._number = "", ""
+
+    def check(self, row: Row[Any]) -> Iterator[str]:
+        if row.action not in ("issue", "amend"):
+            return
+        day = read_entry(row.entry, row.sha256, row.number)["certificate"]["issued"]
+        if day < self._day:
+            yield (
+                f"Certificate {row.number} is dated {day}, but follows {self._number} of {self._day}. "
+                "The clock was wrong for one of them."
+            )
+        self._day, self._number = day, row.number
+
+
 def check_structure(archive: Archive) -> Iterator[str]:
     """What no single event shows: guards taken away, rows that belong to no event, broken indexes."""
     with archive.reading() as connection:

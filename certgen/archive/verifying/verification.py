@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import Row, select
 
-from certgen.archive.issuing.restore_detection import copy_notice
+from certgen.archive.issuing.restore_detection import copy_notice, lost_endings
 from certgen.archive.queries.certificates import (
     UnknownNumber,
     find_by_pdf,
@@ -22,7 +22,7 @@ from certgen.archive.store.chain import Head, batches, head, sha256, standing_se
 from certgen.archive.store.database import Archive, DamagedArchive
 from certgen.archive.store.records import Record, describe_approval, describe_decision, describe_status
 from certgen.archive.store.schema import certificates, events
-from certgen.archive.verifying.audit import check_events, check_links, check_structure
+from certgen.archive.verifying.audit import IssueOrder, check_events, check_links, check_structure
 from certgen.archive.verifying.register_audit import check_register
 from certgen.archive.verifying.reproduction import reproduce
 from certgen.certificate.attachments import read_attachments
@@ -114,15 +114,18 @@ def verify_archive(
     ``known_head`` is a hash noted earlier, which the chain must still hold.
     """
     report = Verification()
-    has_head = False
+    has_head, order = False, IssueOrder()
     try:
         with archive.reading() as connection:
             report.head, copy = head(connection), copy_notice(archive, connection)
+            lost = () if copy else lost_endings(archive, connection).values()
+        report.add(report.notes, map(str, lost))
         report.add(report.problems, check_structure(archive))
         for rows in batches(archive, report.head.events):
             with archive.reading() as connection:
                 report.add(report.problems, check_events(connection, rows))
             for row in rows:
+                report.add(report.notes, order.check(row) if report.ok else ())
                 has_head |= row.sha256 == known_head
                 if not quick and row.action in ("issue", "amend"):
                     _check_in_passing(report, archive, row, trusted)
@@ -162,6 +165,7 @@ def verify_number(archive: Archive, number: str, *, trusted: Sequence[Path] = ()
             standing = report.notes if report.record.ending else report.passed
             standing.append(describe_status(report.record))
             report.notes.append(describe_approval(report.record))
+            report.notes += doubts_of_standing(archive, report.record)
     except DamagedArchive as error:
         report.problems.append(str(error))
     return report
@@ -199,6 +203,14 @@ def verify_pdf(archive: Archive | None, pdf: bytes, *, trusted: Sequence[Path] =
     _check_results(report, files, stored, None)
     report.notes.append("Only the issuing lab's archive can tell whether the certificate still stands.")
     return report
+
+
+def doubts_of_standing(archive: Archive, record: Record) -> list[str]:
+    """What speaks against a certificate's date, or against the status that this archive gives it."""
+    notes = [f"When it was issued: {slip['message']}" for slip in record.slips if slip["code"] == "clock"]
+    with archive.reading() as connection:
+        lost, copy = lost_endings(archive, connection, record.number), copy_notice(archive, connection)
+    return [*notes, *(map(str, lost.values()) if lost else [copy.message] if copy else [])]
 
 
 def _check_in_passing(report: Verification, archive: Archive, row: Row[Any], trusted: Sequence[Path]) -> None:

@@ -87,7 +87,12 @@ def withdraw(
 
 @app.command()
 def reinstate(
-    number: Number, reason: Reason, as_json: AsJson = False, by: By = None, location: Location = None
+    number: Number,
+    reason: Reason,
+    as_json: AsJson = False,
+    accept: Accept = None,
+    by: By = None,
+    location: Location = None,
 ) -> None:
     """Undo a mistaken withdrawal or amendment, on record."""
     from certgen.archive.issuing import transactions
@@ -96,7 +101,7 @@ def reinstate(
     with opened(location, create=False) as archive:
         _say_if_copy(archive)
         ending = certificates.find_record(archive, number).ending
-        record = transactions.reinstate(archive, number, reason=reason, by=by)
+        record = transactions.reinstate(archive, number, reason=reason, by=by, accept=_reasons(accept))
         undone = (
             certificates.find_record(archive, ending.replaced_by) if ending and ending.replaced_by else None
         )

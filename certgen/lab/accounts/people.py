@@ -14,6 +14,7 @@ from typing import Any
 from itsdangerous import Signer
 from sqlalchemy import Column, Connection, MetaData, Table, Text, delete, insert, select
 
+from certgen.archive.issuing.restore_detection import witnessed_writing
 from certgen.archive.store.database import Archive
 from certgen.archive.store.text_validation import checked_text
 from certgen.errors import InputError
@@ -132,7 +133,7 @@ class People:
 
     @contextmanager
     def _changing(self, by: Account | None) -> Iterator[tuple[Connection, Roster]]:
-        with self.archive.writing() as connection:
+        with witnessed_writing(self.archive) as connection:
             before = self.roster_in(connection)
             yield connection, before
             # A command may: whoever runs it can add another.

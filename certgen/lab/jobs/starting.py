@@ -6,6 +6,7 @@ from contextlib import suppress
 from certgen.archive.queries.certificates import UnknownNumber, find_record, stored_bundle
 from certgen.archive.store.records import Record
 from certgen.errors import InputError
+from certgen.job.document import flatten
 from certgen.job.text import normalised
 from certgen.lab.accounts.roles import Role
 from certgen.lab.jobs.drafts import Draft
@@ -59,9 +60,8 @@ def start_amendment(lab: Laboratory, number: str, *, actor: Actor, new_number: s
 
 
 def has_typed_number(lab: Laboratory, record: Record) -> bool:
-    """Whether its replacement cannot simply take the next number of a series."""
+    """Whether its replacement takes neither a revision of its number nor simply the next of a series."""
     with suppress(InputError):
-        return "number" in toml_editing.read(stored_bundle(lab.archive, record), JOB_FILE).get(
-            "certificate", {}
-        )
+        values = flatten(toml_editing.read(stored_bundle(lab.archive, record), JOB_FILE))
+        return "certificate.number" in values and "lab.amendment_pattern" not in values
     return False

@@ -9,6 +9,7 @@ from enum import StrEnum
 
 from sqlalchemy import Connection
 
+from certgen.archive.issuing.restore_detection import witnessed_writing
 from certgen.archive.store import journal
 from certgen.archive.store.records import Record
 from certgen.archive.store.text_validation import checked_text
@@ -146,20 +147,20 @@ class Desk:
     def submit(self, by: Account, work: Work, terms: Terms, note: str = "") -> None:
         """`terms` are proposals. A job that waits already is left as it is."""
         remark = checked_text(note, "The note") if note.strip() else None
-        with self.people.archive.writing() as connection:
+        with witnessed_writing(self.people.archive) as connection:
             if not self.review_in(connection).is_with_signatory(work.version):
                 self._submit(connection, by, work, terms, remark)
 
     def send_back(self, by: Account, version: str, note: str) -> None:
         note = checked_text(note, "The note")
-        with self.people.archive.writing() as connection:
+        with witnessed_writing(self.people.archive) as connection:
             review = self.review_in(connection)
             if not review.is_with_signatory(version):
                 raise InputError("This job is not waiting for review, so it cannot be returned.")
             events.record(connection, Step.RETURN, self.subject, by, _answering(review), reason=note)
 
     def approve(self, by: Account, work: Work, terms: Terms) -> None:
-        with self.people.archive.writing() as connection:
+        with witnessed_writing(self.people.archive) as connection:
             review = self.review_in(connection)
             if not review.is_with_signatory(work.version):
                 if not review.is_own_work(by, work):

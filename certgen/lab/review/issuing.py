@@ -111,10 +111,12 @@ def withdraw_certificate(lab: Laboratory, number: str, reason: str, *, actor: Ac
     )
 
 
-def reinstate_certificate(lab: Laboratory, number: str, reason: str, *, actor: Actor) -> Record:
+def reinstate_certificate(
+    lab: Laboratory, number: str, reason: str, *, actor: Actor, accept: Mapping[str, str] | None = None
+) -> Record:
     actor.require(Role.SIGNATORY)
     return transactions.reinstate(
-        lab.archive, number, reason=reason, by=actor.name, authorised_by=actor.full_name
+        lab.archive, number, reason=reason, accept=accept, by=actor.name, authorised_by=actor.full_name
     )
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, Literal, get_args, get_origin
 
 from pydantic import BaseModel, PlainValidator
 
+from certgen.job.text import normalised
 from certgen.kinds.workbench.fields import Field, choices
 from certgen.reading import survey_keys as reading_keys
 
@@ -82,7 +83,7 @@ def plain_field(model: Model, key: str) -> Field:
 def stored(model: Model, key: str, text: str) -> object:
     """Typed text as the file holds it. What fits no type stays text, for the model to explain."""
     # The commands' messages ask for a quantity in quotes, so a field takes it that way too.
-    text = _QUOTED_QUANTITY.sub(r"\1", text.strip())
+    text = _QUOTED_QUANTITY.sub(r"\1", normalised(text))
     accepted = _accepted(model, key)
     origins = [get_origin(each) for each in accepted]
     if not text or (str in accepted and not (text.isdecimal() and int in accepted)):

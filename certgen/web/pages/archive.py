@@ -6,7 +6,7 @@ from datetime import date
 from flask import Blueprint, current_app, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from certgen.archive.issuing import restore_detection
+from certgen.archive.issuing import restore_detection, transactions
 from certgen.archive.queries import certificates, history_figures, items, near_spellings
 from certgen.archive.store.records import Record, describe_approval
 from certgen.archive.transfer import exporting
@@ -20,6 +20,7 @@ from certgen.lab.review.issuing import reinstate_certificate, withdraw_certifica
 from certgen.lab.visits import printouts
 from certgen.lab.workspace.transfers import zipped
 from certgen.web.app_context import actor, laboratory
+from certgen.web.pages.issuing import reasons_in
 from certgen.web.transfers import download, one_upload
 from certgen.wording.notices import Notice
 
@@ -85,7 +86,9 @@ def history() -> ResponseReturnValue:
     if request.args.get("item") in histories:
         histories = {request.args["item"]: histories[request.args["item"]]}
     records = next(iter(histories.values())) if len(histories) == 1 else []
-    trend = svg(history_figures.trend_figure(records)) if history_figures.comparable(records) else None
+    trend = None
+    with suppress(InputError):  # There is nothing to draw.
+        trend = svg(history_figures.trend_figure(records))
     pair, wear, no_wear = history_figures.latest_pair(records), None, None
     try:
         wear = pair and png(history_figures.wear_figure(archive, *pair))
@@ -111,8 +114,16 @@ def certificate() -> ResponseReturnValue:
         record=record,
         job=job_of(laboratory(), record, actor=actor()),
         approval=describe_approval(record),
+        rivals=_rivals(record),
+        doubts_of_standing=verification.doubts_of_standing(laboratory().archive, record),
         has_typed_number=has_typed_number(laboratory(), record),
     )
+
+
+def _rivals(record: Record) -> list[Record]:
+    with suppress(InputError):  # Reinstating it then says why that cannot be done.
+        return transactions.rivals(laboratory().archive, record)
+    return []
 
 
 @routes.post("/withdraw")
@@ -124,7 +135,11 @@ def withdraw() -> ResponseReturnValue:
 @routes.post("/reinstate")
 def reinstate() -> ResponseReturnValue:
     record = reinstate_certificate(
-        laboratory(), request.args["number"], request.form["reason"], actor=actor()
+        laboratory(),
+        request.args["number"],
+        request.form["reason"],
+        actor=actor(),
+        accept=reasons_in(request.form),
     )
     return redirect(url_for(".certificate", number=record.number), 303)
 

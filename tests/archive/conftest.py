@@ -31,7 +31,7 @@ def write_job(job_files, tmp_path):
 @pytest.fixture
 def no_pages(monkeypatch, cheap_pdf):
     """The commands issue stand-ins for PDFs."""
-    monkeypatch.setattr("certgen.certificate.pdf.render_pdf", cheap_pdf)
+    monkeypatch.setattr("certgen.archive.issuing.preparation.render_pdf", cheap_pdf)
 
 
 @pytest.fixture

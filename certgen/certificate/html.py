@@ -63,7 +63,6 @@ def _particulars(job: Job, stated: Statement) -> dict[str, Any]:
         "heading": stated.title,
         "is_calibration": not settings.certificate.title,
         "is_short": settings.is_short,
-        "measurand": kinds.find(job.kind).title,
         "unit": job.unit,
         "paper": job.paper,
         "lab": {

@@ -66,13 +66,13 @@ def render_label(
     elif not grade and standard and decision in (None, "fail") and (judged_grade or not decision):
         best = sentences.LABEL_NO_GRADE()
     is_rejected = decision in _FAILED
-    asked = [
+    asked: list[Text] = [
         *([sentences.LABEL_GRADE(grade=judged_grade)] if judged_grade else []),
         *([sentences.LABEL_OWN_TOLERANCE()] if has_own_tolerance else []),
     ]
 
     def facts_of(is_brief: bool) -> Facts:
-        against = [standard, *asked] if is_brief and standard else asked
+        against: list[Text] = [standard, *asked] if is_brief and standard else asked
         given: list[tuple[Text, Value | None]] = [
             (sentences.LABEL_CERTIFICATE(), number),
             (sentences.LABEL_SERIAL(), serial),

@@ -13,7 +13,6 @@ from io import BytesIO
 
 import xlsxwriter
 
-from certgen import kinds
 from certgen.certificate.content.issuance import Issuance
 from certgen.certificate.content.results import PrintedResult
 from certgen.certificate.content.statement import Findings, Statement, statement_of
@@ -65,7 +64,7 @@ def _particulars(job: Job, stated: Statement, english: Translator) -> list[tuple
     lab, customer, item = job.settings.lab, job.settings.customer, job.settings.item
     calibration, known = job.settings.calibration, stated.identity
     rows: list[tuple[Text, Cell]] = [
-        ("Subject", str(kinds.find(job.kind).title)),
+        ("Subject", left.measurand),
         ("Statement", left.statement),
         ("As found", found.statement if found else None),
         ("Customer", customer.name),

@@ -52,7 +52,7 @@ def evaluate(
         print_json(evaluation.to_dict())
     else:
         item = evaluation.job.settings.item
-        title = str(kinds.find(evaluation.job.kind).title)
+        title = str(evaluation.subject or kinds.find(evaluation.job.kind).title)
         say(", ".join(filter(None, (title, item.description, item.serial))), "bold")
         if evaluation.as_found:
             say("\nAs found", "bold")

@@ -44,7 +44,7 @@ def tolerance_chart(
     }
     if verdict.tolerance not in limits.values():
         limits = {sentences.TOLERANCE(): verdict.tolerance}
-    left = 2.5 + max(map(block_width, names)) if names else 1.5
+    left = 2.5 + max(map(block_width, names)) if names else 6.0 if unit == "in" else 1.5
     most = 1.07 * max(reach, *limits.values()) / size
     millimetre = most / (_WIDTH - left - _RIGHT)
     labels = {name: fitted(translator, name, 45, lines=2) for name in limits}

@@ -115,7 +115,8 @@ class Evaluation(Generic[SettingsT, DataT, DetailsT]):
     `method`, `not_assessed`, `departures` and `notes` are whole sentences for the certificate.
     `requirement` names what the verdicts are against ("ASME B89.3.7 grade A"), if more than a stated
     tolerance. `grade` is the best grade met; without one, `is_grade_undecided` says that the uncertainty
-    leaves open whether any is. `as_found` is the item before it was reworked.
+    leaves open whether any is. `as_found` is the item before it was reworked. `subject` says what
+    was measured, where the kind's title would claim more.
     """
 
     job: Job[SettingsT, DataT]
@@ -129,6 +130,7 @@ class Evaluation(Generic[SettingsT, DataT, DetailsT]):
     not_assessed: tuple[Text, ...] = ()
     departures: tuple[Text, ...] = ()
     notes: tuple[Text, ...] = ()
+    subject: Text | None = None
     as_found: "Evaluation[SettingsT, DataT, DetailsT] | None" = None
     checks: tuple[Check, ...] = ()
 

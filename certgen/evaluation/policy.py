@@ -19,7 +19,9 @@ def policy_notices(evaluation: Evaluation) -> Iterator[Notice]:
     if lacking := [Key(key) for key in policy.require if _lacks(settings, key)]:
         yield sentences.REQUIRED(keys=Listed(lacking))
     yield from _temperature_notices(settings.calibration.temperature, policy.temperature)
-    yield from map(said_as_found, _temperature_notices(found and found.temperature, policy.temperature))
+    yield from map(
+        said_as_found, _temperature_notices(found.temperature if found else None, policy.temperature)
+    )
     names = {result.name for each in (evaluation, evaluation.as_found) if each for result in each.results}
     if policy.separate_gauge and {"flatness", "repeat-reading"} <= names and len(settings.equipment) < 2:
         yield sentences.NO_GAUGE()

@@ -9,7 +9,14 @@ from certgen.job.sections import Lab
 from certgen.kinds.kind import Kind
 
 # A deviation on a CMM is named by its job; every other result is one of these.
-_RESULTS = ("flatness", "repeat-reading", "local-flatness", "straightness", "volumetric-error")
+RESULTS = (
+    "flatness",
+    "repeat-reading",
+    "local-flatness",
+    "straightness",
+    "volumetric-error",
+    "repeatability",
+)
 _NAMED_BY_THE_JOB = "cmm-deviation"
 
 
@@ -38,5 +45,5 @@ def _names(lab: Lab, kinds: Sequence[Kind[Any, Any, Any]]) -> Iterator[tuple[str
     for number, entry in enumerate(lab.scope, 1):
         if entry.kind:
             yield f"lab.scope[{number}].kind", entry.kind, [kind.name for kind in kinds]
-        if entry.result and entry.kind != _NAMED_BY_THE_JOB and nearest(entry.result, _RESULTS):
-            yield f"lab.scope[{number}].result", entry.result, list(_RESULTS)
+        if entry.result and entry.kind != _NAMED_BY_THE_JOB:
+            yield f"lab.scope[{number}].result", entry.result, list(RESULTS)

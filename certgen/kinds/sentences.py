@@ -19,7 +19,6 @@ REFERENCE_LINE = Phrase("Reference line")
 NOT_THE_MINIMUM_ZONE = Phrase(
     "ISO 1101 defines straightness by the minimum zone; the line used here never gives a smaller value."
 )
-ERRS_HIGH = Phrase("Noise makes the straightness err on the high side. The value is not corrected for it.")
 BIAS = Phrase("Bias from noise")
 SCATTER_OF_THE_RUNS = Phrase("Scatter of the runs")
 RANGE = Phrase("{low} to {high}")

@@ -17,6 +17,11 @@ def as_decimal(number: float) -> Decimal:
     return Decimal(f"{number:.13g}")
 
 
+def fine_unit(unit: str) -> str:
+    """For the lab's own pictures, whose scales have no room for decimal inches."""
+    return "µin" if unit == "in" else unit
+
+
 def cleaned(number: float) -> float:
     """For a file of numbers, in which 10 µm must not read 9.999999999999999e-06."""
     return float(f"{number:.14g}")

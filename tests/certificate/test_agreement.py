@@ -19,6 +19,7 @@ from certgen.certificate.dcc import NAMESPACES, render_dcc
 from certgen.certificate.html import render_html
 from certgen.certificate.workbook import render_workbook
 from certgen.job.sections import DecisionRule
+from certgen.kinds.lab_rules import RESULTS
 from certgen.metrology.conformity.rules import decide
 from certgen.wording.notices import Notice, stored_doubts_by_state
 
@@ -65,6 +66,8 @@ def text_of(element):
 @pytest.mark.parametrize("decision", DECISIONS)
 def test_every_document_gives_one_result(example, decision, monkeypatch):
     example, drawn = example
+    # A lab's scope must be able to name each result.
+    assert example.job.kind == "cmm-deviation" or {each.name for each in example.results} <= set(RESULTS)
     monkeypatch.setattr(
         kinds, "KINDS", (dataclasses.replace(kinds.find(example.job.kind), report=lambda _: drawn),)
     )

@@ -187,6 +187,13 @@ def test_a_job_numbered_by_hand_is_amended_under_that_number(gauge, archive):
     )
 
 
+def test_the_short_form_names_its_limits(gauge, words):
+    # 70 µin less the CMC of 15 µin.
+    text = words(render_html(gauge(conformity={"rule": "guarded"})))
+    assert "acceptance limit: 0.000055 in" in text and "Tolerance: ASME B89.3.7-2013 grade A" in text
+    assert "Surface plate flatness" not in text
+
+
 def test_a_title_of_the_labs_own_claims_no_calibration(gauge, words):
     text = words(render_html(gauge(certificate={"title": "Inspection <report>"})))
     assert "Inspection <report>" in text and "Calibration" not in text and "calibrated" not in text

@@ -11,6 +11,7 @@ from certgen.archive.store.database import Archive
 from certgen.archive.store.records import Record
 from certgen.drawing.trend import trend
 from certgen.errors import InputError
+from certgen.wording.rounding import fine_unit
 
 
 def comparable(results: Sequence[Result]) -> list[Result]:
@@ -38,7 +39,7 @@ def trend_figure(records: Sequence[Result]) -> Figure:
         for result in (*each.as_found[:1], each.results[0])
         if result["name"] == headline(each).name
     ]
-    return trend(points, headline(shown[-1]).tolerance, _drawn_in(shown[-1]))
+    return trend(points, headline(shown[-1]).tolerance, fine_unit(shown[-1].unit))
 
 
 def latest_pair(records: Sequence[Result]) -> tuple[Record, Record] | None:
@@ -66,8 +67,4 @@ def wear_figure(archive: Archive, earlier: Record, later: Record) -> Figure:
         )
     before, after = (stored_results(archive, record) for record in (earlier, later))
     # Wear ends where lapping starts.
-    return wear_map(before, after["as_found"] or after, _drawn_in(later))
-
-
-def _drawn_in(record: Result) -> str:
-    return "µin" if record.unit == "in" else record.unit
+    return wear_map(before, after["as_found"] or after, fine_unit(later.unit))

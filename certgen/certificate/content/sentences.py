@@ -34,6 +34,9 @@ NUMBERED_INSTRUMENT = Phrase("instrument {number}")
 
 NAMED_AS_FOUND = Phrase("{name}, as found")
 NAMED_AS_LEFT = Phrase("{name}, as left")
+TOLERANCE = Phrase("Tolerance: {source}.")
+TOLERANCE_OF = Phrase("{results}, tolerance: {source}.")
+ACCEPTED_UP_TO = Phrase("{result}, acceptance limit: {limit} {unit}.")
 DISTRIBUTIONS = {
     "normal": Phrase("Normal", context="distribution"),
     "rectangular": Phrase("Rectangular", context="distribution"),

@@ -1,8 +1,10 @@
 """All that a certificate states, worded once. Each format lays this out, and decides nothing."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from certgen import kinds
 from certgen.certificate.content import sentences
 from certgen.certificate.content.issuance import Issuance
 from certgen.certificate.content.remarks import Identity, accreditation_claim, identity, remarks
@@ -17,8 +19,12 @@ from certgen.wording.phrases import Listed, Phrase, Text, Value
 
 @dataclass(frozen=True)
 class Findings:
-    """The item in one state, as found or as left. Its doubts are its own, never the other state's."""
+    """The item in one state, as found or as left. Its doubts are its own, never the other state's.
 
+    `limits` say in sentences where each tolerance comes from, and where a guard band narrows it.
+    """
+
+    measurand: Text
     results: tuple[PrintedResult, ...]
     decision: str | None
     decision_words: Text | None
@@ -26,6 +32,7 @@ class Findings:
     doubt: Text | None
     doubt_names: Listed | None
     rule: Text | None
+    limits: tuple[Text, ...]
     requirement: Text | None
     specification: str | None
     grade: str | None
@@ -71,8 +78,11 @@ def _findings(
     evaluation: Evaluation, said: Text, conditions: Calibration | Conditions, state: Phrase | None
 ) -> Findings:
     verdicts = [result.verdict for result in evaluation.results if result.verdict]
+    results = tuple(printed_result(result, evaluation.job.unit, state) for result in evaluation.results)
     return Findings(
-        results=tuple(printed_result(result, evaluation.job.unit, state) for result in evaluation.results),
+        measurand=evaluation.subject or kinds.find(evaluation.job.kind).title,
+        results=results,
+        limits=tuple(_limits(results, evaluation.job.unit)),
         decision=evaluation.decision,
         decision_words=decision_words(evaluation.decision) if evaluation.decision else None,
         statement=said,
@@ -91,3 +101,17 @@ def _findings(
         temperature=conditions.temperature,
         humidity=conditions.humidity,
     )
+
+
+def _limits(results: Sequence[PrintedResult], unit: str) -> Iterator[Text]:
+    sources = {str(result.source): result.source for result in results if result.source}
+    for name, source in sources.items():
+        sharing = Listed(result.label for result in results if str(result.source) == name)
+        yield (
+            sentences.TOLERANCE_OF(results=sharing, source=source)
+            if len(sources) > 1
+            else sentences.TOLERANCE(source=source)
+        )
+    for result in results:
+        if (limit := result.text.acceptance_limit) and limit != result.text.tolerance:
+            yield sentences.ACCEPTED_UP_TO(result=result.label, limit=limit, unit=unit)

@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from certgen import kinds
 from certgen.certificate.content import sentences
 from certgen.certificate.content.results import PrintedResult
 from certgen.certificate.content.statement import Findings, Statement
@@ -51,7 +50,7 @@ def measurement_results(evaluation: Evaluation, stated: Statement) -> Node:
 
 def _measurement(evaluation: Evaluation, findings: Findings, state: _State | None) -> Node:
     settings, decision, verdict = evaluation.job.settings, findings.decision, findings.statement
-    title = kinds.find(settings.kind).title
+    title = findings.measurand
     procedure = leaf("reference", settings.calibration.procedure)
     equipment = [_equipment(instrument) for instrument in settings.equipment]
     meanings = _meanings([result.name for result in evaluation.results])

@@ -25,6 +25,7 @@ from certgen.surveys import blunders, budget
 from certgen.surveys.curvature import curvature_notes, curvature_notices
 from certgen.surveys.repeatability import Repeatability, choose_repeatability
 from certgen.surveys.rises import rise_per_unit
+from certgen.surveys.sentences import SCATTER_NOTE
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Numeral, Paragraph, Text
 
@@ -227,6 +228,6 @@ def _notes(job: LineJob) -> Iterator[Text]:
         job.data.survey, job.settings.measurement, job.settings.uncertainty, job.data.rises
     )
     yield from curvature_notes(job.data.rises, job.unit)
-    yield shared.ERRS_HIGH()
+    yield SCATTER_NOTE()
     if job.settings.evaluation.line != "MZLI":
         yield shared.NOT_THE_MINIMUM_ZONE()

@@ -19,6 +19,7 @@ from certgen.metrology.geometry.lines import LINES, profile
 from certgen.metrology.uncertainty.budget import Contribution, complete_budget
 from certgen.metrology.uncertainty.distributions import f_above
 from certgen.metrology.uncertainty.monte_carlo import Progress
+from certgen.surveys.sentences import SCATTER_NOTE
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Listed, Number, Numeral, Paragraph, Text
 from certgen.wording.rounding import format_length
@@ -114,7 +115,7 @@ def _method(details: EdgeDetails) -> Paragraph:
 
 
 def _notes(details: EdgeDetails) -> Iterator[Text]:
-    yield shared.ERRS_HIGH()
+    yield SCATTER_NOTE()
     if details.line != "MZLI":
         yield shared.NOT_THE_MINIMUM_ZONE()
     if not details.settings.measurement.mpe:

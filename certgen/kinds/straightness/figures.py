@@ -50,7 +50,7 @@ def repeated_point(details: EdgeDetails, unit: str, translator: Translator = PLA
     """The probings of one point about their mean, within the 90, 95 and 99 % error ellipses."""
     size, edge = UNIT_SIZES[unit], details.edge
     figure = new_figure(86, 53, translator)
-    axes = place_axes(figure, left=12, bottom=9, right=28, top=2)
+    axes = place_axes(figure, left=18 if unit == "in" else 12, bottom=9, right=28, top=2)
     angles = np.linspace(0, 2 * math.pi, 121)
     outline = edge.scatter.factor() @ [np.cos(angles), np.sin(angles)] / size
     reach = ellipse_radius(max(_ELLIPSES)) * np.abs(outline).max()

@@ -41,7 +41,7 @@ def zone_figure(
     size, has_legend = UNIT_SIZES[unit], any(curve.name for curve in curves)
     text = printed(result.value, result.budget, result.verdict, unit)
     figure = new_figure(178, 105, translator)
-    axes = place_axes(figure, left=13, bottom=9, right=26, top=7 if has_legend else 2)
+    axes = place_axes(figure, left=17 if unit == "in" else 13, bottom=9, right=26, top=7 if has_legend else 2)
     for curve in curves:
         marker = curve.marker if len(curve.along) <= _MARKED_POINTS else ""
         style: dict[str, Any] = {"marker": marker, "markersize": 2.6, "markeredgewidth": 0}

@@ -12,6 +12,7 @@ from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.worker_pool import calculate
+from certgen.wording.rounding import fine_unit
 
 
 def record_before(job: Draft, evaluation: Evaluation) -> Result | None:
@@ -34,7 +35,11 @@ def wear_map(job: Draft, evaluation: Evaluation) -> str | None:
         return None
     now = (evaluation.as_found or evaluation).to_dict()
     return calculate(
-        _drawn, job.kind, certificates.stored_results(job.lab.archive, record), now, evaluation.job.unit
+        _drawn,
+        job.kind,
+        certificates.stored_results(job.lab.archive, record),
+        now,
+        fine_unit(evaluation.job.unit),
     )
 
 

@@ -22,7 +22,7 @@ from certgen.metrology.conformity.printing import Printed, printed
 from certgen.reading.typed_sheet.model import Sheet
 from certgen.web.app_context import open_draft
 from certgen.web.forms.advice import Adviser, blocked
-from certgen.wording.rounding import UNIT_SIZES, format_length
+from certgen.wording.rounding import UNIT_SIZES, fine_unit, format_length
 
 routes = Blueprint("results", __name__, url_prefix="/jobs/<job>/results")
 
@@ -126,8 +126,8 @@ def _drawn(surface: Surface, evaluation: Evaluation) -> dict[str, Any]:
 
     Those of the grid are counts of `zStep`, since whole numbers are much quicker to write.
     """
-    (flatness, text), unit = printed_results(evaluation)[0], evaluation.job.unit
-    size = UNIT_SIZES[unit]
+    flatness, unit = evaluation.results[0], fine_unit(evaluation.job.unit)
+    size, text = UNIT_SIZES[unit], printed(flatness.value, flatness.budget, flatness.verdict, unit)
     counts = (np.nan_to_num(surface.z) / size / _HEIGHT_STEP).round().astype(np.int64)
     return {
         "x": surface.x.tolist(),

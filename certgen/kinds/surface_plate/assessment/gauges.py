@@ -48,6 +48,7 @@ def evaluate_gauges(job: PlateJob, settings: Settings) -> AnyPlateEvaluation:
         job=job,
         results=judgement.results,
         details=NoSurvey(settings),
+        subject=sentences.GAUGE_SUBJECT(),
         method=sentences.GAUGE_METHOD(),
         warnings=(*judgement.warnings, *([sentences.NO_READINGS()] if is_forgotten else [])),
         requirement=judgement.requirement,

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from certgen.errors import InputError
 from certgen.kinds.surface_plate.model.methods import height_map
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
 from certgen.metrology.uncertainty.budget import COVERAGE_PROBABILITY
@@ -60,6 +61,8 @@ class Record:
 def record_of(results: Mapping[str, Any]) -> Record:
     """From an `Evaluation.to_dict()` of any release."""
     details, flatness = results["details"], results["results"][0]
+    if "stations" not in details:
+        raise InputError("A wear map needs two surveys, and one visit took only the repeat reading.")
     stations = details["stations"]
     places = np.column_stack([stations["x_mm"], stations["y_mm"]]) * 1e-3
     lines = _pattern(details, places)

@@ -5,6 +5,7 @@ from certgen.wording.phrases import Advice, Phrase
 
 GRADE_OF = Phrase("{standard} grade {grade}")
 WITH_OWN_TOLERANCE = Phrase("{requirement} (with the customer’s tolerance for repeat reading)")
+GAUGE_SUBJECT = Phrase("Surface plate repeat reading")
 GAUGE_METHOD = Phrase(
     "A repeat reading gauge was moved over the working surface. The result is the range of its readings."
 )

@@ -108,8 +108,9 @@ def lapping_map(surface: PlateSurface, limit: float, height: float = _TALLEST) -
     figure, (view,) = _lay_out([surface], _key(surface, sentences.TO_REMOVE(), bands, []), height)
     view.draw(lapping.excess(surface.grid_x, surface.grid_y, surface.grid_heights * size) / size, bands)
     places, labelled = surface.stations, np.empty((0, 2))
+    spacing = max(_LABEL_SPACING, text_width(f"{0:.{decimals}f}", TEXT_SIZE) * 1.5)
     for index in np.argsort(-removal)[: min(np.count_nonzero(removal), MOST_DOTS)]:
-        if np.all(np.linalg.norm(labelled - places[index], axis=1) > _LABEL_SPACING * view.millimetre):
+        if np.all(np.linalg.norm(labelled - places[index], axis=1) > spacing * view.millimetre):
             labelled = np.vstack([labelled, places[index]])
             # Rounded up: taking off the printed amount must be enough.
             amount = np.ceil(removal[index] * 10.0**decimals) / 10.0**decimals * size

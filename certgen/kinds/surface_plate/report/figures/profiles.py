@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from certgen.drawing.canvas import draw_dots, draw_lines, new_drawing, write, write_lines
 from certgen.drawing.colour_bar import round_levels
-from certgen.drawing.labels import Line, block_height, fitted
+from certgen.drawing.labels import TEXT_SIZE, Line, block_height, fitted
 from certgen.drawing.palette import ACCENT, MUTED, RULE
 from certgen.drawing.typeface import text_width
 from certgen.kinds.surface_plate.report.figures import sentences
@@ -19,7 +19,7 @@ from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.wording.phrases import Distance, Number
 
 _COLUMNS, _MOST_ROWS = 4, 4
-_LEFT, _WIDTH, _GAP = 9.0, 38.5, 4.8  # millimetres
+_LEAST_LEFT, _WIDTH, _RIGHT_END = 9.0, 38.5, 177.4  # millimetres
 _BELOW, _HEIGHT, _ABOVE = 5.5, 21.5, 4.1
 _TITLE_SIZE = 8
 _MOST_DOTS_A_LINE = 40
@@ -55,10 +55,13 @@ def _panels(surface: PlateSurface, names: Sequence[str]) -> Figure:
     figure, paper = new_drawing(178, rows * pitch, surface.translator)
     ticks = round_levels(surface.bands.span, 4)
     ticks = ticks[ticks <= surface.bands.span * (1 + 1e-9)]
+    numbers = (text_width(surface.translator.say(Number(tick, ".6g")), TEXT_SIZE) for tick in ticks)
+    first = max(_LEAST_LEFT, max(numbers) + 2)
+    gap = (_RIGHT_END - first - _COLUMNS * _WIDTH) / (_COLUMNS - 1)
     rules, curves, areas = [], [], []
     for index, name in enumerate(names):
         row, column = divmod(index, _COLUMNS)
-        left, bottom = _LEFT + column * (_WIDTH + _GAP), (rows - 1 - row) * pitch + _BELOW
+        left, bottom = first + column * (_WIDTH + gap), (rows - 1 - row) * pitch + _BELOW
         curves.append(curve := _curve(surface, name) * [_WIDTH, _HEIGHT] + [left, bottom])
         areas.append(np.vstack([curve, [(curve[-1, 0], bottom), (curve[0, 0], bottom)]]))
         for tick in ticks:

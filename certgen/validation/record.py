@@ -2,7 +2,7 @@
 
 import platform
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -18,6 +18,7 @@ from certgen.validation.cases import (
     surface_plate,
     tolerance_tables,
 )
+from certgen.validation.jobs import budgets, documents, other_kinds, plates, units
 from certgen.validation.reference_check import ReferenceCheck
 from certgen.wording.rounding import (
     as_decimal,
@@ -29,6 +30,7 @@ from certgen.wording.rounding import (
 HEADINGS = ("Case", "Expected", "Obtained", "Allowed", "Unit", "Outcome")
 # An allowance this small only absorbs floating-point rounding.
 _EXACT = 1e-9
+_LONGEST_REASON = 200
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,9 @@ class Record:
 
 def row(check: ReferenceCheck) -> tuple[str, ...]:
     """The obtained value goes to the second digit of the allowance, or to ten digits if it has none."""
+    outcome = "agrees" if check.agrees else "MISMATCH"
+    if isinstance(check.expected, str) or isinstance(check.obtained, str):
+        return check.name, str(check.expected), str(check.obtained), "exact", check.unit, outcome
     expected, obtained, allowed = map(as_decimal, (check.expected, check.obtained, check.tolerance))
     is_exact = check.tolerance <= _EXACT
     decimals = significant_decimals(expected, 10) if is_exact else significant_decimals(allowed, 2)
@@ -74,7 +79,6 @@ def row(check: ReferenceCheck) -> tuple[str, ...]:
     def text(number: Decimal, decimals: int = decimals) -> str:
         return format_decimal(rounded(number, decimals).normalize()) if number.is_finite() else "no value"
 
-    outcome = "agrees" if check.agrees else "MISMATCH"
     allowance = "exact" if is_exact else f"±{text(allowed)}"
     in_full = text(expected, max(decimals, significant_decimals(expected, 6)))
     return check.name, in_full, text(obtained), allowance, check.unit, outcome
@@ -87,11 +91,24 @@ _CASES = {
     str(kinds.find("ball-bar").title): (ball_bar,),
     "Decision rules": (decision_rules,),
     "Tolerance tables": (tolerance_tables,),
+    "Whole jobs: units": (units,),
+    "Whole jobs: plates": (plates,),
+    "Whole jobs: the other kinds": (other_kinds,),
+    "Whole jobs: budgets and verdicts": (budgets,),
+    "Whole jobs: documents read back": (documents,),
 }
 
 
+def checks_of(subject: str) -> Iterator[ReferenceCheck]:
+    """One by one, so that a caller can stop at a mismatch. Cases that break off are one too."""
+    for cases in _CASES[subject]:
+        try:
+            yield from cases.checks()
+        except Exception as error:
+            reason = f"{type(error).__name__}: {error}"[:_LONGEST_REASON]
+            yield ReferenceCheck("The remaining cases", "They must run to their end", "no error", reason)
+
+
 def validate() -> Record:
-    subjects = {
-        title: tuple(check for case in cases for check in case.checks()) for title, cases in _CASES.items()
-    }
+    subjects = {title: tuple(checks_of(title)) for title in _CASES}
     return Record(datetime.now(UTC), subjects, software() | {"system": platform.platform()})

@@ -19,7 +19,7 @@ def real_record():
 
 def test_every_reference_value_is_reproduced(real_record):
     assert real_record.mismatches == []
-    assert len(real_record.subjects) == len({str(kind.title) for kind in kinds.KINDS}) + 2
+    assert len(real_record.subjects) == len({str(kind.title) for kind in kinds.KINDS}) + 7
     shared_title = [straightedge.checks(), straightness.checks()]
     names = [check.name for checks in shared_title for check in checks]
     assert [check.name for check in real_record.subjects["Straightness"]] == names
@@ -65,7 +65,8 @@ def test_a_broken_rule_and_a_wrong_table_exit_with_1(run, tmp_path, monkeypatch)
             else tolerance
         )
 
-    monkeypatch.setattr(kinds, "names", list)
+    cheap = {title: record._CASES[title] for title in ("Decision rules", "Tolerance tables")}
+    monkeypatch.setattr(record, "_CASES", cheap)
     monkeypatch.setattr(rules, "managed_guard_band", lambda ratio: 0.15532)
     monkeypatch.setattr(tolerance_tables, "flatness_tolerance", misprinted)
     outcome = run("validate", "-o", tmp_path / "record.txt")

@@ -16,6 +16,8 @@ from certgen.certificate.page.template_text import PlainDay
 from certgen.drawing import svg
 from certgen.drawing.tolerance_chart import tolerance_chart
 from certgen.evaluation import Evaluation, is_about_as_found
+from certgen.evaluation.checks import Outcome
+from certgen.evaluation.sentences import AS_FOUND
 from certgen.evaluation.statement import doubt_names
 from certgen.job.lab_files import PICTURES
 from certgen.job.loaded_job import Job
@@ -43,6 +45,7 @@ def render_html(evaluation: Evaluation, issuance: Issuance | None = None) -> str
         "accepted": [
             (doubt_names([code]), reason) for code, reason in (issuance.accepted if issuance else ())
         ],
+        "checks": _checks(evaluation),
         "limits_figure": None if job.settings.is_short else _limits(evaluation, report.get("limits", {})),
         "report": report,
     }
@@ -107,6 +110,16 @@ def _warnings(evaluation: Evaluation, notices: Sequence[Notice]) -> dict[str, li
             each.finding for each in notices if each not in doubts and str(each.finding) not in said
         ],
     }
+
+
+def _checks(evaluation: Evaluation) -> list[tuple[Text, Text, bool]]:
+    """Those of the item as left, and any that disagreed as found."""
+    found = evaluation.as_found.checks if evaluation.as_found else ()
+    labelled = [
+        *((check.label, check) for check in evaluation.checks),
+        *((AS_FOUND(sentence=check.label), check) for check in found if check.outcome is Outcome.DISAGREES),
+    ]
+    return [(label, check.outcome_label, check.outcome is Outcome.DISAGREES) for label, check in labelled]
 
 
 def _limits(evaluation: Evaluation, others: Mapping[Text, float]) -> str | None:

@@ -21,6 +21,8 @@ from certgen.wording.phrases import Distance, Key, Length, Listed, Paragraph, Te
 _LEAST_SHARE = 2 / 3
 # Peaks between the stations go unseen. In the coverage study, this share of the waviness allowed for them.
 _UNSEEN_WAVINESS = 0.05
+# The estimate may be low by this many standard uncertainties, but by at most so many times what it adds.
+_ONE_SIDED, _MOST_FOR_ADDED = 1.65, 6
 _RASTER = 50
 
 
@@ -87,9 +89,9 @@ def _consequence(claim: Claim, extent: Extent) -> Text | None:
         return sentences.WOULD_NOT_PASS()
     if extent.is_partial:
         return sentences.TOO_LITTLE_MEASURED()
-    # The estimate may fall short. The result's uncertainty counts only if the border adds to it.
     added = max(extent.estimate - claim.value, 0.0)
-    allowance = min(claim.result.budget.standard_uncertainty, 2 * added) + _UNSEEN_WAVINESS * extent.waviness
+    allowance = min(_ONE_SIDED * claim.result.budget.standard_uncertainty, _MOST_FOR_ADDED * added)
+    allowance += _UNSEEN_WAVINESS * extent.waviness
     return sentences.MAY_NOT_PASS() if extent.estimate + allowance > claim.verdict.tolerance else None
 
 

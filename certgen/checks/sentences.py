@@ -19,8 +19,8 @@ TOO_LITTLE_MEASURED = Phrase("Less than two thirds of a side is too little to sh
 # The span
 
 MAKE_SPAN_CHECK = Advice(
-    "Read the instrument, raise its front foot on a shim of known thickness, and read it again. Give the "
-    "tilt and both readings as {key:measurement.span_check}."
+    "Read the instrument, put a shim of known thickness under its leading foot, and read it again. Give "
+    "{key:measurement.span_check.tilt} and both readings."
 )
 SPAN_SIZE = Concern(
     "span",
@@ -123,4 +123,64 @@ RULED_OUT = Concern(
         "The repeat reading is {value}, but the surveyed lines alone would move a gauge by {least} or more."
     ),
     Advice("Check the unit of {key:measurement.repeat_reading}, and sweep the whole surface."),
+)
+
+# The register and the archive
+
+OPEN_THE_ARCHIVE = Advice("It needs the lab's archive: give --archive.")
+REGISTER_INSTRUMENT = Advice(
+    "Enter the instrument in the register, with its unit, and give its {key:equipment.serial} in the job."
+)
+FIGURES = {
+    "unit": Phrase("Unit", context="instrument"),
+    "resolution": Phrase("Resolution", context="instrument"),
+    "feet": Phrase("Distance between the feet", context="instrument"),
+    "scale_correction": Phrase("Scale correction", context="instrument"),
+    "sign": Phrase("Sign", context="instrument"),
+}
+OTHER_FIGURE = Concern(
+    "instrument",
+    Phrase("{figure}: {stated} was used, but the lab's register has {registered} for instrument {serial}."),
+    Advice("Check how the instrument was set. Correct {name}, or the register."),
+)
+_CHECK_PAPERS = Advice(
+    "Look at its certificate. Correct {key:equipment.certificate} and {key:equipment.due}, or the register."
+)
+OTHER_DUE = Concern(
+    "instrument",
+    Phrase("{instrument} is stated as due on {stated}, but the lab's register has {registered}."),
+    _CHECK_PAPERS,
+)
+OTHER_CERTIFICATE = Concern(
+    "instrument",
+    Phrase(
+        "{instrument} is stated with certificate {stated}, but the lab's register has {registered} for "
+        "that day."
+    ),
+    _CHECK_PAPERS,
+)
+NONE_IN_FORCE = Concern(
+    "instrument",
+    Phrase("The lab's register has no certificate of {instrument} that held on that day."),
+    _CHECK_PAPERS,
+)
+LAPPED_SINCE = Advice("The item was lapped, so its last result says nothing of this one.")
+NO_LAST_RESULT = Advice("The archive has no earlier result of this item. An imported one would do.")
+_CHECK_IMPROVEMENT = Advice(
+    "Check {key:measurement.unit} and the instrument's range. If it was lapped since, set "
+    "{key:calibration.lapped}."
+)
+FAR_BETTER = Concern(
+    "history",
+    Phrase(
+        "The item measured {then} on {day} and is not known to have been lapped since, yet measures {now}."
+    ),
+    _CHECK_IMPROVEMENT,
+)
+PASS_AFTER_FAIL = Concern(
+    "history",
+    Phrase(
+        "The item failed at {then} on {day} and is not known to have been lapped since, yet passes at {now}."
+    ),
+    _CHECK_IMPROVEMENT,
 )

@@ -5,9 +5,11 @@ import math
 from certgen.checks import sentences
 from certgen.checks.examined import Examined
 from certgen.evaluation.checks import Check
+from certgen.job.quantities.units import ANGLES
 from certgen.metrology.conformity.rules import within
 from certgen.surveys.budget import omitted_lines
 from certgen.surveys.repeatability import slope_of
+from certgen.surveys.settings import InstrumentKeys
 from certgen.wording.phrases import Distance, Key, Listed, Message, Number, Numeral
 
 # Effects that nobody would notice at the plate: a ratio, kelvins, and radians a line.
@@ -17,20 +19,18 @@ _USUAL_THICKNESS = 0.1
 _BEYOND_CHANCE = 3.0
 
 
-def span_check(examined: Examined) -> Check:
+def span_check(keys: InstrumentKeys) -> Check:
     """The known tilt goes through the same unit, feet, sign and correction as the readings."""
-    keys, survey = examined.keys, examined.survey
-    if not (span := keys.span_check):
+    if not ((span := keys.span_check) and keys.step):
         return Check.not_made("span", sentences.MAKE_SPAN_CHECK())
-    read = keys.sign * keys.scale_correction * (span.reading - span.before) * examined.rises.unit_slope
+    slope = keys.unit.si / (1.0 if keys.unit.is_angle else (keys.feet or keys.step).si)
+    read = keys.sign * keys.scale_correction * (span.reading - span.before) * slope
     ratio = read / span.tilt.si
     if within(abs(ratio - 1), span.within.si):
         return Check.made("span")
     concern = sentences.SPAN_SIGN if ratio < 0 else sentences.SPAN_SIZE
-    notice = concern(
-        tilt=slope_of(survey, span.tilt.si), read=slope_of(survey, read), within=Numeral(span.within)
-    )
-    return Check.made("span", [notice])
+    said = Number(read / ANGLES[span.tilt.unit], ".4g", span.tilt.unit)
+    return Check.made("span", [concern(tilt=Numeral(span.tilt), read=said, within=Numeral(span.within))])
 
 
 def temperature_check(examined: Examined) -> Check:

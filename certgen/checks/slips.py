@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from certgen.wording.phrases import Phrase
 
 # What a free size costs, as −2 ln of its odds: it could as well have been some ten times its uncertainty.
 _FREE_SIZE = 4.0
+_KNOCKED = 2 * math.log(20)
 _MOST_TURNS = 4
 # A run that dips to within this share of zero, where no reading is negative, speaks for dropped signs.
 _NEAR_ZERO, _TOUCHING_ZERO = 0.2, 2 * math.log(4)
@@ -45,6 +46,7 @@ class Slip:
 
     It is named on the evidence `for_verdict` if undoing it changes the verdict, and on `for_result` if that
     moves the result by more than U. Both are 2 ln of the odds, and were set by simulating sound surveys.
+    Unless it `is_exact`, its inverse gives the readings back only roughly.
     """
 
     name: Phrase
@@ -52,6 +54,7 @@ class Slip:
     for_verdict: float
     for_result: float
     is_habit: bool = False
+    is_exact: bool = True
 
 
 def _restore_signs(readings: Array, precision: Array, dial: Dial) -> Undone | None:
@@ -89,7 +92,10 @@ def _pass_the_limit(readings: Array, precision: Array, dial: Dial) -> Undone | N
 
 
 def _remove_new_zero(readings: Array, precision: Array, dial: Dial) -> Undone:
-    return _remove_best(readings, precision, np.triu(np.ones_like(precision)), range(2, readings.size - 1))
+    """A zero that was set leaves the next reading near it. One that was knocked may leave it anywhere."""
+    found = _remove_best(readings, precision, np.triu(np.ones_like(precision)), range(2, readings.size - 1))
+    is_set = abs(readings[found.step]) < abs(found.readings[found.step])
+    return found if is_set else replace(found, price=found.price + _KNOCKED)
 
 
 def _mend_reading(readings: Array, precision: Array, dial: Dial) -> Undone:
@@ -105,12 +111,12 @@ def _remove_best(readings: Array, precision: Array, marks: Array, steps: range) 
     return Undone(mended, _FREE_SIZE + 2 * math.log(len(steps)), steps[best])
 
 
-DROPPED_SIGNS = Slip(sentences.DROPPED_SIGNS, _restore_signs, 4, 6, is_habit=True)
+DROPPED_SIGNS = Slip(sentences.DROPPED_SIGNS, _restore_signs, 4, 6, is_habit=True, is_exact=False)
 ONE_READING = Slip(sentences.ONE_READING, _mend_reading, -2, 4)
 SLIPS = (
     DROPPED_SIGNS,
     Slip(sentences.DIFFERENCES, _sum_differences, 6, 9, is_habit=True),
-    Slip(sentences.END_OF_RANGE, _pass_the_limit, 4, 6, is_habit=True),
+    Slip(sentences.END_OF_RANGE, _pass_the_limit, 4, 6, is_habit=True, is_exact=False),
     Slip(sentences.NEW_ZERO, _remove_new_zero, 3, 14),
     ONE_READING,
 )

@@ -27,6 +27,8 @@ _COARSE_DISPLAY = 1.5
 _USUAL_UNITS = ("arcsec", "mm/m", "arcmin", "µm", "mm", "in")
 # Evidence, as 2 ln of the odds, that names a slip even if the result would hardly move.
 _BEYOND_DOUBT = 14.0
+# Slips whose evidence lies within this of the best cannot be told from it, and are named too.
+_TIE = 9.0
 
 
 @dataclass(frozen=True)
@@ -41,16 +43,14 @@ class Explanation:
 
 def smoothness_check(examined: Examined, suspects: Collection[str] = ()) -> Check:
     """`suspects` are lines in which a blunder is named already."""
-    if not _first_runs(examined):
+    if not (runs := _first_runs(examined)):
         return Check.not_made("smoothness", sentences.TOO_FEW_STEPS(fewest=_FEWEST_READINGS))
     if notice := _too_smooth(examined):
         return Check.made("smoothness", [notice])
-    for found in sorted(explanations(examined), key=lambda each: -each.evidence):
-        if not found.slip.is_habit and found.runs.keys() <= set(suspects):
-            break
-        if notice := _notice(examined, found):
-            return Check.made("smoothness", [notice])
-    return Check.made("smoothness")
+    sound = {line: run for line, run in runs.items() if line not in suspects}
+    found = sorted(explanations(examined, sound), key=lambda each: -each.evidence) if sound else []
+    rivals = (each for each in found if each.evidence >= found[0].evidence - _TIE)
+    return Check.made("smoothness", filter(None, (_notice(examined, each) for each in rivals)))
 
 
 def _too_smooth(examined: Examined) -> Notice | None:
@@ -121,9 +121,9 @@ def _repeatability(examined: Examined) -> float:
     return max(noise.stated or noise.roughness, noise.rounding)
 
 
-def explanations(examined: Examined) -> Iterator[Explanation]:
+def explanations(examined: Examined, runs: dict[str, Array]) -> Iterator[Explanation]:
     """Each slip at its likeliest. A slip roughens the fitted texture, so a stiff one is tried too."""
-    runs, dial = _first_runs(examined), _dial(examined)
+    dial = _dial(examined)
     textures = Textures([run.size for run in runs.values()], _repeatability(examined))
     as_read = textures.fit(list(runs.values()))
     starts = [textures.precisions(each) for each in (as_read, textures.stiff)]
@@ -168,9 +168,13 @@ def _notice(examined: Examined, found: Explanation) -> Notice | None:
     claim, slip = examined.claim, found.slip
     if found.evidence < slip.for_verdict:
         return None
-    value = examined.result_of(examined.rises.values + _change(examined, found))
+    rises = examined.rises.values + _change(examined, found)
+    evidence, value = (
+        found.evidence - slip.is_exact * _worse_meeting(examined, rises),
+        examined.result_of(rises),
+    )
     needed = slip.for_result if claim.is_moved_by(value) else _BEYOND_DOUBT
-    if found.evidence < needed and not claim.is_changed_by(value):
+    if evidence < (slip.for_verdict if claim.is_changed_by(value) else needed):
         return None
     result = Length(value, examined.unit)
     if slip is not ONE_READING:
@@ -189,6 +193,13 @@ def _notice(examined: Examined, found: Explanation) -> Notice | None:
     return sentences.HANGS_ON(reading=reading, result=result, step=undone.step + 1, run=run.name).on_lines(
         line
     )
+
+
+def _worse_meeting(examined: Examined, rises: Array) -> float:
+    """Lines that would meet worse without a slip speak against it. Half of the rise in χ² counts."""
+    if not (misfit_of := examined.misfit_of):
+        return 0.0
+    return max(misfit_of(rises) - misfit_of(examined.rises.values), 0.0) / _repeatability(examined) ** 2 / 2
 
 
 def _change(examined: Examined, found: Explanation) -> Array:

@@ -26,7 +26,7 @@ def survey_checks(
         Check.made("blunders", [*blunders, *within_runs]),
         Check("repeats", tuple(between_runs), None if is_repeated else sentences.REPEAT_A_LINE()),
         smoothness_check(examined, suspects),
-        span_check(examined),
+        span_check(examined.keys),
         drift_check(examined),
         *common,
     ]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from certgen.cli.archive.options import opened
 from certgen.cli.terminal import print_json, print_table, progress_bar, say, warn
 from certgen.disk import write_new_files
 from certgen.errors import quoted
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
+_CHECKS = {"agrees": "Checks that agree", "disagrees": "Checks that disagree", "not-made": "Checks not made"}
 _DECISION_STYLES = {"pass": "bold green", "fail": "bold red"}
 
 
@@ -41,6 +43,14 @@ def evaluate(
     job: Annotated[Path, typer.Argument(help="The job file.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print the results as JSON.")] = False,
     readings: Annotated[Path | None, typer.Option(help="Use these readings instead of the job's.")] = None,
+    location: Annotated[
+        str | None,
+        typer.Option(
+            "--archive",
+            metavar="PATH_OR_URL",
+            help="Check the job against this archive's instruments and earlier results.",
+        ),
+    ] = None,
 ) -> None:
     """Print a job's results, uncertainty and verdict."""
     from certgen import kinds
@@ -48,6 +58,11 @@ def evaluate(
 
     with progress_bar("Monte Carlo") as progress:
         evaluation = kinds.evaluate(kinds.load_job(job, readings), progress)
+    if location:
+        from certgen.archive.queries.known import held_against
+
+        with opened(location, create=False) as archive:
+            evaluation = held_against(archive, evaluation)
     if as_json:
         print_json(evaluation.to_dict())
     else:
@@ -84,7 +99,11 @@ def _show(evaluation: Evaluation, verdict: str) -> None:
     if rows:
         verdict_headings = ("Tolerance", "T/U", "Decision") if evaluation.decision else ()
         print_table(rows, ("Result", "Value ± U", "k", *verdict_headings))
-    print_table([[PLAIN.say(cell) for cell in line] for line in evaluation.details.summary(unit)])
+    facts = [[PLAIN.say(cell) for cell in line] for line in evaluation.details.summary(unit)]
+    for outcome, heading in _CHECKS.items():
+        if names := [check.name for check in evaluation.checks if check.outcome == outcome]:
+            facts.append([heading, ", ".join(names)])
+    print_table(facts)
     say()
     is_unsure = doubts and evaluation.decision != "fail"
     say(verdict, "bold yellow" if is_unsure else _DECISION_STYLES.get(evaluation.decision or "", "bold"))

@@ -9,6 +9,7 @@ from typing_extensions import TypeVar
 
 from certgen.evaluation import sentences
 from certgen.evaluation.checks import Check, in_order
+from certgen.evaluation.known import Known
 from certgen.job.loaded_job import DataT, Job, SettingsT
 from certgen.metrology.conformity.rules import Verdict, worst
 from certgen.metrology.uncertainty.budget import Budget
@@ -116,7 +117,8 @@ class Evaluation(Generic[SettingsT, DataT, DetailsT]):
     `requirement` names what the verdicts are against ("ASME B89.3.7 grade A"), if more than a stated
     tolerance. `grade` is the best grade met; without one, `is_grade_undecided` says that the uncertainty
     leaves open whether any is. `as_found` is the item before it was reworked. `subject` says what
-    was measured, where the kind's title would claim more.
+    was measured, where the kind's title would claim more. `known` is what the lab's archive gave
+    the `checks`, if one was open.
     """
 
     job: Job[SettingsT, DataT]
@@ -133,6 +135,7 @@ class Evaluation(Generic[SettingsT, DataT, DetailsT]):
     subject: Text | None = None
     as_found: "Evaluation[SettingsT, DataT, DetailsT] | None" = None
     checks: tuple[Check, ...] = ()
+    known: Known | None = None
 
     @property
     def decision(self) -> str | None:
@@ -144,11 +147,12 @@ class Evaluation(Generic[SettingsT, DataT, DetailsT]):
         return doubts(self.warnings)
 
     def checked(self, *checks: Check) -> "Evaluation[SettingsT, DataT, DetailsT]":
-        """With these checks, and with what they found among its warnings."""
+        """With these checks, and with what they found among its warnings. Each replaces any of its name."""
+        names = {check.name for check in checks}
+        stale = [notice for check in self.checks if check.name in names for notice in check.notices]
+        kept = (notice for notice in self.warnings if notice not in stale)
         found = (notice for check in checks for notice in check.notices)
-        return dataclasses.replace(
-            self, checks=in_order((*self.checks, *checks)), warnings=(*found, *self.warnings)
-        )
+        return dataclasses.replace(self, checks=in_order((*self.checks, *checks)), warnings=(*found, *kept))
 
     def after(
         self, as_found: "Evaluation[SettingsT, DataT, DetailsT]"

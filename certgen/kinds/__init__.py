@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from certgen.checks.known import hold_against
 from certgen.errors import InputError, nearest
 from certgen.evaluation import Evaluation
 from certgen.evaluation.plausibility import common_notices
@@ -123,4 +124,4 @@ def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
     with _blaming(job.source), one_blas_thread():
         evaluation: Evaluation = find(job.kind).evaluate(job, progress)
     warnings = (*job.cell_report.warnings, *evaluation.warnings, *common_notices(evaluation))
-    return dataclasses.replace(evaluation, warnings=warnings)
+    return hold_against(dataclasses.replace(evaluation, warnings=warnings), None)

@@ -91,8 +91,8 @@ def instrument_lines(
     if given.support_tilt and keys.reads_support_tilt:
         lever = measurand.tilt_lever or measurand.span / 8
         lines.append(_limit(sentences.SUPPORT_TILT(), given.support_tilt, "angle", lever))
-    if keys.feet and (limit := _feet_off_stations(rises)):
-        lines.append(Contribution(sentences.FEET(), limit / math.sqrt(3), "B", "rectangular"))
+    if keys.feet and (error := _feet_off_stations(rises)):
+        lines.append(Contribution(sentences.FEET(), error))
     if keys.is_level:
         lines.append(curvature_line(rises, measurand.span))
     return lines
@@ -113,12 +113,12 @@ def _feet_off_stations(rises: Rises) -> float:
 
     That is Taylor's series of the two chords. A constant curvature moves all alike, so its range counts.
     """
-    limits = [
+    errors = [
         abs(1 - (rises.feet / rises.step_lengths[line]) ** 2) / 24 * float(np.ptp(np.diff(values)))
         for line, values in rises.by_line.items()
         if values.size > 1 and not math.isclose(rises.feet, rises.step_lengths[line])
     ]
-    return max(limits, default=0.0)
+    return max(errors, default=0.0)
 
 
 def omitted_lines(survey: Survey, keys: InstrumentKeys, given: InstrumentUncertainty) -> list[str]:

@@ -93,7 +93,7 @@ def survey(part: str, plate: int, shape: str, number: int) -> Outcome:
         step,
         item={"length": PLATES[plate][0], "width": PLATES[plate][1]},
         measurement={"repeatability": f"{noise * 1e6:g} µrad", "common_reference": keeps_zero},
-        uncertainty={"drift": f"{DRIFT_LIMIT * 1e6:g} µrad"},
+        uncertainty={"drift": f"{DRIFT_LIMIT * 1e6:g} µrad", "scale": "0 %", "thermal_gradient": "0 K"},
         conformity={"standard": "ASME B89.3.7", "grade": "A"},
     )
     result = evaluation.results[0]

@@ -1,11 +1,13 @@
 """People in the simulated world: sound surveys, and the slips that they make. Readings are in µrad."""
 
 import math
+import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import tomli_w
 
 from certgen import kinds
 from certgen.job.loaded_job import Job
@@ -15,6 +17,7 @@ from tests.simulated.coverage import PLATES, REPEATABILITIES, planned
 Runs = list[tuple[str, np.ndarray]]
 SHAPES = (*world.SHAPES, "worn", "ripple")
 ARCSEC = math.pi / 0.648
+SERIAL = "EL-1"
 FULL_BUDGET = {"scale": "0.5 %", "step": "0.2 mm", "thermal_gradient": "0.02 K", "drift": "0.5 µrad"}
 
 
@@ -49,14 +52,15 @@ class Walked:
 
     def job(self) -> Job:
         files = world.bundle(self.runs, self.step, **self.tables)
+        job = tomllib.loads(files["job.toml"].decode()) | {"equipment": [{"serial": SERIAL}]}
         if len(self.runs) == 1:
-            text = files["job.toml"].decode().replace("surface-plate", "straightedge")
-            files["job.toml"] = text.replace('pattern = "union-jack"\n', "").encode()
-        return kinds.load_bundle(files)
+            job["kind"] = "straightedge"
+            del job["measurement"]["pattern"]
+        return kinds.load_bundle(files | {"job.toml": tomli_w.dumps(job).encode()})
 
 
 def walk(generator: np.random.Generator, share: float, name: str, is_edge: bool = False) -> Walked:
-    """An item at this `share` of its tolerance. Half of the people zero the level at each line's start."""
+    """An item at this `share` of its tolerance. Half of the people zero on each first step, and say so."""
     noise = generator.choice(REPEATABILITIES)
     if is_edge:
         steps, step = generator.integers(8, 17), generator.choice([0.1, 0.15])
@@ -77,11 +81,13 @@ def walk(generator: np.random.Generator, share: float, name: str, is_edge: bool 
         walks, item = world.union_jack(*counts, step), {"length": PLATES[plate][0], "width": PLATES[plate][1]}
         conformity = {"standard": "ASME B89.3.7", "grade": "A"}
     runs = world.Level(noise, generator.uniform(-0.5e-6, 0.5e-6), False, 1, generator).read(true, walks)
+    keys = {"repeatability": f"{noise * 1e6:g} µrad"}
     if generator.random() < 0.5:
+        keys["first_row"] = "reading"
         runs = [(line, np.round(readings - readings[0], 1)) for line, readings in runs]
     tables = {
         "item": item | {"thickness": f"{length * 1e3 / 5:.0f} mm"},
-        "measurement": {"repeatability": f"{noise * 1e6:g} µrad"},
+        "measurement": keys,
         "uncertainty": dict(FULL_BUDGET),
         "conformity": conformity,
     }

@@ -13,6 +13,7 @@ from certgen.archive.issuing.amendment_changes import Changes
 from certgen.archive.issuing.numbering import Place
 from certgen.archive.issuing.readings_fingerprint import survey_hashes
 from certgen.archive.issuing.summary import summarise
+from certgen.archive.queries.known import KNOWN
 from certgen.archive.store.chain import Entry, new_event, sha256, to_json
 from certgen.archive.store.records import RESOLVED, WORKBOOK, Record
 from certgen.archive.store.text_validation import signed_in, who
@@ -93,6 +94,8 @@ class Draft:
         pdf = self._pdf(issuance)
         results = to_json(evaluation.to_dict()).encode()
         accounts = {READING: to_json(evaluation.job.cell_report.to_dict(with_cells=False)).encode()}
+        if evaluation.known:
+            accounts[KNOWN] = evaluation.known.model_dump_json().encode()
         accounts |= {RESOLVED + name: content for name, content in evaluation.job.resolved().items()}
         with suppress(
             InputError

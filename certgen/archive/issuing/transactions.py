@@ -15,12 +15,14 @@ from certgen.archive.issuing.numbering import Place, next_place, revised_place
 from certgen.archive.issuing.preparation import Draft, Plan, Renderer
 from certgen.archive.issuing.refusals import clear, reasons_used, slips_in
 from certgen.archive.queries.certificates import RECORDS, fetch, find_record, lookup, stored_bundle
+from certgen.archive.queries.known import held_against
 from certgen.archive.store.chain import ORIGINALS, Entry, append, fingerprint, new_event
 from certgen.archive.store.database import Archive
 from certgen.archive.store.records import Record, describe_status
 from certgen.archive.store.schema import certificates, marks
 from certgen.archive.store.text_validation import checked_text, signed_in, who
 from certgen.certificate.content.issuance import Issuance
+from certgen.checks.known import FROM_THE_ARCHIVE
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 from certgen.kinds import load_bundle
@@ -33,7 +35,7 @@ OnStored = Callable[[Connection, Record], object]
 
 @dataclass(frozen=True)
 class Issued:
-    """``is_new`` is false when these inputs had been issued before. ``warnings`` are the slips found."""
+    """``is_new`` is false when these inputs had been issued before. ``warnings`` came from the archive."""
 
     record: Record
     is_new: bool
@@ -54,6 +56,7 @@ def issue(
     on_stored: OnStored | None = None,
 ) -> Issued:
     """Number, render, sign and store a certificate. The same inputs again give the first one."""
+    evaluation = held_against(archive, evaluation)
     draft = Draft(evaluation, password, by, renderer, signing_key, measured_by, authorised_by)
 
     def decide(connection: Connection) -> Plan | Record:
@@ -82,6 +85,7 @@ def amend(
     """Issue a replacement that names the original and what changed (ISO/IEC 17025, 7.8.8)."""
     reason = checked_text(reason, "The reason")
     found = find_record(archive, number)
+    evaluation = held_against(archive, evaluation, found.number)
     draft = Draft(evaluation, password, by, renderer, signing_key, measured_by, authorised_by)
     changes = describe_changes(found, stored_bundle(archive, found), draft.bundle, evaluation)
 
@@ -219,7 +223,9 @@ def _store(
                 if on_stored:
                     on_stored(connection, record)
             restore_detection.remember(archive, is_settled=is_settled)
-            return Issued(record, is_new=True, warnings=plan.slips)
+            checks = (check for check in draft.evaluation.checks if check.name in FROM_THE_ARCHIVE)
+            found = (notice for check in checks for notice in check.notices)
+            return Issued(record, is_new=True, warnings=(*found, *plan.slips))
 
 
 def _plan(

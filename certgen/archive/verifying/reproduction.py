@@ -1,14 +1,16 @@
 """Whether stored inputs still give the stored results."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from certgen.archive.store.records import Record
 from certgen.archive.verifying.recalculation import causes, new_warnings, results_by_name
 from certgen.archive.verifying.surplus_attachments import UNKNOWN, surplus
+from certgen.checks.known import FROM_THE_ARCHIVE, hold_against
 from certgen.errors import InputError
+from certgen.evaluation.known import Known
 from certgen.kinds import evaluate, load_bundle
 from certgen.wording.notices import stored_doubts
 
@@ -41,10 +43,14 @@ class Comparison:
 
 
 def reproduce(
-    bundle: Mapping[str, bytes], stored: Mapping[str, Any], record: Record | None = None
+    bundle: Mapping[str, bytes],
+    stored: Mapping[str, Any],
+    record: Record | None = None,
+    known: Known | None = None,
 ) -> Comparison:
+    """``known`` is what the job was held against when it was issued."""
     try:
-        evaluation = evaluate(load_bundle(bundle))
+        evaluation = hold_against(evaluate(load_bundle(bundle)), known)
     except InputError as error:
         unknown = (UNKNOWN,) if bundle.keys() - _ONLY_WHAT_IS_USED else ()
         return Comparison(False, ("this release cannot evaluate the stored job",), (str(error),), (), unknown)
@@ -55,6 +61,8 @@ def reproduce(
         differences += (
             f"the best grade was {record.grade or 'none'} and is now {evaluation.grade or 'none'}",
         )
+    if known:
+        differences += tuple(_other_outcomes(stored, fresh))
     has_other_value = any(each.startswith("the value") for each in differences)
     doubts = stored_doubts(new_warnings(stored, fresh))
     return Comparison(
@@ -64,6 +72,14 @@ def reproduce(
         tuple(doubts),
         surplus(evaluation.job),
     )
+
+
+def _other_outcomes(stored: Mapping[str, Any], fresh: Mapping[str, Any]) -> Iterator[str]:
+    """Of the checks against the archive, which nothing but the record can make again."""
+    was, now = ({each["name"]: each["outcome"] for each in results["checks"]} for results in (stored, fresh))
+    for name in FROM_THE_ARCHIVE:
+        if name in was and name in now and was[name] != now[name]:
+            yield f"the outcome of the check `{name}` was {was[name]} and is now {now[name]}"
 
 
 def compare(stored: Mapping[str, Any], fresh: Mapping[str, Any], trials: int) -> Comparison:

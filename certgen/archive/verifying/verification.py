@@ -18,6 +18,7 @@ from certgen.archive.queries.certificates import (
     stored_resolved,
     stored_results,
 )
+from certgen.archive.queries.known import stored_known
 from certgen.archive.store.chain import Head, batches, head, sha256, standing_set_by
 from certgen.archive.store.database import Archive, DamagedArchive
 from certgen.archive.store.records import Record, describe_approval, describe_decision, describe_status
@@ -28,6 +29,7 @@ from certgen.archive.verifying.reproduction import reproduce
 from certgen.certificate.attachments import read_attachments
 from certgen.certificate.signature import check_signature
 from certgen.errors import InputError
+from certgen.evaluation.known import Known
 from certgen.wording.notices import stored_doubts_by_state
 
 # Beyond this many, findings are counted and not kept, so that memory stays constant.
@@ -268,7 +270,7 @@ def _check_contents(report: Verification, archive: Archive, record: Record, trus
         report.notes.append("It was issued without a signature.")
     # Either is what its PDF carries. The resolved job does not depend on how this release reads a file.
     job = stored_resolved(archive, record) or stored_bundle(archive, record)
-    _check_results(report, job, stored_results(archive, record), record)
+    _check_results(report, job, stored_results(archive, record), record, stored_known(archive, record))
 
 
 def _check_signature(report: Verification, pdf: bytes, trusted: Sequence[Path]) -> bool:
@@ -287,9 +289,13 @@ def _check_signature(report: Verification, pdf: bytes, trusted: Sequence[Path]) 
 
 
 def _check_results(
-    report: Verification, bundle: Mapping[str, bytes], stored: Mapping[str, Any], record: Record | None
+    report: Verification,
+    bundle: Mapping[str, bytes],
+    stored: Mapping[str, Any],
+    record: Record | None,
+    known: Known | None = None,
 ) -> None:
-    comparison = reproduce(bundle, stored, record)
+    comparison = reproduce(bundle, stored, record, known)
     number, status, customer = (record.number, record.status, record.customer) if record else (None,) * 3
     if comparison.surplus:
         report.surplus.append(Surplus(number, status, customer, comparison.surplus))

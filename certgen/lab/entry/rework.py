@@ -48,7 +48,7 @@ def survey_again(job: Draft) -> Draft:
         raise InputError("This kind of job has no survey as found. Start a new job instead.")
     picture = calculate(lapping_map, job.evaluate())
     changes = _next_round(job) if job.is_reworked else _first_round(job)
-    changes |= job.supposing(changes).edited(_for_today(job))
+    changes |= job.supposing(changes).edited(_for_today(job) | _before_lapping(job))
     before = {name: job.files[name].decode("latin-1") if name in job.files else None for name in changes}
     way_back = {"files": before, "map": last_map(job), "gone": job.folder.note(LAPPED_AWAY_NOTE)}
     saved = job.write(changes)
@@ -68,6 +68,17 @@ def _for_today(job: Draft) -> dict[str, object]:
         if not job.is_reworked and job_keys.has_key(job.model, own):
             changes[own] = job.values.get(key, "")
         changes[key] = ""
+    return changes
+
+
+def _before_lapping(job: Draft) -> dict[str, object]:
+    """Lapping warms the top, so the item's own temperatures must be taken again."""
+    changes: dict[str, object] = {}
+    for name in ("top_temperature", "bottom_temperature"):
+        if taken := job.values.get(f"calibration.{name}"):
+            changes[f"calibration.{name}"] = ""
+            if not job.is_reworked and job_keys.has_key(job.model, f"as_found.{name}"):
+                changes[f"as_found.{name}"] = taken
     return changes
 
 

@@ -10,6 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from certgen import kinds
+from certgen.archive.queries.certificates import find_record
+from certgen.archive.queries.known import held_against, stored_known
+from certgen.checks.known import hold_against
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
 from certgen.job.cell_report import CellReport
@@ -206,7 +209,12 @@ class Draft:
         return self._work().job
 
     def evaluate(self) -> Evaluation:
-        return self._work().evaluation()
+        """Held against the archive as it stands or, once the job is issued, as it stood then."""
+        evaluation, archive = self._work().evaluation(), self.lab.archive
+        if self.is_issued:
+            with suppress(InputError):  # An archive that is older than the job lacks its record.
+                return hold_against(evaluation, stored_known(archive, find_record(archive, self.certificate)))
+        return held_against(archive, evaluation, self.certificate or None)
 
     def _work(self) -> Work:
         if self.sheet:

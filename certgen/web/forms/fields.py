@@ -94,7 +94,11 @@ EQUIPMENT = (
 )
 SURVEYING = under(
     "measurement",
-    Field("instrument", "Type", choices=choices("Other, or not stated", "level", "autocollimator", "laser")),
+    Field(
+        "instrument",
+        "Type",
+        choices=choices("Other, or not stated", "level", "differential-level", "autocollimator", "laser"),
+    ),
     Field("unit", "Unit of the readings", "As in arcsec, µrad or mm/m"),
     Field("step", "Step", "Between its feet, as in 100 mm"),
     Field("resolution", "Resolution", "As in 0.1 arcsec"),
@@ -102,6 +106,30 @@ SURVEYING = under(
     Field("sign", "A positive reading means", choices=(("", "Uphill"), ("-1", "Downhill"))),
     Field("sensitivity", "Size of a division", "Only if the unit is div"),
 )
+SCALE = under(
+    "measurement",
+    Field("feet", "Distance between the feet", "Only if it is not the step"),
+    Field("scale_correction", "Scale correction", "The factor from its certificate, as in 1.012"),
+)
+SPAN_CHECK = Group(
+    "Span check, before the survey",
+    under(
+        "measurement.span_check",
+        Field("tilt", "Known tilt", "A shim under the leading foot, over the feet: as in 0.25 mm/m"),
+        Field("before", "Reading without the shim", "As the display shows it. If empty, 0"),
+        Field("reading", "Reading on the shim", "In the same place and range"),
+        Field("within", "How far it may be off", "If empty, 5 %"),
+    ),
+)
+TEMPERATURE_CHECK = Group(
+    "Temperature check",
+    under(
+        "calibration",
+        Field("top_temperature", "Temperature of the top", "Of the item itself, as in 20.3 °C"),
+        Field("bottom_temperature", "Temperature of the underside", "With the same thermometer"),
+    ),
+)
+SUPPORT_TILT = Field("uncertainty.support_tilt", "Tilt of the stand", "Limit, as you walk one line")
 DRIFT_CHECK = Field(
     "measurement.drift_check", "Drift check", "The first line again, last, on the same zero", NO_OR_YES
 )

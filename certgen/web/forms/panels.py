@@ -30,9 +30,16 @@ def details(job: Draft) -> list[Group]:
     count, entry = count_entries(job.values, "equipment"), job.entry
     groups = [fields.CUSTOMER, fields.ITEM, fields.CALIBRATION]
     if entry:
-        uncertainty = (*fields.INSTRUMENT_UNCERTAINTY, fields.THERMAL_GRADIENT, fields.GAUGE_UNCERTAINTY)
+        uncertainty = (
+            *fields.INSTRUMENT_UNCERTAINTY,
+            fields.SUPPORT_TILT,
+            fields.THERMAL_GRADIENT,
+            fields.GAUGE_UNCERTAINTY,
+        )
         groups += [
-            Group("Measurement", (*fields.SURVEYING, fields.DRIFT_CHECK)),
+            Group("Measurement", (*fields.SURVEYING, *fields.SCALE, fields.DRIFT_CHECK)),
+            fields.SPAN_CHECK,
+            fields.TEMPERATURE_CHECK,
             *entry.groups(),
             Group("Uncertainty", uncertainty),
             *([] if job.sheet else [gauges(job)]),

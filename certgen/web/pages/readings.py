@@ -21,6 +21,7 @@ from certgen.kinds.workbench.survey_entry import scale_of
 from certgen.lab.entry import as_found, dropping, editing, layouts, order, rework, undo
 from certgen.lab.entry.files import basis_of, displaced_sheet, editable_sheet, require_sheet
 from certgen.lab.jobs.drafts import Draft
+from certgen.lab.jobs.set_up import set_up_checks
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import StaleRevision
 from certgen.reading.typed_sheet.entries import LONGEST_READING
@@ -34,7 +35,11 @@ from certgen.web.transfers import one_upload
 routes = Blueprint("readings", __name__, url_prefix="/jobs/<job>/readings")
 
 # What an instrument's guided checks may set from the sheet's page.
-_SET_UP = {field.key: field for field in fields.SURVEYING if field.key != "measurement.step"}
+_SET_UP = {
+    field.key: field
+    for field in (*fields.SURVEYING, *fields.SPAN_CHECK.fields)
+    if field.key != "measurement.step"
+}
 
 
 _OF_THE_DAY = {
@@ -96,6 +101,7 @@ def page(job: str) -> ResponseReturnValue:
         data=data,
         longest=LONGEST_READING,
         is_downhill=is_downhill,
+        set_up=set_up_checks(draft),
         order_matters=order.matters(draft),
         **context,
     )
@@ -124,9 +130,8 @@ def save(job: str) -> ResponseReturnValue:
             errors |= {
                 key: text for key, text in Adviser(draft).beside(fault, _SET_UP).items() if key in keys
             }
-        saved = editing.save_cells(
-            draft, sheet, cells, edit, {key: keys[key] for key in keys.keys() - errors}
-        )
+        # A guided check's keys belong together, so one that is wrong holds back all.
+        saved = editing.save_cells(draft, sheet, cells, edit, {} if keys.keys() & errors else keys)
     return _answer(saved, saved.sheet or sheet, errors) | answer
 
 

@@ -35,3 +35,18 @@ export function* repeatability(count) {
     keys: { "measurement.repeatability": text },
   };
 }
+
+export function* span(tilt) {
+  if (!tilt) return { say: "First type the known tilt: the shim's thickness over the distance between the feet, as in 0.25 mm/m." };
+  const before = yield { say: "Put the instrument on the plate, as for a reading, and take one.", ask: "take", fields: { visit: "span before" } };
+  const tilted = yield { say: `Raise its leading foot by ${tilt}, and take another.`, ask: "take", fields: { visit: "span tilted" } };
+  return {
+    say: `It read ${before.text} and then ${tilted.text}. Take the shim out.`,
+    offer: "Use it in this job",
+    keys: {
+      "measurement.span_check.tilt": tilt,
+      "measurement.span_check.before": before.text,
+      "measurement.span_check.reading": tilted.text,
+    },
+  };
+}

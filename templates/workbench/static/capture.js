@@ -1,7 +1,7 @@
 // Takes readings from an instrument on the server's computer, and enters them as if they were typed.
 
 import { signedFetch } from "./access.js";
-import { axisAndSign, repeatability } from "./capture-checks.js";
+import { axisAndSign, repeatability, span } from "./capture-checks.js";
 import { form } from "./capture-form.js";
 import { sheet } from "./survey.js";
 
@@ -72,7 +72,7 @@ function show(live = {}) {
   part("state").className = `tag ${look}`;
   part("warning").hidden = !(isConnected && warning);
   part("connect").disabled = !model;
-  for (const name of ["slip", "repeat"]) part(name).disabled = !isConnected || cell.kind !== "reading";
+  for (const name of ["slip", "repeat", "span"]) part(name).disabled = !isConnected || cell.kind !== "reading";
   write("state", state);
   write("value", live.value ?? "–");
   write("problem", live.problem ?? "");
@@ -177,6 +177,7 @@ part("take").addEventListener("click", take);
 part("settings").addEventListener("toggle", () => part("settings").open && loadChoices());
 part("slip").addEventListener("click", () => begin(axisAndSign(form)));
 part("repeat").addEventListener("click", () => begin(repeatability(replacements)));
+part("span").addEventListener("click", () => begin(span(part("tilt").value.trim())));
 part("close").addEventListener("click", () => begin(null));
 part("offer").addEventListener("click", async () => {
   const errors = Object.values((await sheet.setKeys(guide.step.keys)) ?? {});

@@ -117,9 +117,9 @@ def test_no_grade_is_met_while_u_is_larger_than_its_tolerance():
 @pytest.mark.parametrize(("tolerance", "doubts"), [("7 µm", ["area"]), ("9 µm", []), ("4 µm", [])])
 def test_a_pass_that_the_unmeasured_ends_would_overturn_is_a_doubt(tolerance, doubts):
     evaluation = evaluated(("AB", BOW), item={"length": "1300 mm"}, conformity={"tolerance": tolerance})
-    assert evaluation.doubts == doubts
+    assert [code for code in evaluation.doubts if code != "unbudgeted"] == doubts
     # The bow grows with the square of the length: 5 µm × 1.25².
-    assert all("7.81 µm" in notice.message for notice in evaluation.warnings if notice.is_doubt)
+    assert all("7.81 µm" in notice.message for notice in evaluation.warnings if notice.code == "area")
 
 
 @pytest.mark.parametrize(
@@ -214,4 +214,4 @@ def test_a_step_typed_at_half_its_length_does_not_pass_a_wavy_edge_quietly(toler
         item={"length": "1640 mm"},
         conformity={"tolerance": tolerance},
     )
-    assert (evaluation.decision, evaluation.doubts) == ("pass", ["area"])
+    assert evaluation.decision == "pass" and "area" in evaluation.doubts

@@ -139,7 +139,7 @@ def _as_found_settings(settings: Settings) -> Settings:
         keys = {"common_reference": False, "feet": None, "scale_correction": 1.0} | keys
     if changed & {"instrument", "unit", "sign", "feet", "scale_correction"}:
         keys = {"span_check": None} | keys
-    temperatures = {"top_temperature": None, "bottom_temperature": None}
+    temperatures = {key: keys.pop(key, None) for key in ("top_temperature", "bottom_temperature")}
     return settings.model_copy(
         update={
             "measurement": settings.measurement.model_copy(update=keys),

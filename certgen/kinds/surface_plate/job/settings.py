@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from certgen.job import sections
 from certgen.job.cmm_keys import PermissibleError
 from certgen.job.quantities.gauge_readings import GaugeReading, gauge_range
-from certgen.job.quantities.parsing import AngleOrLength, Length, ReadingUnit, SmallLength
+from certgen.job.quantities.parsing import AngleOrLength, Length, ReadingUnit, SmallLength, Temperature
 from certgen.reading.inline_table import TableSource
 from certgen.reading.read_survey import ReadingKeys
 from certgen.reading.tables.keys import TableKeys
@@ -86,6 +86,8 @@ class AsFound(sections.Conditions):
     resolution: AngleOrLength | None = None
     repeatability: AngleOrLength | None = None
     sign: Literal[1, -1] | None = None
+    top_temperature: Temperature | None = None
+    bottom_temperature: Temperature | None = None
     feet: Length | None = None
     scale_correction: ScaleCorrection | None = None
     span_check: SpanCheck | None = None

@@ -45,6 +45,7 @@ def test_the_next_item_starts_without_the_last_ones_checks(technician, plate_fil
     form = {
         "item.length": "1000 mm",
         "item.width": "750 mm",
+        "item.thickness": "150 mm",
         "measurement.step": "115 mm",
         "measurement.unit": "µrad",
     }

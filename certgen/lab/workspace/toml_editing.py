@@ -93,7 +93,9 @@ def _parts(key: str) -> Iterator[str | int]:
         yield name or int(number) - 1
 
 
-def _set(container: Any, parts: list[str | int], value: Any, new_list: Callable[[], Any]) -> None:
+def _set(
+    container: Any, parts: list[str | int], value: Any, new_list: Callable[[], Any], is_inner: bool = False
+) -> None:
     part, *rest = parts
     is_there = part < len(container) if isinstance(part, int) else part in container
     if value == "" and not is_there:
@@ -108,7 +110,10 @@ def _set(container: Any, parts: list[str | int], value: Any, new_list: Callable[
         container.extend({} for _ in range(part + 1 - len(container)))
     elif not is_there:
         container[part] = new_list() if isinstance(rest[0], int) else {}
-    _set(container[part], rest, value, new_list)
+    _set(container[part], rest, value, new_list, is_inner=True)
+    # A small table such as `span_check` goes with its last key. Left empty, it would lack them all.
+    if is_inner and isinstance(part, str) and container[part] == {}:
+        del container[part]
 
 
 def count_entries(values: Mapping[str, str], table: str) -> int:

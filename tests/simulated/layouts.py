@@ -346,9 +346,9 @@ def workbook(sheets: dict[str, Grid]) -> bytes:
     return stream.getvalue()
 
 
-def read(kind: str, content: bytes, keys: dict[str, Any]) -> Any:
+def read(kind: str, content: bytes, keys: dict[str, Any], report: Any = None) -> Any:
     """What certgen makes of the file, in the form and the units of a case's truth."""
-    files, keys = JobFiles(Memory({"in": content})), {"readings": "in", **keys}
+    files, keys = JobFiles(Memory({"in": content}), report), {"readings": "in", **keys}
     if kind == "edge":
         runs = straightness.read_edge(straightness.ReadingKeys(**keys), files)[0]
         return [np.column_stack([run.x, run.y]) * 1e3 for run in runs]

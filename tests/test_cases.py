@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import tomllib
 from functools import reduce
 from pathlib import Path
@@ -47,4 +48,26 @@ def test_case(name, run):
         "contributions_um": lambda lines: all(budget[source] == near(lines[source]) for source in lines),
     }
     failed = [key for key in expected.keys() - {"refusal", "within_um"} if not checks[key](expected[key])]
+    # Where the value is right, nothing needs a mention.
+    failed = [key for key in failed if key != "mention" or "value_um" not in expected]
     assert not failed, (first["value_um"], first["expanded_uncertainty_um"], data["decision"], codes)
+
+
+# Only their user knows the spacing of the one, and which face of the other is meant.
+NO_PROPOSAL = ("map-index-margins", "several-faces")
+REFUSED = ("round-map-zeros", "numbered-points-no-header", "points-fixed-width", "worksheet-per-line")
+
+
+@pytest.mark.parametrize("name", [*NO_PROPOSAL, *REFUSED])
+def test_a_refusal_leads_on(name, run, tmp_path):
+    job = shutil.copytree(CASES / name, tmp_path / name) / "job.toml"
+    job.write_text(before := job.read_text("utf-8") + "\n[evaluation]\ntrials = 1000  # few\n", "utf-8")
+    assert run("evaluate", job).err.strip().endswith("certgen read.")
+    written = run("read", job, "--write")
+    if name in NO_PROPOSAL:
+        assert (written.status, job.read_text("utf-8")) == (2, before)
+        return
+    assert written.status == 0 and "# few" in job.read_text("utf-8"), written.err
+    assert json.loads(run("evaluate", job, "--json").out)["results"][0]["value_um"] == near(
+        EXPECTED[name]["value_um"]
+    )

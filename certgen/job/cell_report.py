@@ -1,10 +1,10 @@
 """What became of each cell of a job's tables: used, or passed over for a reason."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, Literal
 
 from certgen.wording.notices import Notice
 
@@ -27,15 +27,49 @@ class Use(StrEnum):
 
 @dataclass(frozen=True)
 class Mark:
-    """`reason` says what the cells became, or why they were passed over."""
+    """`reason` says what the cells became, or why they were passed over. It may have raised a doubt."""
 
     use: Use
     reason: str
+    is_doubtful: bool = False
+
+
+@dataclass(frozen=True)
+class Taken:
+    """What detection took as one run, one block of points or one matrix, under a mapping's keys.
+
+    None among the `cells` is a step that has none. `line` is the standard name of a run's line.
+    """
+
+    form: Literal["runs", "points", "matrix"]
+    cells: Mapping[str, Sequence[Position | None]]
+    words: Mapping[str, str] = field(default_factory=dict)
+    missing: tuple[str, ...] = ()
+    line: str = ""
+
+
+@dataclass(frozen=True)
+class Roles:
+    """What a mapping of one table may name: columns, perhaps a matrix, or the lines of a `pattern`.
+
+    `lines` are the lab's own names for them.
+    """
+
+    required: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+    has_matrix: bool = False
+    pattern: str | None = None
+    lines: dict[str, str] = field(default_factory=dict)
 
 
 def column_letters(column: int) -> str:
     """A spreadsheet's name for a column that is counted from 0."""
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def column_number(letters: str) -> int:
+    """Counted from 0."""
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters.upper()[::-1])) - 1
 
 
 def cell_name(position: Position) -> str:
@@ -73,6 +107,7 @@ class SheetAccount:
     sheet: str | None
     cells: dict[Position, str]
     marks: dict[Position, Mark]
+    taken: list[Taken] = field(default_factory=list)
 
     def blocks(self) -> dict[Mark, list[Position]]:
         """The cells that share a fate, from the top down."""
@@ -111,6 +146,7 @@ class CellReport:
 
     sheets: list[SheetAccount] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    roles: dict[str, Roles] = field(default_factory=dict)
 
     def warn(self, *notices: Notice) -> None:
         self.warnings += [notice for notice in notices if notice not in self.warnings]

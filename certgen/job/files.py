@@ -115,6 +115,7 @@ class JobFiles:
     """Reads a job's files and keeps each under the dotted job key that named it.
 
     `resolved` has what was taken from them, by job key, in the form in which a job holds it itself.
+    `document` is the job's keys, once they were parsed.
     `standard` is the lab's own tolerance table, if the job uses one.
     """
 
@@ -123,6 +124,7 @@ class JobFiles:
         self.cell_report = cell_report or CellReport()
         self.single: dict[str, SourceFile] = {}
         self.folders: dict[str, tuple[SourceFile, ...]] = {}
+        self.document: Mapping[str, Any] = {}
         self.resolved: dict[str, Any] = {}
         self.standard: SourceFile | None = None
         self.code_page: str | None = None

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import tomli_w
@@ -15,12 +15,12 @@ from certgen.wording.translations import supplied_codes
 # The job keys that name a table. In an error, each stands in for the name of a file that is not there.
 TABLE_KEYS = ("measurement.readings", "as_found.readings", "measurement.repeated_point")
 # A table of one among a job's many characteristics, or anything within it.
-FEATURE_KEY = re.compile(r"characteristic\[\d+\]\.(feature|sheet)\b")
-# The keys that find a table in its file: for one table each, and for all of them.
+FEATURE_KEY = re.compile(r"characteristic\[\d+\]\.(feature|sheet|mapping)\b")
+# The keys that find a table in its file: for one table each, its mapping first, and for all of them.
 _OWN_KEYS = {
-    "measurement.readings": ("measurement.sheet", "measurement.cells"),
-    "as_found.readings": ("as_found.sheet", "as_found.cells"),
-    "measurement.repeated_point": ("measurement.repeated_point_sheet",),
+    "measurement.readings": ("measurement.mapping", "measurement.sheet", "measurement.cells"),
+    "as_found.readings": ("as_found.mapping", "as_found.sheet", "as_found.cells"),
+    "measurement.repeated_point": ("measurement.repeated_point_mapping", "measurement.repeated_point_sheet"),
 }
 _SHARED_KEYS = tuple(
     f"measurement.{name}"
@@ -35,6 +35,8 @@ _SHARED_KEYS = tuple(
         "reference_column",
     )
 )
+# They say how a cell is read, not which, and so hold beside a mapping.
+_OF_CELLS = ("measurement.hidden", "measurement.formats", "measurement.decimal_mark")
 STEERING_KEYS = (*(key for keys in _OWN_KEYS.values() for key in keys), *_SHARED_KEYS, "measurement.lines")
 # The lab's files and ways of working. No result depends on them, but for the one standard that a job names.
 LAB_KEYS = tuple(
@@ -48,8 +50,37 @@ LAB_KEYS = tuple(
 _STANDARDS = "standards.zip"
 
 
+def mapping_key(table: str) -> str | None:
+    """The job key that maps the file which the key `table` names."""
+    if FEATURE_KEY.fullmatch(table) and table.endswith(".feature"):
+        return table.replace(".feature", ".mapping")
+    return _OWN_KEYS[table][0] if table in _OWN_KEYS else None
+
+
+def value_at(document: Mapping[str, Any], key: str | None) -> Any:
+    table, name = holder(dict(document), key) if key else ({}, "")
+    return table.get(name) if isinstance(table, dict) else None
+
+
+def superseded_keys(document: Mapping[str, Any], mapped: Collection[str]) -> list[str]:
+    """The job's keys that steer only detection, once the tables `mapped` have their mappings."""
+    own = [
+        key for table in mapped for key in _OWN_KEYS.get(table, ("", table.replace(".feature", ".sheet")))[1:]
+    ]
+    in_files = (table for table in TABLE_KEYS if isinstance(value_at(document, table), str))
+    is_shared = any(table not in mapped and not value_at(document, mapping_key(table)) for table in in_files)
+    shared = [key for key in _SHARED_KEYS if key not in _OF_CELLS and mapped and not is_shared]
+    return [key for key in (*own, *shared) if value_at(document, key)]
+
+
 def check_steering(document: Mapping[str, Any], files: JobFiles) -> None:
     """A key that chooses among a file's numbers must not seem to have chosen among the job's own."""
+    for key in superseded_keys(document, files.cell_report.roles):
+        raise InputError(
+            "this key helps to find the readings, but the job's mapping says where they are",
+            key=key,
+            remedy="Remove one of them",
+        )
     tables = [key for key in TABLE_KEYS if key in files.resolved]
     inline = [key for key in tables if key not in files.single and key not in files.folders]
     idle = [key for table in inline for key in _OWN_KEYS[table]]

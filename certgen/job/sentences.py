@@ -76,3 +76,13 @@ EDGE_IN_NO_PLANE = Concern(
     Phrase("The edge was probed in x, y and z, and deviates in two directions. The worse one was evaluated."),
     Advice("If one is only the probe's path, choose two columns of {file} in {key:measurement.columns}."),
 )
+ZERO_CORNERS = Concern(
+    "shape",
+    Phrase("The corners of the height map are all zero, and were taken as heights."),
+    Advice("If {file} has 0 where nothing was probed, empty those cells, or map 0 as a missing value."),
+)
+COUNTED_MARGINS = Concern(
+    "shape",
+    Phrase("The margins of the height map may only count its rows and columns, but were taken as positions."),
+    Advice("State the spacing of {file} as {key:measurement.step}."),
+)

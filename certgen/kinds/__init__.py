@@ -17,12 +17,13 @@ from certgen.job.encoding import encoding_notices
 from certgen.job.files import Disk, JobFiles, Memory, Place, SourceFile
 from certgen.job.lab_files import merge_lab_file, read_lab_files, read_translator, with_lab_uncertainty
 from certgen.job.loaded_job import Job
-from certgen.job.resolved import TABLE_KEYS, check_steering
+from certgen.job.resolved import TABLE_KEYS, check_steering, holder, value_at
 from certgen.job.sections import JobSettings
 from certgen.kinds import ball_bar, cmm_deviation, straightedge, straightness, surface_plate
 from certgen.kinds.kind import Kind
 from certgen.kinds.lab_rules import check_lab_rules
 from certgen.metrology.uncertainty.monte_carlo import Progress, one_blas_thread
+from certgen.reading.advice import advise, is_of_layout
 
 # The one place where a kind's types are forgotten: a job only ever goes back to the kind that loaded it.
 KINDS: tuple[Kind[Any, Any, Any], ...] = (
@@ -88,7 +89,27 @@ def load_bundle(
 
 
 def _load(place: Place, name: str, readings: str | None, cell_report: CellReport | None) -> Job:
-    files = JobFiles(place, cell_report)
+    files, changes = JobFiles(place, cell_report), {"measurement.readings": readings} if readings else {}
+
+    def fits(name_of_key: str, value: Any) -> bool:
+        own = value_at(files.document, key := f"measurement.{name_of_key}")
+        if own and name_of_key == "ignore":
+            value = [*([own] if isinstance(own, str) else own), *value]
+        try:
+            return bool(load_as_if(JobFiles(place), name, {**changes, key: value}))
+        except InputError:
+            return False
+
+    try:
+        return load_as_if(files, name, changes)
+    except InputError as error:
+        if is_of_layout(error, files):
+            advise(error, fits)
+        raise
+
+
+def load_as_if(files: JobFiles, name: str, changes: Mapping[str, Any]) -> Job:
+    """The job in the file `name`, with other values under some dotted keys. Empty text removes a key."""
     source = files.read_unrecorded(None, name)
     with _blaming(source):
         document = read_document(source)
@@ -100,8 +121,8 @@ def _load(place: Place, name: str, readings: str | None, cell_report: CellReport
             )
         document["kind"] = re.sub(r"[\s_]+", "-", document["kind"].strip().lower())
         kind = find(document["kind"])
-        if readings and isinstance(document.setdefault("measurement", {}), dict):
-            document["measurement"]["readings"] = readings
+        files.document = document
+        _change(document, changes)
         # The lab's file is read before the other keys are checked.
         stated = {"kind": kind.name, "encoding": document.get("encoding")}
         files.code_page = validate(JobSettings, stated, source.name).encoding
@@ -118,6 +139,17 @@ def _load(place: Place, name: str, readings: str | None, cell_report: CellReport
         data = kind.load(settings, files, lab_files)
         check_steering(document, files)
         return Job(settings, data, source, document, files, lab_files, translator=translator)
+
+
+def _change(document: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    for key, value in changes.items():
+        if key.startswith("measurement.") and value != "":
+            document.setdefault("measurement", {})
+        table, name = holder(document, key)
+        if isinstance(table, dict) and value == "":
+            table.pop(name, None)
+        elif isinstance(table, dict):
+            table[name] = value
 
 
 def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:

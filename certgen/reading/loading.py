@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from certgen.errors import InputError
 from certgen.job import sentences
-from certgen.job.cell_report import CellReport, Mark, SheetAccount, Use, named, ranges
+from certgen.job.cell_report import CellReport, Mark, Position, SheetAccount, Use, named, ranges
 from certgen.job.encoding import decode, encoding_notices
 from certgen.job.files import SourceFile
 from certgen.job.quantities.units import Unit
@@ -19,11 +19,13 @@ from certgen.reading.tables.keys import TableKeys
 from certgen.reading.tables.masks import check_ignored, masked
 from certgen.reading.tables.stated_units import check_titles
 from certgen.reading.tables.table import Table
-from certgen.reading.tables.vocabulary import DERIVED_SENSES, Sense, says, sense, title_sense
+from certgen.reading.tables.vocabulary import DERIVED_SENSES, Sense, is_aside, says, sense, title_sense
 from certgen.reading.tables.workbooks import read_sheets
 from certgen.wording.notices import Concern, Notice
 from certgen.wording.phrases import Listed
 
+# The files of a folder that may hold readings.
+SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".xlsx", ".xls", ".ods")
 _REASONS_SHOWN = 8
 # How a ZIP file and a compound file start.
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -41,7 +43,7 @@ class Tables:
 
     def sheets(self, source: SourceFile, is_typed: bool = False) -> list[Table]:
         """The file's table, its visible sheets that hold something, or the sheet that the job names."""
-        opened = self._open(source, is_typed)
+        opened = self.open(source, is_typed)
         wanted = self.keys.sheet or next((area.within for area in self.keys.areas), None)
         if wanted and opened[0].sheet is not None:
             folded = wanted.strip().casefold()
@@ -80,12 +82,13 @@ class Tables:
     def pass_over(self, source: SourceFile, reason: str) -> None:
         """Account for a file that holds no readings, if it is a table at all."""
         try:
-            for table in self._open(source, False):
+            for table in self.open(source):
                 table.mark(table.texts, Use.LISTED, reason)
         except InputError:
             self.cell_report.sheets.append(SheetAccount(self.key, source.base_name, None, {}, {}))
 
-    def _open(self, source: SourceFile, is_typed: bool) -> list[Table]:
+    def open(self, source: SourceFile, is_typed: bool = False) -> list[Table]:
+        """Every sheet of a file, be it hidden or empty."""
         if source.content.startswith(_WORKBOOK_MARKS):
             saved = read_sheets(source.name, source.content, self.keys.formats) or [Table(source.name, ())]
         else:
@@ -113,21 +116,13 @@ class Tables:
             if not cells:
                 _pass_over_sheet(table, sum(map(len, used.values())))
                 continue
-            if not self.keys.hidden and (hidden := table.traits.hidden.intersection(cells)):
-                table.marks.update(dict.fromkeys(hidden, Mark(Use.UNEXPLAINED, "hidden readings")))
-                raise InputError(
-                    f"the readings in {named(hidden)} are hidden or struck through, so it is not clear "
-                    "whether they count",
-                    file=table.name,
-                    key="measurement.hidden",
-                    remedy='Restore or delete them, or set hidden = "use" or "ignore" under [measurement]',
-                )
+            check_hidden(table, cells, self.keys)
             check_notes(table, cells)
             check_titles(table, self.units, settle(table, self.units[0], self.has_chosen))
             if table.cut_short and not table.ends_whole and max(cells)[0] >= table.cut_short - 1:
                 table.warnings.append(sentences.CUT_SHORT(file=table.short_name, row=str(table.cut_short)))
 
-    def _record(self) -> None:
+    def record(self) -> None:
         for source, whole, table in self._opened:
             cells = dict(whole.texts)
             comment = Mark(Use.LISTED, "the sheet's record" if table.is_typed else "a comment")
@@ -136,7 +131,7 @@ class Tables:
                     cells[row.number, at] = cell if at else f"# {cell}"
                     table.marks.setdefault((row.number, at), comment)
             self.cell_report.sheets.append(
-                SheetAccount(self.key, source.base_name, table.sheet, cells, table.marks)
+                SheetAccount(self.key, source.base_name, table.sheet, cells, table.marks, table.taken)
             )
             self.cell_report.warn(*table.warnings)
         self.cell_report.warn(*self._left_out_notices())
@@ -173,6 +168,8 @@ class Tables:
 @contextmanager
 def open_tables(cell_report: CellReport, key: str, keys: TableKeys, *units: Unit | None) -> Iterator[Tables]:
     """On leaving, whatever number the reader did not mark is explained, or stops the job."""
+    if keys.mapping:
+        raise InputError("this table cannot be mapped", key="measurement.mapping", remedy="Remove this key")
     tables = Tables(key, keys, [unit for unit in units if unit], cell_report)
     try:
         yield tables
@@ -181,7 +178,19 @@ def open_tables(cell_report: CellReport, key: str, keys: TableKeys, *units: Unit
         tables._name_a_cut_row(error)
         raise
     finally:
-        tables._record()
+        tables.record()
+
+
+def check_hidden(table: Table, cells: Sequence[Position], keys: TableKeys) -> None:
+    if not keys.hidden and (hidden := table.traits.hidden.intersection(cells)):
+        table.marks.update(dict.fromkeys(hidden, Mark(Use.UNEXPLAINED, "hidden readings")))
+        raise InputError(
+            f"the readings in {named(hidden)} are hidden or struck through, so it is not clear "
+            "whether they count",
+            file=table.name,
+            key="measurement.hidden",
+            remedy='Restore or delete them, or set hidden = "use" or "ignore" under [measurement]',
+        )
 
 
 def without_derived(sheets: Sequence[Table]) -> list[Table]:
@@ -206,9 +215,11 @@ def _pass_over_sheet(table: Table, readings: int) -> None:
     title = table.sheet or ""
     if numbers and title_sense(title) in DERIVED_SENSES:
         table.leave_out(numbers, f"on the sheet {shown(title)}")
-    table.mark(
-        numbers, Use.LISTED, "on a hidden sheet" if table.traits.is_hidden_sheet else "on another sheet"
+    is_explained = sense(title) in (Sense.CONDITION, *DERIVED_SENSES) and not is_aside(title)
+    is_doubtful = 2 * len(numbers) >= readings > 0 and not (
+        is_explained or says(title, "set ?up|settings|info")
     )
-    is_explained = sense(title) in (Sense.CONDITION, *DERIVED_SENSES) or says(title, "set ?up|settings|info")
-    if 2 * len(numbers) >= readings > 0 and not is_explained:
+    reason = "on a hidden sheet" if table.traits.is_hidden_sheet else "on another sheet"
+    table.mark(numbers, Use.LISTED, reason, is_doubtful)
+    if is_doubtful:
         table.warnings.append(sentences.UNUSED_SHEET(file=table.short_name))

@@ -20,7 +20,8 @@ from certgen.reading.detection.runs.line_names import LineNames
 from certgen.reading.detection.runs.recorded import Recorded
 from certgen.reading.inline_survey import LABELS, inline_runs, spelt_runs
 from certgen.reading.inline_table import InlineTable
-from certgen.reading.loading import Tables, open_tables
+from certgen.reading.loading import SUFFIXES, Tables, open_tables
+from certgen.reading.mapping.runs import mapped_runs
 from certgen.reading.survey import Run, Survey
 from certgen.reading.survey_keys import LAYOUT_KEYS, LineKeys, ReadingKeys
 from certgen.reading.tables.cells import is_value, last_digit
@@ -52,8 +53,8 @@ def _is_matrix(keys: ReadingKeys, files: JobFiles, key: str) -> bool:
         return False
     if isinstance(keys.readings, InlineTable):
         return any(column.heading.casefold() == "z" for column in keys.readings.columns)
-    if files.is_folder(keys.readings):
-        return False
+    if keys.mapping or files.is_folder(keys.readings):
+        return any(each.matrix or each.points for each in keys.mapping)
     # Only a look: this opening keeps no account, and none of its numbers leave it.
     source = files.read(key, keys.readings)
     sheets = Tables(key, keys, [keys.unit], CellReport()).sheets(source)
@@ -74,7 +75,11 @@ def _read_lines(keys: LineKeys, pattern: str, files: JobFiles, key: str) -> Surv
         lines = assemble(key, recorded, keys, pattern, "")
         simulated = any(column.is_simulated for column in table.columns)
     else:
-        recorded, found, lines = _read_files(table, keys, names, files, key)
+        if keys.mapping:
+            recorded, found = mapped_runs(keys, files, key, names), []
+            lines = assemble(recorded[0].file.partition(", sheet ")[0], recorded, keys, pattern, "")
+        else:
+            recorded, found, lines = _read_files(table, keys, names, files, key)
         simulated = key in files.single and is_simulated(files.single[key].content)
     if simulated:
         files.cell_report.warn(sentences.SIMULATED())
@@ -121,7 +126,7 @@ def _find(
     reference: str, keys: LineKeys, names: LineNames, files: JobFiles, tables: Tables
 ) -> tuple[str, list[Series]]:
     if names.pattern != "line" and files.is_folder(reference):
-        sources = files.read_folder(tables.key, reference, file_per_line.SUFFIXES)
+        sources = files.read_folder(tables.key, reference, SUFFIXES)
         return reference, file_per_line.read_folder(reference, sources, tables, keys, names)
     source = files.read(tables.key, reference)
     _check_finished(source)

@@ -15,7 +15,7 @@ MAXIMUM_GRID_LINES = 100
 MAXIMUM_POINTS = 10_000
 # The keys that describe one file, and mean nothing for another.
 LAYOUT_KEYS = (
-    *("sheet", "cells", "columns", "ignore", "hidden", "formats", "decimal_mark"),
+    *("mapping", "sheet", "cells", "columns", "ignore", "hidden", "formats", "decimal_mark"),
     *("values", "first_row", "lines", "order", "column", "reference_column"),
 )
 
@@ -94,6 +94,6 @@ class ReadingKeys(LineKeys):
                 raise ValueError(f"points have no steps and no lines. Remove {key}{hint * (key == 'step')}")
         if self.unit.is_angle:
             raise ValueError(f'points are heights, but {self.unit} is an angle. Set a unit such as "µm"')
-        if not (self.position_unit or is_matrix):
+        if not (self.position_unit or is_matrix or any(each.matrix for each in self.mapping)):
             raise ValueError('points need the unit of x and y. Add it, as in position_unit = "mm"')
         return self

@@ -14,6 +14,7 @@ from certgen.reading.detection.points.column_roles import RUN_ROLE, Role, check_
 from certgen.reading.detection.points.columns import Columns, has_columns, inline_columns, read_columns
 from certgen.reading.inline_table import InlineTable
 from certgen.reading.loading import open_tables
+from certgen.reading.mapping.points import mapped_columns
 from certgen.reading.tables.keys import TableKeys
 
 LEGS = ("L1", "L2", "L3")
@@ -70,6 +71,8 @@ def read_legs(keys: ReadingKeys, files: JobFiles) -> Readings:
 
     if isinstance(keys.readings, InlineTable):
         columns, file = inline_columns(keys.readings, key, roles, files.cell_report), key
+    elif keys.mapping:
+        columns, file = mapped_columns(keys, files, key, roles), files.single[key].name
     else:
         source = files.read(key, keys.readings)
         with open_tables(files.cell_report, key, keys, unit) as tables:

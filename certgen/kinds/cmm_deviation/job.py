@@ -29,6 +29,7 @@ from certgen.kinds.cmm_deviation.models import MODELS, POINT_NAMES, Array, Model
 from certgen.kinds.cmm_deviation.propagation import is_defined
 from certgen.kinds.cmm_deviation.readings import FeatureSource, read_feature
 from certgen.kinds.cmm_deviation.temperature import Thermal
+from certgen.reading.mapping.keys import FileMapping
 
 MAXIMUM_SIMULATED = 100_000_000  # trials × characteristics
 
@@ -49,6 +50,7 @@ class CharacteristicKeys(sections.Section):
     points: dict[str, Any] = Field(default_factory=dict)
     feature: FeatureSource | None = None
     sheet: sections.Text | None = None
+    mapping: FileMapping = ()
     tolerance: Length | None = None
     nominal_distance: SmallLength | None = None
     measured: SmallLength | None = None
@@ -180,7 +182,7 @@ def _load_characteristic(
             key="nominal_distance",
             remedy="Remove it, or choose a position model",
         )
-    if keys.sheet and not isinstance(keys.feature, str):
+    if (keys.sheet or keys.mapping) and not isinstance(keys.feature, str):
         raise InputError("there is no workbook to have this sheet", key="sheet", remedy="Name it as feature")
     unit, mpe = settings.measurement.unit, settings.measurement.mpe
     growth = 1.0 if keys.measured else settings.thermal.growth
@@ -188,7 +190,9 @@ def _load_characteristic(
     _check_geometry(model, named, mpe)
     points = np.array([named[letter] for letter in model.feature_points])
     if keys.feature:
-        further = read_feature(keys.feature, keys.sheet, f"characteristic[{number}]", unit, files)
+        further = read_feature(
+            keys.feature, keys.sheet, keys.mapping, f"characteristic[{number}]", unit, files
+        )
         points = np.vstack([points, further])
     if model.is_form:
         found = feature.flatness(named, points, mpe)

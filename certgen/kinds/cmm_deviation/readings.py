@@ -1,5 +1,6 @@
 """A feature's further points, from the job itself or from a file."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from certgen.reading.detection.points.column_roles import Role
 from certgen.reading.detection.points.columns import Columns, has_columns, inline_columns, read_columns
 from certgen.reading.inline_table import InlineTable, TableSource
 from certgen.reading.loading import open_tables
+from certgen.reading.mapping.keys import FileMapping
+from certgen.reading.mapping.points import mapped_columns
 from certgen.reading.tables.keys import TableKeys
 
 MAXIMUM_POINTS = 100_000
@@ -34,15 +37,21 @@ def _rows_as_columns(value: Any) -> Any:
 FeatureSource = Annotated[TableSource, BeforeValidator(_rows_as_columns)]
 
 
-def read_feature(given: str | InlineTable, sheet: str | None, key: str, unit: Unit, files: JobFiles) -> Array:
+def read_feature(
+    given: str | InlineTable, sheet: str | None, mapping: FileMapping, key: str, unit: Unit, files: JobFiles
+) -> Array:
     """A row for each point, in metres. `key` is the characteristic's own, as in "characteristic[2]"."""
     table_key = f"{key}.feature"
     roles = [Role(axis, unit) for axis in "xyz"]
     if isinstance(given, InlineTable):
         columns = inline_columns(given, table_key, roles, files.cell_report)
+    elif mapping:
+        keys = TableKeys(readings=given, mapping=mapping)
+        columns = replace(mapped_columns(keys, files, table_key, roles), labels={})
     else:
         columns = _from_a_file(given, sheet, table_key, roles, unit, files)
     files.resolved[table_key], files.resolved[f"{key}.sheet"] = columns.spelt(), None
+    files.resolved[f"{key}.mapping"] = None
     points = np.column_stack([columns.numbers[axis] for axis in "xyz"]) * unit.si
     if len(points) > MAXIMUM_POINTS:
         raise InputError(

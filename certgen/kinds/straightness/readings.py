@@ -16,6 +16,8 @@ from certgen.reading.detection.points.column_roles import RUN_ROLE, Role, check_
 from certgen.reading.detection.points.columns import Columns, has_columns, inline_columns, read_columns
 from certgen.reading.inline_table import InlineTable, TableSource
 from certgen.reading.loading import open_tables
+from certgen.reading.mapping.keys import FileMapping
+from certgen.reading.mapping.points import mapped_columns
 from certgen.reading.tables.keys import TableKeys
 
 MAXIMUM_RUNS = 100
@@ -35,6 +37,7 @@ class ReadingKeys(TableKeys):
     unit: LengthUnit
     position_unit: LengthUnit | None = None
     repeated_point: TableSource | None = None
+    repeated_point_mapping: FileMapping = ()
     repeated_point_sheet: sections.Text | None = None
 
 
@@ -88,6 +91,9 @@ def _read_runs(keys: ReadingKeys, files: JobFiles) -> tuple[tuple[Run, ...], Arr
     check_chosen(keys.columns, [role.name for role in roles])
     if isinstance(keys.readings, InlineTable):
         columns, file, shown = inline_columns(keys.readings, key, roles, cell_report), key, key
+    elif keys.mapping:
+        columns = mapped_columns(keys, files, key, roles)
+        file, shown = files.single[key].name, files.single[key].base_name
     else:
         source = files.read(key, keys.readings)
         with open_tables(cell_report, key, keys, keys.unit, keys.position_unit) as tables:
@@ -126,7 +132,7 @@ def _check_axes(file: str, columns: Columns, keys: ReadingKeys) -> None:
             "y advances evenly and x does not, so the positions seem to stand in the deviations' column",
             file=file,
             key="measurement.columns",
-            remedy="Say which is which under [measurement], as in columns = {x = 2, y = 1}",
+            remedy="Say which is which under [measurement] in columns",
         )
 
 
@@ -201,7 +207,14 @@ def _check_run(run: Run, file: str, rows: list[int]) -> None:
 
 def _columns_of_point(reference: str, key: str, keys: ReadingKeys, files: JobFiles) -> Columns:
     roles, source = _roles(keys), files.read(key, reference)
-    own = keys.model_copy(update={"sheet": keys.repeated_point_sheet, "cells": None})
+    own = keys.model_copy(
+        update={"sheet": keys.repeated_point_sheet, "cells": None, "mapping": keys.repeated_point_mapping}
+    )
+    if own.mapping:
+        return replace(
+            mapped_columns(own.model_copy(update={"readings": reference}), files, key, [*roles, RUN_ROLE]),
+            labels={},
+        )
     chosen = {name: choice for name, choice in keys.columns.items() if name in _AXES}
     with open_tables(files.cell_report, key, own, keys.unit, keys.position_unit) as tables:
         table = tables.one(

@@ -15,7 +15,7 @@ from certgen.reading.typed_sheet.record import BEFORE_LAPPING, Stamp, noted, one
 from certgen.reading.typed_sheet.text import parse_sheet, sheet_bytes
 
 # The layout keys that a survey as found does not share with the one as left.
-OWN_LAYOUT = ("sheet", "cells")
+OWN_LAYOUT = ("mapping", "sheet", "cells")
 # The names of the files from before the last lapping, a line each.
 LAPPED_AWAY_NOTE = "lapped-away"
 _COPIED, _WARNED, _DOUBT = "copied from ", "; read with the warning: ", "(a doubt) "

@@ -105,7 +105,7 @@ def _first_round(job: Draft) -> dict[str, bytes]:
         changes[READINGS_KEY] = name = unused_name(job, "readings-as-left")
         files[name] = sheet_bytes(sheet.blank())
     else:
-        changes |= {f"as_found.{name}": job.values.get(f"measurement.{name}", "") for name in OWN_LAYOUT}
+        changes |= {f"as_found.{name}": job.document["measurement"].get(name, "") for name in OWN_LAYOUT}
     return files | job.edited(changes)
 
 

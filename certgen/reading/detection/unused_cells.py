@@ -38,17 +38,18 @@ def settle(table: Table, unit: Unit, has_chosen: bool) -> set[Position]:
     for strip in strips:
         mark = _explain(table, strip, used)
         if mark is None and strip.is_beside and (has_chosen or (strip.labels and not used.rivals(strip))):
-            mark = Mark(Use.LISTED, f"under {strip.heading}, which is not read")
-            cells = named(strip.cells)
+            mark = Mark(Use.LISTED, f"under {strip.heading}, which is not read", is_doubtful=True)
+        if mark and mark.is_doubtful:
+            heading = strip.heading if strip.labels or not strip.title else shown(strip.title[1])
             table.warnings.append(
-                sentences.UNUSED_COLUMN(heading=strip.heading, file=table.short_name, cells=cells)
+                sentences.UNUSED_COLUMN(heading=heading, file=table.short_name, cells=named(strip.cells))
             )
         if mark is None:
             doubtful.append(strip)
         elif mark.use is Use.DERIVED:
             derived[mark.reason] += [*strip.cells, *(position for position, _ in strip.labels)]
         else:
-            table.mark(strip.cells, mark.use, mark.reason)
+            table.mark(strip.cells, mark.use, mark.reason, mark.is_doubtful)
     for reason, positions in derived.items():
         table.leave_out(positions, reason)
     if doubtful:
@@ -102,7 +103,7 @@ def _explain(table: Table, strip: Strip, used: UsedNumbers) -> Mark | None:
     formulas = [table.formula(cell) for cell in strip.cells]
     is_constant = values is not None and not np.ptp(values)
     if meaning is Sense.CONDITION and not strip.is_between:
-        return Mark(Use.LISTED, f"{place}, which cannot change the result")
+        return _of_conditions(strip, used, place, " ".join(text for _, text in strip.labels))
     if (
         strip.is_beside
         and meaning in (Sense.NOMINAL, Sense.RIVAL)
@@ -131,7 +132,7 @@ def _explain(table: Table, strip: Strip, used: UsedNumbers) -> Mark | None:
     if all(_CLOCK.fullmatch(table.texts[cell]) for cell in strip.cells) and not used.has_minutes:
         return Mark(Use.LISTED, "times of day")
     if strip.title and sense(strip.title[1]) is Sense.CONDITION and not strip.is_beside:
-        return Mark(Use.LISTED, f"under {shown(strip.title[1])}, which cannot change the result")
+        return _of_conditions(strip, used, f"under {shown(strip.title[1])}", strip.title[1])
     if values is None or meaning is Sense.RIVAL:
         return None
     if not strip.labels and len(values) > 3 and values.tolist() == list(range(1, len(values) + 1)):
@@ -140,6 +141,12 @@ def _explain(table: Table, strip: Strip, used: UsedNumbers) -> Mark | None:
         return Mark(Use.LISTED, "the same in every row" if is_constant else "a count of the rows")
     relation = used.relation(strip, values)
     return Mark(Use.DERIVED, f"{relation}{f', {place}' if strip.labels else ''}") if relation else None
+
+
+def _of_conditions(strip: Strip, used: UsedNumbers, place: str, heading: str) -> Mark:
+    if used.resembles_readings(strip, heading):
+        return Mark(Use.LISTED, f"{place}, which is not read", is_doubtful=True)
+    return Mark(Use.LISTED, f"{place}, which cannot change the result")
 
 
 def _refusal(table: Table, strips: Sequence[Strip]) -> InputError:
@@ -161,7 +168,7 @@ def _refusal(table: Table, strips: Sequence[Strip]) -> InputError:
         remedy = f'set reference_column = "{label[:60]}" to subtract them'
     elif label and first.is_beside:
         might_be = "the readings themselves, another run or a correction"
-        remedy = "correct the heading, or choose the columns to read with columns = {...}"
+        remedy = "correct the heading, or map them as readings"
     elif not label and table.separator == "," and first.is_beside:
         remedy += "; with decimal commas, separate the cells by semicolons"
     where = f"{'under' if first.is_column else 'beside'} {first.heading}" if label else "under no heading"

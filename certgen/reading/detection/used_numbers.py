@@ -15,7 +15,7 @@ from certgen.reading.detection.arithmetic import Values
 from certgen.reading.detection.unused_ranges import Strip
 from certgen.reading.tables.formulas import references
 from certgen.reading.tables.table import Table
-from certgen.reading.tables.vocabulary import RETURN, RUN, Sense, says
+from certgen.reading.tables.vocabulary import RETURN, RUN, Sense, is_aside, says
 
 _MOST_SOURCES = 32
 _MOST_COORDINATES = 6
@@ -121,10 +121,26 @@ class UsedNumbers:
             return True
         if values is None or arithmetic.is_even(values):
             return False
+        return self._is_repeat(strip, values)
+
+    def _is_repeat(self, strip: Strip, values: Values) -> bool:
         sources = (
             form for each in self._sources(strip, values) for form in (each, each[::-1], -each, -each[::-1])
         )
         return any(arithmetic.is_repeat(values, source) for source in sources)
+
+    def resembles_readings(self, strip: Strip, heading: str) -> bool:
+        """Whether numbers under a word of conditions may be readings all the same.
+
+        A temperature must waver with the readings for that. Under "Checked", they need only vary.
+        """
+        values = self.values_of(strip)
+        if values is None or len(set(values.tolist())) < 3:
+            return False
+        if is_aside(heading):
+            return True
+        steps = np.diff(values)
+        return len(values) > 5 and steps.min() < 0 < steps.max() and self._is_repeat(strip, values)
 
     def is_followed_by(self, strip: Strip) -> bool:
         """Whether a column that is headed like a count, as "Sample 2" is, wavers with the readings."""

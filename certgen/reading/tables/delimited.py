@@ -53,6 +53,7 @@ def split_text(name: str, text: str) -> Table:
         keep_within_limits(name, remarks),
         separator,
         skipped=frozenset(number for number, _ in comments),
+        widths={number: 0 if separator == " " else line.count(separator) + 1 for number, line in lines},
         cut_short=_cut_short(lines, separator) or _cut_number(text, lines),
     )
 

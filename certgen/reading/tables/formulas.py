@@ -7,8 +7,8 @@ from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 from statistics import fmean
 
-from certgen.job.cell_report import Position, column_letters
-from certgen.reading.tables.keys import Area, column_number, parse_area
+from certgen.job.cell_report import Position, column_letters, column_number
+from certgen.reading.tables.keys import Area, parse_area
 
 _CELL = r"\$?[A-Z]{1,3}\$?\d{1,7}"
 _REFERENCE = re.compile(rf"""("[^"]*")|(?<![\w.])((?:'[^']+'|[\w.]+)!)?({_CELL}(?::{_CELL})?)(?![\w(])""")

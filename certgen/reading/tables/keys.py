@@ -6,9 +6,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from certgen.job.cell_report import Position
+from certgen.job.cell_report import Position, column_number
 from certgen.job.sections import MAXIMUM_ENTRIES, Section, Text
 from certgen.reading.inline_table import TableSource
+from certgen.reading.mapping.keys import FileMapping
 
 _CORNER = r"\$?([A-Z]{1,3})?\$?(\d{1,7})?"
 _AREA = re.compile(rf"(?:'?(.+?)'?!)?{_CORNER}(?: ?[:-] ?{_CORNER})?", re.IGNORECASE)
@@ -41,11 +42,6 @@ def parse_area(text: str) -> Area | None:
     return Area(within, range(rows[0], rows[1] + 1), range(columns[0], columns[1] + 1))
 
 
-def column_number(letters: str) -> int:
-    """Counted from 0."""
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters.upper()[::-1])) - 1
-
-
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
@@ -61,6 +57,7 @@ Column = Annotated[int | str, BeforeValidator(_column)]
 
 class TableKeys(Section):
     readings: TableSource
+    mapping: FileMapping = ()
     sheet: Text | None = None
     cells: Text | None = None
     columns: dict[str, Annotated[tuple[Column, ...], BeforeValidator(_as_list), Field(min_length=1)]] = Field(

@@ -2,12 +2,12 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from certgen.errors import InputError
-from certgen.job.cell_report import Mark, Position, Use, cell_name
+from certgen.job.cell_report import Mark, Position, Taken, Use, cell_name
 from certgen.job.quantities.units import Unit
 from certgen.job.sentences import DERIVED
 from certgen.reading.tables.cells import (
@@ -46,7 +46,8 @@ class Table:
     A reader says in `marks` what became of the cells. `skipped` numbers the rows that are not there but
     were not blank, and `cut_short` a last row with fewer cells than the others; a file that
     `ends_whole` has a line end after it. A table that certgen
-    itself wrote `is_typed`: it holds nothing but readings.
+    itself wrote `is_typed`: it holds nothing but readings. `widths` counts a text file's cells in each row,
+    with the empty ones at its end.
     """
 
     name: str
@@ -60,7 +61,9 @@ class Table:
     cut_short: int | None = None
     ends_whole: bool = False
     is_typed: bool = False
+    widths: Mapping[int, int] = field(default_factory=dict)
     marks: dict[Position, Mark] = field(default_factory=dict)
+    taken: list[Taken] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
     left_out: dict[tuple[Concern, str], list[Position]] = field(default_factory=dict)
 
@@ -92,9 +95,9 @@ class Table:
         text = self.texts.get(position, "")
         return self.traits.formulas.get(position) or (text if is_formula(text) else None)
 
-    def mark(self, positions: Iterable[Position], use: Use, reason: str) -> None:
+    def mark(self, positions: Iterable[Position], use: Use, reason: str, is_doubtful: bool = False) -> None:
         """The first word on a cell stands."""
-        mark = Mark(use, reason)
+        mark = Mark(use, reason, is_doubtful)
         for position in positions:
             if position in self.texts:
                 self.marks.setdefault(position, mark)
@@ -123,6 +126,12 @@ class Table:
             return self._value(self.texts.get(position, ""), position, unit)
         except ValueError:
             return None
+
+    def position(self, cell: Position) -> float | None:
+        """The number in a margin's "100", "x = 100 mm" or "Y3"."""
+        match = re.fullmatch(r"[^\d+-]{0,10}([+-]?\d+(?:[.,]\d+)?) ?\D{0,8}", self.texts.get(cell, ""))
+        value = self.peek(cell)
+        return float(match[1].replace(",", ".")) if value is None and match else value
 
     def _value(self, cell: str, position: Position, unit: Unit | None) -> float:
         if position in self.traits.unclear:

@@ -80,6 +80,13 @@ _SENSES = (
     ),
 )
 _PATTERNS = [(sense, re.compile(rf"(?<!\S)(?:{pattern})(?!\S)")) for sense, pattern in _SENSES]
+_PEOPLE = "operator|technician|checked|signed"
+# Who took a run, or how warm or how late it was, does not make it a column of conditions.
+_NOTED_RUN = re.compile(
+    rf"((?:{RUN}|reading|r)[ _#]*\d+) ?[(\[,:;/–—-]? ?"
+    rf"(?:(?:{_PEOPLE})(?: by)?:? [\w.]+|(?:temp\w*\.?:? |at )?\d[\d.,]* ?(?:°[cf]|deg ?[cf]|% ?rh))[)\]]?",
+    re.IGNORECASE,
+)
 _SUMMARY = re.compile(
     rf"(?:{_STATISTIC}|flatness|straightness|dev|deviation|of|all|the|overall|grand|column|values?"
     rf"|readings?|heights?|points?|runs?|line|[a-hxyz]{{1,2}}|\d+)"
@@ -90,6 +97,7 @@ _SUMMARY = re.compile(
 def words(text: str) -> str:
     """In lower case, without accents, punctuation and the unit, and with one space between the words."""
     name = split_heading(text).name if not re.search(r"[ _]min$", text, re.IGNORECASE) else text[:100]
+    name = noted[1] if (noted := _NOTED_RUN.fullmatch(name)) else name
     name = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).replace("#", " no "))
     bare = "".join(letter for letter in name.casefold() if not unicodedata.combining(letter))
     return " ".join(re.findall(r"°?[^\W\d_]+|\d+", bare))
@@ -105,6 +113,13 @@ def says(text: str, pattern: str) -> bool:
 def sense(text: str) -> Sense:
     said = words(text)
     return next((sense for sense, pattern in _PATTERNS if pattern.search(said)), Sense.UNKNOWN)
+
+
+def is_aside(text: str) -> bool:
+    """Whether words of conditions may only say who took some readings, or when, as "Checked" does."""
+    start = re.split(r"[(\[,;–—]| - ", text)[0]
+    is_measure = sense(re.sub(rf"\b(?:{_PEOPLE})\b", "", words(start))) is Sense.CONDITION
+    return sense(text) is Sense.CONDITION and bool(words(start)) and not is_measure
 
 
 def title_sense(text: str) -> Sense:

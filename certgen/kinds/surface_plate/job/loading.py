@@ -24,7 +24,7 @@ from certgen.surveys.rises import Rises, heights_as_rises, rises_of
 from certgen.surveys.settings import check_thickness
 
 # What a survey as found never takes over from the one as left.
-_OF_ONE_SURVEY = ("readings", "sheet", "cells", "repeat_reading", "local_flatness")
+_OF_ONE_SURVEY = ("readings", "mapping", "sheet", "cells", "repeat_reading", "local_flatness")
 
 
 @dataclass(frozen=True)

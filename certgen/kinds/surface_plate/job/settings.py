@@ -10,6 +10,7 @@ from certgen.job.cmm_keys import PermissibleError
 from certgen.job.quantities.gauge_readings import GaugeReading, gauge_range
 from certgen.job.quantities.parsing import AngleOrLength, Length, ReadingUnit, SmallLength, Temperature
 from certgen.reading.inline_table import TableSource
+from certgen.reading.mapping.keys import FileMapping
 from certgen.reading.read_survey import ReadingKeys
 from certgen.reading.tables.keys import TableKeys
 from certgen.surveys.settings import (
@@ -71,6 +72,7 @@ class AsFound(sections.Conditions):
     """The plate before lapping, measured as `[measurement]` says unless a key here says otherwise."""
 
     readings: TableSource | None = None
+    mapping: FileMapping = ()
     sheet: sections.Text | None = None
     cells: sections.Text | None = None
     repeat_reading: GaugeReading | None = None

@@ -16,7 +16,6 @@ from certgen.reading.survey_keys import LineKeys
 from certgen.reading.tables.cells import holds_number
 from certgen.reading.tables.headings import listed
 
-SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".xlsx", ".xls", ".ods")
 _FOOT_SPACING = re.compile(r"^[ \t]*([IM])[ \t]+([\d.,]+)", re.MULTILINE | re.IGNORECASE)
 
 

@@ -1,6 +1,7 @@
 """An instrument's log, which has no line names: the job gives the column and the order."""
 
 from certgen.errors import InputError
+from certgen.job.cell_report import Taken
 from certgen.reading.detection.points.column_roles import Chosen, Role
 from certgen.reading.detection.points.columns import has_columns, read_columns
 from certgen.reading.detection.runs.line_names import LineNames
@@ -22,6 +23,9 @@ def holds_log(table: Table, keys: LineKeys) -> bool:
 
 def read_log(table: Table, keys: LineKeys, names: LineNames) -> list[Recorded]:
     columns = read_columns(table, *_columns(keys))
+    blocks, table.taken[:] = list(table.taken), []
+    cells = {name: [cell for block in blocks for cell in block.cells[name]] for name in columns.numbers}
+    cells["cells"] = cells.pop("reading")
     readings = columns.numbers["reading"].tolist()
     if keys.reference_column:
         readings = differences(readings, columns.numbers["reference"].tolist())
@@ -42,5 +46,7 @@ def read_log(table: Table, keys: LineKeys, names: LineNames) -> list[Recorded]:
         part = slice(first, first + logged.steps + extra)
         rows = dict(enumerate(columns.rows[part]))
         runs.append(Recorded(walk, table.name, f"column {shown(keys.column or '')}", readings[part], rows))
+        own = {name: each[part] for name, each in cells.items()}
+        table.taken.append(Taken("runs", own, {"line": walk.name}, line=walk.line))
         first = part.stop
     return runs

@@ -232,6 +232,6 @@ def _check_not_long(table: Table, found: Sequence[Series], unit: Unit) -> None:
             found[0].cells[0].row,
             "each row seems to hold one step, or to start with its run's number. Head the columns line, "
             "reading "
-            "and, if any, run and step; or set columns = {line = 1, step = 2, reading = [3, 4]} under "
+            "and, if any, run and step; or name them in columns under "
             "[measurement].",
         )

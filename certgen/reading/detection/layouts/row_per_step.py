@@ -212,7 +212,7 @@ def _check_dividers(
         if (is_by_run or (is_in_blocks and headings.step is None)) and sense(
             header.cell(at)
         ) is not Sense.CONDITION:
-            table.mark(((row.number, at) for row in rows), Use.LISTED, "divides the rows")
+            table.mark(((row.number, at) for row in rows), Use.LISTED, "divides the rows", is_doubtful=True)
             table.warnings.append(
                 sentences.SPLITTING_COLUMN(heading=shown(header.cell(at)), file=table.short_name)
             )

@@ -154,8 +154,8 @@ def _bare(table: Table, own: Walk, keys: LineKeys, names: LineNames) -> list[Ser
         if len(filled) > 1 and not is_numbered:
             raise table.error(
                 rows[0],
-                "it is not clear which column holds the readings. Head it reading, or set "
-                "columns = {reading = 2} under [measurement].",
+                "it is not clear which column holds the readings. Head it reading, or name it in "
+                "columns under [measurement].",
             )
         step = filled[0] if is_numbered else None
         headings = Headings(header, range(filled[-1] + 1), filled[-1:], False, None, None, step, None, None)
@@ -203,7 +203,7 @@ def _check_across(table: Table, headings: Headings, found: Sequence[Series], key
         raise table.error(
             headings.header,
             "it is not clear whether the numbered columns are steps or runs. Label the runs Run 1, Run 2 "
-            "and so on; or, if they are the columns, list them in columns = {reading = [2, 3]} under "
+            "and so on; or, if they are the columns, list them in columns under "
             "[measurement].",
         )
 

@@ -153,12 +153,11 @@ def find_places(table: Table, roles: Sequence[Role], chosen: Chosen, may_guess: 
     if missing:
         wanted = " or ".join(shown(str(each)) for each in chosen.get(missing[0], missing[:1]))
         among = f"among {listed(header.cells)}" if header.cells else "and no header"
-        example = ", ".join(f"{role.name} = {count}" for count, role in enumerate(required, 1))
         raise table.error(
             header if header.cells else first or table.rows[0],
             f"there is no column {wanted} {among}. The header needs "
             f"{', '.join(role.name for role in required)}; "
-            f"or name the columns by heading or number under [measurement], as in columns = {{{example}}}.",
+            "or name the columns by heading or number in columns under [measurement].",
         )
     _check_single(table, header, roles, places, chosen)
     return header, places

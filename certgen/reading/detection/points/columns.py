@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from certgen.job import sentences
-from certgen.job.cell_report import CellReport, Position, Use, named
+from certgen.job.cell_report import CellReport, Position, Taken, Use, named
 from certgen.reading.detection import arithmetic
 from certgen.reading.detection.arithmetic import Values
 from certgen.reading.detection.points.column_roles import Chosen, Role, best_header, find_places, places_in
@@ -136,6 +136,10 @@ def read_columns(
     if len(runs) > 1 or "run" in places:
         labels["run"] = tuple(name or "1" for name, _, _ in entries)
     _mark(table, entries, roles)
+    for name, members in runs.items():
+        given = (role.name for role in roles if role.name != "run")
+        cells = {role: [(row.number, piece.places[role]) for piece, row in members] for role in given}
+        table.taken.append(Taken("points", cells, {"name": name or "1"} if "run" in labels else {}))
     first_run = next(iter(runs.values()))
     check_dividers(table, header, [row for _, _, row in entries], matrix[: len(first_run)], repeats)
     return Columns(

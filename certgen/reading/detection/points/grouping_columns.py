@@ -71,7 +71,7 @@ def check_dividers(
         ):
             raise divides(table, header, at, rows, labels)
         if is_named and (others or says(header.cell(at), _GROUPS)):
-            table.mark(((row.number, at) for row in rows), Use.LISTED, "divides the rows")
+            table.mark(((row.number, at) for row in rows), Use.LISTED, "divides the rows", is_doubtful=True)
             table.warnings.append(
                 sentences.SPLITTING_COLUMN(heading=shown(header.cell(at)), file=table.short_name)
             )

@@ -10,9 +10,11 @@ from certgen.job.files import JobFiles
 from certgen.reading.detection.arithmetic import Values, is_repeat
 from certgen.reading.detection.points.column_roles import RUN_ROLE, Role, check_chosen
 from certgen.reading.detection.points.columns import Columns, has_columns, inline_columns, read_columns
-from certgen.reading.detection.points.height_matrix import find_matrix, read_matrix
+from certgen.reading.detection.points.faces import check_one_face
+from certgen.reading.detection.points.height_matrix import check_filler, find_matrix, read_matrix
 from certgen.reading.inline_table import InlineTable
 from certgen.reading.loading import open_tables
+from certgen.reading.mapping.points import mapped_heights
 from certgen.reading.survey import Survey
 from certgen.reading.survey_keys import MAXIMUM_POINTS, ReadingKeys
 from certgen.reading.tables.table import Table
@@ -49,12 +51,15 @@ def read_points(keys: ReadingKeys, files: JobFiles, key: str) -> Survey:
             )
         columns = inline_columns(keys.readings, key, roles, files.cell_report)
         file = name = key
+    elif keys.mapping:
+        columns = mapped_heights(keys, files, key, roles, _sizes(keys))
+        file, name = files.single[key].name, files.single[key].base_name
     else:
         with open_tables(files.cell_report, key, keys, keys.unit, keys.position_unit) as tables:
             table = tables.one(files.read(key, keys.readings), lambda table: _holds_points(table, keys))
             columns, file, name = _read_table(table, keys), table.name, table.short_name
-        if not keys.position_unit:
-            files.resolved["measurement.position_unit"] = "mm"
+    if not keys.position_unit:
+        files.resolved["measurement.position_unit"] = "mm"
     points = np.column_stack([columns.numbers[axis] for axis in _AXES]) * _sizes(keys)
     runs = columns.labels.get("run", ())
     points, scatter = _averaged(file, points, runs, keys)
@@ -99,9 +104,18 @@ def _read_table(table: Table, keys: ReadingKeys) -> Columns:
             key="measurement.position_unit",
             remedy='Add it in place of step, as in position_unit = "mm"',
         )
-    return read_columns(
+    columns = read_columns(
         table, roles, keys.columns, lambda *runs: _twins(*(each * sizes for each in runs)) is not None, True
     )
+    points = np.column_stack([columns.numbers[axis] for axis in _AXES])
+    check_one_face(table, points * sizes, columns, keys.unit.si)
+    (xs, across), (ys, down) = (np.unique(each, return_inverse=True) for each in points.T[:2])
+    # A map may be listed point by point.
+    if len(table.taken) == 1 and min(len(xs), len(ys)) > 2 and len(xs) * len(ys) == len(points):
+        heights = np.full((len(ys), len(xs)), np.nan)
+        heights[down, across] = points[:, 2]
+        check_filler(table, heights)
+    return columns
 
 
 def _twins(first: Values, other: Values) -> Values | None:

@@ -13,7 +13,7 @@ from certgen.reading.detection.arithmetic import is_repeat
 from certgen.reading.detection.blocks import Label
 from certgen.reading.detection.runs.candidate_runs import Series, continued
 from certgen.reading.detection.runs.computed import computed_runs, summary_cells
-from certgen.reading.detection.runs.recorded import Recorded, record
+from certgen.reading.detection.runs.recorded import Recorded, note_taken, record
 from certgen.reading.detection.separate_items import check_one_item, check_one_occasion
 from certgen.reading.survey_keys import MAXIMUM_RUNS, LineKeys
 from certgen.reading.tables.formulas import draws_on
@@ -72,6 +72,7 @@ def sift(found: Sequence[Series], keys: LineKeys) -> tuple[list[Recorded], list[
         for series in kept:
             _check_units(series, keys)
         _mark(kept)
+        note_taken(kept, keys)
     finally:
         out.mark()
     for runs in by_line(kept):

@@ -1,14 +1,15 @@
 """One run's readings as a file holds them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from certgen.errors import InputError
-from certgen.job.cell_report import column_letters
+from certgen.job.cell_report import Taken, column_letters
 from certgen.job.quantities.units import Unit
 from certgen.reading.detection.runs.candidate_runs import Series
 from certgen.reading.detection.runs.line_names import Walk
-from certgen.reading.survey_keys import MAXIMUM_STEPS
+from certgen.reading.survey_keys import MAXIMUM_STEPS, LineKeys
 from certgen.reading.tables.cells import last_digit
 
 
@@ -58,6 +59,21 @@ def record(series: Series, unit: Unit) -> Recorded:
         values = dict(zip(values, differences(list(values.values()), list(zeros.values())), strict=True))
     readings = [values.get(step, math.nan) for step in range(max(values, default=-1) + 1)]
     return Recorded(walk, table.name, where or f"line {walk.name}", readings, rows)
+
+
+def note_taken(found: Sequence[Series], keys: LineKeys) -> None:
+    """Each run's cells, step by step. Where no run has a first reading, that row is only a station."""
+    has_stations = len(found) > 1 and not keys.first_row and keys.values != "heights"
+    has_stations &= all(
+        {cell.is_filled for cell in series.cells if cell.step == 0} == {False} for series in found
+    )
+    for series in found:
+        steps = {cell.step: cell.position for cell in series.cells if cell.is_filled}
+        own = [steps.get(step) for step in range(has_stations, max(steps, default=0) + 1)]
+        cells = {"cells": own}
+        if series.reference is not None:
+            cells["reference"] = [cell and (cell[0], series.reference) for cell in own]
+        series.table.taken.append(Taken("runs", cells, {"line": series.walk.name}, line=series.walk.line))
 
 
 def differences(readings: list[float], others: list[float]) -> list[float]:

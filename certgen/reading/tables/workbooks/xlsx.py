@@ -5,9 +5,8 @@ import re
 import zipfile
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
-from certgen.job.cell_report import Position
+from certgen.job.cell_report import Position, column_number
 from certgen.reading.tables.formulas import moved
-from certgen.reading.tables.keys import column_number
 from certgen.reading.tables.workbooks.markup import Markup
 
 # The built-in formats that change what a number seems to be (18.8.30).

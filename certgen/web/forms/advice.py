@@ -12,6 +12,7 @@ from certgen.errors import InputError
 from certgen.kinds.workbench.fields import Field
 from certgen.lab.jobs.drafts import AS_FOUND_KEY, READINGS_KEY, Draft
 from certgen.lab.workspace.folders import JOB_FILE
+from certgen.reading.advice import WAY_ON
 from certgen.web.app_context import each_fault
 from certgen.web.forms import fields, panels
 from certgen.wording.phrases import Text, Translator
@@ -27,6 +28,7 @@ _KEY = re.compile(
 _TABLE = re.compile(r" (?:under|in) \[+(?:[a-z_]+\.)?[a-z_]+\]+| to the job\b(?!')")
 # What suits a job file but not a form.
 _IN_A_FORM = (
+    (rf" ?{WAY_ON}\.", ""),
     (r"(?:,? in| without) quotes\b(?:,(?= like))?", ""),
     (r"[Ss]et this key to false", "set this to “No”"),
     (r"\b([Rr])emove this key", r"\1emove this"),
@@ -72,6 +74,8 @@ class Adviser:
         job = self.job
         if key == AS_FOUND_KEY and job.is_reworked and job.has_lines:
             return url_for("readings.found", job=job.identifier)
+        if re.search(r"[._]mapping\b", key or ""):
+            return url_for("job.files", job=job.identifier)
         if field := self._field(key or ""):
             return url_for(self._places[field.key][1], job=job.identifier, _anchor=field.key)
         is_table = bool(file and file != JOB_FILE and not file.endswith(".toml") and not key)

@@ -103,5 +103,6 @@ def gauges(job: Draft) -> Group:
 def file_layout(job: Draft) -> Group:
     """The keys that settle how a file is read, which stand on the Readings page."""
     worded = fields.by_key([Group("", fields.FILE_LAYOUT)])
-    others = (job_keys.plain_field(job.model, key) for key in job_keys.LAYOUT_KEYS if key not in worded)
+    plain = (key for key in job_keys.LAYOUT_KEYS if key not in worded and key != "measurement.mapping")
+    others = (job_keys.plain_field(job.model, key) for key in plain)
     return Group("How the file is read", of_kind(job.model, (*fields.FILE_LAYOUT, *others)))

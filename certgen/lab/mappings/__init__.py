@@ -1,0 +1,1 @@
+"""Pointing at the readings in a dropped file, and the mappings that the lab has saved."""

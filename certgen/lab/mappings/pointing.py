@@ -1,0 +1,184 @@
+"""Changes a mapping, as someone selects cells and says what they are."""
+
+import copy
+from collections.abc import Sequence
+from typing import Literal
+
+from pydantic import Field
+
+from certgen.errors import InputError
+from certgen.job.cell_report import Position, ranges
+from certgen.job.sections import Section, Text
+from certgen.lab.mappings.grid import GridSheet, checked
+from certgen.reading.mapping.cells import Box, boxes, crossing, positions, spelt, spelt_box, spelt_matrix
+from certgen.reading.mapping.keys import ALL, Cells, MappedPoints
+from certgen.reading.mapping.proposal import Entry
+from certgen.reading.mapping.sheets import dismissed_cells, left_over
+
+_FORMS = ("runs", "points", "matrix")
+
+
+class Pointing(Section):
+    """`what` is "run", "reference", "columns", "matrix", "margin", "unused" or "nothing".
+
+    `names` has the run's line, the columns' roles or the margin's axis. `how` says what becomes of
+    cells that already have that meaning.
+    """
+
+    sheet: int = Field(ge=0)
+    cells: Cells
+    what: Literal["run", "reference", "columns", "matrix", "margin", "unused", "nothing"]
+    names: tuple[Text, ...] = ()
+    way: Literal["down", "up", "right", "left"] | None = None
+    how: Literal["add", "continue", "replace"] = "add"
+
+
+def pointed(entries: Sequence[Entry], sheets: Sequence[GridSheet], pointing: Pointing) -> list[Entry]:
+    """The cells lose whatever meaning they had, and get the new one."""
+    box = boxes(pointing.cells)[0]
+    if (
+        pointing.sheet >= len(sheets)
+        or not box
+        or (pointing.what in ("run", "columns", "margin") and not pointing.names)
+    ):
+        raise InputError("Select some cells first, and say what they are.")
+    sheet, changed = sheets[pointing.sheet], copy.deepcopy(list(entries))
+    selected = {(row, column) for row in box[0] for column in box[1]}
+    for each in filter(sheet.has, changed):
+        _release(each, sheet, selected)
+    entry = _entry(changed, sheet)
+    if pointing.what == "unused":
+        _set_unused(entry, _unused(entry, sheet) | (selected & sheet.texts.keys()))
+    elif pointing.what != "nothing":
+        form = {"run": "runs", "reference": "runs", "columns": "points"}.get(pointing.what, "matrix")
+        for each in changed:
+            for other in set(_FORMS) - {form}:
+                each.pop(other, None)
+        if pointing.what == "run" and pointing.how == "replace":
+            for each in changed:
+                each["runs"] = [run for run in each.get("runs", ()) if run["line"] != pointing.names[0]]
+        {"runs": _add_runs, "points": _add_columns, "matrix": _add_matrix}[form](entry, box, pointing)
+    return _tidied(changed)
+
+
+def all_dismissed(entries: Sequence[Entry], sheets: Sequence[GridSheet]) -> list[Entry]:
+    """Every number that nothing uses is said to be no reading."""
+    changed = copy.deepcopy(list(entries))
+    for sheet in sheets:
+        if left := left_in(changed, sheet):
+            entry = _entry(changed, sheet)
+            _set_unused(entry, _unused(entry, sheet) | set(left))
+    return changed
+
+
+def left_in(entries: Sequence[Entry], sheet: GridSheet) -> list[Position]:
+    own = checked(list(filter(sheet.has, entries)))
+    return left_over(sheet.texts, own) if own or not sheet.is_hidden else []
+
+
+def _entry(entries: list[Entry], sheet: GridSheet) -> Entry:
+    if not any(map(sheet.has, entries)):
+        entries.append(dict(sheet.names))
+    return list(filter(sheet.has, entries))[-1]
+
+
+def _unused(entry: Entry, sheet: GridSheet) -> set[Position]:
+    return dismissed_cells(sheet.texts, checked([entry]))
+
+
+def _set_unused(entry: Entry, cells: set[Position]) -> None:
+    entry["unused"] = ", ".join(ranges(cells)) or None
+
+
+def _release(entry: Entry, sheet: GridSheet, selected: set[Position]) -> None:
+    """A step or a point goes whole. A matrix loses only whole rows and columns."""
+    if entry.get("unused") == ALL or _unused(entry, sheet) & selected:
+        _set_unused(entry, _unused(entry, sheet) - selected)
+    for part in (*entry.get("runs", ()), *entry.get("points", ())):
+        columns = {key: positions(text) for key, text in part.items() if key not in ("line", "name")}
+        for key in [key for key, cells in columns.items() if selected.issuperset(filter(None, cells))]:
+            del columns[key], part[key]
+        gone = {at for cells in columns.values() for at, cell in enumerate(cells) if cell in selected}
+        for key, cells in columns.items() if gone else ():
+            # A reading that is taken from within a run leaves a gap, lest the later ones move up.
+            kept = [at for at, cell in enumerate(cells) if at not in gone] or [0]
+            inner = range(kept[0], kept[-1] + 1) if "line" in part else kept
+            part[key] = spelt(None if at in gone else cells[at] for at in inner)
+    entry["runs"] = [run for run in entry.get("runs", ()) if "cells" in run]
+    entry["points"] = [block for block in entry.get("points", ()) if block.keys() - {"name"}]
+    if matrix := entry.get("matrix"):
+        rows, across = crossing(matrix["cells"])
+        rows = [row for row in rows if not selected.issuperset((row, at) for at in across)]
+        across = [at for at in across if not selected.issuperset((row, at) for row in rows)]
+        for axis in [axis for axis in "xy" if axis in matrix]:
+            cells = filter(None, positions(matrix.pop(axis)))
+            if kept_cells := [
+                each for each in cells if each not in selected and (each[0] in rows or each[1] in across)
+            ]:
+                matrix[axis] = spelt(kept_cells)
+        entry["matrix"] = matrix | {"cells": spelt_matrix(rows, across)} if rows else None
+
+
+def _strips(box: Box, way: str | None) -> list[str]:
+    """The selection's columns, or its rows. Unless the way is given, they run along its longer side."""
+    rows, columns = (range(min(side), max(side) + 1) for side in box)
+    way = way or ("down" if len(rows) >= len(columns) else "right")
+    order = -1 if way in ("up", "left") else 1
+    if way in ("down", "up"):
+        return [spelt_box((rows[::order], range(at, at + 1))) for at in columns]
+    return [spelt_box((range(row, row + 1), columns[::order])) for row in rows]
+
+
+def _add_runs(entry: Entry, box: Box, pointing: Pointing) -> None:
+    runs, strips = entry.setdefault("runs", []), _strips(box, pointing.way)
+    if pointing.what == "reference":
+        beside = [
+            run for run in runs if all(cell is None or cell[0] in box[0] for cell in positions(run["cells"]))
+        ]
+        if not beside or len(box[1]) > 1:
+            raise InputError(
+                "Mark the runs first, and then select the one column that holds their reference."
+            )
+        for run in beside:
+            run["reference"] = spelt(cell and (cell[0], box[1][0]) for cell in positions(run["cells"]))
+        return
+    earlier = [run for run in runs if run["line"] == pointing.names[0]][-len(strips) :]
+    if pointing.how == "continue" and len(earlier) == len(strips):
+        for run, strip in zip(earlier, strips, strict=True):
+            run["cells"] += f", {strip}"
+    else:
+        runs += [{"line": pointing.names[0], "cells": strip} for strip in strips]
+
+
+def _add_columns(entry: Entry, box: Box, pointing: Pointing) -> None:
+    names = pointing.names
+    strips = _strips(box, pointing.way or ("down" if len(box[1]) == len(names) else "right"))
+    if len(strips) != len(names) or not set(names) <= MappedPoints.model_fields.keys() - {"name"}:
+        raise InputError(f"Select one column each for {', '.join(names)}, side by side.")
+    blocks, given = entry.setdefault("points", []), dict(zip(names, strips, strict=True))
+    if not blocks or (pointing.how == "add" and blocks[-1].keys() & given.keys()):
+        # A further run beside the first shares its positions.
+        texts = (text for block in blocks[-1:] for name, text in block.items() if name != "name")
+        rows = {row for text in texts for row in crossing(text)[0]}
+        blocks.append(dict(blocks[-1]) if rows == set(box[0]) else {})
+        for count, block in enumerate(blocks if len(blocks) > 1 else (), 1):
+            block["name"] = str(count)
+    for name, strip in given.items():
+        is_continued = pointing.how == "continue" and name in blocks[-1]
+        blocks[-1][name] = f"{blocks[-1][name]}, {strip}" if is_continued else strip
+
+
+def _add_matrix(entry: Entry, box: Box, pointing: Pointing) -> None:
+    matrix = entry.get("matrix") or {}
+    rows, columns = (range(min(side), max(side) + 1) for side in box)
+    if pointing.what == "matrix":
+        entry["matrix"] = matrix | {"cells": spelt_box((rows, columns))}
+    elif matrix and pointing.names[0] in ("x", "y"):
+        matrix[pointing.names[0]] = spelt_box((rows, columns))
+    else:
+        raise InputError("Mark the heights first, and then their margins.")
+
+
+def _tidied(entries: Sequence[Entry]) -> list[Entry]:
+    kept = ({key: value for key, value in entry.items() if value} for entry in entries)
+    return [entry for entry in kept if entry.keys() & {*_FORMS, "unused"}]

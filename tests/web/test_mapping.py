@@ -1,0 +1,140 @@
+"""Pointing at readings, as the grid's script asks for it."""
+
+import json
+import re
+
+import pytest
+
+from certgen import kinds
+
+JOB = """kind = "surface-plate"
+[measurement]
+readings = "in.csv"
+unit = "µm"
+{}
+[evaluation]
+trials = 1000
+"""
+POINTS = 'pattern = "points"\nposition_unit = "mm"'
+FACE = "a,b,one,two\n0,0,1.0,1.1\n90,0,2.0,2.1\n0,70,4.0,3.9\n90,70,3.0,3.1\n45,35,9.0,9.1\n"
+
+
+class Grid:
+    def __init__(self, technician, job):
+        self.technician, self.job, self.url = technician, job, f"{job}/readings/mapping"
+        page = technician.client.get(self.url).text
+        self.data = json.loads(re.search('id="page-data">(.*?)</script>', page)[1])
+        self.state = self.data["state"]
+
+    def send(self, method="PATCH", **more):
+        body = {
+            "revision": self.data["revision"],
+            "mapping": self.state["mapping"],
+            "keys": self.state["keys"],
+        }
+        answer = self.technician.client.open(
+            self.url, method=method, json=body | more, headers={"X-Requested-With": "fetch"}
+        )
+        if method == "PATCH" and answer.status_code == 200:
+            self.state = answer.json
+        return answer
+
+    def point(self, cells, what, *names, **more):
+        answer = self.send(pointing={"sheet": 0, "cells": cells, "what": what, "names": names, **more})
+        assert answer.status_code == 200, answer.json
+
+    def readings(self, **more):
+        answer = self.send("PUT", **more)
+        assert answer.status_code == 200, answer.json
+        return kinds.load_bundle(self.technician.files(self.job)).files.resolved["measurement.readings"]
+
+
+@pytest.fixture
+def grid(technician):
+    def opened(content, keys=POINTS, kind="surface-plate"):
+        job = JOB.format(keys).replace("surface-plate", kind)
+        return Grid(technician, technician.start("/", {"job.toml": job.encode(), "in.csv": content.encode()}))
+
+    return opened
+
+
+def test_a_further_run_shares_the_positions_and_a_dismissed_point_goes_whole(grid):
+    face = grid(FACE)
+    face.point("A1:D6", "nothing")
+    face.point("A2:C6", "columns", "x", "y", "z")
+    assert face.state["sheets"][0]["left"]["cells"] == "D2:D6"
+    assert face.send("PUT").status_code == 400
+    face.point("D2:D6", "columns", "z", how="add")
+    face.point("A6:D6", "unused")
+    assert face.readings() == {
+        "run": [1] * 4 + [2] * 4,
+        "x": [0, 90] * 4,
+        "y": [0, 0, 70, 70] * 2,
+        "z": [1, 2, 4, 3, 1.1, 2.1, 3.9, 3.1],
+    }
+
+
+def test_a_reading_that_is_dismissed_within_a_run_leaves_a_gap(grid):
+    edge = grid("1.5,3.5,2.1,7.7\n7.5,2.3,99,1.4\n", 'step = "100 mm"', "straightedge")
+    edge.point("A1:D1", "run", "AB", how="replace")
+    edge.point("A2:D2", "run", "AB", way="left")
+    edge.point("C2", "unused")
+    assert edge.readings()[1] == {"line": "AB", "values": [1.4, 2.3, 7.5], "gaps": [2]}
+
+
+def test_a_map_that_was_dropped_on_a_survey_of_lines(grid):
+    heights = grid("1.5,2.5,1.1\n0.2,0.9,0.7\n3.1,0.4,2.2\n", 'step = "100 mm"')
+    heights.send(keys={"pattern": "points", "position_unit": "mm"}, detect=True)
+    heights.point("A1:C3", "matrix")
+    assert "how far apart" in heights.state["fault"]
+    assert heights.send(options={"step": "80"}).status_code == 400
+    heights.send(options={"step": "80 mm"})
+    assert heights.readings()["y"] == [160] * 3 + [80] * 3 + [0] * 3
+
+
+def test_the_jobs_own_mapping_notices_the_next_file_and_can_follow_it(grid, technician):
+    face = grid(FACE)
+    face.point("A2:C6", "columns", "x", "y", "z", how="replace")
+    face.send(dismiss=True)
+    before = face.readings(name="Probe")
+    technician.submit(f"{face.job}/readings", {"next.csv": f"Title\n{FACE}".encode()})
+    said = technician.text(f"{face.job}/readings")
+    assert "has shifted" in said and "Point at the readings" in said and "certgen read" not in said
+    shifted = Grid(technician, face.job)
+    assert [offer["name"] for offer in shifted.data["offers"]] == ["", "Probe"]
+    shifted.send(mapping=shifted.data["offers"][0]["entries"])
+    assert shifted.readings() == before
+    assert grid(FACE.replace("one", "other")).data["offers"] == []
+    again = grid(FACE)
+    assert "The saved mapping Probe" in technician.text(f"{again.job}/readings")
+    again.send("DELETE", name="Probe")
+    assert grid(FACE).data["offers"] == []
+
+
+def test_a_mapping_goes_with_the_survey_as_found(grid, technician):
+    face = grid(FACE)
+    face.point("A2:C6", "columns", "x", "y", "z", how="replace")
+    face.send(dismiss=True)
+    before = face.readings()
+    technician.submit(f"{face.job}/readings/lapped")
+    technician.submit(f"{face.job}/readings", {"left.csv": FACE.replace("9.0", "2.0").encode()})
+    resolved = kinds.load_bundle(technician.files(face.job)).resolved_document()
+    assert resolved["as_found"]["readings"] == before != resolved["measurement"]["readings"]
+    assert "mapping" not in resolved["as_found"]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        {"mapping": [3]},
+        {"mapping": [{"runs": [{"line": "AH"}]}]},
+        {"pointing": {"sheet": 7, "cells": "A1", "what": "unused"}},
+        {"pointing": {"sheet": 0, "cells": "A1:ZZZ999999", "what": "unused"}},
+        {"pointing": {"sheet": 0, "cells": "A1", "what": "run"}},
+        {"pointing": {"sheet": 0, "cells": "A1", "what": "columns", "names": ["line"]}},
+        {"mapping": [{"unused": "A1"}], "options": {"missing": {"a": 1}}},
+    ],
+)
+def test_a_bad_request_gets_a_message(grid, body):
+    answer = grid(FACE).send(**body)
+    assert answer.status_code == 400 and answer.json["message"]

@@ -28,6 +28,7 @@ SLOW_PATHS = (
     "tests/certificate/*",
     "tests/cli/*",
     "tests/lab/*",
+    "tests/register/test_[ei]*",
     "tests/released/test_format_*",
     "tests/released/test_review.py",
     "tests/validation/*",

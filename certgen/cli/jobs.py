@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from certgen.cli.archive.options import opened
+from certgen.cli.archive.options import Location, opened
+from certgen.cli.archive.register import with_register
 from certgen.cli.terminal import print_json, print_table, progress_bar, say, warn
 from certgen.disk import write_new_files
 from certgen.errors import quoted
@@ -25,14 +26,30 @@ _DECISION_STYLES = {"pass": "bold green", "fail": "bold red"}
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder for the new job.")],
     kind: Annotated[
-        str, typer.Option(help="surface-plate, straightedge, straightness, cmm-deviation or ball-bar.")
-    ] = "surface-plate",
+        str | None,
+        typer.Option(
+            help="surface-plate (the default), straightedge, straightness, cmm-deviation or ball-bar."
+        ),
+    ] = None,
+    item: Annotated[
+        str | None, typer.Option(metavar="ID", help="Fill it in for this item of the register.")
+    ] = None,
+    instrument: Annotated[
+        list[str] | None, typer.Option(metavar="SERIAL", help="Fill in this instrument of the register.")
+    ] = None,
+    location: Location = None,
 ) -> None:
     """Write a commented job and an empty readings sheet."""
     from certgen import kinds
 
-    files = kinds.find(kind).starter()
-    write_new_files(folder, {name: text.encode() for name, text in files.items()})
+    if item or instrument:
+        from certgen.lab.register.jobs import commented_job
+
+        with with_register(location) as archive:
+            files = commented_job(archive, kind, item, instrument or ())
+    else:
+        files = {name: text.encode() for name, text in kinds.find(kind or "surface-plate").starter().items()}
+    write_new_files(folder, files)
     for name in files:
         say(f"Wrote {folder / name}")
     say(f"Fill in the job, then run: certgen evaluate {quoted(str(folder / 'job.toml'))}")

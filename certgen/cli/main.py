@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from certgen.cli import jobs, language, plan, probe, read, render, serve, shortcut, users, validate
-from certgen.cli.archive import issuing
+from certgen.cli.archive import importing, issuing, register
 from certgen.cli.terminal import print_in_any_code_page, say, tell
 from certgen.errors import InputError
 from certgen.version import VERSION
@@ -34,7 +34,21 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for commands in (jobs, read, render, plan, issuing, validate, serve, probe, users, shortcut, language):
+for commands in (
+    jobs,
+    read,
+    render,
+    plan,
+    issuing,
+    importing,
+    register,
+    validate,
+    serve,
+    probe,
+    users,
+    shortcut,
+    language,
+):
     app.add_typer(commands.app)
 
 

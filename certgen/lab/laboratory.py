@@ -3,10 +3,12 @@
 import os
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from certgen.archive.store.addresses import workspace_of
 from certgen.archive.store.database import Archive
+from certgen.archive.store.register_view import RegisterView
 from certgen.errors import InputError
 from certgen.job.document import flatten
 from certgen.lab.accounts.people import People
@@ -15,6 +17,7 @@ from certgen.lab.accounts.roster import Account, Roster
 from certgen.lab.workspace.folders import Workspace
 from certgen.lab.workspace.history import Author
 from certgen.lab.workspace.lab_profile import LabProfile
+from certgen.register import instruments
 
 
 class NotAllowed(InputError):
@@ -81,7 +84,12 @@ class Laboratory:
 
     def profile(self) -> LabProfile:
         """The lab's details and instruments as they stand now."""
-        return LabProfile(self.workspace.lab.read().files)
+        return LabProfile(self.workspace.lab.read().files, self._instruments_on)
+
+    def _instruments_on(self, day: date) -> list[dict[str, str]]:
+        with self.archive.reading() as connection:
+            view = RegisterView(connection)
+            return [instruments.on_day(view, each, day) for each in instruments.listed(view)]
 
     def signing_key_fault(self) -> InputError | None:
         with suppress(InputError, RuntimeError, ValueError):

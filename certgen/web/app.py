@@ -19,6 +19,8 @@ from certgen.lab.jobs.drafts import UnknownJob
 from certgen.lab.laboratory import Laboratory, NotAllowed
 from certgen.lab.review.cases import Case
 from certgen.lab.workspace.folders import FILE_COUNT_LIMIT, UPLOAD_LIMIT, StaleRevision
+from certgen.register.changes import UnknownEntry
+from certgen.register.instruments import adopt_earlier_file
 from certgen.web.access import people as people_page
 from certgen.web.access import review, sign_in
 from certgen.web.access.gate import install_gate, is_from_script
@@ -44,6 +46,7 @@ def create_app(
             file=archive.name,
             remedy="Add the first with: certgen user add NAME --role admin",
         )
+    adopt_earlier_file(archive)
     if trusted:
         check_signature(b"", trusted)  # Refuses now a file that no check could use later.
     folder = templates_folder() / "workbench"
@@ -69,7 +72,7 @@ def _refusal(error: Exception) -> ResponseReturnValue:
     if isinstance(error, StaleRevision):
         status, heading = 409, "Nothing was changed"
         message += " Go back, look at it as it stands now, and try again."
-    elif isinstance(error, UnknownNumber | UnknownJob):
+    elif isinstance(error, UnknownNumber | UnknownJob | UnknownEntry):
         status = 404
     elif isinstance(error, NotAllowed):
         status = 403

@@ -1,11 +1,13 @@
 """What every page works with: the lab, the actor and the request."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from flask import abort, current_app, g, request
 
 from certgen.errors import InputError
+from certgen.job.quantities.dates import parse_date
 from certgen.lab.jobs import drafts
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.laboratory import Actor, Laboratory
@@ -28,6 +30,13 @@ def open_draft(identifier: str, revision: str | None = None) -> Draft:
 def came_from(otherwise: str) -> str:
     """The workbench's page that sent this request."""
     return request.referrer if (request.referrer or "").startswith(request.host_url) else otherwise
+
+
+def asked_day(name: str) -> date | None:
+    try:
+        return parse_date(request.args[name]) if request.args.get(name) else None
+    except ValueError as error:
+        raise InputError(str(error), place=name) from error
 
 
 def typed_changes() -> tuple[str, dict[str, str]]:

@@ -23,7 +23,7 @@ def comparable(results: Sequence[Result]) -> list[Result]:
     return [each for each in valid if headline(each).name == headline(valid[-1]).name]
 
 
-def trend_figure(records: Sequence[Result]) -> Figure:
+def trend_figure(records: Sequence[Result], tolerance: float | None = None) -> Figure:
     """From ``history``: the headline result with its U, as found too, against the newest tolerance."""
     shown = comparable(records)
     if not shown:
@@ -39,7 +39,7 @@ def trend_figure(records: Sequence[Result]) -> Figure:
         for result in (*each.as_found[:1], each.results[0])
         if result["name"] == headline(each).name
     ]
-    return trend(points, headline(shown[-1]).tolerance, fine_unit(shown[-1].unit))
+    return trend(points, tolerance or headline(shown[-1]).tolerance, fine_unit(shown[-1].unit))
 
 
 def latest_pair(records: Sequence[Result]) -> tuple[Record, Record] | None:

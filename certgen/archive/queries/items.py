@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy import ColumnElement, Connection
 
-from certgen.archive.queries.certificates import OLDEST_FIRST, RECORDS, fetch
-from certgen.archive.store.chain import serial_key
+from certgen.archive.queries.certificates import OLDEST_FIRST, RECORDS, Filters, fetch
+from certgen.archive.store.chain import fold, serial_key
 from certgen.archive.store.database import Archive
 from certgen.archive.store.records import ImportedResult, Record, imported_result
 from certgen.archive.store.register_entries import (
@@ -134,12 +134,13 @@ def as_results(view: RegisterView, entries: Sequence[RegisterEntry]) -> list[Res
 
 
 def histories(archive: Archive, serial: str, customer: str | None = None) -> dict[str, list[Result]]:
-    """The results of each item that has or had that serial, by the item's id. Two items never share one."""
+    """The results of each item that has or had that serial or id, by its id. Two items never share one."""
     with archive.reading() as connection:
         view = RegisterView(connection)
         spellings = {serial_key(serial), serial_key(normalised(serial))}
         named = RECORDS.where(certificates.c.serial.in_(spellings)).order_by(*OLDEST_FIRST)
         stated = [view.get(record.item_id or "") for record in fetch(connection, named)]
+        stated += [each for each in [view.get(serial.strip())] if each and each.type == ITEM]
         items = [
             view.root(each) for each in (*stated, *view.having(f"any serial {name_key(serial)}")) if each
         ]
@@ -177,7 +178,11 @@ def due_items(
     )
     postdated = [item.id for each in view.take(view.connection.execute(future)) if (item := view.owner(each))]
     query = ENTRIES.add_columns(register.c.position, register.c.state).where(*chosen)
-    usual = query.where(register.c.due > after, register.c.due < end, register.c.id.not_in(postdated))
+    usual = query.where(
+        register.c.due > (after if after.isprintable() else ""),
+        register.c.due < end,
+        register.c.id.not_in(postdated),
+    )
     rows = view.connection.execute(usual.order_by(register.c.due).limit(limit)).all()
     if postdated:
         rows = [*rows, *view.connection.execute(query.where(register.c.id.in_(postdated)))]
@@ -208,12 +213,28 @@ def due(archive: Archive, before: date | None = None) -> tuple[Result, ...]:
         return tuple(each.latest for each in due_items(RegisterView(connection), before))
 
 
-def imported_results(view: RegisterView) -> list[Result]:
-    """All of them, newest first."""
+def imported_results(archive: Archive, filters: Filters) -> list[Result]:
+    """Those that the filters let through, newest first. This reads all of them."""
     query = ENTRIES.where(register.c.type == IMPORTED, register.c.state == ACTIVE)
-    entries = view.take(view.connection.execute(query.order_by(register.c.position.desc())))
-    view.load(view.connection.scalars(select(register.c.id).where(register.c.type == ITEM)))
-    return as_results(view, entries)
+    with archive.reading() as connection:
+        view = RegisterView(connection)
+        entries = view.take(connection.execute(query.order_by(register.c.position.desc())))
+        view.load(each["of"] for each in entries)
+        results = as_results(view, entries)
+
+    def fits(result: Result) -> bool:
+        keys = ("number", "serial", "asset", "item", "manufacturer", "model", "customer", "site", "size")
+        text = fold("\n".join(getattr(result, key) or "" for key in keys))
+        return (
+            all(word in text for word in fold(filters.search).split())
+            and (filters.since or date.min) <= (result.calibrated or date.min) <= (filters.until or date.max)
+            and serial_key(filters.serial) in ("", serial_key(result.serial))
+            and filters.kind in (None, result.kind)
+            and filters.decision in (None, result.decision)
+            and filters.as_found in (None, result.as_found_decision)
+        )
+
+    return list(filter(fits, results))
 
 
 def _keys_under(item: RegisterEntry) -> tuple[str, ...]:

@@ -50,9 +50,14 @@ def _forms(parts: tuple[str, ...]) -> frozenset[str]:
     return frozenset("".join(each).translate(_LOOK_ALIKES) for each in (parts, unpadded)) - {""}
 
 
+def spellings(text: str) -> frozenset[str]:
+    """Two texts that share one of these are alike."""
+    return _forms(_parts(text))
+
+
 def is_alike(one: str, other: str) -> bool:
     """The same but for case, spaces, punctuation, accents, leading zeros and look-alike characters."""
-    return fold(one) == fold(other) or not _forms(_parts(one)).isdisjoint(_forms(_parts(other)))
+    return fold(one) == fold(other) or not spellings(one).isdisjoint(spellings(other))
 
 
 def is_near(one: str, other: str) -> bool:

@@ -179,6 +179,8 @@ def imported_result(
         naming = {"name": name, "label": name.replace("-", " ").capitalize()}
         return [naming | numbers | digits | {"tolerance_um": None}] if key in lengths else []
 
+    # Without a value of its own as found, it was found as it was left.
+    found = {} if result["as_found"] else {"as_found_decision": result["decision"]}
     return ImportedResult(
         number=result["number"],
         kind=item["kind"] or None,
@@ -194,7 +196,7 @@ def imported_result(
         unit=unit,
         results=(*listed("flatness", "flatness", "uncertainty"), *listed("repeat_reading", "repeat-reading")),
         as_found=tuple(listed("as_found", "flatness", "uncertainty")),
-        **_particulars({**item.values, **result.values, "of": item.id}),
+        **_particulars({**item.values, **found, **result.values, "of": item.id}),
     )
 
 

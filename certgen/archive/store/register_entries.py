@@ -117,6 +117,8 @@ class RegisterEntry:
         if self.type == ITEM:
             found |= {f"{key} {self['of']}": number_key(self[key]) for key in ("asset", "serial")}
             found |= {"any serial": name_key(self["serial"]), f"row {self['of']}": self["row"]}
+        elif self.type == SITE:
+            found[f"{SITE} {self['of']}"] = name_key(self["name"])
         elif self.type == INSTRUMENT:
             found["instrument"] = instrument_key(self.values)
         elif self.type in (CERTIFICATE, IMPORTED):

@@ -71,11 +71,15 @@ def _job_of(event: Event, read: Callable[[str], bytes]) -> dict[str, dict[str, s
     with suppress(ValueError, KeyError):
         document = tomllib.loads(read(event["certificate"]["inputs"]["job.toml"]).decode())
         return {
-            name: {key: str(each).strip() for key, each in table.items() if not isinstance(each, list | dict)}
+            name: {key: _text(each) for key, each in table.items() if key != "readings"}
             for name, table in document.items()
             if isinstance(table, dict)
         }
     return {}
+
+
+def _text(value: object) -> str:
+    return ", ".join(map(str, value)) if isinstance(value, list) else str(value).strip()
 
 
 def _learn(view: RegisterView, event: Event, text: str, job: Mapping[str, Mapping[str, str]]) -> None:
@@ -100,7 +104,12 @@ def _learn(view: RegisterView, event: Event, text: str, job: Mapping[str, Mappin
     name = certificate["customer"] or ""
     customer = view.customer_named(name)
     naming = {"name": "" if customer else name, "address": stated("customer", "address")}
-    customer = noted(customer, CUSTOMER, naming)
+    usual = {
+        "site": stated("calibration", "location"),
+        "interval": stated("calibration", "interval"),
+        "language": stated("certificate", "language"),
+    }
+    customer = noted(customer, CUSTOMER, naming | usual)
     values = {key: stated("item", key) for key in _OF_AN_ITEM} | {
         "of": customer.id,
         "kind": certificate["kind"],

@@ -187,7 +187,7 @@ class RegisterView:
         preferences: tuple[Callable[[RegisterEntry], bool], ...] = (
             lambda each: not self.is_void(self.root(each)),
             lambda each: number_key(each["asset"]) == number_key(values.get("asset")),
-            lambda each: name_key(each["manufacturer"]) == name_key(values.get("manufacturer")),
+            lambda each: not _differ(name_key(each["manufacturer"]), name_key(values.get("manufacturer"))),
             lambda each: self.root(each).state == ACTIVE,
         )
         for is_preferred in preferences:

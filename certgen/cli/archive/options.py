@@ -42,6 +42,17 @@ def opened(location: str | None, *, create: bool) -> Iterator[Archive]:
         yield archive
 
 
+def parse_pairs(texts: list[str] | None, form: str) -> dict[str, str]:
+    pairs = {}
+    for text in texts or ():
+        key, sign, value = (part.strip() for part in text.partition("="))
+        if not (key and sign) or key in pairs:
+            cause = f"{key} is given twice" if sign and key else f"{text!r} has no key"
+            raise InputError(cause, remedy=f"Write each key once, as {form}")
+        pairs[key] = value
+    return pairs
+
+
 def parse_day(text: str | None, option: str) -> date | None:
     from certgen.job.quantities.dates import parse_date
 

@@ -127,7 +127,7 @@ def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | Non
         if before.get("kind") == start.kind and all(
             before.get(key) == values.get(key) for key in (*entry.basis_keys, *_OF_THE_LAYOUT)
         ):
-            sheet = empty_sheet(last.steps) if (last := _last_sheet(earlier)) else sheet
+            sheet = empty_sheet(last.steps) if (last := last_sheet(earlier)) else sheet
     walks = [
         turned(line) if is_back else line for line in sheet.steps for is_back in RUNS.get(runs, RUNS[""])
     ]
@@ -136,12 +136,14 @@ def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | Non
     return start.changed(entry.implied(values, standards)).written(empty_sheet(sheet.steps, walks))
 
 
-def repeated_job(lab: LabProfile, bundle: Mapping[str, bytes], *, actor: Actor) -> dict[str, bytes]:
-    """An issued job without anything that was observed on the day, and with today's lab."""
+def repeated_job(
+    lab: LabProfile, bundle: Mapping[str, bytes], registered: Mapping[str, str], *, actor: Actor
+) -> dict[str, bytes]:
+    """An issued job without what was observed on the day, and with today's lab and `registered` values."""
     start = _taken_from(str(toml_editing.read(bundle, JOB_FILE)["kind"]), bundle, lab)
     of_the_day = [key for key in start.values if key.startswith("calibration.") and key not in _LASTING]
     start = start.without(*of_the_day, *_OWN[1:], "customer.reference")
-    return _for_today(start, lab, actor).written(_last_sheet(bundle))
+    return _for_today(start.changed(registered), lab, actor).written(last_sheet(bundle))
 
 
 def with_instruments(
@@ -151,7 +153,7 @@ def with_instruments(
     return start.changed(set_up | equipment.listed(start.model, used))
 
 
-def _last_sheet(bundle: Mapping[str, bytes]) -> Sheet | None:
+def last_sheet(bundle: Mapping[str, bytes]) -> Sheet | None:
     """The same runs, empty. A survey of points has none, and waits for its file."""
     try:
         job = kinds.load_bundle(bundle)
@@ -180,8 +182,7 @@ def _taken_from(kind: str, files: Mapping[str, bytes], lab: LabProfile) -> Start
 
 
 def _for_today(start: Start, lab: LabProfile, actor: Actor) -> Start:
-    used = equipment.current(lab, equipment.equipment_of(start.texts))
-    changes = equipment.listed(start.model, used) | {"calibration.date": date.today()}
+    changes = equipment.as_of_today(start.model, lab, start.texts) | {"calibration.date": date.today()}
     if actor.full_name:
         changes["calibration.technician"] = actor.full_name
     return start.changed(changes)

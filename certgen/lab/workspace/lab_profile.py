@@ -1,54 +1,40 @@
 """The lab's details and instruments, entered once and copied into each new job."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from certgen.archive.issuing.numbering import check_amendment_pattern, series_from
 from certgen.errors import InputError
-from certgen.job.document import flatten, validate
+from certgen.job.document import validate
 from certgen.job.encoding import decode
 from certgen.job.files import SourceFile
 from certgen.job.lab_files import PICTURES
-from certgen.job.quantities.parsing import Angle, AngleOrLength, Length, Ratio, SmallLength
-from certgen.job.sections import Equipment, Lab, Section, Text
+from certgen.job.sections import Lab, Section
 from certgen.kinds import KINDS
 from certgen.kinds.lab_rules import check_lab_rules
 from certgen.lab.workspace import toml_editing
-from certgen.reading.survey_keys import ReadingKeys
 from certgen.wording.translations import translator_for
 
 LAB_FILE = "lab.toml"
-INSTRUMENTS_FILE = "instruments.toml"
 FOLDERS = ("templates", "standards", "languages", "fonts")
 # A lab file that an earlier release wrote keeps the rules that it had.
 _NEW_LAB = b"[lab]\nstrict = true\n"
 
 
-class _Instrument(Equipment):
-    instrument: Literal["level", "autocollimator", "laser"] | None = None
-    unit: Text | None = None
-    sensitivity: AngleOrLength | None = None
-    step: Length | None = None
-    resolution: AngleOrLength | None = None
-    repeatability: AngleOrLength | None = None
-    sign: Literal[1, -1, "1", "-1"] | None = None
-    scale: Ratio | None = None
-    step_uncertainty: SmallLength | None = None
-    drift: Angle | None = None
-    repeat_reading_uncertainty: SmallLength | None = None
-
-
 class LabFiles(Section):
     lab: Lab | None = None
-    instrument: tuple[_Instrument, ...] = ()
 
 
 @dataclass(frozen=True)
 class LabProfile:
+    """`instruments_on` gives the register's instruments as they stood on a day, each as text by key."""
+
     stored: Mapping[str, bytes]
+    instruments_on: Callable[[date], list[dict[str, str]]] = lambda day: []
 
     @property
     def files(self) -> Mapping[str, bytes]:
@@ -56,24 +42,15 @@ class LabProfile:
 
     @property
     def document(self) -> dict[str, Any]:
-        return toml_editing.read(self.files, LAB_FILE) | toml_editing.read(self.files, INSTRUMENTS_FILE)
+        return toml_editing.read(self.files, LAB_FILE)
 
-    @property
+    @cached_property
     def instruments(self) -> list[dict[str, str]]:
-        tables = self.document.get("instrument")
-        return [flatten(table) for table in tables if table] if isinstance(tables, list) else []
+        return self.instruments_on(date.today())
 
     def fault(self) -> InputError | None:
         try:
             lab = validate(LabFiles, self.document, LAB_FILE)
-            for number, each in enumerate(lab.instrument, 1):
-                if each.unit:
-                    keys = {
-                        "readings": "sheet",
-                        "unit": each.unit,
-                        "sensitivity": each.sensitivity and str(each.sensitivity),
-                    }
-                    validate(ReadingKeys, keys, LAB_FILE, (f"instrument[{number}]",))
             if lab.lab:
                 # Each new job takes a copy, and would have to be mended by itself.
                 series_from(lab.lab.number_pattern, date.today(), LAB_FILE)

@@ -29,12 +29,14 @@ class Traits:
     """What a workbook knows of its cells, beside their text.
 
     `unclear` has the number shown and the number stored, for a cell whose format makes them differ.
-    `units` are those that a cell's format prints after the number.
+    `units` are those that a cell's format prints after the number, and `padded` has a whole number with the
+    zeros that its format puts in front.
     """
 
     formulas: dict[Position, str] = field(default_factory=dict)
     unclear: dict[Position, tuple[str, str]] = field(default_factory=dict)
     units: dict[Position, str] = field(default_factory=dict)
+    padded: dict[Position, str] = field(default_factory=dict)
     hidden: set[Position] = field(default_factory=set)
     is_hidden_sheet: bool = False
 

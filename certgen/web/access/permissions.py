@@ -24,7 +24,10 @@ _LEAST_ROLES = {
         issuing.page issuing.preview issuing.draft_pdf
         review.submit
         archive.search archive.due archive.trace archive.history archive.certificate
-        archive.pdf archive.label archive.export archive.verify
+        archive.pdf archive.label archive.export archive.verify archive.recall_list
+        start.visit
+        register.entries register.entry register.new register.change register.figures register.compare
+        register.alike register.certificate_file register.out_of_tolerance
     """,
     Role.SIGNATORY: """
         review.queue review.approve review.send_back
@@ -35,6 +38,7 @@ _LEAST_ROLES = {
     Role.ADMIN: """
         people.page people.add people.change people.rule
         lab.page lab.save lab.remove lab.logo lab.usual_rules
+        register.calibrate importing.start importing.preview importing.confirm importing.undo
     """,
 }
 

@@ -8,8 +8,8 @@ from flask import abort, request
 
 from certgen.job.sections import MAXIMUM_ENTRIES
 from certgen.kinds.workbench.fields import NO_OR_YES, Field, Group, choices, under
-from certgen.lab.jobs.equipment import GAUGE_KEYS, SURVEYING_KEYS
 from certgen.lab.workspace import job_keys
+from certgen.register.keys import KEYS
 from certgen.wording.translations import supplied_codes
 
 _LANGUAGES = f"{', '.join(supplied_codes())}; or two, as in de, en"
@@ -145,10 +145,16 @@ THERMAL_GRADIENT = Field(
 GAUGE_UNCERTAINTY = Field(
     "measurement.repeat_reading_uncertainty", "Repeat reading gauge", "Standard uncertainty, as in 0.1 µm"
 )
-_WORDED = {field.key: field for field in (*SURVEYING, *INSTRUMENT_UNCERTAINTY, GAUGE_UNCERTAINTY)}
+REGISTER = {
+    type: tuple(
+        Field(key.name, key.label, key.hint, key.choices, "lines" if key.has_lines else "text")
+        for key in keys
+    )
+    for type, keys in KEYS.items()
+}
 LAB_INSTRUMENT = (
     *EQUIPMENT,
-    *(replace(_WORDED[key], key=name) for name, key in (SURVEYING_KEYS | GAUGE_KEYS).items()),
+    *(field for field in REGISTER["instrument"] if field.key not in ("name", "serial")),
 )
 BUDGET_LINE = (
     Field("source", "Source of uncertainty"),

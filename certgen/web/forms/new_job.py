@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from flask import abort
 from werkzeug.datastructures import MultiDict
 
 from certgen.errors import InputError
@@ -23,6 +22,7 @@ _RUNS = Field(
     "Runs of each line",
     choices=(("", "One"), ("twice", "Two"), ("return", "There and back"), ("thrice", "Three")),
 )
+_ASSET = Field("item.asset", "Asset number", "The customer's own")
 _OWN_WAY = ("measurement.step", "measurement.unit")
 
 
@@ -31,6 +31,7 @@ class NewJobForm:
     kind: str
     lab: LabProfile
     earlier: Draft | None
+    item: suggestions.KnownItem | None = None
 
     @cached_property
     def start(self) -> new_jobs.Start:
@@ -57,8 +58,9 @@ class NewJobForm:
         )
         grading = entry.grading(own_standards(start.files, start.texts))
         item = (fields.SERIAL, *entry.size_fields, *fields.NAMING[1:], *grading, *fields.TOLERANCE)
+        once = {field.key: field for field in (fields.SERIAL, _ASSET, *item)}
         groups = [
-            Group(self.noun.capitalize(), panels.of_kind(start.model, item)),
+            Group(self.noun.capitalize(), panels.of_kind(start.model, once.values())),
             Group("Measured with", surveying),
         ]
         return (
@@ -73,13 +75,21 @@ class NewJobForm:
 
     @cached_property
     def defaults(self) -> dict[str, str]:
-        texts = self.start.texts
-        used = equipment.surveyed_with(self.lab, texts) if self.earlier else next(iter(self.instruments), "")
+        texts = self.start.texts | self._of_item
+        last = self.item.last_values if self.item and not self.earlier else texts
+        used = (equipment.surveyed_with(self.lab, last) or {}).get("id", "")
+        used = used if self.earlier else used or next(iter(self.instruments), "")
         return {key: text for key, text in texts.items() if key not in _OWN_WAY} | {"instrument": used}
+
+    @cached_property
+    def _of_item(self) -> dict[str, str]:
+        """What the chosen item fills into the fields."""
+        shown = fields.by_key(self.groups)
+        return {key: text for key, text in self.item.values.items() if key in shown} if self.item else {}
 
     def planned(self, form: MultiDict[str, str]) -> dict[str, bytes]:
         known = fields.by_key(self.groups)
-        typed = {key: form[key].strip() for key in known if "." in key and key in form}
+        typed = self._of_item | {key: form[key].strip() for key in known if "." in key and key in form}
         conditions = [field.key for field in fields.CONDITIONS if field.key in self.defaults]
         is_new = any(typed.get(key, self.defaults[key]) != self.defaults[key] for key in conditions)
         if conditions and not (is_new or CONFIRMED in form):
@@ -87,15 +97,24 @@ class NewJobForm:
         start = self._equipped(form)
         typed = {key: text for key, text in typed.items() if text or key not in _OWN_WAY}
         start = start.changed({key: job_keys.stored(start.model, key, text) for key, text in typed.items()})
-        customer = str(start.values.get("customer.name", ""))
-        known_already = suggestions.of_customer(laboratory().archive, customer)
-        start = start.changed({key: text for key, text in known_already.items() if key not in start.values})
-        last_time = suggestions.last_bundle(laboratory().archive, customer, typed.get("item.serial", ""))
+        start, last_time = self._registered(start)
         files = new_jobs.planned_job(start, form.get("runs", ""), last_time)
         # A fault that this form can mend is mended now, and any other on the Details page.
         if (fault := unwritten(laboratory(), files, actor=actor()).fault()) and fault.key in known:
             raise fault
         return files
+
+    def _registered(self, start: new_jobs.Start) -> tuple[new_jobs.Start, dict[str, bytes] | None]:
+        """With what the register knows and the form does not show, of whatever it names in the end."""
+        archive, shown = laboratory().archive, fields.by_key(self.groups)
+        hint = {"item.register_id": self.item.entry.id} if self.item else {}
+        if item := suggestions.item_named(archive, self.kind, start.texts | hint):
+            hidden = {key: text for key, text in item.values.items() if key not in (*shown, *start.values)}
+            start = start.changed(hidden | item.timing)
+        usual = suggestions.of_customer(archive, start.texts.get("customer.name", ""))
+        stated = (*start.values, *(suggestions.TIMING if start.values.keys() & suggestions.TIMING else ()))
+        start = start.changed({key: text for key, text in usual.items() if key not in stated})
+        return start, item.last_bundle if item else None
 
     def errors(self, error: InputError) -> dict[str, str]:
         known = fields.by_key(self.groups) | {CONFIRMED: Field(CONFIRMED, "")}
@@ -103,21 +122,17 @@ class NewJobForm:
 
     def _equipped(self, form: MultiDict[str, str]) -> new_jobs.Start:
         """The next of a visit keeps the last one's set-up, unless another instrument is chosen."""
-        own, chosen = (
-            equipment.by_number(self.lab),
-            form.get("instrument", self.defaults["instrument"] if self.earlier else ""),
-        )
-        numbers = dict.fromkeys(filter(None, [chosen, *form.getlist("also")]))
-        if not numbers.keys() <= own.keys():
-            abort(400, "That instrument is no longer on the Lab page. Open the form again.")
-        if self.earlier and chosen == self.defaults["instrument"]:
+        usual = self.defaults["instrument"]
+        asked = form.get("instrument", usual if self.earlier else "")
+        surveying = equipment.chosen(self.lab, asked) if asked else None
+        others = [equipment.chosen(self.lab, id) for id in form.getlist("also")]
+        used = list({each["id"]: each for each in (surveying, *others) if each}.values())
+        if self.earlier and (surveying or {}).get("id", "") == usual:
             return self.start
-        gone = [own[number] for number in (*numbers, self.defaults["instrument"]) if number]
+        gone = [*used, *([equipment.chosen(self.lab, usual)] if usual else ())]
         kept = [
             each
             for each in equipment.equipment_of(self.start.texts)
             if not any(equipment.is_same(each, other) for other in gone)
         ]
-        return new_jobs.with_instruments(
-            self.start, own.get(chosen), [*(own[number] for number in numbers), *kept]
-        )
+        return new_jobs.with_instruments(self.start, surveying, [*used, *kept])

@@ -1,5 +1,6 @@
 """The archive's pages. A number or a serial may hold any character, so both travel in the query."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 
@@ -9,17 +10,22 @@ from flask.typing import ResponseReturnValue
 from certgen.archive.issuing import restore_detection, transactions
 from certgen.archive.queries import certificates, history_figures, items, near_spellings
 from certgen.archive.store.records import Record, describe_approval
+from certgen.archive.store.register_entries import RegisterEntry
 from certgen.archive.transfer import exporting
 from certgen.archive.verifying import verification
 from certgen.drawing.export import png, svg
 from certgen.errors import InputError
-from certgen.job.quantities.dates import parse_date
+from certgen.lab.jobs import equipment
 from certgen.lab.jobs.issued import job_of
 from certgen.lab.jobs.starting import has_typed_number
+from certgen.lab.register.editing import viewing
 from certgen.lab.review.issuing import reinstate_certificate, withdraw_certificate
 from certgen.lab.visits import printouts
 from certgen.lab.workspace.transfers import zipped
-from certgen.web.app_context import actor, laboratory
+from certgen.register.changes import find_customer
+from certgen.register.listing import PAGE_SIZE
+from certgen.register.spreadsheet import as_csv
+from certgen.web.app_context import actor, asked_day, laboratory
 from certgen.web.pages.issuing import reasons_in
 from certgen.web.transfers import download, one_upload
 from certgen.wording.notices import Notice
@@ -37,11 +43,9 @@ def copy_notice() -> Notice | None:
     return None
 
 
-def _day(name: str) -> date | None:
-    try:
-        return parse_date(request.args[name]) if request.args.get(name) else None
-    except ValueError as error:
-        raise InputError(str(error), place=name) from error
+def _as_csv(results: Sequence[items.Result], stem: str) -> ResponseReturnValue:
+    """With the mark by which a spreadsheet knows UTF-8."""
+    return download(as_csv(results).encode("utf-8-sig"), stem, ".csv")
 
 
 def _record() -> Record:
@@ -53,25 +57,64 @@ def search() -> ResponseReturnValue:
     filters = certificates.Filters(
         search=request.args.get("search") or None,
         status=request.args.get("status") or None,
-        since=_day("since"),
-        until=_day("until"),
+        since=asked_day("since"),
+        until=asked_day("until"),
+        as_found=request.args.get("as_found") or None,
     )
+    if "csv" in request.args:
+        return _as_csv(
+            certificates.list_records(laboratory().archive, filters, size=None).records, "certificates"
+        )
     number = min(max(request.args.get("page", 1, type=int), 1), _LAST_PAGE)
     found = certificates.list_records(laboratory().archive, filters, page=number)
     near = () if found.has_more else near_spellings.near_search(laboratory().archive, filters)
     return render_template("search.html", page=found, near=near)
 
 
+def _due(limit: int | None = None) -> tuple[RegisterEntry | None, list[items.Due]]:
+    name, site = request.args.get("customer", "").strip(), request.args.get("site")
+    after = request.args.get("after", "") if limit else ""
+    with viewing(laboratory()) as view:
+        customer = find_customer(view, name) if name else None
+        found = items.due_items(
+            view, asked_day("before"), customer=customer, site=site, after=after, limit=limit
+        )
+    return customer, found
+
+
 @routes.get("/due")
 def due() -> ResponseReturnValue:
+    if "csv" in request.args:
+        return _as_csv([each.latest for each in _due()[1]], "due")
+    customer, found = _due(PAGE_SIZE + 1)
     return render_template(
-        "due.html", records=items.due(laboratory().archive, _day("before")), today=date.today()
+        "due.html",
+        found=found[:PAGE_SIZE],
+        next=found[PAGE_SIZE - 1].key if found[PAGE_SIZE:] else None,
+        customer=customer,
+        instruments=equipment.named(laboratory().profile()) if customer else {},
+        today=date.today(),
+    )
+
+
+@routes.get("/recall-list")
+def recall_list() -> ResponseReturnValue:
+    customer, found = _due()
+    if customer is None:
+        raise InputError("A recall list is for one customer. Choose the customer on the Due page.")
+    return render_template(
+        "register/recall_list.html",
+        customer=customer,
+        found=found,
+        lab=laboratory().profile().job_values(),
+        today=date.today(),
+        last_day=asked_day("before") or date.today() + items.NOTICE,
     )
 
 
 @routes.get("/trace")
 def trace() -> ResponseReturnValue:
-    serial, since, until = request.args.get("serial"), _day("since"), _day("until")
+    serial, since, until = request.args.get("serial"), asked_day("since"), asked_day("until")
     records, near = (
         find(laboratory().archive, serial, since=since, until=until) if serial else ()
         for find in (certificates.trace, near_spellings.near_trace)
@@ -85,6 +128,8 @@ def history() -> ResponseReturnValue:
     histories = items.histories(archive, serial)
     if request.args.get("item") in histories:
         histories = {request.args["item"]: histories[request.args["item"]]}
+    if "csv" in request.args:
+        return _as_csv([each for results in histories.values() for each in results], "history")
     records = next(iter(histories.values())) if len(histories) == 1 else []
     trend = None
     with suppress(InputError):  # There is nothing to draw.

@@ -106,8 +106,7 @@ def pick_instrument(job: str) -> ResponseReturnValue:
     if "renew" in request.form:
         draft.write(draft.edited(equipment.renewed(draft, lab)))
         return redirect(came_from(url_for(".details", job=job)), 303)
-    if not (instrument := equipment.by_number(lab).get(request.form["instrument"])):
-        abort(400, "That instrument is no longer on the Lab page. Open the page again.")
+    instrument = equipment.chosen(lab, request.form["instrument"], equipment.day_of(draft))
     takes_readings = bool(draft.entry) and "unit" in instrument and "also" not in request.form
     layouts.save_keys(draft, equipment.picked(draft, lab, instrument, takes_readings=takes_readings))
     return redirect(url_for(".details", job=job), 303)

@@ -1,16 +1,17 @@
 """The Lab page."""
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from certgen.certificate.page.logo import logo_uri
 from certgen.job.document import flatten
-from certgen.kinds.workbench.fields import Field
+from certgen.kinds.workbench.fields import Field, under
 from certgen.lab.jobs.drafts import unwritten
+from certgen.lab.register.editing import InstrumentPlaces, editing, type_instruments, viewing
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import check_name
-from certgen.lab.workspace.lab_profile import INSTRUMENTS_FILE, LAB_FILE, LabFiles, LabProfile
-from certgen.lab.workspace.toml_editing import count_entries
+from certgen.lab.workspace.lab_profile import LAB_FILE, LabFiles, LabProfile
+from certgen.register.changes import retire
 from certgen.web.app_context import actor, laboratory, typed_changes
 from certgen.web.forms import fields, lab_rules
 from certgen.web.forms.advice import Adviser
@@ -19,33 +20,48 @@ from certgen.web.transfers import one_upload
 routes = Blueprint("lab", __name__, url_prefix="/lab")
 
 
-def _groups(profile: LabProfile) -> list[fields.Group]:
-    count = count_entries(flatten(profile.document), "instrument")
+def _instruments() -> InstrumentPlaces:
+    with viewing(laboratory()) as view:
+        return InstrumentPlaces(view)
+
+
+def _groups(profile: LabProfile, places: InstrumentPlaces, *, with_free: bool) -> list[fields.Group]:
+    shown = [*places.in_use, *([places.free] if with_free or not places.in_use else ())]
     return [
         fields.LAB,
-        *fields.entries("Instrument", "instrument", fields.LAB_INSTRUMENT, count),
+        *(
+            fields.Group(
+                f"Instrument {at}", under(f"instrument[{at}]", *fields.LAB_INSTRUMENT), "instrument", at
+            )
+            for at in shown
+        ),
         fields.LAB_SETTINGS,
         *lab_rules.groups(flatten(profile.document)),
     ]
 
 
-def _errors(profile: LabProfile, shown: dict[str, Field]) -> dict[str, str]:
+def _errors(profile: LabProfile, places: InstrumentPlaces, shown: dict[str, Field]) -> dict[str, str]:
     """In the words of a job's forms, though there is no job to link to."""
-    return Adviser(unwritten(laboratory(), {}, actor=actor())).beside(
-        profile.fault() or laboratory().signing_key_fault(), shown
-    )
+    adviser, errors = Adviser(unwritten(laboratory(), {}, actor=actor())), {}
+    for fault in (*places.faults, profile.fault() or laboratory().signing_key_fault()):
+        errors |= adviser.beside(fault, shown)
+    return errors
 
 
 @routes.get("")
 def page() -> ResponseReturnValue:
     snapshot = laboratory().workspace.lab.read()
     profile = LabProfile(snapshot.files)
-    groups = _groups(profile)
+    places = _instruments()
+    groups = _groups(
+        profile, places, with_free=request.args.get("entries", 0, type=int) > max(places.in_use, default=0)
+    )
     return render_template(
         "lab.html",
         groups=groups,
-        values=toml_editing.shown(profile.document),
-        errors=_errors(profile, fields.by_key(groups)),
+        values=toml_editing.shown(profile.document) | places.values,
+        retired=places.retired,
+        errors=_errors(profile, places, fields.by_key(groups)),
         revision=snapshot.revision,
     )
 
@@ -55,24 +71,27 @@ def save() -> ResponseReturnValue:
     revision, typed = typed_changes()
     folder = laboratory().workspace.lab
     files = LabProfile(folder.read(revision).files).files
-    known = fields.by_key(_groups(LabProfile(files)))
+    known = fields.by_key(_groups(LabProfile(files), _instruments(), with_free=True))
     changes = fields.stored_values(LabFiles, typed, known)
-    written = {}
-    for name, prefix in ((LAB_FILE, "lab."), (INSTRUMENTS_FILE, "instrument[")):
-        if own := {key: value for key, value in changes.items() if key.startswith(prefix)}:
-            written[name] = toml_editing.edit(files, name, own)
+    own = {key: value for key, value in changes.items() if key.startswith("lab.")}
+    if of_instruments := {key: text for key, text in typed.items() if key not in own}:
+        type_instruments(laboratory(), of_instruments, actor=actor())
+    written = {LAB_FILE: toml_editing.edit(files, LAB_FILE, own)} if own else {}
     saved = folder.write(revision, written, actor().author)
-    return {"revision": saved.revision, "errors": _errors(LabProfile(saved.files), known)}
+    return {"revision": saved.revision, "errors": _errors(LabProfile(saved.files), _instruments(), known)}
 
 
 @routes.post("")
 def remove() -> ResponseReturnValue:
     folder, revision = laboratory().workspace.lab, request.form["revision"]
-    name = LAB_FILE if request.form["remove"].startswith("lab.") else INSTRUMENTS_FILE
-    edited = toml_editing.edit(
-        folder.read(revision).files, name, fields.removal("instrument", lab_rules.SCOPE)
-    )
-    folder.write(revision, {name: edited})
+    (entry,) = removal = fields.removal("instrument", lab_rules.SCOPE)
+    if entry.startswith("lab."):
+        edited = toml_editing.edit(folder.read(revision).files, LAB_FILE, removal)
+        folder.write(revision, {LAB_FILE: edited}, actor().author)
+    elif instrument := _instruments().in_use.get(int(entry.removeprefix("instrument[")[:-1])):
+        with editing(laboratory(), actor=actor()) as changes:
+            retire(changes, instrument.id)
+        flash(f"{instrument.title} is removed. “Removed instruments”, below, brings it back.")
     return redirect(url_for(".page"), 303)
 
 

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from certgen import kinds
@@ -11,6 +11,7 @@ from certgen.lab.entry.dropping import recognising
 from certgen.lab.jobs import suggestions
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.jobs.starting import start_again, start_amendment, start_job
+from certgen.lab.register.jobs import start_visit
 from certgen.lab.visits.bench import BenchPage, bench_page
 from certgen.lab.workspace.transfers import as_job
 from certgen.web.app_context import actor, laboratory, open_draft
@@ -65,12 +66,16 @@ def upload() -> ResponseReturnValue:
 
 @routes.route("/new", methods=["GET", "POST"])
 def new() -> ResponseReturnValue:
-    """`after` is a job of the visit that this one joins."""
+    """`after` is a job of the visit that this one joins, and `item` an id in the register."""
     earlier = open_draft(request.args["after"]) if "after" in request.args else None
     usual = earlier.kind if earlier and earlier.entry else next(iter(typed_kinds()))
+    item = (
+        suggestions.known_item(laboratory().archive, request.args["item"]) if "item" in request.args else None
+    )
+    usual = (item and item.entry["kind"]) or usual
     if (kind := request.args.get("kind", usual)) not in typed_kinds():
         abort(404, "That kind of job starts from its files. Drop them on the Jobs page.")
-    form, errors = NewJobForm(kind, laboratory().profile(), earlier), {}
+    form, errors = NewJobForm(kind, laboratory().profile(), earlier, item), {}
     if request.method == "POST":
         try:
             job = start_job(laboratory(), form.planned(request.form), actor=actor(), after=earlier)
@@ -82,9 +87,21 @@ def new() -> ResponseReturnValue:
     return render_template("new.html", form=form, values=values, errors=errors), 400 if errors else 200
 
 
+@routes.post("/visit")
+def visit() -> ResponseReturnValue:
+    """A job for each of the items that were ticked on the Due page."""
+    ids, instrument = request.form.getlist("item"), request.form["instrument"]
+    started, left_out = start_visit(laboratory(), ids, instrument, actor=actor())
+    if not started:
+        raise InputError(" ".join(left_out))
+    if left_out:
+        flash(" ".join(left_out[:5]) + f" So do {len(left_out) - 5} more." * (len(left_out) > 5))
+    return _open(started[0], "visit.page")
+
+
 @routes.get("/suggestions")
 def suggest() -> ResponseReturnValue:
-    """What the archive knows of the customer or the item that is being typed."""
+    """What the register knows of the customer or the item that is being typed."""
     typed = request.args.get("typed", "")[:200]
     if request.args.get("key") == "customer.name":
         return suggestions.customers(laboratory().archive, typed)

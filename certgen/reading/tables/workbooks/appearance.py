@@ -35,6 +35,8 @@ def appearance(
             texts[position] = traits.unclear[position][0]
         if unit:
             traits.units[position] = unit
+        if re.fullmatch("00+", code) and stored.isdecimal():
+            traits.padded[position] = stored.zfill(len(code))
         if code == ";;;":
             traits.hidden.add(position)
     texts |= {each: markup.formulas[each] for each in _uncalculated(values, markup, was_calculated)}

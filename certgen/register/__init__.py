@@ -1,0 +1,1 @@
+"""The lab's customers, items and instruments, with their past."""

@@ -1,0 +1,227 @@
+"""A row's cells as the register's text. What one cell leaves open is settled by its column, or asked."""
+
+import re
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+from certgen.archive.store.register_entries import INSTRUMENT, ITEM, RETIRED, name_key, number_key, words_of
+from certgen.errors import InputError
+from certgen.job.quantities.dates import parse_date
+from certgen.job.quantities.parsing import as_on_a_keyboard, parse_quantity
+from certgen.reading.tables.cells import DOUBTFUL, Row, is_error, is_formula, sure_decimal_marks
+from certgen.register.importing.columns import Choices, Layout, split_heading
+from certgen.register.keys import KEYS, cleaned, interval
+
+ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year"}
+SIDES = ("length", "width", "thickness", "diameter")
+RESULTS = ("flatness", "uncertainty", "as_found", "repeat_reading")
+WITH_UNITS = ("size", *SIDES, *RESULTS, "interval", "resolution", "repeatability", "feet", "step", "scale")
+_DATES = ("date", "due")
+_NAMES = ("customer", "serial", "asset")
+_SMALLEST_SIDE, _LARGEST_SIDE, _LARGEST_RESULT = 0.005, 30.0, 0.01  # metres
+
+_NUMBERED_DATE = re.compile(r"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?:[ T,]+\d\d?:\d\d.*)?")
+_SHORT_NAMED_DATE = re.compile(r"(\d\d?[ -][^\W\d]{3,}[ -])(\d\d)")
+_BARE = re.compile(r"[-+±<]?[\d\s.,/'x×*¼-¾⅛-⅞]*[\d¼-¾⅛-⅞](?:e[-+]?\d+)?", re.IGNORECASE)
+_NOTHING = re.compile(r"|n\.?/?a\.?|#n/a|null|none|nil|tbd|unknown|\?+|k\.a\.")
+_WORDS = {
+    "decision": {
+        "pass": "pass passed p ok accept accepted conforms intolerance intol bestanden io conforme",
+        "fail": "fail failed f reject rejected outoftolerance outoftol oot nichtbestanden nio nonconforme",
+        "conditional-pass": "conditionalpass",
+        "conditional-fail": "conditionalfail",
+        "undecided": "undecided",
+    },
+    "status": {
+        "": "active inservice inuse current ok valid calibrated incalibration due overdue pastdue "
+        "aktiv actif",
+        RETIRED: "retired inactive outofservice notinuse scrapped scrap disposed lost sold obsolete inaktiv "
+        "ausgemustert verschrottet",
+    },
+}
+_CHECKS = {key.name: key for type in (ITEM, INSTRUMENT) for key in KEYS[type]}
+
+
+class CellReader:
+    """It refuses a list whose dates or units the user must settle first. `notes` say what it settled."""
+
+    def __init__(self, layout: Layout, choices: Choices, file: str) -> None:
+        self.layout, self.file, self.notes = layout, file, list[str]()
+        rows = layout.rows
+        self._cells = {key: [row.cell(at) for row in rows] for key, at in layout.columns.items()}
+        self._units = {key: self._unit(key, choices) for key in WITH_UNITS if key in layout.columns}
+        self._orders = {key: self._order(key, choices.dates) for key in _DATES if key in layout.columns}
+        numbers = {each for key in self._units for cell in set(self._cells[key]) for each in _numbers(cell)}
+        self._marks = sure_decimal_marks(numbers)
+
+    def read(self, row: Row) -> dict[str, str]:
+        """The keys that it has. A ValueError names the column at fault."""
+        values = {}
+        for key, column in self.layout.columns.items():
+            try:
+                text = cleaned(row.cell(column), has_lines=key == "address")
+                if key in _NAMES or not _NOTHING.fullmatch(text.casefold()):
+                    values |= self._values(key, text) if text else {}
+            except ValueError as error:
+                raise ValueError(f"{self.layout.name(column)}: {error}") from None
+        return {key: text for key, text in values.items() if text}
+
+    def _values(self, key: str, text: str) -> Mapping[str, str]:
+        if (is_error(text) and number_key(text)) or (self.layout.sheet.is_workbook and is_formula(text)):
+            raise ValueError(
+                f"{text!r} is a formula without a result; recalculate the list, and save it again"
+            )
+        if key in ("serial", "asset", "number", "certificate") and re.fullmatch(
+            r"\d([.,]\d+)?[eE]\+\d+", text
+        ):
+            raise ValueError(
+                f"a spreadsheet has turned it into {text}, and lost digits; type it again as text"
+            )
+        if key in _DATES:
+            return {key: self._day(key, text).isoformat()}
+        if key == "as_found" and not any(map(str.isdigit, text)):
+            return {"as_found_decision": _meaning("decision", text)}
+        if key in _WORDS:
+            return {key: _meaning(key, text)}
+        if key == "grade":
+            return {key: re.sub(r"(?i)^(grade|grad|class) ", "", text)}
+        if key == "size":
+            return self._size(text)
+        if key == "interval":
+            return {key: interval(text if not text.strip("0.,") else self._with_unit(key, text))}
+        if key in self._units:
+            text = self._with_unit(key, text)
+        if key in SIDES:
+            return {key: _side(text)}
+        if key in RESULTS:
+            if parse_quantity(text, "small length").si > _LARGEST_RESULT:
+                raise ValueError(f"{text!r} is too large for a result; check its unit")
+            return {key: text}
+        return {key: _CHECKS[key].read(text) if key in _CHECKS else text}
+
+    def _unit(self, key: str, choices: Choices) -> str:
+        column = self.layout.columns[key]
+        unit = choices.units.get(key) or split_heading(self.layout.headings.cell(column))[1]
+        numbered = [cell for cell in self._cells[key] if re.search("[1-9]", cell)]
+        if not unit and numbered and all(_BARE.fullmatch(cell) for cell in numbered):
+            example = "months" if key == "interval" else "µm" if key in RESULTS else "mm"
+            raise InputError(
+                f"its numbers, such as {numbered[0][:40]}, have no unit",
+                file=self.file,
+                place=self.layout.name(column),
+                key=f"unit.{key}",
+                remedy=f"Put the unit into the heading, or give it, as in --unit {key}={example}",
+            )
+        return unit
+
+    def _with_unit(self, key: str, text: str, unit: str = "") -> str:
+        """Only the rest of the list can tell the decimals of 1,250 from thousands."""
+
+        def settled(number: re.Match[str]) -> str:
+            doubtful = DOUBTFUL.fullmatch(number[0])
+            if not doubtful or (self.layout.sheet.is_workbook and doubtful[1] == "."):
+                return number[0]
+            if len(self._marks) == 1:
+                return number[0].replace(doubtful[1], "." if doubtful[1] in self._marks else "")
+            return number[0]
+
+        text = re.sub(r"\d[\d.,]*", settled, text)
+        if _BARE.fullmatch(text):
+            if not (unit := unit or self._units[key]):
+                raise ValueError(f"{text} has no unit; add one")
+            return f"{text} {unit}"
+        return text
+
+    def _size(self, text: str) -> dict[str, str]:
+        if round_one := re.fullmatch(
+            r"(?i)(?:[⌀øØ]|dia\.?|diameter) ?(.+)|(.+?) ?(?:dia\.?|diameter|round)", text
+        ):
+            return {"diameter": _side(self._with_unit("size", round_one[1] or round_one[2]))}
+        parts = re.split(r"(?i) ?(?:[x×*]|by) ?", text)
+        if len(parts) > 3:
+            raise ValueError(f'{text!r} is no size; write it like "900 x 600 mm"')
+        last_unit = re.search(r"[^\d\s.,/¼-¾⅛-⅞]*\.?$", parts[-1])
+        sides = [_side(self._with_unit("size", part, last_unit[0] if last_unit else "")) for part in parts]
+        face = sorted(sides[:2], key=lambda side: -parse_quantity(side, "length").si)
+        return dict(zip(SIDES, (*face, *sides[2:]), strict=False))
+
+    def _order(self, key: str, given: str | None) -> str | None:
+        if given and given not in ORDERS:
+            raise InputError(f"{given!r} is no order of a date", place="--dates", remedy="Give dmy or mdy")
+        matches = filter(None, map(_NUMBERED_DATE.fullmatch, self._cells[key]))
+        fits = {found[0]: _readings(found) for found in matches}
+        open_ones = [text for text, days in fits.items() if len(set(days.values())) > 1]
+        # In 24-06-15 the year may come first, so such a date shows nothing.
+        unsure = [
+            text for text, days in fits.items() if "dmy" in days and re.fullmatch(r"\d\d-\d\d-\d\d", text)
+        ]
+        shown = {
+            next(iter(days)): text for text, days in fits.items() if len(days) == 1 and text not in unsure
+        }
+        if given or not (open_ones or unsure):
+            return given
+        name = self.layout.name(self.layout.columns[key])
+        if len(shown) == 1:
+            ((order, proof),) = shown.items()
+            self.notes.append(f"The dates under {name} are read as {ORDERS[order]}, as {proof} shows.")
+            return order
+        cause = f"{' and '.join(shown.values())} are in two orders, so " if shown else ""
+        raise InputError(
+            f"{cause}nothing shows whether the day or the month comes first in {(open_ones or unsure)[0]}",
+            file=self.file,
+            place=name,
+            key="dates",
+            remedy="Give the order, with --dates dmy or --dates mdy",
+        )
+
+    def _day(self, key: str, text: str) -> date:
+        if found := _NUMBERED_DATE.fullmatch(text):
+            order, days = self._orders[key], _readings(found)
+            if not days or (order and order not in days):
+                raise ValueError(f"{text!r} is no date{f' as {ORDERS[order]}' if order else ''}; correct it")
+            day = days[order] if order else next(iter(days.values()))
+        elif found := _SHORT_NAMED_DATE.fullmatch(text):
+            day = parse_date(f"{found[1]}{_year(found[2])}")
+        else:
+            day = parse_date(text)
+        if not 1950 <= day.year <= date.today().year + 100:
+            raise ValueError(f"{text!r} is in the year {day.year}; correct it, or leave it empty")
+        return day
+
+
+def _numbers(cell: str) -> Iterator[str]:
+    return (found[0] for found in re.finditer(r"\d+[.,]\d+", cell))
+
+
+def _year(digits: str) -> int:
+    """Two digits mean a year at most twenty from now."""
+    year = int(digits) + 2000 * (len(digits) == 2)
+    return year - 100 if len(digits) == 2 and year > date.today().year + 20 else year
+
+
+def _readings(found: re.Match[str]) -> dict[str, date]:
+    """The day that it is in each order that it fits."""
+    first, second, days = int(found[1]), int(found[3]), {}
+    for order, month, day in (("dmy", second, first), ("mdy", first, second)):
+        try:
+            days[order] = date(_year(found[4]), month, day)
+        except ValueError:
+            continue
+    return days
+
+
+def _side(text: str) -> str:
+    side = parse_quantity(text, "length")
+    if not _SMALLEST_SIDE <= side.si <= _LARGEST_SIDE:
+        raise ValueError(f"{text!r} is no size of an item; check its unit and its decimal mark")
+    plain = re.fullmatch(r"""([\d.,/ ]*\d) ?[^\d]+""", as_on_a_keyboard(text))
+    return f"{plain[1]} {side.unit}" if plain else text
+
+
+def _meaning(key: str, text: str) -> str:
+    word = "".join(words_of(name_key(text)))
+    found = next((meaning for meaning, words in _WORDS[key].items() if word in words.split()), None)
+    if found is None:
+        known = ", ".join(each or "active" for each in _WORDS[key])
+        raise ValueError(f"{text!r} is no {key} that certgen knows; write one of {known}")
+    return found

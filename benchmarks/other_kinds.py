@@ -3,7 +3,8 @@
     python benchmarks/other_kinds.py [ITEMS] [SEED]
 
 Each setting draws ITEMS that are 10 % over their tolerance, as many at half of it, and as many that are
-nearly perfect. The truth comes from the continuous shape, by SciPy. Heights are in µm, and places in mm.
+nearly perfect. Those shares come from the continuous shape, by SciPy. U is held against the truth over
+what was measured, which for a CMM's face is its points. Heights are in µm, and places in mm.
 """
 
 import sys
@@ -108,10 +109,13 @@ def part(random, share, *, model, tolerance, celsius=20.0, keys=None):
     (u, v), (dense_u, dense_v) = (
         (each.ravel() for each in np.meshgrid(*[np.linspace(-1, 1, count)] * 2)) for count in (5, 13)
     )
-    heights = shape(dense_u, dense_v)
-    free = {"flatness": (dense_u, dense_v), "perpendicularity-planes": (dense_u,)}.get(model, ())
     is_position = model == "position-plane"
-    size = share * tolerance / (2 * np.abs(heights).max() if is_position else zone(heights, *free))
+
+    def deviation(u, v):
+        free = {"flatness": (u, v), "perpendicularity-planes": (u,)}.get(model, ())
+        return 2 * np.abs(shape(u, v)).max() if is_position else zone(shape(u, v), *free)
+
+    size = share * tolerance / deviation(dense_u, dense_v)
     face = np.column_stack([150 + 150 * u, 100 + 100 * v, 200 + size * shape(u, v) / 1e3])
     datum = [[0, 0, 0], [300, 0, 0], [150, 0, 200] if model == "perpendicularity-planes" else [150, 200, 0]]
     strain = 23e-6 * random.uniform(0.9, 1.1) * (celsius - 20 + random.uniform(-0.5, 0.5)) * (celsius != 20)
@@ -130,7 +134,7 @@ def part(random, share, *, model, tolerance, celsius=20.0, keys=None):
         measurement={"unit": "mm", "mpe": MPE} | (keys or {}),
         characteristic=[characteristic],
     )
-    return found, {model: share * tolerance} if keys or celsius == 20 else {}
+    return found, {model: size * deviation(u, v)} if keys or celsius == 20 else {}
 
 
 def machine(random, share, *, tolerance=20, is_reversal_at_fault=False):

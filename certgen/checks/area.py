@@ -71,7 +71,9 @@ def line_area_check(
     if overhang <= 0:
         return Check.made("area")
     # What the profile has from its ends on is added to the result, which may be a mean of several runs.
-    added, waviness = _beyond_the_ends(positions, heights, line, overhang)
+    added, waviness = _beyond_the_ends(positions, heights, line, overhang, 2)
+    # An S grows with the cube of its length, and no parabola sees it.
+    added = max(added, _beyond_the_ends(positions, heights, line, overhang, 3)[0])
     finding = sentences.ENDS_UNMEASURED(
         measured=Distance(measured, unit),
         length=Distance(length.si, unit),
@@ -95,15 +97,17 @@ def _consequence(claim: Claim, extent: Extent) -> Text | None:
     return sentences.MAY_NOT_PASS() if extent.estimate + allowance > claim.verdict.tolerance else None
 
 
-def _beyond_the_ends(positions: Array, heights: Array, line: Line, overhang: float) -> tuple[float, float]:
-    """What the fitted parabola, carried on from each end station, adds; and the waviness about it."""
-    parabola = np.polynomial.Polynomial.fit(positions, heights, min(2, len(positions) - 1))
+def _beyond_the_ends(
+    positions: Array, heights: Array, line: Line, overhang: float, degree: int
+) -> tuple[float, float]:
+    """What the fitted polynomial, carried on from each end station, adds; and the waviness about it."""
+    curve = np.polynomial.Polynomial.fit(positions, heights, min(degree, len(positions) - 1))
     beyond = np.linspace(0, overhang, _RASTER)[1:]
     first, last = positions.argmin(), positions.argmax()
     before, after = positions[first] - beyond[::-1], positions[last] + beyond
-    residuals, order = heights - parabola(positions), np.argsort(positions)
+    residuals, order = heights - curve(positions), np.argsort(positions)
     places = np.concatenate([before, positions[order], after])
-    values = parabola(places) + np.pad(residuals[order], len(beyond), "edge")
+    values = curve(places) + np.pad(residuals[order], len(beyond), "edge")
     whole = profile(places, values, line).straightness
     measured = profile(positions[order], heights[order], line).straightness
     return max(whole - measured, 0.0), float(np.ptp(residuals))

@@ -42,6 +42,7 @@ class Result:
     """One measurand. `name` is its fixed JSON name and `label` its heading for people.
 
     One that `is_sampled` describes a surface or an edge, but only where that was measured.
+    One that `is_gauge_reading` was read off a gauge, and not computed.
     """
 
     name: str
@@ -50,6 +51,7 @@ class Result:
     budget: Budget
     verdict: Verdict | None = None
     is_sampled: bool = False
+    is_gauge_reading: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         budget, verdict = self.budget, self.verdict

@@ -4,18 +4,20 @@ import math
 from collections.abc import Iterator
 from datetime import date
 
-from certgen.evaluation import Evaluation, Result, said_as_found, sentences
+from certgen.evaluation import Evaluation, Result, is_about_as_found, said_as_found, sentences
 from certgen.evaluation.policy import policy_notices
 from certgen.job.quantities.parsing import Quantity
 from certgen.job.sections import JobSettings
 from certgen.metrology.conformity.rules import USUAL_RATIO, within
 from certgen.metrology.uncertainty.monte_carlo import Summary
-from certgen.wording.notices import Notice
+from certgen.wording.notices import Notice, doubts
 from certgen.wording.phrases import Number, Numeral, Translator
 
 _ZERO_CELSIUS = 273.15
 _USUAL_CELSIUS = (5, 40)
 _LONGEST_QUOTE = 80
+# At a ratio of 4:1, this lets one in fifty items that are 10 % over their tolerance pass with no doubt.
+_LEAST_PROBABILITY = 0.9
 
 
 def common_notices(evaluation: Evaluation) -> Iterator[Notice]:
@@ -33,6 +35,18 @@ def common_notices(evaluation: Evaluation) -> Iterator[Notice]:
         yield from map(said_as_found, _uncertainty_notices(result))
     yield from policy_notices(evaluation)
     yield from _language_notices(evaluation.job.translator)
+
+
+def margin_notices(evaluation: Evaluation) -> Iterator[Notice]:
+    """Simple acceptance passes up to the tolerance itself, but such a pass must not look like a sure one."""
+    as_left = (each for each in evaluation.warnings if not is_about_as_found(each))
+    if evaluation.decision != "pass" or doubts(as_left):
+        return
+    for result in evaluation.results:
+        verdict = result.verdict
+        # The standards judge a gauge by what it shows.
+        if verdict and verdict.probability < _LEAST_PROBABILITY and not result.is_gauge_reading:
+            yield sentences.NARROW_MARGIN(result=result.label)
 
 
 def _temperature_notices(temperature: Quantity | None) -> Iterator[Notice]:

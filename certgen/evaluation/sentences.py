@@ -80,6 +80,7 @@ NAMES = {
     "mirrored": Phrase("mirrored points", context="warning"),
     "outlier": Phrase("outlier", context="warning"),
     "scatter": Phrase("scatter of the runs", context="warning"),
+    "margin": Phrase("narrow margin", context="warning"),
     "expansion": Phrase("thermal expansion", context="warning"),
     "curvature": Phrase("Earth’s curvature", context="warning"),
     "local": Phrase("local flatness", context="warning"),
@@ -180,6 +181,14 @@ LOW_RATIO = Concern(
     "ratio",
     Advice("{result}: the tolerance is {ratio} times the expanded uncertainty, under the usual 4:1."),
     Advice("Reduce the largest budget line, or agree a guard band with the customer."),
+)
+NARROW_MARGIN = Concern(
+    "margin",
+    Phrase(
+        "{result}: the value is so near the tolerance that the chance of its really being outside is more "
+        "than one in ten."
+    ),
+    Advice("Reduce the largest budget line, rework the item, or judge with a guard band."),
 )
 UNCERTAINTY_PAST_TOLERANCE = Concern(
     "uncertainty",

@@ -10,7 +10,7 @@ from typing import Any
 from certgen.checks.known import hold_against
 from certgen.errors import InputError, nearest
 from certgen.evaluation import Evaluation
-from certgen.evaluation.plausibility import common_notices
+from certgen.evaluation.plausibility import common_notices, margin_notices
 from certgen.job.cell_report import CellReport
 from certgen.job.document import read_document, validate
 from certgen.job.encoding import encoding_notices
@@ -156,4 +156,6 @@ def evaluate(job: Job, progress: Progress | None = None) -> Evaluation:
     with _blaming(job.source), one_blas_thread():
         evaluation: Evaluation = find(job.kind).evaluate(job, progress)
     warnings = (*job.cell_report.warnings, *evaluation.warnings, *common_notices(evaluation))
+    evaluation = dataclasses.replace(evaluation, warnings=warnings)
+    warnings = (*warnings, *margin_notices(evaluation))
     return hold_against(dataclasses.replace(evaluation, warnings=warnings), None)

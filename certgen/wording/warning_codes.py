@@ -143,6 +143,11 @@ _READINGS = (
         "Look at the reversal and the repeatability, and have the machine corrected",
     ),
     _doubt(
+        "margin",
+        "A result passes, but with a conformance probability under 90 %",
+        "Reduce the uncertainty, rework the item, or judge with a guard band",
+    ),
+    _doubt(
         "simulated",
         "Some readings came from the simulated instrument",
         "Measure them with a real one: simulated readings cannot be issued",

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from certgen.kinds.cmm_deviation import sentences
 from certgen.kinds.cmm_deviation.details import Finding
@@ -23,6 +24,7 @@ _SHORTEST_REACH = 0.02  # of the datum's size
 _NARROWEST_TRIANGLE = 0.1  # its height over KL
 _NEARLY_A_DIAMETER = 0.9
 _MOST_ASKEW = math.radians(1)
+_NEIGHBOURS = 5
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,26 @@ def uncorrected(finding: Finding, thermal: Thermal, unit: str) -> Iterator[Breac
         name=finding.name, temperature=Numeral(thermal.temperature), low=low, high=high
     )
     yield Breach(notice, others, is_slight=finding.factor * abs(growth) < 2 * finding.gum)
+
+
+def unprobed(finding: Finding, unit: str) -> Iterator[Breach]:
+    """What a face may do between its points.
+
+    If a point stands d off the plane of its neighbours, a paraboloid through them stands d/2 off in the
+    middle of four. That is allowed for upwards and downwards.
+    """
+    characteristic, feature = finding.characteristic, finding.characteristic.feature
+    if len(feature) <= _NEIGHBOURS or characteristic.keys.measured:
+        return
+    normal = _direction(multiply(characteristic.model.normal, finding.distance.vectors))
+    offsets = feature[KDTree(feature).query(feature, _NEIGHBOURS + 1)[1][:, 1:]] - feature[:, None]
+    heights = offsets @ normal
+    places = (offsets - heights[..., None] * normal) / characteristic.span
+    terms = np.concatenate([np.ones((*heights.shape, 1)), places], axis=2)
+    departures = (np.linalg.pinv(terms, rcond=1e-3) @ heights[..., None])[:, 0]
+    most = finding.value + float(np.ptp(departures)) / 2
+    notice = sentences.BETWEEN_THE_POINTS(name=finding.name, most=Length(most, unit))
+    yield Breach(notice, (most,), is_slight=True)
 
 
 def _crowded(finding: Finding, unit: str) -> Iterator[Breach]:

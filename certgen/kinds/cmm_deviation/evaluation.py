@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from certgen.evaluation import Evaluation, Result
 from certgen.evaluation.plausibility import trials_notices
 from certgen.kinds.cmm_deviation import sentences
-from certgen.kinds.cmm_deviation.assumptions import breaches, misses_tilt, uncorrected
+from certgen.kinds.cmm_deviation.assumptions import breaches, misses_tilt, uncorrected, unprobed
 from certgen.kinds.cmm_deviation.details import DeviationDetails, DeviationEvaluation, Finding
 from certgen.kinds.cmm_deviation.job import DeviationJob, Settings
 from certgen.kinds.cmm_deviation.propagation import distances, simulate_errors
@@ -93,6 +93,7 @@ def _broken_assumptions(finding: Finding, result: Result, job: DeviationJob) -> 
     for breach in (
         *breaches(finding, settings.measurement.mpe.limit(0.0), job.unit),
         *uncorrected(finding, settings.thermal, job.unit),
+        *unprobed(finding, job.unit),
     ):
         is_decisive = verdict is not None and any(
             decide(value, verdict.tolerance, result.budget, settings.conformity).decision != verdict.decision

@@ -148,3 +148,8 @@ PART_OF_THE_FACE = Concern(
     ),
     Advice("Probe the highest and the lowest point of a whole turn."),
 )
+BETWEEN_THE_POINTS = Concern(
+    "area",
+    Phrase("{name}: neighbouring points differ so much that the deviation between them may reach {most}."),
+    Advice("Probe more points on the feature."),
+)

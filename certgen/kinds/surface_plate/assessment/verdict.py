@@ -150,7 +150,7 @@ def _gauge_results(settings: Settings) -> Iterator[Result]:
         if (uncertainty := getattr(settings.measurement, f"{key}_uncertainty")) and uncertainty.si:
             line = Contribution(GAUGE_READING(), uncertainty.si, stated=Numeral(uncertainty))
             budget = Budget((line,), settings.capability(name, 0.0))
-        yield Result(name, RESULTS[name](), reading.si, budget)
+        yield Result(name, RESULTS[name](), reading.si, budget, is_gauge_reading=True)
 
 
 def _own_limits(rule: Conformity) -> dict[str, Tolerance]:

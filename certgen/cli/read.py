@@ -65,12 +65,15 @@ def read(
         by_key = mapping_changes({}, proposed)
         print_json({**cell_report.to_dict(), "refusal": refusal and str(refusal), "proposal": by_key or None})
     else:
-        for sheet in cell_report.sheets:
+        # A proposal for a refused file reads what detection could not, so the picture is of that.
+        for sheet in (
+            trial.mapped(proposed).files.cell_report if proposed and refusal else cell_report
+        ).sheets:
             _show(sheet)
         if not (cell_report.sheets or refusal):
             say("The job reads no table.")
         if proposed:
-            _show_proposal(trial, proposed, is_new=bool(refusal))
+            _show_proposal(proposed)
     for notice in cell_report.warnings:
         warn(notice.code, notice.message)
     if proposed and write:
@@ -83,12 +86,12 @@ def read(
     elif write and not refusal:
         tell("Nothing was written: the job reads no file that lacks a mapping.")
     if refusal:
-        refusal.remedy = refusal.remedy and refusal.remedy.removesuffix(WAY_ON).strip()
+        remedy = refusal.remedy and refusal.remedy.removesuffix(WAY_ON).strip()
+        refusal.remedy = "The mapping above settles that" if proposed and not as_json else remedy
         raise refusal
 
 
-def _show_proposal(trial: Trial, proposed: dict[str, list[Entry]], is_new: bool) -> None:
-    """One that `is_new` reads what detection could not, so it gets a picture of its own."""
+def _show_proposal(proposed: dict[str, list[Entry]]) -> None:
     import tomlkit
 
     from certgen.job.resolved import mapping_key
@@ -98,8 +101,6 @@ def _show_proposal(trial: Trial, proposed: dict[str, list[Entry]], is_new: bool)
     for key, entries in proposed.items():
         section, _, name = str(mapping_key(key)).partition(".")
         say(tomlkit.dumps({section.partition("[")[0]: {name: as_toml(entries)}}).strip() + "\n")
-    for sheet in trial.mapped(proposed).files.cell_report.sheets if is_new else ():
-        _show(sheet)
 
 
 def _write(job: Path, trial: Trial, proposed: dict[str, list[Entry]]) -> None:
@@ -115,10 +116,12 @@ def _write(job: Path, trial: Trial, proposed: dict[str, list[Entry]]) -> None:
 
 
 def _show(sheet: SheetAccount) -> None:
+    from certgen.cli.sheet_picture import show_grid
     from certgen.job.cell_report import named
     from certgen.reading.tables.cells import holds_number
 
     say(f"{sheet.file}{f', sheet {sheet.sheet!r}' if sheet.sheet else ''} ({sheet.key})", "bold")
+    show_grid(sheet)
     rows, counts = [], Counter[str]()
     for mark, cells in sheet.blocks().items():
         texts = [sheet.cells.get(cell, "") for cell in cells]

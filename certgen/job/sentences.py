@@ -29,8 +29,8 @@ UNUSED_COLUMN = Concern(
     "column",
     Phrase("A column of numbers beside the readings was not used."),
     Advice(
-        "The numbers under {heading} in {file} stand in {cells}. If they are readings, correct the heading; "
-        "if not, list it in {key:measurement.ignore}."
+        "The numbers under {heading} in {file} stand in {cells}. If they are readings, map them or correct "
+        "the heading; if not, list it in {key:measurement.ignore}."
     ),
 )
 SPLITTING_COLUMN = Concern(

@@ -13,7 +13,7 @@ WAY_ON = "To see how the file was read, and to say where the readings are, run c
 
 _TEXT = r'"[^"]*"'
 _OFFER = re.compile(
-    rf"\b(ignore|columns|reference_column) = (\[(?:{_TEXT}|[^\]])*\]|\{{(?:{_TEXT}|[^}}])*\}}|{_TEXT})"
+    rf"\b(cells|ignore|columns|reference_column) = (\[(?:{_TEXT}|[^\]])*\]|\{{(?:{_TEXT}|[^}}])*\}}|{_TEXT})"
 )
 _UNFIT = "\0"
 

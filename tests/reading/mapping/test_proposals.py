@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from pathlib import Path
 
 import pytest
@@ -123,4 +124,4 @@ def test_a_key_is_offered_only_if_the_job_then_loads(load):
     for content in (faces, (CASES / "numbered-points-no-header" / "scan.csv").read_text()):
         with pytest.raises(InputError, match=r"certgen read\.$") as refusal:
             load(content, **POINTS | {"unit": "mm"})
-        assert " = " not in str(refusal.value)
+        assert re.findall(r"\w+ = \S+", str(refusal.value)) == ['cells = "B3:D18".'] * (content is faces)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from certgen.errors import InputError
-from certgen.job.cell_report import Mark, Use, named
+from certgen.job.cell_report import Mark, Use, cell_name, named
 from certgen.reading.detection.arithmetic import Values
 from certgen.reading.detection.points.columns import Columns
 from certgen.reading.tables.table import Table
@@ -30,12 +30,14 @@ def check_one_face(table: Table, points: Values, columns: Columns, unit_size: fl
     others = [cell for cells in whole.cells.values() for cell in cells[starts[0] :] if cell]
     table.taken[0] = replace(whole, cells={name: cells[: starts[0]] for name, cells in whole.cells.items()})
     table.marks.update(dict.fromkeys(others, Mark(Use.UNEXPLAINED, "in another plane")))
+    own = [cell for cells in table.taken[0].cells.values() for cell in cells if cell]
+    first = f"{cell_name(min(own))}:{cell_name(max(own))}"
     raise InputError(
         f"the points in {named(others)} do not lie in the plane of those before them, so the file seems to "
         "hold several faces",
         file=table.name,
         key="measurement.cells",
-        remedy="Name one face in cells under [measurement]",
+        remedy=f'Name one face in cells under [measurement]. For the first, that is cells = "{first}"',
     )
 
 

@@ -206,6 +206,8 @@ def numbers_of(table: Table, piece: Piece, roles: Sequence[Role], trims: bool) -
         where = f"column {shown(role.name)}"
         for count, row in enumerate(piece.rows):
             value = table.number(row, at, where, role.unit)
+            if value is None and not any(each.cell(at) for each in piece.rows):
+                raise table.error(piece.header, "no number stands under this heading.", where)
             if value is None:
                 raise table.error(row, "the cell is empty. Enter the value, or delete the row.", where)
             numbers[count, index] = value

@@ -82,6 +82,24 @@ def test_a_reading_that_is_dismissed_within_a_run_leaves_a_gap(grid):
     assert edge.readings()[1] == {"line": "AB", "values": [1.4, 2.3, 7.5], "gaps": [2]}
 
 
+@pytest.mark.parametrize(
+    ("content", "cells"),
+    [
+        (
+            "line,reading,Checked\nAB,1.5,1.7\nAB,3.5,3.2\nAB,2.1,2.0\nBA,-2.2,-2.4\nBA,-3.9,-3.3\nBA,-1.1,-1.6\n",
+            "C2:C7",
+        ),
+        ("AB,1.5,3.5,2.1\nChecked,1.7,3.2,2.0\n", "B2:D2"),
+    ],
+)
+def test_a_doubted_column_or_row_repeats_the_runs_beside_it(grid, content, cells):
+    edge = grid(content, 'step = "100 mm"', "straightedge")
+    edge.point(cells, "repeat")
+    runs = edge.readings()
+    assert runs[1] == {"line": "AB", "values": [1.7, 3.2, 2.0]}
+    assert runs[3:] == [{"line": "BA", "values": [-2.4, -3.3, -1.6]}] * ("BA" in content)
+
+
 def test_a_map_that_was_dropped_on_a_survey_of_lines(grid):
     heights = grid("1.5,2.5,1.1\n0.2,0.9,0.7\n3.1,0.4,2.2\n", 'step = "100 mm"')
     heights.send(keys={"pattern": "points", "position_unit": "mm"}, detect=True)

@@ -19,7 +19,7 @@ _FORMS = ("runs", "points", "matrix")
 
 
 class Pointing(Section):
-    """`what` is "run", "reference", "columns", "matrix", "margin", "unused" or "nothing".
+    """`what` the cells are. A "repeat" is a further run of each line that stands beside it.
 
     `names` has the run's line, the columns' roles or the margin's axis. `how` says what becomes of
     cells that already have that meaning.
@@ -27,7 +27,7 @@ class Pointing(Section):
 
     sheet: int = Field(ge=0)
     cells: Cells
-    what: Literal["run", "reference", "columns", "matrix", "margin", "unused", "nothing"]
+    what: Literal["run", "repeat", "reference", "columns", "matrix", "margin", "unused", "nothing"]
     names: tuple[Text, ...] = ()
     way: Literal["down", "up", "right", "left"] | None = None
     how: Literal["add", "continue", "replace"] = "add"
@@ -47,7 +47,9 @@ def pointed(entries: Sequence[Entry], sheets: Sequence[GridSheet], pointing: Poi
     for each in filter(sheet.has, changed):
         _release(each, sheet, selected)
     entry = _entry(changed, sheet)
-    if pointing.what == "unused":
+    if pointing.what == "repeat":
+        _add_repeats(entry, sheet, box)
+    elif pointing.what == "unused":
         _set_unused(entry, _unused(entry, sheet) | (selected & sheet.texts.keys()))
     elif pointing.what != "nothing":
         form = {"run": "runs", "reference": "runs", "columns": "points"}.get(pointing.what, "matrix")
@@ -148,6 +150,30 @@ def _add_runs(entry: Entry, box: Box, pointing: Pointing) -> None:
             run["cells"] += f", {strip}"
     else:
         runs += [{"line": pointing.names[0], "cells": strip} for strip in strips]
+
+
+def _add_repeats(entry: Entry, sheet: GridSheet, box: Box) -> None:
+    """Each column of the selection repeats the runs in the nearest column before it; likewise each row."""
+    runs = entry.get("runs", [])
+    side = int(len(box[0]) >= len(box[1]))
+    within: list[tuple[Entry, int]] = []
+    for run in runs:
+        cells = list(filter(None, positions(run["cells"])))
+        if len({cell[side] for cell in cells}) == 1 and any(
+            cell[1 - side] in box[1 - side] for cell in cells
+        ):
+            within.append((run, cells[0][side]))
+    if not within:
+        raise InputError("No run stands beside these cells. Choose their line, and mark them as its run.")
+    start = min(box[side])
+    nearest = min((place for _, place in within), key=lambda place: (place > start, abs(place - start)))
+    for run in (run for run, place in within if place == nearest):
+        for place in sorted(box[side], reverse=True):
+            moved = [
+                cell and ((cell[0], place) if side else (place, cell[1])) for cell in positions(run["cells"])
+            ]
+            if any(cell in sheet.texts for cell in moved):
+                runs.insert(runs.index(run) + 1, run | {"cells": spelt(moved)})
 
 
 def _add_columns(entry: Entry, box: Box, pointing: Pointing) -> None:

@@ -92,7 +92,11 @@ function button(text, action, className = "") {
 function meanings() {
   const { required, optional, matrix } = state.roles;
   if (state.pattern) {
-    return [button("A run of this line", () => point("run", [$("line").value]), "primary"), button("Reference level", () => point("reference"))];
+    return [
+      button("A run of this line", () => point("run", [$("line").value]), "primary"),
+      button("Repeats the runs beside it", () => point("repeat")),
+      button("Reference level", () => point("reference")),
+    ];
   }
   const together = required.length && [button(required.join(", "), () => point("columns", required), "primary")];
   const margins = [..."xy"].map((axis) => button(`Margin of ${axis}`, () => point("margin", [axis])));

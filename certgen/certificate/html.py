@@ -130,12 +130,12 @@ def _limits(evaluation: Evaluation, others: Mapping[Text, float]) -> str | None:
     earlier = next((result for result in found if result.name == headline.name), None)
     figure = tolerance_chart(
         headline.value,
-        headline.budget.expanded_uncertainty,
+        headline.budget.printed_uncertainty,
         headline.verdict,
         others,
         job.unit,
         job.translator,
-        as_found=(earlier.value, earlier.budget.expanded_uncertainty) if earlier else None,
+        as_found=(earlier.value, earlier.budget.printed_uncertainty) if earlier else None,
     )
     return svg(figure)
 

@@ -160,7 +160,8 @@ def _result_row(result: PrintedResult, unit: str, doubts: str) -> tuple[Text | f
     def in_unit(metres: float | None) -> float | None:
         return None if metres is None else metres / UNIT_SIZES[unit]
 
-    uncertainty = f" ± {digits.uncertainty} {unit}" if result.has_uncertainty else ", no U stated"
+    lacking = ", U is not known" if result.is_uncertainty_unknown else ", no U stated"
+    uncertainty = f" ± {digits.uncertainty} {unit}" if result.has_uncertainty else lacking
     return (
         result.label,
         f"{digits.value} {unit}{uncertainty}",

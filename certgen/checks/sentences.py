@@ -67,6 +67,7 @@ REPEAT_A_LINE = Advice("Measure a line a second time, best in the other directio
 
 # The budget
 
+UNCERTAINTY_UNKNOWN = Advice("The uncertainty is not known.")
 NO_PASS_TO_GUARD = Advice("There is no pass that a missing line could overturn.")
 UNBUDGETED = Concern(
     "unbudgeted",

@@ -58,6 +58,8 @@ def drift_check(examined: Examined) -> Check:
 def budget_check(examined: Examined) -> Check:
     """Whether a usual line that the job leaves out would, at an ordinary size, overturn the pass."""
     claim = examined.claim
+    if claim.result.budget.is_unfounded:
+        return Check.not_made("budget", sentences.UNCERTAINTY_UNKNOWN())
     omitted = omitted_lines(examined.survey, examined.keys, examined.given)
     if not claim.conforms or claim.limit is None:
         return Check.not_made("budget", sentences.NO_PASS_TO_GUARD()) if omitted else Check.made("budget")

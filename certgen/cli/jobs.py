@@ -104,10 +104,10 @@ def _show(evaluation: Evaluation, verdict: str) -> None:
     rows = []
     for result in evaluation.results:
         text = printed(result.value, result.budget, result.verdict, unit)
-        uncertainty = f" ± {text.uncertainty}" if result.budget.expanded_uncertainty else ""
+        uncertainty = f" ± {text.uncertainty}" if result.budget.printed_uncertainty else ""
         row = [
             str(result.label),
-            f"{text.value}{uncertainty} {unit}",
+            f"{text.value}{uncertainty} {unit}" + ", U is not known" * result.budget.is_unfounded,
             (uncertainty and text.coverage_factor) or "",
         ]
         if result.verdict:

@@ -89,6 +89,7 @@ NAMES = {
     "area": Phrase("unmeasured area", context="warning"),
     "span": Phrase("span check", context="warning"),
     "temperature": Phrase("thermal gradient", context="warning"),
+    "repeatability": Phrase("unknown uncertainty", context="warning"),
     "unbudgeted": Phrase("incomplete budget", context="warning"),
     "smoothness": Phrase("implausible readings", context="warning"),
     "reading": Phrase("one suspect reading", context="warning"),

@@ -60,9 +60,16 @@ def usual_expansion(item: Item) -> float:
 
 def noise_lines(deviation: float, bias: float, repeatability: Repeatability) -> list[Contribution]:
     """The simulated standard deviation and bias. Both rest on one estimate of variance."""
-    degrees = repeatability.reported.degrees_of_freedom
+    degrees, is_unfounded = repeatability.reported.degrees_of_freedom, repeatability.reported.is_unfounded
     return [
-        Contribution(source(), abs(value), type_, degrees_of_freedom=degrees, group="reading")
+        Contribution(
+            source(),
+            abs(value),
+            type_,
+            degrees_of_freedom=degrees,
+            group="reading",
+            is_unfounded=is_unfounded,
+        )
         for source, value, type_ in ((sentences.NOISE, deviation, "A"), (sentences.BIAS, bias, "B"))
     ]
 

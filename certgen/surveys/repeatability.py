@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from certgen.evaluation import finite, micrometres
+from certgen.metrology.uncertainty.budget import FINEST_SCATTER
 from certgen.metrology.uncertainty.distributions import chi_squared_limit
 from certgen.reading.survey import Survey
 from certgen.surveys import sentences
@@ -15,17 +16,23 @@ from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Message, Number
 
 SIGNIFICANCE = 0.01
+# A last digit under 0.1 µrad, or 0.1 µm of a height, is finer than instruments repeat.
+_FINEST_DIGIT = 0.99e-7
 
 
 @dataclass(frozen=True)
 class ReadingUncertainty:
-    """The standard uncertainty of one reading, in radians; for directly measured heights, in metres."""
+    """The standard uncertainty of one reading, in radians; for directly measured heights, in metres.
+
+    It `is_unfounded` if it shows only how many digits were written.
+    """
 
     value: float
     source: str  # stated, repeats, closure or resolution
     degrees_of_freedom: float
     from_closure: float | None = None
     closure_degrees_of_freedom: int | None = None
+    is_unfounded: bool = False
 
     def to_dict(self, survey: Survey) -> dict[str, Any]:
         return {
@@ -39,6 +46,8 @@ class ReadingUncertainty:
 
     def text(self, survey: Survey, unit: str) -> Message:
         """The value and its source, as in "0.2 arcsec, as stated"."""
+        if self.is_unfounded:
+            return sentences.READING_UNKNOWN()
         value = slope_of(survey, self.value) if survey.lines else Length(self.value, unit)
         return sentences.READING_SOURCES[self.source](value=value)
 
@@ -120,7 +129,11 @@ def choose_repeatability(
     if test and closure and is_too_large(test.misfit_at(chosen.value), closure.degrees_of_freedom):
         closure_warnings.append(sentences.LINES_MEET_WORSE(expected=said(chosen), found=said(closure)))
         chosen = closure
-    if not (stated or repeats):
+    finest = FINEST_SCATTER if repeats or closure else _FINEST_DIGIT / math.sqrt(12)
+    is_unfounded = not keys.bounds_the_noise and chosen.value * rises.unit_slope < finest
+    if is_unfounded:
+        warnings.append(sentences.DIGITS_ALONE().decisive())
+    elif not (stated or repeats):
         warnings.append(sentences.CLOSURE_ALONE() if closure else sentences.RESOLUTION_ALONE())
     reported = ReadingUncertainty(
         value=chosen.value * rises.unit_slope,
@@ -128,5 +141,6 @@ def choose_repeatability(
         degrees_of_freedom=chosen.degrees_of_freedom,
         from_closure=closure.value * rises.unit_slope if closure else None,
         closure_degrees_of_freedom=int(closure.degrees_of_freedom) if closure else None,
+        is_unfounded=is_unfounded,
     )
     return Repeatability(chosen.value, reported, tuple(warnings), tuple(closure_warnings))

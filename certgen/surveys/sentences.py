@@ -5,6 +5,7 @@ from certgen.wording.phrases import Advice, Phrase
 
 # Repeatability
 
+READING_UNKNOWN = Phrase("not known", context="uncertainty")
 READING_SOURCES = {
     "stated": Phrase("{value}, as stated"),
     "repeats": Phrase("{value}, from the repeats"),
@@ -38,6 +39,13 @@ CLOSURE_ALONE = Concern(
 RESOLUTION_ALONE = Concern(
     "repeatability",
     Phrase("Nothing tells the repeatability, so U allows for the resolution alone and may be too small."),
+    Advice("State {key:measurement.repeatability}."),
+)
+DIGITS_ALONE = Concern(
+    "repeatability",
+    Phrase(
+        "Nothing tells the repeatability, and many digits are no evidence of accuracy, so U is not known."
+    ),
     Advice("State {key:measurement.repeatability}."),
 )
 

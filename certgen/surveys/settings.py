@@ -74,6 +74,11 @@ class InstrumentKeys(LineKeys):
         return self
 
     @property
+    def bounds_the_noise(self) -> bool:
+        """Whether the job itself says how far a reading may be off."""
+        return bool(self.repeatability)
+
+    @property
     def is_level(self) -> bool:
         """Whether it reads against gravity, and so sees the Earth's curvature."""
         return self.instrument in ("level", "differential-level")

@@ -232,10 +232,14 @@ _SET_UP = (
     ),
 )
 _UNCERTAINTY = (
-    _note(
+    Entry(
         "repeatability",
-        "Only the closure or the resolution tells the noise, or the runs contradict the stated value",
+        Gravity.NOTE,
+        "Only the closure or the resolution tells the noise, or the runs contradict the stated value. "
+        "If only many digits tell it, U is not known",
         "State a true repeatability, or repeat the lines",
+        Refusal.STRICT,
+        may_decide=True,
     ),
     _note("resolution", "The readings have too few digits", "Record more digits"),
     _note(

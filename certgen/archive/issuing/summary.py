@@ -73,7 +73,7 @@ def _result(result: Result, unit: str) -> dict[str, Any]:
     return {key: numbers[key] for key in _NUMBERS} | {
         "label": str(result.label),
         "printed_value": digits.value,
-        "printed_uncertainty": digits.uncertainty if result.budget.expanded_uncertainty else None,
+        "printed_uncertainty": digits.uncertainty if result.budget.printed_uncertainty else None,
     }
 
 

@@ -67,6 +67,7 @@ class PrintedResult:
     is_sampled: bool
     rule: Text | None
     has_uncertainty: bool
+    is_uncertainty_unknown: bool
     decision: str | None
     decision_words: Text | None
     source: Text | None
@@ -84,6 +85,7 @@ def printed_result(result: Result, unit: str, state: Phrase | None = None) -> Pr
     lines = [line for line in budget.contributions if rounded(in_unit(line.value, unit), decimals)]
     # A U that is all the lab's CMC still needs its table, which says so.
     lines = lines or sorted(budget.contributions, key=budget.share)[-1:]
+    shown = () if budget.is_unfounded else lines
     return PrintedResult(
         label=result.label,
         heading=state(name=result.label) if state else result.label,
@@ -91,11 +93,12 @@ def printed_result(result: Result, unit: str, state: Phrase | None = None) -> Pr
         numbers=_numbers(result),
         is_sampled=result.is_sampled,
         rule=rule_sentence(verdict) if verdict else None,
-        has_uncertainty=budget.expanded_uncertainty > 0,
+        has_uncertainty=budget.printed_uncertainty > 0,
+        is_uncertainty_unknown=budget.is_unfounded,
         decision=verdict.decision if verdict else None,
         decision_words=decision_words(verdict.decision) if verdict else None,
         source=verdict.source if verdict else None,
-        budget=tuple(_line(line, budget, unit, decimals) for line in lines),
+        budget=tuple(_line(line, budget, unit, decimals) for line in shown),
         has_zero_lines=len(lines) < len(budget.contributions),
         standard_uncertainty=Numeral(format_length(budget.standard_uncertainty, unit, decimals)),
         degrees_of_freedom=_degrees(budget.degrees_of_freedom),
@@ -104,7 +107,7 @@ def printed_result(result: Result, unit: str, state: Phrase | None = None) -> Pr
 
 
 def _numbers(result: Result) -> Numbers:
-    budget, verdict = result.budget if result.budget.expanded_uncertainty else None, result.verdict
+    budget, verdict = result.budget if result.budget.printed_uncertainty else None, result.verdict
     return Numbers(
         value=result.value,
         expanded_uncertainty=budget.expanded_uncertainty if budget else None,

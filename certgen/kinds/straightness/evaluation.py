@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from certgen.checks.area import line_area_check
 from certgen.checks.claim import Claim
@@ -16,7 +17,7 @@ from certgen.kinds.straightness.job import Edge, EdgeJob, Settings
 from certgen.kinds.straightness.propagation import formula_uncertainty, gum_uncertainty, simulate_run
 from certgen.metrology.conformity.rules import Verdict, decide
 from certgen.metrology.geometry.lines import LINES, profile
-from certgen.metrology.uncertainty.budget import Contribution, complete_budget
+from certgen.metrology.uncertainty.budget import FINEST_SCATTER, Contribution, complete_budget
 from certgen.metrology.uncertainty.distributions import f_above
 from certgen.metrology.uncertainty.monte_carlo import Progress
 from certgen.surveys.sentences import SCATTER_NOTE
@@ -32,9 +33,11 @@ def evaluate(job: EdgeJob, progress: Progress | None = None) -> EdgeEvaluation:
     settings = job.settings
     details = _analyse(settings, job.data, progress)
     value, rule = details.mean(details.line), settings.conformity
-    budget = complete_budget(
-        _budget_lines(details, job.unit), settings, details.length, value, "straightness"
-    )
+    lines, scatter = _budget_lines(details, job.unit), job.data.scatter
+    # A repeated point that does not scatter shows only how many digits were written.
+    is_unfounded = bool(settings.measurement.repeated_point) and max(scatter.x, scatter.y) < FINEST_SCATTER
+    lines = [replace(line, is_unfounded=is_unfounded) for line in lines]
+    budget = complete_budget(lines, settings, details.length, value, "straightness")
 
     def judge(straightness: float) -> Verdict | None:
         return decide(straightness, rule.tolerance.si, budget, rule) if rule.tolerance else None
@@ -49,7 +52,11 @@ def evaluate(job: EdgeJob, progress: Progress | None = None) -> EdgeEvaluation:
         results=(result,),
         details=details,
         method=_method(details),
-        warnings=(*_warnings(details, judge, job.unit), *trials_notices(details.simulation.summary)),
+        warnings=(
+            *[sentences.DIGITS_ALONE().decisive()] * is_unfounded,
+            *_warnings(details, judge, job.unit),
+            *trials_notices(details.simulation.summary),
+        ),
         notes=tuple(_notes(details)),
     ).checked(area)
 

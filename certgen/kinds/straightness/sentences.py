@@ -52,3 +52,10 @@ RUNS_DISAGREE = Concern(
     ),
     Advice("Check the runs for dirt or a mistyped point."),
 )
+DIGITS_ALONE = Concern(
+    "repeatability",
+    Phrase(
+        "Nothing tells the repeatability, and many digits are no evidence of accuracy, so U is not known."
+    ),
+    Advice("Probe the repeated point anew, or state {key:measurement.point_uncertainty} in its place."),
+)

@@ -59,7 +59,7 @@ def printed(value: float, budget: Budget, verdict: Verdict | None, unit: str) ->
 
     Digits are added until a reader who applies the rule to the printed numbers reaches the same decision.
     """
-    expanded = in_unit(budget.expanded_uncertainty, unit)
+    expanded = in_unit(budget.printed_uncertainty, unit)
     usual = significant_decimals(expanded, 2) if expanded else _decimals_as_read(in_unit(value, unit))
     for decimals in range(usual, usual + _MOST_ADDED_DIGITS + 1):
         digits = _round(value, budget, verdict, unit, decimals)
@@ -70,7 +70,7 @@ def printed(value: float, budget: Budget, verdict: Verdict | None, unit: str) ->
         uncertainty=Numeral(format_decimal(digits.uncertainty)),
         tolerance=Numeral(format_decimal(digits.tolerance)) if verdict else None,
         acceptance_limit=Numeral(format_decimal(digits.acceptance_limit)) if verdict else None,
-        ratio=Numeral(_ratio(verdict)) if verdict and math.isfinite(verdict.ratio) else None,
+        ratio=Numeral(_ratio(verdict)) if verdict and expanded and math.isfinite(verdict.ratio) else None,
         probability=Numeral(_probability(value, verdict)) if verdict and expanded else None,
         coverage_factor=Numeral(f"{budget.coverage_factor:.2f}") if expanded else None,
         decimals=decimals,

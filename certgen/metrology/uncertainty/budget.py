@@ -12,6 +12,8 @@ from certgen.wording.phrases import Numeral, Text
 
 DIVISORS = {"normal": 1.0, "rectangular": math.sqrt(3), "triangular": math.sqrt(6), "u-shaped": math.sqrt(2)}
 COVERAGE_PROBABILITY = 2 * t_below(math.inf, 2.0) - 1  # 95.45 %
+# No real readings repeat to 1 nm, or to 1 nrad.
+FINEST_SCATTER = 1e-9
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Contribution:
     given ("±0.1 K") and `sensitivity` the change of the result for one `per` ("K") of it, in metres;
     where `per` is None the input is itself a length and the sensitivity a pure number.
     Lines of one `group` rest on the same estimate of variance, so they count as one in Welch–Satterthwaite.
+    A line that `is_unfounded` has a number, but no evidence for it.
     """
 
     source: Text
@@ -33,6 +36,7 @@ class Contribution:
     sensitivity: float = 1.0
     per: str | None = None
     group: str | None = None
+    is_unfounded: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,15 @@ class Budget:
         The result is in metres (JCGM 100:2008, 6.2.1).
         """
         return max(self.coverage_factor * self.standard_uncertainty, self.floor)
+
+    @property
+    def is_unfounded(self) -> bool:
+        return any(line.is_unfounded for line in self.contributions)
+
+    @property
+    def printed_uncertainty(self) -> float:
+        """The U that people are shown. Zero stands for none: it was not stated, or it is not known."""
+        return 0.0 if self.is_unfounded else self.expanded_uncertainty
 
 
 def complete_budget(

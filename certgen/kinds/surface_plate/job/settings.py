@@ -53,6 +53,10 @@ class Measurement(InstrumentKeys, ReadingKeys):
     mpe: PermissibleError | None = None
 
     @property
+    def bounds_the_noise(self) -> bool:
+        return bool(self.repeatability or self.mpe)
+
+    @property
     def lacks_mpe(self) -> bool:
         """Points are taken to be a CMM's, unless another instrument is named."""
         return self.pattern == "points" and self.instrument in ("cmm", None) and not self.mpe

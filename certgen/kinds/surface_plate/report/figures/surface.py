@@ -85,7 +85,7 @@ def surface_of(evaluation: PlateEvaluation, translator: Translator | None = None
         heights_on_grid(pattern.x, pattern.y, heights, x, y),
         text.value,
         text.decimals,
-        _height_bands(flatness.value, flatness.budget.expanded_uncertainty, text.value, unit),
+        _height_bands(flatness.value, flatness.budget.printed_uncertainty, text.value, unit),
         translator or evaluation.job.translator,
         _worst_area(evaluation),
     )

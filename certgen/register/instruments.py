@@ -27,6 +27,7 @@ from certgen.archive.store.schema import equipment, register
 from certgen.errors import InputError
 from certgen.job.document import flatten, read_document
 from certgen.job.files import MAXIMUM_FILE_BYTES, SourceFile
+from certgen.job.quantities.parsing import parse_unit
 from certgen.register.changes import Changes, changing, find
 from certgen.register.keys import KEYS, checked, cleaned
 
@@ -45,6 +46,15 @@ def listed(view: RegisterView, state: str = ACTIVE) -> list[RegisterEntry]:
 def on_day(view: RegisterView, instrument: RegisterEntry, day: date) -> dict[str, str]:
     """Its keys as they stood, with the certificate that held."""
     return {**as_it_stood(view, instrument, day).texts, "id": instrument.id}
+
+
+def reads_slopes(values: Mapping[str, str]) -> bool:
+    """One that reads a length and has no feet may be a repeat gauge."""
+    with suppress(ValueError):
+        if values.get("unit", "").casefold() == "div" or parse_unit(values.get("unit", "")).is_angle:
+            return True
+    has_feet = bool(values.get("feet") or values.get("step"))
+    return "unit" in values and has_feet and "repeat_reading_uncertainty" not in values
 
 
 def find_instrument(view: RegisterView, serial_or_id: str) -> RegisterEntry:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import get_args
 
@@ -12,6 +13,7 @@ from certgen.job.quantities.dates import parse_date
 from certgen.job.quantities.parsing import as_on_a_keyboard, parse_quantity, parse_unit, split_number
 from certgen.job.sections import Rule
 from certgen.job.text import normalised
+from certgen.metrology.conformity.standard import find_standard
 
 LONGEST_TEXT = 500
 _LONGEST_INTERVAL = {"month": 1200, "day": 36500}
@@ -76,6 +78,13 @@ def _unit(text: str) -> str:
     return text if text.casefold() == "div" else parse_unit(text).symbol
 
 
+def _standard(text: str) -> str:
+    """As a job's form spells it. Any other may be one of the lab's own."""
+    with suppress(InputError):
+        return find_standard(text, {}).data.name
+    return text
+
+
 def _correction(text: str) -> str:
     if not (re.fullmatch(r"\d(?:[.,]\d+)?", text) and 0.5 <= float(text.replace(",", ".")) <= 2):
         raise ValueError(f"{text!r} is no factor near 1; write it like 1.012")
@@ -117,7 +126,7 @@ KEYS: dict[str, tuple[Key, ...]] = {
         Key("code", "The lab's code for them"),
         _ADDRESS,
         Key("site", "Usual place of work"),
-        Key("standard", "Usual standard", "As in ASME B89.3.7"),
+        Key("standard", "Usual standard", "As in ASME B89.3.7", _standard),
         _choice("rule", "Usual decision rule", {"": "Not agreed"} | {each: each for each in get_args(Rule)}),
         Key("language", "Language of their certificates", "As in de"),
         _INTERVAL,
@@ -137,7 +146,7 @@ KEYS: dict[str, tuple[Key, ...]] = {
         Key("thickness", "Thickness", read=_LENGTH),
         Key("diameter", "Diameter", "Of a round plate", _LENGTH),
         Key("material", "Material", "As in granite or cast iron"),
-        Key("standard", "Standard", "As in ASME B89.3.7"),
+        Key("standard", "Standard", "As in ASME B89.3.7", _standard),
         Key("grade", "Grade", "As in A, or 0"),
         _INTERVAL,
         Key("due", "First due", "Until it has a result", _day),

@@ -15,11 +15,11 @@ from certgen.archive.queries.instruments import calibrations_of
 from certgen.archive.queries.near_spellings import near_trace
 from certgen.archive.store.database import Archive
 from certgen.archive.store.records import Record, describe_result
-from certgen.archive.store.register_entries import RegisterEntry, name_key
+from certgen.archive.store.register_entries import RegisterEntry
 from certgen.archive.store.register_view import RegisterView
 from certgen.errors import InputError
 from certgen.job.quantities.dates import parse_date
-from certgen.register.instruments import find_instrument
+from certgen.register.instruments import find_instrument, reads_slopes
 from certgen.register.keys import scale_error
 from certgen.wording.rounding import UNIT_SIZES
 
@@ -99,11 +99,11 @@ class Recall:
     @property
     def summary(self) -> str:
         changes = [each.changes for each in self.certificates]
-        unknown = f" {changes.count(None)} could not be evaluated again." if None in changes else ""
+        unknown = f" Not evaluated again: {changes.count(None)}." if None in changes else ""
         return (
-            f"From {self.since or 'the start'} to {self.until or 'today'}, {len(changes)} valid "
-            f"certificate(s) relied on {self.instrument.title}. With a scale error of "
-            f"{100 * self.error:+g} %, the verdict of {changes.count(True)} would change.{unknown}"
+            f"Valid certificates that relied on {self.instrument.title} from {self.since or 'the start'} to "
+            f"{self.until or 'today'}: {len(changes)}. Verdicts that a scale error of "
+            f"{100 * self.error:+g} % would change: {changes.count(True)}.{unknown}"
         )
 
 
@@ -158,7 +158,7 @@ def recall(
         )
     found = []
     for record in sorted(records, key=lambda each: (each.calibrated, each.sequence)):
-        results, obstacle = None, _obstacle(instrument, serials, record)
+        results, obstacle = None, _obstacle(archive, instrument, record)
         try:
             files = stored_resolved(archive, record) or stored_bundle(archive, record)
             results = None if obstacle else evaluate(files, 1 / (1 + fraction))
@@ -181,9 +181,17 @@ def _has_served(archive: Archive, serials: list[str], calibration: RegisterEntry
     return any(trace(archive, each, since=since) for each in serials)
 
 
-def _obstacle(instrument: RegisterEntry, serials: list[str], record: Record) -> str:
-    """The error is one of the survey's readings only if this instrument took them."""
-    is_first = any(name_key(each["serial"]) in map(name_key, serials) for each in record.equipment[:1])
-    if instrument["unit"] or (is_first and not instrument["repeat_reading_uncertainty"]):
+def _obstacle(archive: Archive, instrument: RegisterEntry, record: Record) -> str:
+    """The error is one of the survey's readings only if this instrument took them.
+
+    Where none of the certificate's instruments is known to read slopes, the first that it lists did.
+    """
+    with archive.reading() as connection:
+        view = RegisterView(connection)
+        found = (view.instrument_for({"serial": each["serial"] or ""}) for each in record.equipment)
+        used = [each and view.root(each) for each in found]
+    is_first = used[:1] == [instrument] and not instrument["repeat_reading_uncertainty"]
+    is_only_candidate = is_first and not any(each and reads_slopes(each.values) for each in used)
+    if reads_slopes(instrument.values) or is_only_candidate:
         return ""
     return "The register does not say that this instrument took the survey's readings. Judge it by hand."

@@ -94,4 +94,5 @@ def test_a_server_is_migrated_by_its_owner_and_the_benches_keep_their_rights(
         issued = transactions.issue(archive, evaluated(item={"serial": "SP-9"}), renderer=cheap_pdf)
         assert "duplicate" in [notice.code for notice in issued.warnings]
         assert certificates.find_record(archive, "F-3").status == "withdrawn"
+        assert "F-4" in [each.number for each in items.due(archive, date.max)]
         assert verify_archive(archive, quick=True, known_head=head).problems == []

@@ -30,9 +30,10 @@ def lab(run, tmp_path, request):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
         return tmp_path / name
 
-    def evaluated(scale=1.0, **changes):
+    def evaluated(scale=1.0, more_equipment=(), **changes):
         """A simulated dome of 3.6 µm times `scale`, against a tolerance of 8 µm."""
         document = tomllib.loads((DOME / "job.toml").read_text("utf-8"))
+        document["equipment"] += more_equipment
         for section, keys in changes.items():
             (document[section][0] if section == "equipment" else document.setdefault(section, {})).update(
                 keys

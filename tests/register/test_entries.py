@@ -193,6 +193,26 @@ def test_a_scale_error_shows_the_verdicts_that_would_change(lab):
     assert found[1]["corrected_value_um"] == pytest.approx(found[1]["value_um"] / 0.9)
 
 
+def test_a_gauge_or_a_thermometer_is_not_taken_for_the_level(lab, tmp_path):
+    others = "G-1,Gauge,µin,10 µin,,,N-3,2025-01-01,2099-01-01\nT-1,Thermometer,°C,0.1 °C,,,N-4,,2099-01-01\n"
+    assert lab.take(LEVELS + others, "--what", "instruments")["instruments"] == 3
+    named = (word for serial in ("T-1", "G-1", "EL-7") for word in ("--instrument", serial))
+    assert lab.run("new", tmp_path / "job", *named).status == 0
+    job = tomllib.loads((tmp_path / "job" / "job.toml").read_text("utf-8"))
+    assert (job["measurement"]["unit"], len(job["equipment"])) == ("µrad", 3)
+
+    lab.issue(more_equipment=[{"name": "Gauge", "serial": "G-1", "certificate": "N-3"}])
+    for serial, changes in (("G-1", None), ("EL-7", False)):
+        (found,) = lab.ask("register", "recall", serial, "--scale-error", "+5 %")
+        assert found["changes"] is changes
+
+
+def test_one_certificate_of_an_instrument_with_two_due_dates_is_noticed(lab):
+    lab.issue(equipment={"due": date(2027, 6, 1)})
+    second = lab.issue(1.3, item={"serial": "other"}, equipment={"due": date(2037, 6, 1)})
+    assert "instrument" in second.doubts
+
+
 def test_lists_cover_what_a_lab_asks_by_and_their_csv_holds_no_formula(lab):
     own = {"fields": {"Work order": "=WO-88121"}, "customer": {"name": "@Dies", "reference": "PO 4711"}}
     first = lab.issue(

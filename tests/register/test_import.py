@@ -108,6 +108,11 @@ def test_an_import_is_listed_due_backed_up_and_undone(lab, location, tmp_path, r
     assert [
         each["asset"] for each in lab.ask("due", "--customer", "Müller Werkzeuge", "--site", "hall 3")
     ] == ["QC-2"]
+    assert lab.run("due", "--site", "Hal 3").status == 2
+    assert lab.ask("due", "--site", "Hall 3", "--before", "2020-01-01") == []
+    assert [each["number"] for each in lab.ask("history", "qc-2", "--customer", "Müller Werkzeuge")] == [
+        "K-3"
+    ]
     assert lab.ask("list") == []
     assert [each["number"] for each in lab.ask("list", "--status", "imported", "--search", "qc-1")] == [
         "K-2",
@@ -123,7 +128,8 @@ def test_an_import_is_listed_due_backed_up_and_undone(lab, location, tmp_path, r
     assert copied.out == lab.run("register", "list", "items", "--json").out
 
     issued = lab.issue(customer={"name": "Sample Dies"}, item={"serial": "001"})
-    assert [each["status"] for each in lab.ask("history", issued.item_id)] == ["imported", "valid"]
+    imported, valid = lab.ask("history", issued.item_id)
+    assert (imported["status"], valid["status"], imported.keys()) == ("imported", "valid", valid.keys())
     undone = lab.run("register", "undo", step)
     assert undone.status == 0 and "001 stays" in undone.err
     assert [(each["customer"], each["id"]) for each in lab.entries("items")] == [
@@ -175,7 +181,7 @@ def test_a_bad_row_is_named_and_leaves_no_trace(lab):
         "B,,5,,2090-01-01,": "future",
         "B,,5,24 x 36,,": "no unit",
         "B,,5,1.200 x 0.800 mm,,": "decimal mark",
-        "B,,5,,,3 µm": "no date of calibration",
+        "B,,5,,,3 µm": "no date of calibration for its flatness",
         ",,5,,,": "no customer",
         "Total,,,,,": "no item",
         "B, Inc.,,5,,,3 µm": "more cells",
@@ -215,3 +221,17 @@ def test_a_known_entry_only_gains_what_it_lacks(lab):
     assert [each["row"] for each in report["joined"]] == [2]
     assert all(words in " ".join(report["notes"]) for words in ("keeps 'A'", "looks like 'Sample Dies'"))
     assert [(each["grade"], each["model"]) for each in lab.entries("items")] == [("A", "M-2"), ("B", None)]
+
+
+def test_a_cell_may_hold_two_things(lab):
+    rows = ["customer,serial,grade,date,flatness (µm)", "A,1,din876/00,2024-01-05,3.2 ± 0.5"]
+    lab.take("\n".join([*rows, "A,2,Grade A (Inspection),2024-01-06,100 +/- 20 µin"]))
+    assert [(each["standard"], each["grade"]) for each in lab.entries("items")] == [
+        ("DIN 876", "00"),
+        (None, "A"),
+    ]
+    results = [lab.ask("history", serial)[0]["results"][0] for serial in "12"]
+    assert [(each["value_um"], each["expanded_uncertainty_um"]) for each in results] == [
+        (3.2, 0.5),
+        (2.54, 0.508),
+    ]

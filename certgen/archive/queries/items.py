@@ -22,6 +22,7 @@ from certgen.archive.store.register_entries import (
 )
 from certgen.archive.store.register_view import AT_ONCE, ENTRIES, RegisterView
 from certgen.archive.store.schema import certificates, register
+from certgen.errors import InputError
 from certgen.job.sections import JobSettings
 from certgen.job.text import normalised
 
@@ -134,7 +135,10 @@ def as_results(view: RegisterView, entries: Sequence[RegisterEntry]) -> list[Res
 
 
 def histories(archive: Archive, serial: str, customer: str | None = None) -> dict[str, list[Result]]:
-    """The results of each item that has or had that serial or id, by its id. Two items never share one."""
+    """The results of each item that has or had that serial or id, by its id. Two items never share one.
+
+    With a `customer`, an asset number will do too.
+    """
     with archive.reading() as connection:
         view = RegisterView(connection)
         spellings = {serial_key(serial), serial_key(normalised(serial))}
@@ -147,6 +151,8 @@ def histories(archive: Archive, serial: str, customer: str | None = None) -> dic
         if customer:
             owner = view.customer_named(customer) or view.get(customer)
             items = [each for each in items if owner and view.owner(each) == view.root(owner)]
+            if owner and not items:
+                items = [view.root(each) for each in view.items_like(owner, {"asset": serial})]
         found = {id: results_of(view, item) for id, item in {each.id: each for each in items}.items()}
         return {id: results for id, results in found.items() if results}
 
@@ -184,6 +190,10 @@ def due_items(
         register.c.id.not_in(postdated),
     )
     rows = view.connection.execute(usual.order_by(register.c.due).limit(limit)).all()
+    if site and not rows and not view.connection.execute(query.limit(1)).first():
+        # A mistyped site must not read as "nothing is due".
+        whose = f" of {customer['name']}" if customer else ""
+        raise InputError(f"No item{whose} is at a site {site[:80]!r}. Spell it as the register does.")
     if postdated:
         rows = [*rows, *view.connection.execute(query.where(register.c.id.in_(postdated)))]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from dataclasses import fields as dataclass_fields
 from datetime import date
 from typing import Any
 
@@ -18,6 +19,8 @@ STATUSES = ("valid", *ENDED_BY)
 RESOLVED = "resolved/"
 # The certificate as a workbook, among the accounts of those issued since release 0.2.
 WORKBOOK = "certificate.xlsx"
+
+_OF_FILES = ("results_sha256", "inputs", "originals", "accounts")
 
 
 @dataclass(frozen=True)
@@ -122,7 +125,7 @@ class Record(Particulars):
         return {
             key: value.isoformat() if isinstance(value, date) else value
             for key, value in asdict(self).items()
-            if key not in ("results_sha256", "inputs", "originals", "accounts")
+            if key not in _OF_FILES
         }
 
 
@@ -159,7 +162,9 @@ class ImportedResult(Particulars):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        """With every key of a record's, since programs find the two in one list."""
+        lacking = {each.name: None for each in dataclass_fields(Record) if each.name not in _OF_FILES}
+        return lacking | {
             key: each.isoformat() if isinstance(each, date) else each for key, each in asdict(self).items()
         }
 
@@ -177,7 +182,11 @@ def imported_result(
         numbers = {"value_um": micrometres.get(key), "expanded_uncertainty_um": micrometres.get(uncertainty)}
         digits = {"printed_value": printed.get(key), "printed_uncertainty": printed.get(uncertainty)}
         naming = {"name": name, "label": name.replace("-", " ").capitalize()}
-        return [naming | numbers | digits | {"tolerance_um": None}] if key in lengths else []
+        return (
+            [naming | numbers | digits | dict.fromkeys(("tolerance_um", "coverage_factor", "decision"))]
+            if key in lengths
+            else []
+        )
 
     # Without a value of its own as found, it was found as it was left.
     found = {} if result["as_found"] else {"as_found_decision": result["decision"]}

@@ -93,7 +93,9 @@ def list_certificates(
 
 @app.command()
 def history(
-    serial: Annotated[str, typer.Argument(help="The item's serial number, or its id in the register.")],
+    serial: Annotated[
+        str, typer.Argument(help="The item's serial number or id or, with --customer, its asset number.")
+    ],
     customer: Customer = None,
     trend: Annotated[Path | None, typer.Option(help="Draw the results over time, as .png or .svg.")] = None,
     wear: Annotated[Path | None, typer.Option(help="Draw the change in shape, as .png or .svg.")] = None,

@@ -1,6 +1,6 @@
 """The register's instruments, as they go into a job."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 
@@ -12,7 +12,7 @@ from certgen.lab.jobs.drafts import Draft
 from certgen.lab.workspace import job_keys
 from certgen.lab.workspace.lab_profile import LabProfile
 from certgen.lab.workspace.toml_editing import count_entries
-from certgen.register.instruments import PAPERS
+from certgen.register.instruments import PAPERS, reads_slopes
 
 Instrument = Mapping[str, str]
 
@@ -40,12 +40,17 @@ SURVEYING_KEYS = {
 GAUGE_KEYS = {"repeat_reading_uncertainty": "measurement.repeat_reading_uncertainty"}
 
 
+def surveying_first(instruments: Iterable[Instrument]) -> list[Instrument]:
+    """A thermometer or a gauge does not take a survey."""
+    return sorted(instruments, key=lambda each: (not reads_slopes(each), "unit" not in each))
+
+
 def named(lab: LabProfile) -> dict[str, str]:
-    """By id. Those with a unit come first: a thermometer or a gauge does not take a survey."""
+    """By id."""
     return {
         each["id"]: " ".join(filter(None, (each.get("name"), each.get("serial"))))
         or f"Instrument {each['listed']}"
-        for each in sorted(lab.instruments, key=lambda each: "unit" not in each)
+        for each in surveying_first(lab.instruments)
     }
 
 
@@ -71,8 +76,8 @@ def equipment_of(values: Mapping[str, str]) -> list[Instrument]:
 
 def surveyed_with(lab: LabProfile, values: Mapping[str, str]) -> Instrument | None:
     """The lab's instrument that takes a job's readings, if it is one of them."""
-    surveying = [each for each in lab.instruments if "unit" in each]
-    return next((each for used in equipment_of(values) for each in surveying if is_same(each, used)), None)
+    own = (each for used in equipment_of(values) for each in lab.instruments if is_same(each, used))
+    return next((each for each in surveying_first(own) if "unit" in each), None)
 
 
 def set_up(model: job_keys.Model, instrument: Instrument) -> dict[str, object]:

@@ -23,7 +23,7 @@ MOST_OF_A_VISIT = 100
 def commented_job(
     archive: Archive, kind: str | None, item: str | None, serials: Sequence[str]
 ) -> dict[str, bytes]:
-    """A kind's starting files, filled in. The first instrument that has a unit takes the readings."""
+    """A kind's starting files, filled in. The first instrument that can takes the readings."""
     known = suggestions.known_item(archive, item) if item else None
     found = kinds.find(kind or (known and known.entry["kind"]) or USUAL_KIND)
     with archive.reading() as connection:
@@ -38,7 +38,7 @@ def commented_job(
     files = {name: text.encode() for name, text in found.starter().items()}
     changes: dict[str, object] = dict(known.values) if known else {}
     if used:
-        surveying = next((each for each in used if "unit" in each), None)
+        surveying = next((each for each in equipment.surveying_first(used) if "unit" in each), None)
         set_up = equipment.set_up(found.settings, surveying) if surveying and found.entry else {}
         changes |= set_up | equipment.listed(found.settings, used)
     own = {key: each for key, each in changes.items() if job_keys.has_key(found.settings, key)}

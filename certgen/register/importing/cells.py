@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import date
 
 from certgen.archive.store.register_entries import INSTRUMENT, ITEM, RETIRED, name_key, number_key, words_of
 from certgen.errors import InputError
 from certgen.job.quantities.dates import parse_date
 from certgen.job.quantities.parsing import as_on_a_keyboard, parse_quantity
+from certgen.metrology.conformity.standard import find_standard
 from certgen.reading.tables.cells import DOUBTFUL, Row, is_error, is_formula, sure_decimal_marks
 from certgen.register.importing.columns import Choices, Layout, split_heading
 from certgen.register.keys import KEYS, cleaned, interval
@@ -23,7 +25,10 @@ _SMALLEST_SIDE, _LARGEST_SIDE, _LARGEST_RESULT = 0.005, 30.0, 0.01  # metres
 _NUMBERED_DATE = re.compile(r"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?:[ T,]+\d\d?:\d\d.*)?")
 _SHORT_NAMED_DATE = re.compile(r"(\d\d?[ -][^\W\d]{3,}[ -])(\d\d)")
 _BARE = re.compile(r"[-+±<]?[\d\s.,/'x×*¼-¾⅛-⅞]*[\d¼-¾⅛-⅞](?:e[-+]?\d+)?", re.IGNORECASE)
+_PLUS_MINUS = re.compile(r"(.+?) ?(?:±|\+/?-) ?(.+)")
 _NOTHING = re.compile(r"|n\.?/?a\.?|#n/a|null|none|nil|tbd|unknown|\?+|k\.a\.")
+_OF_A_READING = ("unit", "resolution", "repeatability")
+_AMBIENT = re.compile(r"(?:[°º] ?[CF]|deg ?[CF]|(?<![^\d\s])K|% ?r\.?[hf]\.?|hPa)$", re.IGNORECASE)
 _WORDS = {
     "decision": {
         "pass": "pass passed p ok accept accepted conforms intolerance intol bestanden io conforme",
@@ -34,7 +39,7 @@ _WORDS = {
     },
     "status": {
         "": "active inservice inuse current ok valid calibrated incalibration due overdue pastdue "
-        "aktiv actif",
+        "repair inrepair outforrepair outforcal outforcalibration aktiv actif",
         RETIRED: "retired inactive outofservice notinuse scrapped scrap disposed lost sold obsolete inaktiv "
         "ausgemustert verschrottet",
     },
@@ -56,8 +61,11 @@ class CellReader:
 
     def read(self, row: Row) -> dict[str, str]:
         """The keys that it has. A ValueError names the column at fault."""
-        values = {}
-        for key, column in self.layout.columns.items():
+        values, columns = {}, self.layout.columns
+        if any(_AMBIENT.search(row.cell(columns[key])) for key in _OF_A_READING if key in columns):
+            columns = {key: column for key, column in columns.items() if key not in _OF_A_READING}
+            self.notes.append(f"Row {row.number} measures the room, so its unit and figures are left out.")
+        for key, column in columns.items():
             try:
                 text = cleaned(row.cell(column), has_lines=key == "address")
                 if key in _NAMES or not _NOTHING.fullmatch(text.casefold()):
@@ -84,7 +92,11 @@ class CellReader:
         if key in _WORDS:
             return {key: _meaning(key, text)}
         if key == "grade":
-            return {key: re.sub(r"(?i)^(grade|grad|class) ", "", text)}
+            return _grading(text)
+        if key == "flatness" and "uncertainty" not in self._cells and (both := _PLUS_MINUS.fullmatch(text)):
+            spread = self._with_unit(key, both[2])
+            value = self._with_unit(key, both[1], parse_quantity(spread, "small length").unit)
+            return {key: _result(value), "uncertainty": _result(spread)}
         if key == "size":
             return self._size(text)
         if key == "interval":
@@ -94,9 +106,7 @@ class CellReader:
         if key in SIDES:
             return {key: _side(text)}
         if key in RESULTS:
-            if parse_quantity(text, "small length").si > _LARGEST_RESULT:
-                raise ValueError(f"{text!r} is too large for a result; check its unit")
-            return {key: text}
+            return {key: _result(text)}
         return {key: _CHECKS[key].read(text) if key in _CHECKS else text}
 
     def _unit(self, key: str, choices: Choices) -> str:
@@ -208,6 +218,21 @@ def _readings(found: re.Match[str]) -> dict[str, date]:
         except ValueError:
             continue
     return days
+
+
+def _result(text: str) -> str:
+    if parse_quantity(text, "small length").si > _LARGEST_RESULT:
+        raise ValueError(f"{text!r} is too large for a result; check its unit")
+    return text
+
+
+def _grading(text: str) -> dict[str, str]:
+    """A grade may come with its standard or its use, as in "DIN 876/00" or "Grade A (Inspection)"."""
+    text = re.sub(r"(?i)\b(grade|grad|class) | ?\((laboratory|inspection|tool ?room)\)", "", text)
+    if both := re.fullmatch(r"(.+?)[ /,]+(\w{1,2})", text):
+        with suppress(InputError):
+            return {"standard": find_standard(both[1], {}).data.name, "grade": both[2]}
+    return {"grade": text}
 
 
 def _side(text: str) -> str:

@@ -76,11 +76,9 @@ class Outcome:
         added = [
             f"{count:,} {name[: -1 if count == 1 else None]}" for name, count in self.counts.items() if count
         ]
-        return (
-            f"{', '.join(added) or 'no entry'}. "
-            f"Rows for an entry that is there already: {len(self.joined):,}. "
-            f"Rows skipped: {len(self.skipped):,}."
-        )
+        rows = {"Rows joined to an entry that is there already": self.joined, "Rows skipped": self.skipped}
+        others = "".join(f" {words}: {len(found):,}." for words, found in rows.items() if found)
+        return f"{', '.join(added) or 'no entry'}.{others}"
 
     def to_dict(self) -> dict[str, Any]:
         return self.counts | {
@@ -107,8 +105,10 @@ def read(source: SourceFile, choices: Choices) -> ReadList:
     layout = layout_of(read_list(source), choices, source.name)
     _check_columns(layout, choices, source.name)
     reader = CellReader(layout, choices, source.name)
-    outcome = Outcome(layout, notes=[*layout.sheet.notes, *reader.notes])
-    return ReadList(source, choices, _rows(reader, outcome), outcome)
+    outcome = Outcome(layout)
+    rows = _rows(reader, outcome)
+    outcome.notes[:0] = [*layout.sheet.notes, *reader.notes[:_MOST_NOTES]]
+    return ReadList(source, choices, rows, outcome)
 
 
 def merge(
@@ -222,7 +222,10 @@ class _Merger:
             raise ValueError("it names no item: it has no serial, asset number or description")
         if "date" not in result:
             if result.keys() - {"due"}:
-                raise ValueError("it has a result, but no date of calibration")
+                stated = ", ".join(key.replace("_", " ") for key in result if key != "due")
+                raise ValueError(
+                    f"it has no date of calibration for its {stated}; give one, or leave that out"
+                )
             values, result = values | result, {}
         customer = changes.customer_named(row["customer"])
         item = self._item(customer, row["customer"], values)
@@ -325,7 +328,7 @@ class _Merger:
         for key in ("date", "due"):
             if same and same.is_entered and len({same[key], papers.get(key, "")} - {""}) > 1:
                 raise ValueError(
-                    f"the certificate {same['certificate']} has the {key} {same[key]}; correct one"
+                    f"the certificate {same['certificate']} has {same[key]} under {key} already; correct one"
                 )
         instrument = found or changes.new(INSTRUMENT, values)
         if papers and not (same and same.is_entered):

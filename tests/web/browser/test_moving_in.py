@@ -13,7 +13,8 @@ HEADINGS = (
 )
 INSTRUMENTS = (
     "Description;S/N;Unit;Resolution;Repeatability;Feet;Cert No;Cal Date;Due Date\n"
-    f"Electronic level;EL-7;µrad;0,1 µrad;1,2 µrad;115 mm;NMI-118;15.01.{TODAY.year - 1};15.01.{TODAY.year + 1}\n"
+    f"Electronic level;EL-7;µrad;0,1 µrad;1,2 µrad;115 mm;NMI-118;"
+    f"15.01.{TODAY.year - 1};15.01.{TODAY.year + 1}\n"
 )
 
 

@@ -15,6 +15,7 @@ from certgen.certificate import engines
 from certgen.certificate.content.completeness import Gap, draft_reasons
 from certgen.certificate.render import check_ending, is_format, render
 from certgen.errors import InputError
+from certgen.job.files import job_file
 from certgen.metrology.uncertainty.monte_carlo import Progress, available_cores
 from certgen.wording.notices import Notice
 
@@ -38,7 +39,7 @@ class Outcome:
 
 def destinations(jobs: Sequence[Path], output: str | None) -> list[Task]:
     """Pair each distinct job with a file of its own: `output`, one in that folder, or one beside the job."""
-    files = [job / "job.toml" if job.suffix != ".toml" and job.is_dir() else job for job in jobs]
+    files = [job_file(job) for job in jobs]
     files = list({os.path.realpath(job): job for job in files}.values())
     if output is None:
         paths = [job.parent / f"{job.stem}.pdf" for job in files]

@@ -96,26 +96,13 @@ def evaluate(
 
 
 def _show(evaluation: Evaluation, verdict: str) -> None:
-    from certgen.metrology.conformity.printing import printed
+    from certgen.evaluation.overview import overview
     from certgen.wording.phrases import PLAIN
 
     unit, doubts = evaluation.job.unit, evaluation.own_doubts
-    caution = f", in doubt ({', '.join(doubts)})" if doubts else ""
-    rows = []
-    for result in evaluation.results:
-        text = printed(result.value, result.budget, result.verdict, unit)
-        uncertainty = f" ± {text.uncertainty}" if result.budget.printed_uncertainty else ""
-        row = [
-            str(result.label),
-            f"{text.value}{uncertainty} {unit}" + ", U is not known" * result.budget.is_unfounded,
-            (uncertainty and text.coverage_factor) or "",
-        ]
-        if result.verdict:
-            row += [f"{text.tolerance} {unit}", text.ratio or "", result.verdict.decision + caution]
-        rows.append(row)
+    headings, rows = overview(evaluation)
     if rows:
-        verdict_headings = ("Tolerance", "T/U", "Decision") if evaluation.decision else ()
-        print_table(rows, ("Result", "Value ± U", "k", *verdict_headings))
+        print_table(rows, headings)
     facts = [[PLAIN.say(cell) for cell in line] for line in evaluation.details.summary(unit)]
     for outcome, heading in _CHECKS.items():
         if names := [check.name for check in evaluation.checks if check.outcome == outcome]:

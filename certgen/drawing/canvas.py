@@ -16,13 +16,14 @@ from matplotlib.ticker import FixedFormatter, Formatter, FuncFormatter
 from matplotlib.transforms import offset_copy
 from numpy.typing import ArrayLike
 
+from certgen.drawing.export import saved
 from certgen.drawing.labels import TEXT_SIZE, Line, block_height, fitted, spoken
 from certgen.drawing.palette import INK, MUTED, RULE
 from certgen.drawing.typeface import FAMILIES
 from certgen.wording.phrases import PLAIN, Translator, Value
 
 _MILLIMETRES_PER_INCH = 25.4
-_DOTS_PER_INCH = 260
+_DOTS_PER_INCH, _SCREEN_DOTS_PER_INCH = 260, 110
 _SHARE_ABOVE = {"top": 0.0, "center": 0.5, "bottom": 1.0}
 
 
@@ -34,6 +35,10 @@ class _StyledFigure(Figure):
 
     def add_subplot(self, *args: Any, **kwargs: Any) -> Any:
         return _styled(super().add_subplot(*args, **kwargs))
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        """Unless pyplot is in use, a notebook does not know how to show a figure."""
+        return saved(self, "png"), {"width": round(self.get_figwidth() * _SCREEN_DOTS_PER_INCH)}
 
     def draw(self, renderer: RendererBase) -> None:
         """Fonts and numbers are settled last, so that they hold for every text and whoever saves it."""

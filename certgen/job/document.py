@@ -1,4 +1,4 @@
-"""TOML files, read and checked with errors in their user's terms."""
+"""TOML and JSON files, read and checked with errors in their user's terms."""
 
 import re
 import tomllib
@@ -6,16 +6,17 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, TypeVar, get_args
 
+import tomli_w
 import tomlkit
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from certgen.errors import InputError, nearest
 from certgen.job.encoding import decode
-from certgen.job.files import SourceFile
+from certgen.job.files import SourceFile, within_limit
+from certgen.job.plain_data import MAXIMUM_NESTING, parse_json, plain_document
 
 MAXIMUM_DOCUMENT_BYTES = 1_000_000
-MAXIMUM_NESTING = 20
 # Readings inline have the limits of a file of readings.
 _OF_NUMBERS = b"0123456789.,- "
 _ERRORS_SHOWN = 10
@@ -35,9 +36,36 @@ class SpeltInteger(int):
 
 
 def read_document(source: SourceFile) -> dict[str, Any]:
+    return _read_json(source) if source.suffix == ".json" else _read_toml(source)
+
+
+def _read_json(source: SourceFile) -> dict[str, Any]:
+    """It is archived as TOML, so it is held to what that can say, and to the same limits."""
+    try:
+        document = plain_document(parse_json(decode(source)))
+    except InputError as error:
+        error.file = source.name
+        raise
+    return _read_toml(as_toml(document, source.name))
+
+
+def as_toml(document: Mapping[str, Any], name: str) -> SourceFile:
+    return within_limit(SourceFile(name, spelt(document)))
+
+
+def spelt(document: Mapping[str, Any]) -> bytes:
+    """TOML without comments, and with a column or a run on one line."""
+    return re.sub(
+        r"(?m)\[\n((?: +[^\s\[\]{].*,\n)++) *\]",
+        lambda found: "[" + " ".join(map(str.strip, found[1].split("\n")))[:-2] + "]",
+        tomli_w.dumps(document),
+    ).encode()
+
+
+def _read_toml(source: SourceFile) -> dict[str, Any]:
     if len(source.content.translate(None, _OF_NUMBERS)) > MAXIMUM_DOCUMENT_BYTES:
         raise InputError(
-            "is larger than the limit of 1 MB for a TOML file, not counting its numbers",
+            "is larger than the limit of 1 MB for a TOML or JSON file, not counting its numbers",
             file=source.name,
             remedy="Check that it is the right file",
         )

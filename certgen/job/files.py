@@ -1,15 +1,16 @@
 """The files that a job names: read once, within limits, and remembered byte for byte."""
 
 import io
+import os
 import posixpath
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NoReturn, Protocol
 
 from certgen.errors import InputError
 from certgen.job import sentences
@@ -41,6 +42,10 @@ class SourceFile:
         return posixpath.splitext(self.base_name)[1].lower()
 
 
+class NoFiles(InputError):
+    """A job with no folder names a file."""
+
+
 class Place(Protocol):
     """Where a job's references lead."""
 
@@ -49,6 +54,9 @@ class Place(Protocol):
     def names(self, reference: str) -> list[str] | None:
         """The files in a folder, or None if `reference` is no folder."""
 
+    def locate(self, reference: str) -> Path | None:
+        """For a file that is opened only later and never kept, as a signing key is."""
+
 
 def _too_large(name: str) -> InputError:
     return InputError(
@@ -56,6 +64,18 @@ def _too_large(name: str) -> InputError:
         file=name,
         remedy="Check that it is the right file, and save only what the job needs",
     )
+
+
+def within_limit(source: SourceFile) -> SourceFile:
+    if len(source.content) > MAXIMUM_FILE_BYTES:
+        raise _too_large(source.name)
+    return source
+
+
+def job_file(path: Path) -> Path:
+    """A job's folder stands for its job.toml, or else for its job.json."""
+    inside = (path / name for name in ("job.toml", "job.json"))
+    return next((each for each in inside if os.path.isfile(each)), path)  # noqa: PTH113  (never raises)
 
 
 @dataclass(frozen=True)
@@ -89,6 +109,9 @@ class Disk:
                 f"cannot be read ({error.strerror})", file=str(path), remedy="Check its name and permissions"
             ) from error
 
+    def locate(self, reference: str) -> Path:
+        return self.folder / reference
+
 
 @dataclass(frozen=True)
 class Memory:
@@ -109,6 +132,35 @@ class Memory:
             posixpath.basename(name) for name in self.files if (posixpath.dirname(name) or ".") == folder
         ]
         return names or None
+
+    def locate(self, reference: str) -> None:
+        return None
+
+
+class Nowhere:
+    """A job with no folder can open nothing, whichever key asks. Nor does it learn what exists."""
+
+    def read(self, reference: str) -> SourceFile:
+        self.locate(reference)
+
+    def names(self, reference: str) -> None:
+        return None
+
+    def locate(self, reference: str) -> NoReturn:
+        raise NoFiles(
+            f"{reference[:80]!r} is a path or a URL, and this job can name none",
+            remedy="Give the readings or the table in the job itself, or leave the key out",
+        )
+
+
+@contextmanager
+def _named_by(key: str | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        error.key = key
+        error.place = key and error.file and f"named by {key}"
+        raise
 
 
 class JobFiles:
@@ -134,15 +186,13 @@ class JobFiles:
         return self.single[key]
 
     def read_unrecorded(self, key: str | None, reference: str) -> SourceFile:
-        try:
+        with _named_by(key):
             source = self.place.read(reference)
-        except InputError as error:
-            error.key = key
-            error.place = key and f"named by {key}"
-            raise
-        if len(source.content) > MAXIMUM_FILE_BYTES:
-            raise _too_large(source.name)
-        return replace(source, code_page=self.code_page)
+        return replace(within_limit(source), code_page=self.code_page)
+
+    def locate(self, key: str, reference: str) -> Path | None:
+        with _named_by(key):
+            return self.place.locate(reference)
 
     def is_folder(self, reference: str) -> bool:
         """A `.zip` file counts as a folder: that is how a folder travels inside a PDF."""
@@ -155,6 +205,7 @@ class JobFiles:
         else:
             names = self.place.names(reference)
             if names is None:
+                self.locate(key, reference)
                 raise InputError(f"there is no folder {reference!r}", key=key, remedy="Check the name")
             sources = []
             for name in _wanted(reference, names, suffixes):

@@ -35,7 +35,7 @@ class Job(Generic[SettingsT, DataT]):
 
     `data` is what the kind's `load` returned. `document` is the parsed TOML with the lab file merged in.
     `lab_files` holds the lab's pictures by key, and its templates, standards and so on as "FOLDER/NAME".
-    `translator` speaks the certificate's languages.
+    `translator` speaks the certificate's languages. The `source` of a job from a mapping has no name.
     """
 
     settings: SettingsT
@@ -46,6 +46,9 @@ class Job(Generic[SettingsT, DataT]):
     lab_files: Mapping[str, SourceFile]
     signing_key: Path | None = None
     translator: Translator = PLAIN
+
+    def __repr__(self) -> str:
+        return f"<Job {', '.join(filter(None, (self.kind, self.settings.item.serial, self.source.name)))}>"
 
     @property
     def kind(self) -> str:
@@ -108,7 +111,7 @@ class Job(Generic[SettingsT, DataT]):
         """The job file and all that it refers to but the signing key, untouched, by relative name."""
         files: dict[str, bytes] = {}
         for source in (self.source, *self.files.single.values()):
-            files[free_name(source.base_name, list(files))] = source.content
+            files[free_name(source.base_name or "job.toml", list(files))] = source.content
         for key, sources in self.files.folders.items():
             members: list[str] = []
             for source in sources:

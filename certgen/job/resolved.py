@@ -5,10 +5,8 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-import tomli_w
-
 from certgen.errors import InputError
-from certgen.job.document import read_document
+from certgen.job.document import read_document, spelt
 from certgen.job.files import JobFiles, SourceFile, pack
 from certgen.wording.translations import supplied_codes
 
@@ -129,16 +127,7 @@ def holder(document: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
 
 def resolved_files(document: Mapping[str, Any], standard: SourceFile | None) -> dict[str, bytes]:
     """A resolved `document` as `job.toml`, and beside it the lab's own tolerance table, if it uses one."""
-    files = {"job.toml": _spelt(document)}
+    files = {"job.toml": spelt(document)}
     if standard:
-        files[_STANDARDS] = pack((SourceFile(standard.base_name, _spelt(read_document(standard))),))
+        files[_STANDARDS] = pack((SourceFile(standard.base_name, spelt(read_document(standard))),))
     return files
-
-
-def _spelt(document: Mapping[str, Any]) -> bytes:
-    """TOML without comments, and with a column or a run on one line."""
-    return re.sub(
-        r"(?m)\[\n((?: +[^\s\[\]{].*,\n)++) *\]",
-        lambda found: "[" + " ".join(map(str.strip, found[1].split("\n")))[:-2] + "]",
-        tomli_w.dumps(document),
-    ).encode()

@@ -3,7 +3,7 @@
 import calendar
 import datetime
 import re
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -358,6 +358,10 @@ class Certificate(Section):
 
 class JobSettings(Section):
     """A whole job file. A kind adds `measurement`, and narrows the other sections to subclasses."""
+
+    # The columns of its tables that are in `position_unit`, and whether [as_found] has a `unit` of its own.
+    position_columns: ClassVar[tuple[str, ...]] = ()
+    has_found_unit: ClassVar[bool] = False
 
     kind: str
     encoding: Annotated[str, AfterValidator(code_page_named)] | None = None

@@ -12,11 +12,13 @@ from certgen.errors import InputError, nearest
 from certgen.evaluation import Evaluation
 from certgen.evaluation.plausibility import common_notices, margin_notices
 from certgen.job.cell_report import CellReport
-from certgen.job.document import read_document, validate
+from certgen.job.document import as_toml, read_document, validate
 from certgen.job.encoding import encoding_notices
-from certgen.job.files import Disk, JobFiles, Memory, Place, SourceFile
+from certgen.job.files import Disk, JobFiles, Memory, Nowhere, Place, SourceFile, job_file
+from certgen.job.from_program import spell_quantities
 from certgen.job.lab_files import merge_lab_file, read_lab_files, read_translator, with_lab_uncertainty
 from certgen.job.loaded_job import Job
+from certgen.job.plain_data import plain_document
 from certgen.job.resolved import TABLE_KEYS, check_steering, holder, value_at
 from certgen.job.sections import JobSettings
 from certgen.kinds import ball_bar, cmm_deviation, straightedge, straightness, surface_plate
@@ -63,7 +65,7 @@ def _blaming(source: SourceFile) -> Iterator[None]:
             error.key = error.key or error.file
             error.file, error.place = None, ", ".join(filter(None, (error.file, error.place)))
         for each in (error, *error.others):
-            each.file = each.file or source.name
+            each.file = each.file or source.name or None
         raise
 
 
@@ -72,13 +74,22 @@ def load_job(path: Path, readings: Path | None = None, cell_report: CellReport |
 
     An empty `cell_report` is filled with how the tables were read, even if the job is then refused.
     """
-    if path.is_dir() and (path / "job.toml").is_file():
-        path = path / "job.toml"
-    job = _load(
+    path = job_file(path)
+    return _load(
         Disk(path.parent), path.name, readings.absolute().as_posix() if readings else None, cell_report
     )
-    key = job.settings.lab.signing_key
-    return dataclasses.replace(job, signing_key=path.parent / key) if key else job
+
+
+def load_mapping(mapping: Mapping[str, Any], folder: Path | None) -> Job:
+    """Load the job file that says what `mapping` says. Without a `folder`, it can open nothing."""
+    document = plain_document(mapping)
+    inferred = spell_quantities(document, _kind_of(document).settings)
+    try:
+        return _load(Nowhere() if folder is None else Disk(folder), as_toml(document, ""), None, None)
+    except InputError as error:
+        for each in (error, *error.others):
+            each.key = inferred.get(each.key or "", each.key)
+        raise
 
 
 def load_bundle(
@@ -88,7 +99,7 @@ def load_bundle(
     return _load(Memory(files), name, None, cell_report)
 
 
-def _load(place: Place, name: str, readings: str | None, cell_report: CellReport | None) -> Job:
+def _load(place: Place, name: str | SourceFile, readings: str | None, cell_report: CellReport | None) -> Job:
     files, changes = JobFiles(place, cell_report), {"measurement.readings": readings} if readings else {}
 
     def fits(name_of_key: str, value: Any) -> bool:
@@ -108,19 +119,23 @@ def _load(place: Place, name: str, readings: str | None, cell_report: CellReport
         raise
 
 
-def load_as_if(files: JobFiles, name: str, changes: Mapping[str, Any]) -> Job:
+def _kind_of(document: dict[str, Any]) -> Kind[Any, Any, Any]:
+    if not isinstance(document.get("kind"), str):
+        raise InputError(
+            "the job does not say what kind it is",
+            key="kind",
+            remedy=f'Start the file with kind = "surface-plate". The kinds are {", ".join(names())}',
+        )
+    return find(re.sub(r"[\s_]+", "-", document["kind"].strip().lower()))
+
+
+def load_as_if(files: JobFiles, name: str | SourceFile, changes: Mapping[str, Any]) -> Job:
     """The job in the file `name`, with other values under some dotted keys. Empty text removes a key."""
-    source = files.read_unrecorded(None, name)
+    source = name if isinstance(name, SourceFile) else files.read_unrecorded(None, name)
     with _blaming(source):
         document = read_document(source)
-        if not isinstance(document.get("kind"), str):
-            raise InputError(
-                "the job does not say what kind it is",
-                key="kind",
-                remedy=f'Start the file with kind = "surface-plate". The kinds are {", ".join(names())}',
-            )
-        document["kind"] = re.sub(r"[\s_]+", "-", document["kind"].strip().lower())
-        kind = find(document["kind"])
+        kind = _kind_of(document)
+        document["kind"] = kind.name
         files.document = document
         _change(document, changes)
         # The lab's file is read before the other keys are checked.
@@ -131,6 +146,7 @@ def load_as_if(files: JobFiles, name: str, changes: Mapping[str, Any]) -> Job:
         check_lab_rules(settings.lab, KINDS, files.single.get("lab", source).name)
         if settings.lab.uncertainty:
             settings = validate(kind.settings, with_lab_uncertainty(document, settings), source.name)
+        key = files.locate("lab.signing_key", named) if (named := settings.lab.signing_key) else None
         lab_files = read_lab_files(settings.lab, files)
         translator = read_translator(settings, lab_files)
         for each in (source, *files.single.values(), *lab_files.values()):
@@ -138,7 +154,7 @@ def load_as_if(files: JobFiles, name: str, changes: Mapping[str, Any]) -> Job:
                 files.cell_report.warn(*encoding_notices(each))
         data = kind.load(settings, files, lab_files)
         check_steering(document, files)
-        return Job(settings, data, source, document, files, lab_files, translator=translator)
+        return Job(settings, data, source, document, files, lab_files, key, translator)
 
 
 def _change(document: dict[str, Any], changes: Mapping[str, Any]) -> None:

@@ -41,6 +41,8 @@ class Kind(Generic[SettingsT, DataT, DetailsT]):
     evaluate: Callable[[Job[SettingsT, DataT], Progress | None], Evaluation[SettingsT, DataT, DetailsT]]
     # What the kind's template sees as `report`.
     report: Callable[[Evaluation[SettingsT, DataT, DetailsT]], Mapping[str, Any]]
+    # The certificate's main figure, for a program.
+    figure: Callable[[Evaluation[SettingsT, DataT, DetailsT]], Figure]
     # The main figures, for the workbench's results.
     pictures: Callable[[Evaluation[SettingsT, DataT, DetailsT]], list[Picture]] = lambda evaluation: []
     wear_map: WearMap | None = None

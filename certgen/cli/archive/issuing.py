@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -34,16 +35,65 @@ By = Annotated[str | None, typer.Option(metavar="NAME", help="Who does this. Def
 
 @app.command()
 def issue(
-    job: JobFile, as_json: AsJson = False, accept: Accept = None, by: By = None, location: Location = None
+    jobs: Annotated[list[Path], typer.Argument(metavar="JOB...", help="One job file or several.")],
+    as_json: AsJson = False,
+    accept: Accept = None,
+    by: By = None,
+    location: Location = None,
 ) -> None:
-    """Number, sign and archive a certificate."""
+    """Number, sign and archive each job's certificate."""
     from certgen.archive.issuing import transactions
 
-    reasons, evaluation = _reasons(accept), _evaluate(job)
-    password = _password(evaluation)
+    reasons = _reasons(accept)
+    if len(jobs) > 1:
+        _issue_several(jobs, reasons, by, location, as_json)
+        return
+    evaluation = _evaluate(jobs[0])
+    password = _password(evaluation.job.signing_key)
     with opened(location, create=True) as archive, waiting(_PRINTING):
         issued = transactions.issue(archive, evaluation, accept=reasons, password=password, by=by)
     _show(issued, archive.name, location, as_json)
+
+
+def _issue_several(
+    jobs: list[Path], reasons: dict[str, str], by: str | None, location: str | None, as_json: bool
+) -> None:
+    """In the order given, so that their numbers are. A job that is refused does not stop the rest."""
+    from certgen.archive.issuing import transactions
+
+    outcomes, password_of = [], cache(_password)
+    with opened(location, create=True) as archive:
+        for job in jobs:
+            try:
+                evaluation = _evaluate(job, f"{job}: ")
+                password = password_of(evaluation.job.signing_key and evaluation.job.signing_key.resolve())
+                with waiting(_PRINTING):
+                    issued = transactions.issue(archive, evaluation, accept=reasons, password=password, by=by)
+            except InputError as error:
+                tell(f"Error: {'' if str(error).startswith(str(job)) else f'{job}: '}{error}", "red")
+                outcome, line = {"outcome": "refused", "number": None, "error": str(error)}, "not issued"
+            else:
+                _warn_about(issued, f"{job}: ")
+                outcome = {"outcome": "issued" if issued.is_new else "already-issued", "error": None}
+                outcome, line = outcome | issued.record.to_dict(), _in_a_line(issued)
+            outcomes.append({"job": str(job), **outcome})
+            if not as_json:
+                say(f"{job}: {line}")
+    if as_json:
+        print_json(outcomes)
+    if refused := sum(each["outcome"] == "refused" for each in outcomes):
+        raise InputError(
+            f"{refused} of {len(jobs)} jobs were not issued",
+            remedy="Put them right, and run the same command again: it never issues twice",
+        )
+
+
+def _in_a_line(issued: Issued) -> str:
+    from certgen.archive.store.records import describe_decision
+
+    record = issued.record
+    fate = f"{'issued' if issued.is_new else 'already issued'} as {record.number}"
+    return ", ".join(filter(None, (fate, record.status if record.ending else "", describe_decision(record))))
 
 
 @app.command()
@@ -61,7 +111,7 @@ def amend(
 
     with opened(location, create=False) as archive:
         reasons, evaluation = _reasons(accept), _evaluate(job)
-        password = _password(evaluation)
+        password = _password(evaluation.job.signing_key)
         with waiting(_PRINTING):
             issued = transactions.amend(
                 archive, number, evaluation, reason=reason, accept=reasons, password=password, by=by
@@ -159,20 +209,19 @@ def _reasons(accept: list[str] | None) -> dict[str, str]:
     return reasons
 
 
-def _evaluate(job: Path) -> Evaluation:
+def _evaluate(job: Path, prefix: str = "") -> Evaluation:
     from certgen import kinds
 
     with progress_bar("Monte Carlo") as progress:
         evaluation = kinds.evaluate(kinds.load_job(job), progress)
     for notice in evaluation.warnings:
-        warn(notice.code, notice.message)
+        warn(notice.code, prefix + notice.message)
     return evaluation
 
 
-def _password(evaluation: Evaluation) -> str | None:
+def _password(key: Path | None) -> str | None:
     from certgen.archive.issuing.preparation import PASSWORD_VARIABLE
 
-    key = evaluation.job.signing_key
     if key is None or PASSWORD_VARIABLE in os.environ:
         return None
     if not sys.stdin.isatty():
@@ -183,16 +232,22 @@ def _password(evaluation: Evaluation) -> str | None:
     return str(typer.prompt("Password of the signing key", "", hide_input=True, show_default=False, err=True))
 
 
+def _warn_about(issued: Issued, prefix: str = "") -> None:
+    from certgen.archive.store.records import describe_status
+
+    if issued.record.ending:
+        warn(issued.record.status, prefix + describe_status(issued.record))
+    for notice in issued.warnings:
+        warn(notice.code, prefix + notice.message)
+
+
 def _show(issued: Issued, archive_name: str, location: str | None, as_json: bool) -> None:
-    from certgen.archive.store.records import describe_approval, describe_result, describe_status, with_doubts
+    from certgen.archive.store.records import describe_approval, describe_result, with_doubts
 
     record = issued.record
     if not issued.is_new:
         tell(f"These inputs were issued on {record.issued} as {record.number}. Nothing new was stored.")
-    if record.ending:
-        warn(record.status, describe_status(record))
-    for notice in issued.warnings:
-        warn(notice.code, notice.message)
+    _warn_about(issued)
     if as_json:
         print_json(record.to_dict())
         return

@@ -15,5 +15,6 @@ KIND = Kind(
     load=lambda settings, files, lab_files: load(settings, files),
     evaluate=evaluate,
     report=content.report,
+    figure=content.figure,
     pictures=content.pictures,
 )

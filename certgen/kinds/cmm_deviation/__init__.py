@@ -14,5 +14,6 @@ KIND = Kind(
     load=lambda settings, files, lab_files: load(settings, files),
     evaluate=evaluate,
     report=report.report,
+    figure=report.figure,
     pictures=report.pictures,
 )

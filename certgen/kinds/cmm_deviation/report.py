@@ -2,10 +2,13 @@
 
 from typing import Any
 
+from matplotlib.figure import Figure
+
 from certgen.drawing import svg
+from certgen.drawing.result_bars import result_bars
 from certgen.evaluation import Result
 from certgen.job.quantities.parsing import Unit
-from certgen.kinds.cmm_deviation import figures
+from certgen.kinds.cmm_deviation import figures, sentences
 from certgen.kinds.cmm_deviation.details import DeviationEvaluation, Finding
 from certgen.kinds.cmm_deviation.models import formula
 from certgen.kinds.kind import Picture
@@ -27,7 +30,13 @@ def pictures(evaluation: DeviationEvaluation) -> list[Picture]:
 def _overview(evaluation: DeviationEvaluation) -> str | None:
     if len(evaluation.results) > _RESULTS_IN_AN_OVERVIEW:
         return None
-    return svg(figures.overview(evaluation.results, evaluation.job.unit, evaluation.job.translator))
+    return svg(figure(evaluation))
+
+
+def figure(evaluation: DeviationEvaluation) -> Figure:
+    return result_bars(
+        evaluation.results, sentences.DEVIATION(), evaluation.job.unit, evaluation.job.translator
+    )
 
 
 def report(evaluation: DeviationEvaluation) -> dict[str, Any]:

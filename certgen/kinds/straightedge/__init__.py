@@ -15,6 +15,7 @@ KIND = Kind(
     load=lambda settings, files, lab_files: load(settings, files),
     evaluate=evaluate,
     report=report.report,
+    figure=report.profile,
     pictures=report.pictures,
     entry=EdgeEntry(),
 )

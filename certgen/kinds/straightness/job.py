@@ -49,6 +49,8 @@ class Method(sections.Simulation):
 
 
 class Settings(sections.JobSettings):
+    position_columns = ("x",)
+
     measurement: Measurement
     evaluation: Method = Field(default_factory=Method)
     conformity: sections.Conformity = Field(default_factory=sections.Conformity)

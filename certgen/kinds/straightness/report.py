@@ -5,6 +5,7 @@ from itertools import zip_longest
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
@@ -26,12 +27,14 @@ _SAME_PLACE = 0.005
 
 
 def pictures(evaluation: EdgeEvaluation) -> list[Picture]:
-    return [Picture("Profile", "each run about its reference line, greatly magnified", _profiles(evaluation))]
+    return [
+        Picture("Profile", "each run about its reference line, greatly magnified", svg(profiles(evaluation)))
+    ]
 
 
-def _profiles(evaluation: EdgeEvaluation) -> str:
+def profiles(evaluation: EdgeEvaluation) -> Figure:
     (result,), job = evaluation.results, evaluation.job
-    return svg(figures.profiles(evaluation.details, result, job.unit, job.translator))
+    return figures.profiles(evaluation.details, result, job.unit, job.translator)
 
 
 def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
@@ -84,7 +87,7 @@ def report(evaluation: EdgeEvaluation) -> dict[str, Any]:
         },
         "deviations": _deviations(details, unit, text.decimals, length_decimals),
         "figures": {
-            "profiles": _profiles(evaluation),
+            "profiles": svg(profiles(evaluation)),
             "repeated_point": svg(figures.repeated_point(details, unit, translator)),
             "histogram": svg(
                 histogram(

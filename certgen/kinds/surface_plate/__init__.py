@@ -18,6 +18,7 @@ KIND = Kind(
     load=load,
     evaluate=evaluate,
     report=content.report,
+    figure=content.figure,
     wear_map=change_map,
     entry=PlateEntry(),
 )

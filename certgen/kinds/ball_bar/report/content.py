@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
@@ -29,9 +30,14 @@ from certgen.wording.rounding import UNIT_SIZES, format_length
 _DECIMALS = {"µm": 2, "µin": 0, "in": 6}
 
 
+def figure(evaluation: SurveyEvaluation) -> Figure:
+    job = evaluation.job
+    return overview(evaluation.details, job.data.base, job.unit, job.translator)
+
+
 def pictures(evaluation: SurveyEvaluation) -> list[Picture]:
     details, job = evaluation.details, evaluation.job
-    set_up = svg(overview(details, job.data.base, job.unit, job.translator))
+    set_up = svg(figure(evaluation))
     found = [
         Picture("Sockets and points", "the set-up, and what was found at each point", set_up),
         Picture(

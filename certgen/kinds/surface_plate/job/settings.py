@@ -123,6 +123,9 @@ class Conformity(sections.Conformity):
 
 
 class Settings(sections.JobSettings):
+    position_columns = ("x", "y")
+    has_found_unit = True
+
     measurement: Measurement
     as_found: AsFound | None = None
     evaluation: Method = Field(default_factory=Method)

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from matplotlib.figure import Figure
+
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
+from certgen.drawing.result_bars import result_bars
 from certgen.kinds.surface_plate.assessment.details import PlateDetails, PlateEvaluation
 from certgen.kinds.surface_plate.assessment.gauges import AnyPlateEvaluation, is_surveyed
 from certgen.kinds.surface_plate.model.flatness import PLANES
@@ -22,6 +25,15 @@ from certgen.wording.rounding import format_length
 _FULL_MAP, _LEAST_MAP = 112.0, 54.0
 # Height and width, in millimetres, beside the short form's text.
 _SHORT_MAP = (62.0, 102.0)
+
+
+def figure(evaluation: AnyPlateEvaluation) -> Figure:
+    job, results = evaluation.job, evaluation.results
+    if not is_surveyed(evaluation):
+        return result_bars(results, results[0].label, job.unit, job.translator)
+    if is_surveyed(earlier := evaluation.as_found):
+        return found_and_left_map(surface_of(earlier, job.translator), surface_of(evaluation))
+    return height_map(surface_of(evaluation))
 
 
 def report(evaluation: AnyPlateEvaluation) -> dict[str, Any]:
@@ -49,13 +61,13 @@ def report(evaluation: AnyPlateEvaluation) -> dict[str, Any]:
     if found:
         content["both_maps"] = svg(found_and_left_map(found, surface, _cover_height(evaluation)))
     if settings.is_short:
-        figure = height_map(surface, _FULL_MAP) if found else height_map(surface, *_SHORT_MAP)
-        return content | {"map": svg(figure), "has_narrow_figure": not found, "as_found": bool(found)}
+        drawn = height_map(surface, _FULL_MAP) if found else height_map(surface, *_SHORT_MAP)
+        return content | {"map": svg(drawn), "has_narrow_figure": not found, "as_found": bool(found)}
     content |= {
         **_survey(evaluation, surface, _FULL_MAP if found else _cover_height(evaluation)),
         "topography": svg(view_3d(surface)),
         "exaggeration": Number(float(f"{exaggeration(surface):.2g}"), ",.0f"),
-        "profiles": [svg(figure) for figure in profiles(surface)],
+        "profiles": [svg(each) for each in profiles(surface)],
         "lapping": _lapping(evaluation, surface),
         "limits": {
             sentences.GRADE(grade=grade): limit for grade, limit in details.judgement.grade_limits.items()

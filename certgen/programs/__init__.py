@@ -1,0 +1,1 @@
+"""What `import certgen` hands to a program: results with pint quantities, and the archive."""

@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 from certgen.archive.issuing import sentences
 from certgen.archive.queries.certificates import RECORDS, fetch
 from certgen.archive.store.chain import IS_VALID
+from certgen.archive.store.field_events import IS_ISSUED_HERE
 from certgen.archive.store.schema import certificates
 from certgen.job.loaded_job import Job
 from certgen.wording.notices import Notice
@@ -33,7 +34,7 @@ def date_slips(job: Job) -> Iterator[Notice]:
 
 def clock_slips(connection: Connection, today: date) -> Iterator[Notice]:
     """Only valid certificates count, so that withdrawing one from a clock that ran ahead ends the warning."""
-    query = RECORDS.where(IS_VALID).order_by(certificates.c.sequence.desc()).limit(_RECENT)
+    query = RECORDS.where(IS_VALID, IS_ISSUED_HERE).order_by(certificates.c.sequence.desc()).limit(_RECENT)
     latest = max(fetch(connection, query), key=lambda record: record.issued, default=None)
     if latest and latest.issued > today:
         yield sentences.CLOCK_BEHIND(today=today, number=latest.number, day=latest.issued)

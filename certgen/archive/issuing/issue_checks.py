@@ -12,8 +12,9 @@ from certgen.archive.issuing.numbering import (
     RECENT,
     highest_counter,
     next_in,
+    own_number,
+    own_series,
     revised_place,
-    series_of,
     stated_counter,
 )
 from certgen.archive.issuing.readings_fingerprint import Overlap, has_readings, same_surveys, shared_readings
@@ -150,9 +151,10 @@ def _date_slips(job: Job, today: date, original: Record | None, of_item: list[Re
 
 
 def _number_slips(connection: Connection, job: Job, today: date, original: Record | None) -> Iterator[Notice]:
-    if not (number := job.settings.certificate.number) or revised_place(connection, job, original):
+    number = own_number(connection, job.settings.certificate.number or "")
+    if not number or revised_place(connection, job, original):
         return
-    series = series_of(job, today)
+    series = own_series(connection, job, today)
     query = select(certificates.c.number).order_by(certificates.c.sequence.desc()).limit(RECENT)
     recent = connection.scalars(query).all()
     names = {"number": number, "following": next_in(connection, series).number}

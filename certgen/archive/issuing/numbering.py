@@ -1,13 +1,14 @@
 """Certificate numbers: the lab's pattern, with no gaps and no doubles."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from itertools import count
 
 from sqlalchemy import Connection, func, select
 
+from certgen.archive.store.field_events import laptop_name
 from certgen.archive.store.records import Record
 from certgen.archive.store.schema import certificates, events
 from certgen.errors import InputError
@@ -81,6 +82,21 @@ class Place:
 
 def series_of(job: Job, day: date) -> Series:
     return series_from(job.settings.lab.number_pattern, day, job.source.name)
+
+
+def own_number(connection: Connection, number: str) -> str:
+    """A laptop's numbers start with its name, those that are typed too, so that no other archive has them."""
+    prefix = _laptop_prefix(connection)
+    return number and prefix + number.removeprefix(prefix)
+
+
+def own_series(connection: Connection, job: Job, day: date) -> Series:
+    series = series_of(job, day)
+    return replace(series, prefix=_laptop_prefix(connection) + series.prefix)
+
+
+def _laptop_prefix(connection: Connection) -> str:
+    return f"{name}-" if (name := laptop_name(connection)) else ""
 
 
 def series_from(pattern: str | None, day: date, file: str) -> Series:
@@ -158,12 +174,12 @@ def revised_place(connection: Connection, job: Job, original: Record | None) -> 
     before, digits, after = _REVISION.split(pattern)
 
     def spelt(number: str, revision: int) -> str:
-        return f"{before}{revision:0{digits or 1}}{after}".replace("{number}", number)
+        return own_number(connection, f"{before}{revision:0{digits or 1}}{after}".replace("{number}", number))
 
     shape = f"{re.escape(before)}[0-9]+{re.escape(after)}".replace(re.escape("{number}"), "(.+)")
     earlier = re.fullmatch(shape, original.number) if original.replaces else None
     first = earlier[1] if earlier else original.number
-    if job.settings.certificate.number not in (None, "", first, original.number):
+    if own_number(connection, job.settings.certificate.number or "") not in ("", first, original.number):
         return None
     number = next(each for each in map(partial(spelt, first), count(1)) if not _is_taken(connection, each))
     _check(number, job.source.name, "lab.amendment_pattern")
@@ -172,10 +188,10 @@ def revised_place(connection: Connection, job: Job, original: Record | None) -> 
 
 def next_place(connection: Connection, job: Job, day: date, original: Record | None = None) -> Place:
     """The number for a certificate issued on ``day``. It holds only while it is the writer's turn."""
-    series = series_of(job, day)
+    series = own_series(connection, job, day)
     if revised := revised_place(connection, job, original):
         return revised
-    if not (number := job.settings.certificate.number):
+    if not (number := own_number(connection, job.settings.certificate.number or "")):
         return next_in(connection, series)
     _check(number, job.source.name, "certificate.number")
     if _is_taken(connection, number):

@@ -22,6 +22,7 @@ from certgen.archive.store import journal
 from certgen.archive.store.addresses import workspace_of
 from certgen.archive.store.chain import IS_VALID, head, now, read_entry, sha256
 from certgen.archive.store.database import Archive
+from certgen.archive.store.field_events import IS_ISSUED_HERE
 from certgen.archive.store.schema import certificates, events, home
 from certgen.archive.store.text_validation import checked_text, who
 from certgen.disk import write_atomically
@@ -196,7 +197,8 @@ def _hash_of(connection: Connection, sequence: int) -> str | None:
 
 
 def _last_number(connection: Connection) -> str | None:
-    return connection.scalar(select(certificates.c.number).order_by(certificates.c.sequence.desc()).limit(1))
+    own = select(certificates.c.number).where(IS_ISSUED_HERE)
+    return connection.scalar(own.order_by(certificates.c.sequence.desc()).limit(1))
 
 
 def _witnesses(archive: Archive, connection: Connection) -> list[Path]:

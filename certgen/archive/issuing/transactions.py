@@ -11,13 +11,14 @@ from sqlalchemy import Connection, select
 from certgen.archive.issuing import restore_detection
 from certgen.archive.issuing.amendment_changes import Changes, describe_changes
 from certgen.archive.issuing.issue_checks import same_work
-from certgen.archive.issuing.numbering import Place, next_place, revised_place
+from certgen.archive.issuing.numbering import Place, next_place, own_number, revised_place
 from certgen.archive.issuing.preparation import Draft, Plan, Renderer
 from certgen.archive.issuing.refusals import clear, reasons_used, slips_in
 from certgen.archive.queries.certificates import RECORDS, fetch, find_record, lookup, stored_bundle
 from certgen.archive.queries.known import held_against
-from certgen.archive.store.chain import ORIGINALS, Entry, append, fingerprint, new_event
+from certgen.archive.store.chain import ORIGINALS, Entry, append, fingerprint, new_event, sha256
 from certgen.archive.store.database import Archive
+from certgen.archive.store.field_events import check_is_not_with_office
 from certgen.archive.store.records import Record, describe_status
 from certgen.archive.store.schema import certificates, marks
 from certgen.archive.store.text_validation import checked_text, signed_in, who
@@ -25,6 +26,7 @@ from certgen.certificate.content.issuance import Issuance
 from certgen.checks.known import FROM_THE_ARCHIVE
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
+from certgen.job.loaded_job import Job
 from certgen.kinds import load_bundle
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Text
@@ -95,6 +97,7 @@ def amend(
         for twin in twins:
             if twin.replaces == original.number:
                 return twin
+        check_is_not_with_office(connection, original)
         _check_stands(original)
         for twin in twins:
             if twin.ending is None:
@@ -126,7 +129,7 @@ def provisional_issuance(
         )
     with archive.reading() as connection:
         found = slips_in(archive, connection, evaluation, original)
-        number = evaluation.job.settings.certificate.number
+        number = own_number(connection, evaluation.job.settings.certificate.number or "")
         place = revised_place(connection, evaluation.job, original) or (
             Place(number) if number else next_place(connection, evaluation.job, today)
         )
@@ -150,6 +153,7 @@ def withdraw(
     reason, person = checked_text(reason, "The reason"), who(by)
     with restore_detection.witnessed_writing(archive) as connection:
         record = lookup(connection, number)
+        check_is_not_with_office(connection, record)
         _check_stands(record)
         append(connection, _withdrawal(record, person, reason, authorised_by))
         return lookup(connection, number)
@@ -183,6 +187,7 @@ def reinstate(
         )
     with restore_detection.witnessed_writing(archive) as connection:
         record = lookup(connection, number)
+        check_is_not_with_office(connection, record)
         if replacement := _displaced_by_reinstating(connection, record):
             append(connection, _withdrawal(replacement, person, reason, authorised_by))
         event = new_event("reinstate", record.number, person, reason, authorised_by=signed_in(authorised_by))
@@ -241,6 +246,12 @@ def _plan(
     accepted = clear(draft.evaluation, accept or {}, found, draft.authorised_by)
     place = next_place(connection, draft.evaluation.job, today, original)
     return Plan(place, today, accepted, found, original, reason, changes or Changes())
+
+
+def issued_from(connection: Connection, job: Job) -> Record | None:
+    """The certificate that issuing this job would give again."""
+    inputs = {name: sha256(content) for name, content in job.bundle().items()}
+    return next(reversed(_twins(connection, inputs, inputs)), None)
 
 
 def _twins(connection: Connection, inputs: Mapping[str, str], originals: Mapping[str, str]) -> list[Record]:

@@ -16,7 +16,7 @@ from sqlalchemy import Connection, Row, Table, func, insert, or_, select
 
 from certgen.archive.store.database import RESTORE, Archive, DamagedArchive
 from certgen.archive.store.register_index import REGISTER, follow
-from certgen.archive.store.schema import INDEXES, certificates, equipment, events, files, marks
+from certgen.archive.store.schema import INDEXES, certificates, equipment, events, files, marks, origins
 
 Entry = dict[str, Any]
 Rows = dict[Table, list[dict[str, Any]]]
@@ -117,6 +117,7 @@ def rows_of(entry: Entry, text: str) -> Rows:
         certificates: [],
         equipment: [],
         marks: marks_of(entry),
+        origins: _origin_rows(entry),
     }
     if certificate is None:
         return rows
@@ -143,6 +144,20 @@ def rows_of(entry: Entry, text: str) -> Rows:
         for serial in sorted({serial_key(instrument["serial"]) for instrument in certificate["equipment"]})
     ]
     return rows
+
+
+def _origin_rows(entry: Entry) -> list[dict[str, Any]]:
+    if not (origin := entry.get("origin")):
+        return []
+    text = origin["entry"]
+    place = {"laptop": origin["laptop"], "branch": origin["branch"], "position": json.loads(text)["sequence"]}
+    return [place | {"sequence": entry["sequence"], "sha256": sha256(text.encode())}]
+
+
+def laptop_of(entry: Entry) -> str | None:
+    """The laptop that an event came from."""
+    name: str | None = entry.get("origin", {}).get("laptop")
+    return name
 
 
 def read_entry(text: str, digest: str, number: str) -> Entry:

@@ -6,7 +6,7 @@ from dataclasses import fields as dataclass_fields
 from datetime import date
 from typing import Any
 
-from certgen.archive.store.chain import Entry
+from certgen.archive.store.chain import Entry, laptop_of
 from certgen.archive.store.register_entries import CERTIFICATE, IMPORTED, RegisterEntry
 from certgen.job.quantities.parsing import parse_quantity
 from certgen.wording.rounding import UNIT_SIZES
@@ -33,6 +33,7 @@ class Ending:
     reason: str
     replaced_by: str | None
     authorised_by: str | None
+    origin: str | None = None
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,12 @@ class Reinstatement:
 class Particulars:
     """What the register holds of a result, for finding and listing it. `item_id` is its item's entry.
 
-    `sequence` is a certificate's place in the chain.
+    `sequence` is a certificate's place in the chain, and `origin` the laptop that issued it.
     """
 
     item_id: str | None = None
     sequence: int = 0
+    origin: str | None = None
     site: str | None = None
     size: str | None = None
     reference: str | None = None
@@ -238,7 +240,7 @@ def record_of(
         else:
             status = next(status for status, action in ENDED_BY.items() if action == standing["action"])
             replaced_by = standing["number"] if standing["certificate"] else None
-            ended = Ending(standing["action"], replaced_by=replaced_by, **story)
+            ended = Ending(standing["action"], replaced_by=replaced_by, origin=laptop_of(standing), **story)
     # The first release gave no warning of this.
     is_postdated = certificate["calibrated"] > certificate["issued"]
     return Record(
@@ -248,6 +250,7 @@ def record_of(
         lapped=certificate.get("lapped", bool(certificate["as_found"])),
         **_particulars(registered),
         sequence=entry["sequence"],
+        origin=laptop_of(entry),
         number=entry["number"],
         status=status,
         calibrated=date.fromisoformat(certificate["calibrated"]),
@@ -297,10 +300,11 @@ def describe_decision(record: Record | ImportedResult) -> str:
 
 
 def describe_approval(record: Record) -> str:
+    where = f" on the laptop {record.origin}" if record.origin else ""
     if record.authorised_by is None:
-        return f"Issued by {record.by}. No signed-in person approved it."
+        return f"Issued by {record.by}{where}. No signed-in person approved it."
     measured = f"Measured by {record.measured_by}. " if record.measured_by else ""
-    return f"{measured}Approved by {record.authorised_by}, who was signed in."
+    return f"{measured}Approved by {record.authorised_by}, who was signed in{where}."
 
 
 def describe_status(record: Record) -> str:

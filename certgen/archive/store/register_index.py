@@ -59,7 +59,8 @@ def follow(connection: Connection, events: Iterable[tuple[Event, str]], read: Ca
             for change in changes:
                 view.put(change["id"], change["type"], change["set"], event["sequence"])
         if event["certificate"]:
-            _learn(view, event, text, _job_of(event, read))
+            # With the laptop's own text, an entry gets the id that it has there.
+            _learn(view, event, event.get("origin", {}).get("entry", text), _job_of(event, read))
         is_back = event["action"] == "reinstate"
         if (number := event["number"] if is_back else event["ends"]) and view.get(certificate_id(number)):
             view.put(certificate_id(number), CERTIFICATE, {"status": "" if is_back else ENDED})

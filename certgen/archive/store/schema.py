@@ -7,7 +7,7 @@ a later release can add to them without touching a hash. Dates are ISO text, the
 from sqlalchemy import Column, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text
 
 # Every revision under migrations/versions, oldest first. Kept here because Alembic is slow to import.
-REVISIONS = ("0001", "0002", "0003", "0004")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005")
 VERSION_TABLE = "certgen_version"
 
 metadata = MetaData()
@@ -77,6 +77,19 @@ marks = Table(
     Index("marks_by_value", "topic", "value", "sequence"),
 )
 
+# At an office, each event that wraps a laptop's: that one's place in the laptop's chain, and its hash.
+origins = Table(
+    "origins",
+    metadata,
+    Column("sequence", Integer, ForeignKey("events.sequence"), primary_key=True, autoincrement=False),
+    Column("laptop", Text, nullable=False),
+    Column("branch", Integer, nullable=False),
+    Column("position", Integer, nullable=False),
+    Column("sha256", Text, nullable=False),
+    Index("origins_in_order", "laptop", "branch", "position", unique=True),
+    Index("origins_by_hash", "sha256", "laptop", unique=True),
+)
+
 # Where this database was last in use. It is off the chain, since a copy differs from its source only here.
 home = Table(
     "home",
@@ -114,6 +127,6 @@ register_keys = Table(
     Index("register_keys_by_id", "id"),
 )
 
-UNCHANGEABLE = (events, files, certificates, equipment, marks)
+UNCHANGEABLE = (events, files, certificates, equipment, marks, origins)
 # The indexes whose rows follow from one event each.
-INDEXES = (certificates, equipment, marks)
+INDEXES = (certificates, equipment, marks, origins)

@@ -10,6 +10,7 @@ from certgen.archive.store.chain import (
     Entry,
     Rows,
     file_hashes,
+    laptop_of,
     read_entry,
     rows_of,
     sha256,
@@ -19,11 +20,8 @@ from certgen.archive.store.database import Archive, DamagedArchive
 from certgen.archive.store.schema import (
     INDEXES,
     UNCHANGEABLE,
-    certificates,
-    equipment,
     events,
     files,
-    marks,
     metadata,
 )
 
@@ -90,21 +88,26 @@ def _check_files(connection: Connection, entries: list[Entry]) -> Iterator[str]:
 
 
 class IssueOrder:
-    """Given the intact events in turn, it notes each certificate that is dated before an earlier one."""
+    """Given the intact events in turn, it notes each certificate that is dated before an earlier one.
+
+    Each laptop has an order of its own.
+    """
 
     def __init__(self) -> None:
-        self._day, self._number = "", ""
+        self._last: dict[str | None, tuple[str, str]] = {}
 
     def check(self, row: Row[Any]) -> Iterator[str]:
         if row.action not in ("issue", "amend"):
             return
-        day = read_entry(row.entry, row.sha256, row.number)["certificate"]["issued"]
-        if day < self._day:
+        entry = read_entry(row.entry, row.sha256, row.number)
+        day, laptop = entry["certificate"]["issued"], laptop_of(entry)
+        last_day, last_number = self._last.get(laptop, ("", ""))
+        if day < last_day:
             yield (
-                f"Certificate {row.number} is dated {day}, but follows {self._number} of {self._day}. "
+                f"Certificate {row.number} is dated {day}, but follows {last_number} of {last_day}. "
                 "The clock was wrong for one of them."
             )
-        self._day, self._number = day, row.number
+        self._last[laptop] = day, row.number
 
 
 def check_structure(archive: Archive) -> Iterator[str]:
@@ -116,13 +119,9 @@ def check_structure(archive: Archive) -> Iterator[str]:
     if absent:
         yield f"The database's guards against change are gone or off: {', '.join(sorted(absent))}."
 
-    owners = {
-        certificates: [events.c.sequence == certificates.c.sequence],
-        equipment: [events.c.sequence == equipment.c.sequence],
-        marks: [events.c.sequence == marks.c.sequence],
-    }
-    for table, match in owners.items():
-        orphans = select(func.count()).select_from(table).where(~select(1).where(*match).exists())
+    for table in INDEXES:
+        owner = select(1).where(events.c.sequence == table.c.sequence)
+        orphans = select(func.count()).select_from(table).where(~owner.exists())
         with archive.reading() as connection:
             count = connection.scalar(orphans)
         if count:

@@ -7,12 +7,10 @@ from alembic import op
 from sqlalchemy import text
 
 from certgen.archive.store.chain import marks_of
-from certgen.archive.store.migrations import share_rights
+from certgen.archive.store.migrations import guard, share_rights
 
 revision = "0002"
 down_revision = "0001"
-
-REFUSE = "BEGIN SELECT RAISE(ABORT, 'certgen: nothing issued is ever changed or deleted'); END"
 
 TABLES = """
 CREATE INDEX events_by_number ON events (number, sequence);
@@ -28,10 +26,7 @@ def upgrade() -> None:
     for statement in TABLES.split(";"):
         op.execute(statement)
     _mark_old_events()
-    if op.get_bind().dialect.name == "sqlite":
-        _guard_sqlite()
-    else:
-        _guard_postgresql()
+    guard("marks", ("sequence", "topic", "value"))
     share_rights("marks", rights="SELECT, INSERT")
     share_rights("home")
 
@@ -49,21 +44,3 @@ def _mark_old_events() -> None:
             found += [mark | {"sequence": last} for mark in marks]
         if found:
             connection.execute(text("INSERT INTO marks VALUES (:sequence, :topic, :value)"), found)
-
-
-def _guard_sqlite() -> None:
-    clash = (
-        "EXISTS (SELECT 1 FROM marks WHERE rowid = NEW.rowid) OR EXISTS (SELECT 1 FROM marks "
-        "WHERE sequence = NEW.sequence AND topic = NEW.topic AND value = NEW.value)"
-    )
-    op.execute(f"CREATE TRIGGER marks_no_update BEFORE UPDATE ON marks {REFUSE}")
-    op.execute(f"CREATE TRIGGER marks_no_delete BEFORE DELETE ON marks {REFUSE}")
-    op.execute(f"CREATE TRIGGER marks_no_replace BEFORE INSERT ON marks WHEN {clash} {REFUSE}")
-
-
-def _guard_postgresql() -> None:
-    for change in ("update", "delete", "truncate"):
-        op.execute(
-            f"CREATE TRIGGER marks_no_{change} BEFORE {change} ON marks EXECUTE FUNCTION certgen_refuse()"
-        )
-        op.execute(f"ALTER TABLE marks ENABLE ALWAYS TRIGGER marks_no_{change}")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from certgen.cli import jobs, language, plan, probe, read, render, serve, shortcut, users, validate
+from certgen.cli import field, jobs, language, plan, probe, read, render, serve, shortcut, users, validate
 from certgen.cli.archive import importing, issuing, register
 from certgen.cli.terminal import print_in_any_code_page, say, tell
 from certgen.errors import InputError
@@ -42,6 +42,7 @@ for commands in (
     issuing,
     importing,
     register,
+    field,
     validate,
     serve,
     probe,

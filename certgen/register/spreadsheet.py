@@ -10,6 +10,7 @@ from certgen.archive.store.records import Record
 _KEYS = (
     *("number", "status", "customer", "site", "asset", "serial", "item", "manufacturer", "model", "size"),
     *("calibrated", "due", "decision", "as_found_decision", "reference", "technician", "item_id"),
+    "origin",
 )
 _NUMBERS = (
     "result",

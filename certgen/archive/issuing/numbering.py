@@ -29,6 +29,13 @@ class Series:
     suffix: str
     digits: int
 
+    @classmethod
+    def named(cls, name: str, number: str) -> "Series":
+        """From its `name`, and one of its numbers."""
+        prefix, _, suffix = name.partition("{counter}")
+        digits = number.removeprefix(prefix).removesuffix(suffix)
+        return cls(prefix, suffix, len(digits) if digits.startswith("0") else 1)
+
     @property
     def name(self) -> str:
         return f"{self.prefix}{{counter}}{self.suffix}"
@@ -120,11 +127,7 @@ def series_holding(connection: Connection, number: str) -> Series | None:
     query = select(certificates.c.series, certificates.c.number).where(
         certificates.c.sequence.in_(firsts), certificates.c.series.is_not(None)
     )
-    known = []
-    for name, first in connection.execute(query):
-        prefix, _, suffix = name.partition("{counter}")
-        digits = first.removeprefix(prefix).removesuffix(suffix)
-        known.append(Series(prefix, suffix, len(digits) if digits.startswith("0") else 1))
+    known = [Series.named(name, first) for name, first in connection.execute(query)]
     fitting = [each for each in known if each.counter(number) is not None]
     # Another year's number is no slip here: the backup may be older than its series.
     near = [

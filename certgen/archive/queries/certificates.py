@@ -19,7 +19,7 @@ from certgen.archive.store.chain import (
     standings,
 )
 from certgen.archive.store.database import RESTORE, Archive, DamagedArchive
-from certgen.archive.store.records import ENDED_BY, RESOLVED, STATUSES, Record, record_of
+from certgen.archive.store.records import ENDED_BY, RESOLVED, STATUSES, ImportedResult, Record, record_of
 from certgen.archive.store.register_entries import certificate_id
 from certgen.archive.store.register_view import details_of
 from certgen.archive.store.schema import certificates, equipment, events, register, register_keys
@@ -154,7 +154,7 @@ def stored_pdf(archive: Archive, record: Record) -> bytes:
     return _file(archive, record, record.sha256, "the PDF")
 
 
-def stored_results(archive: Archive, record: Record) -> dict[str, Any]:
+def stored_results(archive: Archive, record: Record | ImportedResult) -> dict[str, Any]:
     return dict(json.loads(_file(archive, record, record.results_sha256, "the results file")))
 
 
@@ -182,7 +182,7 @@ def stored_accounts(archive: Archive, record: Record) -> dict[str, bytes]:
     return {name: _file(archive, record, digest, name) for name, digest in record.accounts.items()}
 
 
-def _file(archive: Archive, record: Record, digest: str, description: str) -> bytes:
+def _file(archive: Archive, record: Record | ImportedResult, digest: str, description: str) -> bytes:
     with archive.reading() as connection:
         return read_file(connection, digest, f"{description} of {record.number}")
 

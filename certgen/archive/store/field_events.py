@@ -1,5 +1,6 @@
 """What the chain says of the field: whether this archive is a laptop's, and which events came from one."""
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,8 +29,8 @@ def laptop_name(connection: Connection) -> str | None:
 
 def acknowledged(connection: Connection) -> int:
     """On a laptop, the last of its events that the office is known to hold."""
-    last = journal.notes(connection, actions=[FROM_OFFICE], limit=1)
-    return int(last[0].details["acknowledged"]) if last else 0
+    last = journal.last_note(connection, FROM_OFFICE)
+    return int(last.details["acknowledged"]) if last else 0
 
 
 def check_is_not_with_office(connection: Connection, record: Record) -> None:
@@ -70,6 +71,7 @@ def origin_of(connection: Connection, laptop: str, digest: str) -> Row[Any] | No
     return connection.execute(query).first()
 
 
-def entry_at(connection: Connection, sequence: int) -> Entry:
+def laptops_entry(connection: Connection, sequence: int) -> Entry:
+    """The entry that the office's event of that sequence wraps."""
     row = connection.execute(select(events).where(events.c.sequence == sequence)).one()
-    return read_entry(row.entry, row.sha256, row.number)
+    return dict(json.loads(read_entry(row.entry, row.sha256, row.number)["origin"]["entry"]))

@@ -62,6 +62,10 @@ def notes(
     return tuple(_note(read_entry(row.entry, row.sha256, row.number)) for row in reversed(rows))
 
 
+def last_note(connection: Connection, action: str, subject: str | None = None) -> Note | None:
+    return next(iter(notes(connection, subject, [action], limit=1)), None)
+
+
 def read_files(connection: Connection, note: Note) -> dict[str, bytes]:
     return {
         name: read_file(connection, digest, f"{name} of event {note.sequence}")

@@ -1,7 +1,8 @@
 """What the archive knows about one certificate."""
 
+import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from dataclasses import fields as dataclass_fields
 from datetime import date
 from typing import Any
@@ -19,6 +20,8 @@ STATUSES = ("valid", *ENDED_BY)
 RESOLVED = "resolved/"
 # The certificate as a workbook, among the accounts of those issued since release 0.2.
 WORKBOOK = "certificate.xlsx"
+# What a laptop knows of a certificate that the office holds, in the `summary` of an imported result.
+SUMMARY_KEYS = ("kind", "unit", "results", "as_found", "doubts", "origin")
 
 _OF_FILES = ("results_sha256", "inputs", "originals", "accounts")
 
@@ -154,6 +157,7 @@ class ImportedResult(Particulars):
     equipment: tuple[dict[str, Any], ...] = ()
     fields: dict[str, str] = field(default_factory=dict)
     ending: None = None
+    results_sha256: str = ""
 
     @property
     def is_lapped(self) -> bool:
@@ -167,7 +171,9 @@ class ImportedResult(Particulars):
         """With every key of a record's, since programs find the two in one list."""
         lacking = {each.name: None for each in dataclass_fields(Record) if each.name not in _OF_FILES}
         return lacking | {
-            key: each.isoformat() if isinstance(each, date) else each for key, each in asdict(self).items()
+            key: each.isoformat() if isinstance(each, date) else each
+            for key, each in asdict(self).items()
+            if key not in _OF_FILES
         }
 
 
@@ -192,7 +198,7 @@ def imported_result(
 
     # Without a value of its own as found, it was found as it was left.
     found = {} if result["as_found"] else {"as_found_decision": result["decision"]}
-    return ImportedResult(
+    found = ImportedResult(
         number=result["number"],
         kind=item["kind"] or None,
         serial=item["serial"],
@@ -208,6 +214,10 @@ def imported_result(
         results=(*listed("flatness", "flatness", "uncertainty"), *listed("repeat_reading", "repeat-reading")),
         as_found=tuple(listed("as_found", "flatness", "uncertainty")),
         **_particulars({**item.values, **found, **result.values, "of": item.id}),
+    )
+    summary = json.loads(result["summary"] or "{}") | {"results_sha256": result["results_sha256"]}
+    return replace(
+        found, **{key: tuple(each) if isinstance(each, list) else each for key, each in summary.items()}
     )
 
 

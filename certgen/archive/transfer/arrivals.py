@@ -78,10 +78,10 @@ class Branch:
     connection: Connection
     laptop: str
     number: int
-    by: str
+    by: str = ""
 
-    def take(self, text: str, files: Mapping[str, bytes]) -> Arrival:
-        """`files` are by hash."""
+    def take(self, text: str, files: Mapping[str, bytes], *kept_actions: str) -> Arrival:
+        """`files` are by hash. An event with one of the `kept_actions` has that action here too."""
         entry = json.loads(text)
         origin = {"laptop": self.laptop, "branch": self.number, "entry": text}
         event = {key: entry[key] for key in ("number", "by", "at", "reason")} | {
@@ -100,17 +100,18 @@ class Branch:
                 event |= issue | {"action": "amend" if event["ends"] else "issue"}
         if event["action"] == EVIDENCE:
             event |= {"details": {"action": entry["action"]}, "files": entry.get("files", {})}
+            event["action"] = entry["action"] if entry["action"] in kept_actions else EVIDENCE
         contents = (files[digest] for digest in sorted(set(file_hashes(entry).values())))
         return Arrival(entry, append(self.connection, event, contents), doubled, overtaken)
 
     def own(self, number: str) -> Record | None:
         """The certificate that this branch means by a number, which the laptop may have used twice."""
         holders = [each for each in self._holders(number) if each.origin == self.laptop]
-        of_branch = select(origins.c.sequence).where(
-            origins.c.sequence.in_([each.sequence for each in holders]), origins.c.branch == self.number
-        )
-        in_branch = self.connection.scalars(of_branch).all()
-        return max(holders, key=lambda each: (each.sequence in in_branch, each.sequence), default=None)
+        return max(holders, key=lambda each: (self.holds(each), each.sequence), default=None)
+
+    def holds(self, record: Record) -> bool:
+        branch = self.connection.scalar(select(origins.c.branch).where(origins.c.sequence == record.sequence))
+        return record.origin == self.laptop and branch == self.number
 
     def _holders(self, number: str) -> Iterator[Record]:
         for use in count(1):

@@ -272,7 +272,7 @@ def _row(record: Result) -> tuple[str, ...]:
     )
     dates = (str(record.calibrated or ""), str(record.due or ""))
     names = (
-        record.number,
+        f"{record.number}\nissued on {record.origin}" if record.origin else record.number,
         record.status,
         " / ".join(filter(None, (record.asset, record.serial))),
         record.customer,

@@ -6,7 +6,7 @@
 import secrets
 import threading
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -109,6 +109,37 @@ class People:
             if roster.needs_two_people != is_required:
                 events.record(connection, Change.RULE, "lab", by, {"two_people": is_required})
 
+    def follow(
+        self,
+        connection: Connection,
+        accounts: Mapping[Account, str | None],
+        gone: Iterable[str],
+        needs_two: bool,
+    ) -> None:
+        """On a laptop, take over the office's accounts, each with its password's hash if that is news."""
+        roster = self.roster_in(connection)
+        for account, hashed in accounts.items():
+            name, own = account.name, roster.find(account.name)
+            if not own:
+                _record(
+                    connection, Change.ADD, name, None, full_name=account.full_name, role=account.role.value
+                )
+            else:
+                if own.role != account.role:
+                    _record(connection, Change.ROLE, name, None, role=account.role.value)
+                if own.full_name != account.full_name:
+                    _record(connection, Change.RENAME, name, None, full_name=account.full_name)
+                if own.is_disabled:
+                    _record(connection, Change.ENABLE, name, None)
+                if hashed:
+                    _record(connection, Change.PASSWORD, name, None)
+            if hashed:
+                _store(connection, name, hashed)
+        for name in gone:
+            _record(connection, Change.DISABLE, name, None)
+        if roster.needs_two_people != needs_two:
+            events.record(connection, Change.RULE, "lab", None, {"two_people": needs_two})
+
     def identify(self, name: str, password: str) -> Account | None:
         # In this order, a password that is reset meanwhile gives an account whose stamp is out of date.
         account = self.roster().find(name)
@@ -127,9 +158,8 @@ class People:
         return Signer(self._hash(self.roster().find(name)) or secrets.token_hex(), salt="device")
 
     def _hash(self, account: Account | None) -> str | None:
-        key = name_key(account.name) if account else ""
         with self.archive.reading() as connection:
-            return connection.scalar(select(passwords.c.hash).where(passwords.c.name == key))
+            return password_hash(connection, account)
 
     @contextmanager
     def _changing(self, by: Account | None) -> Iterator[tuple[Connection, Roster]]:
@@ -139,6 +169,11 @@ class People:
             # A command may: whoever runs it can add another.
             if by and before.active(Role.ADMIN) and not self.roster_in(connection).active(Role.ADMIN):
                 raise InputError("That would leave no admin", remedy="Give someone else that role first")
+
+
+def password_hash(connection: Connection, account: Account | None) -> str | None:
+    key = name_key(account.name) if account else ""
+    return connection.scalar(select(passwords.c.hash).where(passwords.c.name == key))
 
 
 def _record(connection: Connection, change: Change, name: str, by: Account | None, **details: Any) -> None:

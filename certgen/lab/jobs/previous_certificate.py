@@ -6,7 +6,6 @@ from typing import Any
 from certgen import kinds
 from certgen.archive.queries import certificates
 from certgen.archive.queries.items import Result, results_before
-from certgen.archive.store.records import Record
 from certgen.drawing.export import png
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
@@ -30,8 +29,8 @@ def _earlier(job: Draft, evaluation: Evaluation) -> list[Result]:
 
 
 def wear_map(job: Draft, evaluation: Evaluation) -> str | None:
-    """As a data URI. Wear ends where lapping starts, and an imported result has no map."""
-    if not isinstance(record := record_before(job, evaluation), Record):
+    """As a data URI. Wear ends where lapping starts, and a result from a list has no heights."""
+    if not ((record := record_before(job, evaluation)) and record.results_sha256):
         return None
     now = (evaluation.as_found or evaluation).to_dict()
     return calculate(

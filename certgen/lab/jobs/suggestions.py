@@ -1,5 +1,6 @@
 """What the register knows of a customer and their items, as a job's keys, so that it is not typed again."""
 
+import json
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
@@ -71,11 +72,15 @@ def known_item(archive: Archive, id: str) -> KnownItem:
         item = view.root(find(view, id, ITEM))
         customer = view.owner(item)
         usual = _of_customer(view, customer, item["site"]) if customer else {}
-        issued = [each for each in view.results(item) if each.type == CERTIFICATE and each.state == ACTIVE]
+        standing = (each for each in view.results(item) if each.state == ACTIVE)
+        issued = [each for each in standing if each.type == CERTIFICATE or each["job"]]
     bundle, last = None, {}
     with suppress(InputError, IndexError):  # A damaged record must not stop the work.
-        bundle = stored_bundle(archive, find_record(archive, issued[-1]["number"]))
-        last = toml_editing.shown(toml_editing.read(bundle, JOB_FILE))
+        if issued[-1]["job"]:  # On a laptop, of a certificate that the office holds.
+            last = json.loads(issued[-1]["job"])
+        else:
+            bundle = stored_bundle(archive, find_record(archive, issued[-1]["number"]))
+            last = toml_editing.shown(toml_editing.read(bundle, JOB_FILE))
     values = usual | {key: last[key] for key in _AS_LAST_TIME if key in last}
     # An entry that only certificates made may still hold what the last of them took back.
     if item.is_entered or not last:
@@ -87,6 +92,12 @@ def known_item(archive: Archive, id: str) -> KnownItem:
         values |= dict.fromkeys(TIMING, "") | _interval(item["interval"])
     values["item.register_id"] = item.id
     return KnownItem(item, {key: text for key, text in values.items() if text}, bundle, last)
+
+
+def as_last_time(bundle: Mapping[str, bytes]) -> dict[str, str]:
+    """What an item's next job takes from the job of its last certificate."""
+    last = toml_editing.shown(toml_editing.read(bundle, JOB_FILE))
+    return {key: last[key] for key in _AS_LAST_TIME if key in last}
 
 
 def item_named(archive: Archive, kind: str, texts: Mapping[str, str]) -> KnownItem | None:

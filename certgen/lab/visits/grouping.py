@@ -18,7 +18,7 @@ from certgen.lab.jobs.drafts import Draft
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import JOB_FILE, Folder
 
-_NOTE = "visit"
+VISIT_NOTE = "visit"
 
 _OF_THE_CUSTOMER = ("customer.address", "customer.reference", "calibration.location")
 # What all its jobs should agree on.
@@ -44,7 +44,7 @@ class Card:
 
     @classmethod
     def of(cls, folder: Folder) -> "Card":
-        first, _, number = folder.note(_NOTE).partition(" ")
+        first, _, number = folder.note(VISIT_NOTE).partition(" ")
         started = int(number) if number.isdecimal() and len(number) < 30 else 0
         return cls(folder, *_headings(folder.job_file()), first or folder.path.name, started)
 
@@ -65,7 +65,7 @@ def _headings(job_file: bytes) -> tuple[str, str, str, str]:
 
 def note_start(job: Draft, earlier: Draft | None) -> None:
     first = Card.of(earlier.folder).first if earlier else job.identifier
-    job.folder.set_note(_NOTE, f"{first} {time.time_ns()}")
+    job.folder.set_note(VISIT_NOTE, f"{first} {time.time_ns()}")
 
 
 def grouped(cards: Sequence[Card]) -> list[list[Card]]:

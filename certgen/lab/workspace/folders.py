@@ -6,7 +6,7 @@ import re
 import secrets
 import shutil
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -27,14 +27,14 @@ JOB_FILE = "job.toml"
 UPLOAD_LIMIT = 50 * 1024 * 1024
 FILE_COUNT_LIMIT = 100
 
-_IDENTIFIER = re.compile(r"\d{8}-[0-9a-f]{6}")
+IDENTIFIER = re.compile(r"\d{8}-[0-9a-f]{6}")
 # What Windows, macOS and Linux all take as the name of an ordinary, visible file.
 _PLAIN_NAME = re.compile(
     r'(?!\.|(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))[^\x00-\x1f\x7f<>:"/\\|?*]+(?<![. ])', re.I
 )
-_SEAL, _MEASURERS, ISSUED, _ISSUED_BEFORE = "seal", "measurers", "issued", "issued-before"
-_OWNER = "owner"
-_LISTED_NOTES = ("visit", ISSUED, _OWNER, _SEAL, _MEASURERS)
+_SEAL, MEASURERS, ISSUED, _ISSUED_BEFORE = "seal", "measurers", "issued", "issued-before"
+OWNER = "owner"
+_LISTED_NOTES = ("visit", ISSUED, OWNER, _SEAL, MEASURERS)
 _BENCH, _SHELF = "jobs", "put-away"
 
 # Enough between threads, since `Workspace.claim` keeps other servers out.
@@ -92,27 +92,37 @@ class Folder:
         """
         with self.lock:
             before = self.read(revision).files
-            merged = {**before, **changes}
-            files = {name: content for name, content in merged.items() if content is not None}
-            check_files(files)
+            files = _changed(before, changes)
             if files != before:
-                (self.path / f".{_SEAL}").unlink(missing_ok=True)
                 self._record_change(before, files, author)
-            # In this order a crash never leaves a job that names a file which is not there.
-            for name in sorted(changes, key=lambda name: (name not in files, name.endswith(".toml"))):
-                path = self.path / check_name(name)
-                if name in files:
-                    path.parent.mkdir(parents=True, exist_ok=True)
-                    write_atomically(path, files[name])
-                else:
-                    path.unlink(missing_ok=True)
+            return self._store(before, files, changes)
+
+    def put(self, changes: Mapping[str, bytes | None]) -> Snapshot:
+        """As `write`, for changes that were made elsewhere and bring their own history."""
+        with self.lock:
+            before = self.read().files
+            return self._store(before, _changed(before, changes), changes)
+
+    def _store(
+        self, before: Mapping[str, bytes], files: Mapping[str, bytes], names: Iterable[str]
+    ) -> Snapshot:
+        if files != before:
+            (self.path / f".{_SEAL}").unlink(missing_ok=True)
+        # In this order a crash never leaves a job that names a file which is not there.
+        for name in sorted(names, key=lambda name: (name not in files, name.endswith(".toml"))):
+            path = self.path / check_name(name)
+            if name in files:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                write_atomically(path, files[name])
+            else:
+                path.unlink(missing_ok=True)
         return Snapshot(files)
 
     def _record_change(self, before: Mapping[str, bytes], after: Mapping[str, bytes], author: Author) -> None:
         if JOB_FILE in after:
             self.take(author)
         if author.is_measuring and author.account and author.account not in self.measurers():
-            self.set_note(_MEASURERS, "\n".join([*self.measurers(), author.account]))
+            self.set_note(MEASURERS, "\n".join([*self.measurers(), author.account]))
         if before or JOB_FILE not in after:
             found = between_files(before, after)
             # A sheet's comments repeat what its cells lost.
@@ -131,7 +141,7 @@ class Folder:
 
     def owner(self) -> str:
         """An account. A job of an earlier release belongs to whoever first measured it."""
-        return self.note(_OWNER) or next(iter(self.measurers()), "")
+        return self.note(OWNER) or next(iter(self.measurers()), "")
 
     def take(self, author: Author) -> None:
         """Make it the author's. So does any change, since refusing one could lose readings."""
@@ -139,7 +149,7 @@ class Folder:
             if author.account and author.account != (earlier := self.owner()):
                 if earlier:
                     self.record(author, Entry(action=Action.TAKE_OVER, subject=earlier))
-                self.set_note(_OWNER, author.account)
+                self.set_note(OWNER, author.account)
 
     def note(self, name: str) -> str:
         """What the workbench remembers about a job that is no part of the job."""
@@ -175,7 +185,7 @@ class Folder:
 
     def measurers(self) -> list[str]:
         """The accounts that have put readings here."""
-        return self.note(_MEASURERS).splitlines()
+        return self.note(MEASURERS).splitlines()
 
     def seal(self, revision: str) -> str:
         """A mark that the next change breaks, and that undoing the change does not bring back."""
@@ -196,6 +206,12 @@ class Folder:
 
     def _paths(self) -> dict[str, Path]:
         return dict(sorted(_visible_files(self.path)))
+
+
+def _changed(before: Mapping[str, bytes], changes: Mapping[str, bytes | None]) -> dict[str, bytes]:
+    files = {name: content for name, content in {**before, **changes}.items() if content is not None}
+    check_files(files)
+    return files
 
 
 def _visible_files(folder: Path, prefix: str = "") -> Iterator[tuple[str, Path]]:
@@ -259,12 +275,24 @@ class Workspace:
     def job(self, identifier: str, *, put_away: bool = False) -> Folder | None:
         path = self.path / (_SHELF if put_away else _BENCH) / identifier
         with suppress(OSError):
-            if _IDENTIFIER.fullmatch(identifier) and (path / JOB_FILE).is_file():
+            if IDENTIFIER.fullmatch(identifier) and (path / JOB_FILE).is_file():
                 return Folder(path)
         return None
 
-    def create(self, files: Mapping[str, bytes], author: Author = NOBODY, amends: str = "") -> Folder:
+    def folder_for(self, identifier: str) -> Folder:
+        """Where that job lies or, if there is none, would lie."""
+        return self.job(identifier, put_away=True) or Folder(self.path / _BENCH / identifier)
+
+    def holds(self, folder: Folder) -> bool:
+        return (folder.path / JOB_FILE).is_file()
+
+    def new_folder(self, *, put_away: bool = False) -> Folder:
+        """It is no job until it has its job file."""
         name = f"{datetime.now().astimezone():%Y%m%d}-{secrets.token_hex(3)}"
+        return Folder(self.path / (_SHELF if put_away else _BENCH) / name)
+
+    def create(self, files: Mapping[str, bytes], author: Author = NOBODY, amends: str = "") -> Folder:
+        name = self.new_folder().path.name
         unfinished = Folder(self.path / _BENCH / f".{name}")
         try:
             revision = unfinished.write(Snapshot({}).revision, files, author).revision

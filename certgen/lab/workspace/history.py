@@ -29,6 +29,9 @@ class Action(StrEnum):
     PUT_AWAY = "put-away"
     BRING_BACK = "bring-back"
     ISSUE = "issue"
+    HAND_OUT = "hand-out"
+    TAKE_BACK = "take-back"
+    ARRIVE = "arrive"
 
 
 _WORDS = {
@@ -40,6 +43,9 @@ _WORDS = {
     Action.PUT_AWAY: "Put the job away",
     Action.BRING_BACK: "Brought the job back",
     Action.ISSUE: "Issued it as {subject}",
+    Action.HAND_OUT: "Handed the job to the laptop {subject}",
+    Action.TAKE_BACK: "Took the job back from the laptop {subject}",
+    Action.ARRIVE: "The job arrived from {subject}",
 }
 
 
@@ -66,6 +72,10 @@ class Entry(BaseModel):
     before: str = ""
     after: str = ""
     changes: list[Difference] = []
+
+    @property
+    def author(self) -> Author:
+        return Author(self.account, self.full_name)
 
     @property
     def description(self) -> str:
@@ -104,16 +114,18 @@ def editors(entries: Sequence[Entry]) -> list[str]:
 def told(entries: Sequence[Entry], revision: str) -> list[Entry]:
     """For a reader: keystrokes joined into changes, and a mark where files changed with no entry."""
     story: list[Entry] = []
-    known = ""
+    known: set[str] = set()
     for entry in entries:
-        if known and entry.before not in ("", known):
+        if known and entry.before not in ("", *known):
             story.append(Entry(action=Action.OUTSIDE, at=entry.at))
-        known = entry.after or known
+        if entry.after:
+            # A job that travels has a revision on each side, since not all its files go along.
+            known = {entry.after, *(known if entry.action is Action.ARRIVE else ())}
         if story and _goes_on(story[-1], entry):
             story[-1] = _joined(story[-1], entry)
         else:
             story.append(entry)
-    return [*story, Entry(action=Action.OUTSIDE)] if known not in ("", revision) else story
+    return [*story, Entry(action=Action.OUTSIDE)] if known and revision not in known else story
 
 
 def _goes_on(last: Entry, entry: Entry) -> bool:

@@ -14,7 +14,7 @@ from certgen.job.files import SourceFile, member_name
 from certgen.job.loaded_job import free_name
 from certgen.lab.workspace.folders import JOB_FILE, check_name, check_size
 
-_KEY_ENDINGS = (".p12", ".pfx")
+KEY_ENDINGS = (".p12", ".pfx")
 
 
 def as_job(given: Mapping[str, bytes]) -> dict[str, bytes]:
@@ -66,7 +66,7 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
 
 
 def checked_name(name: str) -> str:
-    if name.lower().endswith(_KEY_ENDINGS):
+    if name.lower().endswith(KEY_ENDINGS):
         raise InputError(
             "a job cannot bring a signing key", file=name, remedy="Name the lab's on the Lab page"
         )

@@ -1,0 +1,157 @@
+import pytest
+
+from certgen.lab.field import jobs
+from certgen.lab.review import issuing
+from certgen.lab.review.cases import Case
+from certgen.lab.workspace.history import Action
+from tests.on_the_road import survey
+
+PLACE = "calibration.location"
+
+
+def holder(office, identifier):
+    with office.job(identifier) as job:
+        return jobs.whereabouts(job.folder).laptop
+
+
+def handed(office, van, **more):
+    """A job that lacks its readings, and those."""
+    files = survey("P-1")
+    readings = {"readings.csv": files.pop("readings.csv")}
+    identifier = office.start(files | more)
+    office.run("field", "hand", van.name, identifier)
+    assert van.fetch()["jobs"] == 1
+    return identifier, readings
+
+
+def test_a_job_is_out_until_it_comes_home_issued(office, van):
+    identifier, readings = handed(office, van, **{"notes.txt": b"Stays at the office"})
+    assert van.report()["jobs"] == van.fetch()["jobs"] == 0
+    van.change(identifier, PLACE, "Hall 2")
+    assert van.report()["jobs"] == 1
+    assert (holder(office, identifier), office.value(identifier, PLACE)) == ("VAN", "Hall 2")
+    with van.job(identifier) as job:
+        number = issuing.issue_draft(job.write(readings)).number
+    assert van.report() == {"certificates": 1, "jobs": 1, "conflicts": []}
+    with office.job(identifier) as job:
+        assert job.state == f"Issued as {number}"
+        assert job.files["notes.txt"] == b"Stays at the office"
+        assert Action.OUTSIDE not in [each.action for each in job.history()]
+    assert holder(office, identifier) == ""
+    van.fetch()
+    with van.job(identifier) as job:
+        assert jobs.whereabouts(job.folder).is_home
+
+
+def test_jobs_in_files_go_out_and_come_home(small_office):
+    office, van = small_office, small_office.enrol("VAN")
+    path = office.written(survey("P-1"))
+    (identifier,) = {office.run("field", "hand", "VAN", path).out.partition(":")[0] for _ in range(2)}
+    assert van.fetch()["jobs"] == 1
+    with van.job(identifier) as job:
+        number = van.ask("issue", job.folder.path / "job.toml")["number"]
+    assert office.receive(van.send("--job", van.written(survey("P-2"))))["jobs"] == 2
+    with office.lab() as lab:
+        assert sorted(each.certificates() for each in lab.workspace.jobs()) == [[], [number]]
+
+
+def test_an_unissued_job_enters_review_with_who_measured_and_changed_what(office):
+    for name, role in (("ann", "technician"), ("sam", "signatory")):
+        office.run("user", "add", name, "--role", role, "--full-name", f"{name.title()} Example")
+    van = office.enrol("VAN", "--person", "ann")
+    with van.lab() as lab:
+        assert lab.people.identify("ann", "granite and steel 47")
+        assert not lab.people.roster().find("sam")
+    identifier, readings = handed(office, van)
+    with van.job(identifier, "ann") as job:
+        job.measuring().write(readings)
+    van.change(identifier, PLACE, "Hall 2", by="ann")
+    with van.job(identifier, "ann") as job:
+        issuing.submit_draft(job, note="Cold hall")
+    assert van.report() == {"certificates": 0, "jobs": 1, "conflicts": []}
+
+    with office.job(identifier, "sam") as job:
+        (case,) = issuing.review_queue(job.lab, actor=job.actor)
+        assert (case.measured_by, case.review.submissions[-1].note.by) == ("Ann Example", "ann")
+        changes = [(each.account, one.place, one.after) for each in job.history() for one in each.changes]
+        assert ("ann", PLACE, "Hall 2") in changes
+        issuing.approve_draft(job)
+        record = issuing.issue_draft(job)
+    assert (record.measured_by, record.authorised_by, record.origin) == ("Ann Example", "Sam Example", None)
+
+
+def test_what_a_laptop_does_to_accounts_and_approvals_gives_no_rights_at_the_office(office):
+    office.run("user", "add", "ann", "--role", "technician")
+    van = office.enrol("VAN", "--person", "ann")
+    van.run("user", "add", "eve", "--role", "admin")
+    identifier = van.start(survey("P-1"), by="ann")
+    with van.job(identifier, "ann") as job:
+        job.lab.people.change("ann", role=job.actor.roster.named("eve").role)
+    with van.job(identifier, "ann") as job:
+        issuing.approve_draft(job)
+    van.report()
+    assert [(each["name"], each["role"]) for each in office.ask("user", "list")] == [("ann", "technician")]
+    with office.job(identifier, "ann") as job:
+        assert Case(job).state == "submitted"
+    van.fetch()
+    assert {each["name"]: each["role"] for each in van.ask("user", "list")}["ann"] == "technician"
+
+
+@pytest.mark.parametrize(
+    ("keep", "kept", "other"), [("office", "Ours", "Theirs"), ("laptop", "Theirs", "Ours")]
+)
+def test_a_job_that_both_sides_changed_keeps_both_versions(office, van, keep, kept, other):
+    identifier, _ = handed(office, van)
+    office.change(identifier, PLACE, "Ours")
+    van.change(identifier, PLACE, "First")
+    assert van.fetch()["jobs"] == 0
+    van.report()
+    van.change(identifier, PLACE, "Theirs")
+    (conflict,) = van.report()["conflicts"]
+    assert office.conflicts() == [conflict]
+    assert (office.value(identifier, PLACE), van.value(identifier, PLACE)) == ("Ours", "Theirs")
+
+    office.run("field", "settle", conflict["id"], "--keep", keep)
+    van.fetch()
+    assert office.value(identifier, PLACE) == van.value(identifier, PLACE) == kept
+    with office.lab() as lab:
+        (spare,) = lab.workspace.jobs(put_away=True)
+        assert other.encode() in spare.job_file()
+    assert van.report()["conflicts"] == office.conflicts() == []
+
+
+def test_a_change_on_one_side_only_needs_no_choice(office, van):
+    identifier, _ = handed(office, van)
+    original = van.value(identifier, PLACE)
+    for place in ("One", original):
+        van.change(identifier, PLACE, place)
+        assert van.report()["conflicts"] == []
+        assert office.value(identifier, PLACE) == place
+    office.change(identifier, PLACE, "Two")
+    assert van.fetch()["jobs"] == 1
+    assert van.value(identifier, PLACE) == "Two"
+    assert van.report()["jobs"] == 0
+
+
+def test_a_job_that_both_sides_issued_is_a_conflict_of_certificates(office, van):
+    identifier = office.start(survey("P-1"))
+    office.run("field", "hand", "VAN", identifier)
+    van.fetch()
+    numbers = []
+    for site in (office, van):
+        with site.job(identifier) as job:
+            numbers.append(issuing.issue_draft(job).number)
+    assert [each["numbers"] for each in van.report()["conflicts"]] == [numbers]
+    with office.job(identifier) as job:
+        assert job.state == f"Issued as {numbers[0]}"
+
+
+def test_a_job_is_out_with_one_laptop_at_a_time(small_office):
+    office, van = small_office, small_office.enrol("VAN")
+    office.run("field", "add", "TRUCK")
+    identifier, _ = handed(office, van)
+    assert "out with VAN" in office.refuses("field", "hand", "TRUCK", identifier)
+    office.run("field", "take-back", identifier)
+    office.run("field", "hand", "TRUCK", identifier)
+    office.run("field", "retire", "TRUCK")
+    assert holder(office, identifier) == ""

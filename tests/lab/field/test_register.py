@@ -1,0 +1,106 @@
+from certgen.lab.jobs.suggestions import known_item
+from tests.on_the_road import members, survey
+
+
+def entries(site, what, key):
+    return sorted(each[key] for each in site.ask("register", "list", what))
+
+
+def test_the_laptop_checks_against_the_past_that_its_package_brought(office):
+    last = office.issue("P-1", days_ago=300, scale=2, conformity={"tolerance": "12 µm"})
+    van = office.enrol("VAN", customers=["Acme"])
+    (past,), (own,) = van.ask("history", "P-1"), office.ask("history", "P-1")
+    assert (past["number"], past["status"], past["results"]) == (last, "imported", own["results"])
+    assert van.ask("list") == []
+    with van.lab() as lab:
+        assert known_item(lab.archive, past["item_id"]).values["conformity.tolerance"] == "12 µm"
+
+    job = van.written(survey("P-1", scale=0.3))
+    for site in (van, office):
+        assert "(history)" in site.attempt("issue", job).err
+
+
+def test_a_result_that_the_office_withdraws_leaves_the_laptop(small_office):
+    first, last = (small_office.issue("P-1", days_ago=days) for days in (200, 100))
+    van = small_office.enrol("VAN", customers=["Acme"])
+    small_office.run("withdraw", last, "--reason", "Wrong plate")
+    van.fetch("Acme")
+    assert [each["number"] for each in van.ask("history", "P-1")] == [first]
+    assert van.verifies()
+
+
+def test_a_package_holds_no_other_customer_no_pdf_and_no_signing_key(small_office, tmp_path):
+    office = small_office
+    office.issue("P-1", days_ago=100)
+    office.issue("SECRET-PLATE", "Secretive", days_ago=100)
+    for name in ("ann", "secret-admin"):
+        office.run("user", "add", name, "--role", "technician")
+    (paper := tmp_path / "paper.pdf").write_bytes(b"%PDF of the level")
+    level = office.ask("register", "add", "instrument", "name=Level", "serial=EL-9")["id"]
+    office.run("register", "calibration", level, "certificate=N-1", "--file", paper)
+    with office.lab() as lab:
+        files = {"lab.toml": b'[lab]\nname = "Lab"\nsigning_key = "secret.p12"\n', "secret.p12": b"secret"}
+        lab.workspace.lab.write(lab.workspace.lab.read().revision, files)
+    office.start(survey("SECRET-JOB", "Secretive"))
+    # This job began as another customer's, and a file of theirs was dropped on it.
+    job = office.start(survey("P-1", "Secretive") | {"dropped.csv": b"secret readings"})
+    office.change(job, "customer", {"name": "Acme", "address": "1 Acme Road"})
+    office.run("field", "add", "VAN", "--person", "ann")
+    office.run("field", "hand", "VAN", "--customer", "acme")
+
+    everything = b"".join(members(office.send("VAN")).values()).replace(b'"secret":', b"").lower()
+    assert all(each in everything for each in (b"acme", b"p-1", b"el-9", b"n-1", b'"ann"'))
+    assert b"secret" not in everything
+    assert b"%pdf" not in everything
+
+
+def test_a_late_package_still_brings_its_customer_and_undoes_nothing(office):
+    office.issue("P-1")
+    office.issue("Q-1", "Beta")
+    van = office.enrol("VAN")
+    older = office.send("VAN", "--customer", "Acme", "--customer", "Beta")
+    (beta,) = (each for each in office.ask("register", "list", "customers") if each["name"] == "Beta")
+    office.run("register", "change", beta["id"], "name=Beta Two")
+    van.fetch("Beta Two")
+    van.receive(older)
+    assert entries(van, "customers", "name") == ["Acme", "Beta Two"]
+    before = van.state()
+    van.receive(older)
+    assert van.state() == before
+
+
+def test_a_change_is_a_proposal_and_a_new_entry_is_not(office):
+    acme = office.ask("register", "add", "customer", "name=Acme", "code=A1")["id"]
+    van = office.enrol("VAN", customers=["Acme"])
+    van.run("register", "change", acme, "code=A2")
+    item = van.ask("register", "add", "item", "serial=P-9", "customer=Acme")["id"]
+    van.run("register", "change", item, "serial=P-8")
+    van.fetch("Acme")
+    assert (entries(van, "customers", "code"), entries(van, "items", "serial")) == (["A2"], ["P-8"])
+
+    (proposal,) = van.report()["conflicts"]
+    assert (entries(office, "customers", "code"), entries(office, "items", "id")) == (["A1"], [item])
+    assert "code: A1 at the office, A2 on the laptop" in office.run("field", "status").out
+    office.run("field", "settle", proposal["id"], "--keep", "office")
+    van.fetch("Acme")
+    assert entries(van, "customers", "code") == entries(office, "customers", "code") == ["A1"]
+    assert office.verifies() and van.verifies()
+
+
+def test_two_laptops_add_the_same_customer(office, van):
+    truck = office.enrol("TRUCK")
+    for site, name, serial in ((van, "Delta Works", "D-1"), (truck, "delta  works", "D-2")):
+        site.run("register", "add", "customer", f"name={name}", f"code={site.name}")
+        site.run("register", "add", "item", f"serial={serial}", f"customer={name}")
+        site.issue(serial, name)
+    assert van.report()["conflicts"] == []
+    (conflict,) = truck.report()["conflicts"]
+    assert conflict["kind"] == "register"
+    truck.fetch("Delta Works")
+    for site in (office, truck):
+        assert entries(site, "customers", "code") == ["VAN"]
+        assert entries(site, "items", "serial") == ["D-1", "D-2"]
+        assert len(site.ask("due", "--before", "2099-01-01", "--customer", "Delta Works")) == 2
+    office.run("field", "settle", conflict["id"], "--keep", "laptop")
+    assert entries(office, "customers", "code") == ["TRUCK"]
+    assert office.verifies() and truck.verifies()

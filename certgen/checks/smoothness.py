@@ -8,23 +8,18 @@ import numpy as np
 
 from certgen.checks import sentences
 from certgen.checks.examined import Examined
+from certgen.checks.scatter import too_smooth
 from certgen.checks.slips import DROPPED_SIGNS, ONE_READING, SLIPS, Dial, Slip, Undone
-from certgen.checks.texture import Textures, polynomials
+from certgen.checks.texture import FEWEST_READINGS, Texture, Textures
 from certgen.evaluation.checks import Check
-from certgen.job.quantities.units import ANGLES, LENGTHS
-from certgen.metrology.uncertainty.distributions import chi_squared_limit
 from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.surveys.blunders.noise import all_runs
 from certgen.wording.notices import Notice
-from certgen.wording.phrases import Length, Listed, Number, Paragraph
+from certgen.wording.phrases import Length, Listed, Number
 
-_FEWEST_READINGS = 4
-# Of the stated repeatability. Less scatter is wrong; and a careful lab may well state twice the truth.
-_LEAST_SCATTER, _CAREFUL_SCATTER = 1 / 3, 1 / 2
-_HIGHEST_DEGREE, _FEWEST_DEGREES, _CHANCE = 8, 4, 0.005
-# A display that steps by more repeatabilities than this can hide the noise.
-_COARSE_DISPLAY = 1.5
-_USUAL_UNITS = ("arcsec", "mm/m", "arcmin", "µm", "mm", "in")
+# The true noise over the repeatability. The logarithm of that strays by about 0.4.
+_NOISES = np.geomspace(0.35, 16, 18)
+_SURPRISES = (np.log(_NOISES) / 0.4) ** 2
 # Evidence, as 2 ln of the odds, that names a slip even if the result would hardly move.
 _BEYOND_DOUBT = 14.0
 # Slips whose evidence lies within this of the best cannot be told from it, and are named too.
@@ -44,8 +39,8 @@ class Explanation:
 def smoothness_check(examined: Examined, suspects: Collection[str] = ()) -> Check:
     """`suspects` are lines in which a blunder is named already."""
     if not (runs := _first_runs(examined)):
-        return Check.not_made("smoothness", sentences.TOO_FEW_STEPS(fewest=_FEWEST_READINGS))
-    if notice := _too_smooth(examined):
+        return Check.not_made("smoothness", sentences.TOO_FEW_STEPS(fewest=FEWEST_READINGS))
+    if notice := too_smooth(examined):
         return Check.made("smoothness", [notice])
     sound = {line: run for line, run in runs.items() if line not in suspects}
     found = sorted(explanations(examined, sound), key=lambda each: -each.evidence) if sound else []
@@ -53,58 +48,11 @@ def smoothness_check(examined: Examined, suspects: Collection[str] = ()) -> Chec
     return Check.made("smoothness", filter(None, (_notice(examined, each) for each in rivals)))
 
 
-def _too_smooth(examined: Examined) -> Notice | None:
-    """Roughness can only add to the scatter about each run's polynomial. Too little means a wrong scale.
-
-    A parabola leaves the most degrees of freedom, and a higher degree sees through more waviness.
-    """
-    stated = examined.noise.stated
-    if not stated or examined.noise.display_step > _COARSE_DISPLAY * stated:
-        return None
-    for scatter, degrees in _scatters(examined):
-        by_chance = math.sqrt(chi_squared_limit(degrees, 1 - _CHANCE) / degrees)
-        if scatter < stated * min(_LEAST_SCATTER, _CAREFUL_SCATTER * by_chance):
-            break
-    else:
-        return None
-    unit = examined.survey.unit
-    finding = sentences.TOO_SMOOTH(scatter=Number(scatter, ".2g", unit), stated=Number(stated, ".3g", unit))
-    return Notice(
-        "smoothness", Paragraph(finding, *_other_unit(examined, scatter / stated)), sentences.CHECK_SCALE()
-    )
-
-
-def _scatters(examined: Examined) -> Iterator[tuple[float, int]]:
-    """About polynomials of each degree from two, pooled over the runs, with their degrees of freedom."""
-    squares, degrees = np.zeros((2, _HIGHEST_DEGREE + 1))
-    for _, run in all_runs(examined.survey):
-        steps = np.flatnonzero(np.isfinite(run.readings))
-        terms, readings = polynomials(steps, _HIGHEST_DEGREE), run.readings[steps]
-        fitted = np.cumsum(terms * (readings @ terms), axis=1)
-        squares[: terms.shape[1]] += ((readings[:, None] - fitted) ** 2).sum(axis=0)
-        degrees += np.maximum(steps.size - 1 - np.arange(_HIGHEST_DEGREE + 1), 0)
-    for square, count in zip(squares[2:], degrees[2:], strict=True):
-        if count >= _FEWEST_DEGREES:
-            yield math.sqrt(square / count), int(count)
-
-
-def _other_unit(examined: Examined, share: float) -> Iterator[Paragraph]:
-    """The first usual unit in which the readings would scatter about as stated."""
-    survey = examined.survey
-    sizes = ANGLES if survey.is_angle else LENGTHS
-    for unit in (each for each in _USUAL_UNITS if each in sizes):
-        factor = sizes[unit] / survey.unit_size
-        if factor > 1 and 0.4 < share * factor < 2.5:
-            result = Length(examined.result_of(examined.rises.values * factor), examined.unit)
-            yield Paragraph(sentences.IN_OTHER_UNIT(unit=unit, result=result))
-            return
-
-
 def _first_runs(examined: Examined) -> dict[str, Array]:
     """A line's other runs have the same surface, so they are no further evidence of its shape."""
     firsts = {line: runs[0].readings for line, runs in examined.survey.lines.items()}
     return {
-        line: run for line, run in firsts.items() if run.size >= _FEWEST_READINGS and np.isfinite(run).all()
+        line: run for line, run in firsts.items() if run.size >= FEWEST_READINGS and np.isfinite(run).all()
     }
 
 
@@ -124,9 +72,10 @@ def _repeatability(examined: Examined) -> float:
 def explanations(examined: Examined, runs: dict[str, Array]) -> Iterator[Explanation]:
     """Each slip at its likeliest. A slip roughens the fitted texture, so a stiff one is tried too."""
     dial = _dial(examined)
-    textures = Textures([run.size for run in runs.values()], _repeatability(examined))
+    noise = _repeatability(examined)
+    textures = Textures([run.size for run in runs.values()], noise * _NOISES, _SURPRISES)
     as_read = textures.fit(list(runs.values()))
-    starts = [textures.precisions(each) for each in (as_read, textures.stiff)]
+    starts = [textures.precisions(each) for each in (as_read.likeliest, Texture.stiff(noise))]
     once = [line for line in runs if len(examined.survey.lines[line]) == 1]
 
     def weighed(slip: Slip, precisions: Mapping[int, Array]) -> Iterator[Explanation]:

@@ -1,77 +1,107 @@
 """How likely a survey's readings are on a smooth surface: the one yardstick for every slip.
 
-Each run is split into orthonormal polynomials. Its mean is the instrument's zero, and tells nothing. The
-first term is the bow, of any size. Term k after it has the variance σ² + A·ρᵏ: noise, and waviness that fades
-with k. σ, A and ρ are fitted to all runs together, by maximum likelihood on a grid. Values are in the
-survey's unit.
+A run's mean is the instrument's zero, and tells nothing. Its straight trend is the bow, of any size. The
+rest is noise of the variance σ², and waviness: a Gaussian process in which readings d steps apart have the
+covariance A·exp(−d²/2ℓ²). All runs share σ, A and ℓ, and the likelihood is averaged over a grid of them.
+Values are in the survey's unit.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from certgen.metrology.uncertainty.monte_carlo import Array
 
-# Later terms are taken as noise.
-_TERMS = 12
-# σ over the repeatability, A over σ², and ρ.
-_NOISES = np.geomspace(0.35, 16, 18)
-_WAVINESSES = np.array([0, *np.geomspace(1, 1e6, 16)])
-_FADINGS = np.array([0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1.0])
-# How far ln σ may stray from the repeatability's, as a standard deviation.
-_NOISE_SLACK = 0.4
+FEWEST_READINGS = 4
+# What polynomials up to this degree leave of a long run is taken as noise.
+_HIGHEST_DEGREE = 24
+# A over σ², and the number of values of ℓ, from one step to a whole run.
+_WAVINESSES = np.array([0, *np.geomspace(0.1, 1e6, 18)])
+_REACHES = 8
 
 
 @dataclass(frozen=True)
 class Texture:
-    """`variances` are the terms', the bow's first. `cost` is −2 ln of the likelihood, less a constant."""
+    """The variances of the `noise` and the `bow`, A over σ², and the place of ℓ in its grid."""
 
     noise: float
-    variances: Array
-    cost: float = 0.0
+    bow: float
+    waviness: float
+    reach: int
+
+    @classmethod
+    def stiff(cls, noise: float) -> "Texture":
+        """Any bow and a slight, broad wave, read with this σ."""
+        return cls(noise**2, np.inf, 3.0, _REACHES // 2)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`costs` are −2 ln of the likelihood of each noise, less a constant."""
+
+    likeliest: Texture
+    costs: Array
+
+    @property
+    def cost(self) -> float:
+        return float(joint_cost(self.costs))
+
+
+class _Waves:
+    """For runs of one length and each ℓ: orthonormal `shapes` that vary independently, by `powers` × A."""
+
+    def __init__(self, length: int, reaches: Array) -> None:
+        places = np.linspace(-1, 1, length)
+        terms = np.linalg.qr(np.polynomial.legendre.legvander(places, min(_HIGHEST_DEGREE, length - 1)))[0]
+        self.bow, rest = terms[:, 1], terms[:, 2:]
+        apart = np.subtract.outer(np.arange(length), np.arange(length))
+        powers, turns = np.linalg.eigh(
+            [rest.T @ np.exp(-((apart / each) ** 2) / 2) @ rest for each in reaches]
+        )
+        self.powers, self.shapes = np.maximum(powers, 0), rest @ turns
+        # Over σ², by A, ℓ and shape.
+        variances = 1 + _WAVINESSES[:, None, None] * self.powers
+        self.weights, self.logarithm = 1 / variances, np.log(variances).sum(axis=2)
 
 
 class Textures:
-    """For runs of these `lengths`, read with about this `repeatability`."""
+    """For runs of these `lengths`. `surprises` are −2 ln of the odds of each of the `noises`, which are σ."""
 
-    def __init__(self, lengths: Sequence[int], repeatability: float) -> None:
-        self._terms = {length: polynomials(np.arange(length), _TERMS)[:, 1:] for length in set(lengths)}
-        noises, wavinesses, fadings = (each.ravel() for each in np.meshgrid(_NOISES, _WAVINESSES, _FADINGS))
-        self._noises = (noises * repeatability) ** 2
-        fading = wavinesses[:, None] * fadings[:, None] ** np.arange(_TERMS - 1)
-        # The last column is for all that the terms leave.
-        self._variances = self._noises[:, None] * (1 + np.pad(fading, ((0, 0), (0, 1))))
-        self._logarithms, self._surprise = np.log(self._variances), (np.log(noises) / _NOISE_SLACK) ** 2
-        self.stiff = Texture(repeatability**2, repeatability**2 * np.array([1e6, 10, *[1] * (_TERMS - 2)]))
+    def __init__(self, lengths: Sequence[int], noises: Array, surprises: Array) -> None:
+        reaches = np.geomspace(1, max(*lengths, 8), _REACHES)
+        self._waves = {length: _Waves(length, reaches) for length in set(lengths)}
+        self._noises, self._surprises = noises[:, None, None] ** 2, surprises[:, None, None]
 
-    def fit(self, runs: Sequence[Array]) -> Texture:
-        squares, counts = np.zeros((2, _TERMS + 1))
+    def fit(self, runs: Sequence[Array]) -> Fit:
+        misfit, logarithm = np.zeros((2, _WAVINESSES.size, _REACHES))
+        bow = 0.0
         for run in runs:
-            centred = run - run.mean()
-            terms = (centred @ self._terms[run.size]) ** 2
-            squares[: terms.size] += terms
-            counts[: terms.size] += 1
-            squares[-1] += max(centred @ centred - terms.sum(), 0.0)
-            counts[-1] += run.size - 1 - terms.size
-        bows = np.maximum(squares[0] / counts[0], self._variances[:, 0])
-        costs = counts[0] * np.log(bows) + squares[0] / bows + self._surprise
-        costs += self._logarithms @ counts[1:] + (1 / self._variances) @ squares[1:]
-        best = int(costs.argmin())
-        variances = np.array([bows[best], *self._variances[best, :-1]])
-        return Texture(float(self._noises[best]), variances, float(costs[best]))
+            waves, centred = self._waves[run.size], run - run.mean()
+            trend, squares = (centred @ waves.bow) ** 2, (centred @ waves.shapes) ** 2
+            left = max(centred @ centred - trend - squares[0].sum(), 0.0)
+            misfit += (waves.weights * squares).sum(axis=2) + left
+            logarithm += waves.logarithm
+            bow += trend / len(runs)
+        degrees, bows = sum(run.size - 2 for run in runs), np.maximum(bow, self._noises)
+        costs = degrees * np.log(self._noises) + logarithm + misfit / self._noises
+        costs += len(runs) * (np.log(bows) + bow / bows) + self._surprises
+        noise, waviness, reach = np.unravel_index(costs.argmin(), costs.shape)
+        likeliest = Texture(self._noises[noise].item(), bows[noise].item(), _WAVINESSES[waviness], int(reach))
+        return Fit(likeliest, joint_cost(costs.reshape(len(costs), -1)))
 
     def precisions(self, texture: Texture) -> dict[int, Array]:
         """For each length, the inverse P of a run's covariance: r·P·r is how ill readings r fit."""
-        return {
-            length: (np.eye(length) - 1 / length) / texture.noise
-            + terms * (1 / texture.variances[: terms.shape[1]] - 1 / texture.noise) @ terms.T
-            for length, terms in self._terms.items()
-        }
+        found = {}
+        for length, waves in self._waves.items():
+            shapes, powers = waves.shapes[texture.reach], texture.waviness * waves.powers[texture.reach]
+            white = np.eye(length) - 1 / length
+            wavy = shapes * (powers / (1 + powers)) @ shapes.T
+            bowed = np.outer(waves.bow, waves.bow) * (1 - texture.noise / texture.bow)
+            found[length] = (white - wavy - bowed) / texture.noise
+        return found
 
 
-def polynomials(places: NDArray[np.intp], degree: int) -> Array:
-    """Orthonormal over `places`, a column each, as far as they allow."""
-    scaled = 2 * (places - places.min()) / max(np.ptp(places), 1) - 1
-    return np.linalg.qr(np.polynomial.legendre.legvander(scaled, min(degree, places.size - 1)))[0]
+def joint_cost(costs: Array) -> Array:
+    """Of any one of the things along the last axis, each with its own −2 ln of the likelihood."""
+    return -2 * np.logaddexp.reduce(-costs / 2, axis=-1)

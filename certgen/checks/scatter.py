@@ -1,0 +1,58 @@
+"""Roughness can only add to noise. So readings that scatter too little are smaller than the job says."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from certgen.checks import sentences
+from certgen.checks.examined import Examined
+from certgen.checks.texture import FEWEST_READINGS, Textures, joint_cost
+from certgen.job.quantities.units import ANGLES, LENGTHS
+from certgen.surveys.blunders.noise import all_runs
+from certgen.wording.notices import Notice
+from certgen.wording.phrases import Length, Number, Paragraph
+
+# The true noise over the stated repeatability, with its odds. A careful lab may well state twice the truth.
+_SOUND = {0.5: 0.3, 0.7: 0.2, 1.0: 0.4, 1.3: 0.1}
+# The same for readings on a wrong scale. Most often they are arc seconds stated as µrad, which gives 0.206.
+_TOO_SMALL = {0.001: 0.02, 0.02: 0.02, 0.1: 0.04, 0.17: 0.2, 0.206: 0.5, 0.25: 0.2, 0.3: 0.02}
+# As 2 ln of the odds, set by simulating sound surveys.
+_EVIDENCE = 4.0
+_LEAST_SCATTER = 1 / 3
+_SHARES = np.geomspace(1e-4, 2, 200)
+# A display that steps by more repeatabilities than this can hide the noise.
+_COARSE_DISPLAY = 1.5
+_USUAL_UNITS = ("arcsec", "mm/m", "arcmin", "µm", "mm", "in")
+
+
+def too_smooth(examined: Examined) -> Notice | None:
+    stated = examined.noise.stated
+    if not stated or examined.noise.display_step > _COARSE_DISPLAY * stated:
+        return None
+    every = (run.readings for _, run in all_runs(examined.survey))
+    runs = [run for run in every if run.size >= FEWEST_READINGS and np.isfinite(run).all()]
+    lengths = [run.size for run in runs]
+    shares, odds = np.array([*_SOUND.items(), *_TOO_SMALL.items()]).T
+    costs = Textures(lengths, stated * shares, -2 * np.log(odds)).fit(runs).costs
+    if joint_cost(costs[: len(_SOUND)]) - joint_cost(costs[len(_SOUND) :]) < _EVIDENCE:
+        return None
+    share = _SHARES[Textures(lengths, stated * _SHARES, 0 * _SHARES).fit(runs).costs.argmin()]
+    if share >= _LEAST_SCATTER:
+        return None
+    unit = examined.survey.unit
+    finding = sentences.TOO_SMOOTH(
+        scatter=Number(share * stated, ".2g", unit), stated=Number(stated, ".3g", unit)
+    )
+    return Notice("smoothness", Paragraph(finding, *_other_unit(examined, share)), sentences.CHECK_SCALE())
+
+
+def _other_unit(examined: Examined, share: float) -> Iterator[Paragraph]:
+    """The first usual unit in which the readings would scatter about as stated."""
+    survey = examined.survey
+    sizes = ANGLES if survey.is_angle else LENGTHS
+    for unit in (each for each in _USUAL_UNITS if each in sizes):
+        factor = sizes[unit] / survey.unit_size
+        if factor > 1 and 0.4 < share * factor < 2.5:
+            result = Length(examined.result_of(examined.rises.values * factor), examined.unit)
+            yield Paragraph(sentences.IN_OTHER_UNIT(unit=unit, result=result))
+            return

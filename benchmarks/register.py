@@ -21,7 +21,7 @@ from certgen.register.importing.columns import Choices
 from certgen.web.app import create_app
 
 SIZES = (500, 5_000, 50_000)
-ITEMS_A_CUSTOMER, REPEATS = 20, 21
+ITEMS_A_CUSTOMER, REPEATS = 20, 41
 PAGE_LIMIT, IMPORT_LIMIT = 3, 12
 
 
@@ -37,12 +37,15 @@ def plates(count: int) -> SourceFile:
     return SourceFile("plates.csv", "\n".join(rows).encode())
 
 
+def now(archive: Archive) -> float:
+    """Processor time, unless a server does part of the work."""
+    return time.process_time() if archive.is_sqlite else time.perf_counter()
+
+
 def seconds_to_import(archive: Archive, count: int) -> float:
-    # A server's work is not in this process's time.
-    clock = time.process_time if archive.is_sqlite else time.perf_counter
-    source, started = plates(count), clock()
+    source, started = plates(count), now(archive)
     assert merging.merge(archive, merging.read(source, Choices())).counts["items"] == count
-    return clock() - started
+    return now(archive) - started
 
 
 def pages(archive: Archive) -> dict[str, str]:
@@ -73,9 +76,9 @@ def main(locations: list[str]) -> bool:
             # In turn, and the best of each: other work on the machine only ever adds time.
             for _ in range(REPEATS):
                 for at, (client, addresses) in enumerate(sides):
-                    started = time.perf_counter()
+                    started = now(small)
                     assert "QC-" in client.get(addresses[name]).text
-                    best[at] = min(best[at], time.perf_counter() - started)
+                    best[at] = min(best[at], now(small) - started)
             ratios.append(best[1] / best[0])
             print(f"{f'{name}, ms':32}{1000 * best[0]:10.1f}{1000 * best[1]:10.1f}{ratios[-1]:8.2f}")
     return max(ratios) <= PAGE_LIMIT and imports[2] <= IMPORT_LIMIT * imports[1]

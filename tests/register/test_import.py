@@ -184,6 +184,8 @@ def test_a_bad_row_is_named_and_leaves_no_trace(lab):
         "B,,5,,,3 µm": "no date of calibration for its flatness",
         ",,5,,,": "no customer",
         "Total,,,,,": "no item",
+        "B,Total:,,,,": "a total",
+        "B,,5,,44999,": "count of days",
         "B, Inc.,,5,,,3 µm": "more cells",
         "A,X-1,9,,,": "has the serial 1",
         "A,,1,12 x 18 in,,": "give asset numbers",

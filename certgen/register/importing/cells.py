@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date
+from functools import cache
 
 from certgen.archive.store.register_entries import INSTRUMENT, ITEM, RETIRED, name_key, number_key, words_of
 from certgen.errors import InputError
@@ -58,6 +59,8 @@ class CellReader:
         self._orders = {key: self._order(key, choices.dates) for key in _DATES if key in layout.columns}
         numbers = {each for key in self._units for cell in set(self._cells[key]) for each in _numbers(cell)}
         self._marks = sure_decimal_marks(numbers)
+        # A list repeats a few sizes, intervals and names many times.
+        self._read_cell = cache(self._values)
 
     def read(self, row: Row) -> dict[str, str]:
         """The keys that it has. A ValueError names the column at fault."""
@@ -67,14 +70,15 @@ class CellReader:
             self.notes.append(f"Row {row.number} measures the room, so its unit and figures are left out.")
         for key, column in columns.items():
             try:
-                text = cleaned(row.cell(column), has_lines=key == "address")
-                if key in _NAMES or not _NOTHING.fullmatch(text.casefold()):
-                    values |= self._values(key, text) if text else {}
+                values |= self._read_cell(key, row.cell(column))
             except ValueError as error:
                 raise ValueError(f"{self.layout.name(column)}: {error}") from None
         return {key: text for key, text in values.items() if text}
 
-    def _values(self, key: str, text: str) -> Mapping[str, str]:
+    def _values(self, key: str, cell: str) -> Mapping[str, str]:
+        text = cleaned(cell, has_lines=key == "address")
+        if not text or (key not in _NAMES and _NOTHING.fullmatch(text.casefold())):
+            return {}
         if (is_error(text) and number_key(text)) or (self.layout.sheet.is_workbook and is_formula(text)):
             raise ValueError(
                 f"{text!r} is a formula without a result; recalculate the list, and save it again"
@@ -190,6 +194,11 @@ class CellReader:
             if not days or (order and order not in days):
                 raise ValueError(f"{text!r} is no date{f' as {ORDERS[order]}' if order else ''}; correct it")
             day = days[order] if order else next(iter(days.values()))
+        elif re.fullmatch(r"\d{5}([.,]\d+)?", text):
+            # Spreadsheets count their days from 1900 or from 1904.
+            raise ValueError(
+                f"{text} is a spreadsheet's count of days; format the column as dates, and save it"
+            )
         elif found := _SHORT_NAMED_DATE.fullmatch(text):
             day = parse_date(f"{found[1]}{_year(found[2])}")
         else:

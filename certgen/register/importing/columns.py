@@ -109,7 +109,7 @@ class Layout:
 
 def split_heading(heading: str) -> tuple[str, str]:
     """Its words run together, and the unit that ends it, as in "Flatness (µin)" or "length_mm"."""
-    heading = " ".join(heading.split())[:200]
+    heading = " ".join(heading.split())[:200].replace("（", "(").replace("）", ")")
     found = re.fullmatch(r"(.+?) ?[(\[](?:in )?([^()\[\]]+)[)\]]", heading) or re.fullmatch(
         r"(.+?)(?: in |[ ,_/]+)([^ ,_/]+)", heading
     )

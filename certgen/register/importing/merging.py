@@ -1,6 +1,7 @@
 """A list's rows, put into the register: what is new is added, and what the register says stands."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
@@ -38,6 +39,7 @@ _OF_A_CALIBRATION = ("certificate", "date", "due")
 _NAMING = ("asset", "serial", "description", "manufacturer", "model", "length", "width", "diameter", "site")
 _COUNTED = {CUSTOMER: "customers", ITEM: "items", INSTRUMENT: "instruments", IMPORTED: "results"}
 _MOST_NOTES = 200
+_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -220,6 +222,8 @@ class _Merger:
             raise ValueError("it names no customer")
         if not values.keys() & {"serial", "asset", "description"}:
             raise ValueError("it names no item: it has no serial, asset number or description")
+        if any(_TOTAL.fullmatch(values.get(key, "")) for key in ("serial", "asset", "description")):
+            raise ValueError("it is a total")
         if "date" not in result:
             if result.keys() - {"due"}:
                 stated = ", ".join(key.replace("_", " ") for key in result if key != "due")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from certgen.errors import InputError
-from certgen.job.cell_report import CellReport, SheetAccount, Use
+from certgen.job.cell_report import CellReport, Roles, SheetAccount, Use
 from certgen.job.files import JobFiles, Place
 from certgen.job.loaded_job import Job
 from certgen.job.resolved import mapping_key, superseded_keys
@@ -58,14 +58,18 @@ def mapping_changes(document: Mapping[str, Any], mappings: Mapping[str, Any]) ->
     return dict.fromkeys(superseded_keys(document, mappings), "") | changes
 
 
+def line_names(roles: Roles) -> LineNames | None:
+    return LineNames(LineKeys.model_construct(lines=roles.lines), roles.pattern) if roles.pattern else None
+
+
 def sketch(trial: Trial, key: str) -> list[Entry]:
     """How far detection came with one table, or else what its shape suggests. This was not tried."""
     sheets = trial.sheets(key)
     if any(sheet.taken for sheet in sheets) or not sheets:
         return proposed(sheets)
     roles = trial.mapped({key: [{}]}).files.cell_report.roles.get(key)
-    if roles and roles.pattern:
-        sheets = runs_by_shape(sheets, LineNames(LineKeys.model_construct(lines=roles.lines), roles.pattern))
+    if roles and (names := line_names(roles)):
+        sheets = runs_by_shape(sheets, names)
     elif roles and "x" in roles.required:
         sheets = points_by_shape(sheets, roles.required)
     return proposed(sheets)

@@ -100,6 +100,28 @@ def test_a_doubted_column_or_row_repeats_the_runs_beside_it(grid, content, cells
     assert runs[3:] == [{"line": "BA", "values": [-2.4, -3.3, -1.6]}] * ("BA" in content)
 
 
+@pytest.mark.parametrize(
+    ("content", "cells", "way", "expected"),
+    [
+        ("line,a,b\nAH,1.5,1\n,2.5,2\nNE-SW,3.5,3\nNE-SW,4.5,4\n", "B1:B5", "down", "AH B2:B3, CG B4:B5"),
+        ("AH,GC\n1.5,3.5\n2.5,4.5\n7.5,\n", "A2:B4", "down", "AH A2:A4, GC B2:B3"),
+        ("AH,GC\n1.5,3.5\n2.5,4.5\n7.5,\n", "A1:B4", "down", "AH A2:A4, GC B2:B3"),
+        (
+            "Line AH\nNo,x\n1,1.5\n2,2.5\n\nLine CG\nNo,x\n1,3.5\n2,4.5\n",
+            "B3:B9",
+            "down",
+            "AH B3:B4, CG B8:B9",
+        ),
+        ("AH,1.5,2.5,7.5\nCG,3.5,4.5\n", "B1:D2", "right", "AH B1:D1, CG B2:C2"),
+    ],
+)
+def test_runs_take_the_names_that_the_sheet_gives_them(grid, content, cells, way, expected):
+    plate = grid(content, 'step = "100 mm"')
+    plate.send(mapping=[])
+    plate.point(cells, "named", way=way)
+    assert ", ".join("{line} {cells}".format(**run) for run in plate.state["mapping"][0]["runs"]) == expected
+
+
 def test_a_map_that_was_dropped_on_a_survey_of_lines(grid):
     heights = grid("1.5,2.5,1.1\n0.2,0.9,0.7\n3.1,0.4,2.2\n", 'step = "100 mm"')
     heights.send(keys={"pattern": "points", "position_unit": "mm"}, detect=True)

@@ -2,6 +2,8 @@
 
 import copy
 from collections.abc import Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Literal
 
 from pydantic import Field
@@ -10,16 +12,19 @@ from certgen.errors import InputError
 from certgen.job.cell_report import Position, ranges
 from certgen.job.sections import Section, Text
 from certgen.lab.mappings.grid import GridSheet, checked
+from certgen.reading.detection.runs.line_names import LineNames
 from certgen.reading.mapping.cells import Box, boxes, crossing, positions, spelt, spelt_box, spelt_matrix
 from certgen.reading.mapping.keys import ALL, Cells, MappedPoints
 from certgen.reading.mapping.proposal import Entry
 from certgen.reading.mapping.sheets import dismissed_cells, left_over
+from certgen.reading.tables.cells import holds_number
 
 _FORMS = ("runs", "points", "matrix")
 
 
 class Pointing(Section):
     """`what` the cells are. A "repeat" is a further run of each line that stands beside it.
+    Cells that are "named" are runs of the lines whose names stand before or above them.
 
     `names` has the run's line, the columns' roles or the margin's axis. `how` says what becomes of
     cells that already have that meaning.
@@ -27,13 +32,15 @@ class Pointing(Section):
 
     sheet: int = Field(ge=0)
     cells: Cells
-    what: Literal["run", "repeat", "reference", "columns", "matrix", "margin", "unused", "nothing"]
+    what: Literal["run", "named", "repeat", "reference", "columns", "matrix", "margin", "unused", "nothing"]
     names: tuple[Text, ...] = ()
     way: Literal["down", "up", "right", "left"] | None = None
     how: Literal["add", "continue", "replace"] = "add"
 
 
-def pointed(entries: Sequence[Entry], sheets: Sequence[GridSheet], pointing: Pointing) -> list[Entry]:
+def pointed(
+    entries: Sequence[Entry], sheets: Sequence[GridSheet], pointing: Pointing, names: LineNames | None
+) -> list[Entry]:
     """The cells lose whatever meaning they had, and get the new one."""
     box = boxes(pointing.cells)[0]
     if (
@@ -49,6 +56,8 @@ def pointed(entries: Sequence[Entry], sheets: Sequence[GridSheet], pointing: Poi
     entry = _entry(changed, sheet)
     if pointing.what == "repeat":
         _add_repeats(entry, sheet, box)
+    elif pointing.what == "named":
+        entry.setdefault("runs", []).extend(_named_runs(sheet, _strips(box, pointing.way), names))
     elif pointing.what == "unused":
         _set_unused(entry, _unused(entry, sheet) | (selected & sheet.texts.keys()))
     elif pointing.what != "nothing":
@@ -150,6 +159,28 @@ def _add_runs(entry: Entry, box: Box, pointing: Pointing) -> None:
             run["cells"] += f", {strip}"
     else:
         runs += [{"line": pointing.names[0], "cells": strip} for strip in strips]
+
+
+def _named_runs(sheet: GridSheet, strips: Sequence[str], names: LineNames | None) -> list[Entry]:
+    """A name holds until the next one. A strip's numbers are one run for as long as it holds."""
+    found = {cell: walk.name for cell, text in sheet.texts.items() if names and (walk := names.heading(text))}
+    runs = []
+    for strip in strips:
+        cells = list(filter(None, positions(strip)))
+        top, left = cells[0]
+        over = max((cell for cell in found if cell[1] == left and cell[0] < top), default=None)
+        before = {row: found[row, at] for row, at in sorted(found) if at <= left}
+        # A row of headings names each column. Any other name counts for the rows from its own on.
+        line = found[over] if over else before.get(max((row for row in before if row < top), default=0))
+        lines = [line := before.get(row, line) for row, _ in cells]
+        for line, own in groupby(zip(lines, cells, strict=True), key=itemgetter(0)):
+            steps = [cell for _, cell in own]
+            read = [at for at, cell in enumerate(steps) if holds_number(sheet.texts.get(cell, ""))]
+            if line and read:
+                runs.append({"line": line, "cells": spelt(steps[read[0] : read[-1] + 1])})
+    if not runs:
+        raise InputError("No line is named beside these cells. Choose their line, and mark them as its run.")
+    return runs
 
 
 def _add_repeats(entry: Entry, sheet: GridSheet, box: Box) -> None:

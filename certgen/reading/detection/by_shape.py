@@ -153,6 +153,6 @@ def _is_running_sum(values: Values, readings: Values) -> bool:
     for part in (readings[1:], readings[:-1]):
         basis = np.column_stack([part, np.ones(len(part))])
         misfit = rises - basis @ np.linalg.lstsq(basis, rises, rcond=None)[0]
-        if len(rises) > 2 and np.abs(misfit).max() <= 2 * digit_of(values):
+        if len(rises) > 2 and np.abs(misfit).max() <= 2 * digit_of(values) < np.ptp(rises) / 2:
             return True
     return False

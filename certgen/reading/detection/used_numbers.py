@@ -135,10 +135,16 @@ class UsedNumbers:
         A temperature must waver with the readings for that. Under "Checked", they need only vary.
         """
         values = self.values_of(strip)
-        if values is None or len(set(values.tolist())) < 3:
+        if values is None:
             return False
+        distinct = len(set(values.tolist()))
         if is_aside(heading):
-            return True
+            # One or two values are mostly ticks, unless the readings themselves are as coarse.
+            return distinct > 2 or any(
+                np.isin(each, values).mean() > 0.5 for each in self._sources(strip, values)
+            )
+        if distinct < 3:
+            return False
         steps = np.diff(values)
         return len(values) > 5 and steps.min() < 0 < steps.max() and self._is_repeat(strip, values)
 

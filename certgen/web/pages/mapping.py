@@ -10,6 +10,7 @@ from pydantic import Field
 from certgen.errors import InputError
 from certgen.job.document import validate
 from certgen.job.sections import Section, Text
+from certgen.kinds.proposals import line_names
 from certgen.lab.jobs.drafts import READINGS_KEY
 from certgen.lab.mappings import grid, saved
 from certgen.lab.mappings.drafting import MappingDraft, offered_names, own_mapping
@@ -88,7 +89,15 @@ def change(job: str) -> ResponseReturnValue:
     if sent.detect:
         draft = draft.detected()
     if sent.pointing:
-        draft = draft.given(pointed(draft.entries, draft.sheets, sent.pointing), {})
+        draft = draft.given(
+            pointed(
+                draft.entries,
+                draft.sheets,
+                sent.pointing,
+                line_names(draft.roles) if sent.pointing.what == "named" else None,
+            ),
+            {},
+        )
     if sent.dismiss:
         draft = replace(draft, entries=all_dismissed(draft.entries, draft.sheets))
     return mapping_view.state(draft.with_options(sent.options) if sent.options else draft)

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from certgen.errors import InputError
+from certgen.job.files import Memory
+from certgen.kinds.proposals import Trial, proposals
 
 EDGE = {"kind": "straightedge", "unit": "µrad", "step": "100 mm"}
 MAP = {"pattern": "points", "unit": "mm", "values": "heights", "step": "50 mm"}
@@ -160,3 +162,36 @@ def test_a_parallel_face_is_not_merged_but_a_second_page_is(load):
     assert len(read_heights(load(text([["x", "y", "z"], *block(0, 0), [], *block(4, 0)]), **keys))) == 32
     with pytest.raises(InputError, match="several faces"):
         load(text([["x", "y", "z"], *block(0, 0), [], *block(4, 5)]), **keys)
+
+
+def test_coarse_readings_under_a_word_of_conditions_are_doubted_and_ticks_are_not(load):
+    coarse = [["Run 1", "Checked"], *zip([1, 2, 2, 1, 1, 2, 2], [1, 1, 2, 2, 1, 2, 1], strict=True)]
+    assert doubts(load(text(coarse), **EDGE)) == {"column"}
+    assert not doubts(load(text([["Run 1", "Checked"], *([each, 1] for each in FIRST)]), **EDGE))
+
+
+def test_the_columns_offered_for_unlike_headings_keep_every_run(load):
+    content = text([["step", "Run 1", "Run 2 (warm)"], *zip(range(1, 8), FIRST, SECOND, strict=True)])
+    with pytest.raises(InputError, match=r"columns = \{reading = \[2, 3\]\}"):
+        load(content, **EDGE)
+
+
+@pytest.mark.parametrize("blanks", [[1], [6], [2, 4], [2, 4, 6], [1, 3]])
+def test_no_row_of_a_map_is_lost_behind_a_blank_line(load, blanks):
+    rows = [each for at, row in enumerate(heights()) for each in [[]] * (at in blanks) + [row]]
+    job = load(text(rows), **MAP)
+    assert read_heights(job) == np.ravel(heights()).tolist() and doubts(job) == {"shape"}
+
+
+@pytest.mark.parametrize("row", [[0, 300, 0, 300, 50, 50, 7], [1, 1, 0, 0, 0, 0, 1]])
+def test_whole_numbers_above_heights_of_their_size_are_refused(load, row):
+    with pytest.raises(InputError, match="unlike the rows of heights"):
+        load(text([row, *np.round(1000 * np.array(heights(level=0)), 1).tolist()]), **MAP | {"unit": "µm"})
+
+
+@pytest.mark.parametrize("mark", ["NaN", "x"])
+def test_a_word_for_unprobed_points_is_proposed_as_missing(bundle, mark):
+    rows = rounded(heights(), mark)
+    trial = Trial.of(Memory(bundle(text(rows), **MAP)), "job.toml", {})
+    assert "not probed" in str(trial.refusal)
+    assert read_heights(trial.mapped(proposals(trial)).job) == [z for row in rows for z in row if z != mark]

@@ -144,11 +144,12 @@ def _said_to_be_readings(
     runs = [at for at, text in found.items() if says(text, _FURTHER_RUN) or (own and names.find(text))]
     kinds = {stems[at] for at in found if at not in runs}
     if len(kinds) > 1 and sum(bool(re.fullmatch("readings?", kind)) for kind in kinds) != 1:
+        every = ", ".join(str(at + 1) for at in found)
         raise table.error(
             header,
             f"several columns may be the readings: {listed(list(found.values()))}. Head only the right one "
-            f'reading, or set columns = {{reading = "{next(iter(found.values()))[:60]}"}} under '
-            f"[measurement].",
+            f"reading, or name it in columns under [measurement]. If they are all runs, set columns = "
+            f"{{reading = [{every}]}}.",
         )
     columns = [at for at in found if at in runs or len(kinds) == 1 or re.fullmatch("readings?", stems[at])]
     # The same readings may be given in divisions and in the job's unit.

@@ -22,9 +22,9 @@ from certgen.reading.detection.points.map_oddities import (
     signs_of_settings,
 )
 from certgen.reading.survey_keys import ReadingKeys
-from certgen.reading.tables.cells import Row, is_value, last_digit
+from certgen.reading.tables.cells import Row, is_absent, is_value, last_digit
 from certgen.reading.tables.formulas import draws_on
-from certgen.reading.tables.headings import split_heading
+from certgen.reading.tables.headings import shown, split_heading
 from certgen.reading.tables.stated_units import check_unit
 from certgen.reading.tables.table import Table
 from certgen.reading.tables.vocabulary import Sense, is_summary, says, sense, title_sense
@@ -32,6 +32,7 @@ from certgen.reading.tables.vocabulary import Sense, is_summary, says, sense, ti
 _FEWEST = 3
 _EXPLAINED = (Sense.CONDITION, Sense.STATISTIC)
 _MOST_SETTINGS = 3
+_UNPROBED = re.compile(r"nan|x|\*+|null|none", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,10 @@ def find_matrix(table: Table) -> Matrix | None:
     settings = _settings(table, rows)
     rows = _with_narrow_ends(table, rows[len(settings) :])
     matrix = _with_margins(table, rows, has_top=not settings)
-    is_broken = len({table.adjoin(upper.number, lower.number) for upper, lower in pairwise(rows[1:])}) > 1
-    return matrix and replace(matrix, settings=settings, is_broken=is_broken)
+    if not matrix:
+        return None
+    adjoining = {table.adjoin(upper.number, lower.number) for upper, lower in pairwise(matrix.rows)}
+    return replace(matrix, settings=settings, is_broken=len(adjoining) > 1)
 
 
 def _filled(row: Row) -> set[int]:
@@ -91,11 +94,11 @@ def _filled(row: Row) -> set[int]:
 
 
 def _across_blanks(table: Table, blocks: list[list[Row]]) -> list[list[Row]]:
-    """Joins rows that all stand apart, and the pieces of one map. Pieces of one size may be two maps."""
+    """Joins single rows, and the pieces of one map. Large pieces of one size may be two maps."""
     joined = [list(block) for block in blocks[:1]]
     for before, block in pairwise(blocks):
         is_next = next(table.above(block[0].number)) is before[-1]
-        are_pieces = 1 < len(before) != len(block) > 1 and all(
+        are_pieces = not len(before) == len(block) > 2 and all(
             _filled(row) == _filled(before[0]) for row in (*before, *block)
         )
         if is_next and (len(before) == len(block) == 1 or are_pieces):
@@ -206,13 +209,13 @@ def read_matrix(table: Table, matrix: Matrix, keys: ReadingKeys) -> tuple[Values
     rows = matrix.rows[: len(matrix.down or matrix.rows)]
     columns = matrix.columns[: len(matrix.across or matrix.columns)]
     rows, columns = _without_formulas(table, rows, columns)
-    heights = np.array(
-        [
-            [table.number(row, at, f"column {column_letters(at)}", keys.unit) for at in columns]
-            for row in rows
-        ],
-        dtype=float,
-    )
+    unprobed = sorted({row.cell(at) for row in rows for at in columns if _UNPROBED.fullmatch(row.cell(at))})
+
+    def height(row: Row, at: int) -> float | None:
+        where = f"column {column_letters(at)}"
+        return None if row.cell(at) in unprobed else table.number(row, at, where, keys.unit)
+
+    heights = np.array([[height(row, at) for at in columns] for row in rows], dtype=float)
     if not matrix.has_coordinates:
         _check_short_rows(table, rows, columns, heights)
     if np.isnan(heights[-1, -1]) and np.isfinite(heights[:-1]).all():
@@ -231,7 +234,8 @@ def read_matrix(table: Table, matrix: Matrix, keys: ReadingKeys) -> tuple[Values
         cells["x"] = [(matrix.top.number, at) for at in columns]
     if matrix.side is not None and matrix.down:
         cells["y"] = [(row.number, matrix.side) for row in rows]
-    table.taken.append(taken := Taken("matrix", cells, missing=("",) * bool(np.isnan(heights).any())))
+    has_empty = any(not row.cell(at) or is_absent(row.cell(at)) for row in rows for at in columns)
+    table.taken.append(taken := Taken("matrix", cells, missing=(*[""] * has_empty, *unprobed)))
     x, across_keys = _positions(table, matrix.across, len(columns), keys.step, keys, "step")
     y, down_keys = _positions(table, matrix.down, len(rows), keys.width_step or keys.step, keys, "width_step")
     y = y if matrix.down else y[::-1]
@@ -245,6 +249,12 @@ def read_matrix(table: Table, matrix: Matrix, keys: ReadingKeys) -> tuple[Values
             check_unit(table, Row(number, ()), spelling, keys.position_unit, f"column {column_letters(at)}")
     table.mark(margins, Use.LABEL, "positions")
     _check_edges(table, matrix, rows, columns, heights)
+    if unprobed:
+        raise InputError(
+            f"{shown(unprobed[0])} is not a number, and seems to mark points that were not probed",
+            file=table.name,
+            remedy="Say in a mapping whether it marks a missing value",
+        )
     check_filler(table, heights)
     down, across = np.nonzero(np.isfinite(heights))
     read = heights[down, across]

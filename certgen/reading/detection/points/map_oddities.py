@@ -15,6 +15,8 @@ _SETTINGS = r"[dn] ?[xy]|[xy] ?(?:min|max|start|end)|steps?|pitch|spacing|rows|c
 _BEND = 4
 # Settings lie this many times further from the heights than those do from each other.
 _LEAP = 10
+# So many heights all end in 0 by chance once in 100,000 rows.
+_FEWEST_ROUND = 5
 
 
 def filler(heights: Values) -> float | None:
@@ -67,8 +69,16 @@ def leaps_from(edge: Sequence[float], others: Sequence[float]) -> bool:
     return bool(np.mean(np.abs(np.array(edge) - np.median(rest)) > reach) >= 0.5)
 
 
+def _is_rounder(edge: Sequence[float], rows: Sequence[Sequence[float]]) -> bool:
+    """Whether a row lacks a digit that all the other rows have. A datum or a margin may well do so."""
+    steps = np.diff(edge)
+    if len(edge) < _FEWEST_ROUND or not steps.any() or (steps[1:] > 0).all() or (steps[1:] < 0).all():
+        return False
+    return all(digit_of(np.array(edge)) > 9 * digit_of(np.array(row)) for row in rows)
+
+
 def signs_of_settings(table: Table, row: Row, below: Sequence[Row]) -> int:
-    """How many there are of three: another width than the heights, a leap from them, and words above."""
+    """How many there are of three: another width than the heights, other numbers, and words above."""
 
     def numbers(each: Row) -> list[float]:
         values = (table.peek((each.number, at)) for at in range(len(each.cells)))
@@ -82,8 +92,6 @@ def signs_of_settings(table: Table, row: Row, below: Sequence[Row]) -> int:
     is_other_width = len(shapes) == 1 and own[0] <= usual[0] and own[-1] != usual[-1]
     above = next(table.above(row.number), Row(0, ()))
     is_named = sum(says(above.cell(at), _SETTINGS) for at in own if above.cell(at)) > 1
-    return (
-        is_other_width
-        + is_named
-        + leaps_from(numbers(row), [each for rest in below for each in numbers(rest)])
-    )
+    edge, rest = numbers(row), [numbers(each) for each in below]
+    is_unlike = leaps_from(edge, [value for each in rest for value in each]) or _is_rounder(edge, rest)
+    return is_other_width + is_named + is_unlike

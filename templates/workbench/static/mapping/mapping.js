@@ -94,6 +94,7 @@ function meanings() {
   if (state.pattern) {
     return [
       button("A run of this line", () => point("run", [$("line").value]), "primary"),
+      ...(state.pattern === "line" ? [] : [button("Runs, as the sheet names them", () => point("named"))]),
       button("Repeats the runs beside it", () => point("repeat")),
       button("Reference level", () => point("reference")),
     ];

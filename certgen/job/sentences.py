@@ -81,6 +81,11 @@ ZERO_CORNERS = Concern(
     Phrase("The corners of the height map are all zero, and were taken as heights."),
     Advice("If {file} has 0 where nothing was probed, empty those cells, or map 0 as a missing value."),
 )
+FILLER_AS_HEIGHT = Concern(
+    "shape",
+    Phrase("Several heights are exactly {value} and break the surface, but were taken as measured."),
+    Advice("If {file} has that number where nothing was probed, map it as a missing value."),
+)
 COUNTED_MARGINS = Concern(
     "shape",
     Phrase("The margins of the height map may only count its rows and columns, but were taken as positions."),

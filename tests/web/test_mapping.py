@@ -2,11 +2,13 @@
 
 import json
 import re
+from pathlib import Path
 
 import pytest
 
 from certgen import kinds
 
+CASES = Path(__file__).parents[1] / "cases"
 JOB = """kind = "surface-plate"
 [measurement]
 readings = "in.csv"
@@ -130,6 +132,23 @@ def test_a_map_that_was_dropped_on_a_survey_of_lines(grid):
     assert heights.send(options={"step": "80"}).status_code == 400
     heights.send(options={"step": "80 mm"})
     assert heights.readings()["y"] == [160] * 3 + [80] * 3 + [0] * 3
+
+
+@pytest.mark.parametrize(
+    ("case", "matrix", "missing"),
+    [
+        ("round-map-gaps/map.csv", {"cells": "A1:G7"}, [""]),
+        ("round-map-zeros/map.csv", {"cells": "A1:G7"}, ["0"]),
+        ("map-settings-row/map.csv", {"cells": "A4:G10"}, None),
+        ("map-index-margins/map.txt", {"cells": "B3:D5", "x": "B2:D2", "y": "A3:A5"}, None),
+    ],
+)
+def test_a_map_is_found_without_its_spacing_which_is_then_asked_for(grid, case, matrix, missing):
+    heights = grid((CASES / case).read_text(), 'step = "100 mm"')
+    heights.send(keys={"pattern": "points", "position_unit": "mm"}, detect=True)
+    (entry,) = heights.state["mapping"]
+    assert (entry["matrix"], entry.get("missing")) == (matrix, missing)
+    assert "spacing" in heights.state["fault"] and heights.send("PUT").status_code == 400
 
 
 def test_the_jobs_own_mapping_notices_the_next_file_and_can_follow_it(grid, technician):

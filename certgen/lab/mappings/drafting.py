@@ -76,7 +76,23 @@ class MappingDraft:
         )
 
     def detected(self) -> "MappingDraft":
-        return replace(self, entries=sketch(self.detection, self.table))
+        entries = sketch(self.detection, self.table)
+        if self.keys.get("pattern") == "points" and not self.detection.job:
+            entries = self._or_matrix(entries)
+        return replace(self, entries=entries)
+
+    def _or_matrix(self, points: list[Entry]) -> list[Entry]:
+        """Detection sees a bare matrix only if it has a step. So it is lent one, and the user is asked."""
+        is_settled = not any(left_in(points, sheet) for sheet in self.sheets)
+        if is_settled or any("matrix" in entry for entry in points):
+            return points
+        lent = self.detection.changed({"measurement.values": "heights", "measurement.step": "1 mm"})
+        found = replace(self, entries=sketch(lent, self.table)).with_options({"step": "", "width_step": ""})
+
+        def cells(entries: list[Entry]) -> int:
+            return sum(len(each.named_cells()) for each in checked(entries))
+
+        return found.entries if cells(found.entries) > cells(points) else points
 
     def with_options(self, options: Mapping[str, Any]) -> "MappingDraft":
         """What marks a missing value, whether blank rows count, and a matrix's spacing: for every sheet."""

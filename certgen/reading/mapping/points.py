@@ -9,10 +9,12 @@ import numpy as np
 from certgen.job.cell_report import Roles, Use
 from certgen.job.files import JobFiles
 from certgen.job.quantities.parsing import Quantity
-from certgen.job.quantities.units import Unit
+from certgen.job.quantities.units import LENGTHS, Unit
+from certgen.job.sentences import FILLER_AS_HEIGHT
 from certgen.reading.detection.arithmetic import Values
 from certgen.reading.detection.points.column_roles import Role
 from certgen.reading.detection.points.columns import Columns
+from certgen.reading.detection.points.map_oddities import filler
 from certgen.reading.detection.points.row_groups import plain_label
 from certgen.reading.mapping.cells import crossing
 from certgen.reading.mapping.keys import MappedMatrix, MappedPoints
@@ -20,6 +22,7 @@ from certgen.reading.mapping.sheets import MappedSheet, mapped_sheets
 from certgen.reading.survey_keys import ReadingKeys
 from certgen.reading.tables.cells import last_digit
 from certgen.reading.tables.keys import TableKeys
+from certgen.wording.phrases import Numeral
 
 
 def mapped_columns(keys: TableKeys, files: JobFiles, key: str, roles: Sequence[Role]) -> Columns:
@@ -130,6 +133,11 @@ def _matrix(sheet: MappedSheet, matrix: MappedMatrix, keys: ReadingKeys, sizes: 
     if len(cells) != len(rows) * len(columns) or None in cells:
         raise sheet.error(None, "the matrix's cells form no rectangle", "Give each row the same columns")
     heights = np.array(sheet.numbers([(row, at) for row in rows for at in columns], "heights", keys.unit))
+    value = filler(heights.reshape(len(rows), len(columns)))
+    if value is not None and "missing" not in sheet.mapping.model_fields_set:
+        sheet.table.warnings.append(
+            FILLER_AS_HEIGHT(value=Numeral(f"{value:.15g}"), file=sheet.table.short_name)
+        )
     unit = matrix.position_unit or keys.position_unit
     own = matrix.width_step or (None if matrix.y and not matrix.x else matrix.step)
     spacing = own or (None if matrix.y else keys.width_step or keys.step)
@@ -158,7 +166,10 @@ def _axis(
             raise sheet.error(None, cause, "Correct its cells")
     if step:
         return np.asarray((values - values.min()) * step.si)
+    if margin and unit and unit.si <= LENGTHS["mm"] and (np.abs(np.diff(values)) == 1).all():
+        cause = f"the margin {margin[:40]} seems only to count the {what}, and the matrix has no step"
+        raise sheet.error(None, cause, f"Give their spacing, even if that is 1 {unit}")
     if margin and unit:
         return values * unit.si
-    remedy = "Give their spacing as the matrix's step, or a margin with their positions and its unit"
-    raise sheet.error(None, f"nothing says how far apart the {what} of the matrix are", remedy)
+    remedy = "Give their spacing, or a margin with their positions and its unit"
+    raise sheet.error(None, f"the matrix has no step, so nothing says how far apart its {what} are", remedy)

@@ -86,7 +86,7 @@ def test_two_runs(table):
         (text("Line,x,y", "a" * 7 + "b" * 7, [*X, *X], [*CROWN, *OTHER]), {}, "'Line' divides"),
         (text("x,y,y ref", X, CROWN, OTHER), {}, "'y ref'"),
         (text("x [mm],y [µm]", X, CROWN * 1000), {"unit": "µm"}, "position_unit"),
-        (text("", X, CROWN, OTHER), {}, "columns = "),
+        (text("", X, CROWN, OTHER), {}, "no header"),
         (text("", CROWN * 1000, X), {"unit": "µm", "position_unit": "mm"}, "y advances evenly"),
         (text("x,y", X, CROWN), {"columns": {"w": 1}}, "'w' is no column"),
         (text("x,y,z", X, 0 * X, CROWN), {"repeated": SCATTER}, "repeated point has no z"),

@@ -195,3 +195,9 @@ def test_a_word_for_unprobed_points_is_proposed_as_missing(bundle, mark):
     trial = Trial.of(Memory(bundle(text(rows), **MAP)), "job.toml", {})
     assert "not probed" in str(trial.refusal)
     assert read_heights(trial.mapped(proposals(trial)).job) == [z for row in rows for z in row if z != mark]
+
+
+def test_a_mapping_that_is_silent_on_a_filler_is_doubted(load):
+    content, mapping = text(rounded(heights(), 0)), {"matrix": {"cells": "A1:G7"}}
+    assert doubts(load(content, **MAP, mapping=mapping)) == {"shape"}
+    assert not doubts(load(content, **MAP, mapping=mapping | {"missing": []}))

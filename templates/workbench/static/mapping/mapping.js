@@ -152,7 +152,8 @@ function render() {
   const place = marked >= 0 && (data.outlines.length > 1 ? `on ${data.outlines[marked].title}, ` : "") + `in ${state.sheets[marked].left.cells}`;
   const hasParts = state.sheets.some((sheet) => sheet.parts.length);
   const isEmpty = !hasParts && (state.pattern || state.roles.required.length);
-  say("fault", isEmpty ? "Nothing is marked yet. Select the readings, and say what they are." : state.fault);
+  const otherwise = state.pattern && "pattern" in state.keys ? " For points or a height map, first change “The file holds”." : "";
+  say("fault", isEmpty ? `Nothing is marked yet. Select the readings, and say what they are.${otherwise}` : state.fault);
   say("left", hasParts && count ? `Nothing uses ${count === 1 ? "the red number" : `the ${count.toLocaleString("en")} red numbers`} ${place}. Select any readings among them, and say what they are.` : "");
   say("doubts", state.doubts.join("\n"));
   $("ready").hidden = $("confirm").disabled = Boolean(state.fault || count);
@@ -198,5 +199,6 @@ for (const notice of document.querySelectorAll("[data-offer]")) {
   });
 }
 
-showSheet(Math.max(0, state.sheets.findIndex((sheet) => sheet.parts.length)));
+const [withParts, withNumbers] = [(sheet) => sheet.parts.length, (sheet) => sheet.left.count].map((has) => state.sheets.findIndex(has));
+showSheet(Math.max(0, withParts < 0 ? withNumbers : withParts));
 render();

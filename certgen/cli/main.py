@@ -5,7 +5,20 @@ from typing import Annotated
 
 import typer
 
-from certgen.cli import field, jobs, language, plan, probe, read, render, serve, shortcut, users, validate
+from certgen.cli import (
+    field,
+    jobs,
+    language,
+    plan,
+    probe,
+    read,
+    render,
+    serve,
+    shortcut,
+    tokens,
+    users,
+    validate,
+)
 from certgen.cli.archive import importing, issuing, register
 from certgen.cli.terminal import print_in_any_code_page, say, tell
 from certgen.errors import InputError
@@ -47,6 +60,7 @@ for commands in (
     serve,
     probe,
     users,
+    tokens,
     shortcut,
     language,
 ):

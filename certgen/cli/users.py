@@ -26,7 +26,7 @@ Name = Annotated[str, typer.Argument(help="The name with which the person signs 
 
 
 @contextmanager
-def _people(location: str | None, *, create: bool = False) -> Iterator["People"]:
+def opened_people(location: str | None, *, create: bool = False) -> Iterator["People"]:
     from certgen.archive.issuing.restore_detection import copy_notice
     from certgen.lab.accounts.people import People
 
@@ -56,7 +56,7 @@ def add(
 ) -> None:
     """Add an account. The password comes from a prompt or CERTGEN_USER_PASSWORD."""
     password = _password()
-    with _people(location, create=True) as people:
+    with opened_people(location, create=True) as people:
         account = people.add(name, role, password, full_name=full_name)
         say(f"Added {account.label}, with the role {account.role}.")
         if len(people.roster().accounts) == 1:
@@ -67,7 +67,7 @@ def add(
 @user.command("list")
 def list_accounts(as_json: AsJson = False, location: Location = None) -> None:
     """List the accounts."""
-    with _people(location) as people:
+    with opened_people(location) as people:
         roster = people.roster()
     accounts = roster.accounts.values()
     if as_json:
@@ -82,7 +82,7 @@ def list_accounts(as_json: AsJson = False, location: Location = None) -> None:
 @user.command()
 def disable(name: Name, location: Location = None) -> None:
     """End an account's sessions, and refuse it from now on. Its records stay."""
-    with _people(location) as people:
+    with opened_people(location) as people:
         say(f"{people.set_disabled(name, True).label} is disabled.")
         _mention_vacancy(people)
 
@@ -90,7 +90,7 @@ def disable(name: Name, location: Location = None) -> None:
 @user.command()
 def enable(name: Name, location: Location = None) -> None:
     """Let a disabled account sign in again."""
-    with _people(location) as people:
+    with opened_people(location) as people:
         say(f"{people.set_disabled(name, False).label} is enabled.")
 
 
@@ -99,7 +99,7 @@ def change_role(
     name: Name, role: Annotated[Role, typer.Argument(case_sensitive=False)], location: Location = None
 ) -> None:
     """Change an account's role."""
-    with _people(location) as people:
+    with opened_people(location) as people:
         say(f"{people.change(name, role=role).label} has the role {role}.")
         _mention_vacancy(people)
 
@@ -107,7 +107,7 @@ def change_role(
 @user.command()
 def rename(name: Name, full_name: str, location: Location = None) -> None:
     """Change the full name, which certificates print from now on."""
-    with _people(location) as people:
+    with opened_people(location) as people:
         account = people.change(name, full_name=full_name)
     say(f"{account.name} is printed as {account.full_name}.")
 
@@ -115,7 +115,7 @@ def rename(name: Name, full_name: str, location: Location = None) -> None:
 @user.command("password")
 def reset_password(name: Name, location: Location = None) -> None:
     """Reset a password, from a prompt or CERTGEN_USER_PASSWORD, and end the account's sessions."""
-    with _people(location) as people:
+    with opened_people(location) as people:
         people.roster().named(name)
         say(f"{people.set_password(name, _password()).label} has a new password.")
 
@@ -128,7 +128,7 @@ def rule(
     location: Location = None,
 ) -> None:
     """Show or set whether a job needs two different people."""
-    with _people(location) as people:
+    with opened_people(location) as people:
         if two_people is not None:
             people.require_two(two_people)
         if people.roster().needs_two_people:
@@ -139,10 +139,10 @@ def rule(
 
 @user.command()
 def log(as_json: AsJson = False, location: Location = None) -> None:
-    """List every change to an account, and every submission, return and approval."""
+    """List every change to an account or a token, and every order, submission, return and approval."""
     from certgen.lab.accounts.events import every_event
 
-    with _people(location) as people:
+    with opened_people(location) as people:
         events = every_event(people.archive)
     if as_json:
         print_json([event.to_dict() for event in events])

@@ -14,6 +14,7 @@ from certgen.job.document import flatten
 from certgen.lab.accounts.people import People
 from certgen.lab.accounts.roles import Role
 from certgen.lab.accounts.roster import Account, Roster
+from certgen.lab.accounts.tokens import Token
 from certgen.lab.workspace.folders import Workspace
 from certgen.lab.workspace.history import Author
 from certgen.lab.workspace.lab_profile import LabProfile
@@ -26,10 +27,14 @@ class NotAllowed(InputError):
 
 @dataclass(frozen=True)
 class Actor:
-    """Who acts, and the accounts as they stood then. In a lab without accounts, `account` is None."""
+    """Who acts, and the accounts as they stood then. In a lab without accounts, `account` is None.
+
+    Another system acts through a `token`, and has no account either.
+    """
 
     account: Account | None
     roster: Roster
+    token: Token | None = None
 
     @property
     def has_accounts(self) -> bool:
@@ -38,7 +43,8 @@ class Actor:
     @property
     def name(self) -> str | None:
         """The name under which a change goes on record."""
-        return self.account.name if self.account else None
+        acting = self.account or self.token
+        return acting.name if acting else None
 
     @property
     def full_name(self) -> str | None:
@@ -47,20 +53,24 @@ class Actor:
 
     @property
     def author(self) -> Author:
-        return Author(self.name, self.full_name)
+        return Author(self.name, self.token.full_name if self.token else self.full_name)
 
     def may(self, role: Role) -> bool:
+        if self.token:
+            return self.token.role.includes(role)
         if self.account:
             return self.account.role.includes(role) and not self.account.is_disabled
         return not self.has_accounts
 
     def require(self, role: Role) -> None:
         if not self.may(role):
-            raise NotAllowed(f"This needs an account with the role {role}.")
+            raise NotAllowed(f"This needs {'a token' if self.token else 'an account'} with the role {role}.")
 
     def account_as(self, role: Role) -> Account:
         """For the steps of review, which exist only where there are accounts."""
         self.require(role)
+        if self.token:
+            raise NotAllowed("Only a person submits or approves a job.")
         if not self.account:
             raise InputError("This archive has no accounts, so nobody submits or approves a job.")
         return self.account

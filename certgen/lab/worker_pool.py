@@ -67,13 +67,13 @@ class _Lane:
             pool.shutdown(wait=False, cancel_futures=True)
 
 
-calculate, printing = _Lane(), _Lane()
+calculate, printing, for_programs = _Lane(), _Lane(), _Lane()
 
 
 @contextmanager
 def open_workshop(*, is_shared: bool) -> Iterator[None]:
     """One person alone waits for a calculation anyway, and has it sooner from the server's own process."""
-    lanes = (calculate, printing) if is_shared else (printing,)
+    lanes = (calculate, printing, for_programs) if is_shared else (printing, for_programs)
     for lane in lanes:
         lane.open()
     try:

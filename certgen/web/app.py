@@ -22,8 +22,9 @@ from certgen.lab.workspace.folders import FILE_COUNT_LIMIT, UPLOAD_LIMIT, StaleR
 from certgen.register.changes import UnknownEntry
 from certgen.register.instruments import adopt_earlier_file
 from certgen.web.access import people as people_page
-from certgen.web.access import review, sign_in
+from certgen.web.access import review, sign_in, tokens
 from certgen.web.access.gate import install_gate, is_from_script
+from certgen.web.api.app import serve_api
 from certgen.web.app_context import came_from
 from certgen.web.guards import guard
 from certgen.web.pages.routes import BLUEPRINTS
@@ -60,10 +61,11 @@ def create_app(
     app.config.update(SERIAL_PORTS=(), TRUSTED_SIGNERS=tuple(trusted))
     guard(app, site)
     install_gate(app, lab.people, idle_minutes)
-    for blueprint in (*BLUEPRINTS, sign_in.routes, people_page.routes, review.routes):
+    for blueprint in (*BLUEPRINTS, sign_in.routes, people_page.routes, review.routes, tokens.routes):
         app.register_blueprint(blueprint)
     for error in (InputError, StaleRevision, HTTPException, OSError):
         app.register_error_handler(error, _refusal)
+    serve_api(app, lab, site)
     return app
 
 

@@ -165,26 +165,42 @@ def history(archive: Archive, serial: str, customer: str | None = None) -> tuple
     return tuple(sorted(found, key=lambda each: (each.calibrated, each.sequence)))
 
 
+def _end(before: date | None) -> str:
+    return f"{before or date.today() + NOTICE}~"
+
+
+def _postdated(view: RegisterView) -> list[str]:
+    """A calibration that is dated in the future must not hide the one that really falls due."""
+    future = ENTRIES.where(
+        register.c.type == CERTIFICATE, register.c.state == ACTIVE, register.c.position > f"{date.today()}~"
+    )
+    return [item.id for each in view.take(view.connection.execute(future)) if (item := view.owner(each))]
+
+
+def may_be_due(view: RegisterView, before: date | None) -> ColumnElement[bool]:
+    """True of every item that `due_items` gives, and of few others."""
+    return (register.c.due < _end(before)) | register.c.id.in_(_postdated(view))
+
+
 def due_items(
     view: RegisterView,
     before: date | None = None,
     *,
     customer: RegisterEntry | None = None,
     site: str | None = None,
+    among: Sequence[str] | None = None,
     after: str = "",
     limit: int | None = None,
 ) -> list[Due]:
     """The items that fall due on or before that day, soonest first, from the key `after` on."""
     today = date.today()
-    end = f"{before or today + NOTICE}~"
+    end = _end(before)
     chosen: list[ColumnElement[bool]] = [register.c.site == name_key(site)] if site else []
     if customer:
         chosen.append(register.c.owner.in_([each.id for each in view.family(customer)]))
-    # A calibration that is dated in the future must not hide the one that really falls due.
-    future = ENTRIES.where(
-        register.c.type == CERTIFICATE, register.c.state == ACTIVE, register.c.position > f"{today}~"
-    )
-    postdated = [item.id for each in view.take(view.connection.execute(future)) if (item := view.owner(each))]
+    if among is not None:
+        chosen.append(register.c.id.in_(among))
+    postdated = _postdated(view)
     query = ENTRIES.add_columns(register.c.position, register.c.state).where(*chosen)
     usual = query.where(
         register.c.due > (after if after.isprintable() else ""),

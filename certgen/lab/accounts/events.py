@@ -4,13 +4,13 @@ import getpass
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import Any, Protocol
 
 from sqlalchemy import Connection
 
 from certgen.archive.store import journal
 from certgen.archive.store.database import Archive
-from certgen.lab.accounts.roster import Account, Change
+from certgen.lab.accounts.roster import Change
 
 
 class Step(StrEnum):
@@ -22,6 +22,25 @@ class Step(StrEnum):
     RELEASE = "release"
 
 
+class TokenChange(StrEnum):
+    ADD = "token-add"
+    REVOKE = "token-revoke"
+
+
+# A work order that another system sent.
+ORDER = "order"
+
+
+class Doer(Protocol):
+    """An account or a token."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def full_name(self) -> str: ...
+
+
 _WORDS: dict[str, str] = {
     Change.ADD: "Added {name} ({full_name}), with the role {role}",
     Change.RENAME: "Gave {name} the full name {full_name}",
@@ -30,6 +49,9 @@ _WORDS: dict[str, str] = {
     Change.DISABLE: "Disabled {name}",
     Change.ENABLE: "Enabled {name}",
     Change.RULE: "Required two different people",
+    TokenChange.ADD: "Added a token for {name}, with the role {role}",
+    TokenChange.REVOKE: "Revoked the token of {name}",
+    ORDER: "Sent the order {number}, for {customer}",
     Step.SUBMIT: "Submitted {title}",
     Step.RETURN: "Returned {title}",
     Step.APPROVE: "Approved {title}",
@@ -76,9 +98,9 @@ class Event:
 
 def record(
     connection: Connection,
-    action: Change | Step,
+    action: str,
     subject: str,
-    by: Account | None,
+    by: Doer | None,
     details: Mapping[str, Any],
     *,
     reason: str | None = None,
@@ -87,22 +109,20 @@ def record(
     """Without `by`, the record names the system's user, and says that nobody was signed in."""
     name, details = by.name if by else _system_user(), {**details, "signed_in": by and by.full_name}
     return Event(
-        journal.record(
-            connection, action.value, subject, by=name, reason=reason, details=details, files=files
-        )
+        journal.record(connection, str(action), subject, by=name, reason=reason, details=details, files=files)
     )
 
 
 def read(
-    connection: Connection, actions: Collection[StrEnum], subject: str | None = None, after: int = 0
+    connection: Connection, actions: Collection[str], subject: str | None = None, after: int = 0
 ) -> list[Event]:
-    names = [action.value for action in actions]
+    names = [str(action) for action in actions]
     return [Event(note) for note in journal.notes(connection, subject, names, after=after)]
 
 
 def every_event(archive: Archive) -> list[Event]:
     with archive.reading() as connection:
-        return read(connection, [*Change, *Step])
+        return read(connection, [*Change, *TokenChange, *Step, ORDER])
 
 
 def _system_user() -> str:

@@ -1,4 +1,4 @@
-"""Adding and changing accounts, and telling whether someone is who they say.
+"""Adding and changing accounts and tokens, and telling whether someone is who they say.
 
 `by` is the signed-in person who makes a change, and None for a command.
 """
@@ -18,10 +18,12 @@ from certgen.archive.issuing.restore_detection import witnessed_writing
 from certgen.archive.store.database import Archive
 from certgen.archive.store.text_validation import checked_text
 from certgen.errors import InputError
-from certgen.lab.accounts import events
+from certgen.lab.accounts import events, tokens
+from certgen.lab.accounts.events import TokenChange
 from certgen.lab.accounts.passwords import hash_password, matches
-from certgen.lab.accounts.roles import Role
+from certgen.lab.accounts.roles import Role, TokenRole
 from certgen.lab.accounts.roster import Account, Change, Roster, name_key
+from certgen.lab.accounts.tokens import Token
 
 LONGEST_NAME = 80
 
@@ -59,7 +61,7 @@ class People:
 
     def changes(self) -> list[events.Event]:
         with self.archive.reading() as connection:
-            return events.read(connection, list(Change))
+            return events.read(connection, [*Change, *TokenChange])
 
     def add(
         self, name: str, role: Role, password: str, *, full_name: str = "", by: Account | None = None
@@ -73,6 +75,8 @@ class People:
                     f"There is an account {taken.name} already",
                     remedy="Enable it again" if taken.is_disabled else "Choose another name",
                 )
+            if token := tokens.named(connection, name):
+                raise InputError(f"A token is on record as {token.name}", remedy="Choose another name")
             _record(connection, Change.ADD, name, by, full_name=full_name, role=role.value)
             _store(connection, name, hashed)
         return self.roster().named(name)
@@ -139,6 +143,37 @@ class People:
             _record(connection, Change.DISABLE, name, None)
         if roster.needs_two_people != needs_two:
             events.record(connection, Change.RULE, "lab", None, {"two_people": needs_two})
+
+    def tokens(self) -> list[Token]:
+        with self.archive.reading() as connection:
+            return tokens.tokens_in(connection)
+
+    def add_token(self, name: str, role: TokenRole, *, by: Account | None = None) -> tuple[Token, str]:
+        """With its secret, which cannot be had again. No token goes on record under a person's name."""
+        name, secret = _checked_name(name, "The name"), tokens.new_secret()
+        with self._changing(by) as (connection, roster):
+            if account := roster.find(name):
+                raise InputError(f"There is an account {account.name}", remedy="Give the token another name")
+            if (taken := tokens.named(connection, name)) and not taken.revoked:
+                raise InputError(
+                    f"There is a token {taken.name} already", remedy="Revoke it first, or choose another name"
+                )
+            details = {"name": name, "role": role.value, "sha256": tokens.digest_of(secret)}
+            events.record(connection, TokenChange.ADD, f"token {name}", by, details)
+            return tokens.tokens_in(connection)[-1], secret
+
+    def revoke_token(self, name: str, *, by: Account | None = None) -> Token:
+        with self._changing(by) as (connection, _):
+            if not (token := tokens.named(connection, name)):
+                raise InputError(f"There is no token {name[:80]!r}", remedy="`certgen token list` shows them")
+            if not token.revoked:
+                details = {"name": token.name, "sha256": token.digest}
+                events.record(connection, TokenChange.REVOKE, f"token {token.name}", by, details)
+            return token
+
+    def identify_token(self, secret: str) -> Token | None:
+        digest = tokens.digest_of(secret)
+        return next((each for each in self.tokens() if each.digest == digest and not each.revoked), None)
 
     def identify(self, name: str, password: str) -> Account | None:
         # In this order, a password that is reset meanwhile gives an account whose stamp is out of date.

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 from certgen.archive.queries.certificates import UnknownNumber, find_record, stored_bundle
 from certgen.archive.store.records import Record
@@ -17,7 +18,6 @@ from certgen.lab.laboratory import Actor, Laboratory
 from certgen.lab.visits.grouping import note_start
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import JOB_FILE
-from certgen.lab.workspace.history import Author
 
 
 def start_job(
@@ -31,7 +31,7 @@ def start_job(
 ) -> Draft:
     """It joins the visit of the job that it comes `after`. `is_measured` if its files bring readings."""
     actor.require(Role.TECHNICIAN)
-    folder = lab.workspace.create(files, Author(actor.name, actor.full_name, is_measured), amends)
+    folder = lab.workspace.create(files, replace(actor.author, is_measuring=is_measured), amends)
     job = Draft(lab, actor, folder, folder.read())
     note_start(job, after)
     return job

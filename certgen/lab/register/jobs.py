@@ -48,6 +48,13 @@ def commented_job(
     return files
 
 
+def laid_out(
+    start: new_jobs.Start, surveying: equipment.Instrument, item: suggestions.KnownItem
+) -> dict[str, bytes]:
+    start = new_jobs.with_instruments(start, surveying, [surveying])
+    return new_jobs.planned_job(start, earlier=item.last_bundle)
+
+
 def start_visit(
     lab: Laboratory, ids: Sequence[str], instrument: str, *, actor: Actor
 ) -> tuple[list[Draft], list[str]]:
@@ -63,8 +70,7 @@ def start_visit(
     for item in items:
         try:
             start = new_jobs.fresh(item.entry["kind"] or USUAL_KIND, profile, actor=actor)
-            start = new_jobs.with_instruments(start.changed(item.values), surveying, [surveying])
-            files = new_jobs.planned_job(start, earlier=item.last_bundle)
+            files = laid_out(start.changed(item.values), surveying, item)
         except InputError as error:
             left_out.append(
                 f"{item.entry.title} has no job yet ({error.key or 'its kind'}: {error.explanation})"

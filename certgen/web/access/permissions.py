@@ -37,6 +37,7 @@ _LEAST_ROLES = {
     """,
     Role.ADMIN: """
         people.page people.add people.change people.rule
+        tokens.page tokens.add tokens.revoke
         lab.page lab.save lab.remove lab.logo lab.usual_rules
         register.calibrate importing.start importing.preview importing.confirm importing.undo
     """,

@@ -19,8 +19,8 @@ TOO_LITTLE_MEASURED = Phrase("Less than two thirds of a side is too little to sh
 # The span
 
 MAKE_SPAN_CHECK = Advice(
-    "Read the instrument, put a shim of known thickness under its leading foot, and read it again. Give "
-    "{key:measurement.span_check.tilt} and both readings."
+    "Before the survey, read the instrument, put a shim of known thickness under its leading foot, and read "
+    "it again. Give {key:measurement.span_check.tilt} and both readings."
 )
 SPAN_SIZE = Concern(
     "span",
@@ -130,7 +130,7 @@ RULED_OUT = Concern(
 
 OPEN_THE_ARCHIVE = Advice("It needs the lab's archive: give --archive.")
 REGISTER_INSTRUMENT = Advice(
-    "Enter the instrument in the register, with its unit, and give its {key:equipment.serial} in the job."
+    "Enter the instrument and its unit in the register. The job finds it by {key:equipment.serial}."
 )
 FIGURES = {
     "unit": Phrase("Unit", context="instrument"),

@@ -131,17 +131,16 @@ def _notice(examined: Examined, found: Explanation) -> Notice | None:
         notice = sentences.SLIP(slip=found.slip.name(lines=lines), result=result, lines=lines)
         return notice.on_lines(*found.runs)
     ((line, undone),) = found.runs.items()
-    run, unit = examined.survey.lines[line][0], examined.survey.unit
+    run, unit, step = examined.survey.lines[line][0], examined.survey.unit, undone.step + 1
     digits = f".{max(0, -math.floor(math.log10(examined.survey.last_digit)))}f"
     reading = found.slip.name(
-        step=undone.step + 1,
+        step=step,
         run=run.name,
         reading=Number(run.readings[undone.step], digits, unit),
         expected=Number(undone.readings[undone.step], digits, unit),
     )
-    return sentences.HANGS_ON(reading=reading, result=result, step=undone.step + 1, run=run.name).on_lines(
-        line
-    )
+    notice = sentences.HANGS_ON(reading=reading, result=result, step=step, run=run.name)
+    return notice.on_lines(line, step=step)
 
 
 def _worse_meeting(examined: Examined, rises: Array) -> float:

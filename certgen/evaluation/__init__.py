@@ -30,7 +30,7 @@ def said_as_found(notice: Notice) -> Notice:
     is_of_readings = notice.lines or notice.code in ("closure", "remeasure")
     advice = sentences.CORRECT_AS_FOUND() if is_of_readings else notice.advice
     finding = sentences.AS_FOUND(sentence=notice.finding)
-    return dataclasses.replace(notice, finding=finding, advice=advice, lines=())
+    return dataclasses.replace(notice, finding=finding, advice=advice, lines=(), step=None)
 
 
 def is_about_as_found(notice: Notice) -> bool:

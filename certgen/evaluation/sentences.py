@@ -114,7 +114,7 @@ CHECKS = {
     "instrument": Phrase("The instrument, against the lab’s register"),
     "span": Phrase("The instrument’s span, against a known tilt"),
     "history": Phrase("The result, against the item’s last one"),
-    "blunders": Phrase("Each reading, against its neighbours"),
+    "blunders": Phrase("The readings, for gross blunders"),
     "smoothness": Phrase("The readings’ smoothness, against their repeatability"),
     "closure": Phrase("The lines, against each other where they meet"),
     "repeats": Phrase("Repeated runs, against each other"),

@@ -14,6 +14,7 @@ class Notice:
     """Programs match on `code`. `finding` is fit for the customer, and `advice` is for the lab alone.
 
     `is_decisive` says that what was found could change the decision. `lines` are those to measure again.
+    Where one reading of them is enough, `step` is its number in the run, from 1.
     """
 
     code: str
@@ -21,6 +22,7 @@ class Notice:
     advice: Text | None = None
     is_decisive: bool = False
     lines: tuple[str, ...] = ()
+    step: int | None = None
 
     @property
     def text(self) -> Paragraph:
@@ -48,8 +50,8 @@ class Notice:
     def decisive(self, is_decisive: bool = True) -> "Notice":
         return dataclasses.replace(self, is_decisive=is_decisive)
 
-    def on_lines(self, *lines: str) -> "Notice":
-        return dataclasses.replace(self, lines=lines)
+    def on_lines(self, *lines: str, step: int | None = None) -> "Notice":
+        return dataclasses.replace(self, lines=lines, step=step)
 
     def to_dict(self) -> dict[str, Any]:
         return {"code": self.code, "message": self.message, "gravity": self.gravity.value}

@@ -79,7 +79,7 @@ def spikes(survey: Survey, noise: Noise, skip_first: bool) -> list[Notice]:
                 reading=Number(float(run.readings[step - 1]), "g", survey.unit),
                 size=Number(abs(spike.size), ".3g", survey.unit),
             )
-            notices.append(notice.on_lines(line))
+            notices.append(notice.on_lines(line, step=None if spike.is_station else step))
     return notices
 
 

@@ -92,6 +92,7 @@ def page(job: str) -> ResponseReturnValue:
         return blocked(draft, error)
     data = sheet_view.page_data(draft, sheet, chart) | undo.steps_of(draft).labels
     data |= {"saveUrl": request.path, "start": request.args.get("line")}
+    data |= {"startStep": request.args.get("step", type=int)}
     data |= {"resultsUrl": url_for("results.page", job=job), "aheadUrl": url_for("results.ahead", job=job)}
     is_downhill = scale_of(draft.values).sign < 0
     return render_template(

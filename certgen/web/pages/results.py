@@ -56,6 +56,7 @@ def page(job: str) -> ResponseReturnValue:
         readouts={label: format_length(value, unit) for label, value in readouts.items()},
         lines=sheet and [("", "Choose a line"), *((name, name) for name in sheet.runs)],
         suspects=suspects,
+        suspect_step=_suspect_step(evaluation) if len(suspects) == 1 else None,
         has_wear_map=kinds.find(evaluation.job.kind).wear_map is not None,
         can_be_lapped=rework.can_be_lapped(draft) and not is_as_found and evaluation.decision != "pass",
         last=None if is_as_found else previous_certificate.record_before(draft, evaluation),
@@ -103,6 +104,11 @@ def wear(job: str) -> ResponseReturnValue:
     return render_template(
         "picture.html", source=source, words="The change in height since last time", cause=cause
     )
+
+
+def _suspect_step(evaluation: Evaluation) -> int | None:
+    """In the line of `_suspect_runs`, if one reading is all that must be taken again."""
+    return next((notice.step for notice in evaluation.warnings if notice.lines), None)
 
 
 def _suspect_runs(evaluation: Evaluation, sheet: Sheet) -> list[str]:

@@ -192,6 +192,14 @@ async function refreshRecord(kept) {
   if (part && String(kept) === box.dataset.kept) box.innerHTML = part;
 }
 
+// The checks of the set-up, as a fresh page has them.
+async function refreshSetUp() {
+  const answer = await signedFetch(location.pathname).catch(() => null);
+  if (!answer?.ok) return;
+  const fresh = new DOMParser().parseFromString(await answer.text(), "text/html");
+  for (const id of ["set-up", "span"]) byId(id).replaceWith(fresh.getElementById(id) ?? byId(id));
+}
+
 const isCell = (target) => target === entry || (target.matches(".cells input") && byKey.has(target.name));
 document.addEventListener("paste", (event) => isCell(event.target) && paste(event), { capture: true });
 document.addEventListener("input", ({ target }) => isCell(target) && write([[current, target.value]], edit));
@@ -248,10 +256,11 @@ export const sheet = {
   async setKeys(changes) {
     saver.change(changes, { edit: newEdit() });
     const isSaved = await saver.settled();
+    await refreshSetUp();
     return Object.fromEntries(Object.keys(changes).map((key) => [key, isSaved ? setUpErrors[key] : "Not saved."]).filter(([, error]) => error));
   },
 };
 
 const asked = runs.find((each) => each.name === data.start);
-const wanted = (asked && stepsOf(asked).find(isOpen)) ?? runs.flatMap(surplusOf)[0] ?? steps.find(isOpen);
+const wanted = (asked && (stepsOf(asked)[data.startStep - 1] ?? stepsOf(asked).find(isOpen))) ?? runs.flatMap(surplusOf)[0] ?? steps.find(isOpen);
 moveTo(wanted ?? asked?.cells[0] ?? steps[0], { focus: Boolean(wanted) });

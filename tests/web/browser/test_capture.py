@@ -149,3 +149,27 @@ def test_the_simulated_instrument_can_be_tried_but_not_issued(job, technician, o
     assert run("issue", technician.folder(job).path / "job.toml", "--accept", "simulated=Try").status == 2
     page.goto(f"{job}/certificate")
     expect(page.get_by_role("button", name="Issue the certificate")).to_be_disabled()
+
+
+def test_a_span_check_is_captured_and_judged_on_the_spot(job, server, open_page, stand_in):
+    elcomat = stand_in("Elcomat", x=3.0, y=40.0)
+    server.kill()
+    server.start("--serial-port", elcomat.port)
+    hands = open_page()
+    page = hands.page
+    page.goto(f"{job}/readings")
+    connect(hands, "elcomat", port=elcomat.port)
+    expect(page.locator("#capture-warning")).to_be_visible()
+    page.locator("#capture-settings > summary").click()
+    hands.fill({"Known tilt": "0.25 mm/m"})
+    hands.click("Check the span")
+    press(hands, "taken")
+    # Half of the 51.6″ that the shim gives.
+    elcomat.x += 25.8
+    expect(page.locator("#capture-value")).to_contain_text("28.8")
+    press(hands, "taken")
+    hands.look("span-captured")
+    hands.click("Use it in this job")
+    expect(page.locator("#span")).to_contain_text("disagrees")
+    expect(page.get_by_text("was read as 0.1251 mm/m")).to_be_visible()
+    hands.look("span-judged")

@@ -130,7 +130,9 @@ def history() -> ResponseReturnValue:
         histories = {request.args["item"]: histories[request.args["item"]]}
     if "csv" in request.args:
         return _as_csv([each for results in histories.values() for each in results], "history")
-    records = next(iter(histories.values())) if len(histories) == 1 else []
+    # An item that only a replaced certificate names, as under a mistyped customer, has nothing to draw.
+    standing = [each for each in histories.values() if history_figures.comparable(each)]
+    records = standing[0] if len(standing) == 1 else []
     trend = None
     with suppress(InputError):  # There is nothing to draw.
         trend = svg(history_figures.trend_figure(records))

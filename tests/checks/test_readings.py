@@ -90,3 +90,12 @@ def test_a_repeat_reading_that_cannot_be_true(plate, outcome, reading, tables, e
 def test_a_gauge_alone_is_checked_too():
     job = 'kind = "surface-plate"\nmeasurement = {repeat_reading = "0.00009 µin"}'
     assert kinds.evaluate(kinds.load_bundle({"job.toml": job.encode()})).doubts == ["gauge"]
+
+
+def test_arc_seconds_stated_as_microradians_mostly_show_through_waves(outcome):
+    outcomes = []
+    for generator in map(np.random.default_rng, range(10)):
+        walked = slips.walk(generator, 1.3, "wave")
+        walked.runs = slips.SLIPS["unit"](walked.runs, generator)
+        outcomes.append(outcome(kinds.evaluate(walked.job()), "smoothness"))
+    assert outcomes.count("disagrees") >= 7

@@ -1,10 +1,12 @@
 """Span, feet, scale, temperatures and missing budget lines, on a simulated bowl of 4 µm."""
 
 import math
+import re
 
 import numpy as np
 import pytest
 
+from certgen.certificate.html import render_html
 from certgen.errors import InputError
 from tests.simulated import world
 
@@ -163,3 +165,22 @@ def test_a_measured_drift_against_its_limit(plate, outcome, drift, expected):
         return [*runs, (name, np.round(first + 8 * drift + np.random.default_rng(1).normal(0, 0.5, 10), 2))]
 
     assert outcome(plate(repeated, measurement={"drift_check": True}), "drift") == expected
+
+
+@pytest.mark.parametrize(("grade", "doubts"), [("A", []), ("AA", ["area"])])
+def test_the_unmeasured_border_is_a_doubt_only_for_the_grade_that_is_judged(plate, grade, doubts):
+    """The grid has 3.25 µm and the plate about 4.7 µm, where grade AA allows 3.5 µm and grade A 7 µm."""
+    evaluation = plate(
+        surface=lambda x, y: 1.3e-5 * (x * x + y * y),
+        walks=world.grid(10, 8, 6, 0.1),
+        item={"length": "1000 mm", "width": "750 mm"},
+        conformity={"tolerance": None, "specification": None, "standard": "ASME B89.3.7", "grade": grade},
+    )
+    assert (evaluation.decision, evaluation.grade, evaluation.doubts) == ("pass", "AA", doubts)
+
+
+def test_a_thickness_alone_is_not_printed_as_the_size(plate):
+    evaluation = plate(item={"length": None, "width": None})
+    words = " ".join(re.sub("<[^>]+>", " ", render_html(evaluation)).split())
+    assert evaluation.doubts == ["area"]
+    assert "Thickness 125 mm" in words and "Size 125" not in words

@@ -18,6 +18,7 @@ supports = ""                # as in "On two supports, 223 mm from each end"
 # instrument = "level"       # or "autocollimator", "laser"
 # resolution = "1 µrad"
 # repeatability = "2.6 µrad" # standard uncertainty of one reading
+# span_check = {tilt = "0.25 mm/m", reading = 51.6}    # a known tilt, as the instrument read it
 
 [evaluation]
 # line = "MZLI"              # minimum zone; or "LSLI", least squares; "EPLI", end points

@@ -23,6 +23,7 @@ step = ""                    # as in "80 mm"; also: diagonal_step, width_step
 # instrument = "level"       # or "autocollimator", "laser"
 # resolution = "1 µrad"
 # repeatability = "2.6 µrad" # standard uncertainty of one reading
+# span_check = {tilt = "0.25 mm/m", reading = 51.6}    # a known tilt, as the instrument read it
 # repeat_reading = "0.8 µm"
 # repeat_reading_uncertainty = "0.1 µm"
 

@@ -78,9 +78,10 @@ def test_a_plan_that_cannot_be_made_says_why_and_starts_nothing(technician):
     assert technician.workspace.jobs() == []
 
 
-def test_a_new_job_takes_the_lab_and_the_instrument_but_not_the_key(technician):
+def test_a_new_job_takes_the_lab_and_the_instrument_but_not_the_key(technician, tmp_path):
     level = {"name": "Level", "serial": "EL-7", "unit": "arcsec", "step": "4 in", "sign": "-1"}
-    lab = {"lab.name": "Example Metrology", "lab.signing_key": "key.p12"}
+    (tmp_path / "key.p12").write_bytes(b"key")
+    lab = {"lab.name": "Example Metrology", "lab.signing_key": str(tmp_path / "key.p12")}
     assert (
         technician.type("/lab", lab | {f"instrument[1].{key}": text for key, text in level.items()}).json[
             "errors"
@@ -263,7 +264,11 @@ def test_a_certificates_life(technician, plate_files, plate_readings, quick_pdf)
 
     technician.submit(third.replace("certificate", "withdraw"), reason="Plate was dropped")
     assert "Plate was dropped" in technician.text(third)
-    technician.submit(third.replace("certificate", "reinstate"), reason="It was another plate")
+    technician.submit(
+        third.replace("certificate", "reinstate"),
+        reason="It was another plate",
+        **{"accept-duplicate": "Measured again"},
+    )
     assert re.search("Reinstated on .*: It was another plate", technician.text(third))
 
 

@@ -24,11 +24,8 @@ from certgen.archive.store.register_entries import (
 from certgen.archive.store.schema import register, register_keys
 
 ENTRIES = select(register.c.id, register.c.type, register.c.details, register.c.sequence)
-_HAVING = (
-    ENTRIES.add_columns(register_keys.c.key)
-    .join(register_keys, register_keys.c.id == register.c.id)
-    .where(register_keys.c.key.in_(bindparam("keys", expanding=True)))
-)
+# Not joined to the entries: a few keys are very common, so PostgreSQL would expect many and read them all.
+_HAVING = select(register_keys).where(register_keys.c.key.in_(bindparam("keys", expanding=True)))
 _WITH_IDS = ENTRIES.where(register.c.id.in_(bindparam("ids", expanding=True)))
 AT_ONCE = 500
 
@@ -100,8 +97,9 @@ class RegisterView:
         self._asked.update(missing)
         for start in range(0, len(missing), AT_ONCE):
             rows = self.connection.execute(_HAVING, {"keys": missing[start : start + AT_ONCE]}).all()
-            for row, entry in zip(rows, self.take(rows), strict=True):
-                self._holders[row.key].add(entry.id)
+            self.load(row.id for row in rows)
+            for row in rows:
+                self._holders[row.key].add(row.id)
 
     def having(self, key: str, owner: str = "") -> list[RegisterEntry]:
         """Oldest first. The database knows no key that names a new `owner`."""

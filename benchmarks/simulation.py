@@ -35,7 +35,7 @@ class SimulatedPlate:
         self.map = height_map(self.pattern, "least-squares", self.sigmas)
         x, y = self.pattern.x / self.pattern.length, self.pattern.y / self.pattern.width
         truth = -13 * np.exp(-((x - 0.6) ** 2 + (y - 0.35) ** 2) / 0.1)
-        rises = np.concatenate([np.diff(truth[line]) for line in self.pattern.lines.values()])
+        rises = np.concatenate([np.diff(truth[line]) for line in self.pattern.slices.values()])
         self.heights = self.map.apply(np.random.default_rng(1).normal(rises, self.sigmas))
 
     def simulate(self, trials: int = TRIALS) -> None:

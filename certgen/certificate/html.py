@@ -60,7 +60,6 @@ def _lacking(gaps: Sequence[Gap]) -> Listed | None:
 def _particulars(job: Job, stated: Statement) -> dict[str, Any]:
     settings, known, translator = job.settings, stated.identity, job.translator
     lab, item, calibration = settings.lab, settings.item, settings.calibration
-    sides = [str(side) for side in (item.length, item.width, item.thickness) if side]
     logo, mark = (job.lab_files.get(key) for key in PICTURES)
     return {
         "heading": stated.title,
@@ -79,7 +78,7 @@ def _particulars(job: Job, stated: Statement) -> dict[str, Any]:
         "logo": logo_uri(logo) if logo else None,
         "mark": logo_uri(mark, "lab.accreditation_mark") if mark and settings.is_accredited else None,
         "customer": _texts(settings.customer, translator),
-        "item": _texts(item, translator) | {"size": Numeral(" × ".join(sides)) if sides else None},
+        "item": _texts(item, translator) | {"size": Numeral(item.size) or None},
         "calibration": _texts(calibration, translator) | {"technician": known.measured_by},
         "fields": list(settings.fields.items()),
         "is_lapped": settings.is_lapped,

@@ -76,7 +76,7 @@ def _particulars(job: Job, stated: Statement, english: Translator) -> list[tuple
         ("Serial number", item.serial),
         ("Asset number", item.asset),
         ("Material", item.material),
-        ("Size", " × ".join(str(side) for side in (item.length, item.width, item.thickness) if side)),
+        ("Size", item.size),
         ("Laboratory", lab.name),
         ("Laboratory's address", lab.address),
         ("Signatory", known.authorised_by),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
@@ -14,7 +15,9 @@ from certgen.errors import InputError
 
 if TYPE_CHECKING:
     from certgen.job.files import SourceFile
-    from certgen.kinds.surface_plate.planning.plan import Plan
+    from certgen.kinds.surface_plate.job.settings import Item
+    from certgen.kinds.surface_plate.planning.lines_plan import LinesPlan
+    from certgen.kinds.surface_plate.planning.union_jack_plan import UnionJackPlan
 
 app = typer.Typer()
 
@@ -23,9 +26,27 @@ Parsed = TypeVar("Parsed")
 
 @app.command()
 def plan(
-    length: Annotated[str, typer.Option(metavar="Q", help='One side of the plate, such as "900 mm".')],
-    width: Annotated[str, typer.Option(metavar="Q", help="The other side.")],
     step: Annotated[str, typer.Option(metavar="Q", help="The distance between the instrument's feet.")],
+    length: Annotated[
+        str | None, typer.Option(metavar="Q", help='One side of the plate, such as "900 mm".')
+    ] = None,
+    width: Annotated[str | None, typer.Option(metavar="Q", help="The other side.")] = None,
+    diameter: Annotated[
+        str | None, typer.Option(metavar="Q", help="Of a round plate, in place of its length and width.")
+    ] = None,
+    avoid: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PLACE",
+            help='An obstacle that no line can pass: x, y and diameter, as in "450 mm, 300 mm, 120 mm", or '
+            "the x and y of two opposite corners. Places count from the front left corner, with the long "
+            "side across; on a round plate, from that of the square around it. Give it once for each.",
+        ),
+    ] = None,
+    step_over: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PLACE", help="The same for a slot or an insert that the feet can step over."),
+    ] = None,
     repeatability: Annotated[
         str | None,
         typer.Option(metavar="Q", help='Of one reading, such as "0.2 arcsec". Gives the U to expect.'),
@@ -55,12 +76,12 @@ def plan(
 ) -> None:
     """Lay out the survey of a surface plate."""
     from certgen.job.quantities.parsing import parse_quantity, parse_unit
-    from certgen.kinds.surface_plate.planning.planner import plan_survey
+    from certgen.kinds.surface_plate.planning.planner import plan_plate
 
+    obstacles = [("avoid", text) for text in avoid or ()] + [("step-over", text) for text in step_over or ()]
     try:
-        planned = plan_survey(
-            _read("length", parse_quantity, length, "length"),
-            _read("width", parse_quantity, width, "length"),
+        planned = plan_plate(
+            _item({"length": length, "width": width, "diameter": diameter}, obstacles),
             _read("step", parse_quantity, step, "length"),
             repeatability=_read("repeatability", parse_quantity, repeatability, "angle or length")
             if repeatability
@@ -73,7 +94,7 @@ def plan(
         )
     except InputError as error:
         if not error.file:
-            error.place = f"--{error.key}"
+            error.place = _option(error.key or "", obstacles)
         raise
     files = {}
     if folder:
@@ -94,6 +115,37 @@ def plan(
             tell(f"The job expects readings in {planned.reading_unit}. If they are not, change its unit.")
 
 
+def _item(sizes: dict[str, str | None], obstacles: list[tuple[str, str]]) -> Item:
+    """Each obstacle is its option and its text."""
+    from certgen.job.quantities.parsing import parse_quantity
+    from certgen.kinds.surface_plate.job.settings import MAXIMUM_OBSTACLES, Item
+    from certgen.kinds.surface_plate.job.shape import typed_obstacle
+
+    given = {
+        key: _read(key, parse_quantity, text, "length") for key, text in sizes.items() if text is not None
+    }
+    if given.keys() not in ({"length", "width"}, {"diameter"}):
+        raise InputError(
+            "a plate is a rectangle or a disc",
+            key="diameter" if "diameter" in given else "width" if "length" in given else "length",
+            remedy="Give both --length and --width, or --diameter alone",
+        )
+    if len(obstacles) > MAXIMUM_OBSTACLES:
+        raise InputError(f"there are more than the limit of {MAXIMUM_OBSTACLES} obstacles", key="obstacle")
+    entries = [
+        _read(option, typed_obstacle, text).model_copy(update={"step_over": option == "step-over"})
+        for option, text in obstacles
+    ]
+    return Item.model_validate({**given, "obstacle": entries})
+
+
+def _option(key: str, obstacles: list[tuple[str, str]]) -> str:
+    """The option that an error's key came from."""
+    if found := re.fullmatch(r"item\.obstacle\[(\d+)\]", key):
+        return '--{} "{}"'.format(*obstacles[int(found[1]) - 1])
+    return "--avoid or --step-over" if key == "obstacle" else f"--{key}"
+
+
 def _read(option: str, parse: Callable[..., Parsed], *arguments: str) -> Parsed:
     try:
         return parse(*arguments)
@@ -109,7 +161,7 @@ def _own_tables(folder: Path) -> dict[str, SourceFile]:
     return {LAB_FOLDER + source.base_name: source for source in sources}
 
 
-def _worksheet(planned: Plan) -> dict[str, bytes]:
+def _worksheet(planned: UnionJackPlan | LinesPlan) -> dict[str, bytes]:
     """A PDF or, on a machine that cannot make one, a page that a browser prints."""
     from certgen.certificate import engines
     from certgen.certificate.page.templates import render_template

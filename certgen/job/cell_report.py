@@ -52,7 +52,7 @@ class Taken:
 class Roles:
     """What a mapping of one table may name: columns, perhaps a matrix, or the lines of a `pattern`.
 
-    `lines` are the lab's own names for them.
+    `lines` are the lab's own names for them, and `free` the names of the lines that the job places.
     """
 
     required: tuple[str, ...] = ()
@@ -60,6 +60,7 @@ class Roles:
     has_matrix: bool = False
     pattern: str | None = None
     lines: dict[str, str] = field(default_factory=dict)
+    free: tuple[str, ...] = ()
 
 
 def column_letters(column: int) -> str:

@@ -200,13 +200,14 @@ def _unknown_key(root: type[BaseModel], location: tuple[int | str, ...]) -> str:
         for table, field in root.model_fields.items()
         if any(key in section.model_fields for section in _models(field.annotation))
     ]
-    close = nearest(key, model.model_fields)
+    known = [field.alias or name for name, field in model.model_fields.items()]
+    close = nearest(key, known)
     advice = [f'Did you mean "{close}"?'] if close else []
     if homes:
         advice.append(f'"{key}" belongs under {" or ".join(homes)}.')
     elif key in root.model_fields:
         advice.append(f'"{key}" belongs above the first table.')
-    return " ".join(advice) or f"The keys here are {', '.join(model.model_fields)}"
+    return " ".join(advice) or f"The keys here are {', '.join(known)}"
 
 
 _EXPECTED = {

@@ -66,6 +66,7 @@ class Job(Generic[SettingsT, DataT]):
         clues = (
             item.length,
             item.width,
+            item.diameter,
             getattr(measurement, "step", None),
             getattr(measurement, "unit", None),
         )

@@ -224,7 +224,22 @@ class Item(Section):
     material: Text | None = None
     length: Length | None = None
     width: Length | None = None
+    diameter: Length | None = None
     thickness: Length | None = None
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> "Item":
+        if self.diameter and (self.length or self.width):
+            raise ValueError(
+                "a round item has a diameter in place of length and width. Remove one or the other"
+            )
+        return self
+
+    @property
+    def size(self) -> str:
+        """As in "900 mm × 600 mm × 150 mm", or "Ø 900 mm"; empty if it is not stated."""
+        across = [f"Ø {self.diameter}"] if self.diameter else [self.length, self.width]
+        return " × ".join(str(side) for side in (*across, self.thickness) if side)
 
     @property
     def made_of(self) -> str | None:

@@ -59,7 +59,11 @@ def mapping_changes(document: Mapping[str, Any], mappings: Mapping[str, Any]) ->
 
 
 def line_names(roles: Roles) -> LineNames | None:
-    return LineNames(LineKeys.model_construct(lines=roles.lines), roles.pattern) if roles.pattern else None
+    return (
+        LineNames(LineKeys.model_construct(lines=roles.lines), roles.pattern, roles.free)
+        if roles.pattern
+        else None
+    )
 
 
 def sketch(trial: Trial, key: str) -> list[Entry]:

@@ -37,6 +37,13 @@ _COLUMNS = ("line", "run", "step", "direction", "reading")
 def read_survey(keys: ReadingKeys, files: JobFiles, section: str = "measurement") -> Survey:
     """A plate's lines or points. A matrix of heights gives points, even where the job says "grid"."""
     key = f"{section}.readings"
+    if keys.pattern == "lines" and not keys.line:
+        raise InputError(
+            'pattern = "lines" needs to know where each line lies',
+            key="measurement.line",
+            remedy="Give a [[measurement.line]] for each, with its name, from and towards. certgen plan "
+            "writes them",
+        )
     if keys.pattern == "points" or _is_matrix(keys, files, key):
         return read_points(keys, files, key)
     return _read_lines(keys, keys.pattern, files, key)
@@ -49,7 +56,7 @@ def read_line(keys: LineKeys, files: JobFiles, section: str = "measurement") -> 
 
 def _is_matrix(keys: ReadingKeys, files: JobFiles, key: str) -> bool:
     """A grid of heights is a matrix unless it has lines both ways."""
-    if keys.pattern != "grid" or keys.unit.is_angle or keys.order or keys.values != "heights":
+    if keys.pattern != "grid" or keys.unit.is_angle or keys.order or keys.line or keys.values != "heights":
         return False
     if isinstance(keys.readings, InlineTable):
         return any(column.heading.casefold() == "z" for column in keys.readings.columns)

@@ -30,7 +30,7 @@ class Run:
 @dataclass(frozen=True)
 class Survey:
     """`lines` are keyed by standard name: `UNION_JACK_LINES`, or X1…, Y1… and any diagonals, in that order.
-    The pattern "line" has only `SINGLE_LINE`.
+    The job's free lines follow, and are all that the pattern "lines" has. "line" has only `SINGLE_LINE`.
 
     A line's runs have one length, and each step has a reading in at least one. `unit_size` is one
     `unit` in radians if `is_angle`, else in metres. `last_digit` is the smallest decimal place written,

@@ -1,10 +1,12 @@
 """The keys of `[measurement]` that say how to read the readings."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from certgen.job.quantities.parsing import AngleOrLength, Length, LengthUnit, ReadingUnit, Unit
+from certgen.job.quantities.places import Place, as_complex
 from certgen.job.sections import Section, Text
 from certgen.reading.tables.headings import DIVISION, is_division
 from certgen.reading.tables.keys import TableKeys
@@ -12,7 +14,9 @@ from certgen.reading.tables.keys import TableKeys
 MAXIMUM_STEPS = 1_000
 MAXIMUM_RUNS = 100
 MAXIMUM_GRID_LINES = 100
+MAXIMUM_FREE_LINES = 60
 MAXIMUM_POINTS = 10_000
+_LONGEST_NAME = 20
 # The keys that describe one file, and mean nothing for another.
 LAYOUT_KEYS = (
     *("mapping", "sheet", "cells", "columns", "ignore", "hidden", "formats", "decimal_mark"),
@@ -25,6 +29,41 @@ class LoggedRun(Section):
 
     line: Text
     steps: Annotated[int, Field(ge=1, le=MAXIMUM_STEPS, strict=True)]
+
+
+class FreeLine(Section):
+    """A line that lies where the job says: from its first station, towards any other place on its path.
+
+    Its step is the survey's, unless it has its own. `steps`, if given, is held against its readings.
+    """
+
+    name: Text
+    first: Place = Field(alias="from")
+    towards: Place
+    step: Length | None = None
+    steps: Annotated[int, Field(ge=2, le=MAXIMUM_STEPS, strict=True)] | None = None
+
+    @field_validator("name")
+    @classmethod
+    def _is_a_name(cls, name: str) -> str:
+        if not re.fullmatch(rf"[^\W\d_][\w .-]{{0,{_LONGEST_NAME - 1}}}", name):
+            raise ValueError(
+                f"a line's name starts with a letter, and has up to {_LONGEST_NAME} letters, digits, spaces, "
+                'points and hyphens, as in "L1"'
+            )
+        return name
+
+    @model_validator(mode="after")
+    def _has_a_direction(self) -> "FreeLine":
+        if abs(as_complex(self.towards) - as_complex(self.first)) < 1e-3:
+            raise ValueError(
+                f"line {self.name} has no direction, as from and towards are one place. Give its last "
+                "station as towards"
+            )
+        return self
+
+
+FreeLines = Annotated[tuple[FreeLine, ...], Field(max_length=MAXIMUM_FREE_LINES)]
 
 
 class LineKeys(TableKeys):
@@ -43,6 +82,11 @@ class LineKeys(TableKeys):
     order: tuple[LoggedRun, ...] = ()
     column: Text | None = None
     reference_column: Text | None = None
+
+    @property
+    def free_names(self) -> tuple[str, ...]:
+        """Of the lines that lie where the job says."""
+        return ()
 
     @field_validator("unit", mode="before")
     @classmethod
@@ -69,13 +113,32 @@ class LineKeys(TableKeys):
 class ReadingKeys(LineKeys):
     """For a plate."""
 
-    pattern: Literal["union-jack", "grid", "points"] = "union-jack"
+    pattern: Literal["union-jack", "grid", "lines", "points"] = "union-jack"
+    line: FreeLines = ()
     diagonal_step: Length | None = None
     width_step: Length | None = None
     position_unit: LengthUnit | None = None
 
+    @property
+    def free_names(self) -> tuple[str, ...]:
+        return tuple(line.name for line in self.line)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_line_a_table(cls, table: Any) -> Any:
+        if isinstance(table, dict) and isinstance(table.get("lines"), list):
+            raise ValueError(
+                "lines renames a file's lines. To say where one lies, write [[measurement.line]]"
+            )
+        return table
+
     @model_validator(mode="after")
     def _keys_suit_the_pattern(self) -> "ReadingKeys":
+        for key in ("diagonal_step", "width_step") if self.pattern == "lines" else ():
+            if getattr(self, key):
+                raise ValueError(
+                    f"{key} is for a Union Jack or a grid. Remove it, and give a line its own step"
+                )
         if self.pattern != "points":
             if self.position_unit and (self.pattern, self.values) != ("grid", "heights"):
                 raise ValueError('position_unit is for pattern = "points". Set that, or remove it')
@@ -86,6 +149,7 @@ class ReadingKeys(LineKeys):
         for key in (
             "diagonal_step",
             "first_row",
+            "line",
             "lines",
             "order",
             *(() if is_matrix else ("step", "width_step")),

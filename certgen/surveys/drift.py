@@ -9,7 +9,6 @@ import numpy as np
 
 from certgen.errors import InputError
 from certgen.metrology.uncertainty.monte_carlo import Array
-from certgen.reading.line_directions import direction
 from certgen.reading.survey import Run, Survey
 
 
@@ -76,18 +75,18 @@ def drift_check(survey: Survey, section: str) -> DriftCheck:
     return DriftCheck(line, first, last, float(np.nanmean(changes)), sigma)
 
 
-def common_zeros(survey: Survey, check: DriftCheck | None) -> Zeros:
-    """Parallel lines share a zero, one for each direction of travel: turning a level round changes it.
+def common_zeros(survey: Survey, families: Mapping[str, str], check: DriftCheck | None) -> Zeros:
+    """The lines of a family share a zero, one for each direction of travel: turning a level round changes it.
 
     A repeat has a zero of its own. So unless all parallel lines were run equally often, a line's first run
     alone gives its zero. A drift check counts as one with the run that it repeats.
     """
     names, anchors = {}, {}
-    for family in ("length", "width"):
+    for family in dict.fromkeys(families.values()):
         lines = {
             line: [run for run in runs if not (check and run is check.last)]
             for line, runs in survey.lines.items()
-            if direction(line) == family
+            if families.get(line) == family
         }
         is_balanced = len({len(runs) for runs in lines.values()}) == 1
         for line, runs in lines.items():

@@ -86,12 +86,15 @@ def rises_of(
     survey: Survey,
     keys: InstrumentKeys,
     step_lengths: Mapping[str, float],
-    common_reference: bool = False,
+    families: Mapping[str, str] | None = None,
     section: str = "measurement",
 ) -> Rises:
-    """A rise is the mean reading, as an angle, times its line's step length in metres."""
+    """A rise is the mean reading, as an angle, times its line's step length in metres.
+
+    `families` names the family of each line that shares its zero with parallel ones.
+    """
     check = drift.drift_check(survey, section) if keys.drift_check else None
-    zeros = drift.common_zeros(survey, check) if common_reference else drift.Zeros({}, {})
+    zeros = drift.common_zeros(survey, families or {}, check)
     averaged, times = average(survey, zeros.anchors), average(drift.ramp(survey), zeros.anchors).means
     scale = {line: rise_per_unit(survey, keys, step_lengths[line]) for line in times}
     values = np.concatenate([averaged.means[line] * scale[line] for line in scale])

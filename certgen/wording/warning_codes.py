@@ -261,7 +261,7 @@ _UNCERTAINTY = (
     ),
     _advice(
         "tolerance",
-        "A metric plate took an inch row of ASME's table",
+        "A metric plate took an inch row of ASME's table, or a round plate a rectangular one's formula",
         "Check the value against your own copy of the standard",
     ),
 )

@@ -64,7 +64,7 @@ def study(method: str, shape: str, level: float, is_stated: bool, surveys: int) 
     for seed in range(surveys):
         lines = {
             line: (Run(line, generator.normal(np.diff(truth[stations]), NOISE) * 1e6),)
-            for line, stations in PATTERN.lines.items()
+            for line, stations in PATTERN.slices.items()
         }
         plate = plate_of(settings, Survey("union-jack", "µm", 1e-6, False, 1e-9, lines), None)
         rises = plate.rises

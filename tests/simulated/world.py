@@ -60,7 +60,7 @@ class Walk:
     zero: str
 
     def back(self) -> "Walk":
-        name = f"{self.name} return" if self.name[0] in "XY" else self.name[::-1]
+        name = f"{self.name} return" if self.name[-1].isdecimal() else self.name[::-1]
         return Walk(name, self.places[::-1], f"{self.zero} turned")
 
 

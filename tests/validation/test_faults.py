@@ -10,7 +10,7 @@ from certgen.job.quantities import units
 from certgen.kinds.ball_bar import evaluation as ball_bar
 from certgen.kinds.cmm_deviation.models import Model
 from certgen.kinds.surface_plate.model.flatness import Planes
-from certgen.kinds.surface_plate.model.pattern import Pattern
+from certgen.kinds.surface_plate.model.line import Course
 from certgen.metrology.conformity import rules, tolerances
 from certgen.metrology.uncertainty import budget
 from certgen.reading.survey import Run
@@ -52,7 +52,7 @@ FAULTS = {
         "forward",
         lambda sound: property(lambda run: run.readings[::-1] if run.is_return else run.readings),
     ),
-    "stations spread and not placed": (PLATES, Pattern, "placed", always("spread")),
+    "stations spread and not placed": (PLATES, Course, "walked", always("spread")),
     "least squares for the minimum zone": (PLATES, Planes, "flatness", always("LSPL")),
     "a tolerance 5 % too wide": (PLATES, tolerances, "flatness_tolerance", after(widened)),
     "the Earth's curvature added": (OTHERS, curvature, "EARTH_RADIUS", lambda radius: -radius),

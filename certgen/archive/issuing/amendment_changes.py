@@ -82,6 +82,8 @@ def _in_general(key: str) -> Text | None:
     if FEATURE_KEY.match(key):
         return sentences.READINGS_CHANGED()
     key = ".".join(re.split(r"[.\[]", key)[:2])
+    if key in ("measurement.line", "as_found.line", "item.obstacle"):
+        return sentences.LINES_CHANGED()
     if key in (*TABLE_KEYS, *STEERING_KEYS):
         return sentences.READINGS_CHANGED()
     return (

@@ -31,6 +31,7 @@ KEY_LABELS = {
     "item.material": Phrase("Material"),
     "item.length": Phrase("Length"),
     "item.width": Phrase("Width"),
+    "item.diameter": Phrase("Diameter"),
     "item.thickness": Phrase("Thickness"),
     "calibration.date": Phrase("Date of calibration"),
     "calibration.received": Phrase("Date received"),
@@ -54,6 +55,7 @@ EQUIPMENT_LABELS = {
     "due": Phrase("Due date of instrument {number}"),
 }
 
+LINES_CHANGED = Phrase("The places of the lines or obstacles were changed.")
 GAP = Advice("ISO/IEC 17025 requires {what}. Add {name}.")
 NO_PLACE = Advice("It cannot be numbered: {cause}. Change {name}, or remove it.")
 NOT_TODAY = Advice(

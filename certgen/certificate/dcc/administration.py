@@ -94,7 +94,12 @@ def _core_data(job: Job, known: Identity, replaces: str | None) -> Node:
 
 
 def _item(item: Item) -> Node:
-    sides = {sentences.LENGTH: item.length, sentences.WIDTH: item.width, sentences.THICKNESS: item.thickness}
+    sides = {
+        sentences.LENGTH: item.length,
+        sentences.WIDTH: item.width,
+        sentences.DIAMETER: item.diameter,
+        sentences.THICKNESS: item.thickness,
+    }
     sizes = [quantity(name(), side.si, tag="itemQuantity") for name, side in sides.items() if side]
     return Node(
         "item",

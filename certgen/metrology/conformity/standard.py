@@ -33,8 +33,21 @@ ByGrade = tuple[Figure, ...]
 
 
 class Row(Section):
-    size: tuple[Figure, Figure]
+    """For a rectangular plate of this `size`, or a round one of this `diameter`."""
+
+    size: tuple[Figure, Figure] | None = None
+    diameter: Figure | None = None
     tolerance: ByGrade
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> "Row":
+        if bool(self.size) == bool(self.diameter):
+            raise ValueError("a row needs size = [length, width] or, for a round plate, diameter. Give one")
+        return self
+
+    @property
+    def sides(self) -> tuple[Decimal, ...]:
+        return self.size or (self.diameter or Decimal(0),) * 2
 
 
 class Band(Section):
@@ -67,7 +80,7 @@ class Figures(Section):
 
     @model_validator(mode="after")
     def _is_unambiguous(self) -> "Figures":
-        if len({frozenset(row.size) for row in self.table}) < len(self.table):
+        if len({(frozenset(row.sides), row.diameter) for row in self.table}) < len(self.table):
             raise ValueError("the table lists a size twice. Keep one row for each")
         limits = [band.diagonal or Decimal("Infinity") for band in self.repeat_reading]
         if limits and (limits != sorted(set(limits)) or limits[-1].is_finite()):

@@ -17,6 +17,10 @@ BANDS = {
 FORMULAS = {
     ("diagonal", False): Phrase("formula {formula} with D = {size} (diagonal)"),
     ("diagonal", True): Phrase("formula {formula} with D = {size} (diagonal rounded up to {multiple})"),
+    ("diameter", False): Phrase("formula {formula} for rectangular plates, with D = {size} (diameter)"),
+    ("diameter", True): Phrase(
+        "formula {formula} for rectangular plates, with D = {size} (diameter rounded up to {multiple})"
+    ),
     ("long side", False): Phrase("formula {formula} with L = {size} (long side)"),
     ("long side", True): Phrase("formula {formula} with L = {size} (long side rounded up to {multiple})"),
 }

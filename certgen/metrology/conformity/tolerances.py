@@ -1,6 +1,6 @@
 """A plate's tolerances under a standard, in decimal arithmetic: 18 × 24 in has a diagonal of exactly 30."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
 from functools import lru_cache
 
@@ -16,11 +16,19 @@ _TOLERANCE_UNITS = {"in": "µin", "mm": "µm"}
 
 @dataclass(frozen=True)
 class PlateSize:
-    """The nominal sides in millimetres, and the unit whose figures apply: "in" only if both came in it."""
+    """The nominal sides in millimetres, and the unit whose figures apply: "in" only if both came in it.
+
+    A round plate's sides are both its diameter, which also stands for its diagonal.
+    """
 
     short: Decimal
     long: Decimal
     unit: str
+    is_round: bool = False
+
+    @classmethod
+    def round(cls, diameter: Quantity) -> "PlateSize":
+        return replace(cls.of(diameter, diameter), is_round=True)
 
     @classmethod
     def of(cls, length: Quantity, width: Quantity) -> "PlateSize":
@@ -29,16 +37,20 @@ class PlateSize:
 
     @property
     def diagonal_squared(self) -> Decimal:
-        return self.short**2 + self.long**2
+        return self.long**2 if self.is_round else self.short**2 + self.long**2
 
 
 @dataclass(frozen=True)
 class Tolerance:
-    """A limit in metres, and where it came from. It `is_borrowed` if a metric plate took an inch row."""
+    """A limit in metres, and where it came from. It `is_borrowed` if a metric plate took an inch row.
+
+    It `is_adapted` if a round plate took the formula for rectangular ones.
+    """
 
     value: float
     source: Text
     is_borrowed: bool = False
+    is_adapted: bool = False
 
 
 def flatness_tolerance(standard: Standard, grade: str, size: PlateSize) -> Tolerance:
@@ -51,8 +63,9 @@ def flatness_tolerance(standard: Standard, grade: str, size: PlateSize) -> Toler
     row = _nearest_row(table, table_unit, size, standard.data.size_match_percent)
     if row is None:
         value, steps = _apply(figures.formula, index, size, _TOLERANCE_UNITS[unit])
-        return _tolerance(standard, grade, value, unit, steps)
-    origin = [sentences.TABLE_ROW(size=_figure(f"{_plain(row.size[0])} × {_plain(row.size[1])}", table_unit))]
+        return replace(_tolerance(standard, grade, value, unit, steps), is_adapted=size.is_round)
+    listed = f"Ø {_plain(row.diameter)}" if row.diameter else " × ".join(map(_plain, row.sides))
+    origin = [sentences.TABLE_ROW(size=_figure(listed, table_unit))]
     return _tolerance(standard, grade, row.tolerance[index], table_unit, origin, table_unit != unit)
 
 
@@ -106,16 +119,17 @@ def _figures(standard: Standard, size: PlateSize) -> tuple[Figures, str]:
 @lru_cache(maxsize=16)
 def _nearest_row(table: tuple[Row, ...], unit: str, size: PlateSize, percent: Decimal) -> Row | None:
     def departure(row: Row) -> Decimal:
-        listed = sorted(side * _MILLIMETRES[unit] for side in row.size)
+        listed = sorted(side * _MILLIMETRES[unit] for side in row.sides)
         return max(abs(size.short / listed[0] - 1), abs(size.long / listed[1] - 1))
 
-    row = min(table, key=departure, default=None)
+    row = min((row for row in table if bool(row.diameter) == size.is_round), key=departure, default=None)
     return row if row and departure(row) * 100 <= percent else None
 
 
 def _apply(formula: Formula, index: int, size: PlateSize, unit: str) -> tuple[Decimal, list[Message]]:
     """The formula's value in `unit` for one grade, and its steps."""
     symbol, squared = ("D", size.diagonal_squared) if formula.measure == "diagonal" else ("L", size.long**2)
+    symbol = "D" if size.is_round else symbol
     squared /= _MILLIMETRES[formula.measure_unit] ** 2
     measure = squared.sqrt()
     if formula.measure_round_up:
@@ -125,7 +139,7 @@ def _apply(formula: Formula, index: int, size: PlateSize, unit: str) -> tuple[De
     terms = [(formula.constant, ""), (formula.linear, f" {symbol}"), (formula.quadratic, f" {symbol}²")]
     expression = " + ".join(f"{_plain(factor)}{power}" for factor, power in terms if factor)
     steps = [
-        sentences.FORMULAS[formula.measure, bool(formula.measure_round_up)](
+        sentences.FORMULAS["diameter" if size.is_round else formula.measure, bool(formula.measure_round_up)](
             formula=_figure(expression, unit),
             size=_figure(f"{float(measure):.5g}", formula.measure_unit),
             multiple=_figure(formula.measure_round_up or "", formula.measure_unit),

@@ -15,7 +15,7 @@ from certgen.reading.survey_keys import LineKeys
 
 def mapped_runs(keys: LineKeys, files: JobFiles, key: str, names: LineNames) -> list[Recorded]:
     """In the mapping's order, which is the order walked."""
-    files.cell_report.roles[key] = Roles(pattern=names.pattern, lines=keys.lines)
+    files.cell_report.roles[key] = Roles(pattern=names.pattern, lines=keys.lines, free=names.free)
     runs: list[Recorded] = []
     lengths: dict[str, int] = {}
     counts = Counter[str]()

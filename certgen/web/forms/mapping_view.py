@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from certgen.job.cell_report import named
+from certgen.job.cell_report import Roles, named
 from certgen.lab.mappings.drafting import MappingDraft
 from certgen.lab.mappings.grid import GridSheet, checked
 from certgen.lab.mappings.pointing import left_in
-from certgen.reading.line_directions import DIAGONALS, SINGLE_LINE, UNION_JACK_LINES
+from certgen.reading.line_directions import DIAGONALS, SINGLE_LINE, UNION_JACK_LINES, return_name
 from certgen.reading.mapping.cells import boxes
 from certgen.reading.mapping.keys import ALL
 from certgen.web.forms.advice import Adviser
@@ -36,7 +36,8 @@ def state(draft: MappingDraft) -> dict[str, Any]:
         "hasMatrix": "matrix" in first,
         "roles": {"required": roles.required, "optional": roles.optional, "matrix": roles.has_matrix},
         "pattern": roles.pattern,
-        "lines": _lines(roles.pattern, runs),
+        "lines": _lines(roles, runs),
+        "free": roles.free,
         "runs": runs,
         "sheets": [_sheet(draft, sheet) for sheet in draft.sheets],
         "fault": " ".join(Adviser(draft.job).beside(draft.fault, {}).values()),
@@ -45,19 +46,13 @@ def state(draft: MappingDraft) -> dict[str, Any]:
     }
 
 
-def _lines(pattern: str | None, mapped: list[str]) -> list[str]:
+def _lines(roles: Roles, mapped: list[str]) -> list[str]:
     """Each line under its standard name, and then as walked the other way."""
-    if pattern == "grid":
-        counts = range(1, _GRID_LINES + len(set(mapped)))
-        along = [f"{axis}{count}" for axis in "XY" for count in counts]
-        return [
-            *along,
-            *DIAGONALS,
-            *(f"{line} return" for line in along),
-            *(line[::-1] for line in DIAGONALS),
-        ]
-    lines = {"union-jack": UNION_JACK_LINES, "line": (SINGLE_LINE,)}.get(pattern or "", ())
-    return [*lines, *(line[::-1] for line in lines)]
+    counts = range(1, _GRID_LINES + len(set(mapped)))
+    grid = (*(f"{axis}{count}" for axis in "XY" for count in counts), *DIAGONALS)
+    frames = {"union-jack": UNION_JACK_LINES, "grid": grid, "line": (SINGLE_LINE,)}
+    lines = [*frames.get(roles.pattern or "", ()), *roles.free]
+    return [*lines, *map(return_name, lines)]
 
 
 def _corners(text: str) -> Iterator[list[int]]:

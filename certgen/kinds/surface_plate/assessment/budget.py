@@ -20,7 +20,7 @@ def measurand_of(plate: Plate, surface: Surface) -> Measurand:
     is_tilting = plate.settings.uncertainty.support_tilt
     return Measurand(
         value=surface.flatness.value,
-        span=pattern.diagonal,
+        span=pattern.span,
         step=min(pattern.step_lengths.values(), default=math.inf),
         thickness=thickness.si if thickness else None,
         usual_expansion=usual_expansion(plate.settings.item),
@@ -43,7 +43,7 @@ def flatness_budget(
         *interpolation_lines(plate, surface, noise),
         *machine_lines(settings.measurement.mpe),
     ]
-    return complete_budget(lines, settings, pattern.diagonal, surface.flatness.value, "flatness")
+    return complete_budget(lines, settings, pattern.span, surface.flatness.value, "flatness")
 
 
 def drift_lever(plate: Plate, surface: Surface) -> float:

@@ -8,7 +8,6 @@ import numpy as np
 
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.model.equations import Closure
-from certgen.kinds.surface_plate.model.height_map import rise_slices
 from certgen.kinds.surface_plate.model.methods import Model
 from certgen.kinds.surface_plate.model.union_jack import closure_weights
 from certgen.kinds.surface_plate.sentences import warnings
@@ -33,24 +32,19 @@ class LineFit:
     def __init__(self, plate: Plate, model: Model, allows_interpolation: bool = True) -> None:
         rises, equations, limit = plate.rises, model.equations, plate.settings.uncertainty.drift
         self.degrees_of_freedom = equations.degrees_of_freedom
-        self._rises, self._slices = rises.values, rise_slices(model.pattern)
-        self._closure, self._lines = Closure(equations, rises.sigmas), np.array(equations.lines)
-        self._free = _LEFT_OUT * equations.uncertainties(rises.sigmas)
+        self._rises, self._sigmas, self._slices = rises.values, rises.sigmas, model.pattern.rise_slices
+        self._closure = Closure(equations, rises.sigmas)
         # Effects that scale with the repeatability, and those that do not.
         noise = [*(() if rises.shared is None else rises.shared)]
         noise += [rises.ramp * rises.drift.sigma] if rises.drift else []
         self._noise = equations.observed @ np.reshape(noise, (-1, len(rises.values))).T
-        allowed = (
-            [equations.observed @ rises.ramp * limit.si / math.sqrt(3)] if limit and not rises.drift else []
-        )
+        allowed = [np.empty((equations.count, 0))]
+        if limit and not rises.drift:
+            allowed.append(equations.observed @ rises.ramp[:, None] * limit.si / math.sqrt(3))
         for other in model.other_orders if allows_interpolation else ():
             unknowns = self._closure.unknowns(rises.values)
-            change = other.equations.residuals(rises.values, unknowns) - equations.residuals(
-                rises.values, unknowns
-            )
-            is_changed = np.abs(change) > 1e-6 * self._free / _LEFT_OUT
-            allowed += [change * (self._lines == line) for line in dict.fromkeys(self._lines[is_changed])]
-        self._allowed = np.reshape(allowed, (-1, len(self._lines))).T
+            allowed.append(equations.changes_to(other.equations, rises.values, unknowns, rises.sigmas))
+        self._allowed = np.hstack(allowed)
 
     def test(self) -> ClosureTest:
         return ClosureTest(
@@ -64,9 +58,7 @@ class LineFit:
         rises = self._rises.copy()
         if flipped:
             rises[self._slices[flipped]] *= -1
-        rows = np.flatnonzero(np.isin(self._lines, list(left_out)))
-        free = np.zeros((len(self._lines), len(rows)))
-        free[rows, np.arange(len(rows))] = self._free[rows]
+        free = _LEFT_OUT * self._closure.equations.faults_of(left_out, self._sigmas)
         effects = np.hstack([self._noise, self._allowed / repeatability, free])
         return self._closure.misfit(rises / repeatability, effects)
 
@@ -100,7 +92,11 @@ def closure_errors(plate: Plate, sigmas: Array, shared: Array | None) -> Closure
     limit = stated.si if stated else MOODY_CLOSURE_LIMIT
     if plate.pattern.name != "union-jack":
         return ClosureErrors({}, {}, limit)
-    moody, weights = Model(plate.pattern, "moody").height_map(sigmas), closure_weights(plate.pattern)
-    heights = moody.apply(plate.rises.values)
+    # Further lines come last, and take no part in Moody's method.
+    frame = plate.pattern.frame
+    own = slice(sum(frame.steps.values()))
+    sigmas, shared = sigmas[own], None if shared is None else shared[:, own]
+    moody, weights = Model(frame, "moody").height_map(sigmas), closure_weights(frame)
+    heights = moody.apply(plate.rises.values[own])
     errors = {line: float(weight @ heights) for line, weight in weights.items()}
     return ClosureErrors(errors, moody.uncertainty(weights, sigmas, shared), limit)

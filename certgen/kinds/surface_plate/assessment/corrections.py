@@ -8,9 +8,8 @@ from certgen.wording.phrases import Distance, Message
 
 
 def corrections(plate: Plate) -> Iterator[Message]:
-    pattern, face, item = plate.pattern, plate.layout.face, plate.settings.item
+    pattern, face, unit = plate.pattern, plate.layout.face, plate.settings.distance_unit
     if pattern.placement != "spread" and plate.model.other_orders:
-        unit = "in" if item.length and item.length.is_inch else "mm"
         if not pattern.has_fitting_diagonals:
             yield sentences.DIAGONALS(misfit=Distance(abs(pattern.diagonal_misfit), unit))
         elif any(steps % 2 for steps in pattern.steps.values()):

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from certgen.evaluation import Result
 from certgen.job.materials import material_named
 from certgen.job.sections import Item
@@ -56,7 +58,9 @@ def layout_departures(standard: Standard, size: PlateSize, pattern: Pattern) -> 
     def distance(metres: float) -> Distance:
         return Distance(metres, size.unit)
 
-    if asked.even_steps and (odd := [line for line, count in steps.items() if count % 2]):
+    if asked.even_steps and (
+        odd := [line for line in steps if steps[line] % 2 and line not in pattern.free_lines]
+    ):
         yield sentences.ODD_STEPS(standard=name, lines=Listed(odd, None))
     if short := [line for line, count in steps.items() if count + 1 < asked.fewest_stations]:
         yield sentences.FEW_STATIONS(standard=name, fewest=asked.fewest_stations, lines=Listed(short, None))
@@ -72,8 +76,13 @@ def layout_departures(standard: Standard, size: PlateSize, pattern: Pattern) -> 
         least, most = excluded
         ends = (float(size.long) / 1000 - max(pattern.length, pattern.width)) / 2
         sides = (float(size.short) / 1000 - min(pattern.length, pattern.width)) / 2
+        if size.is_round:
+            # A frame is centred on the plate, and other places count from the square around it.
+            radius = float(size.long) / 2000
+            centre = complex(*pattern.centre) if pattern.has_frame else radius * (1 + 1j)
+            ends = sides = radius - float(np.abs(pattern.places - centre).max())
         if not all(least - _BORDER_SLACK <= border <= most + _BORDER_SLACK for border in (ends, sides)):
-            yield (sentences.OTHER_BORDER if least == most else sentences.OTHER_BORDER_RANGE)(
+            yield sentences.OTHER_BORDER[size.is_round, least != most](
                 standard=name,
                 least=distance(least),
                 most=distance(most),

@@ -11,11 +11,14 @@ from certgen.kinds.surface_plate.assessment.budget import drift_uncertainty, int
 from certgen.kinds.surface_plate.assessment.checks.area import Area
 from certgen.kinds.surface_plate.assessment.closure import ClosureErrors
 from certgen.kinds.surface_plate.assessment.corrections import corrections
+from certgen.kinds.surface_plate.assessment.description import marked_distance
 from certgen.kinds.surface_plate.assessment.surface import Noise, Surface, surface_of
 from certgen.kinds.surface_plate.assessment.verdict import Judgement
 from certgen.kinds.surface_plate.job.loading import Plate, PlateData
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.model.flatness import PLANES
+from certgen.kinds.surface_plate.model.gaps import Circle, largest_circle
+from certgen.kinds.surface_plate.model.outline import line_record
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.model.simulation import PlaneSimulation
 from certgen.kinds.surface_plate.sentences import method as sentences
@@ -53,6 +56,7 @@ class PlateDetails:
     simulations: Mapping[str, PlaneSimulation]
     judgement: Judgement
     border_estimate: float | None
+    largest_circle: Circle | None
 
     @property
     def survey(self) -> Survey:
@@ -61,16 +65,6 @@ class PlateDetails:
     @property
     def pattern(self) -> Pattern:
         return self.plate.pattern
-
-    @property
-    def plate_size(self) -> tuple[float, float] | None:
-        """Along the pattern's x and y."""
-        return self.plate.size
-
-    @property
-    def plate_corner(self) -> tuple[float, float] | None:
-        """The plate's front left corner, in the pattern's coordinates."""
-        return self.plate.layout.corner
 
     @property
     def method(self) -> str:
@@ -95,7 +89,7 @@ class PlateDetails:
 
     def to_dict(self) -> dict[str, Any]:
         pattern, border, drift = self.pattern, self.plate.border, self.plate.rises.drift
-        lines = pattern.lines or {"points": slice(None)}
+        lines = pattern.slices or {"points": slice(None)}
         simulations = {
             plane: {
                 "bias_um": micrometres(simulation.bias),
@@ -107,7 +101,7 @@ class PlateDetails:
         }
         return {
             "pattern": pattern.name,
-            "placement": pattern.placement if pattern.lines else None,
+            "placement": pattern.placement if pattern.has_frame else None,
             "method": self.method,
             "plane": self.plane,
             "flatness_um": {
@@ -134,6 +128,9 @@ class PlateDetails:
             "best_grade": self.judgement.best_grade,
             "border_mm": None if border is None else border * 1e3,
             "border_estimate_um": micrometres(self.border_estimate),
+            "largest_circle": self.largest_circle and self.largest_circle.to_dict(),
+            "plate": self.plate.outline and self.plate.outline.to_dict(),
+            "lines": [line_record(name, line) for name, line in pattern.lines.items()] or None,
             "stations": {
                 "x_mm": (pattern.x * 1e3).tolist(),
                 "y_mm": (pattern.y * 1e3).tolist(),
@@ -149,7 +146,7 @@ class PlateDetails:
         positions = np.column_stack([self.pattern.x, self.pattern.y]) / DISTANCE_SIZES[position_unit]
         heights = np.column_stack([self.heights, self.height_uncertainty, self.deviations]) / UNIT_SIZES[unit]
         numbers = np.hstack([positions, heights])
-        lines = self.pattern.lines or {"points": slice(None)}
+        lines = self.pattern.slices or {"points": slice(None)}
         headings = (
             sentences.LINE(),
             sentences.STATION(),
@@ -177,7 +174,28 @@ class PlateDetails:
             sentences.READING_IN(unit=self.survey.unit),
         )
         recorded = Table(sentences.READINGS_TITLE(), columns, readings)
-        return (Table(sentences.HEIGHTS_TITLE(), headings, rows), *([recorded] if readings else []))
+        placed = [self.line_table(unit)] if self.pattern.free_lines else []
+        return (Table(sentences.HEIGHTS_TITLE(), headings, rows), *([recorded] if readings else []), *placed)
+
+    def line_table(self, unit: str) -> Table:
+        """Where each line lay, from the plate's front left corner."""
+        position_unit = DISTANCE_UNITS[unit]
+        size, corner = (
+            DISTANCE_SIZES[position_unit],
+            self.plate.outline.edge.corner if self.plate.outline else 0,
+        )
+        ends = (sentences.FIRST_STATION, sentences.LAST_STATION)
+        headings = (
+            sentences.LINE(),
+            *(end(axis=axis, unit=position_unit) for end in ends for axis in "xy"),
+            sentences.STEP_IN(unit=position_unit),
+            sentences.STEPS_COUNT(),
+        )
+        rows = []
+        for name, line in self.pattern.lines.items():
+            first, last = (line.first - corner) / size, (line.last - corner) / size
+            rows.append((name, first.real, first.imag, last.real, last.imag, line.step / size, line.steps))
+        return Table(sentences.LINES_TITLE(), headings, tuple(rows))
 
     def summary(self, unit: str) -> tuple[tuple[Text, Value], ...]:
         def listed(lengths: Mapping[str, float]) -> Listed:
@@ -194,6 +212,8 @@ class PlateDetails:
         lines.append((sentences.READING_UNCERTAINTY(), self.reading_uncertainty_text(unit)))
         if self.border_estimate is not None:
             lines.append((sentences.BORDER_ESTIMATE(), Length(self.border_estimate, unit)))
+        if self.largest_circle:
+            lines.append((sentences.LARGEST_CIRCLE(), marked_distance(self.largest_circle.diameter, unit)))
         if self.judgement.grade_limits:
             none = sentences.GRADE_UNDECIDED if self.judgement.is_grade_undecided else sentences.NO_GRADE
             lines.append((sentences.BEST_GRADE(), self.judgement.best_grade or none()))
@@ -248,6 +268,7 @@ def details_of(
         simulations=noise.simulations,
         judgement=judgement,
         border_estimate=area.estimate,
+        largest_circle=largest_circle(plate.pattern, plate.judged) if plate.judged else None,
     )
 
 

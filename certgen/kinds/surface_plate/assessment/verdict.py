@@ -138,6 +138,9 @@ def gauge_notes(settings: Settings) -> tuple[Text, ...]:
 
 
 def borrowed_row_notices(limit: Tolerance, standard: Standard) -> tuple[Notice, ...]:
+    """Where the standard lists no tolerance for such a plate, and another's was taken."""
+    if limit.is_adapted:
+        return (sentences.ROUND_BY_FORMULA(standard=standard.data.name),)
     return (sentences.BORROWED_ROW(source=limit.source, standard=standard.data.name),) * limit.is_borrowed
 
 

@@ -9,14 +9,17 @@ from certgen.errors import InputError
 from certgen.job.files import JobFiles, SourceFile
 from certgen.job.loaded_job import Job
 from certgen.job.sections import Conditions
-from certgen.kinds.surface_plate.job.layout import Layout, lay_out
+from certgen.kinds.surface_plate.job.free_lines import unseen_shapes
+from certgen.kinds.surface_plate.job.layout import Layout, lay_out, lines_key
 from certgen.kinds.surface_plate.job.settings import Settings
 from certgen.kinds.surface_plate.job.specification import Specification, read_specification
 from certgen.kinds.surface_plate.model.flatness import Planes
-from certgen.kinds.surface_plate.model.methods import Model, allowed_methods
-from certgen.kinds.surface_plate.model.pattern import Pattern, Placement
+from certgen.kinds.surface_plate.model.line import Placement
+from certgen.kinds.surface_plate.model.methods import Model, allowed_methods, parallel_lines
+from certgen.kinds.surface_plate.model.outline import Outline, Shape
+from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.metrology.conformity.standard import LAB_FOLDER
-from certgen.metrology.conformity.tolerances import PlateSize, least_border
+from certgen.metrology.conformity.tolerances import least_border
 from certgen.reading.read_survey import read_survey
 from certgen.reading.survey import Survey
 from certgen.surveys.curvature import with_curvature
@@ -57,8 +60,20 @@ class Plate:
         return self.model.pattern
 
     @property
-    def size(self) -> tuple[float, float] | None:
-        return self.layout.size
+    def outline(self) -> Outline | None:
+        return self.layout.outline
+
+    @property
+    def judged(self) -> Outline | None:
+        """The plate within its border."""
+        return _judged(self.outline, self.border)
+
+    @property
+    def measured_circle(self) -> float | None:
+        """On a round plate, the diameter of the circle about its centre that holds every station."""
+        if not (self.outline and self.outline.edge.is_round):
+            return None
+        return 2 * float(np.abs(self.pattern.places - self.outline.edge.centre).max())
 
     @property
     def is_centring_assumed(self) -> bool:
@@ -111,18 +126,17 @@ def plate_of(
         heights = measurement.sign * measurement.scale_correction * layout.face.heights
         rises = heights_as_rises(layout.survey, heights)
     else:
-        rises = rises_of(
-            survey, measurement, layout.pattern.step_lengths, measurement.common_reference, section
-        )
         pattern = layout.pattern
+        families = parallel_lines(pattern) if measurement.common_reference else {}
+        rises = rises_of(survey, measurement, pattern.step_lengths, families, section)
         radii = np.hypot(pattern.x - pattern.centre[0], pattern.y - pattern.centre[1])
-        by_line = (radii[line] for line in pattern.lines.values())
-        rises = with_curvature(rises, measurement, by_line, pattern.diagonal)
-    models = _models(settings, layout.pattern, rises, section)
+        by_line = (radii[line] for line in pattern.slices.values())
+        rises = with_curvature(rises, measurement, by_line, pattern.span)
+    border = _border(settings, specification)
+    _check_sees_every_shape(settings, layout, rises.zeros, border, section)
+    models = _models(settings, layout.pattern, rises)
     method, plane = _method(settings, layout.pattern, models), _plane(settings, layout.pattern, specification)
-    return Plate(
-        settings, specification, layout, rises, models, method, plane, _border(settings, specification)
-    )
+    return Plate(settings, specification, layout, rises, models, method, plane, border)
 
 
 def _as_found_settings(settings: Settings) -> Settings:
@@ -171,7 +185,40 @@ def _check_as_found(settings: Settings) -> None:
         )
 
 
-def _models(settings: Settings, pattern: Pattern, rises: Rises, section: str) -> dict[str, Model]:
+def _check_sees_every_shape(
+    settings: Settings, layout: Layout, zeros: Mapping[str, str], border: float | None, section: str
+) -> None:
+    pattern, is_spread = layout.pattern, settings.evaluation.stations == "spread"
+    if is_spread and pattern.free_lines:
+        raise InputError(
+            "lines that the job places have their stations where the feet stood, so none can be spread",
+            key="evaluation.stations",
+            remedy="Remove this key",
+        )
+    if allowed_methods(pattern.placed("spread") if is_spread else pattern, zeros):
+        return
+    if pattern.free_lines:
+        # Without the plate's size, a line is proposed within what the others span.
+        sides = complex(pattern.length, pattern.width)
+        spanned = Outline(Shape(complex(*pattern.centre), max(sides.real, sides.imag) * (1 + 1j), True))
+        judged, corner = _judged(layout.outline, border), layout.outline.edge.corner if layout.outline else 0j
+        raise unseen_shapes(
+            pattern, zeros, judged or spanned, corner, settings.distance_unit, lines_key(settings, section)
+        )
+    raise InputError(
+        "this grid leaves the plate's twist undetermined: a twisted plate is straight along every X and "
+        "Y line, and no two parallel lines have one zero",
+        key=f"{section}.readings",
+        remedy="Measure the diagonals AH and CG too"
+        + (
+            ", or two parallel lines in the same direction: a level that is turned round has another zero"
+            if zeros
+            else " or, if the level kept one zero on parallel lines, set common_reference = true"
+        ),
+    )
+
+
+def _models(settings: Settings, pattern: Pattern, rises: Rises) -> dict[str, Model]:
     options = settings.evaluation
 
     def placement(method: str) -> Placement:
@@ -180,18 +227,6 @@ def _models(settings: Settings, pattern: Pattern, rises: Rises, section: str) ->
         return "spread" if is_classical or options.stations == "spread" else pattern.placement
 
     methods = allowed_methods(pattern.placed(placement("least-squares")), rises.zeros)
-    if not methods:
-        raise InputError(
-            "this grid leaves the plate's twist undetermined: a twisted plate is straight along every X and "
-            "Y line, and no two parallel lines have one zero",
-            key=f"{section}.readings",
-            remedy="Measure the diagonals AH and CG too"
-            + (
-                ", or two parallel lines in the same direction: a level that is turned round has another zero"
-                if rises.zeros
-                else " or, if the level kept one zero on parallel lines, set common_reference = true"
-            ),
-        )
     model = Model(pattern, methods[-1], rises.zeros, options.weighted, options.shift_centre_lines)
     return {method: model.by(method).placed(placement(method)) for method in methods}
 
@@ -199,13 +234,15 @@ def _models(settings: Settings, pattern: Pattern, rises: Rises, section: str) ->
 def _method(settings: Settings, pattern: Pattern, models: Mapping[str, Model]) -> str:
     method = settings.evaluation.method or list(models)[-1]
     if method not in models:
-        needs_zero = method == "common-reference" and pattern.lines
+        needs_zero = method == "common-reference" and pattern.has_frame
         raise InputError(
             f'this survey does not allow the method "{method}"',
             key="evaluation.method",
             remedy="If the level kept one zero on parallel lines, set common_reference = true under "
             "[measurement]; if not, remove this key"
             if needs_zero
+            else "Remove this key: lines that the job places are always adjusted by least squares"
+            if pattern.free_lines
             else f"Remove this key, and the best method for the {pattern.name} pattern is used",
         )
     return method
@@ -224,13 +261,20 @@ def _plane(settings: Settings, pattern: Pattern, specification: Specification | 
 
 def _border(settings: Settings, specification: Specification | None) -> float | None:
     item, stated = settings.item, settings.conformity.border
-    if not (item.length and item.width):
+    if not (size := item.plate_size):
         return None
-    if stated and 2 * stated.si >= min(item.length.si, item.width.si):
+    if stated and 2 * stated.si >= float(size.short) / 1000:
         raise InputError(
-            f"a border of {stated} leaves nothing of the {item.length} × {item.width} plate",
+            f"a border of {stated} leaves nothing of the {item.across} plate",
             key="conformity.border",
             remedy='Give the strip along each edge that need not be flat, as in border = "25 mm"',
         )
     standard = specification.standard if specification else None
-    return stated.si if stated else least_border(standard, PlateSize.of(item.length, item.width))
+    return stated.si if stated else least_border(standard, size)
+
+
+def _judged(outline: Outline | None, border: float | None) -> Outline | None:
+    """A plate that is too small for the usual border is judged out to its edges."""
+    if outline is None or border is None:
+        return None
+    return outline.within(border if 2 * border < outline.edge.narrowest else 0.0)

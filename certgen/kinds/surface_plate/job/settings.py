@@ -1,7 +1,7 @@
 """The keys of a surface plate's job file."""
 
 from contextlib import suppress
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
@@ -9,9 +9,12 @@ from certgen.job import sections
 from certgen.job.cmm_keys import PermissibleError
 from certgen.job.quantities.gauge_readings import GaugeReading, gauge_range
 from certgen.job.quantities.parsing import AngleOrLength, Length, ReadingUnit, SmallLength, Temperature
+from certgen.job.quantities.places import Place
+from certgen.metrology.conformity.tolerances import PlateSize
 from certgen.reading.inline_table import TableSource
 from certgen.reading.mapping.keys import FileMapping
 from certgen.reading.read_survey import ReadingKeys
+from certgen.reading.survey_keys import FreeLines
 from certgen.reading.tables.keys import TableKeys
 from certgen.surveys.settings import (
     Instrument,
@@ -20,6 +23,8 @@ from certgen.surveys.settings import (
     ScaleCorrection,
     SpanCheck,
 )
+
+MAXIMUM_OBSTACLES = 100
 
 DiagonalPlacement = Literal["centred", "from-start"]
 # The keys that bear on one gauge's result, with the key of its reading; and those that need no survey.
@@ -38,6 +43,47 @@ _OF_LINES = (
     "measurement.feet",
     "measurement.span_check",
 )
+
+
+class ObstacleKeys(sections.Section):
+    """A disc, or a rectangle along the plate's edges. The feet can `step_over` a slot or an insert."""
+
+    centre: Place | None = None
+    diameter: Length | None = None
+    corners: tuple[Place, Place] | None = None
+    step_over: sections.Flag = False
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> "ObstacleKeys":
+        if [bool(self.centre), bool(self.diameter)] != [not self.corners] * 2:
+            raise ValueError(
+                'an obstacle is round, as in centre = ["450 mm", "300 mm"] with diameter = "120 mm", or has '
+                'two opposite corners, as in corners = [["0 mm", "290 mm"], ["900 mm", "310 mm"]]'
+            )
+        if self.corners and any(one.si == other.si for one, other in zip(*self.corners, strict=True)):
+            raise ValueError("these corners leave the obstacle no area. Give two that are opposite")
+        return self
+
+
+class Item(sections.Item):
+    obstacle: Annotated[tuple[ObstacleKeys, ...], Field(max_length=MAXIMUM_OBSTACLES)] = ()
+
+    @property
+    def plate_size(self) -> PlateSize | None:
+        if self.diameter:
+            return PlateSize.round(self.diameter)
+        return PlateSize.of(self.length, self.width) if self.length and self.width else None
+
+    @property
+    def across(self) -> str:
+        """Its size without the thickness."""
+        return f"Ø {self.diameter}" if self.diameter else f"{self.length} × {self.width}"
+
+    @model_validator(mode="after")
+    def _obstacles_have_a_plate(self) -> "Item":
+        if self.obstacle and not self.plate_size:
+            raise ValueError("an obstacle needs the plate's size. Give length and width, or diameter")
+        return self
 
 
 class Measurement(InstrumentKeys, ReadingKeys):
@@ -83,6 +129,8 @@ class AsFound(sections.Conditions):
     repeat_reading_uncertainty: SmallLength | None = None
     local_flatness: SmallLength | None = None
     diagonal_placement: DiagonalPlacement | None = None
+    pattern: Literal["union-jack", "grid", "lines"] | None = None
+    line: FreeLines | None = None
     drift_check: bool | None = None
     instrument: Instrument | None = None
     unit: ReadingUnit | None = None
@@ -126,11 +174,18 @@ class Settings(sections.JobSettings):
     position_columns = ("x", "y")
     has_found_unit = True
 
+    item: Item = Field(default_factory=Item)
     measurement: Measurement
     as_found: AsFound | None = None
     evaluation: Method = Field(default_factory=Method)
     uncertainty: InstrumentUncertainty = Field(default_factory=InstrumentUncertainty)
     conformity: Conformity = Field(default_factory=Conformity)
+
+    @property
+    def distance_unit(self) -> str:
+        """Of places on the plate, in messages: "mm" or "in"."""
+        clue = self.item.diameter or self.item.length or self.measurement.step
+        return "in" if clue and clue.is_inch else "mm"
 
     def uses(self, key: str) -> bool:
         measurement = self.measurement

@@ -48,10 +48,11 @@ def read_specification(settings: Settings, lab_files: Mapping[str, SourceFile]) 
             remedy="Keep the standard and its grade, or the tolerance",
         )
     grade = standard.grade(conformity.grade) if conformity.grade else None
-    if not (item.length and item.width):
+    if not (size := item.plate_size):
         raise InputError(
             f"the tolerances of {standard.data.name} depend on the plate's size",
             key="item.width" if item.length else "item.length",
-            remedy='Give both sides under [item], as in length = "900 mm" and width = "700 mm"',
+            remedy='Give both sides under [item], as in length = "900 mm" and width = "700 mm", '
+            "or a round plate's diameter",
         )
-    return Specification(standard, PlateSize.of(item.length, item.width), grade)
+    return Specification(standard, size, grade)

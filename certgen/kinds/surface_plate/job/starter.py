@@ -1,15 +1,18 @@
 """The files that a new surface plate job starts from."""
 
+from collections.abc import Sequence
+
 from certgen.job.starter import common_sections
 from certgen.reading.line_directions import UNION_JACK_LINES
 
 _SIZE = """\
 # length = "900 mm"          # needed once a standard is named
 # width = "700 mm"
+# diameter = "900 mm"        # of a round plate, in place of both
 # thickness = "150 mm"
 """
 
-_SECTIONS = """
+_UNION_JACK = """
 # One column a line, one reading a step, positive where the surface rises ahead.
 # A line walked the other way is named the other way: CA for AC. Seen from above:
 #   A  B  C
@@ -17,9 +20,21 @@ _SECTIONS = """
 #   G  F  H   (front)
 [measurement]
 readings = "readings.csv"
+# diagonal_placement = "centred"    # or "from-start", if a diagonal began in its corner
+"""
+
+_LINES = """
+# One column a line, one reading a step, positive where the surface rises ahead.
+# A line walked the other way is headed "L1 return". The lines' places are at the end of this file:
+# to the right and to the back, from the plate's front left corner or that of the square around it.
+[measurement]
+readings = "readings.csv"
+pattern = "lines"
+"""
+
+_SECTIONS = """\
 unit = ""                    # of the readings: "µrad", "arcsec", "mm/m" ...
 step = ""                    # as in "80 mm"; also: diagonal_step, width_step
-# diagonal_placement = "centred"    # or "from-start", if a diagonal began in its corner
 # instrument = "level"       # or "autocollimator", "laser"
 # resolution = "1 µrad"
 # repeatability = "2.6 µrad" # standard uncertainty of one reading
@@ -42,8 +57,11 @@ step = ""                    # as in "80 mm"; also: diagonal_step, width_step
 """
 
 
-def starter() -> dict[str, str]:
+def starter(free_lines: Sequence[str] = ()) -> dict[str, str]:
+    """For a Union Jack, unless `free_lines` are named."""
     return {
-        "job.toml": common_sections("surface-plate", _SIZE) + _SECTIONS,
-        "readings.csv": ",".join(UNION_JACK_LINES) + "\n",
+        "job.toml": common_sections("surface-plate", _SIZE)
+        + (_LINES if free_lines else _UNION_JACK)
+        + _SECTIONS,
+        "readings.csv": ",".join(free_lines or UNION_JACK_LINES) + "\n",
     }

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from certgen.kinds.surface_plate.model.line import Places
+from certgen.kinds.surface_plate.model.outline import Outline
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.metrology.geometry.minimum_zone import Indices, MinimumZone
 from certgen.metrology.uncertainty.monte_carlo import Array
@@ -26,41 +28,44 @@ class BorderEstimate:
     is_blind: bool
 
 
-def estimate_to_border(
-    pattern: Pattern, heights: Array, plane: str, lower: tuple[float, float], upper: tuple[float, float]
-) -> BorderEstimate:
-    """Over the stations and a raster between the corners `lower` and `upper`, in the pattern's coordinates.
+def estimate_to_border(pattern: Pattern, heights: Array, plane: str, judged: Outline) -> BorderEstimate:
+    """Over the stations and a raster on the `judged` area.
 
     A raster point has the height of the best quadratic, plus the residual of the nearest station.
     """
-    (x, y), terms, nearest = _raster(pattern, lower, upper)
-    count = len(heights)
+    raster, count = judged.edge.raster(_RASTER), len(heights)
+    places = np.concatenate([pattern.places, raster])
+    terms = _fitted_terms(_quadratic(pattern, places), count)
     smooth = terms @ np.linalg.lstsq(terms[:count], heights)[0]
     residuals = heights - smooth[:count]
-    whole = np.concatenate([heights, smooth[count:] + residuals[nearest]])
+    whole = np.concatenate([heights, smooth[count:] + residuals[_nearest(pattern, raster)]])
+    is_judged = np.concatenate([np.ones(count, dtype=bool), judged.holds(raster)])
     if plane == "EDPL":
         (g, h), (a, c) = whole[count:].reshape(_RASTER, _RASTER)[:: _RASTER - 1, :: _RASTER - 1]
-        slopes = np.array([c + h - a - g, a + c - g - h]) / 2 / np.subtract(upper, lower)
-        levelled = whole - slopes[0] * x - slopes[1] * y
+        sides = raster[-1] - raster[0]
+        slopes = np.array([c + h - a - g, a + c - g - h]) / 2 / [sides.real, sides.imag]
+        levelled = whole - slopes[0] * places.real - slopes[1] * places.imag
     else:
-        levelled = whole - terms[:, :3] @ np.linalg.lstsq(terms[:, :3], whole)[0]
-    flatness = MinimumZone(x, y).solve(levelled).width if plane == "MZPL" else float(np.ptp(levelled))
+        levelled = whole - terms[:, :3] @ np.linalg.lstsq(terms[is_judged, :3], whole[is_judged])[0]
+    places, levelled = places[is_judged], levelled[is_judged]
+    if plane == "MZPL":
+        flatness = MinimumZone(places.real, places.imag).solve(levelled).width
+    else:
+        flatness = float(np.ptp(levelled))
     return BorderEstimate(flatness, float(np.ptp(residuals)), terms.shape[1] < _QUADRATIC_TERMS)
 
 
-def _raster(
-    pattern: Pattern, lower: tuple[float, float], upper: tuple[float, float]
-) -> tuple[Array, Array, Indices]:
-    """Places and terms of the stations and then of the raster, and each raster point's nearest station."""
-    raster_x, raster_y = np.meshgrid(*np.linspace(lower, upper, _RASTER).T)
-    x, y = np.concatenate([pattern.x, raster_x.ravel()]), np.concatenate([pattern.y, raster_y.ravel()])
-    u, v = 2 * (x - pattern.centre[0]) / pattern.length, 2 * (y - pattern.centre[1]) / pattern.width
-    quadratic = np.column_stack([np.ones_like(u), u, v, u * v, u**2, v**2])
-    nearest = [
-        ((row_x[:, None] - pattern.x) ** 2 + (row_y[:, None] - pattern.y) ** 2).argmin(axis=1)
-        for row_x, row_y in zip(raster_x, raster_y, strict=True)
-    ]
-    return np.array([x, y]), _fitted_terms(quadratic, len(pattern.x)), np.concatenate(nearest)
+def _quadratic(pattern: Pattern, places: Places) -> Array:
+    u = 2 * (places.real - pattern.centre[0]) / pattern.length
+    v = 2 * (places.imag - pattern.centre[1]) / pattern.width
+    return np.column_stack([np.ones_like(u), u, v, u * v, u**2, v**2])
+
+
+def _nearest(pattern: Pattern, raster: Places) -> Indices:
+    """Each raster point's nearest station: the first, of those that are equally near."""
+    stations = pattern.places
+    rows = raster.reshape(_RASTER, _RASTER, 1)
+    return np.concatenate([np.abs(row - stations).round(12).argmin(axis=1) for row in rows])
 
 
 def _fitted_terms(terms: Array, count: int) -> Array:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from certgen.kinds.surface_plate.model.interpolation import Rule, is_station, usual_rule, weights_at
+from certgen.kinds.surface_plate.model.line import Line
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.metrology.uncertainty.monte_carlo import Array
-from certgen.reading.line_directions import DIAGONALS
 
 # A height on the grid, as weights on the nodes by their numbers.
 Blend = Mapping[int, float]
@@ -36,7 +36,7 @@ class Crossings:
 
 def shape_of(pattern: Pattern) -> tuple[int, int]:
     """The crossings along x and along y."""
-    return sum(line[0] == "Y" for line in pattern.lines), sum(line[0] == "X" for line in pattern.lines)
+    return len(pattern.along("width")), len(pattern.along("length"))
 
 
 def crossings_of(pattern: Pattern, rule: Rule) -> Crossings:
@@ -44,32 +44,32 @@ def crossings_of(pattern: Pattern, rule: Rule) -> Crossings:
     across, deep = np.linspace(0, 1, columns), np.linspace(0, 1, rows)
     weights = np.outer(weights_at(deep, 0.5, rule), weights_at(across, 0.5, rule)).ravel()
     centre = {int(node): float(weights[node]) for node in np.flatnonzero(weights)}
-    diagonals = {
-        line: _diagonal_ties(pattern, line, across, deep) for line in DIAGONALS if line in pattern.lines
-    }
+    diagonals = {name: _diagonal_ties(line, across, deep) for name, line in pattern.along("diagonal").items()}
     has_own_centre = (
         len(centre) > 1 and _meet_apart(pattern) and any(0.5 in each for each in diagonals.values())
     )
     if has_own_centre:
         centre = {columns * rows: 1.0}
     ties: dict[str, dict[float, Blend]] = {}
-    for line in pattern.lines:
-        if line[0] == "X":
-            ties[line] = {t: {(int(line[1:]) - 1) * columns + i: 1.0} for i, t in enumerate(across.tolist())}
-        elif line[0] == "Y":
-            ties[line] = {t: {j * columns + int(line[1:]) - 1: 1.0} for j, t in enumerate(deep.tolist())}
-        else:
-            ties[line] = {t: blend or centre for t, blend in sorted(diagonals[line].items())}
+    for row, name in enumerate(pattern.along("length")):
+        ties[name] = {t: {row * columns + column: 1.0} for column, t in enumerate(across.tolist())}
+    for column, name in enumerate(pattern.along("width")):
+        ties[name] = {t: {row * columns + column: 1.0} for row, t in enumerate(deep.tolist())}
+    for name, own in diagonals.items():
+        ties[name] = {t: blend or centre for t, blend in sorted(own.items())}
+    ties = {name: ties[name] for name in pattern.lines}
     return Crossings(columns, rows, columns * rows + has_own_centre, ties, centre)
 
 
-def _diagonal_ties(pattern: Pattern, line: str, across: Array, deep: Array) -> dict[float, Blend | None]:
+def _diagonal_ties(line: Line, across: Array, deep: Array) -> dict[float, Blend | None]:
     """At its corners, at any crossing that has one of its stations, and, as None, at the centre."""
-    along, ties = pattern.fractions[line], dict[float, Blend | None]()
+    along, ties = line.fractions, dict[float, Blend | None]()
     for column, t in enumerate(across.round(12).tolist()):
         if is_station(deep, t) and (t in (0, 1) or is_station(along, t)):
             row = round((1 - t) * (len(deep) - 1))
-            ties[t] = {row * len(across) + (column if line == "AH" else len(across) - 1 - column): 1.0}
+            ties[t] = {
+                row * len(across) + (column if line.direction.real > 0 else len(across) - 1 - column): 1.0
+            }
     # Nearer than a step to another tie, the centre would only repeat it.
     if len(ties) == 2 or all(abs(t - 0.5) >= along[1] - along[0] - 1e-9 for t in ties):
         ties.setdefault(0.5, None)
@@ -84,11 +84,12 @@ def _meet_apart(pattern: Pattern) -> bool:
     columns, rows = shape_of(pattern)
     if pattern.placement == "spread" or min(columns, rows) < 3:
         return True
-    steps = pattern.steps
     is_coarse = any(
-        count % 2 == 0 and steps[line] >= count for count, line in ((columns, "X1"), (rows, "Y1"))
+        count % 2 == 0 and line.steps >= count
+        for count, way in ((columns, "length"), (rows, "width"))
+        for line in pattern.along(way).values()
     )
-    return is_coarse and all(line in steps for line in DIAGONALS)
+    return is_coarse and len(pattern.along("diagonal")) == 2
 
 
 def sees_twist(pattern: Pattern, zeros: Mapping[str, str]) -> bool:
@@ -102,6 +103,5 @@ def sees_twist(pattern: Pattern, zeros: Mapping[str, str]) -> bool:
     visits = Counter(node for line in ties.values() for blend in line.values() for node in blend)
     return any(
         sum(all(visits[node] > 1 for node in blend) for blend in ties[line].values()) > 2
-        for line in DIAGONALS
-        if line in ties
+        for line in pattern.along("diagonal")
     )

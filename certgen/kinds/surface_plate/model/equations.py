@@ -1,6 +1,6 @@
 """The equations that tie a pattern's lines together, and their misfit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,10 @@ class Equations:
     lines: Sequence[str]
 
     @property
+    def count(self) -> int:
+        return int(self.design.shape[0])
+
+    @property
     def degrees_of_freedom(self) -> int:
         return int(self.design.shape[0] - self.design.shape[1])
 
@@ -28,6 +32,20 @@ class Equations:
         √(Σ bᵢ²σᵢ²) for independent rises of standard uncertainty σᵢ, in metres (JCGM 100:2008, 5.1.2).
         """
         return np.sqrt(self.observed**2 @ sigmas**2)
+
+    def faults_of(self, lines: Collection[str], sigmas: Array) -> Array:
+        """A column for each way in which these lines can upset the equations, by one uncertainty."""
+        rows = np.flatnonzero(np.isin(self.lines, list(lines)))
+        faults = np.zeros((len(self.lines), len(rows)))
+        faults[rows, np.arange(len(rows))] = self.uncertainties(sigmas)[rows] if rows.size else 0.0
+        return faults
+
+    def changes_to(self, other: "Equations", rises: Array, unknowns: Array, sigmas: Array) -> Array:
+        """A column for each line: what the `other` order of interpolation changes in its equations."""
+        change = other.residuals(rises, unknowns) - self.residuals(rises, unknowns)
+        lines, is_changed = np.array(self.lines), np.abs(change) > 1e-6 * self.uncertainties(sigmas)
+        columns = [change * (lines == line) for line in dict.fromkeys(lines[is_changed])]
+        return np.reshape(columns, (-1, len(lines))).T
 
     def residuals(self, rises: Array, unknowns: Array) -> Array:
         return self.observed @ rises - self.design @ unknowns
@@ -55,9 +73,9 @@ class Closure:
         self._solve = equations.augmented_solver(self._sigmas)
 
     def unknowns(self, rises: Array) -> Array:
-        return self._solved(self.equations.observed @ rises[:, None])[len(self.equations.lines) :, 0]
+        return self._solved(self.equations.observed @ rises[:, None])[self.equations.count :, 0]
 
-    def misfit(self, rises: Array, effects: Array) -> float:
+    def misfit(self, rises: Array, effects: Array | None = None) -> float:
         """Each column of `effects` is a further error of the equations, of unit variance, that is fitted.
 
         The result is the χ² of a generalised least-squares fit, whitened by the equations' full covariance
@@ -65,6 +83,7 @@ class Closure:
         """
         if not self.equations.degrees_of_freedom:
             return 0.0
+        effects = np.zeros((self.equations.count, 0)) if effects is None else effects
         sides = np.column_stack([self.equations.observed @ rises, effects]) / self._unit
         multipliers = self._solved(sides)[: len(sides)]
         products = sides[:, 1:].T @ multipliers

@@ -10,6 +10,8 @@ from certgen.metrology.uncertainty.monte_carlo import Array
 
 PLANES = ("EDPL", "LSPL", "MZPL")
 _CORNER_REACH = 0.02
+# A, H, C and G, as fractions of the sides.
+_CORNERS = ((0, 1), (1, 0), (1, 1), (0, 0))
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,11 @@ class Planes:
         self._terms = np.array([np.ones_like(x), x, y])
         # Heights times a plane's fit are its coefficients.
         self._fits: dict[str, Array] = {"LSPL": np.linalg.pinv(self._terms).astype(np.float64)}
-        distances = [np.hypot(x - right, y - back) for right, back in ((0, 1), (1, 0), (1, 1), (0, 0))]
-        has_corners = all(distance.min() <= _CORNER_REACH for distance in distances)
+        has_corners = bool(pattern.lines) or all(
+            np.hypot(x - right, y - back).min() <= _CORNER_REACH for right, back in _CORNERS
+        )
         if has_corners and not pattern.lines:
-            corner_a, corner_h, corner_c, corner_g = (
-                (distance == distance.min()) / (distance == distance.min()).sum() for distance in distances
-            )
-            conditions = np.column_stack([corner_a - corner_h, corner_c - corner_g, corner_a])
+            conditions = np.column_stack([*end_point_conditions(x, y), nearest_weights(x, y, _CORNERS[0])])
             self._fits["EDPL"] = conditions @ np.linalg.inv(self._terms @ conditions)
         self.names = tuple(plane for plane in PLANES if has_corners or plane != "EDPL")
 
@@ -68,3 +68,16 @@ class Planes:
         if plane in self._fits:
             weights -= self._fits[plane] @ (self._terms @ weights)
         return Flatness(float(np.ptp(deviations)), deviations - deviations.min(), weights)
+
+
+def nearest_weights(x: Array, y: Array, place: tuple[float, float], tie: float = 0.0) -> Array:
+    """Weights for the mean height of the stations nearest to a place, and of any within `tie` of that."""
+    distances = np.hypot(x - place[0], y - place[1])
+    is_nearest = distances <= distances.min() + tie
+    return np.asarray(is_nearest / is_nearest.sum())
+
+
+def end_point_conditions(x: Array, y: Array, tie: float = 0.0) -> tuple[Array, Array]:
+    """Weights for A − H and C − G, which are zero on EDPL. `x` and `y` are fractions of the sides."""
+    a, h, c, g = (nearest_weights(x, y, corner, tie) for corner in _CORNERS)
+    return a - h, c - g

@@ -41,13 +41,13 @@ class Grid:
         self._free = np.setdiff1d(np.arange(self._width), [self.crossings.corners[node] for node in "GHA"])
 
         places = {line: np.array(list(ties[line])) for line in ties}
-        at_ties = [_at_ties(pattern.fractions[line], places[line], rule) for line in ties]
+        at_ties = [_at_ties(pattern.lines[line].fractions, places[line], rule) for line in ties]
         # Rows are ties. `at_ties` takes them from the stations, and `on_grid` from the unknowns.
         self.at_ties = _blocks(at_ties)
         self.on_grid = self.over_unknowns([blend for line in ties.values() for blend in line.values()])
         self.differences = _blocks([np.diff(np.eye(len(each)), axis=0) for each in places.values()])
         # Between two ties, and past the last, a running sum is tilted to meet them both.
-        self.between = _blocks([_hats(places[line], pattern.fractions[line]) for line in ties])
+        self.between = _blocks([_hats(places[line], pattern.lines[line].fractions) for line in ties])
         shares = self.over_unknowns([{numbers[own[line]]: t} for line in ties for t in ties[line]])
         self.equations = SparseEquations(
             self.differences @ (self.on_grid + shares),
@@ -99,7 +99,7 @@ class GridMap(HeightMap):
         on_unknowns = self._from_unknowns.T @ weights.T - self._datum.T @ (weights @ self._terms).T
         return over_rises((self._from_sums.T @ weights.T + self._sides.T @ self._solve(on_unknowns)).T)
 
-    def _heights(self, rises: Array) -> Array:
+    def heights_of(self, rises: Array) -> Array:
         sums = np.zeros((rises.shape[-1] + 1, *rises.shape[:-1]))
         sums[1:] = rises.cumsum(axis=-1).T
         unknowns = np.ascontiguousarray(self._solve(self._sides @ sums))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from certgen.kinds.surface_plate.model.interpolation import usual_rule, weights_at
+from certgen.kinds.surface_plate.model.interpolation import over_rises, usual_rule, weights_at
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.reading.line_directions import MIDDLE_NODES
@@ -31,18 +31,19 @@ class HeightMap:
 
         z = W·r, with rises r and heights z in metres.
         """
-        return rises @ self._matrix if 0 < self._rises <= _DENSE_RISES else self._heights(rises)
+        return rises @ self._matrix if 0 < self._rises <= _DENSE_RISES else self.heights_of(rises)
 
     def sensitivities(self, weights: Array) -> Array:
         """For each row of weights on the heights, the same sum's weights on the rises: the transpose of W."""
         return weights
 
-    def _heights(self, rises: Array) -> Array:
+    def heights_of(self, rises: Array) -> Array:
+        """As `apply`, without setting W up for many surveys."""
         return rises.copy()
 
     @cached_property
     def _matrix(self) -> Array:
-        return self._heights(np.eye(self._rises))
+        return self.heights_of(np.eye(self._rises))
 
     def responses(self, sigmas: Array, shared: Array | None = None) -> Iterator[Array]:
         """In blocks, the heights that one standard uncertainty of each source alone would cause."""
@@ -64,6 +65,32 @@ class HeightMap:
         return self.uncertainty(node_weights(self.pattern), sigmas, shared)
 
 
+class RunningSums(HeightMap):
+    """Heights are each line's running sum plus `rises @ sums.T @ correction`, which has low rank."""
+
+    def __init__(self, pattern: Pattern, sums: Array, correction: Array) -> None:
+        super().__init__(pattern)
+        self._sums, self._correction = sums, correction
+
+    def plus(self, sums: Array, correction: Array) -> "RunningSums":
+        """With a further correction."""
+        return RunningSums(
+            self.pattern, np.vstack([self._sums, sums]), np.vstack([self._correction, correction])
+        )
+
+    def sensitivities(self, weights: Array) -> Array:
+        own = np.hstack([over_rises(weights[:, line]) for line in self.pattern.slices.values()])
+        return own + weights @ self._correction.T @ self._sums
+
+    def heights_of(self, rises: Array) -> Array:
+        heights = rises @ self._sums.T @ self._correction
+        for name, line in self.pattern.slices.items():
+            heights[..., line.start + 1 : line.stop] += rises[..., self.pattern.rise_slices[name]].cumsum(
+                axis=-1
+            )
+        return heights
+
+
 def propagated(sensitivities: Array, sigmas: Array, shared: Array | None) -> Array:
     """The standard uncertainty of each row's weighted sum of the rises.
 
@@ -76,18 +103,10 @@ def propagated(sensitivities: Array, sigmas: Array, shared: Array | None) -> Arr
     return np.sqrt(variances)
 
 
-def rise_slices(pattern: Pattern) -> dict[str, slice]:
-    """Each line's part of the rises, which are one fewer than its stations."""
-    return {
-        name: slice(line.start - index, line.stop - index - 1)
-        for index, (name, line) in enumerate(pattern.lines.items())
-    }
-
-
 def station_weights(pattern: Pattern, line: str, fraction: float) -> Array:
     """Weights that give a line's height at a `fraction` of its length, between stations if need be."""
     weights = np.zeros(len(pattern.x))
-    weights[pattern.lines[line]] = weights_at(pattern.fractions[line], fraction, usual_rule(pattern))
+    weights[pattern.slices[line]] = weights_at(pattern.lines[line].fractions, fraction, usual_rule(pattern))
     return weights
 
 
@@ -98,7 +117,7 @@ def node_weights(pattern: Pattern) -> dict[str, Array]:
         back, front = "AC", "GH"
     elif pattern.name == "grid":
         places = {}
-        back, front = f"X{sum(line[0] == 'X' for line in pattern.lines)}", "X1"
+        front, *_, back = pattern.along("length")
     else:
         return {}
     places |= {"A": (back, 0.0), "C": (back, 1.0), "G": (front, 0.0), "H": (front, 1.0)}

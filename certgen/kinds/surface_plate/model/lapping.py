@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.spatial import KDTree
 
+from certgen.kinds.surface_plate.model.outline import Outline
 from certgen.metrology.uncertainty.monte_carlo import Array
 
 _LEAST_SAMPLES, _SAMPLES_A_STATION = 40_000, 16
@@ -25,13 +26,13 @@ class Lapping:
         return heights - (self.ceiling[0] + self.ceiling[1] * x + self.ceiling[2] * y)
 
 
-def least_removal(x: Array, y: Array, heights: Array, limit: float, plate: Array | None = None) -> Lapping:
+def least_removal(x: Array, y: Array, heights: Array, limit: float, plate: Outline | None = None) -> Lapping:
     """Lapping only removes, so the zone of height `limit` must have no station below it.
 
     With its lower plane p, minimise Σ wᵢ·max(zᵢ − pᵢ − limit, 0) subject to pᵢ ≤ zᵢ, where wᵢ is the area
     nearest to station i. This linear programme is solved as its dual, which has three equations for any
     number of stations: maximise Σ uᵢ·(zᵢ − limit) − vᵢ·zᵢ with 0 ≤ uᵢ ≤ wᵢ, vᵢ ≥ 0, and u − v orthogonal to
-    every plane. `plate` holds two opposite corners of the plate; by default, of the stations' bounding box.
+    every plane. Without the `plate`, the stations' bounding box stands for it.
     """
     scale, count = float(np.ptp(heights)) or 1.0, len(heights)
     z = (heights - heights.min()) / scale
@@ -52,10 +53,10 @@ def least_removal(x: Array, y: Array, heights: Array, limit: float, plate: Array
     return Lapping(np.where(levelled - top > _NOTHING * scale, levelled - top, 0.0), np.r_[top, slopes])
 
 
-def nearest_areas(x: Array, y: Array, plate: Array | None = None) -> Array:
+def nearest_areas(x: Array, y: Array, plate: Outline | None = None) -> Array:
     """How much of the plate is nearest to each station, by a fine grid. Those in one place share."""
     stations = np.column_stack([x, y])
-    corners = stations if plate is None else plate
+    corners = stations if plate is None else np.column_stack([plate.edge.rim.real, plate.edge.rim.imag])
     places, sides = stations - corners.min(axis=0), np.ptp(corners, axis=0)
     keys = np.rint(places / sides.max() / _SAME_PLACE)
     _, first, index, sharing = np.unique(
@@ -64,6 +65,10 @@ def nearest_areas(x: Array, y: Array, plate: Array | None = None) -> Array:
     across = int(np.sqrt(max(_LEAST_SAMPLES, _SAMPLES_A_STATION * len(first))))
     middles = (np.arange(across) + 0.5) / across
     samples = np.stack(np.meshgrid(middles, middles), axis=-1).reshape(-1, 2) * sides
+    area = sides.prod()
+    if plate:
+        is_stone = plate.holds((samples + corners.min(axis=0)) @ [1, 1j])
+        samples, area = samples[is_stone], area * is_stone.mean()
     # Each place counts as a sample too, so that none weighs nothing.
     counts = np.bincount(KDTree(places[first]).query(samples)[1], minlength=len(first)) + 1
-    return np.asarray((counts / sharing)[index.ravel()] * sides.prod() / counts.sum())
+    return np.asarray((counts / sharing)[index.ravel()] * area / counts.sum())

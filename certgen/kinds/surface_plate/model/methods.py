@@ -10,10 +10,12 @@ from certgen.kinds.surface_plate.model.equations import Equations
 from certgen.kinds.surface_plate.model.grid import Grid
 from certgen.kinds.surface_plate.model.height_map import HeightMap
 from certgen.kinds.surface_plate.model.interpolation import CUBIC, OTHER_ORDERS, Rule, is_station, usual_rule
-from certgen.kinds.surface_plate.model.pattern import Pattern, Placement
+from certgen.kinds.surface_plate.model.line import Placement
+from certgen.kinds.surface_plate.model.network import Network
+from certgen.kinds.surface_plate.model.pattern import Pattern
+from certgen.kinds.surface_plate.model.ties import Ties
 from certgen.kinds.surface_plate.model.union_jack import UnionJack
 from certgen.metrology.uncertainty.monte_carlo import Array
-from certgen.reading.line_directions import DIAGONALS, direction
 
 
 @dataclass(frozen=True)
@@ -28,10 +30,15 @@ class Model:
     rule: Rule | None = None
 
     def height_map(self, sigmas: Array) -> HeightMap:
-        """`sigmas` are the rises' uncertainties; only their proportions matter, and only if `weighted`."""
+        """`sigmas` are the rises' uncertainties; only their proportions matter.
+
+        A Union Jack or a grid without further lines heeds them only if `weighted`.
+        """
         if not self.pattern.lines:
             return HeightMap(self.pattern)
         system, weights = self._system, sigmas if self.weighted else None
+        if isinstance(system, Network):
+            return system.height_map(sigmas)
         if not isinstance(system, UnionJack):
             return system.height_map(weights)
         is_plain = not (self.weighted or self.shift_centre_lines)
@@ -56,28 +63,38 @@ class Model:
         return tuple(dataclasses.replace(self, rule=rule) for rule in rules if _interpolates(self.pattern))
 
     @cached_property
-    def _system(self) -> "UnionJack | Grid":
+    def _system(self) -> UnionJack | Grid | Network:
         pattern, rule, zeros = self.pattern, self.rule or usual_rule(self.pattern), {}
         if self.method == "common-reference":
-            zeros = dict(
-                self.zeros or {line: direction(line) for line in pattern.lines if line not in DIAGONALS}
-            )
+            zeros = dict(self.zeros or parallel_lines(pattern))
+        if pattern.free_lines:
+            return Network(pattern, zeros, rule)
         if pattern.name == "union-jack":
             return UnionJack(pattern, zeros, rule, self.method == "moody")
         return Grid(pattern, zeros, rule)
 
 
+def parallel_lines(pattern: Pattern) -> dict[str, str]:
+    """The way of each line that can share a zero with others. A free line always has its own."""
+    return {name: way for way in ("length", "width") for name in pattern.along(way)}
+
+
 def _interpolates(pattern: Pattern) -> bool:
-    tied = [line for line in pattern.lines if pattern.name == "union-jack" or line in DIAGONALS]
+    if pattern.free_lines:
+        return True
+    tied = (pattern.lines if pattern.name == "union-jack" else pattern.along("diagonal")).values()
     if tied and pattern.name == "grid" and any(count % 2 == 0 for count in shape_of(pattern)):
         return True
-    return not all(is_station(pattern.fractions[line], place) for line in tied for place in (0.0, 0.5, 1.0))
+    return not all(is_station(line.fractions, place) for line in tied for place in (0.0, 0.5, 1.0))
 
 
 def allowed_methods(pattern: Pattern, zeros: Mapping[str, str]) -> list[str]:
-    """From the worst to the best; none for a grid in which nothing shows twist."""
+    """From the worst to the best; none for a survey that cannot see some shape."""
     if not pattern.lines:
         return ["direct"]
+    if pattern.free_lines:
+        methods = ["least-squares"] * Ties(pattern.lines).is_rigid
+        return methods + ["common-reference"] * bool(zeros and Ties(pattern.lines, zeros).is_rigid)
     if pattern.name == "union-jack":
         return ["moody", "least-squares"] + ["common-reference"] * bool(zeros)
     methods = ["least-squares"] * sees_twist(pattern, {})

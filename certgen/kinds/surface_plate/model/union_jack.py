@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from certgen.kinds.surface_plate.model.equations import Equations
-from certgen.kinds.surface_plate.model.height_map import HeightMap, rise_slices, station_weights
+from certgen.kinds.surface_plate.model.height_map import HeightMap, RunningSums, station_weights
 from certgen.kinds.surface_plate.model.interpolation import Rule, over_rises, weights_at
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.metrology.uncertainty.monte_carlo import Array
@@ -23,25 +23,6 @@ _UNKNOWNS = {"A": 0, "H": 0, "C": 1, "G": 1, "B": 2, "D": 3, "E": 4, "F": 5}
 _HEIGHTS = 6
 
 
-class UnionJackMap(HeightMap):
-    """Heights are each line's running sum plus `rises @ sums.T @ correction`, which has low rank."""
-
-    def __init__(self, pattern: Pattern, sums: Array, correction: Array) -> None:
-        super().__init__(pattern)
-        self._sums, self._correction = sums, correction
-
-    def sensitivities(self, weights: Array) -> Array:
-        own = np.hstack([over_rises(weights[:, line]) for line in self.pattern.lines.values()])
-        return own + weights @ self._correction.T @ self._sums
-
-    def _heights(self, rises: Array) -> Array:
-        heights = rises @ self._sums.T @ self._correction
-        for name, steps in rise_slices(self.pattern).items():
-            line = self.pattern.lines[name]
-            heights[..., line.start + 1 : line.stop] += rises[..., steps].cumsum(axis=-1)
-        return heights
-
-
 class UnionJack:
     """`zeros` names the zero of each line that shares one. Moody fits no centre line."""
 
@@ -51,14 +32,14 @@ class UnionJack:
         self._count = _HEIGHTS + len(names)
         # Each line's weights on its stations for P, Q and R, and all those running sums over the rises.
         self._at_nodes = {
-            line: np.array([weights_at(along, place, rule) for place in (0.0, 0.5, 1.0)])
-            for line, along in pattern.fractions.items()
+            name: np.array([weights_at(line.fractions, place, rule) for place in (0.0, 0.5, 1.0)])
+            for name, line in pattern.lines.items()
         }
         self._sums = np.zeros((3 * len(pattern.lines), sum(pattern.steps.values())))
         design: list[Array] = []
         sides: list[Array] = []
         lines: list[str] = []
-        for index, (line, steps) in enumerate(rise_slices(pattern).items()):
+        for index, (line, steps) in enumerate(pattern.rise_slices.items()):
             self._sums[3 * index : 3 * index + 3, steps] = over_rises(self._at_nodes[line])
             halves = np.diff(self._nodes(line), axis=0)
             rises = np.diff(np.eye(3, len(self._sums), 3 * index), axis=0)
@@ -88,16 +69,16 @@ class UnionJack:
         divided = design * (divisors.max() / divisors[:, None]) ** 2
         unknowns = np.linalg.solve(design.T @ divided, divided.T) @ self._sides
         blocks = []
-        for index, (line, along) in enumerate(self._pattern.fractions.items()):
+        for index, line in enumerate(self._pattern.lines):
             # How far the running sum lies below P, Q and R. A parabola, or for Moody a line, closes the gaps.
             gaps = self._nodes(line) @ unknowns - np.eye(3, len(self._sums), 3 * index)
             met = [0, 2] if self._is_moody else [0, 1, 2]
-            powers, at_nodes = np.vander(along, len(met)), self._at_nodes[line]
+            powers, at_nodes = np.vander(self._pattern.lines[line].fractions, len(met)), self._at_nodes[line]
             block = powers @ np.linalg.solve(at_nodes[met] @ powers, gaps[met])
             if self._is_moody and shift_centre_lines and line in CENTRE_LINES:
                 block += gaps[1] - at_nodes[1] @ block
             blocks.append(block)
-        return UnionJackMap(self._pattern, self._sums, np.vstack(blocks).T.copy())
+        return RunningSums(self._pattern, self._sums, np.vstack(blocks).T.copy())
 
     def _nodes(self, line: str) -> Array:
         """P, Q and R as rows over the unknowns."""

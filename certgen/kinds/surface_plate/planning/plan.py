@@ -1,87 +1,99 @@
-"""A planned Union Jack: its figures, its advice and its job. Lengths are in metres."""
+"""A planned survey: its figures, its advice and its job. Lengths are in metres."""
 
 import json
 import math
 import re
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from certgen.evaluation import micrometres
 from certgen.job.quantities.parsing import Quantity
 from certgen.kinds.surface_plate.assessment.departures import layout_departures
+from certgen.kinds.surface_plate.assessment.description import marked_distance
 from certgen.kinds.surface_plate.assessment.verdict import borrowed_row_notices
-from certgen.kinds.surface_plate.job.starter import starter
+from certgen.kinds.surface_plate.model.gaps import Circle, largest_circle
+from certgen.kinds.surface_plate.model.methods import height_map
+from certgen.kinds.surface_plate.model.outline import Outline
 from certgen.kinds.surface_plate.model.pattern import Pattern
-from certgen.kinds.surface_plate.planning import sentences
-from certgen.kinds.surface_plate.planning.layout import MUCH_UNMEASURED, Room
-from certgen.metrology.conformity.rules import USUAL_RATIO, within
+from certgen.kinds.surface_plate.model.simulation import Trials, simulate_flatness
+from certgen.metrology.conformity.rules import USUAL_RATIO
 from certgen.metrology.conformity.standard import Standard
-from certgen.metrology.conformity.tolerances import PlateSize, Tolerance
+from certgen.metrology.conformity.tolerances import PlateSize, Tolerance, flatness_tolerance
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Number
 from certgen.wording.rounding import DISTANCE_SIZES, format_distance, format_length
 
+_SIMULATED_SURVEYS = 7
+_TRIALS = 1000
+
 
 @dataclass(frozen=True)
-class Plan:
-    """A pattern centred on the plate, its long side across. `uncertainty` is the U to expect from noise.
+class Plan(ABC):
+    """`border` is the one that was asked for, if any.
 
-    `border` is the one that was asked for, if any; `room` is what lies within the one that applies.
+    `judged` is the plate within the border that applies, in the pattern's coordinates.
     """
 
-    length: Quantity
-    width: Quantity
+    size: PlateSize
     step: Quantity
     border: Quantity | None
-    room: Room
+    judged: Outline
     pattern: Pattern
     reading_unit: str
     repeatability: Quantity | None
     standard: Standard | None
     grade: str | None
-    tolerance: Tolerance | None
-    uncertainty: float | None
+
+    @abstractmethod
+    def _area_notices(self) -> list[Notice]: ...
+
+    @abstractmethod
+    def _layout_summary(self) -> list[tuple[str, str]]: ...
+
+    @abstractmethod
+    def _layout_dict(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def _starter(self) -> tuple[dict[str, str], dict[str, object]]:
+        """The files to fill in, and the values that only this layout has."""
 
     @property
     def steps(self) -> dict[str, int]:
         return self.pattern.steps
 
-    @property
-    def size(self) -> PlateSize:
-        return PlateSize.of(self.length, self.width)
+    @cached_property
+    def largest_circle(self) -> Circle:
+        return largest_circle(self.pattern, self.judged)
 
     @property
-    def borders(self) -> tuple[float, float]:
-        """At each end, and at each long side."""
-        return (self.length.si - self.pattern.length) / 2, (self.width.si - self.pattern.width) / 2
-
-    @property
-    def diagonal_step(self) -> float:
-        """The step that would take a diagonal exactly from corner to corner."""
-        return self.pattern.diagonal / self.steps["AH"]
-
-    @property
-    def diagonal_fits(self) -> bool:
-        return format_distance(self.pattern.diagonal_misfit, self.size.unit) == "0"
-
-    @property
-    def diagonal_start(self) -> tuple[float, float]:
-        """How far a centred diagonal's first station lies from the nearest end and long side."""
-        reach = 1 + self.pattern.diagonal_misfit / self.pattern.diagonal
+    def tolerance(self) -> Tolerance | None:
         return (
-            (self.length.si - reach * self.pattern.length) / 2,
-            (self.width.si - reach * self.pattern.width) / 2,
+            flatness_tolerance(self.standard, self.grade, self.size) if self.standard and self.grade else None
         )
 
-    @property
-    def unmeasured(self) -> float:
-        return self.room.unmeasured(self.step.si)
-
-    @property
-    def better_step(self) -> float | None:
-        if within(self.unmeasured, MUCH_UNMEASURED):
+    @cached_property
+    def uncertainty(self) -> float | None:
+        """The median U = 2√(guarded bias² + s²) of simulated surveys of a flat plate, the most biased."""
+        if not self.repeatability:
             return None
-        return self.room.better_step(self.step.si, unit_of(self.step))
+        plane = self.standard.plane if self.standard else "MZPL"
+        rise = self.repeatability.si * (self.step.si if self.repeatability.is_angle else 1.0)
+        sigmas = np.full(sum(self.steps.values()), rise)
+        heights = height_map(self.pattern, "least-squares", sigmas)
+        noise = np.random.default_rng(1).normal(0, sigmas, (_SIMULATED_SURVEYS, len(sigmas)))
+        simulations = [
+            simulate_flatness(Trials(heights, sigmas, _TRIALS, seed), surface, (plane,))[plane]
+            for seed, surface in enumerate(heights.apply(noise))
+        ]
+        return 2 * float(
+            np.median(
+                [math.hypot(each.guarded_bias, each.summary.standard_deviation) for each in simulations]
+            )
+        )
 
     @property
     def ratio(self) -> float | None:
@@ -101,48 +113,18 @@ class Plan:
             notices += borrowed_row_notices(self.tolerance, self.standard) if self.tolerance else ()
         return tuple(notices)
 
-    def _area_notices(self) -> list[Notice]:
-        if within(self.unmeasured, MUCH_UNMEASURED):
-            return []
-        share, step = _per_cent(self.unmeasured), self.better_step
-        if step is None:
-            return [sentences.UNMEASURED(share=share)]
-        rest = _per_cent(self.room.unmeasured(step))
-        return [sentences.UNMEASURED_WITH_A_STEP(share=share, step=spelt(step, self.step), rest=rest)]
-
     def distance(self, metres: float) -> str:
         """A distance on the plate, in the plate's own unit."""
         return f"{format_distance(metres, self.size.unit)} {self.size.unit}"
 
     def summary(self) -> tuple[tuple[str, str], ...]:
         """Labelled lines for the terminal and the worksheet."""
-        steps, pattern, distance = self.steps, self.pattern, self.distance
         unit = "µin" if self.size.unit == "in" else "µm"
-        diagonal = f"{distance(pattern.diagonal)}, which {steps['AH']} steps "
-        if self.diagonal_fits:
-            diagonal += "fit"
-        else:
-            diagonal += (
-                f"{'pass' if pattern.diagonal_misfit > 0 else 'fall short of'} by "
-                f"{distance(abs(pattern.diagonal_misfit))}; centred, it starts "
-                f"{distance(self.diagonal_start[0])} from the end and "
-                f"{distance(self.diagonal_start[1])} from the side"
-            )
+        circle = marked_distance(self.largest_circle.diameter, self.size.unit).metres
         lines = [
-            ("Plate", f"{self.length} × {self.width}"),
-            (
-                "Steps",
-                f"{steps['AC']} across, {steps['AG']} back to front, {steps['AH']} diagonal, of {self.step}",
-            ),
-            (
-                "Area measured",
-                f"{distance(pattern.length)} × {distance(pattern.width)}: "
-                f"{100 * (1 - self.unmeasured):.0f} % "
-                f"of the plate within a border of {distance((self.width.si - self.room.width) / 2)}",
-            ),
-            ("Borders", f"{distance(self.borders[0])} at each end, {distance(self.borders[1])} at each side"),
-            ("Diagonal", diagonal),
-            ("Readings", f"{sum(steps.values())}, in {self.reading_unit}"),
+            *self._layout_summary(),
+            ("Largest gap", f"a circle of {self.distance(circle)} that no line touches"),
+            ("Readings", f"{sum(self.steps.values())}, in {self.reading_unit}"),
         ]
         if self.tolerance:
             lines.append(
@@ -160,13 +142,8 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         return {
             "steps": self.steps,
-            "area_mm": {"length": self.pattern.length * 1e3, "width": self.pattern.width * 1e3},
-            "border_mm": {"ends": self.borders[0] * 1e3, "sides": self.borders[1] * 1e3},
-            "diagonal_misfit_mm": self.pattern.diagonal_misfit * 1e3,
-            "diagonal_step_mm": self.diagonal_step * 1e3,
-            "diagonal_start_mm": {"end": self.diagonal_start[0] * 1e3, "side": self.diagonal_start[1] * 1e3},
-            "unmeasured_share": self.unmeasured,
-            "suggested_step_mm": self.better_step and self.better_step * 1e3,
+            **self._layout_dict(),
+            "largest_circle": self.largest_circle.to_dict(),
             "tolerance_um": micrometres(self.tolerance.value if self.tolerance else None),
             "expanded_uncertainty_um": micrometres(self.uncertainty),
             "ratio": self.ratio,
@@ -179,19 +156,16 @@ class Plan:
 
         `standards` is the job's path to the lab's own tables.
         """
-        values = {
-            "length": self.length,
-            "width": self.width,
+        files, values = self._starter()
+        values |= {
             "unit": self.reading_unit,
             "step": self.step,
-            "diagonal_placement": "centred",
             "repeatability": self.repeatability,
             "standard": self.standard and self.standard.data.name,
             "grade": self.grade,
             "border": self.border,
             "standards": standards,
         }
-        files = starter()
         for key, value in values.items():
             if value is not None:
                 files["job.toml"] = _filled(files["job.toml"], key, str(value))
@@ -217,5 +191,5 @@ def spelt(metres: float, like: Quantity) -> str:
     return f"{metres / DISTANCE_SIZES[unit]:g} {unit}"
 
 
-def _per_cent(share: float) -> Number:
+def per_cent(share: float) -> Number:
     return Number(100 * share, ".0f", "%")

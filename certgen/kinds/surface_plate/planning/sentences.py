@@ -9,3 +9,8 @@ _UNMEASURED = Advice(
 )
 UNMEASURED = Concern("area", _UNMEASURED)
 UNMEASURED_WITH_A_STEP = Concern("area", _UNMEASURED, Advice("A step of {step} would leave {rest}."))
+LITTLE_SEEN = Concern(
+    "area",
+    Advice("These stations may see only {share} of a {shape}, so the plate could read that much too flat."),
+    Advice("Use a shorter step."),
+)

@@ -1,5 +1,6 @@
 """The sheet that a technician takes to the plate: what templates/worksheet.html shows of a plan."""
 
+import math
 from itertools import pairwise
 from typing import Any
 
@@ -11,31 +12,71 @@ from matplotlib.patches import Circle, Polygon, Rectangle
 from certgen.drawing import svg
 from certgen.drawing.canvas import new_drawing, write
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, INK, MUTED, WASH
+from certgen.kinds.surface_plate.figures.lines import arrow, draw_line
+from certgen.kinds.surface_plate.model.line import as_rows
 from certgen.kinds.surface_plate.model.pattern import NODES
-from certgen.kinds.surface_plate.planning.plan import Plan
+from certgen.kinds.surface_plate.planning import marking_out
+from certgen.kinds.surface_plate.planning.lines_plan import LinesPlan
+from certgen.kinds.surface_plate.planning.union_jack_plan import UnionJackPlan
 from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.reading.line_directions import DIAGONALS, MIDDLE_NODES
 
 # On the paper, in millimetres.
 _PLATE_ROOM = np.array([146.0, 76.0])
 _PLATE_CENTRE = np.array([92.0, 47.0])
-_CLOSEST_STATIONS = 1.5
 _LABEL_ROOM = 11.0
+_MOST_COLUMNS = 9
 
 _COMPASS = dict(zip("ABCDEGFH", ("NW", "N", "NE", "W", "E", "SW", "S", "SE"), strict=True))
 
 
-def worksheet(plan: Plan) -> dict[str, Any]:
-    steps, misfit = plan.steps, plan.pattern.diagonal_misfit
+def worksheet(plan: UnionJackPlan | LinesPlan) -> dict[str, Any]:
+    summary = plan.summary()
     return {
         "paper": "Letter" if plan.size.unit == "in" else "A4",
-        "plate": f"{plan.length} × {plan.width}",
+        "plate": dict(summary)["Plate"],
         "step": str(plan.step),
         "unit": plan.reading_unit,
-        "summary": plan.summary(),
+        "summary": summary,
         "warnings": [notice.message for notice in plan.warnings],
-        "layout": svg(_layout(plan)),
         "sign": svg(_sign_convention()),
+        **(_union_jack(plan) if isinstance(plan, UnionJackPlan) else _free_lines(plan)),
+    }
+
+
+def _free_lines(plan: LinesPlan) -> dict[str, Any]:
+    names = list(plan.steps)
+    width = math.ceil(len(names) / math.ceil(len(names) / _MOST_COLUMNS))
+    sheets = []
+    for first in range(0, len(names), width):
+        steps = {name: plan.steps[name] for name in names[first : first + width]}
+        rows = [
+            {"number": number, "cells": ["" if number <= count else None for count in steps.values()]}
+            for number in range(1, max(steps.values()) + 1)
+        ]
+        sheets.append(
+            {"lines": [{"name": name, "steps": count} for name, count in steps.items()], "rows": rows}
+        )
+    return {
+        "layout": svg(marking_out.drawing(plan)),
+        "marking": marking_out.directions(plan),
+        "sheets": sheets,
+    }
+
+
+def _union_jack(plan: UnionJackPlan) -> dict[str, Any]:
+    steps, misfit = plan.steps, plan.pattern.diagonal_misfit
+    lines = [
+        {"name": line, "way": f"{_COMPASS[line[0]]} to {_COMPASS[line[1]]}", "steps": count}
+        for line, count in steps.items()
+    ]
+    rows = [
+        {"number": number, "cells": [_cell(plan, line, number) for line in steps]}
+        for number in range(1, max(steps.values()) + 1)
+    ]
+    return {
+        "layout": svg(_layout(plan)),
+        "marking": None,
         "diagonal": None
         if plan.diagonal_fits
         else {
@@ -46,18 +87,11 @@ def worksheet(plan: Plan) -> dict[str, Any]:
             "step": plan.distance(plan.diagonal_step),
         },
         "has_odd_side": bool(steps["AC"] % 2 or steps["AG"] % 2),
-        "lines": [
-            {"name": line, "way": f"{_COMPASS[line[0]]} to {_COMPASS[line[1]]}", "steps": count}
-            for line, count in steps.items()
-        ],
-        "rows": [
-            {"number": number, "cells": [_cell(plan, line, number) for line in steps]}
-            for number in range(1, max(steps.values()) + 1)
-        ],
+        "sheets": [{"lines": lines, "rows": rows}],
     }
 
 
-def _cell(plan: Plan, line: str, number: int) -> str | None:
+def _cell(plan: UnionJackPlan, line: str, number: int) -> str | None:
     """The node that the leading foot stands on, as a check on the count; None past the line's end."""
     count = plan.steps[line]
     if number > count:
@@ -66,7 +100,7 @@ def _cell(plan: Plan, line: str, number: int) -> str | None:
     return {count / 2: MIDDLE_NODES[line], count: last}.get(number, "")
 
 
-def _layout(plan: Plan) -> Figure:
+def _layout(plan: UnionJackPlan) -> Figure:
     """The plate from above and to scale, with its lines, their directions and the dimensions to mark out."""
     figure, axes = new_drawing(178, 101)
     pattern, plate = plan.pattern, np.array([plan.length.si, plan.width.si])
@@ -76,11 +110,9 @@ def _layout(plan: Plan) -> Figure:
     nodes = {name: _PLATE_CENTRE + (np.array(place) - 0.5) * area for name, place in NODES.items()}
     axes.add_patch(Rectangle((left, front), right - left, back - front, fc=WASH, ec=INK, lw=0.8))
     axes.plot([left, right], [front, front], color=INK, lw=2.2, solid_capstyle="butt")
-    for line, count in plan.steps.items():
-        start, end = nodes[line[0]], nodes[line[1]]
-        reach = count * plan.step.si / pattern.diagonal if line in DIAGONALS else 1.0
-        stations = (start + end) / 2 + np.outer(np.linspace(-0.5, 0.5, count + 1), (end - start) * reach)
-        _draw_line(axes, stations, has_stations=plan.step.si * scale >= _CLOSEST_STATIONS)
+    for line in pattern.lines.values():
+        stations = _PLATE_CENTRE + (as_rows(line.stations) - pattern.centre) * scale
+        draw_line(axes, stations, plan.step.si * scale)
     for name, (x, y) in nodes.items():
         axes.add_patch(Circle((x, y), 2.1, fc="white", ec=ACCENT, lw=0.8, zorder=4))
         write(axes, x, y - 0.15, name, weight="bold", color=ACCENT, zorder=5)
@@ -102,23 +134,6 @@ def _layout(plan: Plan) -> Figure:
         axes.plot(xs, ys, color=MUTED, lw=0.3)
     write(axes, _PLATE_CENTRE[0], front - 3.5, "FRONT", weight="bold")
     return figure
-
-
-def _draw_line(axes: Axes, stations: Array, has_stations: bool) -> None:
-    axes.plot(*stations.T, color=ACCENT, lw=0.7, marker="o" if has_stations else "", markersize=1.8)
-    start, way = stations[0], stations[-1] - stations[0]
-    for fraction in (0.27, 0.77):
-        tip = start + fraction * way
-        _arrow(axes, tip - way / np.hypot(*way), tip, ACCENT)
-
-
-def _arrow(axes: Axes, start: Array, tip: Array, colour: str) -> None:
-    along = (tip - start) / np.hypot(*(tip - start))
-    side = np.array([-along[1], along[0]])
-    axes.plot(*np.array([start, tip - along]).T, color=colour, lw=0.7)
-    axes.add_patch(
-        Polygon([tip, tip - 2.8 * along + side, tip - 2.8 * along - side], fc=colour, lw=0, zorder=3)
-    )
 
 
 def _dimensions(axes: Axes, marks: list[float], offset: float, labels: list[str], is_upright: bool) -> None:
@@ -153,7 +168,7 @@ def _sign_convention() -> Figure:
             )
         body = [above(6, 2), above(24, 2), above(24, 6.5), above(6, 6.5)]
         axes.add_patch(Polygon(body, fc=ACCENT_LIGHT, ec=ACCENT, lw=0.7))
-        _arrow(axes, above(8, 9), above(22, 9), INK)
+        arrow(axes, above(8, 9), above(22, 9), INK)
         write(axes, left + 15, 2, words, weight="bold", size=9)
     write(axes, 33, 23.3, "direction of travel", color=MUTED)
     return figure

@@ -7,15 +7,17 @@ from matplotlib.figure import Figure
 from certgen.drawing import svg
 from certgen.drawing.histogram import histogram
 from certgen.drawing.result_bars import result_bars
+from certgen.kinds.surface_plate.assessment.description import marked_distance
 from certgen.kinds.surface_plate.assessment.details import PlateDetails, PlateEvaluation
 from certgen.kinds.surface_plate.assessment.gauges import AnyPlateEvaluation, is_surveyed
+from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.model.flatness import PLANES
 from certgen.kinds.surface_plate.report import sentences
 from certgen.kinds.surface_plate.report.figures.maps import found_and_left_map, height_map, lapping_map
 from certgen.kinds.surface_plate.report.figures.profiles import profiles
 from certgen.kinds.surface_plate.report.figures.surface import PlateSurface, surface_of
 from certgen.kinds.surface_plate.report.figures.view_3d import exaggeration, view_3d
-from certgen.kinds.surface_plate.report.tables import MOST_POINTS, height_tables, reading_tables
+from certgen.kinds.surface_plate.report.tables import MOST_POINTS, height_tables, line_table, reading_tables
 from certgen.kinds.surface_plate.sentences.method import METHOD_NAMES, PLANE_NAMES
 from certgen.metrology.conformity.printing import printed
 from certgen.metrology.conformity.rules import within
@@ -43,13 +45,14 @@ def report(evaluation: AnyPlateEvaluation) -> dict[str, Any]:
     details, job = evaluation.details, evaluation.job
     settings, unit = job.settings, job.unit
     surface = surface_of(evaluation)
-    sides = details.pattern.length, details.pattern.width
     content: dict[str, Any] = {
         "is_surveyed": True,
         "as_found": None,
         "as_found_date": settings.as_found and settings.as_found.date,
-        "area": Numeral(" × ".join(PLAIN.say(Distance(side, unit)) for side in sides)),
-        "has_outline": details.plate_size is not None,
+        "area": _area(details.plate, unit),
+        "is_round": surface.edge.is_round,
+        "largest_circle": details.largest_circle and marked_distance(details.largest_circle.diameter, unit),
+        "has_outline": details.plate.outline is not None,
         "has_lines": bool(details.pattern.lines),
         "plane": PLANE_NAMES[details.plane](),
         "plane_code": details.plane,
@@ -77,6 +80,14 @@ def report(evaluation: AnyPlateEvaluation) -> dict[str, Any]:
     if found and is_surveyed(earlier):
         content["as_found"] = _survey(earlier, found, _FULL_MAP)
     return content
+
+
+def _area(plate: Plate, unit: str) -> Numeral:
+    pattern = plate.pattern
+    if not pattern.has_frame and (circle := plate.measured_circle):
+        return Numeral(f"Ø {PLAIN.say(marked_distance(circle, unit))}")
+    said = marked_distance if pattern.name == "lines" else Distance
+    return Numeral(" × ".join(PLAIN.say(said(side, unit)) for side in (pattern.length, pattern.width)))
 
 
 def _cover_height(evaluation: PlateEvaluation) -> float:
@@ -129,6 +140,7 @@ def _survey(evaluation: PlateEvaluation, surface: PlateSurface, map_height: floa
         ],
         "reading_uncertainty": details.reading_uncertainty_text(unit),
         "closure_estimate": _closure_estimate(details),
+        "lines": line_table(details, unit),
         "readings": reading_tables(details),
         "heights": height_tables(details, unit, max(decimals, 0)),
         "unlisted_points": max(points - MOST_POINTS, 0),

@@ -51,9 +51,21 @@ def height_tables(details: PlateDetails, unit: str, decimals: int) -> list[TextT
     ]
     if details.pattern.lines:
         return _split(
-            sentences.STATION(), 0, [(name, heights[line]) for name, line in details.pattern.lines.items()]
+            sentences.STATION(), 0, [(name, heights[line]) for name, line in details.pattern.slices.items()]
         )
     return [_points(details, heights, unit)]
+
+
+def line_table(details: PlateDetails, unit: str) -> TextTable | None:
+    """Where each line lay, if the job placed any."""
+    if not details.pattern.free_lines:
+        return None
+    table, decimals = details.line_table(unit), 2 if DISTANCE_UNITS[unit] == "in" else 1
+    rows = tuple(
+        tuple(_number(cell, decimals) if isinstance(cell, float) else str(cell) for cell in row)
+        for row in table.rows
+    )
+    return TextTable(table.headings, rows)
 
 
 def _points(details: PlateDetails, heights: Sequence[str], unit: str) -> TextTable:

@@ -8,6 +8,8 @@ from matplotlib.ticker import MaxNLocator
 
 from certgen.drawing import palette
 from certgen.drawing.canvas import TEXT_SIZE, new_figure, place_axes
+from certgen.kinds.surface_plate.figures.lines import draw_obstacles
+from certgen.kinds.surface_plate.model.line import as_rows
 from certgen.kinds.surface_plate.report.figures.interpolation import surface
 from certgen.kinds.surface_plate.report.wear_change import Change, change
 from certgen.wording.rounding import DISTANCE_SIZES, DISTANCE_UNITS, UNIT_SIZES
@@ -33,6 +35,10 @@ def change_map(earlier: dict[str, Any], later: dict[str, Any], unit: str) -> Fig
         levels,
         cmap=palette.HEIGHT_SCALE,
     )
+    if found.outline:
+        edge = as_rows(found.outline.edge.rim) / position_size
+        axes.fill(*edge.T, facecolor="none", edgecolor=palette.MUTED, linewidth=0.6)
+        draw_obstacles(axes, (as_rows(each.rim) / position_size for each in found.outline.obstacles), edge)
     for chosen, marker, size, fill, name in (
         (~found.is_significant, "o", 1.5, palette.INK, "Within U"),
         (found.is_significant & (height < 0), "v", 5.5, palette.INK, "Lower by more than U"),

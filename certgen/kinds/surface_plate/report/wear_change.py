@@ -10,6 +10,7 @@ from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import KDTree
 
 from certgen.errors import InputError
+from certgen.kinds.surface_plate.model.outline import Outline
 from certgen.kinds.surface_plate.report.wear_records import Record, levelled, record_of
 from certgen.metrology.uncertainty.monte_carlo import Array
 
@@ -31,6 +32,7 @@ class Change:
     height: Array
     expanded_uncertainty: Array
     is_interpolated: bool
+    outline: Outline | None = None
 
     @property
     def is_significant(self) -> NDArray[np.bool_]:
@@ -62,7 +64,7 @@ def change(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> Change:
     # What interpolation misses between the lines must not tilt the stations that both surveys know well.
     weights = 1 / np.maximum(uncertainty, _ROUNDING) if same is None else 1.0
     difference = levelled(kept, (heights - expected)[shared], weights)
-    return Change(kept[:, 0], kept[:, 1], difference, uncertainty, same is None)
+    return Change(kept[:, 0], kept[:, 1], difference, uncertainty, same is None, after.outline)
 
 
 def _at_the_same_stations(before: Record, after: Record, places: Array) -> Array | None:

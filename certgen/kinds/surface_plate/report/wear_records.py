@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from certgen.errors import InputError
 from certgen.kinds.surface_plate.model.methods import height_map
+from certgen.kinds.surface_plate.model.outline import Outline
 from certgen.kinds.surface_plate.model.pattern import Pattern, line_pattern
+from certgen.kinds.surface_plate.report.figures.interpolation import hull
 from certgen.metrology.uncertainty.budget import COVERAGE_PROBABILITY
 from certgen.metrology.uncertainty.distributions import t_quantile
 from certgen.metrology.uncertainty.monte_carlo import Array
@@ -22,10 +25,11 @@ _LIMIT = math.sqrt(3)  # over the standard uncertainty of a rectangular distribu
 
 @dataclass(frozen=True)
 class Record:
-    """`places` count from the stations' `centre`, and `heights` from their least-squares plane.
+    """`places` count from the pattern's `centre`, and `heights` from their least-squares plane.
 
     `expanded` is each height's U from noise and scale. `limit` is how far thermal gradient and drift can
-    bend the plate there within their stated limits. `lines` is the pattern with spread stations.
+    bend the plate there within their stated limits. `lines` is a Union Jack or a grid with spread
+    stations, unless it has further lines.
     """
 
     places: Array
@@ -48,13 +52,19 @@ class Record:
 
     @property
     def is_on_plate(self) -> bool:
-        """Whether these are points with the plate's own coordinates."""
-        return not self.lines and self.details.get("border_mm") is not None
+        """Whether the stations have the plate's own coordinates, as a Union Jack's or a grid's have not."""
+        return self.details["pattern"] in ("points", "lines") and self.details.get("border_mm") is not None
+
+    @property
+    def outline(self) -> Outline | None:
+        """The plate's, from `centre`. Earlier releases did not store it."""
+        stored = self.details.get("plate")
+        return Outline.from_dict(stored).moved(-complex(*self.centre)) if stored else None
 
     def spread_from(self, heights: Array) -> Array:
         """What this record's method would make of a survey in which the feet met those `heights`."""
         assert self.lines
-        rises = np.concatenate([np.diff(heights[line]) for line in self.lines.lines.values()])
+        rises = np.concatenate([np.diff(heights[line]) for line in self.lines.slices.values()])
         return height_map(self.lines, self.details["method"], np.ones(len(rises))).apply(rises)
 
 
@@ -68,6 +78,11 @@ def record_of(results: Mapping[str, Any]) -> Record:
     lines = _pattern(details, places)
     sides = np.array([lines.length, lines.width]) if lines else np.ptp(places, axis=0)
     centre = sides / 2 + (0 if lines else places.min(axis=0))
+    span = math.hypot(*sides)
+    if details["pattern"] != "points" and not lines:
+        # Free lines need not lie evenly about the plate's centre, where the frame of another survey does.
+        centre = np.array(details["plate"]["centre_mm"]) * 1e-3 if details["plate"] else centre
+        span = float(pdist(hull(*places.T)).max())
     places = places - centre
     heights = levelled(places, np.array(stations["height_um"]) * 1e-6)
     budget = {line["source"]: line["contribution_um"] * 1e-6 for line in flatness["budget"]}
@@ -76,7 +91,7 @@ def record_of(results: Mapping[str, Any]) -> Record:
         return [budget.get(source.english, 0.0) for source in sources]
 
     scale = math.hypot(*stated(sentences.SCALE, sentences.STEP)) / (flatness["value_um"] * 1e-6 or math.inf)
-    bowl = np.abs(levelled(places, 4 * (places**2).sum(axis=1) / (sides @ sides)))
+    bowl = np.abs(levelled(places, 4 * (places**2).sum(axis=1) / span**2))
     if "drift_um" in stations:
         drift = np.abs(stations["drift_um"]) * 1e-6
     else:
@@ -93,7 +108,7 @@ def levelled(places: Array, heights: Array, weights: Array | float = 1.0) -> Arr
 
 
 def _pattern(details: Mapping[str, Any], places: Array) -> Pattern | None:
-    if details["pattern"] == "points":
+    if details["pattern"] == "points" or any(line["free"] for line in details.get("lines", ())):
         return None
     # The stations come in the lines' standard order, which a stored JSON object has lost.
     heights = details["heights_um"]
@@ -117,7 +132,7 @@ def _first_release_drift(lines: Pattern | None, method: str, places: Array, budg
         return np.zeros(len(places))
     ramps = []
     for family in ("length", "width", "diagonal"):
-        members = [line for line in lines.lines if direction(line) == family]
+        members = list(lines.along(family))
         ramp = [
             (members.index(line) + (np.arange(count) + 0.5) / count) * lines.step_lengths[line]
             if line in members

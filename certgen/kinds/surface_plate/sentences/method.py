@@ -17,8 +17,14 @@ PLANE_NAMES = {
 PATTERNS = {
     "union-jack": Phrase("A Union Jack of {number} lines was measured over {length} × {width}."),
     "grid": Phrase("A grid of {number} lines was measured over {length} × {width}."),
+    "lines": Phrase("{number} lines were measured over {length} × {width}."),
     "points": Phrase("{number} heights were measured over {length} × {width}."),
 }
+LINES_IN_A_CIRCLE = Phrase("{number} lines were measured within a circle of {diameter}.")
+FURTHER_LINES = Phrase(
+    "A further line, {lines}, was measured too.", plural="The further lines {lines} were measured too."
+)
+STEPS_OF = Phrase("The steps were {step} long.")
 INSTRUMENTS = {
     "level": Phrase("The instrument was a level."),
     "differential-level": Phrase("The instrument was a differential pair of levels."),
@@ -67,6 +73,10 @@ HEIGHTS = {
 ZERO_BY_DIRECTION = Phrase("Each direction of travel has a zero of its own.")
 SHIFTED = Phrase("Each centre line is shifted by its closure error.")
 WEIGHTED = Phrase("The lines are weighted by their uncertainties.")
+TIED_AT_CROSSINGS = Phrase("Lines are tied where they cross, and each step is weighted by its uncertainty.")
+END_POINTS_OF_LINES = Phrase(
+    "Those end points are the stations nearest to the corners of the rectangle around all the lines."
+)
 HAITJEMA = Phrase("The fit follows Haitjema, Metrology 6, 27 (2026).")
 FLATNESS_IS = {
     "EDPL": Phrase(
@@ -95,6 +105,7 @@ REFERENCE_PLANE = Phrase("Reference plane")
 CLOSURE_ERRORS = Phrase("Closure errors")
 READING_UNCERTAINTY = Phrase("Reading uncertainty")
 BORDER_ESTIMATE = Phrase("Estimate out to the border")
+LARGEST_CIRCLE = Phrase("Largest unmeasured circle")
 BEST_GRADE = Phrase("Best grade met")
 NO_GRADE = Phrase("none", context="grade")
 GRADE_UNDECIDED = Phrase("none can be decided", context="grade")
@@ -102,6 +113,11 @@ NAMED = Phrase("{name} {value}")
 
 # The workbook
 HEIGHTS_TITLE = Phrase("Heights")
+LINES_TITLE = Phrase("Lines")
+FIRST_STATION = Phrase("First station, {axis} ({unit})")
+LAST_STATION = Phrase("Last station, {axis} ({unit})")
+STEP_IN = Phrase("Step length ({unit})")
+STEPS_COUNT = Phrase("Number of steps")
 READINGS_TITLE = Phrase("Readings")
 LINE = Phrase("Line")
 RUN = Phrase("Run")

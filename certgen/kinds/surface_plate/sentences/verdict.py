@@ -26,6 +26,14 @@ BORROWED_ROW = Concern(
     ),
     Advice("Check it against your own copy of the standard."),
 )
+ROUND_BY_FORMULA = Concern(
+    "tolerance",
+    Advice(
+        "certgen holds no table of {standard} for round plates, so this one takes the formula for "
+        "rectangular plates, with its diameter for their size."
+    ),
+    Advice("Check it against your own copy of the standard. A row in the lab's own table takes precedence."),
+)
 LOW_GRADE_RATIO = Concern(
     "ratio",
     Advice("The tolerance of grade {grade}, the best met, is {ratio} times U, under the usual 4:1."),
@@ -150,11 +158,18 @@ LINES_MISS = Phrase(
     "{standard} asks that lines meet within {asked}; the diagonals' steps miss the distance between the "
     "corners by {misfit}."
 )
-OTHER_BORDER = Phrase(
-    "{standard} excludes a border of {most}; the survey leaves out {ends} at the ends and {sides} at the "
-    "sides."
-)
-OTHER_BORDER_RANGE = Phrase(
-    "{standard} excludes a border of {least} to {most}; the survey leaves out {ends} at the ends and {sides} "
-    "at the sides."
-)
+# By whether the plate is round, and whether the standard gives a range.
+OTHER_BORDER = {
+    (False, False): Phrase(
+        "{standard} excludes a border of {most}; the survey leaves out {ends} at the ends and {sides} at the "
+        "sides."
+    ),
+    (False, True): Phrase(
+        "{standard} excludes a border of {least} to {most}; the survey leaves out {ends} at the ends and "
+        "{sides} at the sides."
+    ),
+    (True, False): Phrase("{standard} excludes a border of {most}; the survey leaves out {ends} at the rim."),
+    (True, True): Phrase(
+        "{standard} excludes a border of {least} to {most}; the survey leaves out {ends} at the rim."
+    ),
+}

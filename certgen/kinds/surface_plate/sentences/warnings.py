@@ -55,11 +55,23 @@ DIAGONAL_MISFIT = Concern(
     ),
     _CHECK_STEPS,
 )
+GLANCING = Concern(
+    "geometry",
+    Phrase(
+        "Lines {first} and {second} cross at a glancing angle, under {angle}, so they are not tied to each "
+        "other there."
+    ),
+    Advice("Check where they lie. Lay lines so that they cross more steeply."),
+)
 
 # The unmeasured border
 
 ESTIMATE = Phrase(
     "Only {length} × {width} of the plate was measured. Out to a border of {border}, its flatness is "
+    "estimated at {estimate}."
+)
+ESTIMATE_ON_A_DISC = Phrase(
+    "The stations lie within a circle of {diameter}. Out to a border of {border}, the plate's flatness is "
     "estimated at {estimate}."
 )
 WOULD_MISS_GRADE = Phrase("That would not meet grade {grade}.")

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from certgen.errors import InputError
-from certgen.kinds.surface_plate.model.pattern import NODES, Pattern, Placement, line_pattern
+from certgen.kinds.surface_plate.model.line import Placement
+from certgen.kinds.surface_plate.model.pattern import NODES, Pattern, line_pattern
 from certgen.kinds.workbench.fields import Field
 from certgen.kinds.workbench.survey_entry import (
     Chart,
@@ -85,7 +86,7 @@ def chart(values: Values, steps: Steps, turned: list[str]) -> Chart:
         return float(pattern.x[station]) + end, float(pattern.y[station]) + side
 
     lines = {
-        line: (place(stations.start), place(stations.stop - 1)) for line, stations in pattern.lines.items()
+        line: (place(stations.start), place(stations.stop - 1)) for line, stations in pattern.slices.items()
     }
     labels = {
         node: (end + across * pattern.length, side + up * pattern.width)

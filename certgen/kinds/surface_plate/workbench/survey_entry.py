@@ -14,8 +14,8 @@ from certgen.kinds.surface_plate.assessment.details import PlateDetails
 from certgen.kinds.surface_plate.assessment.gauges import AnyPlateEvaluation, NoSurvey, is_surveyed
 from certgen.kinds.surface_plate.job.loading import Plate, PlateData, PlateJob
 from certgen.kinds.surface_plate.job.settings import Settings
-from certgen.kinds.surface_plate.planning.plan import Plan
 from certgen.kinds.surface_plate.planning.planner import plan_survey
+from certgen.kinds.surface_plate.planning.union_jack_plan import UnionJackPlan
 from certgen.kinds.surface_plate.report.figures.interpolation import surface
 from certgen.kinds.surface_plate.report.figures.maps import lapping_map
 from certgen.kinds.surface_plate.report.figures.surface import surface_of
@@ -136,7 +136,8 @@ class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails | NoSurvey]):
         if not is_surveyed(evaluation):
             return None
         pattern, heights = evaluation.details.pattern, evaluation.details.deviations
-        x, y, z = surface(pattern.x, pattern.y, heights, _GRID_COLUMNS, _GRID_ROWS)
+        obstacles = outline.obstacles if (outline := evaluation.details.plate.outline) else ()
+        x, y, z = surface(pattern.x, pattern.y, heights, _GRID_COLUMNS, _GRID_ROWS, obstacles)
         return Surface(x[0], y[:, 0], z, np.column_stack([pattern.x, pattern.y, heights]))
 
     def lapping_map(self, evaluation: AnyPlateEvaluation) -> str | None:
@@ -148,7 +149,7 @@ class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails | NoSurvey]):
         return svg(lapping_map(surface_of(evaluation, PLAIN), flatness.verdict.acceptance_limit))
 
 
-def _plan(values: Values, lab_files: LabFiles) -> Plan:
+def _plan(values: Values, lab_files: LabFiles) -> UnionJackPlan:
     length, width, step = needed(values, "item.length", "item.width", "measurement.step")
     try:
         return plan_survey(

@@ -32,21 +32,29 @@ def assemble(
         raise InputError(
             "there are no readings yet", file=file, remedy="Enter one reading a step for each line"
         )
-    order = _grid_order(file, recorded) if pattern == "grid" else list(UNION_JACK_LINES)
-    order = [SINGLE_LINE] if pattern == "line" else order
+    if pattern == "grid":
+        frame = _grid_order(file, [run for run in recorded if run.walk.line not in keys.free_names])
+    else:
+        frame = {"union-jack": [*UNION_JACK_LINES], "line": [SINGLE_LINE], "lines": []}[pattern]
+    order = [*frame, *keys.free_names]
     if missing := [line for line in order if line not in by_line]:
         subject = f"line {missing[0]} is" if len(missing) == 1 else f"lines {', '.join(missing)} are"
+        if set(missing) <= set(keys.free_names):
+            hint += " Or take the line out of the job. A survey as found can list its own in as_found.line."
         raise InputError(
             f"{subject} missing: there are no readings in either direction",
             file=file,
-            remedy=f"Add the readings. {hint}".strip(),
+            remedy=f"Add the readings. {hint.strip()}".strip(),
         )
     steps = {line: max(len(run.readings) for run in by_line[line]) for line in order}
     for line in order:
-        _check_size(by_line[line], steps[line])
-    _check_parallels(by_line, steps)
+        # A grid's line may be one step between two crossings; any other needs a middle.
+        is_of_grid = pattern == "grid" and line in frame and line not in DIAGONALS
+        _check_size(by_line[line], steps[line], 1 if is_of_grid else 2)
+    of_frame = {line: steps[line] for line in frame}
+    _check_parallels(by_line, of_frame)
     if pattern == "grid":
-        _check_crossings(file, steps)
+        _check_crossings(file, of_frame)
     return {line: _whole_line(by_line[line], steps[line]) for line in order}
 
 
@@ -88,7 +96,7 @@ def _grid_order(file: str, recorded: Sequence[Recorded]) -> list[str]:
     ]
 
 
-def _check_size(runs: Sequence[Recorded], steps: int) -> None:
+def _check_size(runs: Sequence[Recorded], steps: int, fewest: int) -> None:
     first = runs[0]
     if steps > MAXIMUM_STEPS:
         raise too_many_steps(first.walk, first.file)
@@ -97,8 +105,7 @@ def _check_size(runs: Sequence[Recorded], steps: int) -> None:
             f"line {first.walk.name} has {len(runs)} runs, past the limit of {MAXIMUM_RUNS} runs a line",
             "Keep fewer runs",
         )
-    # A grid's line may be one step between two crossings; a Union Jack's needs a middle.
-    if steps < (1 if first.walk.line[0] in "XY" else 2):
+    if steps < fewest:
         raise first.error(f"line {first.walk.name} is too short", "Give it at least 2 readings, one a step")
 
 

@@ -4,7 +4,13 @@ import re
 from dataclasses import dataclass
 
 from certgen.errors import InputError
-from certgen.reading.line_directions import DIAGONALS, MIDDLE_NODES, SINGLE_LINE, UNION_JACK_LINES
+from certgen.reading.line_directions import (
+    DIAGONALS,
+    MIDDLE_NODES,
+    SINGLE_LINE,
+    UNION_JACK_LINES,
+    return_name,
+)
 from certgen.reading.survey_keys import LineKeys
 from certgen.reading.tables.cells import Row, is_number, is_value, starts_like_number
 from certgen.reading.tables.headings import fold, shown, split_heading
@@ -19,6 +25,7 @@ _COMPASS = dict(zip("ABCDEFGH", ("nw", "n", "ne", "w", "e", "s", "sw", "se"), st
 _GRID_LINE = re.compile(
     rf"(?:line)?[ _-]*([xy])[ _-]*0*([1-9]\d{{0,3}})[ _(-]*(?:({RETURN}|zurück)|{FORWARD})?\)?", re.IGNORECASE
 )
+_WITH_WAY = re.compile(rf"(?:line[ _-]+)?(.+?)(?:[ _(-]+(?:({RETURN}|zurück)|{FORWARD})\)?)?", re.IGNORECASE)
 # "AH run 2", "AH (2)", "AH #2", and "AH.1" as pandas renames a repeated column.
 _RUN_SUFFIX = re.compile(rf"(?:[ ._#(\[-]*(?:{RUN}|r)[ _#]*|[ ._#(\[-]+|(?<=\D))\d{{1,3}}[)\]]?$", re.I)
 
@@ -39,7 +46,7 @@ class Walk:
         """The line walked the other way."""
         if self.is_return:
             return Walk(self.line, self.line)
-        return Walk(self.line, f"{self.line} return" if self.line[0] in "XY" else self.line[::-1])
+        return Walk(self.line, return_name(self.line))
 
 
 _ALONG = Walk(SINGLE_LINE, SINGLE_LINE)
@@ -58,14 +65,27 @@ def _spellings(lines: tuple[str, ...]) -> dict[str, Walk]:
 
 
 class LineNames:
-    """Tells which line a heading or a cell names, under the job's pattern and its `lines`."""
+    """Tells which line a heading or a cell names, under the job's pattern, its free lines and its `lines`."""
 
-    def __init__(self, keys: LineKeys, pattern: str) -> None:
+    def __init__(self, keys: LineKeys, pattern: str, free: tuple[str, ...] = ()) -> None:
         self.pattern = pattern
         self.is_grid = pattern == "grid"
         self._spellings = _spellings(DIAGONALS if self.is_grid else UNION_JACK_LINES)
         if pattern == "line":
             self._spellings = {fold(walk.name): walk for walk in (_ALONG, _ALONG.turned)}
+        elif pattern == "lines":
+            self._spellings = {}
+        self.free = free or keys.free_names
+        self._free: dict[str, Walk] = {}
+        for name in self.free:
+            walk = Walk(name, name)
+            if taken := self._standard(name) or self._standard(walk.turned.name):
+                raise InputError(
+                    f"{shown(name)} is already a name of line {taken.line}",
+                    key="measurement.line",
+                    remedy="Give each line a name of its own. Another run of a line needs no entry",
+                )
+            self._free |= {_own_key(each.name): each for each in (walk, walk.turned)}
         self._found: dict[str, Walk | None] = {}
         self._mentions: dict[str, tuple[Walk | None, str]] = {}
         self._own: dict[str, Walk] = {}
@@ -84,12 +104,13 @@ class LineNames:
     def expected(self) -> str:
         if self.pattern == "line":
             return "AB, or BA for a return run"
-        return "X1, X2 ... and Y1, Y2 ..." if self.is_grid else ", ".join(UNION_JACK_LINES)
+        frame = {"grid": ("X1, X2 ... and Y1, Y2 ...",), "union-jack": UNION_JACK_LINES}.get(self.pattern, ())
+        return ", ".join((*frame, *self.free))
 
     @property
     def remedy(self) -> str:
-        example = {"grid": "X1", "line": SINGLE_LINE}.get(self.pattern, "AH")
-        other = "" if self.pattern != "union-jack" else ', or set pattern = "grid" or "points"'
+        example = {"grid": "X1", "line": SINGLE_LINE, "union-jack": "AH"}.get(self.pattern) or self.free[0]
+        other = "" if self.pattern != "union-jack" else ', or set pattern = "grid", "lines" or "points"'
         return (
             f"Name the lines {self.expected}, or map your own names under [measurement], "
             f'as in lines = {{"Line 1" = "{example}"}}{other}'
@@ -181,6 +202,14 @@ class LineNames:
         return next(filter(None, (self.find(" ".join(words[:count])) for count in (3, 2, 1))), None)
 
     def _standard(self, text: str) -> Walk | None:
+        if self._free and (walk := self._free.get(_own_key(text))):
+            return walk
+        if (
+            self._free
+            and (match := _WITH_WAY.fullmatch(text))
+            and (walk := self._free.get(_own_key(match[1])))
+        ):
+            return walk.turned if match[2] else walk
         if self.is_grid and (match := _GRID_LINE.fullmatch(text)):
             line = match[1].upper() + match[2]
             return Walk(line, f"{line} return" if match[3] else line)
@@ -189,8 +218,8 @@ class LineNames:
 
 
 def _own_key(name: str) -> str:
-    # The point stays, so that "Line 1.1" is not "Line 11".
-    return name if is_number(name) else ".".join(map(fold, re.split(r"(?<=\d)\D(?=\d)", name)))
+    # The point stays, so that "Line 1.1" is not "Line 11", nor "L1 (2)" the line L12.
+    return name if is_number(name) else ".".join(map(fold, re.split(r"(?<=\d)(?:\D|[\W_]+)(?=\d)", name)))
 
 
 def is_initials(row: Row, at: int) -> bool:

@@ -7,11 +7,19 @@ const place = (across, down) => [LEFT + across * (RIGHT - LEFT), BACK + down * (
 const NODES = { A: [0, 0], B: [0.5, 0], C: [1, 0], D: [0, 0.5], E: [1, 0.5], G: [0, 1], F: [0.5, 1], H: [1, 1] };
 const ENDS = { A: [0, 0.5], B: [1, 0.5] };
 
-export function drawPlate(svg, { pattern, lines, runs, points }) {
+export function drawPlate(svg, { pattern, lines, free, runs, points }) {
   svg.replaceChildren();
-  if (pattern) drawLines(svg, pattern, lines, runs);
+  if (pattern === "lines") listLines(svg, free, runs);
+  else if (pattern) drawLines(svg, pattern, lines.slice(0, lines.length / 2).filter((line) => !free.includes(line)), runs);
   else if (points.length) drawPoints(svg, points);
   else add(svg, "text", { x: 200, y: 110 }, "The points appear here once they can be read.");
+}
+
+// Lines that the job places are only counted: their names say nothing of where they lie.
+function listLines(svg, free, runs) {
+  const missing = free.filter((line) => !runs.includes(line) && !runs.includes(`${line} return`));
+  add(svg, "text", { x: 200, y: 100 }, `${free.length - missing.length} of ${free.length} lines have readings.`);
+  if (missing.length) add(svg, "text", { x: 200, y: 124 }, `The next is ${missing[0]}.`);
 }
 
 function drawLines(svg, pattern, lines, runs) {
@@ -19,7 +27,7 @@ function drawLines(svg, pattern, lines, runs) {
   const numbered = runs.map((name) => /^([XY])(\d+)/.exec(name)).filter(Boolean);
   const counts = Object.fromEntries([..."XY"].map((axis) => [axis, Math.max(2, ...numbered.map(([, own, count]) => (own === axis ? +count : 0)))]));
   add(svg, "rect", { x: LEFT - 8, y: BACK - 6, width: RIGHT - LEFT + 16, height: FRONT - BACK + 12, class: "plate" });
-  for (const line of lines.slice(0, lines.length / 2)) {
+  for (const line of lines) {
     const own = runs.filter((name) => [line, `${line} return`, [...line].reverse().join("")].includes(name));
     const share = (line.slice(1) - 1) / (counts[line[0]] - 1);
     if (share > 1) continue;

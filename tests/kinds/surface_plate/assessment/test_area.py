@@ -5,6 +5,7 @@ import pytest
 
 from certgen import kinds
 from certgen.kinds.surface_plate.model.border import estimate_to_border
+from certgen.kinds.surface_plate.model.outline import Outline, Shape
 from certgen.kinds.surface_plate.model.pattern import point_pattern
 
 STEP = 0.1
@@ -93,7 +94,7 @@ def test_without_the_plates_size_the_check_is_not_made_and_a_pass_is_in_doubt(wo
 def test_four_corners_show_a_twist_and_no_bowl():
     x, y = np.array([[-1.0, 1, -1, 1], [-1, -1, 1, 1]])
     assert estimate_to_border(
-        point_pattern(x, y), 100 + x * y, "MZPL", (-2, -2), (2, 2)
+        point_pattern(x, y), 100 + x * y, "MZPL", Outline(Shape(0, 4 + 4j))
     ).flatness == pytest.approx(8)
 
 

@@ -54,7 +54,7 @@ def simulate(pattern, shape="uneven", height=4e-6, runs=1, seed=0, decimals=2, o
     """Each line's runs in arc seconds, each with its own zero."""
     random = np.random.default_rng(seed)
     z = height * SHAPES[shape](2 * pattern.x / pattern.length - 1, 2 * pattern.y / pattern.width - 1)
-    slopes = {line: np.diff(z[part]) / STEP / ARCSEC for line, part in pattern.lines.items()}
+    slopes = {line: np.diff(z[part]) / STEP / ARCSEC for line, part in pattern.slices.items()}
     return {
         line: [
             np.round(slope + random.uniform(-offset, offset) + random.normal(0, NOISE, slope.size), decimals)

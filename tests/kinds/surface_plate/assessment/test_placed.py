@@ -94,7 +94,7 @@ def test_linear_propagation_agrees_with_monte_carlo(world, pattern):
         details.simulations["LSPL"].summary.standard_deviation, rel=0.04
     )
     assert details.node_uncertainty["A"] == pytest.approx(
-        details.height_uncertainty[details.pattern.lines["AC" if pattern == "union_jack" else "X14"].start],
+        details.height_uncertainty[details.pattern.slices["AC" if pattern == "union_jack" else "X14"].start],
         rel=1e-9,
     )
 

@@ -35,7 +35,7 @@ def test_points_stand_where_their_coordinates_say_or_else_centred(given_corner, 
     evaluation = evaluated(twisted(*given_corner), PLATE)
     stations = evaluation.to_dict()["details"]["stations"]
     assert (stations["x_mm"][0], stations["y_mm"][0]) == pytest.approx(corner)
-    assert evaluation.details.plate_corner == (0, 0)
+    assert evaluation.details.plate.outline.edge.corner == 0
     assert ("taken as centred" in str(evaluation.method)) == (given_corner != corner)
 
 

@@ -3,8 +3,6 @@
 import dataclasses
 from functools import cache
 
-import numpy as np
-
 from certgen.checks.claim import Claim
 from certgen.checks.examined import Examined
 from certgen.checks.survey import survey_checks
@@ -16,7 +14,6 @@ from certgen.kinds.surface_plate.assessment.surface import Surface
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.model.equations import Closure
 from certgen.kinds.surface_plate.sentences import warnings
-from certgen.reading.line_directions import DIAGONALS
 from certgen.surveys.blunders import ROUNDING
 from certgen.surveys.budget import Measurand
 from certgen.surveys.repeatability import Repeatability, slope_of
@@ -49,7 +46,7 @@ def examine(
         claim=claim,
         unit=unit,
         result_of=surface.flatness_of,
-        misfit_of=lambda rises: closure().misfit(rises, np.zeros((len(plate.model.equations.lines), 0))),
+        misfit_of=lambda rises: closure().misfit(rises),
     )
 
 
@@ -59,7 +56,7 @@ def reading_checks(plate: Plate, examined: Examined, errors: ClosureErrors) -> l
     if not plate.survey.lines:
         return survey_checks(examined, unit)
     first_row = plate.settings.measurement.first_row
-    zeros = first_row_notices(plate.survey, plate.pattern, examined.noise, plate.size, first_row)
+    zeros = first_row_notices(plate.survey, plate.pattern, examined.noise, plate.outline, first_row)
     checks = {each.name: each for each in survey_checks(examined, [*unit, *zeros], bool(zeros))}
     if _hangs_on_unseen_drift(plate, examined):
         notice = warnings.DRIFT_UNSEEN(drift=slope_of(plate.survey, _SLIGHT_DRIFT))
@@ -71,9 +68,9 @@ def reading_checks(plate: Plate, examined: Examined, errors: ClosureErrors) -> l
 
 
 def _unit_notices(plate: Plate, flatness: float) -> list[Notice]:
-    if flatness > _COARSEST_GRADE * (1 + plate.pattern.diagonal):
+    if flatness > _COARSEST_GRADE * (1 + plate.pattern.span):
         finding = warnings.TOO_COARSE
-    elif ROUNDING < flatness < _FINEST_PLATE * plate.pattern.diagonal:
+    elif ROUNDING < flatness < _FINEST_PLATE * plate.pattern.span:
         finding = warnings.TOO_FINE
     else:
         return []
@@ -85,7 +82,7 @@ def _hangs_on_unseen_drift(plate: Plate, examined: Examined) -> bool:
     """Diagonals would show it in the closure. A grid without them takes all of it for twist."""
     rises = plate.rises
     is_known = plate.settings.uncertainty.drift or rises.drift
-    has_diagonal = any(line in plate.pattern.lines for line in DIAGONALS)
+    has_diagonal = plate.pattern.along("diagonal") or "least-squares" in plate.models
     if is_known or has_diagonal or plate.method != "common-reference":
         return False
     others = (examined.result_of(rises.values + sign * _SLIGHT_DRIFT * rises.ramp) for sign in (1, -1))

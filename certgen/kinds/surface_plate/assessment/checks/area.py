@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from certgen.checks.area import Extent, area_check, area_unknown
 from certgen.evaluation.checks import Check, Outcome
+from certgen.kinds.surface_plate.assessment.description import marked_distance
 from certgen.kinds.surface_plate.assessment.surface import Surface
 from certgen.kinds.surface_plate.assessment.verdict import Judge, Judgement
 from certgen.kinds.surface_plate.job.loading import Plate
@@ -24,24 +25,22 @@ class Area:
 
 
 def check_area(plate: Plate, surface: Surface, judgement: Judgement, judge: Judge, unit: str) -> Area:
-    pattern, size, corner, border = plate.pattern, plate.size, plate.layout.corner, plate.border
+    pattern, outline, judged = plate.pattern, plate.outline, plate.judged
     claim, best = judgement.claim, judgement.best_grade
-    if not (size and corner) or border is None:
+    if not (outline and judged):
         return Area(area_unknown(claim, "item.length", "item.width"))
-    if 2 * border >= min(size):
-        border = 0.0
-    lower = (corner[0] + border, corner[1] + border)
-    upper = (corner[0] + size[0] - border, corner[1] + size[1] - border)
-    found = estimate_to_border(pattern, surface.heights, plate.plane, lower, upper)
-    estimate = max(found.flatness, surface.flatness.value)
-    finding = warnings.ESTIMATE(
-        length=Distance(pattern.length, unit),
-        width=Distance(pattern.width, unit),
-        border=Distance(border, unit),
+    found = estimate_to_border(pattern, surface.heights, plate.plane, judged)
+    estimate, size = max(found.flatness, surface.flatness.value), outline.edge.size
+    said = marked_distance if pattern.name == "lines" else Distance
+    finding = (warnings.ESTIMATE_ON_A_DISC if outline.edge.is_round else warnings.ESTIMATE)(
+        length=said(pattern.length, unit),
+        width=said(pattern.width, unit),
+        diameter=marked_distance(plate.measured_circle or 0.0, unit),
+        border=Distance((size - judged.edge.size).real / 2, unit),
         estimate=Length(estimate, unit),
     )
     advice = Paragraph(warnings.MEASURE_FURTHER(), warnings.CHECK_SIZE() if pattern.lines else None)
-    share = min(pattern.length / size[0], pattern.width / size[1])
+    share = min(pattern.length / size.real, pattern.width / size.imag)
     extent = Extent(share, estimate, found.waviness, finding, advice)
     check = area_check(claim, extent)
     if check.outcome is Outcome.AGREES and found.is_blind and claim.conforms:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from certgen.kinds.surface_plate.model.outline import Outline
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.sentences import warnings
-from certgen.reading.line_directions import direction
 from certgen.reading.survey import Survey
 from certgen.surveys.blunders.noise import Noise, all_runs
 from certgen.wording.notices import Notice
@@ -17,31 +17,32 @@ _SIGNS_NEEDED = 2
 
 
 def first_row_notices(
-    survey: Survey, pattern: Pattern, noise: Noise, plate_size: tuple[float, float] | None, taken: str | None
+    survey: Survey, pattern: Pattern, noise: Noise, outline: Outline | None, taken: str | None
 ) -> list[Notice]:
     """`taken` is the job's `first_row`."""
     if taken == "station":
-        signs = _geometry_signs(pattern, plate_size, +1)
+        signs = _geometry_signs(pattern, outline, +1)
         finding, advice = warnings.MAY_BE_READING, warnings.SET_READING
     else:
         readings = [run.readings for _, run in all_runs(survey)]
         if any(each[0] or each.size < 2 for each in readings) or not any(map(np.any, readings)):
             return []
-        signs = _geometry_signs(pattern, plate_size, -1) + _jump_signs(readings, noise)
+        signs = _geometry_signs(pattern, outline, -1) + _jump_signs(readings, noise)
         finding, advice = warnings.MAY_BE_STATION, warnings.SET_STATION
     if sum(weight for weight, _ in signs) < _SIGNS_NEEDED + (taken == "reading"):
         return []
     return [Notice("first-row", finding(), advice(signs=Listed(sign for _, sign in signs)))]
 
 
-def _geometry_signs(
-    pattern: Pattern, plate_size: tuple[float, float] | None, change: int
-) -> list[tuple[int, Message]]:
+def _geometry_signs(pattern: Pattern, outline: Outline | None, change: int) -> list[tuple[int, Message]]:
     """What speaks for each line having `change` more steps, with its weight."""
-    step = {direction(line): length for line, length in pattern.step_lengths.items()}
+    if not pattern.has_frame:
+        return []
+    step = {line.way: line.step for line in pattern.lines.values()}
     sides = (pattern.length + change * step["length"], pattern.width + change * step["width"])
     signs = []
-    if plate_size:
+    if outline and not outline.edge.is_round:
+        plate_size = outline.edge.size.real, outline.edge.size.imag
         if sides[0] > plate_size[0] or sides[1] > plate_size[1]:
             return []
         borders = (
@@ -62,7 +63,7 @@ def _geometry_signs(
             )
         elif now < 0.05:
             return []
-    if pattern.name == "union-jack" and all(count % 2 for count in pattern.steps.values()):
+    if pattern.name == "union-jack" and all(count % 2 for count in pattern.frame.steps.values()):
         signs.append((1, warnings.ALL_ODD()))
     return signs
 

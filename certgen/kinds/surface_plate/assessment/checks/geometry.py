@@ -1,25 +1,28 @@
-"""Whether the result hangs on how the diagonals lay."""
+"""Whether the result hangs on how the diagonals lay, and lines that glance off each other."""
 
+import math
 from collections.abc import Iterator
-
-import numpy as np
 
 from certgen.kinds.surface_plate.assessment.surface import surface_of
 from certgen.kinds.surface_plate.assessment.verdict import Judge, Judgement
 from certgen.kinds.surface_plate.job.loading import Plate
+from certgen.kinds.surface_plate.model.line import Placement
 from certgen.kinds.surface_plate.model.methods import allowed_methods
-from certgen.kinds.surface_plate.model.pattern import Placement
+from certgen.kinds.surface_plate.model.ties import GLANCING, Ties
 from certgen.kinds.surface_plate.sentences import warnings
 from certgen.metrology.conformity.rules import within
-from certgen.reading.line_directions import DIAGONALS
 from certgen.wording.notices import Notice
-from certgen.wording.phrases import Distance, Length
+from certgen.wording.phrases import Distance, Length, Numeral
+
+_MOST_GLANCING = 5
 
 
 def geometry_notices(plate: Plate, judgement: Judgement, judge: Judge, unit: str) -> Iterator[Notice]:
     """Each is decisive if another way in which the diagonals may have lain gives another decision."""
     pattern, reported = plate.pattern, judgement.results[0]
-    if not any(line in pattern.lines for line in DIAGONALS):
+    for first, second in Ties(pattern.lines).glancing[:_MOST_GLANCING] if pattern.free_lines else ():
+        yield warnings.GLANCING(first=first, second=second, angle=Numeral(f"{math.degrees(GLANCING):.0f}°"))
+    if not pattern.along("diagonal"):
         return
 
     def flatness(placement: Placement) -> float:
@@ -46,20 +49,17 @@ def geometry_notices(plate: Plate, judgement: Judgement, judge: Judge, unit: str
 
 def _ends(plate: Plate, unit: str) -> Notice | None:
     """A diagonal that would leave the plate, or that ends far from a corner."""
-    pattern, size, corner = plate.layout.pattern, plate.size, plate.layout.corner
-    diagonals = [line for line in DIAGONALS if line in pattern.lines]
-    step, misfit = pattern.step_lengths[diagonals[0]], pattern.diagonal_misfit
-    if size and corner:
-        places = np.column_stack([pattern.x, pattern.y]) - corner
-        if (gap := float(max(-places.min(), (places - size).max()))) > 1e-6:
-            return warnings.DIAGONAL_OFF_PLATE(gap=Distance(gap, unit))
-    along = pattern.fractions[diagonals[0]]
+    pattern, outline = plate.layout.pattern, plate.outline
+    diagonal_line, *_ = pattern.along("diagonal").values()
+    step, along, misfit = diagonal_line.step, diagonal_line.fractions, pattern.diagonal_misfit
+    if outline and (gap := float(outline.edge.beyond(pattern.frame.places).max())) > 1e-6:
+        return warnings.DIAGONAL_OFF_PLATE(gap=Distance(gap, unit))
     if plate.pattern.placement == "spread":
         is_far = not within(abs(misfit), step)
     elif not within(gap := max(along[0], 1 - along[-1]) * pattern.diagonal, step):
         return warnings.DIAGONAL_SHORT(gap=Distance(gap, unit))
     else:
         # With no size to tell, a whole step past each corner is taken to leave the plate.
-        is_far = not size and within(2 * step, misfit)
+        is_far = not outline and within(2 * step, misfit)
     walked, diagonal = Distance(pattern.diagonal + misfit, unit), Distance(pattern.diagonal, unit)
     return warnings.DIAGONAL_MISFIT(walked=walked, diagonal=diagonal) if is_far else None

@@ -1,10 +1,13 @@
 """Heights between the stations, for pictures only: no result depends on them."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator, RBFInterpolator
 from scipy.spatial import ConvexHull
 
+from certgen.kinds.surface_plate.model.outline import Shape
 from certgen.metrology.uncertainty.monte_carlo import Array, one_blas_thread
 
 _MOST_SPLINE_STATIONS = 600
@@ -12,16 +15,20 @@ _MOST_SPLINE_STATIONS = 600
 _NEAR = 0.05
 
 
-def surface(x: Array, y: Array, heights: Array, columns: int, rows: int) -> tuple[Array, Array, Array]:
+def surface(
+    x: Array, y: Array, heights: Array, columns: int, rows: int, obstacles: Iterable[Shape] = ()
+) -> tuple[Array, Array, Array]:
     """Return x, y and height on a grid of `rows` by `columns` over the stations' bounding box.
 
-    Outside the stations' convex hull the height is NaN.
+    Outside the stations' convex hull, and on the `obstacles`, the height is NaN.
     """
     grid_x, grid_y = np.meshgrid(np.linspace(x.min(), x.max(), columns), np.linspace(y.min(), y.max(), rows))
     corners, is_outside = hull(x, y), np.zeros(grid_x.shape, dtype=bool)
     slack = 1e-9 * np.ptp(x) * np.ptp(y)
     for start, (across, up) in zip(corners, np.roll(corners, -1, axis=0) - corners, strict=True):
         is_outside |= across * (grid_y - start[1]) - up * (grid_x - start[0]) < -slack
+    for obstacle in obstacles:
+        is_outside |= obstacle.beyond(grid_x + 1j * grid_y) < 0
     return grid_x, grid_y, np.where(is_outside, np.nan, heights_on_grid(x, y, heights, grid_x, grid_y))
 
 

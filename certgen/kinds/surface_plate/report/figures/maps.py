@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 from certgen.drawing.canvas import new_drawing, place_axes, write, write_lines
 from certgen.drawing.colour_bar import Bands, draw_colour_bar, round_levels
 from certgen.drawing.labels import TEXT_SIZE, Line, block_height, block_width, fitted, spoken
-from certgen.drawing.palette import ALERT, EXCESS_SCALE, INK
+from certgen.drawing.palette import ALERT, EXCESS_SCALE, INK, MUTED
 from certgen.drawing.sentences import AS_FOUND, AS_LEFT
 from certgen.drawing.typeface import text_width
 from certgen.kinds.surface_plate.model.lapping import least_removal
+from certgen.kinds.surface_plate.model.outline import Outline
 from certgen.kinds.surface_plate.report.figures import sentences
 from certgen.kinds.surface_plate.report.figures.plan_view import (
     ABOVE,
@@ -41,6 +42,7 @@ _Entry = tuple[_Symbol, Text, Value]  # in a key: its meaning, and a value after
 _HIGHEST: _Symbol = {"linestyle": "", "marker": "^", "ms": 7.6, "mfc": INK, "mec": "white", "mew": 0.6}
 _LOWEST: _Symbol = {"linestyle": "", "marker": "v", "ms": 7.0, "mfc": "white", "mec": INK, "mew": 0.8}
 _WORST_AREA: _Symbol = {"color": ALERT, "linewidth": 1.3, "dashes": (3, 1.2)}
+_OBSTACLE: _Symbol = {"linestyle": "", "marker": "s", "ms": 7.0, "mfc": "white", "mec": MUTED, "mew": 0.6}
 _BOXED = {"boxstyle": "square,pad=0.22", "facecolor": "white", "edgecolor": INK, "linewidth": 0.4}
 
 
@@ -101,7 +103,9 @@ def found_and_left_map(found: PlateSurface, left: PlateSurface, height: float = 
 def lapping_map(surface: PlateSurface, limit: float, height: float = _TALLEST) -> Figure:
     """The least that must come off to bring every station within a zone of `limit` metres."""
     size, pattern, decimals = UNIT_SIZES[surface.unit], surface.pattern, max(surface.decimals, 0)
-    lapping = least_removal(pattern.x, pattern.y, surface.heights * size, limit, surface.bounds)
+    lapping = least_removal(
+        pattern.x, pattern.y, surface.heights * size, limit, surface.plate or Outline(surface.edge)
+    )
     removal = lapping.removal / size
     levels = round_levels(max(removal.max(), 10.0**-decimals), 6)
     bands = Bands(levels, Number(levels[-1], ".6g"), EXCESS_SCALE, levels[-1])
@@ -171,6 +175,8 @@ def _key(surface: PlateSurface, title: Text, bands: Bands, entries: Sequence[_En
         station = {"color": INK, "linewidth": LINE_WIDTH if has_lines else 0, **dots}
         meaning = sentences.MEASURED_LINE() if has_lines else sentences.MEASURED_POINT()
         entries = [(station, meaning, ""), *entries]
+    if surface.obstacles:
+        entries = [(_OBSTACLE, sentences.OBSTACLE(), ""), *entries]
     return _Key(
         fitted(surface.translator, title, _KEY_ROOM, lines=3, after=f"({surface.unit})", bold=True),
         bands,

@@ -13,17 +13,18 @@ from certgen.drawing.colour_bar import round_levels
 from certgen.drawing.labels import TEXT_SIZE, Line, block_height, fitted
 from certgen.drawing.palette import ACCENT, MUTED, RULE
 from certgen.drawing.typeface import text_width
+from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.report.figures import sentences
 from certgen.kinds.surface_plate.report.figures.surface import PlateSurface
 from certgen.metrology.uncertainty.monte_carlo import Array
-from certgen.wording.phrases import Distance, Number
+from certgen.wording.phrases import Distance, Number, Text
 
 _COLUMNS, _MOST_ROWS = 4, 4
 _LEAST_LEFT, _WIDTH, _RIGHT_END = 9.0, 38.5, 177.4  # millimetres
 _BELOW, _HEIGHT, _ABOVE = 5.5, 21.5, 4.1
 _TITLE_SIZE = 8
 _MOST_DOTS_A_LINE = 40
-_GRID_ENDS = {"X": (sentences.LEFT(), sentences.RIGHT()), "Y": (sentences.FRONT(), sentences.BACK())}
+_GRID_ENDS = {"length": (sentences.LEFT(), sentences.RIGHT()), "width": (sentences.FRONT(), sentences.BACK())}
 _PLACES = {
     "AH": sentences.DIAGONAL(),
     "CG": sentences.DIAGONAL(),
@@ -46,7 +47,12 @@ def _panels(surface: PlateSurface, names: Sequence[str]) -> Figure:
     """The panels share one pair of axes, since a grid has up to 82 lines and axes are slow to make."""
     titles = {
         name: fitted(
-            surface.translator, _PLACES.get(name, ""), _WIDTH - 4, lines=2, size=_TITLE_SIZE, bold=True
+            surface.translator,
+            "" if name in surface.pattern.free_lines else _PLACES.get(name, ""),
+            _WIDTH - 4,
+            lines=2,
+            size=_TITLE_SIZE,
+            bold=True,
         )
         for name in names
     }
@@ -83,21 +89,29 @@ def _panels(surface: PlateSurface, names: Sequence[str]) -> Figure:
 
 def _shares(surface: PlateSurface, name: str) -> tuple[Array, Array]:
     """Where a line's stations and its two end nodes stand across the panel, from 0 to 1."""
-    fractions = surface.pattern.fractions[name]
+    fractions = surface.pattern.lines[name].fractions
     first, last = min(fractions[0], 0), max(fractions[-1], 1)
     return (fractions - first) / (last - first), (np.array([0, 1]) - first) / (last - first)
 
 
 def _curve(surface: PlateSurface, name: str) -> Array:
     return np.column_stack(
-        [_shares(surface, name)[0], surface.heights[surface.pattern.lines[name]] / surface.bands.span]
+        [_shares(surface, name)[0], surface.heights[surface.pattern.slices[name]] / surface.bands.span]
     )
 
 
+def _ends(pattern: Pattern, name: str) -> tuple[Text, Text]:
+    """What a line's two ends are called."""
+    if not (way := pattern.lines[name].way):
+        return sentences.START(), sentences.END()
+    return _GRID_ENDS[way] if pattern.name == "grid" and way in _GRID_ENDS else (name[0], name[1])
+
+
 def _name_ends(paper: Axes, surface: PlateSurface, name: str, left: float, baseline: float) -> None:
-    start, end = _GRID_ENDS.get(name[0], (name[0], name[1]))
+    line = surface.pattern.lines[name]
+    start, end = _ends(surface.pattern, name)
     first, last = left + _WIDTH * _shares(surface, name)[1]
-    walked = Distance(surface.pattern.steps[name] * surface.pattern.step_lengths[name], surface.unit)
+    walked = Distance(line.steps * line.step, surface.unit)
     for x, text, side in (
         (first, start, "left"),
         ((first + last) / 2, walked, "center"),

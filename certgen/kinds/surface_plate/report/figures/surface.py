@@ -4,10 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import ConvexHull
 
 from certgen.drawing.colour_bar import Bands, round_levels
 from certgen.drawing.palette import HEIGHT_SCALE
 from certgen.kinds.surface_plate.assessment.details import PlateEvaluation
+from certgen.kinds.surface_plate.job.loading import Plate
+from certgen.kinds.surface_plate.model.line import as_rows
+from certgen.kinds.surface_plate.model.outline import Obstacle, Outline, Shape
 from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.report.figures.interpolation import heights_on_grid, hull
 from certgen.metrology.conformity.printing import printed
@@ -17,6 +21,7 @@ from certgen.wording.rounding import UNIT_SIZES
 
 MOST_DOTS = 600
 _CELLS = 6400
+_FILLS_A_CIRCLE = 0.8
 _LEAST_SPAN = 1e-7  # metres
 
 
@@ -25,13 +30,13 @@ class PlateSurface:
     """Heights above the lowest station, in `unit`, at the stations and on a grid.
 
     Positions are the pattern's, in metres. `outline` is that of the area measured, anticlockwise; a diagonal
-    may reach past it. `plate` holds the plate's front left and back right corners, if its size is known.
+    may reach past it. `plate` is the plate's own outline, if its size is known.
     `flatness` is as the certificate prints it, to `decimals` places. `worst_area` is the outline of the
     area that decides the local flatness.
     """
 
     pattern: Pattern
-    plate: Array | None
+    plate: Outline | None
     outline: Array
     unit: str
     heights: Array
@@ -49,13 +54,21 @@ class PlateSurface:
         return np.column_stack([self.pattern.x, self.pattern.y])
 
     @property
+    def edge(self) -> Shape:
+        """The plate's, or else the rectangle round the area measured."""
+        if self.plate:
+            return self.plate.edge
+        low, high = complex(*self.outline.min(axis=0)), complex(*self.outline.max(axis=0))
+        return Shape((low + high) / 2, high - low)
+
+    @property
     def bounds(self) -> Array:
-        """The corners of the plate, or else of the area measured."""
-        return (
-            np.array([self.outline.min(axis=0), self.outline.max(axis=0)])
-            if self.plate is None
-            else self.plate
-        )
+        """The front left and back right corners of `edge`."""
+        return as_rows([self.edge.corner, self.edge.corner + self.edge.size])
+
+    @property
+    def obstacles(self) -> tuple[Obstacle, ...]:
+        return self.plate.obstacles if self.plate else ()
 
 
 def surface_of(evaluation: PlateEvaluation, translator: Translator | None = None) -> PlateSurface:
@@ -63,20 +76,15 @@ def surface_of(evaluation: PlateEvaluation, translator: Translator | None = None
     details, unit, flatness = evaluation.details, evaluation.job.unit, evaluation.results[0]
     pattern, text = details.pattern, printed(flatness.value, flatness.budget, flatness.verdict, unit)
     heights = details.deviations / UNIT_SIZES[unit]
-    outline = (
-        rectangle(np.array([(0, 0), (pattern.length, pattern.width)]))
-        if pattern.lines
-        else hull(pattern.x, pattern.y)
-    )
+    outline = _area_measured(details.plate)
     columns = int(np.clip(np.sqrt(_CELLS * pattern.length / pattern.width), 24, 260))
     (left, front), (right, back) = outline.min(axis=0), outline.max(axis=0)
     x, y = np.meshgrid(
         np.linspace(left, right, columns | 1), np.linspace(front, back, (_CELLS // columns) | 1)
     )
-    corner, size = details.plate_corner, details.plate_size
     return PlateSurface(
         pattern,
-        np.array([corner, np.add(corner, size)]) if corner and size else None,
+        details.plate.outline,
         outline,
         unit,
         heights,
@@ -89,6 +97,20 @@ def surface_of(evaluation: PlateEvaluation, translator: Translator | None = None
         translator or evaluation.job.translator,
         _worst_area(evaluation),
     )
+
+
+def _area_measured(plate: Plate) -> Array:
+    """A frame's rectangle, with whatever further lines add. Stations that fill a circle are drawn as one."""
+    pattern = plate.pattern
+    if pattern.has_frame:
+        corners = rectangle(np.array([(0, 0), (pattern.length, pattern.width)]))
+        ends = [end for line in pattern.free_lines.values() for end in (line.first, line.last)]
+        return hull(*np.vstack([corners, as_rows(ends)]).T) if ends else corners
+    corners = hull(pattern.x, pattern.y)
+    diameter = plate.measured_circle
+    if plate.outline and diameter and ConvexHull(corners).volume >= _FILLS_A_CIRCLE * np.pi * diameter**2 / 4:
+        return as_rows(Shape(plate.outline.edge.centre, diameter * (1 + 1j), is_round=True).rim)
+    return corners
 
 
 def _worst_area(evaluation: PlateEvaluation) -> Array | None:

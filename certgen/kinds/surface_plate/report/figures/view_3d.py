@@ -17,6 +17,8 @@ from certgen.drawing.canvas import draw_dots, draw_lines, new_drawing, write, wr
 from certgen.drawing.colour_bar import draw_colour_bar
 from certgen.drawing.labels import block_width, fitted
 from certgen.drawing.palette import INK, MUTED
+from certgen.kinds.surface_plate.figures.lines import draw_obstacles
+from certgen.kinds.surface_plate.model.line import as_rows
 from certgen.kinds.surface_plate.model.pattern import NODES
 from certgen.kinds.surface_plate.report.figures import sentences
 from certgen.kinds.surface_plate.report.figures.surface import MOST_DOTS, PlateSurface
@@ -44,9 +46,10 @@ def view_3d(surface: PlateSurface) -> Figure:
     (figure, paper), pattern = new_drawing(*_FIGURE, surface.translator), surface.pattern
     figure.set_dpi(_DOTS_PER_INCH)
     _draw_top(paper, surface)
+    _draw_obstacles(paper, surface)
     _draw_walls(paper, surface)  # They hide what dips behind them.
     stations = _project(surface, surface.stations, surface.heights)
-    draw_lines(paper, [stations[line] for line in pattern.lines.values()], INK, 0.55)
+    draw_lines(paper, [stations[line] for line in pattern.slices.values()], INK, 0.55)
     if len(stations) <= MOST_DOTS:
         draw_dots(paper, stations, INK, 1.7)
 
@@ -56,7 +59,7 @@ def view_3d(surface: PlateSurface) -> Figure:
         height = _floor(surface) if name == "G" else _sampled(surface, surface.grid_heights, node)
         x, y = _project(surface, node, height) + offset
         write(paper, x, y, name, weight="bold")
-    x, y = _project(surface, (pattern.centre[0], surface.grid_y[0, 0]), _floor(surface))
+    x, y = _project(surface, (surface.grid_x.mean(), surface.grid_y[0, 0]), _floor(surface))
     slope = math.degrees(math.atan(math.tan(_TURN) * math.sin(_TILT)))
     front = fitted(surface.translator, sentences.FRONT_EDGE(), 50, size=7, bold=True)
     write_lines(paper, x, y - 3, front, size=7, weight="bold", color=MUTED, rotation=slope)
@@ -71,13 +74,15 @@ def _floor(surface: PlateSurface) -> float:
 
 
 def _scale(surface: PlateSurface) -> float:
-    across, deep = np.array([surface.pattern.length, surface.pattern.width]) @ np.abs(_VIEW)
+    across, deep = np.ptp(surface.outline @ _VIEW, axis=0)
     return float(min(_ROOM[0] / across, _ROOM[1] / (deep * math.sin(_TILT))))
 
 
 def _project(surface: PlateSurface, positions: ArrayLike, heights: ArrayLike) -> Array:
     """Places on the paper, along the last axis, by parallel projection."""
-    level = np.subtract(positions, surface.pattern.centre) @ _VIEW * [1, math.sin(_TILT)] * _scale(surface)
+    corners = surface.outline @ _VIEW
+    middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
+    level = (np.matmul(positions, _VIEW) - middle) * [1, math.sin(_TILT)] * _scale(surface)
     lift = np.multiply.outer(np.divide(heights, surface.bands.span), [0, _RISE])
     return np.asarray(level + lift + [_ROOM[0] / 2 + 6, _ROOM[1] / 2 + _BASE + 5])
 
@@ -91,15 +96,40 @@ def _sampled(surface: PlateSurface, field: Array, positions: Array) -> Array:
     return np.asarray(found).reshape(np.shape(up))
 
 
+def _on_the_surface(surface: PlateSurface, corners: Array) -> Array:
+    """A path through these corners, as it lies on the surface."""
+    sides = [
+        np.linspace(start, end, 2 + int(_scale(surface) * np.linalg.norm(end - start)))
+        for start, end in itertools.pairwise(corners)
+    ]
+    path = np.vstack(sides)
+    return _project(surface, path, _sampled(surface, surface.grid_heights, path))
+
+
+def _draw_obstacles(paper: Axes, surface: PlateSurface) -> None:
+    top, *rims = (
+        _on_the_surface(surface, np.vstack([corners, corners[0]]))
+        for corners in (surface.outline, *(as_rows(each.rim) for each in surface.obstacles))
+    )
+    draw_obstacles(paper, rims, top)
+
+
 def _draw_walls(paper: Axes, surface: PlateSurface) -> None:
-    """The block's sides that face the viewer, the left ones darker."""
-    for start, end in itertools.pairwise([*surface.outline, surface.outline[0]]):
-        if (end - start) @ _VIEW[:, 0] > 0:
-            edge = np.linspace(start, end, 2 + int(_scale(surface) * np.linalg.norm(end - start)))
-            top = _project(surface, edge, _sampled(surface, surface.grid_heights, edge))
-            is_front = abs(end[0] - start[0]) > abs(end[1] - start[1])
-            wall = np.vstack([top, _project(surface, [end, start], _floor(surface))])
-            paper.fill(*wall.T, facecolor="#aab4be" if is_front else "#8995a1", edgecolor=MUTED, lw=0.4)
+    """The block's sides that face the viewer, the left ones darker. A round block has one."""
+    sides = [
+        np.array(side)
+        for side in itertools.pairwise([*surface.outline, surface.outline[0]])
+        if (side[1] - side[0]) @ _VIEW[:, 0] > 0
+    ]
+    if surface.edge.is_round:
+        corners = np.unique(np.vstack(sides), axis=0)
+        sides = [corners[np.argsort(corners @ _VIEW[:, 0])]]
+    for corners in sides:
+        across, deep = np.abs(corners[-1] - corners[0])
+        wall = np.vstack(
+            [_on_the_surface(surface, corners), _project(surface, corners[::-1], _floor(surface))]
+        )
+        paper.fill(*wall.T, facecolor="#aab4be" if across > deep else "#8995a1", edgecolor=MUTED, lw=0.4)
 
 
 def _mesh(surface: PlateSurface) -> Array:

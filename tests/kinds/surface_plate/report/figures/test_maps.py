@@ -54,7 +54,7 @@ def dots_on_the_plate(case):
     axes = maps.height_map(found).axes[1]
     outline = axes.transData.transform(axes.patches[0].get_xy())
     dots = max((line.get_xydata() for line in axes.lines if line.get_marker() == "o"), key=len)
-    scale = np.ptp(found.plate[:, 0]) * 1000 / np.ptp(outline[:, 0])
+    scale = found.plate.edge.size.real * 1000 / np.ptp(outline[:, 0])
     return (axes.transData.transform(dots) - outline.min(axis=0)) * scale
 
 
@@ -78,7 +78,7 @@ def test_points_stand_where_their_coordinates_say():
 
 def test_a_short_diagonal_stops_short_of_its_corners():
     # Eight steps of 4 in on the diagonal of 32 in × 16 in, centred.
-    lines, dots = surface("diagonal-misfit").pattern.lines, dots_on_the_plate("diagonal-misfit")
+    lines, dots = surface("diagonal-misfit").pattern.slices, dots_on_the_plate("diagonal-misfit")
     gap = np.linalg.norm(dots[lines["AH"]][0] - dots[lines["AC"]][0])
     assert gap == pytest.approx((np.hypot(32, 16) - 32) / 2 * 25.4, abs=0.2)
 
@@ -86,7 +86,7 @@ def test_a_short_diagonal_stops_short_of_its_corners():
 def test_only_the_high_corner_is_lapped():
     found = surface("points-offset")
     x, y = found.stations.T
-    removal = least_removal(x, y, found.heights * 1e-6, 4e-6, found.bounds).removal
+    removal = least_removal(x, y, found.heights * 1e-6, 4e-6, found.plate).removal
     assert removal[0] > 0
     assert not removal[np.hypot(x, y) > 0.25].any()
     amounts = labels(maps.lapping_map(dataclasses.replace(found, decimals=2), 4e-6))

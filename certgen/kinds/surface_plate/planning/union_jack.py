@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from itertools import product
 
+from certgen.kinds.surface_plate.model.proposals import FEWEST_STEPS
 from certgen.metrology.conformity.rules import within
 
 # A bowl's flatness grows with the area, so this share of it would go unseen too.
 MUCH_UNMEASURED = 0.10
-FEWEST_STEPS = 2
 
 # Steps that feet can be set to, the roundest first.
 _GRAINS = {"mm": (5e-3, 1e-3), "in": (0.0254 / 4, 0.0254 / 16)}

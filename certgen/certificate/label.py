@@ -76,15 +76,15 @@ def render_label(
         given: list[tuple[Text, Value | None]] = [
             (sentences.LABEL_CERTIFICATE(), number),
             (sentences.LABEL_SERIAL(), serial),
-            (sentences.LABEL_ASSET(), asset and shortened(asset, 1, _NAME_WIDTH)),
+            (sentences.LABEL_ASSET(), asset and short_name(asset)),
             (
                 sentences.LABEL_CALIBRATED()
                 if is_calibration and not is_rejected
                 else sentences.LABEL_DATE(),
-                _day(calibrated, translator),
+                label_day(calibrated, translator),
             ),
-            (sentences.LABEL_DUE(), _day(due, translator) if due and not is_rejected else None),
-            (sentences.LABEL_BY(), technician and shortened(technician, 1, _NAME_WIDTH)),
+            (sentences.LABEL_DUE(), label_day(due, translator) if due and not is_rejected else None),
+            (sentences.LABEL_BY(), technician and short_name(technician)),
             (sentences.LABEL_COVERS(), sentences.LABEL_REPEAT_ONLY() if is_gauge_only else None),
             (sentences.LABEL_STANDARD(), None if is_brief and asked else standard),
             (sentences.LABEL_JUDGED(), Listed(against, None) if asked else None),
@@ -97,33 +97,51 @@ def render_label(
         ]
         return [(heading, text) for heading, text in given if text]
 
-    facts = facts_of(is_brief=False)
-    if lay_out(size, facts, translator).type_size < _LEAST_FOR_TWO_HEADINGS:
-        facts = _with_one_heading(facts, translator)
-    if lay_out(size, facts, translator).type_size < _LEAST_FOR_ALL:
-        facts = _with_one_heading(facts_of(is_brief=True), translator)
-    layout = lay_out(size, facts, translator)
-    if layout.type_size < _LEAST_BESIDE_A_CODE:
-        layout = lay_out(size, facts, translator, with_code=False)
-    code = segno.make_qr(f"Certificate {number}\nSHA-256 {sha256}", error="m", encoding="utf-8")
-    html = render_template(
+    return print_label(
         "label.html",
+        (facts_of(is_brief=False), facts_of(is_brief=True)),
+        f"Certificate {number}\nSHA-256 {sha256}",
+        size,
         translator,
         lab_files,
         number=number,
         lab=lab,
-        facts=facts,
-        layout=layout,
         rejected=sentences.LABEL_REJECTED() if is_rejected else None,
-        code=code.svg_data_uri(border=4, omitsize=True),
     )
-    return html_to_pdf(html)
+
+
+def print_label(
+    template: str,
+    full_and_brief: tuple[Facts, Facts],
+    coded: str,
+    size: Size,
+    translator: Translator,
+    lab_files: Mapping[str, SourceFile] | None,
+    **more: object,
+) -> bytes:
+    """With as much as can be read at that size. `coded` is the text of its QR code."""
+    facts, brief = full_and_brief
+    if lay_out(size, facts, translator).type_size < _LEAST_FOR_TWO_HEADINGS:
+        facts = _with_one_heading(facts, translator)
+    if lay_out(size, facts, translator).type_size < _LEAST_FOR_ALL:
+        facts = _with_one_heading(brief, translator)
+    layout = lay_out(size, facts, translator)
+    if layout.type_size < _LEAST_BESIDE_A_CODE:
+        layout = lay_out(size, facts, translator, with_code=False)
+    code = segno.make_qr(coded, error="m", encoding="utf-8").svg_data_uri(border=4, omitsize=True)
+    return html_to_pdf(
+        render_template(template, translator, lab_files, facts=facts, layout=layout, code=code, **more)
+    )
+
+
+def short_name(text: str) -> str:
+    return shortened(text, 1, _NAME_WIDTH)
 
 
 def _with_one_heading(facts: Facts, translator: Translator) -> Facts:
     return [(translator.say(heading), text) for heading, text in facts]
 
 
-def _day(day: date, translator: Translator) -> str:
+def label_day(day: date, translator: Translator) -> str:
     """In English, the form that is read alike on both sides of the Atlantic."""
     return day.isoformat() if translator.codes[0] == "en" else translator.say(day)

@@ -272,6 +272,21 @@ def settle(
 
 
 @field.command()
+def sticker(
+    job: Annotated[Path, typer.Argument(help="The job file.")], output: Output, location: Location = None
+) -> None:
+    """Print a sticker for an item that has been measured, and has no certificate yet."""
+    from certgen import kinds
+    from certgen.lab.field import stickers
+
+    if output.suffix.lower() != ".pdf":
+        raise InputError("a sticker is a PDF", file=str(output), remedy="End its name in .pdf")
+    with opened(location, create=False) as archive:
+        write_atomically(output, stickers.of_job(archive, kinds.load_job(job)))
+    say(f"Wrote {output}")
+
+
+@field.command()
 def retire(
     name: Name,
     reason: Reason = "",

@@ -15,6 +15,7 @@ from certgen.certificate.page.templates import templates_folder
 from certgen.certificate.signature import check_signature
 from certgen.errors import InputError
 from certgen.lab.accounts.sessions import IDLE_MINUTES
+from certgen.lab.field import package
 from certgen.lab.jobs.drafts import UnknownJob
 from certgen.lab.laboratory import Laboratory, NotAllowed
 from certgen.lab.review.cases import Case
@@ -79,8 +80,8 @@ def _refusal(error: Exception) -> ResponseReturnValue:
     elif isinstance(error, NotAllowed):
         status = 403
     elif isinstance(error, RequestEntityTooLarge):
-        status = 413
-        message = f"An upload is limited to {FILE_COUNT_LIMIT} files and {UPLOAD_LIMIT >> 20} MB."
+        status, limit = 413, package.LARGEST if request.endpoint == "field.receive" else UPLOAD_LIMIT
+        message = f"An upload is limited to {FILE_COUNT_LIMIT} files and {limit >> 20} MB."
     elif isinstance(error, HTTPException):
         status, heading, message = error.code or 500, error.name, error.description or ""
     elif isinstance(error, OSError):

@@ -2,6 +2,7 @@
 
 from flask import Flask, Response, abort, current_app, request
 
+from certgen.lab.field import package
 from certgen.lab.workspace.folders import FILE_COUNT_LIMIT, UPLOAD_LIMIT
 from certgen.web.serving.site import Site, plain_address
 
@@ -27,6 +28,7 @@ def guard(app: Flask, site: Site) -> None:
     )
     if site.proxy:
         app.before_request(_refuse_way_round_proxy)
+    app.before_request(_make_room_for_a_package)
     app.before_request(_refuse_foreign_host)
     app.before_request(_refuse_cross_site)
     app.after_request(_add_headers)
@@ -41,6 +43,11 @@ def client_address() -> str:
     """Behind a proxy, the last address that was forwarded: the browser may have made up the others."""
     forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()
     return (current_site().proxy and plain_address(forwarded)) or request.remote_addr or ""
+
+
+def _make_room_for_a_package() -> None:
+    if request.endpoint == "field.receive":
+        request.max_content_length = package.LARGEST + 2**20
 
 
 def _refuse_way_round_proxy() -> None:

@@ -10,6 +10,7 @@ from certgen.lab.field.conflicts import Conflict, Keep, Kind
 from certgen.lab.field.contents import ToLaptop
 from certgen.lab.field.filing import Receipt
 from certgen.lab.field.package import Package, Refused
+from certgen.lab.jobs.drafts import Draft
 from certgen.lab.laboratory import Actor, Laboratory
 from certgen.lab.register.editing import editing
 from certgen.lab.workspace.differences import Difference, between_files
@@ -30,6 +31,12 @@ def receive(lab: Laboratory, package: Package, *, is_restored: bool = False, act
 def open_conflicts(lab: Laboratory) -> list[Conflict]:
     with lab.archive.reading() as connection:
         return conflicts.open_conflicts(connection)
+
+
+def job_conflicts(job: Draft) -> list[Conflict]:
+    if not jobs.whereabouts(job.folder).filed:
+        return []
+    return [each for each in open_conflicts(job.lab) if each.details.get("job") == job.identifier]
 
 
 def differences(lab: Laboratory, conflict: Conflict) -> list[Difference]:

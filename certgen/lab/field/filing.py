@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from filelock import FileLock
 from sqlalchemy import Connection, select
 
+from certgen.archive.issuing.restore_detection import witnessed_writing
 from certgen.archive.store import journal
 from certgen.archive.store.chain import read_file
 from certgen.archive.store.field_events import laptops_entry
@@ -52,10 +53,15 @@ class Receipt:
 
 @dataclass(frozen=True)
 class Arrived:
-    """A job as the office's event `sequence` holds it. Its certificates have the office's numbers."""
+    """A job as the office's event `sequence` holds it. Its certificates have the office's numbers.
+
+    `branch` and `position` place it in the laptop's chain.
+    """
 
     sequence: int
     laptop: str
+    branch: int
+    position: int
     job: TravellingJob
     files: Files
 
@@ -79,7 +85,14 @@ def arrived(connection: Connection, sequence: int) -> Arrived:
     files = Files(
         {digest: read_file(connection, digest, f"a file of {job.title}") for digest in entry["files"]}
     )
-    return Arrived(sequence, origin.laptop, job.model_copy(update={"certificates": numbers}), files)
+    return Arrived(
+        sequence,
+        origin.laptop,
+        origin.branch,
+        origin.position,
+        job.model_copy(update={"certificates": numbers}),
+        files,
+    )
 
 
 @contextmanager
@@ -113,7 +126,7 @@ def file_jobs(lab: Laboratory, laptop: str, *, actor: Actor) -> Receipt:
             receipt.warnings += _file(lab, one, actor)
             filed.add(one.about)
         if pending:
-            with lab.archive.writing() as connection:
+            with witnessed_writing(lab.archive) as connection:
                 details = {"through": pending[-1]}
                 journal.record(connection, _FILED, subject, by=who(actor.name), details=details)
                 found = (conflicts.open_about(connection, Kind.JOB, about) for about in sorted(filed))
@@ -125,7 +138,8 @@ def file_jobs(lab: Laboratory, laptop: str, *, actor: Actor) -> Receipt:
 def _file(lab: Laboratory, one: Arrived, actor: Actor) -> list[str]:
     folder, job, warnings = lab.workspace.folder_for(one.job.id), one.job, []
     with folder.lock:
-        if jobs.whereabouts(folder).filed >= one.sequence:
+        filed, line = jobs.whereabouts(folder).filed, f"{one.laptop} {one.branch}"
+        if filed.get(line, 0) >= one.position:
             return []
         own, used = folder.read().files, jobs.hashes_in_use(one.coming)
         is_same = jobs.hashes_in_use(own) == used
@@ -146,7 +160,7 @@ def _file(lab: Laboratory, one: Arrived, actor: Actor) -> list[str]:
             decline(one, folder)
         elif not earlier or earlier.details["event"] < one.sequence:
             _raise(lab, one, actor)
-        jobs.note(folder, filed=one.sequence)
+        jobs.note(folder, filed=filed | {line: one.position})
     return warnings
 
 

@@ -29,14 +29,15 @@ OFFICE = ""
 class Whereabouts(BaseModel):
     """A job's note of its travels. `taken` has the files that last came from each other side.
 
-    At the office, `laptop` has it out, and `filed` is the last event that was filed into it. On a laptop,
-    `as_handed` stands for its state when it came, and `is_home` says that the office has it back.
+    At the office, `laptop` has it out, and `filed` has the last event that was filed into it from each branch
+    of a laptop's chain. On a laptop, `as_handed` stands for its state when it came, and `is_home` says that
+    the office has it back.
     """
 
     taken: dict[str, Hashes] = {}
     laptop: str = ""
     is_handed: bool = False
-    filed: int = 0
+    filed: dict[str, int] = {}
     as_handed: str = ""
     is_home: bool = False
 

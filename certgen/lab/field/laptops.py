@@ -38,6 +38,11 @@ class Laptop:
     def subject(self) -> str:
         return subject_of(self.name)
 
+    @property
+    def warnings(self) -> list[str]:
+        """About its last package."""
+        return list(self.last_report.details["warnings"]) if self.last_report else []
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "name": self.name,
@@ -45,7 +50,7 @@ class Laptop:
             "retired": self.is_retired,
             "last_sent": self.last_sent and self.last_sent.at,
             "last_reported": self.last_report and self.last_report.at,
-            "warnings": self.last_report.details["warnings"] if self.last_report else [],
+            "warnings": self.warnings,
         }
 
 

@@ -18,7 +18,7 @@ from certgen.lab.accounts.roles import Role
 from certgen.lab.accounts.roster import Account
 from certgen.lab.field import jobs, keys, to_office
 from certgen.lab.field.at_office import CLOCK_TOLERANCE
-from certgen.lab.field.contents import Counted, Standing, ToLaptop, TravellingJob
+from certgen.lab.field.contents import JOB_EVENT, Counted, Standing, ToLaptop, TravellingJob
 from certgen.lab.field.filing import Receipt, turn_to_file
 from certgen.lab.field.package import Package, Refused, refusing_damage
 from certgen.lab.field.shared_register import Following
@@ -196,7 +196,9 @@ def _take_job(lab: Laboratory, package: Package, job: TravellingJob, receipt: Re
         taken = jobs.whereabouts(folder).taken.get(jobs.OFFICE)
         is_unsent = False
         if lab.workspace.holds(folder):
-            if job.files in (taken, *job.bases):
+            with lab.archive.reading() as connection:
+                sent = journal.notes(connection, f"job {job.id}", [JOB_EVENT])
+            if job.files in (taken, *(each.details["in_use"] for each in sent)):
                 return
             own = Draft(lab, lab.actor(), folder, folder.read())
             if own.certificate or not jobs.is_unchanged(own.files, filter(None, (taken, *job.bases)), coming):

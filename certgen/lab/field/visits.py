@@ -44,6 +44,11 @@ def hand_out(lab: Laboratory, name: str, chosen: Sequence[Draft], *, actor: Acto
     return name
 
 
+def at_home(visit: Sequence[Draft]) -> list[Draft]:
+    """Those that could be handed out."""
+    return [job for job in visit if not (job.certificate or jobs.whereabouts(job.folder).laptop)]
+
+
 def take_back(job: Draft) -> None:
     """What the laptop has done to it still arrives."""
     job.actor.require(Role.TECHNICIAN)

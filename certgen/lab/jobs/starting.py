@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from certgen.archive.queries.certificates import UnknownNumber, find_record, stored_bundle
+from certgen.archive.store.field_events import check_is_not_with_office
 from certgen.archive.store.records import Record
 from certgen.errors import InputError
 from certgen.job.document import flatten
@@ -52,6 +53,8 @@ def start_amendment(lab: Laboratory, number: str, *, actor: Actor, new_number: s
     """
     actor.require(Role.SIGNATORY)
     record = find_record(lab.archive, number)
+    with lab.archive.reading() as connection:
+        check_is_not_with_office(connection, record)
     files, changes = stored_bundle(lab.archive, record), {"certificate.issued": ""}
     if new_number is not None:
         changes["certificate.number"] = new_number = normalised(new_number)

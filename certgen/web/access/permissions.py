@@ -23,6 +23,8 @@ _LEAST_ROLES = {
         visit.page visit.submit visit.align visit.clear visit.summary visit.labels visit.everything
         issuing.page issuing.preview issuing.draft_pdf
         review.submit
+        field.page field.receive field.send_home field.hand_out field.take_back
+        field.sticker field.visit_stickers
         archive.search archive.due archive.trace archive.history archive.certificate
         archive.pdf archive.label archive.export archive.verify archive.recall_list
         start.visit
@@ -32,10 +34,11 @@ _LEAST_ROLES = {
     Role.SIGNATORY: """
         review.queue review.approve review.send_back
         issuing.submit visit.issue
-        start.amend
+        start.amend field.settle
         archive.withdraw archive.reinstate
     """,
     Role.ADMIN: """
+        field.enrol field.change field.send_out
         people.page people.add people.change people.rule
         tokens.page tokens.add tokens.revoke
         lab.page lab.save lab.remove lab.logo lab.usual_rules

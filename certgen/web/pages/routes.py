@@ -3,6 +3,7 @@
 from certgen.web.pages import (
     archive,
     capture,
+    field,
     importing,
     issuing,
     job,
@@ -30,5 +31,6 @@ BLUEPRINTS = tuple(
         archive,
         register,
         importing,
+        field,
     )
 )

@@ -12,10 +12,11 @@ FOR_SIGNATORIES = {
     "POST /jobs/<job>/certificate",
     "POST /jobs/<job>/visit/issue",
     "POST /amend",
+    "POST /field/settle",
     "POST /archive/reinstate",
     "POST /archive/withdraw",
 }
-FOR_ADMINS = ("/people", "/lab")
+FOR_ADMINS = ("/people", "/lab", "/field/laptops")
 PUBLIC_FILES = {"icon.svg", "workbench.css", "access.css"}
 
 

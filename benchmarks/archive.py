@@ -53,8 +53,9 @@ def fill(archive: Archive, evaluation: Evaluation, size: int) -> None:
     """Items calibrated yearly for ten years, so nine certificates in ten fell due long ago."""
     issue_copy(archive, evaluation, -1)
     with archive.writing() as connection:
-        model = json.loads(connection.scalars(select(schema.events.c.entry)).one())
-        previous, items = chain.head(connection).sha256, size // YEARS
+        (last, previous), items = chain.head(connection), size // YEARS
+        newest = select(schema.events.c.entry).where(schema.events.c.sequence == last)
+        model = json.loads(connection.scalars(newest).one())
         for start in range(0, size, 1000):
             entries, pdfs = [], []
             for count in range(start, start + 1000):
@@ -72,7 +73,7 @@ def fill(archive: Archive, evaluation: Evaluation, size: int) -> None:
                     "inputs": model["certificate"]["inputs"] | {"serial.txt": pdfs[-1]["sha256"]},
                 }
                 own = {
-                    "sequence": count + 2,
+                    "sequence": last + count + 1,
                     "number": number,
                     "previous": previous,
                     "certificate": certificate,

@@ -35,7 +35,7 @@ def test_a_visit_goes_out_and_comes_home(office, van, quick_pdf):
     jobs = [office.start("/", survey(serial)) for serial in ("P-1", "P-2")]
     assert "Hand it the open jobs (2)" in office.text(f"{jobs[0]}/visit")
     office.submit(f"{jobs[0]}/visit/hand-out", laptop="VAN")
-    assert office.text("/").count("out with VAN") == 2
+    assert office.text("/").count("Draft out with VAN") == 2
     assert "out with the laptop VAN" in office.text(f"{jobs[1]}/details")
     assert "2 job(s)" in carry(office, "/field/laptops/send", van, name="VAN")
 

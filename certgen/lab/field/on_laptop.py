@@ -209,7 +209,9 @@ def _take_job(lab: Laboratory, package: Package, job: TravellingJob, receipt: Re
                 return
             is_unsent = bool(taken) and to_office.is_unsent(own)
         jobs.take_in(folder, job, package.files, "the office")
-        state = "" if is_unsent else to_office.state_of(Draft(lab, lab.actor(), folder, folder.read()))
+        arrived = Draft(lab, lab.actor(), folder, folder.read())
+        arrived.mark_planned()
+        state = "" if is_unsent else to_office.state_of(arrived)
         jobs.note_taken(folder, jobs.OFFICE, coming, as_handed=state)
     if lab.workspace.job(job.id, put_away=True):
         lab.workspace.bring_back(folder)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,8 @@ from certgen.reading.typed_sheet.text import parse_sheet, sheet_bytes
 
 READINGS_KEY = "measurement.readings"
 AS_FOUND_KEY = "as_found.readings"
+_DAY_KEY, _TECHNICIAN_KEY = "calibration.date", "calibration.technician"
+_PLANNED = "planned"
 
 # A job only ever goes back to the sheets of its own kind.
 AnySurveyEntry = SurveyEntry[Any, Any, Any]
@@ -149,7 +152,23 @@ class Draft:
 
     def write(self, changes: Mapping[str, bytes | None]) -> "Draft":
         changes = {**changes, **self._displaced_tables(changes.get(JOB_FILE))}
-        return replace(self, snapshot=self.folder.write(self.revision, changes, self.author))
+        job = replace(self, snapshot=self.folder.write(self.revision, changes, self.author))
+        return job._begun() if self.is_measuring and self.folder.note(_PLANNED) else job
+
+    def mark_planned(self) -> None:
+        """Its day and technician are only those of whoever planned it, unless it has readings."""
+        has_readings = self.sheet.taken if self.sheet else self.values.get(READINGS_KEY) in self.files
+        planned = (self.values.get(key, "") for key in (_DAY_KEY, _TECHNICIAN_KEY))
+        self.folder.set_note(_PLANNED, "" if has_readings else "\n".join(planned))
+
+    def _begun(self) -> "Draft":
+        """Its first readings give it their day and their technician, unless someone has typed others."""
+        day, _, technician = self.folder.note(_PLANNED).partition("\n")
+        self.folder.set_note(_PLANNED, "")
+        true = ((_DAY_KEY, day, date.today()), (_TECHNICIAN_KEY, technician, self.actor.full_name))
+        return self.write(
+            self.edited({key: now for key, was, now in true if now and self.values.get(key, "") == was})
+        )
 
     def _displaced_tables(self, job_file: bytes | None) -> dict[str, bytes]:
         """Readings inline that give way to a file are kept, as a file that gives way is."""

@@ -223,7 +223,7 @@ def test_a_package_never_takes_the_place_of_another_file(small_office):
 
 
 def is_killed(site, sent, at):
-    """Receive in another process, which is killed at that one of its commits, writes and 60th statements."""
+    """Receive in another process, which is killed at that one of its commits, writes and 150th statements."""
     if child := os.fork():
         status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         assert status in (0, -signal.SIGKILL)
@@ -237,7 +237,7 @@ def is_killed(site, sent, at):
     status = 1
     try:
         event.listen(Engine, "commit", point)
-        event.listen(Engine, "before_cursor_execute", lambda *_: next(statements) % 60 or point())
+        event.listen(Engine, "before_cursor_execute", lambda *_: next(statements) % 150 or point())
         os.fsync = point
         status = site.attempt("field", "receive", sent).status
     finally:

@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 
 from certgen.lab.field import jobs
@@ -78,6 +80,34 @@ def test_an_unissued_job_enters_review_with_who_measured_and_changed_what(office
         issuing.approve_draft(job)
         record = issuing.issue_draft(job)
     assert (record.measured_by, record.authorised_by, record.origin) == ("Ann Example", "Sam Example", None)
+
+
+@pytest.mark.parametrize("typed", [None, date(2026, 1, 5)])
+def test_a_planned_job_takes_the_day_and_the_technician_of_its_first_readings(small_office, typed):
+    office = small_office
+    office.run("user", "add", "ann", "--role", "technician", "--full-name", "Ann Example")
+    van, files = office.enrol("VAN", "--person", "ann"), survey("P-1", days_ago=4)
+    identifier = office.start({"job.toml": files["job.toml"]})
+    office.run("field", "hand", "VAN", identifier)
+    van.fetch()
+    if typed:
+        van.change(identifier, "calibration.date", typed)
+    with van.job(identifier, "ann") as job:
+        values = job.measuring().write({"readings.csv": files["readings.csv"]}).values
+    assert values["calibration.date"] == str(typed or date.today())
+    assert values["calibration.technician"] == "Ann Example"
+
+
+def test_a_visit_from_the_register_is_laid_out_for_the_laptop(small_office):
+    office = small_office
+    office.issue("P-1", days_ago=100)
+    office.run("register", "add", "instrument", "name=Level", "serial=EL-9", "unit=µrad", "step=100 mm")
+    van, (item,) = office.enrol("VAN"), office.ask("register", "list", "items")
+    identifier = office.run("field", "hand", "VAN", "--item", item["id"], "--instrument", "EL-9").out[:15]
+    van.fetch()
+    with van.job(identifier) as job:
+        assert (job.sheet.taken, job.values["item.register_id"], job.fault()) == (0, item["id"], None)
+    assert [each["id"] for each in van.ask("register", "list", "items")] == [item["id"]]
 
 
 def test_what_a_laptop_does_to_accounts_and_approvals_gives_no_rights_at_the_office(office):

@@ -4,12 +4,15 @@ python benchmarks/reading.py layouts [COUNT [FIRST SEED]]
 python benchmarks/reading.py scaling
 """
 
+import gc
 import random
 import sys
 import time
 from collections import Counter
 from typing import Any
 
+from certgen.job.cell_report import CellReport
+from certgen.reading.mapping.proposal import proposed
 from tests.simulated.layouts import heights, outcome, read, stacked, text, workbook
 
 
@@ -71,17 +74,25 @@ def large_tables(size: int) -> dict[str, tuple[str, bytes, dict[str, Any]]]:
 
 
 def scaling() -> None:
-    """The least CPU time of three, for ten times the cells over that for one."""
+    """The least CPU time of five, for ten times the cells over that for one. The sizes take turns."""
 
     def seconds(table: tuple[str, bytes, dict[str, Any]]) -> float:
+        gc.collect()
         start = time.process_time()
         read(*table)
         return time.process_time() - start
 
+    def mapped(table: tuple[str, bytes, dict[str, Any]]) -> tuple[str, bytes, dict[str, Any]]:
+        kind, content, keys = table
+        read(kind, content, keys, report := CellReport())
+        return kind, content, keys | {"mapping": proposed(report.sheets)}
+
     small, large = large_tables(99), large_tables(990)
     for name in small:
-        times = [min(seconds(tables[name]) for _ in range(3)) for tables in (small, large)]
-        print(f"{name:34} {times[1] / times[0]:4.1f} times the time ({times[0]:.3f} s, {times[1]:.3f} s)")
+        pair = [small[name], large[name]]
+        for way, tables in (("detected", pair), ("mapped", list(map(mapped, pair)))):
+            few, many = map(min, zip(*(list(map(seconds, tables)) for _ in range(5)), strict=True))
+            print(f"{name:34} {way:8} {many / few:4.1f} times the time ({few:.3f} s, {many:.3f} s)")
 
 
 if __name__ == "__main__":

@@ -94,8 +94,8 @@ function meanings() {
   if (state.pattern) {
     return [
       button("A run of this line", () => point("run", [$("line").value]), "primary"),
-      ...(state.pattern === "line" ? [] : [button("Runs, as the sheet names them", () => point("named"))]),
-      button("Repeats the runs beside it", () => point("repeat")),
+      ...(state.pattern === "line" ? [] : [button("Runs, as named here", () => point("named"))]),
+      button("Repeats of the runs beside", () => point("repeat")),
       button("Reference level", () => point("reference")),
     ];
   }
@@ -149,7 +149,7 @@ function renderFields() {
 function render() {
   const marked = state.sheets.findIndex((sheet) => sheet.left.count);
   const count = state.sheets.reduce((sum, sheet) => sum + sheet.left.count, 0);
-  const place = marked >= 0 && (data.outlines.length > 1 ? `on ${data.outlines[marked].title}, ` : "") + `in ${state.sheets[marked].left.cells}`;
+  const place = marked >= 0 && `in ${state.sheets[marked].left.cells}${data.outlines.length > 1 ? ` on ${data.outlines[marked].title}` : ""}${count > state.sheets[marked].left.count ? " and on later sheets" : ""}`;
   const hasParts = state.sheets.some((sheet) => sheet.parts.length);
   const isEmpty = !hasParts && (state.pattern || state.roles.required.length);
   const otherwise = state.pattern && "pattern" in state.keys ? " For points or a height map, first change “The file holds”." : "";

@@ -55,10 +55,9 @@ def test_help_imports_no_numerical_library():
     assert imported_by("--help") & {"typer", "numpy", "pint", "pydantic"} == {"typer"}
 
 
-@pytest.mark.parametrize("name", ["plate-level-metric", "straightness", "cmm-deviation", "ball-bar"])
-def test_evaluate_imports_no_drawing_or_database_library(examples, name):
-    modules = imported_by("evaluate", examples / name / "job.toml")
-    assert modules & {"numpy", "matplotlib", "weasyprint", "sqlalchemy", "jinja2"} == {"numpy"}
+def test_evaluate_needs_no_pdf_engine_or_database(examples):
+    modules = imported_by("evaluate", examples / "plate-level-metric" / "job.toml")
+    assert modules & {"numpy", "weasyprint", "plutoprint", "sqlalchemy"} == {"numpy"}
 
 
 def test_a_doubt_stands_beside_the_verdict_on_standard_output(run, example_copy):

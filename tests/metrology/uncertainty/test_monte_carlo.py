@@ -57,7 +57,7 @@ def test_a_simulation_that_fails_spoils_no_later_one():
 def test_a_forked_process_can_simulate_after_its_parent():
     script = """
 import multiprocessing, numpy
-from certgen.uncertainty.monte_carlo import simulate
+from certgen.metrology.uncertainty.monte_carlo import simulate
 def total(trials): return simulate(lambda generator, count: numpy.ones(count), trials, 1).sum()
 total(9000)
 with multiprocessing.get_context("fork").Pool(1) as pool: print(pool.apply_async(total, [5000]).get(60))
@@ -68,7 +68,7 @@ with multiprocessing.get_context("fork").Pool(1) as pool: print(pool.apply_async
 def test_a_blas_that_is_loaded_late_is_held_to_one_thread_too():
     script = """
 import threadpoolctl
-from certgen.uncertainty.monte_carlo import one_blas_thread
+from certgen.metrology.uncertainty.monte_carlo import one_blas_thread
 with one_blas_thread():
     import scipy.linalg
     threadpoolctl.threadpool_limits(2)

@@ -54,7 +54,8 @@ def _values(content: bytes) -> tuple[dict[str, dict[Position, object]], set[str]
         sheets = [each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         values: dict[str, dict[Position, object]] = {}
         for sheet in sheets:
-            rows = enumerate(workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False), 1)
+            cells = workbook.get_sheet_by_name(sheet.name, load_merged_cells=False)
+            rows = enumerate(cells.to_python(skip_empty_area=False), 1)
             values[sheet.name] = {
                 (number, at): value for number, row in rows for at, value in enumerate(row) if value != ""
             }

@@ -62,7 +62,7 @@ def test_as_found_and_as_left_have_a_verdict_each():
         POINTS + '[conformity]\ntolerance = "7.5 µm"\n[as_found]\nreadings = "found.csv"\ndate = 2026-01-05'
     )
     text = words(evaluated(PEAK.replace(",10", ",2"), keys, found=PEAK))
-    assert re.search(r"Flatness, as left 2\.0.* Pass Flatness, as found 10\.0.* Fail", text)
+    assert re.search(r"Flatness, as left 2\.0.* Pass .*Flatness, as found 10\.0.* Fail", text)
     assert re.search(r"was lapped.*As left: The item conforms.*As found: The item does not conform", text)
     assert "As found on 5 January 2026, before lapping" in text
     assert "Heights (µm), as found" in text

@@ -234,7 +234,7 @@ def _explain(root: type[BaseModel], fault: ErrorDetails, name: str, prefix: tupl
     if fault["type"] == "extra_forbidden":
         cause, remedy = "unknown key", _unknown_key(root, fault["loc"])
     elif fault["type"] == "missing":
-        cause, remedy = "this key is missing", "Add it to the job"
+        cause, remedy = "this key is missing", "Add it"
     elif fault["type"] == "value_error":
         cause = str(limits["error"])
     elif fault["type"] == "literal_error":

@@ -36,12 +36,14 @@ def spell_quantities(document: dict[str, Any], settings: type[JobSettings]) -> d
             bare.append(key)
         measured = [(within, at) for within, at in slots if isinstance(within[at], Measured)]
         if measured and is_numbers:
-            _to_numbers(document, key, measured, _unit_keys(key, settings)[0], inferred)
+            _to_numbers(document, key, measured, _unit_keys(document, key, settings)[0], inferred)
         else:
             for within, at in measured:
                 within[at] = within[at].as_typed()
     for key in bare:
-        unit_key = next((each for each in _unit_keys(key, settings) if _stated(document, each)), None)
+        unit_key = next(
+            (each for each in _unit_keys(document, key, settings) if _stated(document, each)), None
+        )
         if unit_key in inferred:
             raise InputError(
                 f"this has no unit, though {inferred[unit_key]} has one",
@@ -69,9 +71,10 @@ def _name(key: str) -> str:
     return key.rpartition(".")[2].strip().casefold()
 
 
-def _unit_keys(key: str, settings: type[JobSettings]) -> tuple[str, ...]:
+def _unit_keys(document: dict[str, Any], key: str, settings: type[JobSettings]) -> tuple[str, ...]:
     """The keys that may give the unit of the numbers under `key`. The first that the job has holds."""
-    if _name(key) in settings.position_columns:
+    # A survey in steps has no positions, though it may have a line called X.
+    if _name(key) in settings.position_columns and not _stated(document, "measurement.step"):
         return _POSITION_UNIT, _UNIT
     return (_FOUND_UNIT, _UNIT) if key.startswith("as_found") and settings.has_found_unit else (_UNIT,)
 

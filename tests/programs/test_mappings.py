@@ -16,6 +16,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import certgen
+from certgen import kinds
+from certgen.job.from_program import spell_quantities
+from certgen.job.plain_data import plain_document
 
 SLOPES = [-15.0, -5.0, 5.0, 15.0]
 
@@ -247,6 +250,13 @@ def test_positions_and_heights_have_their_own_units(own):
     job = {"kind": "surface-plate", "measurement": measurement, "evaluation": {"trials": 1000}}
     assert straightness(job) == pytest.approx(2)
     assert certgen.load_job(job).document["measurement"]["readings"]["y"] == [0, 0, 4, 4, 2]
+
+
+def test_a_line_called_x_holds_no_positions(parabola):
+    job = parabola() | {"kind": "surface-plate"}
+    job["measurement"]["readings"]["X"] = job["measurement"]["readings"].pop("AB")
+    document = plain_document(job)
+    assert spell_quantities(document, kinds.find("surface-plate").settings).keys() == {"measurement.unit"}
 
 
 def with_quantities(value, unit, own):

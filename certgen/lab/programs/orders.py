@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from sqlalchemy import Connection
 
+from certgen import kinds
 from certgen.archive.store import journal
 from certgen.archive.store.register_entries import ACTIVE, CUSTOMER, ITEM, RegisterEntry, name_key, number_key
 from certgen.archive.store.register_view import RegisterView
@@ -17,6 +18,7 @@ from certgen.lab.accounts import events
 from certgen.lab.accounts.events import ORDER
 from certgen.lab.accounts.roles import Role
 from certgen.lab.jobs import equipment, new_jobs, suggestions
+from certgen.lab.jobs.descriptions import described
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.jobs.starting import start_job
 from certgen.lab.laboratory import Actor, Laboratory
@@ -98,6 +100,7 @@ def take_order(lab: Laboratory, order: Order, *, actor: Actor) -> tuple[dict[str
                 jobs.append(Draft(lab, actor, folder, folder.read()))
             else:
                 jobs.append(start_job(lab, files, actor=actor, after=jobs[0] if jobs else None))
+            jobs[-1].mark_planned()
         details = {
             "number": order.number,
             "customer": customer["name"],
@@ -109,7 +112,7 @@ def take_order(lab: Laboratory, order: Order, *, actor: Actor) -> tuple[dict[str
             "asked": _asked(order),
         }
         event = events.record(connection, ORDER, _subject(order), actor.token or actor.account, details)
-    return _described(event.note), True
+    return _taken(event.note), True
 
 
 def _subject(order: Order) -> str:
@@ -132,10 +135,10 @@ def _earlier(connection: Connection, order: Order) -> dict[str, Any] | None:
                 key=key,
                 remedy="Give a new order a number of its own. Change a taken order's jobs in the workbench",
             )
-    return _described(notes[0])
+    return _taken(notes[0])
 
 
-def _described(note: journal.Note) -> dict[str, Any]:
+def _taken(note: journal.Note) -> dict[str, Any]:
     shown = {key: note.details[key] for key in ("number", "customer", "fields", "jobs")}
     return shown | {"by": note.by, "at": note.at, "sequence": note.sequence}
 
@@ -243,6 +246,8 @@ def _starts(
                 continue
             except InputError as error:
                 note = f"The survey is not laid out yet ({error.key or 'its kind'}: {error.explanation})"
+        if typed := kinds.find(start.kind).entry:
+            start = start.changed(described(typed.description, start.texts, start.texts))
         found.append((start.written(), note))
     return found
 

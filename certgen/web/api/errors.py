@@ -41,7 +41,7 @@ def refusal(error: Exception) -> Response:
     if isinstance(error, InputError) and not _is_of_the_server(error):
         answer = _answer(_REFUSALS.get(type(error), 422), error)
         if isinstance(error, Busy):
-            answer.retry_after = 1  # type: ignore[assignment]
+            answer.retry_after = 1
         return answer
     # Its words may name the server's files.
     current_app.logger.error("A request to the HTTP interface failed", exc_info=error)

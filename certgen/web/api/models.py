@@ -19,7 +19,7 @@ Day = Annotated[date, BeforeValidator(parse_date)]
 Table = dict[str, Any]
 
 _AFTER = "The `next` of the page before."
-_EXAMPLE_JOB = {
+_EXAMPLE_JOB: Table = {
     "kind": "straightedge",
     "item": {"length": "400 mm"},
     "measurement": {
@@ -69,7 +69,7 @@ class DueQuery(RegisterQuery):
 class Job(BaseModel):
     """A job file's keys, with its readings inline. It can name no file and no URL."""
 
-    model_config = ConfigDict(extra="allow", json_schema_extra={"examples": [_EXAMPLE_JOB]})  # type: ignore[dict-item]
+    model_config = ConfigDict(extra="allow", json_schema_extra={"examples": [_EXAMPLE_JOB]})
 
     kind: str = Field(json_schema_extra={"enum": [*kinds.names()]})
     measurement: Table

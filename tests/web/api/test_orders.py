@@ -1,10 +1,13 @@
 import hashlib
 import io
 import os
+import re
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+from types import SimpleNamespace
 
 import pytest
 from pypdf import PdfReader
@@ -55,6 +58,16 @@ def test_an_order_comes_back_on_its_certificate(technician, program, plates, mea
     assert all(words in text for words in ("WO-1", "4711", "Ref 9"))
 
 
+def test_a_job_gets_the_day_of_its_readings(technician, program, plates, measure, quick_pdf, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("certgen.lab.jobs.new_jobs.date", SimpleNamespace(today=lambda: date(2026, 1, 5)))
+        job = program.post("/orders", ORDER).json["jobs"][0]["id"]
+    assert technician.settings(f"/jobs/{job}")["calibration"]["date"] == date(2026, 1, 5)
+    measure(job)
+    (certificate,) = program.all("/certificates")
+    assert certificate["calibrated"] == certificate["issued"]
+
+
 def test_the_same_order_makes_nothing_new(technician, program, plates, refused):
     with ThreadPoolExecutor(3) as pool:
         answers = list(pool.map(lambda _: program.post("/orders", ORDER), range(3)))
@@ -103,7 +116,9 @@ def test_a_bad_order_makes_nothing(technician, program, new_program, plates, ref
     assert technician.workspace.jobs() == [] == program.all("/events")
 
 
-def test_without_one_instrument_or_a_size_the_technician_lays_it_out(technician, program, plates):
+def test_without_one_instrument_or_a_size_the_technician_lays_it_out(
+    technician, program, plates, measure, quick_pdf
+):
     with changes.changing(technician.archive, "Office") as register:
         sizeless = changes.add(register, "item", {"asset": "QC-7"}, "Alpha").id
     (unsized,) = program.post("/orders", {"number": "1", "items": [sizeless]}).json["jobs"]
@@ -117,6 +132,17 @@ def test_without_one_instrument_or_a_size_the_technician_lays_it_out(technician,
     for job in (unsized, unchosen):
         for page in ("details", "readings", "results", "certificate", "visit"):
             assert technician.client.get(f"/jobs/{job['id']}/{page}").status_code == 200
+
+    job = f"/jobs/{unchosen['id']}"
+    assert technician.submit(f"{job}/instrument", instrument="1").status_code == 303
+    names = re.findall(
+        r'name="([^"]+)"[^>]*type="number"|type="number"[^>]*name="([^"]+)"',
+        technician.client.get(f"{job}/readings").text,
+    )
+    steps = dict(zip(map("".join, names), (8, 6, 10), strict=True))
+    assert technician.submit(f"{job}/readings/steps", **steps).status_code == 303
+    measure(unchosen["id"])
+    assert [each["serial"] for each in program.all("/certificates", order="2")] == ["B1"]
 
 
 def test_the_example_client_saves_the_pdfs(

@@ -4,9 +4,11 @@ Run as `python -m benchmarks.checks_study [SURVEYS]`, the surveys of each shape 
 The thresholds were set on other seeds. It exits with 1 if a target is missed on the smooth shapes.
 """
 
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from certgen.evaluation.known import Known, KnownInstrument
 from tests.simulated import coverage, slips, world
 
 SEED = 90_000
+EXAMPLE = Path(__file__).parents[1] / "examples" / "plate-level-metric"
 TARGETS = {"unit": 0.1, "signs": 0.1, "differences": 0.1, "new zero": 0.1, "new zeros": 0.1}
 
 
@@ -112,6 +115,18 @@ def twists(count: int) -> Row:
     return row
 
 
+def mistyped(name: str, mistype: Callable[[str], str]) -> Row:
+    """Each reading of the example that has three digits, in turn."""
+    row, sheet = Row(f"The metric example, {name}: no doubt", None), (EXAMPLE / "readings.csv").read_text()
+    job = (EXAMPLE / "job.toml").read_bytes().replace(b'lab = "../lab.toml"', b"evaluation = {trials = 1000}")
+    for reading in re.finditer(r"\d\d\.\d", sheet):
+        typed = sheet[: reading.start()] + mistype(reading[0]) + sheet[reading.end() :]
+        if typed != sheet:
+            files = {"job.toml": job, "readings.csv": typed.encode()}
+            row.smooth.append(not kinds.evaluate(kinds.load_bundle(files)).doubts)
+    return row
+
+
 def rows(count: int) -> Iterator[Row]:
     for is_edge, noun in ((False, "Plates"), (True, "Straightedges")):
         yield sound(5 * count, is_edge, noun)
@@ -120,6 +135,8 @@ def rows(count: int) -> Iterator[Row]:
         yield from (slipped(name, count, is_edge, noun) for name in names)
     yield from witnessed(max(count // 2, 1))
     yield twists(3 * count)
+    yield mistyped("a digit dropped", lambda text: text[0] + text[2:])
+    yield mistyped("two digits swapped", lambda text: text[1] + text[0] + text[2:])
 
 
 def main(count: int) -> int:

@@ -76,7 +76,7 @@ def _particulars(job: Job, stated: Statement, english: Translator) -> list[tuple
         ("Serial number", item.serial),
         ("Asset number", item.asset),
         ("Material", item.material),
-        ("Size", item.size),
+        ("Size" if item.length or item.width or item.diameter else "Thickness", item.size),
         ("Laboratory", lab.name),
         ("Laboratory's address", lab.address),
         ("Signatory", known.authorised_by),

@@ -62,7 +62,8 @@ def instrument_check(settings: JobSettings, known: Known | None) -> Check:
     if isinstance(keys, InstrumentKeys) and keys.step and keys.readings is not None:
         surveying = _surveying([each for _, each in listed], settings.equipment)
         # Of a pair, or of two instruments for two surveys, the job's figures need to be those of one.
-        notices += min((list(_figures(keys, each)) for each in surveying), key=len, default=[])
+        differences = [list(_figures(keys, each)) for each in surveying]
+        notices += min(differences, key=len) if differences else []
         is_made = any(each.unit for each in surveying)
     if is_made or notices:
         return Check.made("instrument", notices)

@@ -220,28 +220,25 @@ def _offices_status(lab: Laboratory, actor: Actor, as_json: bool) -> None:
     from certgen.lab.field import exchange, laptops, visits
 
     out, conflicts = visits.out_with(lab, actor=actor), exchange.open_conflicts(lab)
-    found = [
-        each.to_dict() | {"jobs": [job.identifier for job in out.get(each.name, ())]}
-        for each in laptops.all_of(lab)
-    ]
+    found = [(each, out.get(each.name, [])) for each in laptops.all_of(lab)]
     if as_json:
-        print_json({"laptops": found, "conflicts": [each.to_dict() for each in conflicts]})
+        listed = [each.to_dict() | {"jobs": [job.identifier for job in jobs]} for each, jobs in found]
+        print_json({"laptops": listed, "conflicts": [each.to_dict() for each in conflicts]})
         return
     if not found:
         say("No laptop is enrolled. `certgen field add NAME` enrols one.")
         return
     rows = [
         (
-            each["name"] + " (retired)" * each["retired"],
-            ", ".join(each["people"]),
-            each["last_sent"] or "never",
-            each["last_reported"] or "never",
-            "\n".join(f"{job.identifier} {job.title}" for job in out.get(each["name"], ())),
+            each.name + " (retired)" * each.is_retired,
+            ", ".join(each.people),
+            *(note.at if note else "never" for note in (each.last_sent, each.last_report)),
+            "\n".join(f"{job.identifier} {job.title}" for job in jobs),
         )
-        for each in found
+        for each, jobs in found
     ]
     print_table(rows, ("Laptop", "People", "Last package for it", "Last reported", "Jobs out"))
-    _warn([warning for each in found for warning in each["warnings"]])
+    _warn([warning for each, _ in found for warning in each.warnings])
     for conflict in conflicts:
         _show(lab, conflict, with_differences=True)
 

@@ -17,13 +17,20 @@ from certgen.archive.issuing.numbering import (
     revised_place,
     stated_counter,
 )
-from certgen.archive.issuing.readings_fingerprint import Overlap, has_readings, same_surveys, shared_readings
+from certgen.archive.issuing.readings_fingerprint import (
+    Overlap,
+    has_readings,
+    same_surveys,
+    shared_readings,
+    survey_hashes,
+)
 from certgen.archive.queries.certificates import RECORDS, fetch, lookup
-from certgen.archive.queries.items import item_of, results_of
+from certgen.archive.queries.items import Result, as_results, item_of, results_of
 from certgen.archive.queries.near_spellings import is_alike
 from certgen.archive.store.chain import fold, serial_key
+from certgen.archive.store.field_events import laptop_name
 from certgen.archive.store.records import Record
-from certgen.archive.store.register_entries import number_key
+from certgen.archive.store.register_entries import RegisterEntry, number_key
 from certgen.archive.store.register_view import RegisterView
 from certgen.archive.store.schema import certificates
 from certgen.job.loaded_job import Job
@@ -38,7 +45,7 @@ _RETYPED, _REMEASURED = 0.95, 0.7
 
 def slips(connection: Connection, job: Job, today: date, original: Record | None) -> Iterator[Notice]:
     """``original`` is the certificate that the job is to replace."""
-    view, own = RegisterView(connection), original and original.number
+    view, own = RegisterView(connection), original.number if original else None
     item = item_of(view, job.settings)
     all_of_item = [each for each in (results_of(view, item) if item else ()) if isinstance(each, Record)]
     of_item = [each for each in all_of_item if each.ending is None and each.number != own]
@@ -68,6 +75,7 @@ def slips(connection: Connection, job: Job, today: date, original: Record | None
         # Near copies have been noticed already where an amendment keeps its readings.
         if not (copies or is_same_survey):
             yield from _near_copy(job, [each for each in shares if each.record.number != own], of_item)
+    yield from _copies_of_the_offices(view, job, item)
     yield from _date_slips(job, today, original, of_item)
     yield from _number_slips(connection, job, today, original)
 
@@ -87,6 +95,16 @@ def same_work(connection: Connection, record: Record, job: Job | None) -> list[R
     return list(
         {each.number: each for each in found if not each.ending and each.number != record.number}.values()
     )
+
+
+def _copies_of_the_offices(view: RegisterView, job: Job, item: RegisterEntry | None) -> Iterator[Notice]:
+    """A laptop knows only the hashes of those certificates' readings, so it finds no near copy."""
+    if not (laptop_name(view.connection) and has_readings(job)):
+        return
+    found = {each.id: each for digest in survey_hashes(job) for each in view.having(f"readings {digest}")}
+    for other in as_results(view, list(found.values()))[:_MOST_NAMED]:
+        concern = sentences.SAME_SURVEY if item and other.item_id == item.id else sentences.COPIED_READINGS
+        yield concern(other=_named(other))
 
 
 def _near_copy(job: Job, shares: list[Overlap], of_item: list[Record]) -> Iterator[Notice]:
@@ -213,11 +231,11 @@ def _is_same_day(job: Job, record: Record) -> bool:
     return job.settings.calibration.date == record.calibrated
 
 
-def _named(record: Record) -> Message:
+def _named(record: Result) -> Message:
     return sentences.A_CERTIFICATE(
         number=record.number,
         item=record.item,
         serial=record.serial,
         customer=record.customer,
-        day=record.calibrated,
+        day=record.calibrated or "?",
     )

@@ -123,6 +123,8 @@ class RegisterEntry:
             found["instrument"] = instrument_key(self.values)
         elif self.type in (CERTIFICATE, IMPORTED):
             found["as found"] = self["as_found_decision"]
+            # On a laptop, the hashes of the readings of a certificate that the office holds.
+            return _keys(found) | {f"readings {digest}" for digest in self["readings"].split()}
         return _keys(found)
 
 

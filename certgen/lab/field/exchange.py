@@ -80,7 +80,8 @@ def _settle_job(lab: Laboratory, conflict: Conflict, keep: Keep, actor: Actor) -
     """The version that is not chosen becomes a job of its own, among those that are put away."""
     with lab.archive.reading() as connection:
         one = filing.arrived(connection, conflict.details["event"])
-    folder, warnings = lab.workspace.folder_for(one.job.id), []
+    folder = lab.workspace.folder_for(one.job.id)
+    warnings: list[str] = []
     with folder.lock:
         spare = lab.workspace.new_folder(put_away=True)
         if keep is Keep.OFFICE:

@@ -136,7 +136,8 @@ def file_jobs(lab: Laboratory, laptop: str, *, actor: Actor) -> Receipt:
 
 
 def _file(lab: Laboratory, one: Arrived, actor: Actor) -> list[str]:
-    folder, job, warnings = lab.workspace.folder_for(one.job.id), one.job, []
+    folder, job = lab.workspace.folder_for(one.job.id), one.job
+    warnings: list[str] = []
     with folder.lock:
         filed, line = jobs.whereabouts(folder).filed, f"{one.laptop} {one.branch}"
         if filed.get(line, 0) >= one.position:

@@ -74,9 +74,10 @@ def in_use(files: Mapping[str, bytes]) -> dict[str, bytes]:
 
 
 def references(files: Mapping[str, bytes], name: str) -> set[str]:
-    """Each text of a TOML file, as a path."""
+    """Each text of a TOML file, as a path. The name of a signing key is not among them."""
     with suppress(InputError):
-        texts = flatten(toml_editing.read(files, name)).values()
+        values = flatten(toml_editing.read(files, name))
+        texts = (text for key, text in values.items() if not key.endswith("signing_key"))
         return {posixpath.normpath(text.replace("\\", "/")) for text in texts if text.strip("./\\")}
     return set()
 

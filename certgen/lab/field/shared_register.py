@@ -8,7 +8,7 @@ from certgen.archive.queries.certificates import RECORDS, fetch
 from certgen.archive.queries.instruments import calibrations_of
 from certgen.archive.queries.items import as_results
 from certgen.archive.store import journal
-from certgen.archive.store.chain import Entry, head, read_file, to_json
+from certgen.archive.store.chain import READINGS, Entry, head, read_file, to_json
 from certgen.archive.store.records import SUMMARY_KEYS, Record
 from certgen.archive.store.register_entries import (
     ACTIVE,
@@ -26,7 +26,7 @@ from certgen.archive.store.register_entries import (
 )
 from certgen.archive.store.register_index import REGISTER
 from certgen.archive.store.register_view import ENTRIES, RegisterView
-from certgen.archive.store.schema import certificates, events, register
+from certgen.archive.store.schema import certificates, events, marks, register
 from certgen.lab.field.contents import Customer, SharedEntry
 from certgen.lab.field.package import Files
 from certgen.lab.jobs.suggestions import as_last_time
@@ -62,6 +62,7 @@ def _past(view: RegisterView, item: RegisterEntry, files: Files) -> Iterator[Sha
     standing = [each for each in view.results(item) if each.state == ACTIVE]
     yield from (_shared(each) for each in standing if each.type == IMPORTED)
     records = [each for each in as_results(view, standing) if isinstance(each, Record)]
+    hashes = select(marks.c.value).where(marks.c.topic == READINGS).order_by(marks.c.value)
     for record in records:
         values = {
             "of": item.id,
@@ -71,6 +72,7 @@ def _past(view: RegisterView, item: RegisterEntry, files: Files) -> Iterator[Sha
             "decision": record.decision or "",
             "as_found_decision": record.as_found_decision or "",
             "pdf_sha256": record.sha256,
+            "readings": " ".join(view.connection.scalars(hashes.where(marks.c.sequence == record.sequence))),
             "summary": to_json({key: getattr(record, key) for key in SUMMARY_KEYS}),
         }
         if record is records[-1]:
@@ -78,7 +80,7 @@ def _past(view: RegisterView, item: RegisterEntry, files: Files) -> Iterator[Sha
             results = read_file(view.connection, record.results_sha256, f"the results of {record.number}")
             values |= {"job": to_json(as_last_time({JOB_FILE: job})), "results_sha256": files.add(results)}
         # On one day, results are in the order of their ids.
-        yield SharedEntry(id=f"past-{record.sequence:09}-{record.sha256[:8]}", type=IMPORTED, values=values)
+        yield SharedEntry(id=f"past-{record.sequence:09}-{record.sha256[:8]}", type="imported", values=values)
 
 
 def _shared(entry: RegisterEntry) -> SharedEntry:

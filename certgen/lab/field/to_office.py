@@ -88,8 +88,8 @@ def waiting(lab: Laboratory, *, actor: Actor) -> Waiting:
             [each["number"] for each in entries if not each.get("is_from_office")],
             [job for job, _ in everything if job.identifier in changed],
             sum(len(note.details["changes"]) for note in shared_register.own_changes(connection, known)),
-            sent and sent.at,
-            received and received.at,
+            sent.at if sent else None,
+            received.at if received else None,
         )
 
 

@@ -1,5 +1,6 @@
 """Handing jobs to a laptop, and taking them back."""
 
+import os
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -18,7 +19,6 @@ from certgen.lab.register.jobs import start_visit
 from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import IDENTIFIER, JOB_FILE, Folder
 from certgen.lab.workspace.history import Action, Entry
-from certgen.lab.workspace.transfers import KEY_ENDINGS
 from certgen.register.instruments import find_instrument
 
 _SOURCE_NOTE = "source"
@@ -131,11 +131,12 @@ def _files_of(path: Path) -> dict[str, bytes]:
     with suppress(InputError):
         return kinds.load_job(path).bundle()
     try:
-        files = {JOB_FILE: path.read_bytes()}
-        for reference in jobs.references(files, JOB_FILE):
-            named = path.parent / reference
-            if len(reference) < 200 and named.is_file() and not reference.lower().endswith(KEY_ENDINGS):
-                files.setdefault(named.name, named.read_bytes())
+        files, waiting = {JOB_FILE: path.read_bytes()}, [(JOB_FILE, path)]
+        for name, source in waiting:
+            for named in (source.parent / each for each in sorted(jobs.references(files, name))):
+                if named.name not in files and os.path.isfile(named):  # noqa: PTH113  (never raises)
+                    files[named.name] = named.read_bytes()
+                    waiting += [(named.name, named)] if named.suffix == ".toml" else []
     except OSError as error:
         raise InputError(
             f"cannot be read ({error.strerror})", file=str(path), remedy="Give a job's file, or its id"

@@ -20,6 +20,30 @@ def test_the_laptop_checks_against_the_past_that_its_package_brought(office):
         assert "(history)" in site.attempt("issue", job).err
 
 
+def test_the_laptop_knows_last_years_readings_again(small_office):
+    old = survey("P-1", days_ago=300)
+    number = small_office.ask("issue", small_office.written(old))["number"]
+    van = small_office.enrol("VAN", customers=["Acme"])
+    for serial in ("P-1", "P-2"):
+        issued = van.ask("issue", van.written(survey(serial) | {"readings.csv": old["readings.csv"]}))
+        assert any(
+            each["code"] == "duplicate" and f" {number}" in each["message"] for each in issued["slips"]
+        )
+
+
+def test_a_job_without_readings_brings_the_labs_files_but_not_its_key(small_office):
+    files = {
+        "job.toml": b'kind = "surface-plate"\nlab = "lab.toml"\n',
+        "lab.toml": b'logo = "logo.png"\nsigning_key = "lab.key"\n',
+        "logo.png": b"the logo",
+        "lab.key": b"the key",
+    }
+    small_office.run("field", "add", "VAN")
+    small_office.run("field", "hand", "VAN", small_office.written(files))
+    sent = members(small_office.send("VAN")).values()
+    assert b"the logo" in sent and b"the key" not in sent
+
+
 def test_a_result_that_the_office_withdraws_leaves_the_laptop(small_office):
     first, last = (small_office.issue("P-1", days_ago=days) for days in (200, 100))
     van = small_office.enrol("VAN", customers=["Acme"])

@@ -45,7 +45,12 @@ def now(archive: Archive) -> float:
 def seconds_to_import(archive: Archive, count: int) -> float:
     source, started = plates(count), now(archive)
     assert merging.merge(archive, merging.read(source, Choices())).counts["items"] == count
-    return now(archive) - started
+    seconds = now(archive) - started
+    if not archive.is_sqlite:
+        # What autovacuum does within a minute or so.
+        with archive.writing() as connection:
+            connection.exec_driver_sql("ANALYZE")
+    return seconds
 
 
 def pages(archive: Archive) -> dict[str, str]:

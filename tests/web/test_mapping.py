@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from certgen import kinds
+from certgen.lab.mappings import drafting
 
 CASES = Path(__file__).parents[1] / "cases"
 JOB = """kind = "surface-plate"
@@ -149,6 +150,17 @@ def test_a_map_is_found_without_its_spacing_which_is_then_asked_for(grid, case, 
     (entry,) = heights.state["mapping"]
     assert (entry["matrix"], entry.get("missing")) == (matrix, missing)
     assert "spacing" in heights.state["fault"] and heights.send("PUT").status_code == 400
+
+
+def test_a_large_sheet_is_tried_only_when_it_is_confirmed(grid, monkeypatch):
+    monkeypatch.setattr(drafting, "MOST_CELLS_TRIED", 10)
+    face = grid(FACE)
+    assert (face.state["mapping"], face.state["roles"]["required"]) == ([], ["x", "y", "z"])
+    face.point("A1:C6", "columns", "x", "y", "z")
+    face.point("D1:D6", "unused")
+    assert not face.state["fault"] and "not a number" in face.send("PUT").json["message"]
+    face.point("A2:C6", "columns", "x", "y", "z", how="replace")
+    assert face.readings()["z"] == [1, 2, 4, 3, 9]
 
 
 def test_the_jobs_own_mapping_notices_the_next_file_and_can_follow_it(grid, technician):

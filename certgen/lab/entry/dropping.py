@@ -11,6 +11,7 @@ from certgen.job.files import JobFiles, Memory, SourceFile
 from certgen.lab.entry.editing import cell_of, gauges_of, save_cells, save_runs
 from certgen.lab.entry.files import displaced_sheet, editable_sheet, has_layout_keys, unused_name
 from certgen.lab.jobs.drafts import READINGS_KEY, Draft
+from certgen.lab.jobs.evaluations import account_of
 from certgen.lab.workspace.folders import JOB_FILE
 from certgen.lab.workspace.job_keys import has_key
 from certgen.lab.workspace.transfers import keeping_earlier
@@ -92,8 +93,9 @@ def cell_report_of(job: Draft) -> dict[str, Any]:
     try:
         cell_report = job.stand_in().cell_report
     except InputError:
+        cell_report = CellReport()
         with suppress(InputError):
-            job.stand_in(cell_report := CellReport())
+            cell_report = account_of(job.stand_in_files())
     found = cell_report.to_dict()
     return found | {
         "sheets": [each for each in found["sheets"] if not (job.sheet and each["key"] == READINGS_KEY)]

@@ -16,7 +16,6 @@ from certgen.archive.queries.known import held_against, stored_known
 from certgen.checks.known import hold_against
 from certgen.errors import InputError
 from certgen.evaluation import Evaluation
-from certgen.job.cell_report import CellReport
 from certgen.job.document import flatten
 from certgen.job.files import JobFiles, Memory, SourceFile
 from certgen.job.loaded_job import Job
@@ -198,8 +197,13 @@ class Draft:
         }
         return {**self.files, **self.edited(moved)}
 
-    def stand_in(self, cell_report: CellReport | None = None) -> Job:
+    def stand_in(self) -> Job:
         """With made-up readings in its sheet, if it has one: to check all else, never for a result."""
+        job = loaded(self.stand_in_files())
+        _refuse_foreign_templates(job, self.lab.workspace)
+        return job
+
+    def stand_in_files(self) -> dict[str, bytes]:
         files = dict(self.files)
         if sheet := self.sheet:
             chance = random.Random(0)
@@ -212,9 +216,7 @@ class Draft:
             raise InputError(
                 "there are none yet", key=READINGS_KEY, remedy="Drop their file on the Readings page"
             )
-        job = loaded(files) if cell_report is None else kinds.load_bundle(files, cell_report=cell_report)
-        _refuse_foreign_templates(job, self.lab.workspace)
-        return job
+        return files
 
     def fault(self) -> InputError | None:
         """What is wrong with the job, apart from readings that are still to be taken."""

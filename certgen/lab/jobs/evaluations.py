@@ -1,12 +1,15 @@
 """Jobs that were loaded and evaluated. The results, the preview and the issue share one Monte Carlo run."""
 
+import copy
 import threading
 from collections.abc import Mapping
 from datetime import date
 from functools import lru_cache
 
 from certgen import kinds
+from certgen.errors import InputError
 from certgen.evaluation import Evaluation
+from certgen.job.cell_report import CellReport
 from certgen.job.loaded_job import Job
 from certgen.lab.jobs.unused_readings import with_unused
 from certgen.lab.worker_pool import calculate
@@ -45,4 +48,22 @@ def loaded(files: Mapping[str, bytes]) -> Job:
 
 @lru_cache(maxsize=_KEPT)
 def _loaded(files: tuple[tuple[str, bytes], ...]) -> Job:
-    return with_unused(kinds.load_bundle(dict(files)), dict(files))
+    outcome, _ = _attempt(files)
+    if isinstance(outcome, InputError):
+        raise copy.copy(outcome)
+    return with_unused(outcome, dict(files))
+
+
+def account_of(files: Mapping[str, bytes]) -> CellReport:
+    """How far the reading of a job's files came, even if they were refused."""
+    return _attempt(tuple(sorted(files.items())))[1]
+
+
+# One page asks several times about a refused file, which may be a large one.
+@lru_cache(maxsize=1)
+def _attempt(files: tuple[tuple[str, bytes], ...]) -> tuple[Job | InputError, CellReport]:
+    report = CellReport()
+    try:
+        return kinds.load_bundle(dict(files), cell_report=report), report
+    except InputError as error:
+        return error.with_traceback(None), report

@@ -20,6 +20,7 @@ from certgen.reading.mapping.proposal import Entry, as_toml, labelled
 
 # The job's keys that say what a file's numbers mean. A saved mapping keeps all but the step.
 KEYS = ("pattern", "unit", "position_unit", "step", "values")
+MOST_CELLS_TRIED = 100_000
 _OF_LINES = (
     "step",
     "width_step",
@@ -40,6 +41,7 @@ class MappingDraft:
     table: str
     entries: list[Entry]
     keys: Mapping[str, str]
+    is_final: bool = False
 
     @classmethod
     def empty(cls, job: Draft, table: str) -> "MappingDraft":
@@ -52,7 +54,9 @@ class MappingDraft:
     def of(cls, job: Draft, table: str) -> "MappingDraft":
         """With the job's own mapping, or else with what detection finds."""
         draft, own = cls.empty(job, table), own_mapping(job, table)
-        return draft.given(own, {}) if own else draft.detected()
+        if own:
+            return draft.given(own, {})
+        return draft.detected() if draft.is_tried else draft
 
     def given(self, entries: Any, keys: Mapping[str, str]) -> "MappingDraft":
         """`entries` come from outside, and are checked. One table may stand for a list of them."""
@@ -67,6 +71,11 @@ class MappingDraft:
     @cached_property
     def sheets(self) -> Sequence[GridSheet]:
         return sheets_of(self.job, self.table)
+
+    @property
+    def is_tried(self) -> bool:
+        """Reading a large file takes too long for every change, so that waits until it is confirmed."""
+        return self.is_final or sum(len(sheet.texts) for sheet in self.sheets) <= MOST_CELLS_TRIED
 
     @cached_property
     def detection(self) -> Trial:
@@ -108,6 +117,10 @@ class MappingDraft:
     @cached_property
     def trial(self) -> Trial:
         """As if the numbers that are still marked were dismissed, so that other faults show at once."""
+        if not self.is_tried:
+            # A job says which roles it has before it opens its file.
+            without = {**self.job.files, self.job.values[self.table]: b""}
+            return Trial.of(Memory(without), JOB_FILE, self._changes([{}]))
         changes = self._changes(self._labelled(all_dismissed(self.entries, self.sheets)) or [{}])
         return Trial.of(Memory(self.job.files), JOB_FILE, changes)
 
@@ -120,7 +133,9 @@ class MappingDraft:
         """A table that is read after this one may be refused: it gets its own mapping."""
         report = self.trial.files.cell_report
         is_later = self.table in self.trial.files.resolved and report.sheets[-1].key != self.table
-        return None if is_later else self.trial.refusal
+        return (
+            None if is_later or not (self.is_tried or self.table not in report.roles) else self.trial.refusal
+        )
 
     def offers(self) -> list[saved.Offer]:
         """The lab's saved mappings that suit the file. The job's own comes first, if the file has shifted."""
@@ -135,8 +150,8 @@ class MappingDraft:
                 raise InputError(
                     f"Nothing uses the numbers in {named(left)}. Say what they are, or dismiss them."
                 )
-        if self.fault:
-            raise self.fault
+        if fault := replace(self, is_final=True).fault:
+            raise fault
         entries = self._labelled(self.entries)
         if name.strip():
             saved.save(

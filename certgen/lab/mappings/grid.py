@@ -1,5 +1,6 @@
 """A job's file as sheets of cells, whether or not it can be read."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -41,18 +42,23 @@ class GridSheet:
         return is_meant and is_for(named, self.account.file, self.account.sheet)
 
     @cached_property
-    def outline(self) -> dict[str, Any]:
-        """Its size, and for each column the first and the last row that hold a number."""
-        spans: dict[int, list[int]] = {}
+    def numbers(self) -> dict[int, list[int]]:
+        """For each column, the rows that hold a number, from the top down."""
+        rows: dict[int, list[int]] = defaultdict(list)
         for (row, column), text in self.texts.items():
             if holds_number(text):
-                spans.setdefault(column, [row, row])[1] = row
+                rows[column].append(row)
+        return dict(rows)
+
+    @cached_property
+    def outline(self) -> dict[str, Any]:
+        """Its size, and for each column the first and the last row that hold a number."""
         cells = self.account.cells
         return {
             "title": ", ".join(self.names.values()) or self.account.file,
             "rows": max((row for row, _ in cells), default=1),
             "columns": max((column for _, column in cells), default=0) + 1,
-            "spans": spans,
+            "spans": {column: [rows[0], rows[-1]] for column, rows in self.numbers.items()},
         }
 
     def window(self, top: int, left: int) -> list[tuple[int, int, str, bool]]:

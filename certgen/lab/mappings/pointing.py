@@ -1,11 +1,13 @@
 """Changes a mapping, as someone selects cells and says what they are."""
 
 import copy
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import compress, groupby
 from operator import itemgetter
 from typing import Literal
 
+import numpy as np
 from pydantic import Field
 
 from certgen.errors import InputError
@@ -13,10 +15,10 @@ from certgen.job.cell_report import Position, ranges
 from certgen.job.sections import Section, Text
 from certgen.lab.mappings.grid import GridSheet, checked
 from certgen.reading.detection.runs.line_names import LineNames
-from certgen.reading.mapping.cells import Box, boxes, crossing, positions, spelt, spelt_box, spelt_matrix
+from certgen.reading.mapping.cells import GAP, Box, boxes, crossing, positions, spelt, spelt_box, spelt_matrix
 from certgen.reading.mapping.keys import ALL, Cells, MappedPoints
 from certgen.reading.mapping.proposal import Entry
-from certgen.reading.mapping.sheets import dismissed_cells, left_over
+from certgen.reading.mapping.sheets import dismissed_cells
 from certgen.reading.tables.cells import holds_number
 
 _FORMS = ("runs", "points", "matrix")
@@ -52,14 +54,14 @@ def pointed(
     sheet, changed = sheets[pointing.sheet], copy.deepcopy(list(entries))
     selected = {(row, column) for row in box[0] for column in box[1]}
     for each in filter(sheet.has, changed):
-        _release(each, sheet, selected)
+        _release(each, sheet, box, selected)
     entry = _entry(changed, sheet)
     if pointing.what == "repeat":
         _add_repeats(entry, sheet, box)
     elif pointing.what == "named":
         entry.setdefault("runs", []).extend(_named_runs(sheet, _strips(box, pointing.way), names))
     elif pointing.what == "unused":
-        _set_unused(entry, _unused(entry, sheet) | (selected & sheet.texts.keys()))
+        entry["unused"] = ", ".join(filter(None, (entry.get("unused"), spelt_box(box))))
     elif pointing.what != "nothing":
         form = {"run": "runs", "reference": "runs", "columns": "points"}.get(pointing.what, "matrix")
         for each in changed:
@@ -83,8 +85,22 @@ def all_dismissed(entries: Sequence[Entry], sheets: Sequence[GridSheet]) -> list
 
 
 def left_in(entries: Sequence[Entry], sheet: GridSheet) -> list[Position]:
+    """The numbers that nothing uses. Whole ranges are struck off at once, as a sheet may be large."""
     own = checked(list(filter(sheet.has, entries)))
-    return left_over(sheet.texts, own) if own or not sheet.is_hidden else []
+    if (sheet.is_hidden and not own) or any(each.unused == ALL for each in own):
+        return []
+    texts = [text for each in own for text in (each.unused, *(text for _, text in each.parts())) if text]
+    is_left = {column: np.ones(len(rows), dtype=bool) for column, rows in sheet.numbers.items()}
+    for span, columns in (box for text in texts for box in boxes(text) if box):
+        top, bottom = sorted((span[0], span[-1]))
+        for column in filter(is_left.__contains__, columns):
+            rows = sheet.numbers[column]
+            is_left[column][bisect_left(rows, top) : bisect_right(rows, bottom)] = False
+    return [
+        (row, at)
+        for at, rows in sorted(sheet.numbers.items())
+        for row in compress(rows, is_left[at].tolist())
+    ]
 
 
 def _entry(entries: list[Entry], sheet: GridSheet) -> Entry:
@@ -101,9 +117,15 @@ def _set_unused(entry: Entry, cells: set[Position]) -> None:
     entry["unused"] = ", ".join(ranges(cells)) or None
 
 
-def _release(entry: Entry, sheet: GridSheet, selected: set[Position]) -> None:
+def _overlap(one: Box, other: Box) -> bool:
+    ends = ([sorted((span[0], span[-1])) for span in pair] for pair in zip(one, other, strict=True))
+    return all(first[0] <= second[1] and second[0] <= first[1] for first, second in ends)
+
+
+def _release(entry: Entry, sheet: GridSheet, box: Box, selected: set[Position]) -> None:
     """A step or a point goes whole. A matrix loses only whole rows and columns."""
-    if entry.get("unused") == ALL or _unused(entry, sheet) & selected:
+    unused = entry.get("unused") or GAP
+    if unused == ALL or any(each and _overlap(each, box) for each in boxes(unused)):
         _set_unused(entry, _unused(entry, sheet) - selected)
     for part in (*entry.get("runs", ()), *entry.get("points", ())):
         columns = {key: positions(text) for key, text in part.items() if key not in ("line", "name")}

@@ -15,6 +15,7 @@ from certgen.reading.mapping.keys import ALL
 from certgen.web.forms.advice import Adviser
 
 _MOST_DRAWN = 2_500
+_MOST_NAMED = 20_000
 _GRID_LINES = 10
 
 
@@ -33,6 +34,7 @@ def state(draft: MappingDraft) -> dict[str, Any]:
             "blank_rows": first.get("blank_rows", ""),
             **{key: first.get("matrix", {}).get(key, "") for key in ("step", "width_step")},
         },
+        "isTried": draft.is_tried,
         "hasMatrix": "matrix" in first,
         "roles": {"required": roles.required, "optional": roles.optional, "matrix": roles.has_matrix},
         "pattern": roles.pattern,
@@ -72,7 +74,11 @@ def _sheet(draft: MappingDraft, sheet: GridSheet) -> dict[str, Any]:
             for name, text in each.parts()
         ],
         "dismissed": [box for text in dismissed for box in ([whole] if text == ALL else _corners(text))],
-        "left": {"count": len(left), "cells": named(left), "first": min(left, default=None)},
+        "left": {
+            "count": len(left),
+            "cells": named(left[:_MOST_NAMED]) + " …" * (len(left) > _MOST_NAMED),
+            "first": min(left[:_MOST_NAMED], default=None),
+        },
     }
 
 

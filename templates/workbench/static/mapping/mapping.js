@@ -156,7 +156,8 @@ function render() {
   say("fault", isEmpty ? `Nothing is marked yet. Select the readings, and say what they are.${otherwise}` : state.fault);
   say("left", hasParts && count ? `Nothing uses ${count === 1 ? "the red number" : `the ${count.toLocaleString("en")} red numbers`} ${place}. Select any readings among them, and say what they are.` : "");
   say("doubts", state.doubts.join("\n"));
-  $("ready").hidden = $("confirm").disabled = Boolean(state.fault || count);
+  $("ready").hidden = $("confirm").disabled = Boolean(state.fault || count || isEmpty);
+  $("untried").hidden = state.isTried;
   $("show").onclick = () => {
     showSheet(marked);
     grid.select(state.sheets[marked].left.first);
@@ -185,7 +186,7 @@ grid.table.addEventListener("keydown", (event) => {
 });
 $("keys").addEventListener("change", ({ target }) => {
   if (target.value === "points" && !$("position_unit").value) $("position_unit").value = "mm";
-  send("PATCH", { keys: Object.fromEntries(keyFields.map((field) => [field.id, field.value])), detect: isUntouched || target.id === "pattern" });
+  send("PATCH", { keys: Object.fromEntries(keyFields.map((field) => [field.id, field.value])), detect: state.isTried && (isUntouched || target.id === "pattern") });
 });
 $("options").addEventListener("change", () => {
   const missing = [...$("missing").value.split(";").map((mark) => mark.trim()).filter(Boolean), ...($("empty").checked ? [""] : [])];

@@ -81,7 +81,7 @@ def points_by_shape(sheets: Sequence[SheetAccount], names: Sequence[str]) -> lis
             block.take(at, Use.LISTED, "the direction of probing")
     for at in [at for at in list(block.columns)[len(names) :] if not np.ptp(block.columns[at])]:
         block.take(at, Use.LISTED, "the same in every row")
-    if len(block.columns) == len(names) < len(block.rows) and _is_plain(block) and _is_thin(block):
+    if len(block.columns) == len(names) < len(block.rows) and _is_plain(block, names) and _is_thin(block):
         cells = {
             name: block.take(at, Use.USED, name) for name, at in zip(names, list(block.columns), strict=True)
         }
@@ -105,7 +105,7 @@ def runs_by_shape(sheets: Sequence[SheetAccount], names: LineNames) -> list[Shee
     return [block.settled() for block in blocks]
 
 
-def _is_plain(block: _Block) -> bool:
+def _is_plain(block: _Block, names: Sequence[str] = ()) -> bool:
     """Words may say what shape cannot: that rows are void or of another item, or which column is which."""
     rows = set(block.rows)
     beside = {
@@ -115,6 +115,8 @@ def _is_plain(block: _Block) -> bool:
     }
     above = [text for (row, _), text in block.sheet.cells.items() if row < block.rows[0]]
     axes = [letter for text in above for letter in re.findall(r"\b[xyz]\b", words(text))]
+    if axes and set(names) - set(axes):
+        return False
     is_telling = any(is_discarded(text) or says(text, RETURN) or sense(text) in _TELLING for text in above)
     return len(beside) == len({at for at, _ in beside}) and axes == sorted(set(axes)) and not is_telling
 

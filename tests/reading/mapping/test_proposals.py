@@ -103,6 +103,10 @@ def test_other_layouts_have_a_proposal_that_reads_the_same(bundle, content, keys
     [
         ("step,reading,\n1,1.5\n2,3.5,void\n3,2.1\n4,7.7\n", EDGE),
         ("step,Run 1,Checked\n1,1.5,1.7\n2,3.5,3.2\n3,2.1,2.0\n4,7.7,7.4\n", EDGE),
+        (
+            "run,x,y\n" + rows((run, 20 * at, at * run % 3 / 1000) for run in (1, 2, 3) for at in range(9)),
+            POINTS,
+        ),
         ("50;1\n120;2\n190;2\n260;3\n330;3\n", EDGE),
         (rows((count, *point, point[2] * 3 % 2) for count, point in enumerate(FACE, 1)), POINTS),
         (

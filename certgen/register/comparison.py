@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from certgen.archive.queries.certificates import lookup
@@ -134,7 +135,7 @@ def chart_figure(chart: ControlChart, unit: str) -> Figure:
     marked = [result for result, _ in chart.signals]
     for shown, style, colour in ((chart.results, "o-", palette.ACCENT), (marked, "s", palette.ALERT)):
         days, values = [each.calibrated for each in shown], [(each.value or 0) / size for each in shown]
-        axes.plot(days, values, style, color=colour, linewidth=0.9, markersize=4)
+        axes.plot(np.array(days, "datetime64[D]"), values, style, color=colour, linewidth=0.9, markersize=4)
     axes.set(xlabel="Date of calibration", ylabel=f"Result ({unit})")
     axes.legend(
         loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize=TEXT_SIZE, borderpad=0

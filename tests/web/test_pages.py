@@ -102,6 +102,7 @@ def test_a_new_job_takes_the_lab_and_the_instrument_but_not_the_key(technician, 
     }
 
     technician.submit("/lab", remove="instrument[1]")
+    assert "EL-7 is removed" in technician.text("/lab")
     assert "EL-7" not in technician.text("/new")
 
 

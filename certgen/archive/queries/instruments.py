@@ -60,7 +60,7 @@ class InstrumentOnDay:
 def instrument_on(connection: Connection, serial: str | None, day: date) -> InstrumentOnDay | None:
     view = RegisterView(connection)
     found = view.instrument_for({"serial": serial or ""})
-    return found and as_it_stood(view, view.root(found), day)
+    return as_it_stood(view, view.root(found), day) if found else None
 
 
 def calibrations_of(view: RegisterView, instrument: RegisterEntry) -> list[RegisterEntry]:

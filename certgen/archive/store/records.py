@@ -197,7 +197,7 @@ def imported_result(
         )
 
     # Without a value of its own as found, it was found as it was left.
-    found = {} if result["as_found"] else {"as_found_decision": result["decision"]}
+    as_found = {} if result["as_found"] else {"as_found_decision": result["decision"]}
     found = ImportedResult(
         number=result["number"],
         kind=item["kind"] or None,
@@ -213,7 +213,7 @@ def imported_result(
         unit=unit,
         results=(*listed("flatness", "flatness", "uncertainty"), *listed("repeat_reading", "repeat-reading")),
         as_found=tuple(listed("as_found", "flatness", "uncertainty")),
-        **_particulars({**item.values, **found, **result.values, "of": item.id}),
+        **_particulars({**item.values, **as_found, **result.values, "of": item.id}),
     )
     summary = json.loads(result["summary"] or "{}") | {"results_sha256": result["results_sha256"]}
     return replace(

@@ -52,8 +52,8 @@ class InstrumentPlaces:
 def type_instruments(lab: Laboratory, typed: Mapping[str, str], *, actor: Actor) -> None:
     by_place: dict[int, dict[str, str]] = {}
     for key, text in typed.items():
-        place, _, name = key.removeprefix("instrument[").partition("].")
-        by_place.setdefault(int(place), {})[name] = text
+        number, _, name = key.removeprefix("instrument[").partition("].")
+        by_place.setdefault(int(number), {})[name] = text
     with editing(lab, actor=actor) as changes:
         known: dict[int, RegisterEntry] = instruments.by_place(changes)
         for place, values in sorted(by_place.items()):

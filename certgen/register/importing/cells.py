@@ -64,7 +64,7 @@ class CellReader:
 
     def read(self, row: Row) -> dict[str, str]:
         """The keys that it has. A ValueError names the column at fault."""
-        values, columns = {}, self.layout.columns
+        values, columns = dict[str, str](), self.layout.columns
         if any(_AMBIENT.search(row.cell(columns[key])) for key in _OF_A_READING if key in columns):
             columns = {key: column for key, column in columns.items() if key not in _OF_A_READING}
             self.notes.append(f"Row {row.number} measures the room, so its unit and figures are left out.")

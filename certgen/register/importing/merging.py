@@ -78,8 +78,11 @@ class Outcome:
         added = [
             f"{count:,} {name[: -1 if count == 1 else None]}" for name, count in self.counts.items() if count
         ]
-        rows = {"Rows joined to an entry that is there already": self.joined, "Rows skipped": self.skipped}
-        others = "".join(f" {words}: {len(found):,}." for words, found in rows.items() if found)
+        rows = {
+            "Rows joined to an entry that is there already": len(self.joined),
+            "Rows skipped": len(self.skipped),
+        }
+        others = "".join(f" {words}: {count:,}." for words, count in rows.items() if count)
         return f"{', '.join(added) or 'no entry'}.{others}"
 
     def to_dict(self) -> dict[str, Any]:
@@ -205,7 +208,7 @@ class _Merger:
             if progress:
                 progress(done, len(rows))
         outcome.skipped.sort(key=lambda each: each.row)
-        new = [entry for id in changes.before if changes.is_new(id) and (entry := changes.get(id))]
+        new = list(filter(None, map(changes.get, filter(changes.is_new, changes.before))))
         made = Counter(entry.type for entry in new)
         outcome.counts = {name: made[type] for type, name in _COUNTED.items()}
         outcome.counts["certificates"] = made[CALIBRATION]
@@ -268,7 +271,7 @@ class _Merger:
         item = customer and changes.item_for(customer, values)
         if customer and not item and changes.items_like(customer, values):
             raise ValueError("the customer has several items with this serial; give its asset number")
-        serials = {number_key(each) for each in (values.get("serial"), item and item["serial"])} - {""}
+        serials = {number_key(each) for each in (values.get("serial"), item["serial"] if item else "")} - {""}
         if item and len(serials) > 1:
             raise ValueError(
                 f"the asset {item['asset']} has the serial {item['serial']}; correct one of the two"

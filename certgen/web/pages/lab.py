@@ -42,7 +42,7 @@ def _groups(profile: LabProfile, places: InstrumentPlaces, *, with_free: bool) -
 
 def _errors(profile: LabProfile, places: InstrumentPlaces, shown: dict[str, Field]) -> dict[str, str]:
     """In the words of a job's forms, though there is no job to link to."""
-    adviser, errors = Adviser(unwritten(laboratory(), {}, actor=actor())), {}
+    adviser, errors = Adviser(unwritten(laboratory(), {}, actor=actor())), dict[str, str]()
     for fault in (*places.faults, profile.fault() or laboratory().signing_key_fault()):
         errors |= adviser.beside(fault, shown)
     return errors

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from datetime import date
-from functools import partial
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -59,7 +58,7 @@ def _typed(type: str) -> dict[str, str]:
 def _errors(error: InputError, type: str) -> dict[str, str]:
     if isinstance(error, changes.UnknownEntry) and type == ITEM:
         return {"customer": "The register has no customer of that name. Add the customer first."}
-    is_shown = error.key in (field.key for field in register_form(type).fields)
+    is_shown = error.key in [field.key for field in register_form(type).fields]
     return {str(error.key) if is_shown else "": error.explanation[:1].upper() + error.explanation[1:]}
 
 
@@ -249,6 +248,6 @@ def out_of_tolerance() -> ResponseReturnValue:
         request.args.get("error", ""),
         since=asked_day("since"),
         until=asked_day("until"),
-        evaluate=partial(calculate, recall.evaluated_with),
+        evaluate=lambda files, correction: calculate(recall.evaluated_with, files, correction),
     )
     return render_template("register/out_of_tolerance.html", found=found)

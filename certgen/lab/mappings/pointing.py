@@ -144,9 +144,9 @@ def _release(entry: Entry, sheet: GridSheet, box: Box, selected: set[Position]) 
         rows = [row for row in rows if not selected.issuperset((row, at) for at in across)]
         across = [at for at in across if not selected.issuperset((row, at) for row in rows)]
         for axis in [axis for axis in "xy" if axis in matrix]:
-            cells = filter(None, positions(matrix.pop(axis)))
+            margin = filter(None, positions(matrix.pop(axis)))
             if kept_cells := [
-                each for each in cells if each not in selected and (each[0] in rows or each[1] in across)
+                each for each in margin if each not in selected and (each[0] in rows or each[1] in across)
             ]:
                 matrix[axis] = spelt(kept_cells)
         entry["matrix"] = matrix | {"cells": spelt_matrix(rows, across)} if rows else None

@@ -114,7 +114,7 @@ def _joined(sheets: Sequence[MappedSheet], blocks: Sequence[tuple[str | None, Co
         raise sheets[0].error(
             None, "every value is missing", "Correct the cells, or what marks a missing value"
         )
-    if any(len(each) != len(rows) for each in (*numbers.values(), *labels.values())):
+    if {*map(len, numbers.values()), *map(len, labels.values())} != {len(rows)}:
         remedy = "Give all the same columns, and either a name or a column run"
         raise sheets[0].error(None, "the blocks of points differ in their keys", remedy)
     return Columns(

@@ -182,6 +182,8 @@ def _find(mapping: SheetMapping, opened: Sequence[tuple[SourceFile, Table]], key
         found = [table for table in found if table.rows and not table.traits.is_hidden_sheet]
     if len(found) == 1:
         return MappedSheet(mapping, found[0])
+    if opened and not any(table.rows for _, table in opened):
+        raise InputError("the file is empty", file=opened[0][0].name, remedy="Enter the readings")
     wanted = listed([mapping.file or "", mapping.sheet or ""])
     raise InputError(
         f"the mapping reads {wanted}, which is not there"

@@ -85,3 +85,14 @@ def test_a_key_that_steers_detection_does_not_seem_to_act_beside_a_mapping(load)
     with pytest.raises(InputError) as refusal:
         load(SHEET, **EDGE, mapping=MAPPING, ignore=["Temp"])
     assert refusal.value.key == "measurement.ignore"
+
+
+def test_an_empty_file_is_called_empty(load):
+    with pytest.raises(InputError, match="is empty"):
+        load(
+            "",
+            "straightedge",
+            unit="µrad",
+            step="100 mm",
+            mapping={"runs": [{"line": "AB", "cells": "A1:A3"}]},
+        )

@@ -60,7 +60,8 @@ def upload() -> ResponseReturnValue:
         with suppress(InputError):
             job = recognising(job)
     # A file that was refused is shown as it was understood.
-    is_misread = fault and fault.file == job.values.get("measurement.readings") and job.fault()
+    refused = fault and fault.file and fault.file.partition(", sheet ")[0]
+    is_misread = refused and refused == job.values.get("measurement.readings") and job.fault()
     return _open(job, "readings.page" if is_misread else "results.page")
 
 

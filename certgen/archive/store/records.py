@@ -216,9 +216,10 @@ def imported_result(
         **_particulars({**item.values, **as_found, **result.values, "of": item.id}),
     )
     summary = json.loads(result["summary"] or "{}") | {"results_sha256": result["results_sha256"]}
-    return replace(
-        found, **{key: tuple(each) if isinstance(each, list) else each for key, each in summary.items()}
-    )
+    stated: dict[str, Any] = {
+        key: tuple(each) if isinstance(each, list) else each for key, each in summary.items()
+    }
+    return replace(found, **stated)
 
 
 def _particulars(values: Mapping[str, str]) -> dict[str, Any]:

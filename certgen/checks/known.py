@@ -63,7 +63,9 @@ def instrument_check(settings: JobSettings, known: Known | None) -> Check:
         surveying = _surveying([each for _, each in listed], settings.equipment)
         # Of a pair, or of two instruments for two surveys, the job's figures need to be those of one.
         differences = [list(_figures(keys, each)) for each in surveying]
-        notices += min(differences, key=len) if differences else []
+        if differences:
+            fewest = min(differences, key=len)
+            notices += fewest
         is_made = any(each.unit for each in surveying)
     if is_made or notices:
         return Check.made("instrument", notices)

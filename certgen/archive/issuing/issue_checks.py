@@ -49,7 +49,7 @@ def slips(connection: Connection, job: Job, today: date, original: Record | None
     item = item_of(view, job.settings)
     all_of_item = [each for each in (results_of(view, item) if item else ()) if isinstance(each, Record)]
     of_item = [each for each in all_of_item if each.ending is None and each.number != own]
-    is_another_item = bool(all_of_item) and own not in (each.number for each in all_of_item)
+    is_another_item = bool(all_of_item) and all(each.number != own for each in all_of_item)
     shares = shared_readings(connection, job, of_item, original)
     found = (*same_surveys(connection, job), *(each.record for each in shares if each.share == 1))
     surveys = {each.number: each for each in found}.values()

@@ -63,7 +63,7 @@ def repeats_in(survey: Survey, located: Array, by_length: Array) -> Repeats | No
     # What all lengths share, they also share in every run.
     covariance = survey.model.covariance(survey.base)
     bar = math.sqrt(covariance[0, 0] - covariance[0, 1])
-    return repeats_of(readings.runs, np.linalg.inv(by_length), directions, bar)
+    return repeats_of(readings.runs, np.asarray(np.linalg.inv(by_length), float), directions, bar)
 
 
 def axis_errors(

@@ -77,7 +77,7 @@ def uncorrected(finding: Finding, thermal: Thermal, unit: str) -> Iterator[Breac
         points = finding.characteristic.points
         normal = _direction(multiply(finding.characteristic.model.normal, finding.distance.vectors))
         offsets = np.abs((finding.characteristic.feature - points["A"]) @ normal) - keys.nominal_distance.si
-        best = np.clip((offsets.min() + offsets.max()) / 2, *sorted((0.0, growth)))
+        best = np.clip((offsets.min() + offsets.max()) / 2, min(0.0, growth), max(0.0, growth))
         others = tuple(finding.factor * float(np.abs(offsets - each).max()) for each in (best, growth))
     else:
         others = (max(value - finding.factor * abs(growth), 0.0), value + finding.factor * abs(growth))

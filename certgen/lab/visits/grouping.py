@@ -77,7 +77,7 @@ def grouped(cards: Sequence[Card]) -> list[list[Card]]:
             name = joined[name]
         return name
 
-    addresses = defaultdict(set)
+    addresses: dict[tuple[str, str], set[str]] = defaultdict(set)
     for card in cards:
         addresses[card.customer, card.day] |= {card.address} - {""}
     for card in cards:

@@ -54,8 +54,8 @@ def _dcc(evaluation: Evaluation) -> Iterator[ReferenceCheck]:
     paths = ("value", "valueExpandedMU", "quantity[@refType='basic_toleranceLimitUpper']//{*}value")
     for (what, expected), path in zip(_FIGURES.items(), paths, strict=True):
         yield length(f"DCC: {what}", _SOURCE, expected, float(result.findtext(f".//{{*}}{path}")) * 1e6)
-    for what, expected in (("unit", "\\metre"), ("conformity", "fail")):
-        yield ReferenceCheck(f"DCC: {what}", _SOURCE, expected, result.findtext(f".//{{*}}{what}"))
+    for what, text in (("unit", "\\metre"), ("conformity", "fail")):
+        yield ReferenceCheck(f"DCC: {what}", _SOURCE, text, result.findtext(f".//{{*}}{what}"))
 
 
 def _workbook(evaluation: Evaluation) -> Iterator[ReferenceCheck]:

@@ -23,11 +23,11 @@ _GAUGE_REACH = 0.1
 _SHARE_SEEN = 0.25
 
 
-def gauge_check(gauges: Iterable[Result], unit: str, examined: Examined | None = None) -> Check:
+def gauge_check(results: Iterable[Result], unit: str, examined: Examined | None = None) -> Check:
     """Without a survey, `examined` is None."""
-    if not (results := list(gauges)):
+    if not (gauges := [each for each in results if each.is_gauge_reading]):
         return Check.not_made("gauge", sentences.TAKE_REPEAT_READING())
-    return Check.made("gauge", (notice for each in results for notice in _notices(each, unit, examined)))
+    return Check.made("gauge", (notice for each in gauges for notice in _notices(each, unit, examined)))
 
 
 def _notices(result: Result, unit: str, examined: Examined | None) -> Iterator[Notice]:

@@ -121,7 +121,7 @@ CHECKS = {
     "drift": Phrase("Drift, by repeating the first line"),
     "temperature": Phrase("The top’s temperature, against the bottom’s"),
     "area": Phrase("The measured part, against the item’s size"),
-    "gauge": Phrase("The gauge reading, against the survey"),
+    "gauge": Phrase("The gauge reading, for plausibility"),
     "budget": Phrase("The verdict, against effects that the budget omits"),
 }
 OUTCOMES = {

@@ -45,6 +45,8 @@ LAB_KEYS = tuple(
         *("logo", "templates", "fonts", "languages", "standards"),
     )
 )
+# It means nothing outside the lab, and in a copied job it may be the id of another customer's item.
+REGISTER_KEY = "item.register_id"
 _STANDARDS = "standards.zip"
 
 
@@ -97,7 +99,7 @@ def resolved_document(
 ) -> dict[str, Any]:
     """`languages` are the certificate's. One that only the lab's own catalogue has gives way to English."""
     resolved = copy.deepcopy({key: value for key, value in document.items() if key != "encoding"})
-    changes: dict[str, Any] = dict.fromkeys((*STEERING_KEYS, *LAB_KEYS))
+    changes: dict[str, Any] = dict.fromkeys((*STEERING_KEYS, *LAB_KEYS, REGISTER_KEY))
     if not set(languages) <= set(supplied_codes()):
         changes |= dict.fromkeys(("lab.language", "certificate.language"))
     # A number typed into this copy must not make a certificate either.

@@ -74,13 +74,23 @@ def shared_book(examples, tmp_path):
     example = examples / "plate-level-metric"
     headings, *rows = csv.reader((example / "readings.csv").read_text("utf-8").splitlines())
     readings = [headings, *([float(cell) if cell else None for cell in row] for row in rows)]
+    runs = [
+        {"line": line, "cells": f"{letter}2:{letter}{sum(cell is not None for cell in column) + 1}"}
+        for letter, (line, *column) in zip("ABCDEFGH", zip(*readings, strict=True), strict=True)
+    ]
+    mapping = [{"sheet": "Example", "runs": runs}, {"sheet": "Zebedee", "unused": "A5:H14"}]
 
     def write(layout, name=BOOK):
         document = tomllib.loads((example / "job.toml").read_text("utf-8"))
         del document["certificate"]
         document |= {"lab": "secret-lab.toml", "evaluation": {"trials": 1000}}
         document["conformity"] = {"standard": "Works", "grade": "1"}
-        keys = {"sheets": {"sheet": "Example"}, "cells": {"cells": f"A1:H{len(readings)}"}}[layout]
+        document["item"]["register_id"] = "secret"
+        keys = {
+            "sheets": {"sheet": "Example"},
+            "cells": {"cells": f"A1:H{len(readings)}"},
+            "mapping": {"mapping": mapping},
+        }[layout]
         document["measurement"] |= {"readings": (folder / name).as_posix(), **keys}
         write_book(folder / name, readings, layout == "cells")
         (folder / "job.toml").write_text("# Done before Zebedee's\n" + tomli_w.dumps(document), "utf-8")
@@ -89,7 +99,7 @@ def shared_book(examples, tmp_path):
     return write
 
 
-@pytest.mark.parametrize("layout", ["sheets", "cells"])
+@pytest.mark.parametrize("layout", ["sheets", "cells", "mapping"])
 def test_no_output_holds_the_other_customer(layout, shared_book, run, tmp_path):
     job, location = shared_book(layout), tmp_path / "archive.db"
     book = (job.parent / BOOK).read_bytes()
@@ -117,11 +127,28 @@ def test_no_output_holds_the_other_customer(layout, shared_book, run, tmp_path):
 
 def test_an_amendment_names_no_file_and_no_sheet(shared_book, run, tmp_path):
     number = json.loads(run("issue", shared_book("sheets"), "--json").out)["number"]
-    amended = run("amend", number, shared_book("cells", "Zebedee.xlsx"), "--reason", "Filed anew", "--json")
+    job = shared_book("cells", "Zebedee.xlsx")
+    job.write_text(job.read_text("utf-8").replace('register_id = "secret"', ""), "utf-8")
+    amended = run("amend", number, job, "--reason", "Filed anew", "--json")
     run("export", json.loads(amended.out)["number"], "-o", tmp_path / "out")
     pdf = (tmp_path / "out/certificate.pdf").read_bytes()
     assert b"record of the readings" in b" ".join(b" ".join(unpacked(pdf)).split())
     assert not marks_in(pdf)
+
+
+def test_an_amendment_for_the_right_customer_tells_nothing_of_the_wrong_one(write_job, run, tmp_path):
+    wrong = write_job(
+        "wrong",
+        customer={"name": "Zebedee Ltd", "address": "1 Secret Road", "reference": "7654.321"},
+        calibration={"location": "Zebedee's shop"},
+    )
+    number = json.loads(run("issue", wrong, "--json").out)["number"]
+    record = json.loads(run("amend", number, write_job("right"), "--reason", "Wrong customer", "--json").out)
+    assert any("Zebedee Ltd" in change for change in record["changes"])
+    run("export", record["number"], "-o", tmp_path / "out")
+    pdf, book = ((tmp_path / f"out/certificate.{ending}").read_bytes() for ending in ("pdf", "xlsx"))
+    assert not marks_in(pdf, book)
+    assert b"Corrected: Place" in b" ".join(unpacked(book))
 
 
 @pytest.mark.parametrize(

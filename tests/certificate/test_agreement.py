@@ -86,6 +86,8 @@ def test_every_document_gives_one_result(example, decision, monkeypatch):
     assert {each.text for each in xml.iterfind(".//dcc:conformity", NAMESPACES)} == {in_dcc}
     assert summary["decision"] == decision
 
+    assert "seed" not in text_of(html.body).lower().split()
+
     said = text_of(html.find_class("statement")[0])
     assert found(xml, ".//dcc:statement[@refType='basic_conformity']/dcc:declaration/dcc:content") == said
     assert dict(openpyxl.load_workbook(BytesIO(book))["Certificate"].values)["Statement"] == said

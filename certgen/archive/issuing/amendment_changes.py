@@ -10,9 +10,10 @@ from typing import Any
 from certgen.archive.issuing import sentences
 from certgen.archive.issuing.summary import summarise
 from certgen.archive.store.records import Record, as_printed
+from certgen.archive.store.register_entries import name_key
 from certgen.evaluation import Evaluation
 from certgen.job.document import flatten
-from certgen.job.resolved import FEATURE_KEY, LAB_KEYS, STEERING_KEYS, TABLE_KEYS
+from certgen.job.resolved import FEATURE_KEY, LAB_KEYS, REGISTER_KEY, STEERING_KEYS, TABLE_KEYS
 from certgen.metrology.conformity.printing import DECISION_WORDS
 from certgen.reading.typed_sheet.text import parse_sheet
 from certgen.wording.phrases import Numeral, Text
@@ -46,13 +47,9 @@ def describe_changes(
         "decision": sentences.THE_DECISION(),
         "grade": sentences.THE_GRADE(),
     }
-    outcome = list(
-        _differences(
-            _outcome(original.results, original.unit, original.decision, original.grade),
-            _outcome(summary["results"], summary["unit"], summary["decision"], summary["grade"]),
-            labels,
-        )
-    )
+    was = _outcome(original.results, original.unit, original.decision, original.grade)
+    now = _outcome(summary["results"], summary["unit"], summary["decision"], summary["grade"])
+    outcome = list(_differences(was, now, labels))
     files = [
         name
         for name, content in new_files.items()
@@ -69,11 +66,15 @@ def describe_changes(
         key
         for key in {**old_job, **new_job}
         if old_job.get(key) != new_job.get(key) or new_job.get(key) in [_quoted(name) for name in files]
+        if key != REGISTER_KEY
     ]
     shown = {key: _label(key) for key in changed if not _in_general(key)}
     old_shown, new_shown = ({key: job[key] for key in shown if key in job} for job in (old_job, new_job))
     general = dict.fromkeys(filter(None, map(_in_general, changed)))
-    printed = [*outcome, *general, *_differences(old_shown, new_shown, shown), *readings]
+    if name_key(original.customer) == name_key(summary["customer"]):
+        printed = [*outcome, *general, *_differences(old_shown, new_shown, shown), *readings]
+    else:
+        printed = [*_corrected(was, now, labels), *general, *_corrected(old_shown, new_shown, shown)]
     return Changes(tuple(map(str, _limited(recorded))), _limited(printed))
 
 
@@ -141,6 +142,13 @@ def _differences(
             yield sentences.REMOVED(name=name, old=_short(old[key]))
         elif old[key] != new[key]:
             yield sentences.CHANGED(name=name, old=_short(old[key]), new=_short(new[key]))
+
+
+def _corrected(
+    old: Mapping[str, Text], new: Mapping[str, Text], labels: Mapping[str, Text]
+) -> Iterator[Text]:
+    """Without the old values, which may all be those of the customer whom the original named."""
+    return (sentences.CORRECTED(name=labels[key]) for key in {**old, **new} if old.get(key) != new.get(key))
 
 
 def _short(value: Text) -> Text:

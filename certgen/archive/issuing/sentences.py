@@ -6,6 +6,7 @@ from certgen.wording.phrases import Advice, Phrase
 ADDED = Phrase("{name} was added: {new}.")
 REMOVED = Phrase("{name} was removed; it was {old}.")
 CHANGED = Phrase("{name} changed from {old} to {new}.")
+CORRECTED = Phrase("Corrected: {name}.")
 FILE_CHANGED = Advice("The contents of {name} changed.")
 READINGS_CHANGED = Phrase("The record of the readings, or how it is read, changed.")
 LAB_FILE_CHANGED = Phrase("A file or a setting of the laboratory changed.")

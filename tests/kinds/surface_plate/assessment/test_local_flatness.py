@@ -55,6 +55,7 @@ def test_close_stations_fail_a_hollow_and_the_map_marks_it():
     assert [result.verdict.decision for result in evaluation.results] == ["pass", "fail"]
     assert abs(local(evaluation)["value_um"] - 4.5) < local(evaluation)["expanded_uncertainty_um"] < 0.6
     assert evaluation.grade == "1"
+    assert {"name": "gauge", "outcome": "not-made"} in evaluation.to_dict()["checks"]
     (left, front), _, (right, back), _ = surface_of(evaluation).worst_area
     assert left < 0.325 < right and front < 0.315 < back and right - left == pytest.approx(0.25)
 

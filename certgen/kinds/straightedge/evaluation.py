@@ -71,7 +71,8 @@ def _evaluate_line(job: LineJob, progress: Progress | None) -> LineEvaluation:
         progress,
     )
     thickness = settings.item.thickness.si if settings.item.thickness else None
-    measurand = budget.Measurand(value, job.data.length, rises.step, thickness, _STEEL_EXPANSION)
+    expansion = budget.usual_expansion(settings.item) if settings.item.material else _STEEL_EXPANSION
+    measurand = budget.Measurand(value, job.data.length, rises.step, thickness, expansion)
     uncertainty = _budget(job, measurand, simulation, repeatability, "straightness")
     judgement = _judge(job, value, uncertainty)
     result = Result(

@@ -94,3 +94,14 @@ def test_a_survey_as_found_has_its_own_verdict_and_readings():
     assert evaluation.as_found.results[0].value == pytest.approx(17e-6)
     assert "Readings and heights as found" in render_html(evaluation)
     assert reproduce(evaluation.job.resolved(), evaluation.to_dict()).is_exact
+
+
+@pytest.mark.parametrize(
+    ("item", "expansion"), [({}, 11.5), ({"material": "granite"}, 8), ({"material": "cast iron"}, 12)]
+)
+def test_a_gradient_bends_it_by_its_own_material(item, expansion):
+    evaluation = way(
+        PLACES**2, item=item | {"thickness": "500 mm"}, uncertainty={"thermal_gradient": "0.1 K"}
+    )
+    (line,) = (each for each in evaluation.to_dict()["results"][0]["budget"] if "Thermal" in each["source"])
+    assert line["contribution_um"] == pytest.approx(expansion * 0.1 * 6**2 / (8 * 0.5) / 3**0.5)

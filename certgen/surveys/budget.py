@@ -2,6 +2,8 @@
 
 A constant curvature κ over a span D gives a sag of κ·D²/8. A gradient ΔT through the thickness h has
 κ = α·ΔT/h, a drift δ along one line has κ = δ/D, and the level surface has κ = 1/R.
+
+Each line is a standard uncertainty times its sensitivity (JCGM 100, 5.1.3).
 """
 
 import math
@@ -42,14 +44,14 @@ class Measurand:
 
     @property
     def drift_effect(self) -> float:
-        """For one radian a line."""
+        """D/8 in metres for one radian a line, or more where lines share a zero."""
         return max(self.span / 8, self.drift_lever)
 
     def expansion(self, stated: Quantity | None) -> float:
         return abs(stated.si) if stated else self.usual_expansion
 
     def gradient_effect(self, expansion: Quantity | None, thickness: float) -> float:
-        """α·D²/(8h), for one kelvin."""
+        """α·D²/(8h), in metres for one kelvin: the sag of a free beam that is warmer on one face."""
         return self.expansion(expansion) * self.span**2 / (8 * thickness)
 
 
@@ -82,7 +84,10 @@ def instrument_lines(
     rises: Rises,
     repeatability: Repeatability,
 ) -> list[Contribution]:
-    """The effects that scale or bend the whole item."""
+    """The effects that scale or bend the whole item.
+
+    Every rise is a reading times a step s, so a value F moves by F·u(scale) and by F·u(s)/s.
+    """
     lines = []
     if given.scale:
         lines.append(_standard(sentences.SCALE(), given.scale, "ratio", measurand.value))
@@ -108,7 +113,7 @@ def instrument_lines(
 def thermal_line(
     gradient: Quantity, expansion: Quantity | None, measurand: Measurand, thickness: float
 ) -> Contribution:
-    """α·ΔT·D²/(8h), as a rectangular limit."""
+    """α·ΔT·D²/(8h) in metres, as a rectangular limit."""
     alpha = measurand.expansion(expansion)
     stated = Numeral(f"±{gradient}; α = {alpha * 1e6:.3g} µm/m/K")
     sag = measurand.gradient_effect(expansion, thickness)
@@ -159,6 +164,7 @@ def survey_notes(
 
 
 def _drift_fit(survey: Survey, radians: float, lever: float, repeatability: Repeatability) -> Contribution:
+    """What a measured drift leaves: its standard uncertainty in `radians`, times `lever` in metres."""
     slope = slope_of(survey, radians)
     return Contribution(
         sentences.DRIFT_FIT(),
@@ -187,6 +193,7 @@ def _standard(source: Text, quantity: Quantity, kind: str, lever: float) -> Cont
 def _limit(
     source: Text, quantity: Quantity, kind: str, lever: float, stated: Text | None = None
 ) -> Contribution:
+    """A limit ±a is rectangular, so u = a/√3 (JCGM 100, 4.3.7). `lever` is in metres for one SI unit."""
     line = _standard(source, quantity, kind, lever)
     return Contribution(
         source,

@@ -26,6 +26,7 @@ _RADIUS_LIMIT = 0.01
 
 
 def depth(span: float) -> float:
+    """The sagitta D²/(8R) of a chord D on a circle of radius R, in metres."""
     return span**2 / (8 * EARTH_RADIUS)
 
 
@@ -39,7 +40,7 @@ def with_curvature(rises: Rises, keys: InstrumentKeys, radii: Iterable[Array], s
 
 
 def curvature_line(rises: Rises, span: float) -> Contribution:
-    """For a level: the whole depth as a limit, or what its correction leaves."""
+    """For a level: the whole depth, or what its correction leaves, as a limit (JCGM 100, 4.3.7)."""
     if not rises.corrected_depth:
         return Contribution(sentences.EARTH(), depth(span) / math.sqrt(3), "B", "rectangular")
     return Contribution(

@@ -58,7 +58,11 @@ def ramp(survey: Survey) -> Survey:
 
 
 def drift_check(survey: Survey, section: str) -> DriftCheck:
-    """The rate is the mean difference between the last run and the first, over the runs between them."""
+    """The rate is the mean difference between the last run and the first, over the runs between them.
+
+    It is in the survey's unit. With n pairs of readings that are m runs apart, its standard uncertainty is
+    √(2/n)/m times a reading's (JCGM 100, equation 10).
+    """
     runs = runs_in_order(survey)
     (line, first), (last_line, last) = runs[0], runs[-1]
     is_repeat = first is not last and (line, first.is_return) == (last_line, last.is_return)

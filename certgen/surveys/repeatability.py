@@ -67,7 +67,7 @@ class Estimate:
     degrees_of_freedom: float = math.inf
 
     def contradicts(self, value: float) -> bool:
-        """Whether this estimate shows `value` to be too small."""
+        """Whether this estimate s shows `value` σ to be too small: νs²/σ² is χ² if σ is true."""
         return is_too_large(self.degrees_of_freedom * (self.value / value) ** 2, self.degrees_of_freedom)
 
     def at_least(self, floor: float) -> "Estimate":
@@ -107,7 +107,8 @@ def choose_repeatability(
 ) -> Repeatability:
     """The stated value, else the runs, else the closure; each gives way to a later one that refutes it.
 
-    None is taken below resolution/√12 (GUM F.2.2.1).
+    The runs give their pooled standard deviation (JCGM 100, 4.2.4), and the closure √(χ²/ν). None is taken
+    below resolution/√12 (JCGM 100, F.2.2.1). All are in the survey's unit.
     """
     resolution = rises.in_survey_unit(keys.resolution) if keys.resolution else 0.0
     floor = (resolution or survey.last_digit) / math.sqrt(12)

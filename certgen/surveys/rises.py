@@ -92,6 +92,8 @@ def rises_of(
     """A rise is the mean reading, as an angle, times its line's step length in metres.
 
     `families` names the family of each line that shares its zero with parallel ones.
+
+    The angle in radians stands for its sine, which is true to 0.2 parts in a million at 1 mrad.
     """
     check = drift.drift_check(survey, section) if keys.drift_check else None
     zeros = drift.common_zeros(survey, families or {}, check)

@@ -29,6 +29,9 @@ def average(survey: Survey, anchors: Mapping[str, Array] | None = None) -> Avera
     """Fit reading = step + the run's own zero by least squares: a two-way analysis of variance.
 
     A line's means stand on the mean of its runs' zeros or, with `anchors`, on that weighting of them.
+
+    The variance is the residual sum of squares over its degrees of freedom, pooled over the lines (JCGM 100,
+    4.2.4 and H.5).
     """
     means, counts, zero_effects = {}, {}, {}
     squares, degrees = 0.0, 0

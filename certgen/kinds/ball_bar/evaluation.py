@@ -101,6 +101,10 @@ def _compare(
 
 
 def _volumetric_error(job: SurveyJob, comparison: Comparison) -> Result:
+    """The largest distance, in metres, of a mean position from its commanded one after the fit.
+
+    The runs' scatter enters as that of a mean, s/√runs (JCGM 100, 4.2.3).
+    """
     settings = job.settings
     value, fit = float(comparison.distances.max()), comparison.simulated
     lines = [

@@ -74,7 +74,11 @@ def axis_errors(
     repeats: Repeats | None,
     runs: int,
 ) -> Iterator[AxisError]:
-    """`of_the_bar` is the simulated error of each sum that `weights` name."""
+    """Each scale as a ratio, each squareness in radians and each reversal in metres.
+
+    `of_the_bar` is the simulated error of each sum that `weights` name. The sums are linear in the lengths,
+    so the machine's scatter follows by JCGM 100, equation 10.
+    """
     for (axes, own), error in zip(weights.items(), of_the_bar, strict=True):
         lines = [Contribution(sentences.LENGTHS(), float(error))]
         if repeats:
@@ -90,7 +94,9 @@ def axis_errors(
 def repeatability(job: SurveyJob, repeats: Repeats) -> Result:
     """Twice the root mean square distance of a visit from its mean, less what the ball bar could cause.
 
-    Some of the ball bar's uncertainty may be the same in every run, so taking it all off is a budget line.
+    That is 2·√(⟨d²⟩ − 3u²) in metres, for a length's uncertainty u. The measure is certgen's own, and not the
+    R of ISO 230-2. Some of the ball bar's uncertainty may be the same in every run, so taking it all off is a
+    budget line.
     """
 
     def size(square_distance: float) -> float:

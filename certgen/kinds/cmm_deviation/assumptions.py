@@ -1,4 +1,7 @@
-"""Points that do not lie as their model assumes. The value is kept. Lengths are in metres."""
+"""Points that do not lie as their model assumes. The value is kept. Lengths are in metres.
+
+The tests and their limits are certgen's own.
+"""
 
 import itertools
 import math
@@ -66,7 +69,10 @@ def misses_tilt(characteristic: Characteristic) -> bool:
 
 
 def uncorrected(finding: Finding, thermal: Thermal, unit: str) -> Iterator[Breach]:
-    """A position that was probed away from 20 °C, and not brought back to it."""
+    """A position that was probed away from 20 °C, and not brought back to it.
+
+    Its distance l may be off by l·α·(t − 20 °C), and the position by twice that.
+    """
     keys, value = finding.characteristic.keys, finding.value
     strain = thermal.unknown_strain(keys.measured is not None)
     if not (strain and finding.characteristic.model.is_position and thermal.temperature):

@@ -61,6 +61,10 @@ def _method(job: DeviationJob) -> Paragraph:
 
 
 def _result(finding: Finding, settings: Settings, unit: str) -> Result:
+    """A line for each component, |sensitivity|·u in metres (JCGM 100, 5.1.3); a position's are doubled.
+
+    Where the simulation scatters more than that law says, the excess √(s² − u²) is a line too.
+    """
     mpe = settings.measurement.mpe
     lines = [
         Contribution(

@@ -1,4 +1,7 @@
-"""The deviation of all the points on a feature, and the few of them that decide it. Lengths are in metres."""
+"""The deviation of all the points on a feature, and the few of them that decide it. Lengths are in metres.
+
+The zones are those of ISO 1101: two parallel planes, as free to turn as the datum leaves them.
+"""
 
 from dataclasses import dataclass
 from itertools import permutations

@@ -2,6 +2,8 @@
 
 The inputs are the components of PS and of the vectors in the normal, taken as independent.
 Lengths are in metres.
+
+Source: Jakubiec and Płowucha, Advances in Manufacturing Science and Technology 37(3), 2013.
 """
 
 import math

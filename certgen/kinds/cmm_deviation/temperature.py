@@ -35,7 +35,7 @@ class Thermal:
 
     @property
     def growth(self) -> float:
-        """What certgen divides a probed distance by."""
+        """1 + α(t − 20 °C), which certgen divides a probed distance by."""
         return 1 + self.expansion.si * self.warmth if self.expansion and not self.is_compensated else 1.0
 
     def unknown_strain(self, is_measured: bool) -> float:
@@ -45,7 +45,10 @@ class Thermal:
         return (self.expansion.si if self.expansion else LARGEST_EXPANSION) * self.warmth
 
     def lines(self, lever: float) -> Iterator[Contribution]:
-        """`lever` is the result's change for a strain of one."""
+        """lever·α·u(t) and lever·(t − 20 °C)·u(α), from rectangular limits (JCGM 100, 4.3.7).
+
+        `lever` is the result's change in metres for a strain of one.
+        """
         if not self.expansion:
             return
         per_kelvin = lever * abs(self.expansion.si)

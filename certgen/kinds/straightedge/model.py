@@ -35,9 +35,10 @@ def simulate_straightness(
     seed: int,
     progress: Progress | None = None,
 ) -> Simulation:
-    """Walk the line again and again. `measure` gives the result of each row of heights.
+    """Walk the line again and again, by JCGM 101. `measure` gives the result of each row of heights.
 
-    `sigmas` are each rise's own, and a row of `shared` moves several.
+    `sigmas` are each rise's own, and a row of `shared` moves several. The guarded bias, which is certgen's
+    own rule, is that of a flatter profile, since the measured one already holds noise.
     """
 
     def trial(generator: np.random.Generator, count: int) -> Array:

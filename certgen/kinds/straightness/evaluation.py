@@ -79,7 +79,10 @@ def _analyse(settings: Settings, edge: Edge, progress: Progress | None) -> EdgeD
 
 
 def _budget_lines(details: EdgeDetails, unit: str) -> list[Contribution]:
-    """Averaging runs shrinks their scatter, but neither the bias that each holds nor the machine's error."""
+    """Averaging runs shrinks their scatter, but neither the bias that each holds nor the machine's error.
+
+    The scatter of the mean is that of one run over √runs (JCGM 100, 4.2.3), in metres.
+    """
     runs, method, simulation = len(details.profiles), details.budgeted_method, details.simulation
     one_run = details.uncertainty[method] or 0.0
     point_degrees = details.edge.scatter.degrees_of_freedom

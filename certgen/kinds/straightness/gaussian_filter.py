@@ -18,7 +18,10 @@ _HEIGHTS_IN_A_CUTOFF = 20
 
 
 def gaussian_filter(along: Array, cutoff: float) -> tuple[Array, csr_array]:
-    """The places of the filtered profile, and the matrix from the points' heights to its heights."""
+    """The places of the filtered profile, and the matrix from the points' heights to its heights.
+
+    `along` and `cutoff` are in metres, and each row of the matrix sums to one.
+    """
     order = np.argsort(along)
     ordered = along[order]
     firsts = np.unique((ordered - ordered[0]) // (cutoff / _HEIGHTS_IN_A_CUTOFF), return_index=True)[1]

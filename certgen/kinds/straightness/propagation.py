@@ -29,7 +29,10 @@ class PointScatter:
 
     @classmethod
     def of(cls, probings: Array, last_digit: float, correlation: float | None = None) -> "PointScatter":
-        """From one point's probings, (n, 2). A stated `correlation` replaces theirs."""
+        """From one point's probings in metres, (n, 2). A stated `correlation` replaces theirs.
+
+        Their covariance is the sample's, with no variance under last_digit²/12 (JCGM 100, F.2.2.1).
+        """
         covariance = np.cov(probings - probings[0], rowvar=False)
         if correlation is not None:
             covariance *= np.eye(2)

@@ -49,7 +49,10 @@ def run_name(survey: Survey, line: str, run: Run) -> str:
 
 
 def noise_of(survey: Survey, stated: float | None) -> Noise:
-    """A second difference of readings has a standard deviation of √6 σ, and is blind to a plate's bow."""
+    """A second difference of readings has a standard deviation of √6 σ, and is blind to a plate's bow.
+
+    So σ = median|Δ²|/(0.6745·√6), in the survey's unit. A few blunders hardly move a median.
+    """
     readings = [run.readings for _, run in all_runs(survey)]
     bends = np.abs(np.concatenate([np.diff(each, 2) for each in readings]))
     bends = bends[np.isfinite(bends)]

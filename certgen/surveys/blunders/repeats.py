@@ -1,4 +1,8 @@
-"""A run that disagrees with the other runs of its line."""
+"""A run that disagrees with the other runs of its line.
+
+The tests are certgen's own use of the F and t distributions. Readings are in the survey's unit, and variances
+in its square.
+"""
 
 import math
 from dataclasses import dataclass

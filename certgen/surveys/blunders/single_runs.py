@@ -1,4 +1,7 @@
-"""Blunders that show within one run: dropped minutes, a stuck reading and the end of the range."""
+"""Blunders that show within one run: dropped minutes, a stuck reading and the end of the range.
+
+The tests are certgen's own. Readings are in the survey's unit.
+"""
 
 import math
 from itertools import groupby

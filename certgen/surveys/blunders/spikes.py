@@ -1,4 +1,7 @@
-"""One wrong reading, or one wrong station, in a line that was run once."""
+"""One wrong reading, or one wrong station, in a line that was run once.
+
+The test is certgen's own. Readings and sizes are in the survey's unit.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -34,7 +37,7 @@ class _Spike:
 
     @property
     def roughness(self) -> float:
-        """The line's own, without this error."""
+        """The line's own σ without this error, since a second difference has a variance of 6σ²."""
         return float(np.sqrt(self.left_over @ self.left_over / (self.left_over.size - 1) / 6))
 
     def stands_out(self, limit: float) -> bool:

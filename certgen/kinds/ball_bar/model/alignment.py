@@ -1,4 +1,4 @@
-"""The rotation and shift that lay measured positions over the commanded ones."""
+"""The rotation and shift that lay measured positions over the commanded ones. Lengths are in metres."""
 
 import numpy as np
 

@@ -2,6 +2,8 @@
 
 A least-squares fit of d = M·c to the deviations d at the commanded positions c gives the scales on M's
 diagonal. The angle between two axes exceeds 90° by −(Mᵢⱼ + Mⱼᵢ) radians, whatever way the machine is turned.
+
+Lengths are in metres, so a scale is a ratio.
 """
 
 from itertools import combinations

@@ -194,6 +194,7 @@ class ErrorModel:
         return np.asarray(unseen_length(first, second, bar.reflector_offset))
 
     def covariance(self, base: Array) -> Array:
+        """In m²: each length's own noise, that of the L0 which all share, and the base's expansion."""
         # The chain's and the fixture's errors go with the square of their cause, so they drop out.
         noise = self.sizes.heat**2 + self.sizes.interferometer**2
         expansion = np.concatenate([np.zeros(3), base]) * self.sizes.base_strain / np.sqrt(3)

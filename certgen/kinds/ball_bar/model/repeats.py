@@ -50,6 +50,7 @@ class Repeats:
 
     @property
     def is_beyond_the_bar(self) -> bool:
+        """By a one-sided χ² test of the pooled variance, or by a reversal that stands clear of zero."""
         degrees = self.degrees_of_freedom
         return degrees * self.pooled**2 > self.bar**2 * chi_squared_limit(degrees, _CHANCE) or any(
             abs(each.value) > _SIGNIFICANT * each.uncertainty for each in self.reversals.values()
@@ -57,7 +58,11 @@ class Repeats:
 
 
 def repeats_of(lengths: Array, legs: Array, directions: Array, bar: float) -> Repeats:
-    """`lengths` and `directions` are (runs, points, 3). `legs` has each leg's unit vector, (points, 3, 3)."""
+    """Fit each length's change from its mean to −½·Σ b·(direction − its mean)·e, by least squares.
+
+    The model is certgen's own. b is an axis's reversal, and e a leg's component along it. `lengths` and
+    `directions` are (runs, points, 3). `legs` has each leg's unit vector, (points, 3, 3).
+    """
     points = lengths.shape[1]
     is_known = directions != 0
     usual = directions.sum(axis=0) / np.maximum(is_known.sum(axis=0), 1)

@@ -1,4 +1,7 @@
-"""The bar's bending under its own weight, as a stepped beam that rests on its two balls."""
+"""The bar's bending under its own weight, as a stepped beam that rests on its two balls.
+
+Source: Canning, Ziegert and Schmitz (2007), section 3.1.1. Units are SI.
+"""
 
 import math
 from collections.abc import Sequence
@@ -20,6 +23,7 @@ class Section:
 
     @classmethod
     def tube(cls, diameter: float, bore: float, density: float, modulus: float) -> "Section":
+        """w = ρg·π(D² − d²)/4 and EI = E·π(D⁴ − d⁴)/64, from metres, kg/m³ and pascals."""
         return cls(
             weight=density * GRAVITY * math.pi * (diameter**2 - bore**2) / 4,
             stiffness=modulus * math.pi * (diameter**4 - bore**4) / 64,

@@ -58,6 +58,7 @@ def _sums(errors: Array) -> Array:
 
 
 def _moments(sums: Array, trials: int) -> tuple[Array, Array]:
+    """The mean and the standard deviation from Σx and Σx² (JCGM 101, 7.6)."""
     mean = sums[0] / trials
     return mean, np.sqrt(np.maximum(sums[1] - trials * mean**2, 0) / (trials - 1))
 

@@ -167,6 +167,7 @@ def test_the_jobs_own_mapping_notices_the_next_file_and_can_follow_it(grid, tech
     face = grid(FACE)
     face.point("A2:C6", "columns", "x", "y", "z", how="replace")
     face.send(dismiss=True)
+    assert "Give the mapping a name" in face.send("PUT", name="Probe <2>").json["message"]
     before = face.readings(name="Probe")
     technician.submit(f"{face.job}/readings", {"next.csv": f"Title\n{FACE}".encode()})
     said = technician.text(f"{face.job}/readings")

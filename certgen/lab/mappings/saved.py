@@ -39,9 +39,10 @@ def _shelf(job: Draft) -> Folder:
 
 
 def file_name(name: str) -> str:
-    if not 0 < len(name.strip()) <= LONGEST_NAME or "/" in name:
-        raise InputError(f"Give the mapping a name of up to {LONGEST_NAME} characters, without a slash.")
-    return check_name(f"{name.strip()}.json")
+    if 0 < len(name.strip()) <= LONGEST_NAME and "/" not in name:
+        with suppress(InputError):
+            return check_name(f"{name.strip()}.json")
+    raise InputError(f"Give the mapping a name of up to {LONGEST_NAME} letters, digits, spaces and hyphens.")
 
 
 def save(job: Draft, name: str, entries: Sequence[Entry], keys: Mapping[str, str]) -> None:

@@ -93,13 +93,13 @@ def test_a_run_is_marked_by_keys_and_by_taps_and_the_mapping_serves_the_next_fil
     expect(page.locator("#parts")).to_contain_text("line AB: C2:C5")
     hands.look("by-taps")
     page.locator("#dismiss").tap()
-    hands.field("Save for the next file as (optional)").fill("Bench <form>")
+    hands.field("Save for the next file as (optional)").fill("Bench form")
     # The mean slopes of -11, 0, 0 and 11 µrad over steps of 100 mm sag by 1.1 µm.
     assert confirmed(hands, server, address) == pytest.approx(1.1, rel=0.01)
 
     later = b"Second edge\n\n" + sheet + b"5;3;4;20.3\n"
     drop(hands, "run-heading-note", **{"job.toml": job, "readings.csv": later})
-    expect(page.locator("[data-offer]")).to_contain_text("Bench <form>")
+    expect(page.locator("[data-offer]")).to_contain_text("Bench form")
     hands.click("Use it")
     expect(page.locator("#parts")).to_contain_text("line AB: C4:C7")
     expect(page.locator("#left")).to_contain_text("A8:D8")

@@ -57,6 +57,17 @@ def test_a_visit_goes_out_and_comes_home(office, van, quick_pdf):
     assert "The office has this job now" in van.text(f"{jobs[1]}/details")
 
 
+def test_the_laptop_draws_the_wear_since_a_certificate_that_the_office_holds(office, van, quick_pdf):
+    office.submit(f"{office.start('/', survey('P-1', days_ago=100))}/certificate")
+    carry(office, "/field/laptops/send", van, name="VAN", customers="Acme\r\n")
+    job = van.start("/", survey("P-1", scale=1.2))
+    url = next(each.rule for each in van.client.application.url_map.iter_rules("results.wear"))
+    url = url.replace("/jobs/<job>", job)
+    assert url in van.client.get(f"{job}/results").text
+    assert "data:image/png" in van.client.get(url).text
+    assert "imported" in van.client.get("/archive/history?serial=P-1", follow_redirects=True).text
+
+
 def test_a_refusal_is_shown_and_a_package_may_be_larger_than_a_job(office, van):
     carry(office, "/field/laptops/send", van, name="VAN")
     sent = van.submit("/field/send").data

@@ -96,9 +96,8 @@ def headline(result: Result) -> EarlierResult:
         value = results[0].get(key) if results and results[0]["name"] == name else None
         return None if value is None else value / 1e6
 
-    # A list may give a repeat reading and no flatness. A laptop knows the office's certificates as imported.
-    is_certificate = any("decision" in each for each in result.results)
-    name = result.results[0]["name"] if is_certificate else "flatness"
+    # A list may give a repeat reading and no flatness. Only a certificate has a hash.
+    name = result.results[0]["name"] if result.sha256 and result.results else "flatness"
     return EarlierResult(
         result.number,
         result.status,

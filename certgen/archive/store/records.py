@@ -157,6 +157,8 @@ class ImportedResult(Particulars):
     equipment: tuple[dict[str, Any], ...] = ()
     fields: dict[str, str] = field(default_factory=dict)
     ending: None = None
+    # On a laptop, of a certificate that the office holds: the hashes of its PDF and its results.
+    sha256: str | None = None
     results_sha256: str = ""
 
     @property
@@ -198,7 +200,7 @@ def imported_result(
 
     # Without a value of its own as found, it was found as it was left.
     as_found = {} if result["as_found"] else {"as_found_decision": result["decision"]}
-    found = ImportedResult(
+    imported = ImportedResult(
         number=result["number"],
         kind=item["kind"] or None,
         serial=item["serial"],
@@ -215,11 +217,14 @@ def imported_result(
         as_found=tuple(listed("as_found", "flatness", "uncertainty")),
         **_particulars({**item.values, **as_found, **result.values, "of": item.id}),
     )
-    summary = json.loads(result["summary"] or "{}") | {"results_sha256": result["results_sha256"]}
+    summary = json.loads(result["summary"] or "{}") | {
+        "results_sha256": result["results_sha256"],
+        "sha256": result["pdf_sha256"] or None,
+    }
     stated: dict[str, Any] = {
         key: tuple(each) if isinstance(each, list) else each for key, each in summary.items()
     }
-    return replace(found, **stated)
+    return replace(imported, **stated)
 
 
 def _particulars(values: Mapping[str, str]) -> dict[str, Any]:

@@ -186,6 +186,7 @@ def take(lab: Laboratory, one: Arrived, folder: Folder) -> tuple[Folder, list[st
         jobs.note(folder, laptop=one.laptop)
     jobs.take_in(folder, job, one.files, f"the laptop {one.laptop}")
     draft = Draft(lab, lab.actor(), folder, folder.read())
+    draft.mark_planned()
     is_issued_here = not set(folder.certificates()) <= set(job.certificates)
     _note_arrival(one, folder, draft.revision if job.is_issued or is_issued_here else "-")
     if (

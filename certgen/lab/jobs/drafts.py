@@ -212,11 +212,21 @@ class Draft:
                 for run in sheet.columns
             )
             files[self.values[READINGS_KEY]] = sheet_bytes(sheet.blank().with_columns(columns))
-        elif self.entry and "measurement.unit" in self.values and READINGS_KEY not in self.values:
+        elif self._awaits_file:
             raise InputError(
                 "there are none yet", key=READINGS_KEY, remedy="Drop their file on the Readings page"
             )
         return files
+
+    @property
+    def _awaits_file(self) -> bool:
+        """A job with a repeat reading, and neither a step nor points, is meant to have no survey."""
+        values = self.values
+        is_gauge_alone = (
+            self.has_lines and "measurement.repeat_reading" in values and "measurement.step" not in values
+        )
+        is_set_up = bool(self.entry) and "measurement.unit" in values
+        return is_set_up and READINGS_KEY not in values and not is_gauge_alone
 
     def fault(self) -> InputError | None:
         """What is wrong with the job, apart from readings that are still to be taken."""

@@ -116,7 +116,8 @@ class Hands:
         page.on("dialog", lambda dialog: dialog.accept())
 
     def field(self, label):
-        return self.page.get_by_label(label, exact=True).last
+        """A folded panel may hold another field of the same name."""
+        return self.page.get_by_label(label, exact=True).locator("visible=true").last
 
     def fill(self, values):
         for label, text in values.items():

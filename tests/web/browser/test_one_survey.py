@@ -79,7 +79,7 @@ def test_from_an_empty_archive_to_a_verified_pdf(open_page, server, plate_readin
     hands.enter(*others)
     # The server's complaint about a lone minus sign must not outlive the reading that it began.
     page.keyboard.type("-")
-    hands.saved()
+    expect(page.locator("#saving")).to_have_text("Not saved: ED 8")
     held = []
     page.route("**/readings", lambda route: held.append(route), times=1)
     page.keyboard.press("Control+a")

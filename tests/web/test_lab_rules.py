@@ -74,5 +74,5 @@ def test_a_visit_may_take_only_the_repeat_reading(technician):
     (result,) = kinds.evaluate(kinds.load_bundle(technician.files(job))).results
     assert result.value == pytest.approx(0.8e-6)
     assert "Repeat reading" in technician.text(f"{job}/results")
-    for page in ("details", "readings", "certificate", "visit", "results/pictures"):
+    for page in ("details", "readings", "certificate", "visit", "results/pictures", "files"):
         technician.text(f"{job}/{page}")

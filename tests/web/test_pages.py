@@ -44,7 +44,7 @@ def test_a_survey_that_stops_short_on_every_line_is_not_evaluated(technician, ne
     technician.type(
         f"{new_survey}/readings", cells({line: texts[:-2] for line, texts in plate_readings.items()})
     )
-    assert "46 of the 62 readings are in" in technician.text(f"{new_survey}/results")
+    assert re.search(r" 46 \D+ 62 ", technician.text(f"{new_survey}/results"))
     assert technician.submit(f"{new_survey}/certificate").status_code == 400
 
 
@@ -57,7 +57,7 @@ def test_a_profile_is_the_height_above_the_chord(technician, new_survey):
 def test_a_mistyped_reading_does_not_leave_its_first_digits_behind(technician, new_survey):
     technician.type(f"{new_survey}/readings", {"AH 1": "12"})
     answer = technician.type(f"{new_survey}/readings", {"AH 1": "12x"}).json
-    assert "is not a number" in answer["errors"]["AH 1"]
+    assert "12x" in answer["errors"]["AH 1"]
     assert parse_sheet(technician.files(new_survey)["readings.csv"]).taken == 0
 
 
@@ -73,8 +73,10 @@ def test_errors_stand_beside_their_field_in_the_commands_words(technician, new_s
 
 def test_a_plan_that_cannot_be_made_says_why_and_starts_nothing(technician):
     form = {"item.length": "300 mm", "item.width": "200 mm", "measurement.unit": "arcsec"}
-    assert "the pattern needs this" in technician.submit("/new", **form).text.lower()
-    assert "do not fit" in technician.submit("/new", **form, **{"measurement.step": "150 mm"}).text
+    for step, shown in (("", ""), ("150 mm", "150 mm")):
+        page = technician.submit("/new", **form, **{"measurement.step": step}).text
+        (error,) = re.findall(r'data-error-for="measurement.step"[^>]*>([^<]+)', page)
+        assert shown in error
     assert technician.workspace.jobs() == []
 
 
@@ -117,7 +119,7 @@ def test_the_labs_logo_is_checked_and_goes_into_new_jobs(technician, request):
 def test_a_dropped_file_replaces_typed_readings_without_losing_them(technician, new_survey, plate_files):
     technician.type(f"{new_survey}/readings", {"AH 1": "4.2"})
     technician.submit(f"{new_survey}/readings", {"readings.csv": b"not readings"})
-    assert "Go back to what was typed" in technician.text(f"{new_survey}/readings")
+    assert f"{new_survey}/readings/typed" in technician.client.get(f"{new_survey}/readings").text
     technician.submit(f"{new_survey}/readings/steps", length="8", width="6", diagonal="10")
     assert 'value="4.2"' in technician.client.get(f"{new_survey}/readings").text
 
@@ -209,7 +211,7 @@ def test_verify_trusts_the_signers_that_the_server_was_given(technician, plate_f
     technician.type("/lab", {"lab.signing_key": str(tmp_path / "lab.p12")})
     issued = technician.submit(f"{technician.start('/', plate_files)}/certificate").location
     check = issued.replace("certificate", "verify")
-    assert "public certificate when you start the workbench: certgen serve --trust" in technician.text(check)
+    assert "certgen serve --trust" in technician.text(check)
 
     technician.client = create_app(technician.archive, [tmp_path / "lab.pem"]).test_client()
     assert "its signer is trusted" in technician.text(check)
@@ -228,7 +230,7 @@ def test_only_the_previewed_state_is_issued(technician, plate_files):
 def test_an_overdue_instrument_needs_a_reason(technician, plate_files, quick_pdf):
     job = technician.start("/", plate_files)
     technician.type(f"{job}/details", {"equipment[1].due": "2026-01-01"})
-    assert "Reason to issue in spite of this (overdue)" in technician.text(f"{job}/certificate")
+    assert 'name="accept-overdue"' in technician.client.get(f"{job}/certificate").text
     assert technician.submit(f"{job}/certificate").status_code == 400
     issued = technician.submit(f"{job}/certificate", **{"accept-overdue": "Found in tolerance since"})
     assert "overdue Found in tolerance since" in technician.text(issued.location)

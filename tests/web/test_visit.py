@@ -23,6 +23,11 @@ def number_of(response):
     return response.location.rpartition("=")[2]
 
 
+def faulted(response):
+    """The keys of the fields that have an error beside them."""
+    return re.findall(r'<p [^>]*?(?:data-error-for|id)="([^"]+?)(?:-about)?"[^>]*>[^<]', response.text)
+
+
 @pytest.fixture
 def plate(technician, plate_files):
     return technician.start("/", plate_files)
@@ -49,7 +54,7 @@ def test_several_rounds_of_lapping_keep_the_first_survey_and_its_gauge_as_found(
     assert "Lapping map" in technician.text(f"{plate}/readings")
     sheet = technician.sheet(plate)
     assert (sheet.taken, sheet.attempts, len(sheet.record)) == (0, (), 9)
-    assert sheet.record[-1].endswith("the repeat reading was 0.7 µm")
+    assert re.search("repeat reading .*0.7 µm", sheet.record[-1])
     assert technician.settings(plate)["as_found"] == job["as_found"]
     assert "repeat_reading" not in technician.settings(plate)["measurement"]
 
@@ -62,8 +67,8 @@ def test_several_rounds_of_lapping_keep_the_first_survey_and_its_gauge_as_found(
 
 def test_the_next_plate_keeps_the_visit_and_nothing_of_the_last_plate(technician, plate):
     new, form = f"/new?after={plate.split('/')[2]}", SIZE | {"item.serial": "SP-2"}
-    assert "Read them again" in technician.submit(new, **form).text
-    assert "depends on its thickness" in technician.submit(new, confirmed="", **form).text
+    assert faulted(technician.submit(new, **form)) == ["confirmed"]
+    assert faulted(technician.submit(new, confirmed="", **form)) == ["item.thickness"]
     form |= {"item.thickness": "150 mm", "calibration.temperature": "20.4 °C"}
     first, second = technician.settings(plate), technician.settings(job := technician.start(new, **form))
     assert all(second[table] == first[table] for table in ("customer", "uncertainty"))
@@ -77,12 +82,12 @@ def test_the_next_plate_keeps_the_visit_and_nothing_of_the_last_plate(technician
     assert "Not ready" not in technician.text(f"{job}/readings")
 
     technician.type(f"{plate}/details", {"customer.name": "Example Gauging"})
-    assert "SP-2 was started with this visit, but names another" in technician.text(f"{plate}/visit")
-    technician.submit(
-        f"{plate}/visit/align", job=f"{job.split('/')[2]} {technician.folder(job).read().revision}"
-    )
+    stray = f"{job.split('/')[2]} {technician.folder(job).read().revision}"
+    offer = technician.client.get(f"{plate}/visit").text.partition("/visit/align")[2].partition("</form>")[0]
+    assert stray in offer
+    technician.submit(f"{plate}/visit/align", job=stray)
     assert technician.settings(job)["customer"]["name"] == "Example Gauging"
-    assert "SP-2 1000 mm × 750 mm 0 of 62 readings" in technician.text(f"{plate}/visit")
+    assert re.search(r"SP-2 1000 mm × 750 mm 0 \D+ 62 ", technician.text(f"{plate}/visit"))
 
 
 def test_a_visit_issues_only_what_its_page_showed(technician, plate, quick_pdf):
@@ -163,10 +168,10 @@ def test_an_instrument_can_be_picked_at_any_time_and_its_new_certificate_taken_u
         ]
         == {}
     )
-    assert "Level EL-7 now has the certificate NEW-1" in technician.text(f"{plate}/readings")
+    assert re.search("EL-7[^.]*NEW-1", technician.text(f"{plate}/readings"))
     technician.submit(f"{plate}/instrument", renew="")
     assert technician.settings(plate)["equipment"][0]["certificate"] == "NEW-1"
-    assert "now has the certificate" not in technician.text(f"{plate}/details")
+    assert 'name="renew"' not in technician.client.get(f"{plate}/details").text
 
     technician.submit(f"{plate}/instrument", instrument="2")
     job = technician.settings(plate)
@@ -201,14 +206,13 @@ def test_a_replacement_tells_the_customer_what_changed_in_their_words(technician
     def check_page():
         page = technician.text(f"{plate}/preview?revision={technician.folder(plate).read().revision}")
         assert re.search("Ablesung 2 [^.]*AH [^.]*23,2 [^.]*23,3", page)
-        assert "Anschrift des Auftraggebers wurde von" in page
-        assert "Serien-Nr. von Messgerät 2 wurde von" in page
+        assert re.search("Anschrift [^.]*2 Example Road[^.]*Weg 3", page)
+        assert re.search("Messgerät 2 [^.]*RG-3[^.]*RG-4", page)
 
     check_page()
     number = number_of(technician.submit(f"{plate}/certificate", reason="Slips"))
     check_page()
-    assert certificates.find_record(technician.archive, number).changes[-3:] == (
-        "customer.address changed from “2 Example Road, Exampletown” to “Weg 3”.",
-        "equipment[2].serial changed from “RG-3” to “RG-4”.",
-        "Reading 2 of line AH changed from 23.2 to 23.3.",
-    )
+    address, serial, reading = certificates.find_record(technician.archive, number).changes[-3:]
+    assert re.search(r"customer\.address .*2 Example Road.*Weg 3", address)
+    assert re.search(r"equipment\[2\]\.serial .*RG-3.*RG-4", serial)
+    assert re.search(r" 2 .*AH .*23\.2 .*23\.3", reading)

@@ -37,7 +37,8 @@ def editable_sheet(job: Draft, section: str = "measurement") -> Sheet | None:
     if own or not (job.entry and job.has_lines):
         return own
     loaded = job.stand_in() if job.sheet else job.load()
-    if not (sheet := copied_sheet(job.entry.surveys(loaded)[section])):
+    survey = job.entry.surveys(loaded).get(section)  # None where only a gauge was read.
+    if not (sheet := survey and copied_sheet(survey)):
         return None
     if any(run.get("simulated") for run in loaded.files.resolved[f"{section}.readings"]):
         return None  # A copy would no longer say so.

@@ -101,7 +101,7 @@ def test_from_an_empty_archive_to_a_verified_pdf(open_page, server, plate_readin
     expect(page.get_by_role("button", name="Issue the certificate")).to_be_disabled()
     hands.look("one-certificate")
     hands.click("The temperature")
-    expect(page.get_by_label("Temperature")).to_be_focused()
+    expect(hands.field("Temperature")).to_be_focused()
     page.keyboard.type("20.1 °C")
     hands.click("Certificate")
     hands.click("Issue the certificate")

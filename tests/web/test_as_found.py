@@ -1,6 +1,6 @@
 """A plate that is lapped: its first survey can be corrected, and its second has a day of its own."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -46,3 +46,35 @@ def test_lapping_on_a_later_day_asks_for_its_conditions(technician, plate_files,
     technician.submit(f"{job}/readings/conditions", **{"calibration.temperature": "21 °C"})
     assert technician.settings(job)["calibration"]["temperature"] == "21 °C"
     assert "Give the day and the conditions" not in technician.text(f"{job}/readings")
+
+
+@pytest.mark.parametrize("is_taken_back", [False, True])
+def test_a_survey_a_week_after_lapped_was_pressed_has_its_own_day(
+    technician, plate_files, monkeypatch, is_taken_back
+):
+    first_day = date.today()
+
+    class Later(date):
+        @classmethod
+        def today(cls):
+            return first_day + timedelta(days=7)
+
+    job = technician.start("/", plate_files)
+    technician.type(f"{job}/details", {"calibration.date": str(first_day)})
+    before = technician.settings(job)["calibration"]
+    technician.submit(f"{job}/readings/lapped")
+    if is_taken_back:
+        technician.submit(f"{job}/readings/lapped", back="")
+    monkeypatch.setattr("certgen.lab.jobs.days.date", Later)
+    technician.type(f"{job}/readings", {"AH 1": "3"})
+    settings = technician.settings(job)
+    if is_taken_back:
+        assert settings["calibration"] == before
+        return
+    assert str(settings["calibration"]["date"]) == str(Later.today())
+    assert not {"temperature", "humidity"} & settings["calibration"].keys()
+    assert [str(settings["as_found"][key]) for key in ("date", "temperature")] == [
+        str(first_day),
+        before["temperature"],
+    ]
+    assert 'id="conditions"' in technician.client.get(f"{job}/readings").text

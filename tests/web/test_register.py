@@ -1,8 +1,9 @@
 """The register in the workbench, from a spreadsheet to a certificate."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 from html import unescape
+from types import SimpleNamespace
 
 import pytest
 
@@ -126,6 +127,16 @@ def test_what_is_due_becomes_a_recall_list_and_a_visit_of_one_customer(technicia
         technician.start(address, **form_of(technician, address) | {"customer.name": "New"})
     )
     assert "register_id" not in job["item"] and "location" not in job["calibration"]
+
+
+def test_a_visit_is_dated_by_its_first_readings(technician, moved_in, monkeypatch):
+    item, level = entries(technician, "item", "qc 020")[0], entries(technician, "instrument")[0]
+    job, planned = technician.start("/visit", item=[item.id], instrument=level.id), date.today()
+    for days, cell in ((9, "AH 1"), (10, "AH 2")):
+        later = SimpleNamespace(today=lambda days=days: planned + timedelta(days=days))
+        monkeypatch.setattr("certgen.lab.jobs.days.date", later)
+        technician.type(f"{job}/readings", {cell: "3"})
+        assert str(technician.settings(job)["calibration"]["date"]) == str(planned + timedelta(days=9))
 
 
 def test_a_copied_job_takes_todays_figures(technician, plate_files, quick_pdf):

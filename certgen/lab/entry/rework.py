@@ -2,7 +2,6 @@
 
 import json
 from contextlib import suppress
-from datetime import date
 
 from certgen import kinds
 from certgen.errors import InputError
@@ -17,6 +16,7 @@ from certgen.lab.entry.files import (
     unused_name,
     with_sheet,
 )
+from certgen.lab.jobs.days import CONDITION_KEYS, DAY_KEY, on_to_today
 from certgen.lab.jobs.drafts import AS_FOUND_KEY, READINGS_KEY, Draft
 from certgen.lab.worker_pool import calculate
 from certgen.lab.workspace import job_keys
@@ -24,8 +24,6 @@ from certgen.reading.typed_sheet.record import BEFORE_LAPPING, after_rework, ove
 from certgen.reading.typed_sheet.text import sheet_bytes
 
 _MAP_NOTE, _WAY_BACK_NOTE = "lapping-map", "before-lapping"
-_DATE_KEY = "calibration.date"
-CONDITION_KEYS = ("calibration.temperature", "calibration.humidity")
 
 
 def can_be_lapped(job: Draft) -> bool:
@@ -48,27 +46,16 @@ def survey_again(job: Draft) -> Draft:
         raise InputError("This kind of job has no survey as found. Start a new job instead.")
     picture = calculate(lapping_map, job.evaluate())
     changes = _next_round(job) if job.is_reworked else _first_round(job)
-    changes |= job.supposing(changes).edited(_for_today(job) | _before_lapping(job))
+    lapped = job.supposing(changes)
+    changes |= lapped.edited(on_to_today(job.model, lapped.values, job.values) | _before_lapping(job))
     before = {name: job.files[name].decode("latin-1") if name in job.files else None for name in changes}
     way_back = {"files": before, "map": last_map(job), "gone": job.folder.note(LAPPED_AWAY_NOTE)}
     saved = job.write(changes)
+    saved.mark_planned()  # Lapping can take days.
     saved.folder.set_note(_MAP_NOTE, picture or "")
     saved.folder.set_note(LAPPED_AWAY_NOTE, "\n".join(job.files.keys() - {saved.values.get(READINGS_KEY)}))
     saved.folder.set_note(_WAY_BACK_NOTE, json.dumps({saved.revision: way_back}))
     return saved
-
-
-def _for_today(job: Draft) -> dict[str, object]:
-    """On a later day, the first day's conditions go with the survey as found, and today's are asked for."""
-    if job.values.get(_DATE_KEY, str(date.today())) == str(date.today()):
-        return {}
-    changes: dict[str, object] = {_DATE_KEY: date.today()}
-    for key in CONDITION_KEYS:
-        own = key.replace("calibration", "as_found")
-        if not job.is_reworked and job_keys.has_key(job.model, own):
-            changes[own] = job.values.get(key, "")
-        changes[key] = ""
-    return changes
 
 
 def _before_lapping(job: Draft) -> dict[str, object]:
@@ -84,7 +71,7 @@ def _before_lapping(job: Draft) -> dict[str, object]:
 
 def lacks_conditions(job: Draft) -> bool:
     """Whether the survey as left is of another day than the one as found, and has no temperature yet."""
-    is_later = job.values.get("as_found.date") not in (None, job.values.get(_DATE_KEY))
+    is_later = job.values.get("as_found.date") not in (None, job.values.get(DAY_KEY))
     return is_later and CONDITION_KEYS[0] not in job.values
 
 
@@ -131,6 +118,7 @@ def go_back(job: Draft) -> Draft:
     with suppress(KeyError, ValueError):
         way_back = json.loads(job.folder.note(_WAY_BACK_NOTE))[job.revision]
         saved = job.write({name: text and text.encode("latin-1") for name, text in way_back["files"].items()})
+        saved.mark_planned()
         saved.folder.set_note(_MAP_NOTE, way_back["map"])
         saved.folder.set_note(LAPPED_AWAY_NOTE, way_back["gone"])
         return saved

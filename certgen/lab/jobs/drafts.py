@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -22,6 +21,7 @@ from certgen.job.loaded_job import Job
 from certgen.job.resolved import TABLE_KEYS
 from certgen.job.sections import JobSettings
 from certgen.kinds.workbench.survey_entry import SurveyEntry
+from certgen.lab.jobs import days
 from certgen.lab.jobs.evaluations import Work, loaded, work_on
 from certgen.lab.laboratory import Actor, Laboratory
 from certgen.lab.workspace import history, toml_editing
@@ -32,8 +32,8 @@ from certgen.reading.typed_sheet.text import parse_sheet, sheet_bytes
 
 READINGS_KEY = "measurement.readings"
 AS_FOUND_KEY = "as_found.readings"
-_DAY_KEY, _TECHNICIAN_KEY = "calibration.date", "calibration.technician"
-_PLANNED = "planned"
+_REPEAT_READING_KEY, _TECHNICIAN_KEY = "measurement.repeat_reading", "calibration.technician"
+_PLANNED, _PLANNED_KEYS = "planned", (days.DAY_KEY, _TECHNICIAN_KEY, *days.CONDITION_KEYS)
 
 # A job only ever goes back to the sheets of its own kind.
 AnySurveyEntry = SurveyEntry[Any, Any, Any]
@@ -152,22 +152,29 @@ class Draft:
     def write(self, changes: Mapping[str, bytes | None]) -> "Draft":
         changes = {**changes, **self._displaced_tables(changes.get(JOB_FILE))}
         job = replace(self, snapshot=self.folder.write(self.revision, changes, self.author))
-        return job._begun() if self.is_measuring and self.folder.note(_PLANNED) else job
+        is_first = self.folder.note(_PLANNED) and job._has_readings and not self._has_readings
+        return job._begun() if is_first else job
+
+    @property
+    def _has_readings(self) -> bool:
+        in_file = self.sheet.taken if self.sheet else self.values.get(READINGS_KEY) in self.files
+        return bool(in_file) or _REPEAT_READING_KEY in self.values
 
     def mark_planned(self) -> None:
         """Its day and technician are only those of whoever planned it, unless it has readings."""
-        has_readings = self.sheet.taken if self.sheet else self.values.get(READINGS_KEY) in self.files
-        planned = (self.values.get(key, "") for key in (_DAY_KEY, _TECHNICIAN_KEY))
-        self.folder.set_note(_PLANNED, "" if has_readings else "\n".join(planned))
+        planned = (self.values.get(key, "") for key in _PLANNED_KEYS)
+        self.folder.set_note(_PLANNED, "" if self._has_readings else "\n".join(planned))
 
     def _begun(self) -> "Draft":
         """Its first readings give it their day and their technician, unless someone has typed others."""
-        day, _, technician = self.folder.note(_PLANNED).partition("\n")
+        planned = dict(zip(_PLANNED_KEYS, self.folder.note(_PLANNED).split("\n"), strict=False))
         self.folder.set_note(_PLANNED, "")
-        true = ((_DAY_KEY, day, date.today()), (_TECHNICIAN_KEY, technician, self.actor.full_name))
-        return self.write(
-            self.edited({key: now for key, was, now in true if now and self.values.get(key, "") == was})
-        )
+        changes = days.on_to_today(self.model, self.values, planned)
+        is_untouched = self.values.get(_TECHNICIAN_KEY, "") == planned.get(_TECHNICIAN_KEY)
+        # A lapped item's technician has taken the survey as found.
+        if self.actor.full_name and is_untouched and not self.is_reworked:
+            changes[_TECHNICIAN_KEY] = self.actor.full_name
+        return self.write(self.edited(changes))
 
     def _displaced_tables(self, job_file: bytes | None) -> dict[str, bytes]:
         """Readings inline that give way to a file are kept, as a file that gives way is."""
@@ -222,9 +229,7 @@ class Draft:
     def _awaits_file(self) -> bool:
         """A job with a repeat reading, and neither a step nor points, is meant to have no survey."""
         values = self.values
-        is_gauge_alone = (
-            self.has_lines and "measurement.repeat_reading" in values and "measurement.step" not in values
-        )
+        is_gauge_alone = self.has_lines and _REPEAT_READING_KEY in values and "measurement.step" not in values
         is_set_up = bool(self.entry) and "measurement.unit" in values
         return is_set_up and READINGS_KEY not in values and not is_gauge_alone
 

@@ -55,14 +55,15 @@ def start_amendment(lab: Laboratory, number: str, *, actor: Actor, new_number: s
     record = find_record(lab.archive, number)
     with lab.archive.reading() as connection:
         check_is_not_with_office(connection, record)
-    files, changes = stored_bundle(lab.archive, record), {"certificate.issued": ""}
+    files, changes = stored_bundle(lab.archive, record), {}
     if new_number is not None:
         changes["certificate.number"] = new_number = normalised(new_number)
         with suppress(UnknownNumber):
             taken = find_record(lab.archive, new_number)
             raise InputError(f"Certificate {taken.number} has been issued already. Give a new number.")
-    files |= {JOB_FILE: toml_editing.edit(files, JOB_FILE, changes)}
-    return start_job(lab, files, actor=actor, after=job_of(lab, record, actor=actor), amends=record.number)
+    files |= {JOB_FILE: toml_editing.edit(files, JOB_FILE, {"certificate.issued": ""})}
+    copy = start_job(lab, files, actor=actor, after=job_of(lab, record, actor=actor), amends=record.number)
+    return copy.write(copy.edited(changes))
 
 
 def has_typed_number(lab: Laboratory, record: Record) -> bool:

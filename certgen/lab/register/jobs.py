@@ -77,4 +77,5 @@ def start_visit(
             )
         else:
             jobs.append(start_job(lab, files, actor=actor, after=jobs[0] if jobs else None))
+            jobs[-1].mark_planned()
     return jobs, left_out

@@ -20,6 +20,7 @@ from certgen.kinds.workbench.fields import Field
 from certgen.kinds.workbench.survey_entry import scale_of
 from certgen.lab.entry import as_found, dropping, editing, layouts, order, rework, undo
 from certgen.lab.entry.files import basis_of, displaced_sheet, editable_sheet, require_sheet
+from certgen.lab.jobs.days import CONDITION_KEYS, DAY_KEY
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.jobs.set_up import set_up_checks
 from certgen.lab.workspace import toml_editing
@@ -43,9 +44,7 @@ _SET_UP = {
 
 
 _OF_THE_DAY = {
-    field.key: field
-    for field in fields.CALIBRATION.fields
-    if field.key in ("calibration.date", *rework.CONDITION_KEYS)
+    field.key: field for field in fields.CALIBRATION.fields if field.key in (DAY_KEY, *CONDITION_KEYS)
 }
 
 routes.add_app_template_global(column_letters)

@@ -30,12 +30,10 @@ _JOBS = "A job's file, or its id in the workbench."
 
 @contextmanager
 def _lab(location: str | None, *, create: bool = False) -> Iterator[tuple[Laboratory, Actor]]:
-    """A command acts for whoever can open the database."""
-    from certgen.lab.accounts.roster import Roster
     from certgen.lab.laboratory import Actor, Laboratory
 
     with opened(location, create=create) as archive:
-        yield Laboratory.of(archive), Actor(None, Roster())
+        yield Laboratory.of(archive), Actor.of_a_command()
 
 
 def _warn(warnings: Sequence[str]) -> None:
@@ -169,7 +167,6 @@ def receive(
 ) -> None:
     """Take in a package. The office's first sets a laptop up."""
     from certgen.archive.store.database import open_archive
-    from certgen.lab.accounts.roster import Roster
     from certgen.lab.field import exchange
     from certgen.lab.field.package import read_package
     from certgen.lab.laboratory import Actor, Laboratory
@@ -178,7 +175,7 @@ def receive(
         package = read_package(file)
         with open_archive(location, create=package.can_set_up) as archive:
             lab = Laboratory.of(archive)
-            receipt = exchange.receive(lab, package, is_restored=restored, actor=Actor(None, Roster()))
+            receipt = exchange.receive(lab, package, is_restored=restored, actor=Actor.of_a_command())
     if archive.is_new:
         tell(f"This is now the laptop {package.header.laptop}. Its archive is {archive.name}.")
     _warn(receipt.warnings)

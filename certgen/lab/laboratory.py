@@ -9,6 +9,7 @@ from pathlib import Path
 from certgen.archive.store.addresses import workspace_of
 from certgen.archive.store.database import Archive
 from certgen.archive.store.register_view import RegisterView
+from certgen.archive.store.text_validation import who
 from certgen.errors import InputError
 from certgen.job.document import flatten
 from certgen.lab.accounts.people import People
@@ -29,12 +30,19 @@ class NotAllowed(InputError):
 class Actor:
     """Who acts, and the accounts as they stood then. In a lab without accounts, `account` is None.
 
-    Another system acts through a `token`, and has no account either.
+    Another system acts through a `token`, and has no account either. Nor has the computer's `user`, who
+    runs a command.
     """
 
     account: Account | None
     roster: Roster
     token: Token | None = None
+    user: str | None = None
+
+    @classmethod
+    def of_a_command(cls) -> "Actor":
+        """It acts for whoever can open the database, so no role holds it back."""
+        return cls(None, Roster(), user=who(None))
 
     @property
     def has_accounts(self) -> bool:
@@ -53,6 +61,8 @@ class Actor:
 
     @property
     def author(self) -> Author:
+        if self.user:
+            return Author(full_name=f"{self.user} (command)")
         return Author(self.name, self.token.full_name if self.token else self.full_name)
 
     def may(self, role: Role) -> bool:

@@ -14,7 +14,7 @@ from certgen.lab.jobs.drafts import Draft
 from certgen.lab.laboratory import Actor, Laboratory
 from certgen.lab.register.editing import editing
 from certgen.lab.workspace.differences import Difference, between_files
-from certgen.lab.workspace.folders import Folder
+from certgen.lab.workspace.folders import MEASURERS, OWNER, Folder
 from certgen.lab.workspace.history import Action, Entry
 
 
@@ -86,15 +86,19 @@ def _settle_job(lab: Laboratory, conflict: Conflict, keep: Keep, actor: Actor) -
         spare = lab.workspace.new_folder(put_away=True)
         if keep is Keep.OFFICE:
             jobs.take_in(spare, one.job, one.files, f"the laptop {one.laptop}")
+            spare.record(actor.author, Entry(action=Action.PUT_AWAY))
+            folder.record(actor.author, Entry(action=Action.KEEP, subject=one.laptop))
             filing.decline(one, folder)
         else:
             _set_aside(folder, spare, actor)
-            _, warnings = filing.take(lab, one, folder)
+            _, warnings = filing.take(lab, one, folder, actor.author)
     return [f"The other version is put away, as {spare.path.name}.", *warnings]
 
 
 def _set_aside(folder: Folder, spare: Folder, actor: Actor) -> None:
     for entry in folder.entries():
         spare.record(entry.author, entry)
+    for name in (OWNER, MEASURERS):
+        spare.set_note(name, folder.note(name))
     spare.put(folder.read().files)
     spare.record(actor.author, Entry(action=Action.PUT_AWAY))

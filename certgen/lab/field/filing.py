@@ -27,6 +27,7 @@ from certgen.lab.laboratory import Actor, Laboratory
 from certgen.lab.review.cases import Case
 from certgen.lab.review.desk import Terms
 from certgen.lab.workspace.folders import Folder
+from certgen.lab.workspace.history import Author
 
 _FILED = "field-filed"
 
@@ -179,12 +180,15 @@ def _raise(lab: Laboratory, one: Arrived, actor: Actor) -> None:
         )
 
 
-def take(lab: Laboratory, one: Arrived, folder: Folder) -> tuple[Folder, list[str]]:
+def take(
+    lab: Laboratory, one: Arrived, folder: Folder, chooser: Author | None = None
+) -> tuple[Folder, list[str]]:
     """The laptop's version takes the place of the office's. Gives where the job now lies, and warnings."""
     job, is_new, warnings = one.job, not lab.workspace.holds(folder), []
     if is_new:
         jobs.note(folder, laptop=one.laptop)
-    jobs.take_in(folder, job, one.files, f"the laptop {one.laptop}")
+    source = f"the laptop {one.laptop}"
+    jobs.take_in(folder, job, one.files, source, chooser)
     draft = Draft(lab, lab.actor(), folder, folder.read())
     draft.mark_planned()
     is_issued_here = not set(folder.certificates()) <= set(job.certificates)
@@ -199,9 +203,9 @@ def take(lab: Laboratory, one: Arrived, folder: Folder) -> tuple[Folder, list[st
         )
     is_shelved = lab.workspace.job(job.id, put_away=True) is not None
     if job.is_put_away and not (is_shelved or is_issued_here):
-        lab.workspace.put_away(folder, draft.revision)
+        lab.workspace.put_away(folder, draft.revision, Author(full_name=source))
     elif is_shelved and not job.is_put_away:
-        lab.workspace.bring_back(folder)
+        lab.workspace.bring_back(folder, Author(full_name=source))
     return lab.workspace.folder_for(job.id), warnings
 
 

@@ -17,8 +17,9 @@ from certgen.lab.field.package import Files
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.visits.grouping import VISIT_NOTE
 from certgen.lab.workspace import history, toml_editing
+from certgen.lab.workspace.differences import between_files
 from certgen.lab.workspace.folders import JOB_FILE, MEASURERS, OWNER, Folder, check_files
-from certgen.lab.workspace.history import NOBODY, Action, Entry
+from certgen.lab.workspace.history import NOBODY, Action, Author, Entry
 from certgen.lab.workspace.transfers import KEY_ENDINGS, keeping_earlier
 
 _NOTE = "field"
@@ -119,8 +120,13 @@ def is_unchanged(own: Mapping[str, bytes], bases: Iterable[Hashes], coming: Mapp
     )
 
 
-def take_in(folder: Folder, job: TravellingJob, files: Files, source: str) -> None:
-    """Make the folder that job. It keeps its own history, and the files that its job did not use."""
+def take_in(
+    folder: Folder, job: TravellingJob, files: Files, source: str, chooser: Author | None = None
+) -> None:
+    """Make the folder that job. It keeps its own history, and the files that its job did not use.
+
+    A `chooser` prefers it to a version that was changed here, and so changes the job.
+    """
     own, coming = folder.read().files, files.named(job.files)
     used = in_use(own)
     spare = {name: content for name, content in own.items() if name not in used}
@@ -132,5 +138,8 @@ def take_in(folder: Folder, job: TravellingJob, files: Files, source: str) -> No
     for name, text in ((OWNER, job.owner), (MEASURERS, measurers), (VISIT_NOTE, job.visit)):
         if text:
             folder.set_note(name, text)
+    if chooser:
+        changes = between_files(used, in_use(coming))
+        folder.record(chooser, Entry(action=Action.CHOOSE, subject=source, changes=changes))
     revision = folder.put(dict.fromkeys(used) | keeping_earlier(spare, coming)).revision
     folder.record(NOBODY, Entry(action=Action.ARRIVE, subject=source, after=revision))

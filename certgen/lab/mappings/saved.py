@@ -59,13 +59,13 @@ def save(job: Draft, name: str, entries: Sequence[Entry], keys: Mapping[str, str
         content = json.dumps(
             {"kind": job.kind, "keys": keys, "mapping": entries}, ensure_ascii=False, indent=1
         )
-        shelf.write(before.revision, {own: content.encode()})
+        shelf.write(before.revision, {own: content.encode()}, job.author)
 
 
 def forget(job: Draft, name: str) -> None:
     job.actor.require(Role.TECHNICIAN)
     with (shelf := _shelf(job)).lock:
-        shelf.write(shelf.read().revision, {file_name(name): None})
+        shelf.write(shelf.read().revision, {file_name(name): None}, job.author)
 
 
 def has_any(job: Draft) -> bool:

@@ -32,6 +32,8 @@ class Action(StrEnum):
     HAND_OUT = "hand-out"
     TAKE_BACK = "take-back"
     ARRIVE = "arrive"
+    CHOOSE = "choose"
+    KEEP = "keep"
 
 
 _WORDS = {
@@ -46,12 +48,17 @@ _WORDS = {
     Action.HAND_OUT: "Handed the job to the laptop {subject}",
     Action.TAKE_BACK: "Took the job back from the laptop {subject}",
     Action.ARRIVE: "The job arrived from {subject}",
+    Action.CHOOSE: "Chose the version of {subject}",
+    Action.KEEP: "Kept this version, and not that of the laptop {subject}",
 }
 
 
 @dataclass(frozen=True)
 class Author:
-    """Without accounts, both names are None. `is_measuring` if the change brings readings."""
+    """A command or a laptop has no `account`. Without accounts, a page has no name either.
+
+    `is_measuring` if the change brings readings.
+    """
 
     account: str | None = None
     full_name: str | None = None
@@ -106,7 +113,7 @@ def editors(entries: Sequence[Entry]) -> list[str]:
     for entry in entries:
         if entry.action is Action.ISSUE:
             found.clear()
-        elif entry.action in (Action.START, Action.CHANGE) and entry.account:
+        elif entry.action in (Action.START, Action.CHANGE, Action.CHOOSE) and entry.account:
             found[entry.account] = None
     return list(found)
 

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from certgen.lab.field import jobs
+from certgen.lab.field import exchange, jobs
 from certgen.lab.review import issuing
 from certgen.lab.review.cases import Case
 from certgen.lab.workspace.history import Action
@@ -185,3 +185,47 @@ def test_a_job_is_out_with_one_laptop_at_a_time(small_office):
     office.run("field", "hand", "TRUCK", identifier)
     office.run("field", "retire", "TRUCK")
     assert holder(office, identifier) == ""
+
+
+@pytest.mark.parametrize("hand", ["none", "before it left", "on the laptop", "chose its version"])
+def test_a_change_on_either_side_bars_its_author_from_approving(small_office, hand):
+    office = small_office
+    for name, role in (("ann", "technician"), ("sam", "signatory"), ("ada", "admin")):
+        office.run("user", "add", name, "--role", role)
+    office.run("user", "rule", "--two-people")
+    van, identifier = office.enrol("VAN", "--person", "ann", "--person", "sam"), office.start(survey("P-1"))
+    office.change(identifier, PLACE, "Hall 1", by="sam" if hand == "before it left" else "ann")
+    office.run("field", "hand", "VAN", identifier)
+    van.fetch()
+    van.change(identifier, PLACE, "Hall 2", by="sam" if hand == "on the laptop" else "ann")
+    with van.job(identifier, "ann") as job:
+        issuing.submit_draft(job)
+    with van.job(identifier, "sam") as job:
+        assert Case(job).can_approve() == (hand in ("none", "chose its version"))
+    if hand == "chose its version":
+        office.change(identifier, PLACE, "Hall 3", by="ann")
+    for conflict in van.report()["conflicts"]:
+        with office.lab() as lab:
+            exchange.settle(lab, conflict["id"], "laptop", actor=lab.actor("sam"))
+    with office.job(identifier, "sam") as job:
+        assert Case(job).is_with_signatory
+        assert Case(job).can_approve() == (hand == "none")
+        own = [
+            (one.before, one.after) for each in job.history() if each.account == "sam" for one in each.changes
+        ]
+        assert len(own) == (hand != "none")
+        assert hand != "chose its version" or own == [("Hall 3", "Hall 2")]
+
+
+def test_a_change_by_a_command_names_the_computers_user(small_office, monkeypatch):
+    office = small_office
+    monkeypatch.setattr("getpass.getuser", lambda: "planner")
+    office.enrol("VAN")
+    path = office.written(survey("P-1", calibration={"location": "Hall 1"}))
+    identifier = office.run("field", "hand", "VAN", path).out[:15]
+    path.write_text(path.read_text("utf-8").replace("Hall 1", "Hall 2"), "utf-8")
+    office.run("field", "hand", "VAN", path)
+    with office.job(identifier) as job:
+        (change,) = (each for each in job.history() if each.action is Action.CHANGE)
+    assert "planner" in change.full_name
+    assert [(each.before, each.after) for each in change.changes] == [("Hall 1", "Hall 2")]

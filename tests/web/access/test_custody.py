@@ -5,6 +5,7 @@ import pytest
 from certgen.archive.queries import certificates
 from certgen.archive.store import journal
 from certgen.lab.workspace import history
+from certgen.lab.workspace.folders import Folder
 
 
 @pytest.fixture
@@ -57,10 +58,34 @@ def test_whoever_wrote_an_amendment_does_not_approve_it(lab, people, job, hand):
     (sam if hand == "changed" else tess).type(f"{copy}/details", {"customer.reference": "PO 7"})
     (sam if hand == "submitted" else tess).post(f"{copy}/submit", reason="The order")
     ada.post(f"{copy}/return", note="Check the order")
-    for page in ("/", *(f"{copy}/{name}" for name in ("readings", "details", "results", "files"))):
+    for page in ("/", *(f"{copy}/{name}" for name in ("readings", "details", "results", "files", "visit"))):
         assert "Check the order" in tess.text(page)
     tess.post(f"{copy}/submit", reason="The order")
     assert may_approve(sam, copy) == (hand == "only started")
+
+
+def test_whoever_types_an_amendments_number_has_changed_it(people, job):
+    tess, sam, ada = people
+    tess.type(f"{job}/details", {"certificate.number": "K-17"})
+    tess.post(f"{job}/submit")
+    sam.post(f"{job}/approve?issue=1")
+    copy = sam.post("/amend", number="K-17", new_number="K-18").location.rpartition("/")[0]
+    tess.type(f"{copy}/details", {"customer.reference": "PO 7"})
+    tess.post(f"{copy}/submit", reason="The order")
+    assert (may_approve(sam, copy), may_approve(ada, copy)) == (False, True)
+
+
+def test_confirming_a_mapping_is_a_change(lab, people, job):
+    tess, sam, ada = people
+    url = f"{job}/readings/mapping"
+    assert 'class="locked" disabled' in sam.get(url).text
+    sent, headers = {"revision": lab.folder(job).read().revision}, {"X-CSRFToken": sam.token}
+    mapping = sam.client.patch(url, json=sent | {"detect": True}, headers=headers).json["mapping"]
+    sam.client.put(url, json=sent | {"mapping": mapping, "name": "Level"}, headers=headers)
+    tess.post(f"{job}/submit")
+    assert (may_approve(sam, job), may_approve(ada, job)) == (False, True)
+    for folder in (lab.folder(job), Folder(lab.workspace.path / "mappings")):
+        assert [each.account for each in folder.entries() if each.changes] == ["sam"]
 
 
 def test_a_colleagues_job_is_locked_until_it_is_taken_over(people, job):

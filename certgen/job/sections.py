@@ -39,9 +39,10 @@ def _text(value: Any) -> Any:
         return value
     if len(value) > MAXIMUM_TEXT:
         raise ValueError(f"the text is longer than the limit of {MAXIMUM_TEXT} characters. Shorten it")
-    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff\u202a-\u202e\u2066-\u2069]", value):
+    text = normalised(value)
+    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff\u202d\u202e]", text):
         raise ValueError("the text holds a control character. Type it again; in a path, write / for \\")
-    return normalised(value)
+    return text
 
 
 def _title(title: str) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import Connection, func, select
 
+from certgen.archive.issuing.restore_detection import witnessed_writing
 from certgen.archive.store import journal
 from certgen.archive.store.chain import head, read_entry, sha256
 from certgen.archive.store.database import Archive
@@ -107,7 +108,7 @@ def changing(
 ) -> Iterator[Changes]:
     """All that is changed within is stored, or none of it."""
     person = who(by)
-    with archive.writing() as connection:
+    with witnessed_writing(archive) as connection:
         yield (changes := Changes(connection, is_import))
         changes.record(person, reason)
 

@@ -187,7 +187,7 @@ def cleaned(text: str, *, has_lines: bool = False) -> str:
     text = ("\n" if has_lines else " ").join(filter(None, lines))
     if len(text) > LONGEST_TEXT:
         raise ValueError(f"the text is longer than the limit of {LONGEST_TEXT} characters; shorten it")
-    if re.search(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\u202a-\u202e\u2066-\u2069]", text):
+    if re.search(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\u202d\u202e]", text):
         raise ValueError("the text holds a control character; type it again")
     return text
 

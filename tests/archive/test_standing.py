@@ -16,6 +16,7 @@ from certgen.drawing.export import svg
 from certgen.errors import InputError
 from certgen.kinds import load_bundle
 from certgen.lab.workspace.toml_editing import edit
+from certgen.register import changes
 
 pytestmark = pytest.mark.parametrize("location", ["sqlite"], indirect=True)
 
@@ -110,6 +111,24 @@ def test_every_date_is_held_against_the_others(archive, evaluated, received, fou
     assert ("date" in [each.code for each in examine(archive, evaluation).obstacles]) == is_slip
 
 
+@pytest.mark.parametrize(("months", "years", "is_slip"), [(12, 100, True), (12, 1, False), (240, 20, False)])
+def test_a_due_date_is_held_against_the_interval(archive, evaluated, months, years, is_slip):
+    calibration = {"date": TODAY, "interval": f"{months} months", "due": TODAY + timedelta(days=365 * years)}
+    obstacles = examine(archive, evaluated(calibration=calibration, **STRICT)).obstacles
+    assert ("date" in [each.code for each in obstacles]) == is_slip
+
+
+def test_an_older_file_that_lacks_only_a_change_to_the_register_is_noticed(archive, bench, tmp_path):
+    bench.issue()
+    shutil.copyfile(archive.name, tmp_path / "older.db")
+    with changes.changing(archive, "ada") as changing:
+        changes.add(changing, "instrument", {"name": "Level", "serial": "EL-9"})
+    archive.engine.dispose()
+    shutil.copyfile(tmp_path / "older.db", archive.name)
+    with open_archive(archive.name) as older, older.reading() as connection:
+        assert restore_detection.copy_notice(older, connection).code == "restored"
+
+
 def test_a_date_in_the_year_one_is_left_out_of_the_trend(archive, bench):
     misdated = bench.issue(calibration={"date": date(1, 1, 1)})
     with pytest.raises(InputError, match=misdated.number):
@@ -124,7 +143,7 @@ def test_what_cannot_be_seen_in_pasted_text_does_not_count(archive, bench):
     with pytest.raises(InputError, match=r"customer\.name"):
         bench.issue(customer={"name": "\u200b"})
     record = bench.issue(
-        "\ufeffSP\u200b-1\u200e", customer={"address": "1 Road\u2028Town", "name": "می\u200cخ"}
+        "\ufeff\u202aSP\u200b-1\u200e\u202c", customer={"address": "1 Road\u2028Town", "name": "می\u200cخ"}
     )
     assert (record.serial, record.customer) == ("SP-1", "می\u200cخ")
     assert len(items.history(archive, "SP-\u200b1")) == 1

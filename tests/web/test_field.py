@@ -96,3 +96,11 @@ def test_a_sticker_has_the_date_the_technician_and_a_code_and_claims_nothing(off
     )
     assert not any(each in text.lower() for each in ("certif", "calibrat", "pass", "due"))
     assert len(PdfReader(io.BytesIO(office.client.get(f"{job}/visit/stickers.pdf").data)).pages) == 2
+
+
+def test_a_job_that_can_have_no_sticker_is_named_and_holds_up_no_other(office):
+    job = office.start("/", survey("P-1"))
+    office.type(f"{office.start('/', survey('P-2'))}/details", {"calibration.technician": ""})
+    (page,) = PdfReader(io.BytesIO(office.client.get(f"{job}/visit/stickers.pdf").data)).pages
+    assert "P-1" in page.extract_text()
+    assert "P-2 has no sticker" in office.text("/")

@@ -1,5 +1,8 @@
 """A job's pages say where the Lab page or the archive has moved on."""
 
+import re
+import shutil
+
 import pytest
 
 from certgen.archive.queries.certificates import find_record
@@ -38,6 +41,23 @@ def test_a_job_shows_its_certificates_status_and_replacement(technician, plate):
     technician.submit(f"/archive/withdraw?number={second}", reason="Wrong plate")
     assert f"{second} withdrawn" in technician.text(f"{copy}/certificate")
     assert "notice good" not in technician.client.get(f"{copy}/certificate").text
+    technician.submit(f"{copy}/put-away")
+    assert f"{second} withdrawn" in technician.text("/put-away")
+
+
+def test_a_jobs_pages_say_that_the_archive_has_lost_its_withdrawal(technician, plate, tmp_path):
+    number, archive = issue(technician, plate), technician.archive
+    shutil.copyfile(archive.name, tmp_path / "older.db")
+    technician.submit(f"/archive/withdraw?number={number}", reason="Wrong plate")
+    archive.engine.dispose()
+    shutil.copyfile(tmp_path / "older.db", archive.name)
+    for page in ("certificate", "visit"):
+        assert re.search(f"restored .*{number}", technician.text(f"{plate}/{page}"))
+
+
+def test_a_job_file_that_is_no_text_is_marked_in_the_list(technician, plate):
+    (technician.folder(plate).path / "job.toml").write_bytes(b"\xff\x00x")
+    assert "damaged" in technician.text("/")
 
 
 def test_amending_a_typed_number_asks_for_a_new_one_at_the_start(technician, plate):

@@ -14,6 +14,7 @@ from certgen.job.loaded_job import Job
 from certgen.wording.notices import Notice
 
 _LONGEST_STAY, _LONGEST_INTERVAL = timedelta(days=183), timedelta(days=3653)
+_LONGEST_MONTH = timedelta(days=31)
 _RECENT = 20
 
 
@@ -28,7 +29,8 @@ def date_slips(job: Job) -> Iterator[Notice]:
         yield sentences.FOUND_LONG_BEFORE(day=found, calibrated=day)
     elif found and received and found < received:
         yield sentences.FOUND_BEFORE_RECEIPT(day=found, received=received)
-    if day and calibration.due and not calibration.interval and calibration.due - day > _LONGEST_INTERVAL:
+    longest = max(_LONGEST_INTERVAL, _LONGEST_MONTH * (calibration.interval or 0))
+    if day and calibration.due and calibration.due - day > longest:
         yield sentences.DUE_LONG_AFTER(day=calibration.due, calibrated=day)
 
 

@@ -27,17 +27,22 @@ def of_job(archive: Archive, job: Job) -> bytes:
     return render_sticker(job, _item_id(archive, job))
 
 
-def of_drafts(drafts: Sequence[Draft]) -> bytes:
-    """One PDF, with a page for each."""
+def of_drafts(drafts: Sequence[Draft]) -> tuple[bytes, list[str]]:
+    """One PDF with a page for each, and why any of them has none."""
     if not drafts:
         raise InputError("No job here has its readings and still lacks a certificate.")
-    merged, content = PdfWriter(), io.BytesIO()
+    merged, content, refused = PdfWriter(), io.BytesIO(), []
     for draft in drafts:
-        item = _item_id(draft.lab.archive, draft.load())
-        measured_by = Case(draft).measured_by if draft.actor.has_accounts else None
-        merged.append(io.BytesIO(printing(_rendered, dict(draft.files), item, measured_by)))
+        try:
+            item = _item_id(draft.lab.archive, draft.load())
+            measured_by = Case(draft).measured_by if draft.actor.has_accounts else None
+            merged.append(io.BytesIO(printing(_rendered, dict(draft.files), item, measured_by)))
+        except InputError as error:
+            refused.append(f"{draft.title} has no sticker: {error}")
+    if not merged.pages:
+        raise InputError("\n".join(refused))
     merged.write(content)
-    return content.getvalue()
+    return content.getvalue(), refused
 
 
 def _rendered(files: Mapping[str, bytes], item_id: str | None, measured_by: str | None) -> bytes:

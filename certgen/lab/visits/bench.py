@@ -40,5 +40,7 @@ def bench_page(
         except OSError as error:
             snapshot, faults[folder.path.name] = Snapshot({}), f"{error.filename}: {error.strerror}."
         jobs[folder] = Draft(lab, actor, folder, snapshot)
+        if snapshot.files and not jobs[folder].document:
+            faults[folder.path.name] = "Its job file cannot be read. Mend it on its Files page."
     visits = [[jobs[card.folder] for card in cards] for cards in grouped(list(map(Card.of, jobs)))]
     return BenchPage(visits, faults, number, has_more=len(folders) >= stop)

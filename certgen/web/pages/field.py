@@ -121,13 +121,15 @@ def take_back(job: str) -> ResponseReturnValue:
 @routes.get("/jobs/<job>/sticker.pdf")
 def sticker(job: str) -> Response:
     draft = open_draft(job)
-    return download(stickers.of_drafts([draft]), f"sticker {draft.title}", ".pdf")
+    return download(stickers.of_drafts([draft])[0], f"sticker {draft.title}", ".pdf")
 
 
 @routes.get("/jobs/<job>/visit/stickers.pdf")
 def visit_stickers(job: str) -> Response:
     draft = open_draft(job)
-    content = stickers.of_drafts(stickers.wanted(grouping.visit_of(draft)))
+    content, refused = stickers.of_drafts(stickers.wanted(grouping.visit_of(draft)))
+    for cause in refused[:5]:
+        flash(cause)
     return download(content, f"stickers {draft.values.get('customer.name', '')}", ".pdf")
 
 

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FixedFormatter, Formatter, FuncFormatter
+from matplotlib.ticker import FixedFormatter, Formatter, FuncFormatter, ScalarFormatter
 from matplotlib.transforms import offset_copy
 from numpy.typing import ArrayLike
 
@@ -21,6 +21,9 @@ from certgen.drawing.labels import TEXT_SIZE, Line, block_height, fitted, spoken
 from certgen.drawing.palette import INK, MUTED, RULE
 from certgen.drawing.typeface import FAMILIES
 from certgen.wording.phrases import PLAIN, Translator, Value
+
+# An axis of lengths spans at least this, in metres, though there be nothing to show.
+LEAST_SCALE = 1e-9
 
 _MILLIMETRES_PER_INCH = 25.4
 _DOTS_PER_INCH, _SCREEN_DOTS_PER_INCH = 260, 110
@@ -44,6 +47,10 @@ class _StyledFigure(Figure):
         """Fonts and numbers are settled last, so that they hold for every text and whoever saves it."""
         for axis in (axis for axes in self.axes for axis in (axes.xaxis, axes.yaxis)):
             formatter = axis.get_major_formatter()
+            if isinstance(formatter, ScalarFormatter):
+                # Decimal inches would get a "1e−5" in a corner, where it is overlooked or cut off.
+                formatter.set_scientific(False)
+                formatter.set_useOffset(False)
             # Ticks that were given their words are names, or were spelt by the translator.
             if not isinstance(formatter, FixedFormatter | FuncFormatter | _DecimalMark):
                 axis.set_major_formatter(_DecimalMark(formatter, self.translator))
@@ -75,6 +82,11 @@ def new_figure(width_mm: float, height_mm: float, translator: Translator = PLAIN
 
 def _translator(figure: object) -> Translator:
     return figure.translator if isinstance(figure, _StyledFigure) else PLAIN
+
+
+def number_room(unit: str) -> float:
+    """The millimetres that a margin needs besides, for an axis's numbers in `unit`."""
+    return 7.0 if unit == "in" else 0.0
 
 
 def place_axes(

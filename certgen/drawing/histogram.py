@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from certgen.drawing import sentences
-from certgen.drawing.canvas import draw_lines, new_figure, place_axes, write_lines
+from certgen.drawing.canvas import draw_lines, new_figure, number_room, place_axes, write_lines
 from certgen.drawing.labels import block_height, block_width, fitted
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, INK, MUTED
 from certgen.metrology.uncertainty.monte_carlo import Summary
@@ -31,20 +31,20 @@ def histogram(
     """
     size, room = UNIT_SIZES[unit], width_mm - 2
     shown = np.r_[summary.histogram_edges, [] if value is None else value] / size
-    margin = max(0.03 * np.ptp(shown), 1e-6)
+    margin = max(0.03 * np.ptp(shown), 1e-12 / size)
     least, most = shown.min() - margin, shown.max() + margin
-    millimetre = (most - least) / (width_mm - 2 * _MARGIN)
+    border = _MARGIN + number_room(unit) / 2
+    millimetre = (most - least) / (width_mm - 2 * border)
     title = fitted(translator, label, room, lines=3, after=f"({unit})")
     meaning = fitted(translator, sentences.MOST_TRIALS(), room, lines=2)
     floor = 6.2 + block_height(title)
 
     # Heights are millimetres on the paper, since the counts have no scale.
     figure = new_figure(width_mm, height_mm, translator)
-    axes = place_axes(figure, left=_MARGIN, right=_MARGIN, bottom=floor)
+    axes = place_axes(figure, left=border, right=border, bottom=floor)
     axes.set(xlim=(least, most), ylim=(floor, height_mm), yticks=[])
     axes.spines["left"].set_visible(False)
-    axes.locator_params(axis="x", nbins=6, steps=[1, 2, 5, 10])
-    axes.ticklabel_format(axis="x", style="plain", useOffset=False)
+    axes.locator_params(axis="x", nbins=4 if unit == "in" else 6, steps=[1, 2, 5, 10])
     write_lines(axes, (least + most) / 2, 0.8, title, va="bottom", color=MUTED)
 
     bracket = height_mm - 2 - block_height(meaning)
@@ -56,7 +56,7 @@ def histogram(
     draw_lines(
         axes, [[(low, bracket - 1), (low, bracket), (high, bracket), (high, bracket - 1)]], ACCENT, 0.6
     )
-    inset = (block_width(meaning) / 2 - _MARGIN) * millimetre
+    inset = (block_width(meaning) / 2 - border) * millimetre
     middle = float(np.clip((low + high) / 2, least + inset, most - inset))
     write_lines(axes, middle, bracket + 1.4, meaning, va="bottom", color=MUTED)
     if value is not None:

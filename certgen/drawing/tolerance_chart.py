@@ -56,7 +56,6 @@ def tolerance_chart(
     axes.set(xlim=(0, most), ylim=(0, top), yticks=[], facecolor=WASH)
     axes.spines["left"].set_visible(False)
     axes.locator_params(axis="x", nbins=10, steps=[1, 2, 5, 10])
-    axes.ticklabel_format(axis="x", style="plain")
     write(axes, most + 2 * millimetre, 0, unit, ha="left", color=MUTED)
 
     accepted = max(verdict.acceptance_limit, 0) / size

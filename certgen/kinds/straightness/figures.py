@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from certgen.drawing.canvas import label, label_axis, new_figure, place_axes, write
+from certgen.drawing.canvas import label, label_axis, new_figure, number_room, place_axes, write
 from certgen.drawing.labels import name_or_number
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, INK
 from certgen.evaluation import Result
@@ -50,14 +50,14 @@ def repeated_point(details: EdgeDetails, unit: str, translator: Translator = PLA
     """The probings of one point about their mean, within the 90, 95 and 99 % error ellipses."""
     size, edge = UNIT_SIZES[unit], details.edge
     figure = new_figure(86, 53, translator)
-    axes = place_axes(figure, left=18 if unit == "in" else 12, bottom=9, right=28, top=2)
+    axes = place_axes(figure, left=12 + number_room(unit), bottom=9, right=28, top=2)
     angles = np.linspace(0, 2 * math.pi, 121)
     outline = edge.scatter.factor() @ [np.cos(angles), np.sin(angles)] / size
     reach = ellipse_radius(max(_ELLIPSES)) * np.abs(outline).max()
     if edge.repeated_point is not None:
         offsets = (edge.repeated_point - edge.repeated_point.mean(axis=0)) / size
         # Probings that read the same are drawn once, so that a long series stays a small picture.
-        x, y = np.unique(offsets.round(3), axis=0).T
+        x, y = np.unique((offsets * size).round(9), axis=0).T / size
         style: dict[str, Any] = {"markersize": 2.8, "markeredgewidth": 0, "rasterized": len(x) > 2000}
         axes.plot(
             x,
@@ -85,7 +85,7 @@ def repeated_point(details: EdgeDetails, unit: str, translator: Translator = PLA
     limits = (-1.08 * reach, 1.08 * reach)
     axes.set(xlim=limits, ylim=limits, aspect="equal", xlabel=f"x ({unit})", ylabel=f"y ({unit})")
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(2 if unit == "in" else 6, steps=[1, 2, 5, 10]))
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), **LEGEND)
     return figure
 
@@ -104,9 +104,9 @@ def methods(details: EdgeDetails, unit: str, translator: Translator = PLAIN) -> 
         range(len(found)), [label(axes, sentences.METHODS[name](), _NAME_ROOM, lines=2) for name in found]
     )
     axes.tick_params(axis="y", length=0, labelcolor=INK)
-    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(2 if unit == "in" else 5, steps=[1, 2, 5, 10]))
     axes.set(
-        xlim=(0, 1.18 * longest),
+        xlim=(0, (1.18 + number_room(unit) / 30) * longest),
         ylim=(len(found) - 0.4, -0.6),
     )
     label_axis(axes, "x", sentences.UNCERTAINTY_OF_ONE_RUN(), unit)

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.typing import ColorType
 
-from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, place_axes, write
+from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, number_room, place_axes, write
 from certgen.drawing.palette import ACCENT, ALERT, MUTED, WASH
 from certgen.evaluation import Result
 from certgen.kinds import sentences
@@ -41,7 +41,7 @@ def zone_figure(
     size, has_legend = UNIT_SIZES[unit], any(curve.name for curve in curves)
     text = printed(result.value, result.budget, result.verdict, unit)
     figure = new_figure(178, 105, translator)
-    axes = place_axes(figure, left=17 if unit == "in" else 13, bottom=9, right=26, top=7 if has_legend else 2)
+    axes = place_axes(figure, left=13 + number_room(unit), bottom=9, right=26, top=7 if has_legend else 2)
     for curve in curves:
         marker = curve.marker if len(curve.along) <= _MARKED_POINTS else ""
         style: dict[str, Any] = {"marker": marker, "markersize": 2.6, "markeredgewidth": 0}

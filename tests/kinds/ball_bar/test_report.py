@@ -9,6 +9,7 @@ from certgen.kinds.ball_bar.model.trilateration import legs_to
 from certgen.kinds.ball_bar.model.volume import MeanError, position_uncertainty, simulated_distances
 from certgen.kinds.ball_bar.report.content import report
 from certgen.kinds.ball_bar.report.figures import distributions, error_bars
+from certgen.kinds.ball_bar.report.overview import overview
 
 
 def test_the_certificate_lists_each_deviation_and_source(survey, table, box, model_text):
@@ -82,3 +83,17 @@ def test_one_run_says_that_the_machines_scatter_is_not_in_u(survey, table, box):
     twice = survey(table(both, np.vstack([box, box]), run=[1] * 9 + [2] * 9))
     assert not twice.not_assessed
     assert "budget" not in [notice.code for notice in twice.warnings]
+
+
+def test_the_short_form_has_the_errors_of_the_axes(survey, table, box):
+    keys = 'length_uncertainty = "1 µm"\n[certificate]\nform = "short"'
+    html = render_html(survey(table(box * (1 + 1e-4), box), keys))
+    assert "Errors of the axes" in html and "100.0 ±" in html
+
+
+@pytest.mark.parametrize(("unit", "size"), [("µm", 1), ("in", 25_400)])
+def test_the_colours_end_at_the_largest_deviation(survey, table, box, unit, size):
+    evaluation = survey(table(box * (1 + 1e-5), box))
+    key = overview(evaluation.details, evaluation.job.data.base, unit).axes[-1]
+    largest = 1e-2 * np.linalg.norm(box - box.mean(axis=0), axis=1).max()
+    assert key.get_ylim()[1] * size == pytest.approx(largest, rel=0.01)

@@ -7,7 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, place_axes
+from certgen.drawing.canvas import (
+    LEAST_SCALE,
+    TEXT_SIZE,
+    label,
+    label_axis,
+    new_figure,
+    number_room,
+    place_axes,
+)
 from certgen.drawing.labels import name_or_number
 from certgen.drawing.palette import ACCENT, INK, RULE
 from certgen.kinds import sentences as shared
@@ -30,11 +38,13 @@ def error_bars(details: SurveyDetails, unit: str, translator: Translator = PLAIN
         values, bars, scatter = details.simulated.mean_error, details.simulated.uncertainty, details.scatter
     size, count = UNIT_SIZES[unit], len(details.names)
     widest = 2 * (bars if scatter is None else np.maximum(bars, scatter))
-    reach = max(1.08 * (np.abs(values) + widest).max() / size, 1e-3)
+    reach = max(1.08 * (np.abs(values) + widest).max(), LEAST_SCALE) / size
     places, width = np.arange(count, dtype=np.float64), min(1.1, 80 / count)
     figure = new_figure(178, 79, translator)
     for index, axis in enumerate(AXES):
-        axes = place_axes(figure, left=13, right=2, top=5 + 22.5 * index, bottom=54 - 22.5 * index)
+        axes = place_axes(
+            figure, left=13 + number_room(unit), right=2, top=5 + 22.5 * index, bottom=54 - 22.5 * index
+        )
         centre = values[:, index] / size
         axes.axhline(0, color=RULE, linewidth=0.6)
         _bars(
@@ -82,7 +92,7 @@ def distributions(simulated: Array, measured: Array, unit: str, translator: Tran
     axes = place_axes(figure, left=13, bottom=9, right=52, top=2)
     curve = np.percentile(simulated, shares) / size
     steps = np.concatenate([[0], np.sort(measured)]) / size
-    reach = max(1.04 * max(curve[-2], steps[-1]), 1e-3)
+    reach = max(1.04 * max(curve[-2], steps[-1]), LEAST_SCALE / size)
     words = label(axes, sentences.SIMULATED_CURVE(), 40, lines=3)
     axes.plot([*curve, max(reach, curve[-1])], [*shares, 100], color=ACCENT, linewidth=1.1, label=words)
     words = label(axes, sentences.MEASURED_CURVE(), 40, lines=2)

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import Formatter, MaxNLocator
 
-from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, place_axes
+from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, number_room, place_axes
 from certgen.drawing.palette import ALERT, HEIGHT_SCALE, INK, MUTED
 from certgen.kinds.ball_bar import sentences
 from certgen.kinds.ball_bar.details import POSITION_UNITS
@@ -38,6 +38,13 @@ class _Cut:
     @property
     def fixed(self) -> int:
         return 3 - self.upward
+
+
+class _PlainDigits(Formatter):
+    """Each number with only the places that it needs, and no power of ten."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return np.format_float_positional(x, 6, fractional=False, trim="-")
 
 
 def uncertainty_map(
@@ -101,8 +108,9 @@ def _shade(
     symbol, size = POSITION_UNITS[unit]
     colours, beyond = HEIGHT_SCALE.reversed(), "both" if levels[0] else "max"
     scale = BoundaryNorm(levels, colours.N, extend="both" if levels[0] else "max")
+    pitch = 53 - number_room(unit) / 3
     for index, (cut, field) in enumerate(zip(cuts, fields, strict=True)):
-        axes = place_axes(figure, left=11 + 53 * index, right=125 - 53 * index, bottom=9, top=5)
+        axes = place_axes(figure, left=11 + pitch * index, right=178 - pitch * (index + 1), bottom=9, top=5)
         x, y = (cut.grid[..., axis] / size for axis in (0, cut.upward))
         filled = axes.contourf(x, y, field, levels, cmap=colours, norm=scale, extend=beyond)
         place = f"{AXES[cut.fixed]} = {cut.grid[0, 0, cut.fixed] / size:.4g} {symbol}".replace("-", "−")
@@ -112,8 +120,8 @@ def _shade(
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
             axis.labelpad = 1
-    key = place_axes(figure, left=163, right=12.5, bottom=9, top=5)
-    figure.colorbar(filled, cax=key, ticks=levels, format="%g")
+    key = place_axes(figure, left=3 * pitch + 4, right=171.5 - 3 * pitch, bottom=9, top=5)
+    figure.colorbar(filled, cax=key, ticks=levels, format=_PlainDigits())
     label_axis(key, "y", name, unit)
 
 

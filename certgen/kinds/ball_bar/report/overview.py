@@ -9,7 +9,16 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from certgen.drawing.canvas import TEXT_SIZE, label, label_axis, new_figure, place_axes, write
+from certgen.drawing.canvas import (
+    LEAST_SCALE,
+    TEXT_SIZE,
+    label,
+    label_axis,
+    new_figure,
+    number_room,
+    place_axes,
+    write,
+)
 from certgen.drawing.labels import name_or_number
 from certgen.drawing.palette import ACCENT, ACCENT_LIGHT, ALERT, HEIGHT_SCALE, INK, MUTED, RULE, WASH
 from certgen.kinds import sentences as shared
@@ -46,7 +55,8 @@ def overview(details: SurveyDetails, base: Array, unit: str, translator: Transla
     figure = new_figure(178, 105, translator)
     _set_up(_bare(place_axes(figure, left=0, right=130, bottom=6, top=6)), details.positions, base, worst)
 
-    axes = _bare(place_axes(figure, left=49, right=15, bottom=1, top=1))
+    key_room = 10 + number_room(unit)
+    axes = _bare(place_axes(figure, left=49, right=key_room + 5, bottom=1, top=1))
     _box(axes, points, unit, translator)
     flat = points @ _VIEW
     if comparison:
@@ -55,7 +65,7 @@ def overview(details: SurveyDetails, base: Array, unit: str, translator: Transla
         axes.plot(*np.stack([flat, tips, gaps], axis=1).reshape(-1, 2).T, color=INK, linewidth=0.6)
         axes.plot(*flat.T, "o", color=MUTED, markersize=1.6, markeredgewidth=0)
         flat = tips
-    scale = Normalize(0, max(values.max(), 1e-3))
+    scale = Normalize(0, max(values.max(), LEAST_SCALE / UNIT_SIZES[unit]))
     size = 20 if len(points) <= 200 else 7
     colours = _LARGER_IS_DARKER(scale(values))
     axes.scatter(flat[:, 0], flat[:, 1], s=size, c=colours, edgecolors=INK, linewidths=0.35, zorder=3)
@@ -71,7 +81,7 @@ def overview(details: SurveyDetails, base: Array, unit: str, translator: Transla
         weight="bold",
         bbox={"facecolor": "white", "linewidth": 0, "pad": 0.6, "alpha": 0.85},
     )
-    key = place_axes(figure, left=165.5, right=10, bottom=26, top=26)
+    key = place_axes(figure, left=175.5 - key_room, right=key_room, bottom=26, top=26)
     figure.colorbar(ScalarMappable(scale, _LARGER_IS_DARKER), cax=key, ticks=MaxNLocator(6))
     label_axis(key, "y", sentences.FROM_COMMANDED() if comparison else sentences.OF_A_POSITION(), unit)
     return figure

@@ -18,7 +18,7 @@ from certgen.wording.rounding import UNIT_SIZES
 # Under the last digit of the finest electronic indicators, 0.01 µm and 0.2 µin.
 _FINEST_GAUGE = 5e-9
 # From a repeat gauge's middle foot to its floating one.
-_GAUGE_REACH = 0.1
+GAUGE_REACH = 0.1
 # Gauges are built in many ways, so only this share of the survey's roughness is asked of one.
 _SHARE_SEEN = 0.25
 
@@ -51,7 +51,7 @@ def least_repeat_reading(examined: Examined) -> float:
     for line, values in rises.by_line.items():
         if values.size > 2:
             step = rises.step_lengths[line]
-            shrink = min(1.0, _GAUGE_REACH / step) ** 2
+            shrink = min(1.0, GAUGE_REACH / step) ** 2
             bends = np.diff(values) * shrink
             squares += float(bends.var() * bends.size)
             noise += 2 * (slope * step * shrink) ** 2 * bends.size

@@ -90,6 +90,11 @@ _READINGS = (
         "A gauge reading is finer than any gauge resolves, or than the survey's own roughness allows",
         "Check its unit, and sweep the whole surface",
     ),
+    _advice(
+        "dip",
+        "The repeat reading is more than the lines explain, so a worn spot may lie between them",
+        "Measure a line through the place where the gauge dipped",
+    ),
     _doubt("run", "A run disagrees with its repeats", "Delete that run, or measure the line again"),
     _doubt(
         "unit",

@@ -4,8 +4,8 @@ A job that is being typed is seldom valid, so most methods take only `values`: i
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Generic
 
@@ -17,6 +17,7 @@ from certgen.job.loaded_job import Job
 from certgen.job.quantities.parsing import Quantity, parse_quantity
 from certgen.kinds.type_variables import DataT, DetailsT, SettingsT
 from certgen.kinds.workbench.fields import Field, Group
+from certgen.kinds.workbench.placing import LINES_KEY, Placing
 from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.reading.survey import Survey
 from certgen.reading.survey_keys import ReadingKeys
@@ -32,18 +33,42 @@ Steps = dict[str, int]
 # In metres from the item's front left corner.
 Point = tuple[float, float]
 
+_UNIT_CLUES = ("item.length", "item.diameter", "measurement.step")
 _SCALE_KEYS = ("unit", "sensitivity", "step", "width_step", "diagonal_step", "sign")
 
 
 @dataclass(frozen=True)
+class Layout:
+    """The lines' steps, and the job `keys` that say where they lie, if their names do not."""
+
+    steps: Steps
+    keys: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Blank:
+    """An obstacle: a rectangle, or the disc within it."""
+
+    centre: Point
+    size: Point
+    is_round: bool
+
+
+@dataclass(frozen=True)
 class Chart:
-    """The item from above, with each line's first and last station, and the names that stand round it."""
+    """The item from above, with each line's first and last station.
+
+    `labels` are names that stand round it, and `tags` names that stand on their lines.
+    """
 
     size: Point
     lines: Mapping[str, tuple[Point, Point]]
     labels: Mapping[str, Point]
     caption: str
     remark: str = ""
+    tags: Mapping[str, Point] = field(default_factory=dict)
+    is_round: bool = False
+    obstacles: tuple[Blank, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -80,6 +105,8 @@ class SurveyEntry(ABC, Generic[SettingsT, DataT, DetailsT]):
     # The keys that `plan` lays the pattern out from.
     basis_keys: tuple[str, ...]
     gauges: tuple[Gauge, ...] = ()
+    # If its lines may lie anywhere.
+    placing: Placing | None = None
 
     @abstractmethod
     def grading(self, lab_files: LabFiles) -> tuple[Field, ...]:
@@ -95,6 +122,10 @@ class SurveyEntry(ABC, Generic[SettingsT, DataT, DetailsT]):
     @abstractmethod
     def plan(self, values: Values, lab_files: LabFiles) -> Steps:
         """The layout for the item's size and the step. An InputError's `key` is the value at fault."""
+
+    def laid_out(self, values: Values, lab_files: LabFiles, taken: Collection[str] = ()) -> Layout:
+        """The `plan` in full. A line that it places anew gets no name that is `taken`."""
+        return Layout(self.plan(values, lab_files))
 
     def implied(self, values: Values, lab_files: LabFiles) -> dict[str, str]:
         """Further values that a new job takes from those that were typed."""
@@ -133,9 +164,14 @@ class SurveyEntry(ABC, Generic[SettingsT, DataT, DetailsT]):
 
 def scale_of(values: Values) -> Scale:
     """Needs only the unit and the steps, so that a slip elsewhere in the job does not stop the typing."""
-    return _scale(
+    scale = _scale(
         tuple((name, values[key]) for name in _SCALE_KEYS if (key := f"measurement.{name}") in values)
     )
+    lines = (
+        key.removesuffix("name") for key in values if key.startswith(LINES_KEY) and key.endswith("].name")
+    )
+    own = {values[f"{line}name"]: step.si for line in lines if (step := length_if_any(values, f"{line}step"))}
+    return replace(scale, steps=scale.steps | own)
 
 
 @lru_cache(maxsize=64)
@@ -173,7 +209,7 @@ def length_if_any(values: Values, key: str, kind: str = "length") -> Quantity | 
 
 def height_unit(values: Values) -> str:
     """That of the certificate, "µm" or "µin"."""
-    clues = filter(None, (length_if_any(values, key) for key in ("item.length", "measurement.step")))
+    clues = filter(None, (length_if_any(values, key) for key in _UNIT_CLUES))
     stated = values.get("certificate.unit", "")
     return (
         stated
@@ -185,6 +221,6 @@ def height_unit(values: Values) -> str:
 
 
 def distance(metres: float, values: Values) -> str:
-    size = length_if_any(values, "item.length") or length_if_any(values, "measurement.step")
+    size = next(filter(None, (length_if_any(values, key) for key in _UNIT_CLUES)), None)
     unit = "in" if size and size.is_inch else "mm"
     return f"{format_distance(metres, unit)} {unit}"

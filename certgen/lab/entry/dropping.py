@@ -8,6 +8,7 @@ from typing import Any
 from certgen.errors import InputError
 from certgen.job.cell_report import CellReport
 from certgen.job.files import JobFiles, Memory, SourceFile
+from certgen.kinds.workbench.placing import PATTERN_KEY
 from certgen.lab.entry.editing import cell_of, gauges_of, save_cells, save_runs
 from certgen.lab.entry.files import displaced_sheet, editable_sheet, has_layout_keys, unused_name
 from certgen.lab.jobs.drafts import READINGS_KEY, Draft
@@ -17,10 +18,9 @@ from certgen.lab.workspace.job_keys import has_key
 from certgen.lab.workspace.transfers import keeping_earlier
 from certgen.reading.typed_sheet.model import EMPTY
 from certgen.reading.typed_sheet.text import is_sheet
-from certgen.reading.typed_sheet.walks import is_grid_line
+from certgen.reading.typed_sheet.walks import is_grid_line, is_of_a_frame
 
 _ACCOUNT_NOTE = "account"
-_PATTERN_KEY = "measurement.pattern"
 
 
 def drop(job: Draft, source: SourceFile) -> Draft:
@@ -64,8 +64,9 @@ def back_to_typed(job: Draft) -> Draft:
     """The sheet that a file displaced, with the pattern that it was laid out for."""
     if job.sheet or not (sheet := displaced_sheet(job)):
         raise InputError("No file has taken the place of typed readings.")
-    is_grid = any(map(is_grid_line, sheet.steps))
-    keys = {_PATTERN_KEY: "grid" if is_grid else ""} if has_key(job.model, _PATTERN_KEY) else {}
+    frame = list(filter(is_of_a_frame, sheet.steps))
+    pattern = "grid" if any(map(is_grid_line, frame)) else "" if frame else "lines"
+    keys = {PATTERN_KEY: pattern} if has_key(job.model, PATTERN_KEY) else {}
     return save_runs(job.measuring(), sheet, sheet, "", keys)
 
 

@@ -9,6 +9,7 @@ from certgen.kinds.workbench.survey_entry import Gauge, height_unit, scale_of
 from certgen.lab.entry import undo
 from certgen.lab.entry.files import require_sheet, stamp, with_sheet
 from certgen.lab.jobs.drafts import Draft
+from certgen.lab.workspace.toml_editing import leaves
 from certgen.reading.tables.cells import is_number
 from certgen.reading.typed_sheet.entries import checked_reading
 from certgen.reading.typed_sheet.model import GAP, Cell, Sheet
@@ -126,7 +127,8 @@ def _way_back(job: Draft, sheet: Sheet, keys: Collection[str], label: str) -> un
 
 
 def _way_back_to_table(job: Draft, sheet: Sheet, label: str, keys: Collection[str]) -> undo.Step:
-    earlier = {key: job.values.get(key, "") for key in keys}
+    lists = {key: value for key, value in leaves(job.document).items() if isinstance(value, list)}
+    earlier = {key: lists.get(key, job.values.get(key, "")) for key in keys}
     return undo.Step(label=label, table=undo.table_of(sheet), keys=earlier)
 
 

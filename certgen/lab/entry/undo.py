@@ -3,6 +3,7 @@
 import hashlib
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
@@ -24,7 +25,7 @@ class Step(BaseModel):
     edit: str = ""
     cells: dict[str, tuple[str, str]] = {}
     table: str = ""
-    keys: dict[str, str] = {}
+    keys: dict[str, str | list[Any]] = {}
 
 
 class Steps(BaseModel):

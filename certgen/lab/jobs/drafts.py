@@ -107,6 +107,7 @@ class Draft:
     @property
     def subtitle(self) -> str:
         sides = [self.values[key] for key in ("item.length", "item.width") if key in self.values]
+        sides += [f"Ø {diameter}"] if (diameter := self.values.get("item.diameter")) else []
         return " × ".join(sides) or self.kind.replace("-", " ")
 
     @cached_property

@@ -11,6 +11,8 @@ from certgen.errors import InputError
 from certgen.job.document import flatten, validate
 from certgen.job.files import JobFiles, Memory, SourceFile
 from certgen.job.lab_files import merge_lab_file
+from certgen.kinds.workbench.placing import LINES_KEY, OBSTACLES_KEY, PATTERN_KEY
+from certgen.kinds.workbench.survey_entry import Layout
 from certgen.lab.jobs import equipment
 from certgen.lab.jobs.descriptions import described
 from certgen.lab.jobs.drafts import READINGS_KEY, AnySurveyEntry, Draft, own_standards
@@ -43,11 +45,13 @@ _OWN = (
 )
 _OF_THE_ITEM = ("calibration.condition", "calibration.remarks", "calibration.customer_data")
 _OF_THE_PATTERN = (
-    "measurement.pattern",
+    PATTERN_KEY,
+    LINES_KEY,
     "measurement.position_unit",
     "evaluation.method",
     "evaluation.stations",
 )
+_SIZES = ("item.length", "item.width", "item.diameter")
 _OF_THE_LAYOUT = ("measurement.diagonal_step", "measurement.width_step")
 _LASTING = ("calibration.location", "calibration.procedure", "calibration.interval", "calibration.accredited")
 
@@ -117,17 +121,25 @@ def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | Non
     """With the `earlier` bundle of the same item, its pattern is walked again if it still suits."""
     entry = start.entry
     start = start.changed(described(entry.description, start.texts, start.texts))
+    last = toml_editing.read(earlier, JOB_FILE) if earlier else {}
+    before, placed = flatten(last), toml_editing.leaves(last)
+    if before.get("kind") == start.kind and all(before.get(key) == start.texts.get(key) for key in _SIZES):
+        start = start.changed({OBSTACLES_KEY: placed.get(OBSTACLES_KEY, "")})
     document = toml_editing.read(start.changed({READINGS_KEY: SHEET_FILE}).written(), JOB_FILE)
     validate(start.model, document, JOB_FILE)
     values = flatten(document)
     standards = own_standards(start.files, values)
-    sheet = empty_sheet(entry.plan(values, standards))
-    if earlier:
-        before = flatten(toml_editing.read(earlier, JOB_FILE))
-        if before.get("kind") == start.kind and all(
-            before.get(key) == values.get(key) for key in (*entry.basis_keys, *_OF_THE_LAYOUT)
-        ):
-            sheet = empty_sheet(last.steps) if (last := last_sheet(earlier)) else sheet
+    layout = entry.laid_out(values, standards)
+    # Lines that the job places are no pattern to choose on a form.
+    same = [
+        key
+        for key in (*entry.basis_keys, *_OF_THE_LAYOUT)
+        if (key, before.get(key)) != (PATTERN_KEY, "lines")
+    ]
+    is_alike = before.get("kind") == start.kind and all(before.get(key) == values.get(key) for key in same)
+    if earlier and is_alike and (walked := last_sheet(earlier)):
+        layout = Layout(walked.steps, {key: placed.get(key, "") for key in (PATTERN_KEY, LINES_KEY)})
+    start, sheet = start.changed(layout.keys), empty_sheet(layout.steps)
     walks = [
         turned(line) if is_back else line for line in sheet.steps for is_back in RUNS.get(runs, RUNS[""])
     ]

@@ -13,14 +13,14 @@ from certgen.reading.tables.cells import make_row
 from certgen.reading.tables.table import Table
 from certgen.reading.typed_sheet.model import GAP, MOST_RUNS, Cell, Column, Sheet, empty_sheet
 from certgen.reading.typed_sheet.text import NUMBER
-from certgen.reading.typed_sheet.walks import turned, way_of
+from certgen.reading.typed_sheet.walks import is_walk, line_of, turned, way_of
 
 LONGEST_READING = 40
 
 
 @dataclass(frozen=True)
 class Scale:
-    """What turns readings into rises. `steps` are in metres, along the "length", "width" and "diagonal"."""
+    """What turns readings into rises. `steps` are in metres, by way. A free line may have its own."""
 
     unit: Unit
     steps: dict[str, float]
@@ -28,7 +28,8 @@ class Scale:
 
     def profile(self, walk: str, readings: Sequence[str]) -> list[float]:
         """Heights in metres up to the first gap, from the chord through their ends."""
-        rise = self.sign * self.unit.si * (self.steps[way_of(walk)] if self.unit.is_angle else 1.0)
+        step = self.steps.get(way_of(walk), self.steps["length"])
+        rise = self.sign * self.unit.si * (step if self.unit.is_angle else 1.0)
         taken = [float(text) for text in takewhile(lambda text: text not in ("", GAP), readings)]
         mean = sum(taken) / max(len(taken), 1)
         return [total * rise for total in accumulate((reading - mean for reading in taken), initial=0.0)]
@@ -51,6 +52,11 @@ def checked_reading(text: str, unit: Unit) -> str:
 def copied_sheet(survey: Survey) -> Sheet | None:
     """The survey as a sheet, if it is one of lines and no larger than a sheet can be."""
     if not 0 < sum(map(len, survey.lines.values())) <= MOST_RUNS:
+        return None
+    # A free line's name may be one that a sheet cannot hold, or takes for another line's.
+    if not all(is_walk(line) and line_of(line) == line for line in survey.lines):
+        return None
+    if empty_sheet(survey.steps).steps != survey.steps:
         return None
     runs = [(line, run) for line, runs in survey.lines.items() for run in runs]
     columns = [

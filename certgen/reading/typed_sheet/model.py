@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from certgen.errors import InputError
-from certgen.reading.typed_sheet.walks import line_of, turned, way_of
+from certgen.reading.typed_sheet.walks import WAYS, line_of, turned, way_of
 
 MOST_STEPS = 1_000
 MOST_RUNS = 400
@@ -66,7 +66,7 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`counts` are the steps along the "length", the "width" and a "diagonal", where it has such lines.
+    """`counts` are the steps along the "length", the "width" and a "diagonal", and along each free line.
 
     `basis` holds the job's values from which it was laid out. `gauge_notes` are by the gauge's name, and
     `record` has a sentence for each single value that was overwritten.
@@ -93,6 +93,11 @@ class Sheet:
     def steps(self) -> dict[str, int]:
         """By line."""
         return {column.line: self.steps_of(column) for column in self.columns}
+
+    @property
+    def names(self) -> set[str]:
+        """Of every line that it has, or has readings of on record."""
+        return {*self.steps, *(attempt.column.line for attempt in self.attempts)}
 
     @property
     def layout(self) -> str:
@@ -254,7 +259,7 @@ def empty_sheet(steps: Mapping[str, int], walks: Sequence[str] = ()) -> Sheet:
     if not all(1 <= count <= MOST_STEPS for count in steps.values()):
         raise InputError(f"A line has from 2 to {MOST_STEPS:,} steps. Check the step counts.")
     ways = {way_of(line): count for line, count in steps.items()}
-    counts: dict[str, int] = {way: ways[way] for way in ("length", "width", "diagonal") if way in ways}
+    counts: dict[str, int] = {way: ways[way] for way in (*WAYS, *ways) if way in ways}
     return Sheet(counts, ()).with_runs(walks or steps)
 
 

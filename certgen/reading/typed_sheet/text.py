@@ -25,7 +25,7 @@ from certgen.reading.typed_sheet.walks import is_walk, way_of
 NUMBER = r"[+-]?\d+(?:\.\d+)?(?:e[+-]\d+)?"
 
 _START = "# Planned steps: "
-_COUNT = re.compile(r"(length|width|diagonal)=(\d{1,4})", re.ASCII)
+_COUNT = re.compile(r"(\w+)=(\d{1,4})", re.ASCII)
 _CELL = re.compile(rf"{NUMBER}|{GAP}|", re.ASCII)
 _ATTEMPT = re.compile(
     rf"# Set aside (\S+) from line (\w+(?: return)?)(?: \(([^)]+)\))?(?: by ([^:]+))?:((?: (?:{NUMBER}|-))+)"

@@ -2,42 +2,50 @@
 
 import re
 
-from certgen.reading.line_directions import SINGLE_LINE, UNION_JACK_LINES, direction
+from certgen.reading.line_directions import LETTERED_LINES, direction, return_name
 
-_LETTERED = (*UNION_JACK_LINES, SINGLE_LINE)
-_GRID_WALK = re.compile(r"([XY][1-9]\d{0,2})(?: return)?", re.ASCII)
+WAYS = ("length", "width", "diagonal")
+_GRID_LINE = re.compile(r"[XY][1-9]\d{0,2}", re.ASCII)
+_WALK = re.compile(r"[A-Za-z]\w{0,19}( return)?", re.ASCII)
 
 
 def is_walk(name: str) -> bool:
-    return name in _LETTERED or name[::-1] in _LETTERED or bool(_GRID_WALK.fullmatch(name))
+    """A free line with any other name can be read from a file, but not typed."""
+    return bool(_WALK.fullmatch(name)) and line_of(name) not in (*WAYS, "step")
 
 
-def is_grid_line(name: str) -> bool:
-    return name[0] in "XY"
+def is_lettered(walk: str) -> bool:
+    """Whether it is named by its two ends."""
+    return line_of(walk) in LETTERED_LINES
+
+
+def is_grid_line(walk: str) -> bool:
+    return bool(_GRID_LINE.fullmatch(line_of(walk)))
+
+
+def is_of_a_frame(walk: str) -> bool:
+    return is_lettered(walk) or is_grid_line(walk)
 
 
 def line_of(walk: str) -> str:
-    if is_grid_line(walk):
-        return walk.removesuffix(" return")
-    return walk if walk in _LETTERED else walk[::-1]
+    return walk[::-1] if walk[::-1] in LETTERED_LINES else walk.removesuffix(" return")
 
 
 def turned(walk: str) -> str:
     """The same line from its other end."""
-    if is_grid_line(walk):
-        return f"{walk} return" if walk == line_of(walk) else line_of(walk)
-    return walk[::-1]
+    return return_name(walk) if walk == line_of(walk) else line_of(walk)
 
 
 def way_of(walk: str) -> str:
-    """Whether it runs along the "length", the "width" or a "diagonal"."""
-    line = line_of(walk)
-    return "length" if line == SINGLE_LINE else direction(line)
+    """What its steps are counted under: one of the `WAYS`, or a free line's own name."""
+    return direction(line_of(walk)) if is_of_a_frame(walk) else line_of(walk)
 
 
 def ends_of(walk: str) -> tuple[str, str]:
     """Where it starts and where it ends, as a technician would say."""
-    if not is_grid_line(walk):
+    if is_lettered(walk):
         return walk[0], walk[1]
-    start, end = ("left", "right") if walk[0] == "X" else ("front", "back")
+    start, end = {"length": ("left", "right"), "width": ("front", "back")}.get(
+        way_of(walk), ("first", "last")
+    )
     return (start, end) if walk == line_of(walk) else (end, start)

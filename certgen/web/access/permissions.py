@@ -17,6 +17,7 @@ _LEAST_ROLES = {
         readings.page readings.save readings.upload readings.again readings.lay_out readings.back_to_typed
         readings.record readings.settle readings.runs readings.restore readings.answer_layout readings.lapped
         readings.conditions readings.no_survey readings.found
+        lines.page lines.change
         mapping.page mapping.cells mapping.change mapping.confirm mapping.forget
         capture.choices capture.live capture.take capture.slip capture.repeatability capture.release
         results.page results.ahead results.pictures results.lapping results.wear

@@ -74,6 +74,8 @@ class Adviser:
         job = self.job
         if key == AS_FOUND_KEY and job.is_reworked and job.has_lines:
             return url_for("readings.found", job=job.identifier)
+        if re.match(r"(measurement\.line|item\.obstacle)\b", key or "") and job.sheet:
+            return url_for("lines.page", job=job.identifier)
         if re.search(r"[._]mapping\b", key or ""):
             return url_for("job.files", job=job.identifier)
         if field := self._field(key or ""):

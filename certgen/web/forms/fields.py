@@ -58,6 +58,7 @@ ITEM = Group(
         Field("item.material", "Material", "As in granite or cast iron"),
         Field("item.length", "Length", "As in 900 mm or 36 in"),
         Field("item.width", "Width"),
+        Field("item.diameter", "Diameter", "If it is round, in place of both"),
         Field("item.thickness", "Thickness"),
     ),
 )

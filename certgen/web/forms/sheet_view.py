@@ -7,7 +7,7 @@ from certgen.kinds.workbench.survey_entry import Chart, height_unit, scale_of
 from certgen.lab.entry.editing import cell_of, gauges_of
 from certgen.lab.jobs.drafts import Draft
 from certgen.reading.typed_sheet.model import MOST_SURPLUS, Sheet
-from certgen.reading.typed_sheet.walks import ends_of, is_grid_line
+from certgen.reading.typed_sheet.walks import ends_of, is_lettered
 from certgen.wording.rounding import UNIT_SIZES
 
 _EARLIER_DRAWN = 4
@@ -18,7 +18,7 @@ def page_data(job: Draft, sheet: Sheet, chart: Chart) -> dict[str, Any]:
     for name, run in sheet.runs.items():
         start, end = chart.lines[run.line][:: 1 if run.walk == run.line else -1]
         ends = ends_of(run.walk)
-        title = f"{run.line} {ends[0]} → {ends[1]}" if is_grid_line(run.walk) else " → ".join(ends)
+        title = " → ".join(ends) if is_lettered(run.walk) else f"{run.line} {ends[0]} → {ends[1]}"
         number = name.removeprefix(run.walk).strip(" ()")
         runs.append(
             {"name": name, "title": title, "again": number, "ends": ends, "from": start, "to": end}
@@ -30,7 +30,7 @@ def page_data(job: Draft, sheet: Sheet, chart: Chart) -> dict[str, Any]:
         "revision": job.revision,
         "unit": scale_of(job.values).unit.symbol,
         "gaugeUnit": height_unit(job.values),
-        "chart": {"size": chart.size, "labels": chart.labels},
+        "chart": chart_data(chart),
         "runs": runs,
         "gauges": [
             {"key": key, "label": gauge.label, "hint": gauge.hint, "cell": cells(job, sheet, [key])[key]}
@@ -39,6 +39,19 @@ def page_data(job: Draft, sheet: Sheet, chart: Chart) -> dict[str, Any]:
         ],
         "mostSurplus": MOST_SURPLUS,
         "profiles": profiles(job, sheet),
+    }
+
+
+def chart_data(chart: Chart) -> dict[str, Any]:
+    obstacles = [
+        {"centre": each.centre, "size": each.size, "isRound": each.is_round} for each in chart.obstacles
+    ]
+    return {
+        "size": chart.size,
+        "labels": chart.labels,
+        "tags": chart.tags,
+        "isRound": chart.is_round,
+        "obstacles": obstacles,
     }
 
 

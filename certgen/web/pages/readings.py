@@ -256,7 +256,7 @@ def answer_layout(job: str) -> ResponseReturnValue:
         elif choice == "keep" and new.can_keep:
             layouts.keep_layout(draft, draft.sheet)
         elif choice == "again":
-            layouts.lay_out_again(draft, draft.sheet, new.steps)
+            layouts.lay_out_again(draft, draft.sheet)
     return _to_sheet(draft)
 
 

@@ -56,6 +56,8 @@ def page(job: str) -> ResponseReturnValue:
         readouts={label: format_length(value, unit) for label, value in readouts.items()},
         lines=sheet and [("", "Choose a line"), *((name, name) for name in sheet.runs)],
         suspects=suspects,
+        has_dip=sheet
+        and any(each.code == "dip" and not is_about_as_found(each) for each in evaluation.warnings),
         suspect_step=_suspect_step(evaluation) if len(suspects) == 1 else None,
         has_wear_map=kinds.find(evaluation.job.kind).wear_map is not None,
         can_be_lapped=rework.can_be_lapped(draft) and not is_as_found and evaluation.decision != "pass",

@@ -5,17 +5,38 @@ import { add, label, levels, segment } from "./svg.js";
 const WIDTH = 520;
 const MARGIN = 20;
 
-// Sizes and places are in metres, from the item's front left corner. Past a line's end no step is lit.
-export function drawPattern(svg, { size: [length, width], labels }, runs, current) {
-  const scale = Math.min((WIDTH - 2 * MARGIN - 20) / length, 225 / width);
+// Sizes and places are in metres, from the item's front left corner. `place` takes them to the drawing.
+export function drawPlate(svg, { size: [length, width], isRound, obstacles }, tallest) {
+  const scale = Math.min((WIDTH - 2 * MARGIN - 20) / length, tallest / width);
   const [across, deep] = [length * scale, width * scale];
   const left = (WIDTH - across) / 2;
   const place = ([x, y]) => [left + x * scale, MARGIN + deep - y * scale];
+  const placeAt = ([x, y]) => [(x - left) / scale, (MARGIN + deep - y) / scale];
   svg.replaceChildren();
   svg.setAttribute("viewBox", `0 0 ${WIDTH} ${deep + MARGIN + 40}`);
-  add(svg, "rect", { x: left, y: MARGIN, width: across, height: deep, rx: 3, class: "plate" });
-  add(svg, "text", { x: WIDTH / 2, y: deep + MARGIN + 31 }, "front edge");
+  const edge = { x: left, y: MARGIN, width: across, height: deep, rx: isRound ? across / 2 : 3 };
+  add(svg, "rect", { ...edge, class: "plate" });
+  add(add(svg, "clipPath", { id: "on-plate" }), "rect", edge);
+  for (const { centre, size, isRound: isDisc } of obstacles) {
+    const [[x, y], [wide, tall]] = [place(centre), size.map((side) => side * scale)];
+    const box = { x: x - wide / 2, y: y - tall / 2, width: wide, height: tall, rx: isDisc ? wide / 2 : 0 };
+    add(svg, "rect", { ...box, class: "obstacle", "clip-path": "url(#on-plate)" });
+  }
+  add(svg, "text", { x: WIDTH / 2, y: deep + MARGIN + 31 }, isRound ? "front" : "front edge");
+  return { place, placeAt, scale, across, deep };
+}
 
+export function nameLines(svg, { tags }, place) {
+  for (const [name, point] of Object.entries(tags)) {
+    const [x, y] = place(point);
+    add(svg, "text", { x, y, class: "extreme" }, name);
+  }
+}
+
+// Past a line's end no step is lit.
+export function drawPattern(svg, chart, runs, current) {
+  const { place, across, deep } = drawPlate(svg, chart, chart.isRound ? 270 : 225);
+  const { labels } = chart;
   const stationOf = (run, station) => {
     const [from, to] = [place(run.from), place(run.to)];
     return from.map((start, axis) => start + ((to[axis] - start) * station) / run.steps);
@@ -45,6 +66,7 @@ export function drawPattern(svg, { size: [length, width], labels }, runs, curren
     add(svg, "circle", { cx, cy, r: 9, class: "stop" });
   }
 
+  nameLines(svg, chart, place);
   // A name at the pattern's edge stands outside the item.
   const [middle, half] = [[WIDTH / 2, MARGIN + deep / 2], [across / 2 + 16, deep / 2 + 11]];
   const named = Object.values(labels).map(place);

@@ -8,6 +8,7 @@ from certgen.kinds.surface_plate.assessment import verdict
 from certgen.kinds.surface_plate.assessment.budget import flatness_budget, measurand_of
 from certgen.kinds.surface_plate.assessment.checks import examine, reading_checks
 from certgen.kinds.surface_plate.assessment.checks.area import check_area
+from certgen.kinds.surface_plate.assessment.checks.dip import dip_notices
 from certgen.kinds.surface_plate.assessment.checks.geometry import geometry_notices
 from certgen.kinds.surface_plate.assessment.closure import closure_errors, closure_test
 from certgen.kinds.surface_plate.assessment.description import describe
@@ -67,6 +68,7 @@ def evaluate_plate(job: PlateJob, plate: Plate, progress: Progress | None = None
     )
     warnings = (
         *geometry_notices(plate, judgement, judge, job.unit),
+        *dip_notices(judgement.results, plate.rises, job.unit),
         *verdict.local_notices(judgement, plate.specification, job.unit),
         *curvature_notices(plate.rises, examined.result_of, examined.claim.is_changed_by, job.unit),
         *repeatability.warnings,

@@ -18,15 +18,23 @@ _TAG_STYLE = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.85,
 
 
 def name_lines(axes: Axes, lines: Mapping[str, Line], millimetre: float) -> None:
-    """Each name stands on its line near the first station, where no other name does."""
-    taken: list[complex] = []
-    ends = np.array([end for line in lines.values() for end in (line.first, line.last)])
+    for name, place in name_places(lines, millimetre).items():
+        write(axes, place.real, place.imag, name, size=6, weight="bold", bbox=_TAG_STYLE, zorder=3.5)
+
+
+def name_places(lines: Mapping[str, Line], millimetre: float) -> dict[str, complex]:
+    """Each name stands on the first half of its line, clear of other lines and names.
+
+    A `millimetre` of the drawing is so long on the plate.
+    """
+    taken: dict[str, complex] = {}
+    ends = [end for line in lines.values() for end in (line.first, line.last)]
     for name, line in lines.items():
         choices = line.first + line.direction * np.linspace(6 * millimetre, line.length / 2, 12)
         others = [other.distance_to(choices) for other in lines.values() if other is not line]
-        room = np.min([np.abs(choices - each) / 2.5 for each in (*taken, *ends)] + others, axis=0)
-        taken.append(place := choices[np.minimum(room, 2.4 * millimetre).argmax()])
-        write(axes, place.real, place.imag, name, size=6, weight="bold", bbox=_TAG_STYLE, zorder=3.5)
+        room = np.min([np.abs(choices - each) / 2.5 for each in (*taken.values(), *ends)] + others, axis=0)
+        taken[name] = complex(choices[np.minimum(room, 2.4 * millimetre).argmax()])
+    return taken
 
 
 def draw_obstacles(axes: Axes, rims: Iterable[Array], plate: Array) -> None:

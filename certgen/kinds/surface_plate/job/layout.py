@@ -43,7 +43,9 @@ def lay_out(settings: Settings, survey: Survey, section: str) -> Layout:
         _check_point_keys(settings)
         return _points(settings, survey, section)
     turned = [line for line, runs in survey.lines.items() if first_run(runs).is_return]
-    pattern, outline = lay_out_lines(settings, survey.steps, turned, lines_key(settings, section))
+    key = lines_key(settings, section)
+    pattern, outline = lay_out_lines(settings, survey.steps, turned, key)
+    check_lines(pattern, outline, settings.item, settings.distance_unit, key)
     return Layout(survey, pattern, outline)
 
 
@@ -78,9 +80,7 @@ def lay_out_lines(
         if free:
             pattern = _with_further_lines(pattern, free, edge)
     _check_size(pattern)
-    outline = outline_of(item, edge) if edge else None
-    check_lines(pattern, outline, item, settings.distance_unit, key)
-    return pattern, outline
+    return pattern, outline_of(item, edge) if edge else None
 
 
 def _overhang(edge: Shape, pattern: Pattern) -> int:

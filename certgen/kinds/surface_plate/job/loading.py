@@ -66,7 +66,7 @@ class Plate:
     @property
     def judged(self) -> Outline | None:
         """The plate within its border."""
-        return _judged(self.outline, self.border)
+        return judged_area(self.outline, self.border)
 
     @property
     def measured_circle(self) -> float | None:
@@ -132,7 +132,7 @@ def plate_of(
         radii = np.hypot(pattern.x - pattern.centre[0], pattern.y - pattern.centre[1])
         by_line = (radii[line] for line in pattern.slices.values())
         rises = with_curvature(rises, measurement, by_line, pattern.span)
-    border = _border(settings, specification)
+    border = border_of(settings, specification)
     _check_sees_every_shape(settings, layout, rises.zeros, border, section)
     models = _models(settings, layout.pattern, rises)
     method, plane = _method(settings, layout.pattern, models), _plane(settings, layout.pattern, specification)
@@ -201,7 +201,10 @@ def _check_sees_every_shape(
         # Without the plate's size, a line is proposed within what the others span.
         sides = complex(pattern.length, pattern.width)
         spanned = Outline(Shape(complex(*pattern.centre), max(sides.real, sides.imag) * (1 + 1j), True))
-        judged, corner = _judged(layout.outline, border), layout.outline.edge.corner if layout.outline else 0j
+        judged, corner = (
+            judged_area(layout.outline, border),
+            layout.outline.edge.corner if layout.outline else 0j,
+        )
         raise unseen_shapes(
             pattern, zeros, judged or spanned, corner, settings.distance_unit, lines_key(settings, section)
         )
@@ -259,7 +262,7 @@ def _plane(settings: Settings, pattern: Pattern, specification: Specification | 
     return plane
 
 
-def _border(settings: Settings, specification: Specification | None) -> float | None:
+def border_of(settings: Settings, specification: Specification | None) -> float | None:
     item, stated = settings.item, settings.conformity.border
     if not (size := item.plate_size):
         return None
@@ -273,7 +276,7 @@ def _border(settings: Settings, specification: Specification | None) -> float | 
     return stated.si if stated else least_border(standard, size)
 
 
-def _judged(outline: Outline | None, border: float | None) -> Outline | None:
+def judged_area(outline: Outline | None, border: float | None) -> Outline | None:
     """A plate that is too small for the usual border is judged out to its edges."""
     if outline is None or border is None:
         return None

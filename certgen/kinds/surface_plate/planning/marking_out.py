@@ -10,7 +10,9 @@ from matplotlib.patches import Circle
 from certgen.drawing.canvas import draw_lines, new_drawing, write
 from certgen.drawing.palette import INK, MUTED, WASH
 from certgen.kinds.surface_plate.figures.lines import draw_line, draw_obstacles, name_lines
+from certgen.kinds.surface_plate.job.shape import spelt_distance
 from certgen.kinds.surface_plate.model.line import Places, as_rows
+from certgen.kinds.surface_plate.model.outline import Shape
 from certgen.kinds.surface_plate.planning.lines_plan import LinesPlan
 from certgen.metrology.uncertainty.monte_carlo import Array
 
@@ -20,27 +22,33 @@ _WIDTH, _TALLEST, _MARGIN = 178.0, 96.0, 7.0
 _RULE = {"mm": 0.5e-3, "in": 0.0254 / 50}
 
 
+def where(place: complex, edge: Shape, unit: str) -> str:
+    """In "mm" or "in". A round plate has no corner to measure from, so its places count from the centre."""
+    if not edge.is_round:
+        own = place - edge.corner
+        return f"{_on_a_rule(own.real, unit)} from the left, {_on_a_rule(own.imag, unit)} from the front"
+    own = place - edge.centre
+    ways = ((own.real, "left", "right"), (own.imag, "to the front", "to the back"))
+    parts = [
+        f"{_on_a_rule(abs(part), unit)} {names[part > 0]}"
+        for part, *names in ways
+        if abs(part) >= _RULE[unit] / 2
+    ]
+    return ", ".join(parts) or "the centre"
+
+
+def _on_a_rule(metres: float, unit: str) -> str:
+    return spelt_distance(round(metres / _RULE[unit]) * _RULE[unit], unit)
+
+
 def directions(plan: LinesPlan) -> dict[str, Any]:
-    """A round plate has no corner to measure from, so its places count from the centre."""
-    edge, mark = plan.outline.edge, _RULE[plan.size.unit]
-
-    def distance(metres: float) -> str:
-        return plan.distance(round(abs(metres) / mark) * mark)
-
-    def said(place: complex) -> str:
-        if not edge.is_round:
-            return f"{distance(place.real)} from the left, {distance(place.imag)} from the front"
-        own = place - edge.centre
-        ways = ((own.real, "left", "right"), (own.imag, "to the front", "to the back"))
-        parts = [f"{distance(part)} {names[part > 0]}" for part, *names in ways if abs(part) >= mark / 2]
-        return ", ".join(parts) or "the centre"
-
+    edge, unit = plan.outline.edge, plan.size.unit
     return {
         "is_round": edge.is_round,
         "diameter": plan.distance(edge.size.real),
-        "quarter": distance(edge.size.real / math.sqrt(2)),
+        "quarter": _on_a_rule(edge.size.real / math.sqrt(2), unit),
         "lines": [
-            {"name": name, "first": said(line.first), "last": said(line.last)}
+            {"name": name, "first": where(line.first, edge, unit), "last": where(line.last, edge, unit)}
             | {"steps": line.steps, "length": plan.distance(line.length)}
             for name, line in plan.pattern.lines.items()
         ],

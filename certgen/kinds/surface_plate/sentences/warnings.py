@@ -84,6 +84,14 @@ BOW_UNSEEN = Concern(
     Phrase("These stations cannot show every bow of the plate, so its flatness may be larger."),
     Advice("Measure at least three rows of three stations, across the whole plate."),
 )
+DIP = Concern(
+    "dip",
+    Advice(
+        "The repeat reading of {value} is out of keeping with the lines, along which a gauge would range "
+        "over about {expected}. A worn spot may lie between them, and the flatness would then be larger."
+    ),
+    Advice("Find where the gauge dipped, and measure a further line through that spot."),
+)
 
 # Drift
 

@@ -1,6 +1,6 @@
 """What a plate offers the workbench."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -14,18 +14,24 @@ from certgen.kinds.surface_plate.assessment.details import PlateDetails
 from certgen.kinds.surface_plate.assessment.gauges import AnyPlateEvaluation, NoSurvey, is_surveyed
 from certgen.kinds.surface_plate.job.loading import Plate, PlateData, PlateJob
 from certgen.kinds.surface_plate.job.settings import Settings
-from certgen.kinds.surface_plate.planning.planner import plan_survey
+from certgen.kinds.surface_plate.model.proposals import next_name
+from certgen.kinds.surface_plate.planning.lines_plan import LinesPlan
+from certgen.kinds.surface_plate.planning.planner import plan_plate
 from certgen.kinds.surface_plate.planning.union_jack_plan import UnionJackPlan
 from certgen.kinds.surface_plate.report.figures.interpolation import surface
 from certgen.kinds.surface_plate.report.figures.maps import lapping_map
 from certgen.kinds.surface_plate.report.figures.surface import surface_of
 from certgen.kinds.surface_plate.workbench import layouts
+from certgen.kinds.surface_plate.workbench.geometry import free_steps, has_placed_parts, settings_of
+from certgen.kinds.surface_plate.workbench.placing import PlatePlacing
 from certgen.kinds.workbench.fields import NO_OR_YES, Field, Group, choices, under
+from certgen.kinds.workbench.placing import LINES_KEY, OBSTACLES_KEY, PATTERN_KEY
 from certgen.kinds.workbench.sentences import SURFACE_PLATE
 from certgen.kinds.workbench.survey_entry import (
     Chart,
     Gauge,
     LabFiles,
+    Layout,
     Steps,
     Surface,
     SurveyEntry,
@@ -40,7 +46,12 @@ from certgen.reading.typed_sheet.model import Sheet
 from certgen.wording.phrases import PLAIN
 
 _GRID_COLUMNS, _GRID_ROWS = 57, 43
-_PLAN_KEYS = {"step": "measurement.step", "length": "item.length", "width": "item.width"}
+_PLAN_KEYS = {
+    "step": "measurement.step",
+    "length": "item.length",
+    "width": "item.width",
+    "obstacle": OBSTACLES_KEY,
+}
 
 
 class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails | NoSurvey]):
@@ -50,12 +61,21 @@ class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails | NoSurvey]):
         "item",
         Field("length", "Length", "As in 900 mm or 36 in"),
         Field("width", "Width"),
+        Field("diameter", "Diameter", "Of a round plate, in place of both"),
         Field("thickness", "Thickness"),
     )
     pattern_fields = (
         Field("measurement.pattern", "Pattern", choices=(("", "Union Jack"), ("grid", "Grid"))),
     )
-    basis_keys = ("item.length", "item.width", "measurement.step", "measurement.pattern", "conformity.border")
+    basis_keys = (
+        "item.length",
+        "item.width",
+        "item.diameter",
+        "measurement.step",
+        "measurement.pattern",
+        "conformity.border",
+    )
+    placing = PlatePlacing()
     gauges = (
         Gauge(
             "repeat_reading",
@@ -92,15 +112,32 @@ class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails | NoSurvey]):
         return layouts.pattern_name(values) != "points"
 
     def plan(self, values: Values, lab_files: LabFiles) -> Steps:
-        steps = _plan(values, lab_files).steps
-        return layouts.counted(values, {"length": steps["AC"], "width": steps["AG"], "diagonal": steps["AH"]})
+        return self.laid_out(values, lab_files).steps
+
+    def laid_out(self, values: Values, lab_files: LabFiles, taken: Collection[str] = ()) -> Layout:
+        """A bare rectangle gets a frame, and keeps any further lines. Any other plate gets free lines."""
+        plan = _plan(values, lab_files)
+        if isinstance(plan, LinesPlan):
+            entries: list[dict[str, object]] = []
+            steps: Steps = {}
+            for entry, count in zip(plan.entries, plan.steps.values(), strict=True):
+                steps[name := next_name([*taken, *steps])] = count
+                # The sheet counts the steps, so that a count can be corrected in one place.
+                entries.append({"name": name, "from": entry["from"], "towards": entry["towards"]})
+            unused = dict.fromkeys(("measurement.diagonal_step", "measurement.width_step"), "")
+            return Layout(steps, {PATTERN_KEY: "lines", LINES_KEY: entries, **unused})
+        counts = {line.way or "": line.steps for line in plan.pattern.lines.values()}
+        steps = layouts.frame_steps(values, counts)
+        if layouts.pattern_name(values) == "lines":
+            return Layout(steps, {PATTERN_KEY: "", LINES_KEY: ""})
+        return Layout(steps | free_steps(settings_of(values)) if has_placed_parts(values) else steps)
 
     def implied(self, values: Values, lab_files: LabFiles) -> dict[str, str]:
         """The sheet says where to start each diagonal, as the printed worksheet does."""
-        standard, key = _plan(values, lab_files).standard, "measurement.diagonal_placement"
+        plan, key = _plan(values, lab_files), "measurement.diagonal_placement"
         return {
-            "conformity.standard": standard.data.name if standard else "",
-            key: values.get(key, "centred"),
+            "conformity.standard": plan.standard.data.name if plan.standard else "",
+            key: values.get(key, "centred") if plan.pattern.has_frame else "",
         }
 
     def counts(self, values: Values, steps: Steps) -> dict[Field, int | None]:
@@ -120,6 +157,8 @@ class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails | NoSurvey]):
         return {section: plate.survey for section, plate in plates.items() if isinstance(plate, Plate)}
 
     def recognise(self, measurement: Mapping[str, object], files: JobFiles) -> dict[str, str]:
+        if measurement.get("pattern") == "lines":
+            return {}
         own = {key: value for key, value in measurement.items() if key in ReadingKeys.model_fields}
         for pattern in ("union-jack", "grid"):
             with suppress(InputError):
@@ -149,12 +188,13 @@ class PlateEntry(SurveyEntry[Settings, PlateData, PlateDetails | NoSurvey]):
         return svg(lapping_map(surface_of(evaluation, PLAIN), flatness.verdict.acceptance_limit))
 
 
-def _plan(values: Values, lab_files: LabFiles) -> UnionJackPlan:
-    length, width, step = needed(values, "item.length", "item.width", "measurement.step")
+def _plan(values: Values, lab_files: LabFiles) -> UnionJackPlan | LinesPlan:
+    sizes = ("item.diameter",) if values.get("item.diameter") else ("item.length", "item.width")
+    *_, step = needed(values, *sizes, "measurement.step")
+    item = settings_of({key: text for key, text in values.items() if key.startswith("item.")}).item
     try:
-        return plan_survey(
-            length,
-            width,
+        return plan_plate(
+            item,
             step,
             standard=values.get("conformity.standard"),
             grade=values.get("conformity.grade"),
@@ -162,5 +202,7 @@ def _plan(values: Values, lab_files: LabFiles) -> UnionJackPlan:
             lab_files=lab_files,
         )
     except InputError as error:
-        error.key = error.key and _PLAN_KEYS.get(error.key, f"conformity.{error.key}")
+        error.key = error.key and _PLAN_KEYS.get(
+            error.key, error.key if "." in error.key else f"conformity.{error.key}"
+        )
         raise

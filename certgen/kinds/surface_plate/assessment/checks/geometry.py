@@ -8,6 +8,7 @@ from certgen.kinds.surface_plate.assessment.verdict import Judge, Judgement
 from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.model.line import Placement
 from certgen.kinds.surface_plate.model.methods import allowed_methods
+from certgen.kinds.surface_plate.model.pattern import Pattern
 from certgen.kinds.surface_plate.model.ties import GLANCING, Ties
 from certgen.kinds.surface_plate.sentences import warnings
 from certgen.metrology.conformity.rules import within
@@ -20,8 +21,7 @@ _MOST_GLANCING = 5
 def geometry_notices(plate: Plate, judgement: Judgement, judge: Judge, unit: str) -> Iterator[Notice]:
     """Each is decisive if another way in which the diagonals may have lain gives another decision."""
     pattern, reported = plate.pattern, judgement.results[0]
-    for first, second in Ties(pattern.lines).glancing[:_MOST_GLANCING] if pattern.free_lines else ():
-        yield warnings.GLANCING(first=first, second=second, angle=Numeral(f"{math.degrees(GLANCING):.0f}°"))
+    yield from glancing_notices(pattern)
     if not pattern.along("diagonal"):
         return
 
@@ -45,6 +45,11 @@ def geometry_notices(plate: Plate, judgement: Judgement, judge: Judge, unit: str
     if notice_of_ends := _ends(plate, unit):
         others: tuple[Placement, ...] = ("centred", "from-start", "spread")
         yield notice_of_ends.decisive(any(decides(flatness(other)) for other in others))
+
+
+def glancing_notices(pattern: Pattern) -> Iterator[Notice]:
+    for first, second in Ties(pattern.lines).glancing[:_MOST_GLANCING] if pattern.free_lines else ():
+        yield warnings.GLANCING(first=first, second=second, angle=Numeral(f"{math.degrees(GLANCING):.0f}°"))
 
 
 def _ends(plate: Plate, unit: str) -> Notice | None:

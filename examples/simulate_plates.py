@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,26 @@ def write(path, surface, lines, unit, noise, seed):
         zero = generator.uniform(10, 30)
         readings = np.diff(surface(x, y)) / step / unit + zero + generator.normal(0, noise, count)
         columns.append([name, *(f"{reading:.1f}" for reading in readings)])
+    save(path, columns)
+
+
+def write_planned(folder, surface, size, noise, seed):
+    """Along the lines of the folder's job, in µrad. `size` is the plate's, as x + iy in millimetres."""
+    generator = np.random.default_rng(seed)
+    keys = tomllib.loads((Path(__file__).parent / folder / "job.toml").read_text("utf-8"))["measurement"]
+    step, columns = float(keys["step"].split()[0]), []
+    for line in keys["line"]:
+        first, last = (
+            complex(*(float(each.split()[0]) for each in line[end])) for end in ("from", "towards")
+        )
+        places = first + np.arange(line["steps"] + 1) * step * (last - first) / abs(last - first)
+        slopes = np.diff(surface(places.real / size.real, places.imag / size.imag)) / (step * 1e-3)
+        readings = slopes * 1e6 + generator.uniform(10, 30) + generator.normal(0, noise, slopes.size)
+        columns.append([line["name"], *(f"{reading:.1f}" for reading in readings)])
+    save(f"{folder}/readings.csv", columns)
+
+
+def save(path, columns):
     with (Path(__file__).parent / path).open("w", newline="") as stream:
         csv.writer(stream, lineterminator="\n").writerows(itertools.zip_longest(*columns, fillvalue=""))
 
@@ -61,3 +82,5 @@ if __name__ == "__main__":
         0.2,
         seed=5,
     )
+    write_planned("plate-round", lightly_used, 900 + 900j, 1.2, seed=6)
+    write_planned("plate-obstacles", lambda x, y: 1.3 * lightly_used(x, y), 1200 + 800j, 1.2, seed=7)

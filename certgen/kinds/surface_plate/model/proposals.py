@@ -88,7 +88,7 @@ def tying_line(
 
 
 def line_through(lines: Mapping[str, Line], room: Outline, step: float, spot: complex) -> Line | None:
-    """A line across the `room` with a station on the `spot`, which the others tie in, if there is one."""
+    """The line across the `room`, with a station on the `spot`, that the others tie in best."""
     candidates = []
     for angle in _SPOT_ANGLES:
         direction = cmath.rect(1, math.radians(angle))
@@ -98,8 +98,7 @@ def line_through(lines: Mapping[str, Line], room: Outline, step: float, spot: co
             is_clear = min(before, after) >= 0 and line.steps >= FEWEST_STEPS
             if is_clear and not any(each.stops(line) for each in room.obstacles):
                 candidates.append(line)
-    best, ties = _best(lines, candidates, None)
-    return best if ties and ties.unseen <= Ties(lines).unseen else None
+    return _best(lines, candidates, None)[0]
 
 
 def _best(

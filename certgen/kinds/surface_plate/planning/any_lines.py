@@ -35,6 +35,7 @@ _SHIFTS = [side * share for share in np.linspace(0, 0.8, 9).tolist() for side in
 # Obstacles may widen the largest unmeasured circle by this factor before a line is added through it.
 _WIDER_GAP = 1.25
 _MOST_FILLING, _MOST_TYING = 6, 12
+_MOST_SEEDS = MAXIMUM_FREE_LINES - _MOST_FILLING - _MOST_TYING
 # If more of the steps than this cannot be tied in, the obstacles have cut the plate into parts.
 _MOST_LOST = 0.25
 
@@ -43,7 +44,7 @@ def lay_out_lines(judged: Outline, step: float, unit: str) -> dict[str, Line] | 
     """Rigid lines on the `judged` area, with ends that can be written down in "mm" or "in".
 
     The bare plate gets a star or a Union Jack. Each line that meets an obstacle is moved, or else cut. More
-    lines then cross the gaps that this opens, and tie in what it loosened. None if that cannot be done.
+    lines then pass the large obstacles, cross the gaps, and tie in what is loose. None if that cannot be done.
     """
     bare = _star(judged.edge, step) if judged.edge.is_round else _union_jack(judged.edge, step)
     room, lines = judged.within(0.0, CLEARANCE), dict[str, Line]()
@@ -51,12 +52,11 @@ def lay_out_lines(judged: Outline, step: float, unit: str) -> dict[str, Line] | 
     def add(line: Line) -> None:
         lines[next_name(lines)] = marked(line, 0, unit)
 
-    for line in bare:
-        for part in _clear_of_obstacles(line, room):
-            if len(lines) < MAXIMUM_FREE_LINES - _MOST_FILLING - _MOST_TYING:
-                tried = Ties({**lines, "": part})
-                if not (tried.overlaps or tried.glancing):
-                    add(part)
+    cleared = [part for line in bare for part in _clear_of_obstacles(line, room)]
+    for line in [*cleared, *_beside_obstacles(room, step, cleared)][:_MOST_SEEDS]:
+        tried = Ties({**lines, "": line})
+        if not (tried.overlaps or tried.glancing):
+            add(line)
     if not lines:
         return None
     widest = _WIDER_GAP * largest_circle(free_pattern(_named(bare)), judged).diameter
@@ -95,6 +95,18 @@ def _clear_of_obstacles(line: Line, room: Outline) -> list[Line]:
     # A part of two steps is hard to tie in, and adds little to a longer line.
     parts = lines_along(room, line.first, line.direction, line.step)
     return [part for part in parts if part.steps > FEWEST_STEPS or line.steps <= 3 * FEWEST_STEPS]
+
+
+def _beside_obstacles(room: Outline, step: float, others: Sequence[Line]) -> Iterator[Line]:
+    """Along the four sides of each one that no line can be moved round, unless a line passes there already."""
+    for obstacle in room.obstacles:
+        if not obstacle.is_sunk and obstacle.narrowest > 2 * max(_SHIFTS) * step:
+            for outward in (-1j, 1j, -1, 1):
+                side = obstacle.centre + outward * (abs((obstacle.size / outward).real) / 2 + _ROUNDING)
+                for line in lines_along(room, side, 1 if outward.imag else -1j, step):
+                    is_passed = any(other.distance_to(line.stations).max() < step for other in others)
+                    if line.steps > FEWEST_STEPS and not is_passed:
+                        yield line
 
 
 def _union_jack(edge: Shape, step: float) -> list[Line]:

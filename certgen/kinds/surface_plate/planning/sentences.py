@@ -12,5 +12,5 @@ UNMEASURED_WITH_A_STEP = Concern("area", _UNMEASURED, Advice("A step of {step} w
 LITTLE_SEEN = Concern(
     "area",
     Advice("These stations may see only {share} of a {shape}, so the plate could read that much too flat."),
-    Advice("Use a shorter step."),
+    Advice("Use a shorter step, or add lines where the plan leaves gaps."),
 )

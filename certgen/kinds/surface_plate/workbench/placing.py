@@ -126,10 +126,7 @@ class PlatePlacing(Placing):
         for room in (survey.judged.within(0.0, proposals.CLEARANCE), survey.outline):
             if line := proposals.line_through(survey.pattern.lines, room, survey.step, spot):
                 return survey.fields_of(line)
-        raise InputError(
-            "No line through that place crosses enough others to be tied in. Add one by hand, and then the "
-            "line that is proposed to tie it."
-        )
+        raise InputError("No line of two steps or more fits through that place.")
 
     def tying_line(self, values: Texts, steps: Mapping[str, int]) -> dict[str, str]:
         survey = _Survey(values, steps)

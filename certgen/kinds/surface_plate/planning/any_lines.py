@@ -44,7 +44,7 @@ def lay_out_lines(judged: Outline, step: float, unit: str) -> dict[str, Line] | 
     """Rigid lines on the `judged` area, with ends that can be written down in "mm" or "in".
 
     The bare plate gets a star or a Union Jack. Each line that meets an obstacle is moved, or else cut. More
-    lines then pass the large obstacles, cross the gaps, and tie in what is loose. None if that cannot be done.
+    lines then pass the large obstacles, cross the gaps, and tie in what is loose. None if nothing can.
     """
     bare = _star(judged.edge, step) if judged.edge.is_round else _union_jack(judged.edge, step)
     room, lines = judged.within(0.0, CLEARANCE), dict[str, Line]()
@@ -98,7 +98,7 @@ def _clear_of_obstacles(line: Line, room: Outline) -> list[Line]:
 
 
 def _beside_obstacles(room: Outline, step: float, others: Sequence[Line]) -> Iterator[Line]:
-    """Along the four sides of each one that no line can be moved round, unless a line passes there already."""
+    """Along the four sides of each that no line can be moved round, unless one passes there already."""
     for obstacle in room.obstacles:
         if not obstacle.is_sunk and obstacle.narrowest > 2 * max(_SHIFTS) * step:
             for outward in (-1j, 1j, -1, 1):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.simulated import bias, coverage
+from tests.simulated import any_lines, bias, coverage
 
 
 @pytest.mark.parametrize("part", ["any", "over", "inside"])
@@ -24,3 +24,8 @@ def test_the_guarded_bias_covers_a_flat_plate_and_the_papers_does_not():
     assert bias.could_be_target(outcomes["guarded"].coverage, 60)
     assert outcomes["guarded"].excess <= bias.TARGET_EXCESS
     assert not bias.could_be_target(outcomes["measured"].coverage, 60)
+
+
+def test_round_plates_and_obstacles_are_covered_and_draw_few_false_alarms():
+    rates = [rate for _, *both in any_lines.rates(any_lines.study(1)) for rate in both]
+    assert [rate for rate in rates if rate.is_missed] == []

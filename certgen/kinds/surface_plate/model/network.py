@@ -39,7 +39,7 @@ class Conditions(Equations):
     def faults_of(self, lines: Collection[str], sigmas: Array) -> Array:
         """Any of their rises may be wrong. The R of a QR factorisation spans as much, in fewer columns."""
         chosen = np.isin(self.lines, list(lines))
-        return np.linalg.qr((self.observed * sigmas)[:, chosen].T, mode="r").T
+        return np.transpose(np.linalg.qr((self.observed * sigmas)[:, chosen].T, mode="r"))
 
     def changes_to(self, other: Equations, rises: Array, unknowns: Array, sigmas: Array) -> Array:
         """Each crossing errs by itself."""

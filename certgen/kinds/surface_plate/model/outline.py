@@ -87,7 +87,9 @@ class Shape:
         return self._scaled(square)
 
     def _scaled(self, places: Places) -> Places:
-        return self.centre + (places.real * self.size.real + 1j * places.imag * self.size.imag) / 2
+        return np.asarray(
+            self.centre + (places.real * self.size.real + 1j * places.imag * self.size.imag) / 2
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {

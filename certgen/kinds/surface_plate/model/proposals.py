@@ -77,7 +77,7 @@ def tying_line(
     lines: Mapping[str, Line], room: Outline, step: float, zeros: Mapping[str, str] | None = None
 ) -> Line | None:
     """The line across the `room` that strengthens the survey most; None if none does."""
-    candidates = []
+    candidates: list[Line] = []
     for angle in _TYING_ANGLES:
         direction = cmath.rect(1, math.radians(angle))
         across = float(np.ptp((room.edge.rim / direction).imag))

@@ -78,14 +78,14 @@ class LineNames:
         self.free = free or keys.free_names
         self._free: dict[str, Walk] = {}
         for name in self.free:
-            walk = Walk(name, name)
-            if taken := self._standard(name) or self._standard(walk.turned.name):
+            along = Walk(name, name)
+            if taken := self._standard(name) or self._standard(along.turned.name):
                 raise InputError(
                     f"{shown(name)} is already a name of line {taken.line}",
                     key="measurement.line",
                     remedy="Give each line a name of its own. Another run of a line needs no entry",
                 )
-            self._free |= {_own_key(each.name): each for each in (walk, walk.turned)}
+            self._free |= {_own_key(each.name): each for each in (along, along.turned)}
         self._found: dict[str, Walk | None] = {}
         self._mentions: dict[str, tuple[Walk | None, str]] = {}
         self._own: dict[str, Walk] = {}

@@ -147,7 +147,7 @@ def send(
         if name:
             sent = to_laptop.send(lab, name, customer or (), actor=actor)
         else:
-            to_office.waiting(lab, actor=actor)  # Refuses an office before a job is copied.
+            to_office.own_name(lab)  # Refuses an office before a job is copied.
             for each in job or ():
                 visits.job_named(lab, each, actor=actor)
             sent = to_office.send(lab, everything=everything, actor=actor)

@@ -13,13 +13,13 @@ from certgen.archive.issuing.transactions import issued_from
 from certgen.archive.queries.certificates import RECORDS, fetch
 from certgen.archive.store import journal
 from certgen.archive.store.chain import batches, file_hashes, head, read_entry, read_file, sha256
-from certgen.archive.store.field_events import FROM_OFFICE, SET_UP, acknowledged, laptop_name
+from certgen.archive.store.field_events import FROM_OFFICE, SET_UP, acknowledged
 from certgen.archive.store.records import Record
 from certgen.archive.store.schema import certificates, events
 from certgen.archive.store.text_validation import who
 from certgen.errors import InputError
 from certgen.lab.accounts.roles import Role
-from certgen.lab.field import jobs, keys, package, shared_register
+from certgen.lab.field import jobs, keys, laptops, package, shared_register
 from certgen.lab.field.contents import FORMAT, JOB_EVENT, Header, Submission, ToOffice, TravellingJob
 from certgen.lab.field.package import Files, Sent
 from certgen.lab.jobs.drafts import Draft
@@ -68,10 +68,11 @@ class Waiting:
 
 
 def waiting(lab: Laboratory, *, actor: Actor) -> Waiting:
+    name = own_name(lab)
     everything = list(_all_jobs(lab, actor))
     changed = {job.identifier for job, is_put_away in everything if is_unsent(job, is_put_away)}
     with lab.archive.reading() as connection:
-        name, known = _name(connection), acknowledged(connection)
+        known = acknowledged(connection)
         changed |= {
             note.subject.split()[-1] for note in journal.notes(connection, None, [JOB_EVENT], after=known)
         }
@@ -96,9 +97,7 @@ def waiting(lab: Laboratory, *, actor: Actor) -> Waiting:
 def send(lab: Laboratory, *, everything: bool = False, actor: Actor) -> Sent:
     """`everything` is for an office that has lost what it once acknowledged."""
     actor.require(Role.TECHNICIAN)
-    with lab.archive.reading() as connection:
-        name = _name(connection)
-    by, warnings = who(actor.name), []
+    name, by, warnings = own_name(lab), who(actor.name), []
     for job, is_put_away in _all_jobs(lab, actor):
         try:
             _put_on_record(job, is_put_away, by)
@@ -147,8 +146,8 @@ def state_of(job: Draft, is_put_away: bool = False) -> str:
     return sha256(_travelling(job, is_put_away, Files()).model_dump_json().encode())
 
 
-def _name(connection: Connection) -> str:
-    if not (name := laptop_name(connection)):
+def own_name(lab: Laboratory) -> str:
+    if not (name := laptops.this_laptop(lab)):
         raise InputError(
             "This archive is no laptop's",
             remedy="At the office, name the laptop that it is for. On a new laptop, first receive a package",

@@ -111,7 +111,9 @@ def test_a_package_for_someone_else_is_refused(office, van, tmp_path):
     assert "records of its own" in office.refuses("field", "receive", office.send("VAN"))
     assert "only the office" in van.refuses("field", "add", "CAR")
 
+    van.start(survey("P-2"))
     van.report()
+    assert "name the laptop" in office.refuses("field", "send", "-o", office.fresh())
     nowhere = Site(tmp_path / "nowhere")
     for sent in (van.send(), office.send("VAN")):
         assert nowhere.attempt("field", "receive", sent).status == 2

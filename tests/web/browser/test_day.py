@@ -75,6 +75,7 @@ def first_plate(hands):
         }
     )
     hands.fill({"Serial number of the item": "SP-1", "Length": "650 mm", "Width": "450 mm", "Grade": "A"})
+    hands.fill({"Thickness": "150 mm"})
     hands.look("new")
     hands.follow("Lay out the survey")
     hands.fill({"Technician": "Technician 2", "Where the work was done": "Inspection room"})

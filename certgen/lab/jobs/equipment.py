@@ -8,7 +8,7 @@ from certgen.archive.queries.instruments import FIGURES
 from certgen.archive.store.register_entries import instrument_key
 from certgen.errors import InputError
 from certgen.job.quantities.dates import parse_date
-from certgen.lab.jobs.drafts import Draft
+from certgen.lab.jobs.drafts import READINGS_KEY, Draft
 from certgen.lab.workspace import job_keys
 from certgen.lab.workspace.lab_profile import LabProfile
 from certgen.lab.workspace.toml_editing import count_entries
@@ -38,6 +38,7 @@ SURVEYING_KEYS = {
     "drift": "uncertainty.drift",
 }
 GAUGE_KEYS = {"repeat_reading_uncertainty": "measurement.repeat_reading_uncertainty"}
+_UNCERTAINTIES = ("resolution", "repeatability", "scale", "step_uncertainty", "drift")
 
 
 def surveying_first(instruments: Iterable[Instrument]) -> list[Instrument]:
@@ -154,6 +155,22 @@ def renewals(job: Draft, lab: LabProfile) -> dict[int, Instrument]:
             if used["serial"] and is_same(own, used) and is_new:
                 found[number] = own
     return found
+
+
+def uncertainties(job: Draft, lab: LabProfile) -> dict[str, str]:
+    """What the register states for the job's instruments on its day, by job key.
+
+    Nothing while a new certificate is on offer, which brings its own, nor for what was issued once.
+    """
+    if job.certificate or renewals(job, lab):
+        return {}
+    used, on_its_day = equipment_of(job.values), lab.instruments_on(day_of(job))
+    own = [each for one in used for each in on_its_day if is_same(each, one)]
+    stated = {key: each[name] for name, key in GAUGE_KEYS.items() for each in own if name in each}
+    surveying = next((each for each in surveying_first(own) if "unit" in each), {})
+    if job.has_lines and READINGS_KEY in job.values:
+        stated |= {SURVEYING_KEYS[name]: surveying[name] for name in _UNCERTAINTIES if name in surveying}
+    return {key: text for key, text in stated.items() if job_keys.has_key(job.model, key)}
 
 
 def renewed(job: Draft, lab: LabProfile) -> dict[str, object]:

@@ -10,15 +10,25 @@ from certgen.job.files import JobFiles, Memory
 from certgen.job.lab_files import merge_lab_file, read_lab_files
 from certgen.job.sections import Lab
 from certgen.lab.jobs.drafts import Draft
+from certgen.lab.jobs.equipment import uncertainties
 from certgen.lab.workspace.differences import Difference, between_files, between_values
 from certgen.lab.workspace.folders import JOB_FILE
 from certgen.lab.workspace.lab_profile import FOLDERS, LAB_FILE, LabProfile
 
 
 def departures(job: Draft) -> list[Difference]:
-    """From the Lab page to the job. Until that page names the lab, only what it states counts."""
+    """From the Lab page to the job: the lab's own settings, and its instruments' uncertainties."""
+    if job.is_issued:
+        return []
     profile = job.lab.profile()
-    if LAB_FILE not in profile.stored or job.is_issued:
+    stated = uncertainties(job, profile)
+    used = {key: job.values.get(key, "") for key in stated}
+    return [*_of_the_lab(job, profile), *between_values(stated, used)]
+
+
+def _of_the_lab(job: Draft, profile: LabProfile) -> list[Difference]:
+    """Until the Lab page names the lab, only what it states counts."""
+    if LAB_FILE not in profile.stored:
         return []
     with suppress(InputError):
         wanted, wanted_files = _settings(_lab_table(profile), profile.job_files())
@@ -32,12 +42,15 @@ def follow_lab(job: Draft) -> Draft:
     profile = job.lab.profile()
     if fault := profile.fault():
         raise InputError(f"The Lab page has a fault, so the job was left as it is. {fault}")
+    figures = uncertainties(job, profile)
+    if not _of_the_lab(job, profile):
+        return job.write(job.edited(figures))
     table, files = _lab_table(profile), profile.job_files()
     if "name" not in table:
         table = _job_table(job) | table
     folders = {name.partition("/")[0] for name in files} & {*FOLDERS}
     outdated = dict.fromkeys(name for name in job.files if name.partition("/")[0] in folders)
-    return job.write({**outdated, **files, **job.edited({"lab": table})})
+    return job.write({**outdated, **files, **job.edited({"lab": table, **figures})})
 
 
 def _lab_table(profile: LabProfile) -> dict[str, Any]:

@@ -31,6 +31,20 @@ def test_a_job_offers_to_follow_the_lab_page(technician, plate):
     assert record.results[0]["expanded_uncertainty_um"] >= 5
 
 
+@pytest.mark.parametrize(("name", "key"), [("repeatability", "measurement"), ("drift", "uncertainty")])
+def test_a_job_offers_an_instruments_corrected_figure(technician, name, key):
+    level = {"name": "Level", "serial": "EL-7", "certificate": "C-1", "unit": "µrad", "step": "115 mm"}
+    technician.type("/lab", {f"instrument[1].{each}": text for each, text in level.items()})
+    technician.type("/lab", {f"instrument[1].{name}": "0.5 µrad"})
+    job = technician.start("/new", instrument="1", **{"item.length": "1000 mm", "item.width": "750 mm"})
+    assert 'id="departures"' not in technician.client.get(f"{job}/readings").text
+    technician.type("/lab", {f"instrument[1].{name}": "2 µrad"})
+    assert "2 µrad 0.5 µrad" in technician.text(f"{job}/readings")
+    technician.submit(f"{job}/follow-lab")
+    assert technician.settings(job)[key][name] == "2 µrad"
+    assert 'id="departures"' not in technician.client.get(f"{job}/readings").text
+
+
 def test_a_job_shows_its_certificates_status_and_replacement(technician, plate):
     first = issue(technician, plate)
     copy = technician.start("/amend", number=first)
@@ -45,14 +59,17 @@ def test_a_job_shows_its_certificates_status_and_replacement(technician, plate):
     assert f"{second} withdrawn" in technician.text("/put-away")
 
 
-def test_a_jobs_pages_say_that_the_archive_has_lost_its_withdrawal(technician, plate, tmp_path):
+def test_a_lost_withdrawal_is_said_wherever_the_certificate_shows(technician, plate, run, tmp_path):
     number, archive = issue(technician, plate), technician.archive
     shutil.copyfile(archive.name, tmp_path / "older.db")
     technician.submit(f"/archive/withdraw?number={number}", reason="Wrong plate")
     archive.engine.dispose()
     shutil.copyfile(tmp_path / "older.db", archive.name)
-    for page in ("certificate", "visit"):
-        assert re.search(f"restored .*{number}", technician.text(f"{plate}/{page}"))
+    lists = ("due", "trace?serial=EL-7", "history?serial=SP-1042")
+    for page in (f"{plate}/certificate", f"{plate}/visit", *(f"/archive/{each}" for each in lists)):
+        assert re.search(f"restored .*{number}", technician.text(page))
+    for command in (["list"], ["trace", "EL-7"], ["export", number, "-o", tmp_path / "export"]):
+        assert re.search(f"restored.*{number}", run(*command, "--archive", archive.name).err, re.S)
 
 
 def test_a_job_file_that_is_no_text_is_marked_in_the_list(technician, plate):

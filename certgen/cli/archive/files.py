@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from certgen.cli.archive.options import Location, Number
+from certgen.cli.archive.options import Location, Number, warn_of_lost_endings
 from certgen.cli.terminal import say, tell, warn
 from certgen.disk import write_atomically, write_new_files
 from certgen.errors import InputError
@@ -28,6 +28,7 @@ def export(
     with open_archive(location, create=False) as archive:
         record = find_record(archive, number)
         files = export_files(archive, record)
+        warn_of_lost_endings(archive, record.number)
     write_new_files(folder, files)
     for name in files:
         say(f"Wrote {folder / name}")
@@ -55,7 +56,9 @@ def label(
     if output.suffix.lower() != ".pdf":
         raise InputError("a label is a PDF", file=str(output), remedy="End its name in .pdf")
     with open_archive(location, create=False) as archive:
-        write_atomically(output, label_pdf(find_record(archive, number), archive, chosen))
+        record = find_record(archive, number)
+        write_atomically(output, label_pdf(record, archive, chosen))
+        warn_of_lost_endings(archive, record.number)
     say(f"Wrote {output}")
 
 

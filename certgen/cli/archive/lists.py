@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from certgen.cli.archive.options import AsJson, Location, Number, opened, parse_day
+from certgen.cli.archive.options import AsJson, Location, Number, opened, parse_day, warn_of_lost_endings
 from certgen.cli.terminal import print_json, print_table, say, tell, warn
 from certgen.disk import write_atomically
 from certgen.errors import InputError
@@ -233,6 +233,7 @@ def _show(
     others: Sequence[Result] = ()
     try:
         with open_archive(location, create=False) as archive:
+            warn_of_lost_endings(archive)
             records, others = query(archive), near(archive) if near else ()
     except NoArchive as error:
         nothing = str(error)

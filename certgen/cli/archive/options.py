@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from certgen.cli.terminal import tell
+from certgen.cli.terminal import tell, warn
 from certgen.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,6 +40,15 @@ def opened(location: str | None, *, create: bool) -> Iterator[Archive]:
                 "bold yellow",
             )
         yield archive
+
+
+def warn_of_lost_endings(archive: Archive, number: str | None = None) -> None:
+    """An older copy of the archive shows a withdrawn certificate as valid."""
+    from certgen.archive.issuing.restore_detection import lost_endings
+
+    with archive.reading() as connection:
+        for message in lost_endings(archive, connection, number).values():
+            warn("restored", str(message))
 
 
 def parse_pairs(texts: list[str] | None, form: str) -> dict[str, str]:

@@ -9,6 +9,7 @@ from flask import Blueprint, Response, abort, request, send_file
 from flask.typing import ResponseReturnValue
 from pydantic import BaseModel
 
+from certgen.archive.issuing.restore_detection import copy_notice
 from certgen.archive.queries.certificates import Filters, find_record, stored_pdf
 from certgen.archive.store.register_entries import RegisterEntry
 from certgen.archive.store.register_view import RegisterView
@@ -48,6 +49,16 @@ _DOCUMENT = spectree.SpecTree(
     naming_strategy=lambda model: model.__name__,
     nested_naming_strategy=lambda parent, child: child,
 )
+
+
+@routes.after_request
+def _say_if_copy(answer: Response) -> Response:
+    """An older copy of the archive may show a withdrawn certificate as valid."""
+    if request.method == "GET" and answer.status_code == 200:
+        with laboratory().archive.reading() as connection:
+            if notice := copy_notice(laboratory().archive, connection):
+                answer.headers["Archive-Warning"] = notice.code
+    return answer
 
 
 def _described(

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
@@ -112,3 +114,13 @@ def test_the_server_keeps_to_its_document(technician, program, plates, issue):
                 )
                 quick(given(operation.as_strategy(generation_mode=mode))(lambda case: check(case)))()
     assert reached == {(each.label, status) for each in operations for status in (2, 4)}
+
+
+def test_an_answer_says_that_the_archive_is_an_older_copy(technician, program, issue, tmp_path):
+    archive, number = technician.archive, issue("S-1").number
+    shutil.copyfile(archive.name, tmp_path / "older.db")
+    transactions.withdraw(archive, number, reason="Wrong plate")
+    assert "Archive-Warning" not in program.get(f"/certificates/{number}").headers
+    archive.engine.dispose()
+    shutil.copyfile(tmp_path / "older.db", archive.name)
+    assert program.get(f"/certificates/{number}").headers["Archive-Warning"] == "restored"

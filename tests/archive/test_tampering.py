@@ -7,8 +7,10 @@ from sqlalchemy.exc import DBAPIError
 from certgen.archive.issuing import transactions
 from certgen.archive.queries import certificates
 from certgen.archive.store import journal
+from certgen.archive.store.chain import START, new_event, to_json
 from certgen.archive.store.database import DamagedArchive, open_archive
 from certgen.archive.store.schema import UNCHANGEABLE, register, register_keys
+from certgen.archive.transfer.arrivals import Branch
 from certgen.archive.transfer.backup import backup
 from certgen.archive.verifying import verification
 from certgen.archive.verifying.reproduction import compare
@@ -25,7 +27,15 @@ def records(bench):
     return first, second, replacement
 
 
-def test_the_database_refuses_every_change(archive, records):
+@pytest.fixture
+def every_table(archive, records):
+    """A fifth event, from a laptop, leaves no table empty."""
+    entry = new_event("field-set-up", "VAN", "Technician", None) | {"sequence": 1, "previous": START}
+    with archive.writing() as connection:
+        Branch(connection, "VAN", 1).take(to_json(entry), {})
+
+
+def test_the_database_refuses_every_change(archive, every_table):
     for table in UNCHANGEABLE:
         name, column = table.name, table.columns[0].name
         wholesale = (
@@ -35,10 +45,10 @@ def test_the_database_refuses_every_change(archive, records):
             with pytest.raises(DBAPIError, match="nothing issued"), archive.engine.begin() as connection:
                 connection.exec_driver_sql(statement)
     report = verify_archive(archive)
-    assert (report.ok, report.differences, report.head.events) == (True, [], 4)
+    assert (report.ok, report.differences, report.head.events) == (True, [], 5)
 
 
-def test_a_change_in_any_column_is_found(archive, records, tamper):
+def test_a_change_in_any_column_is_found(archive, every_table, tamper):
     checked = 0
     for table in (*UNCHANGEABLE, register, register_keys):
         for column in table.columns:
@@ -54,7 +64,7 @@ def test_a_change_in_any_column_is_found(archive, records, tamper):
             assert not verify_archive(archive, quick=True).ok, column
             tamper(f"UPDATE {table.name} SET {name} = {undo}")
             checked += 1
-    assert checked == 38
+    assert checked == 43
     assert verify_archive(archive, quick=True).ok
 
 

@@ -28,27 +28,28 @@ def spell_quantities(document: dict[str, Any], settings: type[JobSettings]) -> d
     Returns the keys of those units, each with the key that gave it.
     """
     inferred: dict[str, str] = {}
-    bare: list[str] = []
+    bare: list[tuple[str, tuple[str, ...]]] = []
     # A survey as found follows [measurement], whichever comes first.
     for key, slots in sorted(_columns(document, ""), key=lambda column: column[0].startswith("as_found")):
         is_numbers = _NUMBERS.match(key) and _name(key) not in _COUNTS
         if is_numbers and any(type(within[at]) in (int, float) for within, at in slots):
-            bare.append(key)
+            bare.append((key, _unit_keys(document, key, settings)))
+        elif _NUMBERS.fullmatch(key) and any(isinstance(within[at], str) for within, at in slots):
+            # A file's numbers are bare too, and may be positions.
+            bare += [(key, _unit_keys(document, f"{key}.{name}", settings)) for name in "xz"]
         measured = [(within, at) for within, at in slots if isinstance(within[at], Measured)]
         if measured and is_numbers:
             _to_numbers(document, key, measured, _unit_keys(document, key, settings)[0], inferred)
         else:
             for within, at in measured:
                 within[at] = within[at].as_typed()
-    for key in bare:
-        unit_key = next(
-            (each for each in _unit_keys(document, key, settings) if _stated(document, each)), None
-        )
+    for key, unit_keys in bare:
+        unit_key = next((each for each in unit_keys if _stated(document, each)), None)
         if unit_key in inferred:
             raise InputError(
                 f"this has no unit, though {inferred[unit_key]} has one",
                 key=key,
-                remedy=f"Give it as a quantity too, or state the unit of bare numbers in {unit_key}",
+                remedy=f"State the unit of bare numbers and files in {unit_key}, or give quantities here too",
             )
     return inferred
 

@@ -14,6 +14,7 @@ import numpy as np
 from pint.facets.plain import PlainQuantity, PlainUnit
 
 from certgen.errors import InputError
+from certgen.job.pandas_indexes import check_indexes
 from certgen.job.quantities.from_pint import Measured, Spelling, spelling_of
 
 MAXIMUM_NESTING = 20
@@ -81,7 +82,7 @@ class _Copier:
         self.count = 0
 
     def table(self, pairs: Iterable[tuple[Any, Any]], key: str, depth: int) -> dict[str, Any]:
-        table = {}
+        table, pairs = {}, list(pairs)
         for name, value in pairs:
             if not isinstance(name, str):
                 raise InputError(
@@ -90,6 +91,7 @@ class _Copier:
             name = _text(name, key)
             if value is not None:
                 table[name] = self.copy(value, f"{key}.{name[:80]}" if key else name[:80], depth + 1)
+        check_indexes(dict(pairs), key)
         return table
 
     def copy(self, value: Any, key: str, depth: int, unit: Spelling | None = None) -> Any:

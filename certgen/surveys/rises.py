@@ -1,10 +1,12 @@
 """From recorded readings to rises in metres."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from certgen.errors import InputError
 from certgen.job.quantities.parsing import Quantity
 from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.reading.survey import Survey
@@ -95,6 +97,7 @@ def rises_of(
 
     The angle in radians stands for its sine, which is true to 0.2 parts in a million at 1 mrad.
     """
+    _check_heights_need_no_feet(survey, keys, step_lengths, section)
     check = drift.drift_check(survey, section) if keys.drift_check else None
     zeros = drift.common_zeros(survey, families or {}, check)
     averaged, times = average(survey, zeros.anchors), average(drift.ramp(survey), zeros.anchors).means
@@ -127,6 +130,21 @@ def rises_of(
         feet=feet,
         step_lengths=step_lengths,
     )
+
+
+def _check_heights_need_no_feet(
+    survey: Survey, keys: InstrumentKeys, step_lengths: Mapping[str, float], section: str
+) -> None:
+    """True heights hold as they are, but summed readings must be scaled from the feet to the step."""
+    if keys.values != "heights" or survey.is_angle or not keys.feet:
+        return
+    if not all(math.isclose(keys.feet.si, step) for step in step_lengths.values()):
+        raise InputError(
+            f"the feet are {keys.feet} apart, which is not the step, so these heights may be true ones or "
+            "only sums of readings",
+            key=f"{section}.feet",
+            remedy="If they are true heights, remove this key. If not, give the readings themselves",
+        )
 
 
 def rise_per_unit(survey: Survey, keys: InstrumentKeys, step: float) -> float:

@@ -156,7 +156,7 @@ def test_a_wrong_dimension_names_its_key(parabola, own, table, key, unit):
     assert refusal(job).key == f"{table}.{key}"
 
 
-@pytest.mark.parametrize("unit", ["kg", "second", "minute", "percent", "", "degC", "1/m"])
+@pytest.mark.parametrize("unit", ["kg", "second", "minute", "percent", "", "degC", "1/m", "mil"])
 @pytest.mark.parametrize("stated", [None, "µrad"])
 def test_readings_of_a_wrong_dimension_are_refused(parabola, own, unit, stated):
     assert refusal(parabola(own.Quantity(SLOPES, unit), unit=stated)).key == "measurement.readings.AB"
@@ -217,6 +217,69 @@ def test_bare_numbers_do_not_borrow_a_quantitys_unit(parabola):
     assert refusal(job).key == "measurement.readings.BA"
     job = parabola(span_check={"tilt": "250 µrad", "reading": 51.6})
     assert refusal(job).key == "measurement.span_check.reading"
+
+
+def test_nor_do_the_numbers_of_a_file(parabola, own, tmp_path):
+    (tmp_path / "edge.csv").write_text("AB\n-15\n-5\n5\n15\n")
+    job = parabola(span_check={"tilt": "250 µrad", "reading": own.Quantity(0.25, "mrad")})
+    job["measurement"]["readings"] = "edge.csv"
+    assert refusal(job, folder=tmp_path).key == "measurement.readings"
+    job["measurement"]["unit"] = "µrad"
+    assert certgen.evaluate(certgen.load_job(job, folder=tmp_path)).result().value.m_as(
+        "µm"
+    ) == pytest.approx(2)
+
+    plate = parabola() | {"kind": "surface-plate", "as_found": {"readings": "edge.csv"}}
+    assert refusal(plate, folder=tmp_path).key == "as_found.readings"
+    point = dict.fromkeys("xy", own.Quantity([1.0, 1.1, 0.9], "mm"))
+    edge = {"readings": "edge.csv", "unit": "in", "repeated_point": point}
+    assert "position_unit" in refusal({"kind": "straightness", "measurement": edge}, folder=tmp_path).remedy
+
+
+BY_STEP = pd.Series(SLOPES, index=pd.Index([1, 2, 3, 4], name="Step"))
+
+
+@pytest.mark.parametrize(
+    "readings",
+    [
+        BY_STEP.loc[[1, 4, 2, 3]],
+        BY_STEP.drop(2),
+        pd.Series([-15, -5, None, 5, 15]).dropna(),
+        pd.Series(SLOPES, index=pd.Index(["AB", "AB", "BA", "BA"], name="line")),
+    ],
+)
+def test_an_index_that_shows_a_line_to_be_misread_is_heeded(parabola, readings):
+    job = parabola(readings, unit="µrad")
+    assert refusal(job).key == "measurement.readings.AB"
+    job["measurement"]["readings"] = readings.to_frame("AB")
+    assert refusal(job).key == "measurement.readings.AB"
+
+
+@pytest.mark.parametrize(
+    "readings", [BY_STEP, pd.Series([*SLOPES, None]).dropna(), pd.Series(SLOPES, index=[0, 8, 16, 24])]
+)
+def test_any_other_index_does_not_count(parabola, readings):
+    assert straightness(parabola(readings, unit="µrad")) == pytest.approx(2)
+
+
+def test_an_index_neither_pairs_points_nor_tells_runs_apart_unnoticed():
+    """Two runs over a roof that is 10 µm high, the second 20 µm further out."""
+
+    def edge(readings):
+        measurement = {"readings": readings, "unit": "µm", "point_uncertainty": {"x": "1 nm", "y": "1 nm"}}
+        return {"kind": "straightness", "measurement": measurement, "evaluation": {"trials": 1000}}
+
+    frame = pd.DataFrame({"run": [1] * 3 + [2] * 3, "x": [0, 1e5, 2e5] * 2, "y": [0, 10, 0, 20, 30, 20]})
+    assert straightness(edge(frame.sort_values("y"))) == pytest.approx(10)
+    assert "reset_index" in refusal(edge(frame.set_index("run"))).remedy
+    assert refusal(edge({"x": frame.x[:3], "y": frame.y[:3].sort_values()})).key == "measurement.readings.y"
+
+
+def test_heights_are_not_scaled_by_the_feet_unasked(parabola):
+    heights = parabola([0, -1.5, -2, -1.5, 0], unit="µm", values="heights", feet="100 mm")
+    assert straightness(heights) == pytest.approx(2)
+    heights["measurement"]["feet"] = "150 mm"
+    assert refusal(heights).key == "measurement.feet"
 
 
 def test_an_array_with_another_librarys_unit_is_not_taken_bare(parabola):

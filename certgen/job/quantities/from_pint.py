@@ -30,6 +30,8 @@ _SYMBOLS = {
     "delta_degree_Celsius": "°C",
     "degree_Fahrenheit": "°F",
     "delta_degree_Fahrenheit": "°F",
+    # To a machinist it is a thousandth of an inch, but to pint an angle. No job reads this spelling.
+    "mil": "[mil]",
     "percent": "%",
     "ppm": "ppm",
     "month": "months",
@@ -81,7 +83,7 @@ def _spelling(registry: int, unit: Any) -> Spelling:
     above = "·".join(_raised(symbol, power) for symbol, power in parts if power > 0)
     below = [_raised(symbol, -power) for symbol, power in parts if power < 0]
     exact = "/".join([above or "1", *below]) if parts else ""
-    if exact and not any(exact in listed for listed in _LISTS):
+    if exact and "[mil]" not in exact and not any(exact in listed for listed in _LISTS):
         root = one.to_root_units()
         if instead := _INSTEAD.get(tuple(root.unit_items())):
             return Spelling(instead[0], float(root.magnitude) / instead[1], exact)

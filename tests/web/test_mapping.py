@@ -210,3 +210,45 @@ def test_a_mapping_goes_with_the_survey_as_found(grid, technician):
 def test_a_bad_request_gets_a_message(grid, body):
     answer = grid(FACE).send(**body)
     assert answer.status_code == 400 and answer.json["message"]
+
+
+EDGE = [1.2, 3.4, 2.2, 5.1, 6.3, 7.7]
+SUMMED_UP = {
+    "down": lambda values, mean: (
+        "Step,Reading\n"
+        + "".join(f"{step},{each}\n" for step, each in enumerate(values, 1))
+        + f"Mean,{sum(values) / len(values):.2f}\n" * mean
+    ),
+    "across": lambda values, mean: (
+        f"Line,{','.join(str(step + 1) for step in range(len(values)))}{',Mean' * mean}\n"
+        f"AB,{','.join(map(str, values))}{f',{sum(values) / len(values):.2f}' * mean}\n"
+    ),
+}
+
+
+@pytest.mark.parametrize("sheet", SUMMED_UP.values(), ids=SUMMED_UP)
+def test_a_saved_mapping_neither_reads_a_mean_nor_dismisses_a_reading(grid, sheet):
+    def edge(values, mean=True):
+        return grid(sheet(values, mean), 'step = "100 mm"', "straightedge")
+
+    assert edge(EDGE).readings(name="Ours") == [{"line": "AB", "values": EDGE}]
+    assert [offer["name"] for offer in edge(EDGE[::-1]).data["offers"]] == ["Ours"]
+    assert edge(EDGE[:-1]).data["offers"] == edge([*EDGE, 9.0], mean=False).data["offers"] == []
+
+
+def test_a_saved_mapping_does_not_change_the_jobs_unit(grid, technician):
+    def opened(unit):
+        job = grid(SUMMED_UP["down"](EDGE, True), 'step = "100 mm"', "straightedge").job
+        technician.type(f"{job}/details", {"measurement.unit": unit})
+        return Grid(technician, job)
+
+    opened("µrad").readings(name="Ours")
+    assert opened("urad").data["offers"][0]["keys"]["unit"] == "µrad"
+    other = opened("arcsec")
+    assert "in µrad, but this job says arcsec" in technician.text(other.url)
+    (offer,) = other.data["offers"]
+    other.send(mapping=offer["entries"], keys=other.state["keys"] | offer["keys"])
+    assert other.send("PUT").status_code == 400
+    other.send(keys=other.state["keys"] | {"unit": "arcsec"})
+    assert other.readings() == [{"line": "AB", "values": EDGE}]
+    assert technician.settings(other.job)["measurement"]["unit"] == "arcsec"

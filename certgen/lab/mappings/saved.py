@@ -3,11 +3,12 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
 from certgen.errors import InputError
+from certgen.job.quantities.units import find_unit
 from certgen.lab.accounts.roles import Role
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.mappings.grid import GridSheet, checked
@@ -20,18 +21,23 @@ from certgen.reading.tables.cells import holds_number
 
 LONGEST_NAME = 60
 _NO_CELLS = ("line", "name", "step", "width_step", "position_unit")
+_UNITS = ("unit", "position_unit")
 _MOST_SHIFTS = 50
 
 
 @dataclass(frozen=True)
 class Offer:
-    """`entries` are moved to where this file has their labels. `keys` are the job's that go with them."""
+    """`entries` are moved to where this file has their labels. `keys` are the job's that go with them.
+
+    `other_units` are those that it was saved with, each beside another that the job states.
+    """
 
     name: str
     entries: list[Entry]
     keys: Mapping[str, str]
     has_shifted: bool
     has_grown: bool
+    other_units: tuple[tuple[str, str], ...] = ()
 
 
 def _shelf(job: Draft) -> Folder:
@@ -80,7 +86,18 @@ def offers(job: Draft, sheets: Sequence[GridSheet]) -> Iterator[Offer]:
             if stored["kind"] == job.kind and (
                 offer := fitted(name.removesuffix(".json"), stored["mapping"], dict(stored["keys"]), sheets)
             ):
-                yield offer
+                yield _asking_for_units(offer, job)
+
+
+def _asking_for_units(offer: Offer, job: Draft) -> Offer:
+    """One form serves instruments of any unit. So where two units are stated, the user must type one."""
+    both = {key: (offer.keys.get(key, ""), job.values.get(f"measurement.{key}", "")) for key in _UNITS}
+    other = {key: pair for key, pair in both.items() if all(pair) and not _is_one_unit(*pair)}
+    return replace(offer, keys={**offer.keys, **dict.fromkeys(other, "")}, other_units=tuple(other.values()))
+
+
+def _is_one_unit(one: str, other: str) -> bool:
+    return (find_unit(one) or one) == (find_unit(other) or other)
 
 
 def fitted(

@@ -1,14 +1,14 @@
 """What detection made of a file, as a mapping. It is offered only once it has been tried."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import tomlkit
 from tomlkit.items import AoT
 
 from certgen.job.cell_report import Position, SheetAccount, Taken, Use, cell_name, ranges
-from certgen.reading.mapping.cells import GAP, boxes, spelt, spelt_matrix
+from certgen.reading.mapping.cells import GAP, Box, boxes, spelt, spelt_matrix
 from certgen.reading.mapping.keys import ALL, SheetMapping
 from certgen.reading.mapping.sheets import texts_above
 from certgen.reading.tables.cells import holds_number, is_value
@@ -17,7 +17,7 @@ from certgen.reading.tables.cells import holds_number, is_value
 Entry = dict[str, Any]
 
 _LONGEST_LABEL = 100
-_LABEL_COLUMNS = 8
+_LABEL_COLUMNS, _LABEL_ROWS = 8, 40
 
 
 def proposed(sheets: Sequence[SheetAccount]) -> list[Entry]:
@@ -71,22 +71,51 @@ def _add(entry: Entry, taken: Taken, steps: int) -> None:
 
 
 def labelled(entry: Entry, texts: Mapping[Position, str]) -> Entry:
-    """With the texts that head its ranges, and those that name their first and last rows."""
+    """With the texts that head its ranges, and those that name their first and last rows.
+
+    An unused number that adjoins a range, such as a mean, has its name among them too. In a file with one
+    reading less it would be read, and in a file with one more a reading would be dismissed in its place.
+    """
     labels: set[Position] = set()
-    for _, text in SheetMapping.model_validate(entry).parts():
+    mapping = SheetMapping.model_validate(entry)
+    in_use = mapping.named_cells()
+    for _, text in mapping.parts():
         found = list(filter(None, boxes(text)))
+        for cell, is_in_row in _adjoining(found[:1] + found[-1:]):
+            if cell not in in_use and holds_number(texts.get(cell, "")):
+                labels.update(_name_of_row(texts, cell) if is_in_row else _name_of_column(texts, cell))
         for rows, columns in found[:1] + found[-1:]:
             left = min(columns)
             labels.update(list(texts_above(texts, (min(rows), left)))[:1])
             for row in (rows[0], rows[-1]):
-                before = ((row, at) for at in reversed(range(min(left, _LABEL_COLUMNS))))
-                labels.update([cell for cell in before if cell in texts and not is_value(texts[cell])][:1])
+                labels.update(_name_of_row(texts, (row, left)))
     # Words that are so long, or cannot be printed, are a note that changes from file to file.
     kept = (
         cell for cell in sorted(labels) if len(texts[cell]) <= _LONGEST_LABEL and texts[cell].isprintable()
     )
     named = {cell_name(cell): texts[cell] for cell in kept}
     return {key: value for key, value in (entry | {"labels": named}).items() if value}
+
+
+def _adjoining(found: Sequence[Box]) -> Iterator[tuple[Position, bool]]:
+    """The cells just past the ends of each box, and whether each is in a further row or a further column."""
+    for rows, columns in found:
+        if len(rows) > 1:
+            yield from (((row, min(columns)), True) for row in (min(rows) - 1, max(rows) + 1))
+        if len(columns) > 1:
+            yield from (((min(rows), at), False) for at in (min(columns) - 1, max(columns) + 1))
+
+
+def _name_of_row(texts: Mapping[Position, str], cell: Position) -> list[Position]:
+    return _first_text(texts, ((cell[0], at) for at in reversed(range(min(cell[1], _LABEL_COLUMNS)))))
+
+
+def _name_of_column(texts: Mapping[Position, str], cell: Position) -> list[Position]:
+    return _first_text(texts, ((row, cell[1]) for row in range(cell[0] - 1, cell[0] - _LABEL_ROWS, -1)))
+
+
+def _first_text(texts: Mapping[Position, str], cells: Iterable[Position]) -> list[Position]:
+    return [cell for cell in cells if cell in texts and not is_value(texts[cell])][:1]
 
 
 def as_toml(entries: Sequence[Entry]) -> AoT:

@@ -10,6 +10,7 @@ import pytest
 from certgen.archive.queries.certificates import list_records
 from certgen.archive.store.register_view import RegisterView
 from certgen.register import listing
+from certgen.register.changes import change, changing
 
 LEVEL = {
     "name": "Level",
@@ -127,6 +128,39 @@ def test_what_is_due_becomes_a_recall_list_and_a_visit_of_one_customer(technicia
         technician.start(address, **form_of(technician, address) | {"customer.name": "New"})
     )
     assert "register_id" not in job["item"] and "location" not in job["calibration"]
+
+
+def test_what_one_plate_was_judged_by_outlives_neither_it_nor_its_grade(
+    technician, moved_in, plate_readings, quick_pdf
+):
+    item = entries(technician, "item", "qc 020")[0]
+    address, own = (
+        f"/new?item={item.id}",
+        {"repeat_reading_tolerance": "200 µin", "specification": "Drawing 7"},
+    )
+    typed = {f"conformity.{key}": text for key, text in own.items()}
+    job = technician.start(address, **form_of(technician, address) | typed)
+    of_the_day = {"calibration.temperature": "20 °C", "calibration.technician": "Technician 2"}
+    of_the_plate = {"conformity.border": "26 mm", "uncertainty.expansion": "4e-6 /K"}
+    technician.type(f"{job}/details", of_the_day | of_the_plate | {"evaluation.trials": "1000"})
+    technician.take(job, plate_readings)
+    number = technician.submit(f"{job}/certificate").location.rpartition("=")[2]
+
+    after = f"/new?after={job.split('/')[2]}"
+    other = {"item.asset": "QC-021", "item.length": "1000 mm", "item.width": "750 mm", "confirmed": "yes"}
+    following = technician.settings(technician.start(after, **form_of(technician, after) | other))
+    assert "border" not in following["conformity"] and "expansion" not in following.get("uncertainty", {})
+
+    def next_jobs():
+        started = technician.start("/repeat", number=number)
+        return map(technician.settings, (started, technician.start(address, **form_of(technician, address))))
+
+    lasting = {"standard": "ASME B89.3.7", "border": "26 mm"}
+    assert [each["conformity"] for each in next_jobs()] == [lasting | own | {"grade": "A"}] * 2
+    with changing(technician.archive, "Technician 2", "Ordered as grade AA") as changes:
+        change(changes, item.id, {"grade": "AA", "length": "1010 mm"})
+    for each in next_jobs():
+        assert (each["conformity"], each["item"]["length"]) == (lasting | {"grade": "AA"}, "1010 mm")
 
 
 def test_a_visit_is_dated_by_its_first_readings(technician, moved_in, monkeypatch):

@@ -43,7 +43,13 @@ _OWN = (
     "certificate.issued",
     READINGS_KEY,
 )
-_OF_THE_ITEM = ("calibration.condition", "calibration.remarks", "calibration.customer_data")
+_OF_THE_ITEM = (
+    "calibration.condition",
+    "calibration.remarks",
+    "calibration.customer_data",
+    "conformity.border",
+    "uncertainty.expansion",
+)
 _OF_THE_PATTERN = (
     PATTERN_KEY,
     LINES_KEY,

@@ -35,11 +35,15 @@ _OF_AN_ITEM = (
     *("length", "width", "thickness", "diameter"),
 )
 TIMING = ("calibration.interval", "calibration.due")
-_JUDGED_BY = ("standard", "grade", "tolerance", "specification")
+_JUDGED_BY = tuple(
+    f"conformity.{name}"
+    for name in ("standard", "grade", "tolerance", "specification", "repeat_reading_tolerance")
+)
 # What the register does not hold, and is taken from the item's last certificate.
 _AS_LAST_TIME = (
     *(f"item.{name}" for name in _OF_AN_ITEM),
-    *(f"conformity.{name}" for name in (*_JUDGED_BY, "border", "repeat_reading_tolerance")),
+    *_JUDGED_BY,
+    "conformity.border",
     "measurement.pattern",
 )
 
@@ -61,9 +65,13 @@ class KnownItem:
     @property
     def news(self) -> dict[str, str]:
         """What a copy of its last job must take from the register."""
-        keys = ("item.register_id", "customer.name", *(("item.asset", "item.serial") * self.entry.is_entered))
-        named = {key: self.values[key] for key in keys if key in self.values}
-        return named | self.timing if self.entry.is_entered else named
+        named = {key: self.values[key] for key in ("item.register_id", "customer.name") if key in self.values}
+        if not self.entry.is_entered:
+            return named
+        named |= {f"item.{name}": self.entry[name] for name in _OF_AN_ITEM if self.entry[name]}
+        if self.entry["grade"] and "conformity.grade" in self.last_values:
+            named |= {key: self.values.get(key, "") for key in _JUDGED_BY}
+        return named | self.timing
 
 
 def known_item(archive: Archive, id: str) -> KnownItem:
@@ -85,9 +93,10 @@ def known_item(archive: Archive, id: str) -> KnownItem:
     # An entry that only certificates made may still hold what the last of them took back.
     if item.is_entered or not last:
         values |= {f"item.{name}": item[name] for name in _OF_AN_ITEM if item[name]}
-        if item["grade"]:
-            values |= {f"conformity.{name}": "" for name in _JUDGED_BY}
-            values |= {"conformity.grade": item["grade"], "conformity.standard": standard_of(item, customer)}
+        graded = {"conformity.grade": item["grade"], "conformity.standard": standard_of(item, customer)}
+        # A limit that was agreed beside one grade does not hold beside another.
+        if item["grade"] and any(text and text != last.get(key) for key, text in graded.items()):
+            values |= dict.fromkeys(_JUDGED_BY, "") | graded
     if item["interval"]:
         values |= dict.fromkeys(TIMING, "") | _interval(item["interval"])
     values["item.register_id"] = item.id

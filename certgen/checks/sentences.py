@@ -30,6 +30,11 @@ SPAN_SIZE = Concern(
         "{key:measurement.scale_correction}. Every reading is off by as much."
     ),
 )
+LARGE_CORRECTION = Concern(
+    "span",
+    Phrase("The scale correction {factor} makes every reading much smaller, and no known tilt confirms it."),
+    Advice("It is a factor, so +0.8 % is 1.008. If it is right, give {key:measurement.span_check}."),
+)
 SPAN_SIGN = Concern(
     "span",
     Phrase("A known tilt of {tilt} was read as {read}, with the wrong sign."),

@@ -17,12 +17,16 @@ _ORDINARY_SCALE, _ORDINARY_GRADIENT, _ORDINARY_DRIFT = 0.03, 0.3, 3e-6
 # Of the span. It stands in for a thickness that the job does not give.
 _USUAL_THICKNESS = 0.1
 _BEYOND_CHANCE = 3.0
+# A factor of 0.8 is more often 0.8 % than an instrument that reads a quarter too high.
+_SUSPECT_CORRECTION = 0.9
 
 
 def span_check(keys: InstrumentKeys) -> Check:
     """The known tilt goes through the same unit, feet, sign and correction as the readings."""
     if not ((span := keys.span_check) and keys.step):
-        return Check.not_made("span", sentences.MAKE_SPAN_CHECK())
+        notice = sentences.LARGE_CORRECTION(factor=Number(keys.scale_correction))
+        is_suspect = keys.scale_correction <= _SUSPECT_CORRECTION
+        return Check.not_made("span", sentences.MAKE_SPAN_CHECK(), [notice] * is_suspect)
     slope = keys.unit.si / (1.0 if keys.unit.is_angle else (keys.feet or keys.step).si)
     read = keys.sign * keys.scale_correction * (span.reading - span.before) * slope
     ratio = read / span.tilt.si

@@ -183,7 +183,8 @@ _SET_UP = (
     ),
     _doubt(
         "span",
-        "A known tilt reads wrong by more than its limit, or with the wrong sign",
+        "A known tilt reads wrong by more than its limit or with the wrong sign, or none confirms a scale "
+        "correction of 0.9 or less",
         "Check the range, the unit, the feet, the sign and the scale correction",
     ),
     _doubt(

@@ -64,6 +64,13 @@ def test_a_key_that_could_only_mislead_is_refused(plate, keys, words):
         plate(measurement=keys)
 
 
+def test_a_per_cent_that_was_typed_as_the_factor_is_no_quiet_pass(plate):
+    assert "span" in plate(measurement={"scale_correction": 0.8}).doubts
+    assert not plate(measurement={"scale_correction": 0.992}).doubts
+    confirmed = {"scale_correction": 0.8, "span_check": {"tilt": "200 µrad", "reading": 250}}
+    assert "span" not in plate(measurement=confirmed).doubts
+
+
 def test_a_length_is_the_rise_over_the_feet_and_the_correction_multiplies_it(plate):
     # A slope of 1 µrad rises 0.05 µm over 50 mm.
     def over_the_feet(runs):

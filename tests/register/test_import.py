@@ -237,3 +237,26 @@ def test_a_cell_may_hold_two_things(lab):
         (3.2, 0.5),
         (2.54, 0.508),
     ]
+
+
+@pytest.mark.parametrize("heading", ["Scale correction (%)", "Correction in ppm", "Korrektur Prozent"])
+def test_a_per_cent_is_not_taken_for_the_factor(lab, heading):
+    listed = lab.file(f"Serial,Name,{heading}\nEL-1,Level,0.8\n")
+    outcome = lab.run("import", listed, "--what", "instruments", "--column", "scale_correction=3")
+    assert outcome.status == 2 and "1.008" in outcome.err
+
+
+@pytest.mark.parametrize("size", ["36 x 24 x 6 in", "24 x 36 x 6 in", "6 x 24 x 36 in"])
+def test_the_thickness_may_come_first(lab, size):
+    lab.take(f"Customer,Serial,Size\nSample Dies,1,{size}\n")
+    (item,) = lab.entries("items")
+    assert (item["length"], item["width"], item["thickness"]) == ("36 in", "24 in", "6 in")
+
+
+def test_a_past_result_each_way_is_not_taken_for_the_range(lab):
+    rows = "".join(
+        f"Sample Dies,{serial},2024-01-15,{flatness},±20\n"
+        for serial, flatness in enumerate(("±100", "200"), 1)
+    )
+    report = lab.take(f"Customer,Serial,Date,Flatness (µin),Uncertainty (µin)\n{rows}")
+    assert ([each["row"] for each in report["skipped"]], report["results"]) == ([2], 1)

@@ -26,7 +26,7 @@ def gauge_range(given: object) -> GaugeRange:
     if isinstance(given, str) and _SEPARATOR.search(given):
         given = [part for part in _SEPARATOR.split(given) if part.strip()]
     if not isinstance(given, list | tuple):
-        stated = parse_quantity(given, "small length")
+        stated = parse_quantity(given, "range")
         return GaugeRange(stated.si, stated.unit, stated.text)
     if not 2 <= len(given) <= MAXIMUM_READINGS:
         raise ValueError(

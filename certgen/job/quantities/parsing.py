@@ -30,6 +30,7 @@ __all__ = [
     "Length",
     "LengthUnit",
     "Quantity",
+    "Range",
     "Ratio",
     "ReadingUnit",
     "SignedAngle",
@@ -72,7 +73,10 @@ class Quantity:
 
 @dataclass(frozen=True)
 class _Field:
-    """`units` are the symbols that it takes, and pint converts them to `si_unit`."""
+    """`units` are the symbols that it takes, and pint converts them to `si_unit`.
+
+    A limit may be written with ±. A value that `is_observed` may not, since ±a spans twice a.
+    """
 
     noun: str
     units: Collection[str]
@@ -81,6 +85,7 @@ class _Field:
     zero: bool = True
     negative: bool = False
     largest: float = _LARGEST
+    is_observed: bool = False
 
     def to_si(self, number: float, symbol: str) -> float:
         if self.units is units.TEMPERATURES:
@@ -93,7 +98,8 @@ _ANGLES_AND_LENGTHS = units.ANGLES | units.LENGTHS
 _FIELDS = {
     "length": _Field("a length", units.LENGTHS, "m", "80 mm", zero=False),
     "small length": _Field("a length", units.LENGTHS, "m", "0.8 µm"),
-    "signed length": _Field("a length", units.LENGTHS, "m", "-0.8 µm", negative=True),
+    "signed length": _Field("a length", units.LENGTHS, "m", "-0.8 µm", negative=True, is_observed=True),
+    "range": _Field("a length", units.LENGTHS, "m", "0.8 µm", is_observed=True),
     "angle": _Field("an angle", units.ANGLES, "rad", "0.2 arcsec"),
     "signed angle": _Field("an angle", units.ANGLES, "rad", "250 µrad", zero=False, negative=True),
     "angle or length": _Field("an angle or a length", _ANGLES_AND_LENGTHS, "rad", "0.2 arcsec"),
@@ -190,6 +196,11 @@ def parse_quantity(text: object, kind: str) -> Quantity:
     field = _FIELDS[kind]
     text = typed_text(text, field.example)
     number, symbol = _number_and_symbol(text, field)
+    if field.is_observed and re.match(r"±|\+ ?/? ?-", as_on_a_keyboard(text)):
+        raise ValueError(
+            f"{text!r} may mean this much in all, or this much each way; write it without ±, and give a "
+            "range whole, from the lowest to the highest"
+        )
     si = field.to_si(number, symbol)
     if si < 0 and not field.negative:
         raise ValueError(f"{text!r} must not be negative")
@@ -235,6 +246,7 @@ _SCHEMA = WithJsonSchema({"type": "string"})
 
 Length = Annotated[Quantity, _reads("length"), _AS_TEXT, _SCHEMA]
 SmallLength = Annotated[Quantity, _reads("small length"), _AS_TEXT, _SCHEMA]
+Range = Annotated[Quantity, _reads("range"), _AS_TEXT, _SCHEMA]
 SignedLength = Annotated[Quantity, _reads("signed length"), _AS_TEXT, _SCHEMA]
 Angle = Annotated[Quantity, _reads("angle"), _AS_TEXT, _SCHEMA]
 SignedAngle = Annotated[Quantity, _reads("signed angle"), _AS_TEXT, _SCHEMA]

@@ -30,6 +30,7 @@ _PLUS_MINUS = re.compile(r"(.+?) ?(?:±|\+/?-) ?(.+)")
 _NOTHING = re.compile(r"|n\.?/?a\.?|#n/a|null|none|nil|tbd|unknown|\?+|k\.a\.")
 _OF_A_READING = ("unit", "resolution", "repeatability")
 _AMBIENT = re.compile(r"(?:[°º] ?[CF]|deg ?[CF]|(?<![^\d\s])K|% ?r\.?[hf]\.?|hPa)$", re.IGNORECASE)
+_SHARE = re.compile(r"[%‰]|per ?cent|pct|prozent|ppm|[µμu](?:m/m|in/in)|mm/m", re.IGNORECASE)
 _WORDS = {
     "decision": {
         "pass": "pass passed p ok accept accepted conforms intolerance intol bestanden io conforme",
@@ -56,6 +57,7 @@ class CellReader:
         rows = layout.rows
         self._cells = {key: [row.cell(at) for row in rows] for key, at in layout.columns.items()}
         self._units = {key: self._unit(key, choices) for key in WITH_UNITS if key in layout.columns}
+        self._check_is_factor(choices)
         self._orders = {key: self._order(key, choices.dates) for key in _DATES if key in layout.columns}
         numbers = {each for key in self._units for cell in set(self._cells[key]) for each in _numbers(cell)}
         self._marks = sure_decimal_marks(numbers)
@@ -100,7 +102,7 @@ class CellReader:
         if key == "flatness" and "uncertainty" not in self._cells and (both := _PLUS_MINUS.fullmatch(text)):
             spread = self._with_unit(key, both[2])
             value = self._with_unit(key, both[1], parse_quantity(spread, "small length").unit)
-            return {key: _result(value), "uncertainty": _result(spread)}
+            return {key: _result(value, key), "uncertainty": _result(spread, "uncertainty")}
         if key == "size":
             return self._size(text)
         if key == "interval":
@@ -110,7 +112,7 @@ class CellReader:
         if key in SIDES:
             return {key: _side(text)}
         if key in RESULTS:
-            return {key: _result(text)}
+            return {key: _result(text, key)}
         return {key: _CHECKS[key].read(text) if key in _CHECKS else text}
 
     def _unit(self, key: str, choices: Choices) -> str:
@@ -127,6 +129,18 @@ class CellReader:
                 remedy=f"Put the unit into the heading, or give it, as in --unit {key}={example}",
             )
         return unit
+
+    def _check_is_factor(self, choices: Choices) -> None:
+        """A correction of 0.8 % would pass for the factor 0.8, and its sign may be that of the error."""
+        if (column := self.layout.columns.get("scale_correction")) is None:
+            return
+        if choices.units.get("scale_correction") or _SHARE.search(self.layout.name(column)):
+            raise InputError(
+                "a scale correction is a factor without a unit, such as 1.008 for +0.8 %",
+                file=self.file,
+                place=self.layout.name(column),
+                remedy="Write it so, or leave the column out with --column scale_correction=",
+            )
 
     def _with_unit(self, key: str, text: str, unit: str = "") -> str:
         """Only the rest of the list can tell the decimals of 1,250 from thousands."""
@@ -156,8 +170,12 @@ class CellReader:
             raise ValueError(f'{text!r} is no size; write it like "900 x 600 mm"')
         last_unit = re.search(r"[^\d\s.,/¼-¾⅛-⅞]*\.?$", parts[-1])
         sides = [_side(self._with_unit("size", part, last_unit[0] if last_unit else "")) for part in parts]
-        face = sorted(sides[:2], key=lambda side: -parse_quantity(side, "length").si)
-        return dict(zip(SIDES, (*face, *sides[2:]), strict=False))
+        ordered = sorted(sides, key=lambda side: -parse_quantity(side, "length").si)
+        # Nothing is thicker than it is long, so "6 x 24 x 36 in" starts with its thickness.
+        if len(sides) == 3 and ordered[0] in sides[:2]:
+            ordered.remove(sides[2])
+            ordered.append(sides[2])
+        return dict(zip(SIDES, ordered, strict=False))
 
     def _order(self, key: str, given: str | None) -> str | None:
         if given and given not in ORDERS:
@@ -229,8 +247,8 @@ def _readings(found: re.Match[str]) -> dict[str, date]:
     return days
 
 
-def _result(text: str) -> str:
-    if parse_quantity(text, "small length").si > _LARGEST_RESULT:
+def _result(text: str, key: str) -> str:
+    if parse_quantity(text, "small length" if key == "uncertainty" else "range").si > _LARGEST_RESULT:
         raise ValueError(f"{text!r} is too large for a result; check its unit")
     return text
 

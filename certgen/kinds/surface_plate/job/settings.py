@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from certgen.job import sections
 from certgen.job.cmm_keys import PermissibleError
 from certgen.job.quantities.gauge_readings import GaugeReading, gauge_range
-from certgen.job.quantities.parsing import AngleOrLength, Length, ReadingUnit, SmallLength, Temperature
+from certgen.job.quantities.parsing import AngleOrLength, Length, Range, ReadingUnit, SmallLength, Temperature
 from certgen.job.quantities.places import Place
 from certgen.metrology.conformity.tolerances import PlateSize
 from certgen.reading.inline_table import TableSource
@@ -94,7 +94,7 @@ class Measurement(InstrumentKeys, ReadingKeys):
     diagonal_placement: DiagonalPlacement | None = None
     repeat_reading: GaugeReading | None = None
     repeat_reading_uncertainty: SmallLength | None = None
-    local_flatness: SmallLength | None = None
+    local_flatness: Range | None = None
     local_flatness_uncertainty: SmallLength | None = None
     mpe: PermissibleError | None = None
 
@@ -127,7 +127,7 @@ class AsFound(sections.Conditions):
     cells: sections.Text | None = None
     repeat_reading: GaugeReading | None = None
     repeat_reading_uncertainty: SmallLength | None = None
-    local_flatness: SmallLength | None = None
+    local_flatness: Range | None = None
     diagonal_placement: DiagonalPlacement | None = None
     pattern: Literal["union-jack", "grid", "lines"] | None = None
     line: FreeLines | None = None

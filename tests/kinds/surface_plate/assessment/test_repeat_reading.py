@@ -162,3 +162,20 @@ def test_the_scope_gives_each_result_its_own_floor():
     assert floors("laser", scope) == [100, 20]
     assert floors("autocollimator", scope) == [300, 20]
     assert floors("laser", scope[:1]) == [50, 20]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"repeat_reading": "±40 µin"},
+        {"repeat_reading": "+/- 40 µin"},
+        {"repeat_reading": ["±40 µin", "30 µin"]},
+        {"local_flatness": "±40 µin"},
+    ],
+)
+def test_a_swing_each_way_is_not_taken_for_the_range(keys):
+    """±40 µin spans 80 µin, which fails the 70 µin of grade A."""
+    with pytest.raises(InputError, match="each way") as refusal:
+        load(SURVEY | keys)
+    assert refusal.value.key == f"measurement.{next(iter(keys))}"
+    assert evaluated(gauge(["-40 µin", "+40 µin"], "±4 µin")).decision == "fail"

@@ -378,6 +378,8 @@ class JobSettings(Section):
     # The columns of its tables that are in `position_unit`, and whether [as_found] has a `unit` of its own.
     position_columns: ClassVar[tuple[str, ...]] = ()
     has_found_unit: ClassVar[bool] = False
+    # The instrument of a kind whose jobs have no key for it.
+    own_instrument: ClassVar[str | None] = None
 
     kind: str
     encoding: Annotated[str, AfterValidator(code_page_named)] | None = None
@@ -411,8 +413,13 @@ class JobSettings(Section):
         return getattr(self, "as_found", None)
 
     def capability(self, result: str, length: float) -> float:
-        """The CMC in metres: of the scope's entry that matches the most keys, and of two such the larger."""
-        instrument = getattr(getattr(self, "measurement", None), "instrument", None)
+        """The CMC in metres. If the job does not name its instrument, it is the largest that may apply."""
+        named = getattr(getattr(self, "measurement", None), "instrument", self.own_instrument)
+        possible = [named] if named else [None, *(each.instrument for each in self.lab.scope)]
+        return max(self._capability(result, length, instrument) for instrument in possible)
+
+    def _capability(self, result: str, length: float, instrument: str | None) -> float:
+        """Of the scope's entry that matches the most keys, and of two such the larger."""
         facts = _conditions(kind=self.kind, result=result, instrument=instrument)
         matches = [
             (len(each.conditions), each.at(length)) for each in self.lab.scope if each.conditions <= facts

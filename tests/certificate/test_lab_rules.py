@@ -78,6 +78,24 @@ def test_a_rule_passes_over_a_kind_without_its_key(edited):
     assert not broken(kinds.evaluate(edited("straightness", lab=lab)))
 
 
+@pytest.mark.parametrize(
+    ("example", "measurement", "micrometres"),
+    [
+        (AMERICAN, {"instrument": "autocollimator"}, 1),
+        (AMERICAN, {"instrument": "laser"}, 0.5),
+        (AMERICAN, {"instrument": None}, 3),
+        ("straightness", {}, 2),
+        ("cmm-deviation", {}, 2),
+        ("ball-bar", {}, 0.5),
+    ],
+)
+def test_no_job_escapes_the_scope_by_not_naming_its_instrument(edited, example, measurement, micrometres):
+    sizes = {"autocollimator": "1 µm", "cmm": "2 µm", "level": "3 µm"}
+    scope = [{"instrument": name, "constant": size} for name, size in sizes.items()]
+    job = edited(example, lab={"cmc": {"constant": "0.5 µm"}, "scope": scope}, measurement=measurement)
+    assert job.settings.capability("flatness", 1.0) == pytest.approx(micrometres * 1e-6)
+
+
 def test_a_survey_and_a_gauge_are_two_instruments(edited):
     level = {"name": "Autocollimator", "serial": "AC-2", "certificate": "1"}
     assert len(broken(kinds.evaluate(edited(AMERICAN, equipment=[level])))) == 1

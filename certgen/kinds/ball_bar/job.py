@@ -38,6 +38,8 @@ class Conformity(sections.Conformity):
 
 
 class Settings(sections.JobSettings):
+    own_instrument = "laser"
+
     measurement: Measurement
     conformity: Conformity = Field(default_factory=Conformity)
 

@@ -16,6 +16,7 @@ from certgen.job.quantities.parsing import (
     Expansion,
     Length,
     LengthUnit,
+    Range,
     Ratio,
     SmallLength,
     Temperature,
@@ -53,7 +54,7 @@ class CharacteristicKeys(sections.Section):
     mapping: FileMapping = ()
     tolerance: Length | None = None
     nominal_distance: SmallLength | None = None
-    measured: SmallLength | None = None
+    measured: Range | None = None
 
 
 class LabLine(sections.LabContribution):
@@ -70,6 +71,8 @@ class Uncertainty(sections.Uncertainty):
 
 
 class Settings(sections.JobSettings):
+    own_instrument = "cmm"
+
     measurement: Measurement
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     characteristic: Annotated[

@@ -50,6 +50,7 @@ class Method(sections.Simulation):
 
 class Settings(sections.JobSettings):
     position_columns = ("x",)
+    own_instrument = "cmm"
 
     measurement: Measurement
     evaluation: Method = Field(default_factory=Method)

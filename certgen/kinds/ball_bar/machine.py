@@ -80,12 +80,16 @@ def axis_errors(
     so the machine's scatter follows by JCGM 100, equation 10.
     """
     for (axes, own), error in zip(weights.items(), of_the_bar, strict=True):
-        lines = [Contribution(sentences.LENGTHS(), float(error))]
+        value, lines = float(np.sum(own * deviations)), [Contribution(sentences.LENGTHS(), float(error))]
         if repeats:
             gain = float(np.linalg.norm(np.einsum("pc,pcl->pl", own, by_length))) / math.sqrt(runs)
             lines.append(_scatter_line(gain * repeats.machine, repeats.degrees_of_freedom))
+            for effect, limit in repeats.reversal_in(own):
+                value -= effect.value
+                uncertainty = math.hypot(effect.uncertainty, limit / math.sqrt(3))
+                lines.append(_scatter_line(uncertainty, effect.degrees_of_freedom))
         fault: Fault = "scale" if len(axes) == 1 else "squareness"
-        yield AxisError(fault, axes, float(np.sum(own * deviations)), Budget(tuple(lines)))
+        yield AxisError(fault, axes, value, Budget(tuple(lines)))
     for axis, found in repeats.reversals.items() if repeats else ():
         line = _scatter_line(found.uncertainty, found.degrees_of_freedom)
         yield AxisError("reversal", axis, found.value, Budget((line,)))

@@ -58,6 +58,15 @@ def test_a_reversal_follows_from_the_order_of_the_rows(visited):
     assert abs(found["y"]["value_um"]) < found["y"]["expanded_uncertainty_um"] < 2
 
 
+def test_a_reversal_is_not_taken_for_a_scale(visited):
+    there = np.arange(len(GRID))
+    # There and back, a row's first point is reached from above, and its last from below.
+    ways = np.array([np.where(there % 4, 1, -1), np.where(there % 4 == 3, 1, -1)])
+    errors = noise(2) - ways[..., None] * [25, 0, 0] + GRID * [0.02, 0, 0]
+    found = visited(errors, [there, there[::-1]]).to_dict()["details"]["scale"]["x"]
+    assert abs(found["value_um_per_m"] - 20) < found["expanded_uncertainty_um_per_m"] < 20
+
+
 def test_runs_that_stop_at_two_places_in_turn_cannot_hide_in_their_mean(visited):
     # Each run alone is only shifted, which a fit of its own would take out.
     evaluation = visited(noise(4) + np.array([1, -1, 1, -1])[:, None, None] * [25, 0, 0])

@@ -6,7 +6,7 @@ lengths of a point may still share a visit, so standard errors come from the sca
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,7 +34,8 @@ class Repeats:
     """`pooled` is a length's standard deviation once the reversal is taken off.
 
     `bar` is the part of it that the ball bar could cause. `square_distance` is the mean square distance of a
-    visit from its point's mean position, with the ball bar's part still in it.
+    visit from its point's mean position, with the ball bar's part still in it. `directions` are those of
+    `directions_of_approach`.
     """
 
     reversals: Mapping[str, Estimate]
@@ -42,6 +43,7 @@ class Repeats:
     degrees_of_freedom: int
     bar: float
     square_distance: Estimate
+    directions: Array
 
     @property
     def machine(self) -> float:
@@ -55,6 +57,19 @@ class Repeats:
         return degrees * self.pooled**2 > self.bar**2 * chi_squared_limit(degrees, _CHANCE) or any(
             abs(each.value) > _SIGNIFICANT * each.uncertainty for each in self.reversals.values()
         )
+
+    def reversal_in(self, weights: Array) -> Iterator[tuple[Estimate, float]]:
+        """What each reversal adds to a weighted sum of the mean deviations, and a limit for what is unknown.
+
+        Even in runs to and fro, a point at the end of a row is always reached from one side. Its mean then
+        stays b/2 short, which looks like a scale. A visit from an unknown side may be off by b/2 either way.
+        """
+        known = -0.5 * (weights * self.directions.mean(axis=0)).sum(axis=0)
+        unknown = 0.5 * (np.abs(weights) * (self.directions == 0).mean(axis=0)).sum(axis=0)
+        for axis, found in self.reversals.items():
+            lever, reach = float(known[AXES.index(axis)]), float(unknown[AXES.index(axis)])
+            effect = Estimate(lever * found.value, abs(lever) * found.uncertainty, found.degrees_of_freedom)
+            yield effect, reach * abs(found.value)
 
 
 def repeats_of(lengths: Array, legs: Array, directions: Array, bar: float) -> Repeats:
@@ -88,7 +103,7 @@ def repeats_of(lengths: Array, legs: Array, directions: Array, bar: float) -> Re
         for share, each in zip(shares, reversals.values(), strict=True)
     ]
     square = Estimate(float(at_random.mean() + shares @ sizes**2), math.hypot(*errors), points - 1)
-    return Repeats(reversals, math.sqrt(residuals @ residuals / degrees), degrees, bar, square)
+    return Repeats(reversals, math.sqrt(residuals @ residuals / degrees), degrees, bar, square, directions)
 
 
 def directions_of_approach(commanded: Array, rows: Array, located: Array) -> Array:

@@ -1,12 +1,15 @@
 """Round plates, obstacles and further lines in the workbench."""
 
 import re
+import tomllib
 from html import unescape
 from pathlib import Path
 
 import pytest
 
 from certgen import kinds
+from certgen.lab.jobs import new_jobs
+from certgen.reading.typed_sheet.text import parse_sheet
 from tests.simulated import any_lines, world
 
 HOLLOW = Path(__file__).parents[1] / "cases" / "line-across-hollow"
@@ -166,3 +169,26 @@ def test_the_next_plate_of_a_visit_takes_neither_lines_nor_obstacles(technician,
     following = technician.start(f"/new?after={disc.rpartition('/')[2]}", **form)
     assert len(technician.sheet(following).steps) == 8
     assert "line" not in technician.settings(following)["measurement"]
+
+
+def test_the_next_calibration_walks_the_same_lines_round_the_same_obstacles(technician, disc):
+    change(technician, disc, "add-obstacle", **COLUMN)
+    change(technician, disc, "add-line", first_x="150", first_y="700", second_x="750", second_y="700")
+    walk_all(technician, disc, lambda x, y: 2e-5 * x * y)
+    last = technician.settings(disc)
+    start = new_jobs.Start("surface-plate", {"item.diameter": "900 mm", **LEVEL})
+    files = new_jobs.planned_job(start, earlier=technician.files(disc))
+    again = tomllib.loads(files["job.toml"].decode())
+    assert again["item"]["obstacle"] == last["item"]["obstacle"]
+    assert again["measurement"]["line"] == last["measurement"]["line"]
+    assert parse_sheet(files["readings.csv"]).steps == technician.sheet(disc).steps
+
+
+@pytest.mark.parametrize("example", ["plate-round", "plate-obstacles"])
+def test_a_dropped_job_opens_as_a_sheet_and_takes_another_line(technician, examples, example):
+    paths = [examples / "lab.toml", *(examples / example).iterdir()]
+    job = technician.start("/", {path.name: path.read_bytes() for path in paths})
+    assert "Lines and obstacles" in technician.text(f"{job}/readings")
+    proposed = fields(technician.client.get(f"{job}/lines?tool=dip&first_x=330&first_y=330"))
+    assert "readings?line=L" in change(technician, job, "add-line", **proposed).location
+    assert len(technician.sheet(job).unfinished) == 1

@@ -41,6 +41,8 @@ def assemble(
         subject = f"line {missing[0]} is" if len(missing) == 1 else f"lines {', '.join(missing)} are"
         if set(missing) <= set(keys.free_names):
             hint += " Or take the line out of the job. A survey as found can list its own in as_found.line."
+        elif missing == frame and keys.free_names:
+            hint += ' If the job places all its lines, set pattern = "lines" under [measurement].'
         raise InputError(
             f"{subject} missing: there are no readings in either direction",
             file=file,

@@ -335,3 +335,20 @@ def test_wear_shows_where_it_happened_and_nowhere_on_an_unchanged_plate(before, 
     deepest = hollow.height.argmin()
     assert same.is_significant.mean() < 0.1 and hollow.is_significant[deepest]
     assert (hollow.x[deepest], hollow.y[deepest]) == pytest.approx((0.2, 0), abs=0.06)
+
+
+def test_a_forgotten_pattern_is_named():
+    assert 'pattern = "lines"' in refusal(STAR, measurement={"pattern": "union-jack"}).remedy
+
+
+def test_a_sharp_hollow_is_no_spike_once_its_line_is_walked_twice():
+    def worn(x, y):
+        return -4e-6 * np.exp(-((x + 0.2) ** 2 + (y + 0.1) ** 2) / 0.03**2)
+
+    further = walk("L1", -0.2 - 0.3j, 90, 6)
+    once, twice = (evaluated([*JACK, *runs], PLATE, worn, noisy()) for runs in ([further], [further] * 2))
+    spiked = [
+        {line for each in found.warnings if each.code == "spike" for line in each.lines}
+        for found in (once, twice)
+    ]
+    assert "L1" in spiked[0] - spiked[1]

@@ -9,11 +9,12 @@ import pytest
 
 from certgen.archive.issuing import transactions
 from certgen.archive.issuing.refusals import examine
-from certgen.archive.queries import certificates, items, suggestions
+from certgen.archive.queries import certificates, items
 from certgen.archive.queries.near_spellings import is_near, near_search
 from certgen.archive.store.addresses import resolve
 from certgen.archive.verifying.verification import verify_archive
 from certgen.errors import InputError
+from certgen.lab.jobs import suggestions
 from certgen.wording.notices import Notice
 
 TODAY = date.today()
@@ -271,7 +272,11 @@ def test_lists_show_near_spellings_and_json_stays_exact(archive, location, bench
         assert near.number in as_json.err and far.number not in shown + as_json.err
     for typed in ("Mueller", "muller", "Werkzuege"):
         assert near_search(archive, certificates.Filters(typed)) == (near,)
-    assert suggestions.customers(archive, "") == (far, near)
-    assert suggestions.customers(archive, "mül") == (near,)
-    assert suggestions.items_of(archive, "example tooling") == (far, exact)
-    assert suggestions.items_of(archive, "Example Tooling", "sp-1") == (exact,)
+
+    def offered(entries):
+        return sorted(each["value"] for each in entries)
+
+    assert offered(suggestions.customers(archive, "")) == [far.customer, near.customer]
+    assert offered(suggestions.customers(archive, "mül")) == [near.customer]
+    assert offered(suggestions.items(archive, "example tooling", "")) == ["SP-1", "SP-2"]
+    assert offered(suggestions.items(archive, "Example Tooling", "sp-1")) == ["SP-1"]

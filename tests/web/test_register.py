@@ -163,6 +163,37 @@ def test_what_one_plate_was_judged_by_outlives_neither_it_nor_its_grade(
         assert (each["conformity"], each["item"]["length"]) == (lasting | {"grade": "AA"}, "1010 mm")
 
 
+def test_a_plate_that_changed_hands_brings_nothing_of_its_former_owner(
+    technician, moved_in, plate_readings, quick_pdf
+):
+    item = entries(technician, "item", "qc 020")[0]
+    address = f"/new?item={item.id}"
+    agreed = {"conformity.repeat_reading_tolerance": "200 µin", "conformity.specification": "Their drawing"}
+    job = technician.start(address, **form_of(technician, address) | agreed)
+    of_the_day = {"calibration.temperature": "20 °C", "calibration.technician": "Technician 2"}
+    technician.type(
+        f"{job}/details", of_the_day | {"conformity.rule": "guarded", "evaluation.trials": "1000"}
+    )
+    technician.take(job, plate_readings)
+    number = technician.submit(f"{job}/certificate").location.rpartition("=")[2]
+
+    with changing(technician.archive, "Technician 2", "Renamed") as changes:
+        change(changes, entries(technician, "customer", "customer 1")[0].id, {"name": "Renamed"})
+    renamed = technician.settings(technician.start("/repeat", number=number))
+    assert (renamed["customer"]["name"], renamed["conformity"]["specification"]) == (
+        "Renamed",
+        "Their drawing",
+    )
+
+    with changing(technician.archive, "Technician 2", "Sold") as changes:
+        change(changes, item.id, {"asset": "QC-900", "site": ""}, customer="Customer 5")
+    again = technician.start("/repeat", number=number)
+    for each in map(technician.settings, (again, technician.start(address, **form_of(technician, address)))):
+        assert each["customer"] == {"name": "Customer 5", "address": "5 Road"}
+        assert each["conformity"] == {"standard": "ASME B89.3.7", "grade": "A"}
+        assert each["item"]["asset"] == "QC-900" and "location" not in each["calibration"]
+
+
 def test_a_visit_is_dated_by_its_first_readings(technician, moved_in, monkeypatch):
     item, level = entries(technician, "item", "qc 020")[0], entries(technician, "instrument")[0]
     job, planned = technician.start("/visit", item=[item.id], instrument=level.id), date.today()

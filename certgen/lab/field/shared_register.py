@@ -78,7 +78,10 @@ def _past(view: RegisterView, item: RegisterEntry, files: Files) -> Iterator[Sha
         if record is records[-1]:
             job = read_file(view.connection, record.inputs[JOB_FILE], f"the job of {record.number}")
             results = read_file(view.connection, record.results_sha256, f"the results of {record.number}")
-            values |= {"job": to_json(as_last_time({JOB_FILE: job})), "results_sha256": files.add(results)}
+            values |= {
+                "job": to_json(as_last_time(view, item, {JOB_FILE: job})),
+                "results_sha256": files.add(results),
+            }
         # On one day, results are in the order of their ids.
         yield SharedEntry(id=f"past-{record.sequence:09}-{record.sha256[:8]}", type="imported", values=values)
 

@@ -14,7 +14,7 @@ from certgen.lab.accounts.roles import Role
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.jobs.issued import job_of
 from certgen.lab.jobs.new_jobs import repeated_job
-from certgen.lab.jobs.suggestions import known_item
+from certgen.lab.jobs.suggestions import news_since
 from certgen.lab.laboratory import Actor, Laboratory
 from certgen.lab.visits.grouping import note_start
 from certgen.lab.workspace import toml_editing
@@ -42,7 +42,7 @@ def start_again(lab: Laboratory, number: str, *, actor: Actor) -> Draft:
     """The next calibration of a certificate's item."""
     record = find_record(lab.archive, number)
     bundle = stored_bundle(lab.archive, record)
-    registered = known_item(lab.archive, record.item_id).news if record.item_id else {}
+    registered = news_since(lab.archive, record.item_id, bundle) if record.item_id else {}
     return start_job(lab, repeated_job(lab.profile(), bundle, registered, actor=actor), actor=actor)
 
 

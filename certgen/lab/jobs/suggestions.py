@@ -46,6 +46,17 @@ _AS_LAST_TIME = (
     "conformity.border",
     "measurement.pattern",
 )
+# What does not go with an item to its next owner.
+_OF_AN_OWNER = (
+    "customer.",
+    "item.asset",
+    "calibration.location",
+    *TIMING,
+    "certificate.language",
+    "certificate.title",
+    *(f"conformity.{name}" for name in ("tolerance", "specification", "repeat_reading_tolerance", "border")),
+    *(f"conformity.{name}" for name in ("rule", "guard_band", "minimum_ratio")),
+)
 
 
 @dataclass(frozen=True)
@@ -88,7 +99,8 @@ def known_item(archive: Archive, id: str) -> KnownItem:
             last = json.loads(issued[-1]["job"])
         else:
             bundle = stored_bundle(archive, find_record(archive, issued[-1]["number"]))
-            last = toml_editing.shown(toml_editing.read(bundle, JOB_FILE))
+            with archive.reading() as connection:
+                last = _left_to_owner(RegisterView(connection), item, bundle)
     values = usual | {key: last[key] for key in _AS_LAST_TIME if key in last}
     # An entry that only certificates made may still hold what the last of them took back.
     if item.is_entered or not last:
@@ -103,10 +115,29 @@ def known_item(archive: Archive, id: str) -> KnownItem:
     return KnownItem(item, {key: text for key, text in values.items() if text}, bundle, last)
 
 
-def as_last_time(bundle: Mapping[str, bytes]) -> dict[str, str]:
+def as_last_time(view: RegisterView, item: RegisterEntry, bundle: Mapping[str, bytes]) -> dict[str, str]:
     """What an item's next job takes from the job of its last certificate."""
-    last = toml_editing.shown(toml_editing.read(bundle, JOB_FILE))
+    last = _left_to_owner(view, item, bundle)
     return {key: last[key] for key in _AS_LAST_TIME if key in last}
+
+
+def news_since(archive: Archive, id: str, bundle: Mapping[str, bytes]) -> dict[str, str]:
+    """The changes to a copy of one of an item's jobs, which may have been for its former owner."""
+    item = known_item(archive, id)
+    with archive.reading() as connection:
+        kept = _left_to_owner(RegisterView(connection), item.entry, bundle)
+    gone = [key for key in toml_editing.shown(toml_editing.read(bundle, JOB_FILE)) if key not in kept]
+    present = {key: text for key, text in item.values.items() if gone and key.startswith(_OF_AN_OWNER)}
+    return dict.fromkeys(gone, "") | present | item.news
+
+
+def _left_to_owner(view: RegisterView, item: RegisterEntry, bundle: Mapping[str, bytes]) -> dict[str, str]:
+    """A job's values, but for the customer's own if the item is no longer theirs."""
+    values = toml_editing.shown(toml_editing.read(bundle, JOB_FILE))
+    then = view.customer_named(values.get("customer.name"))
+    if (then and view.root(then)) == view.owner(item):
+        return values
+    return {key: text for key, text in values.items() if not key.startswith(_OF_AN_OWNER)}
 
 
 def item_named(archive: Archive, kind: str, texts: Mapping[str, str]) -> KnownItem | None:

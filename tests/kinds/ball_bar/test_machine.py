@@ -58,6 +58,13 @@ def test_a_reversal_follows_from_the_order_of_the_rows(visited):
     assert abs(found["y"]["value_um"]) < found["y"]["expanded_uncertainty_um"] < 2
 
 
+def test_an_axis_that_the_legs_see_little_of_counts_in_full(visited):
+    """Twice the root mean square distance is 10 µm. Taken as alike in all axes, it would be 7 µm."""
+    errors = noise(6, 5) * [0, 1, 0]
+    errors *= 5 / np.sqrt(errors[..., 1].var(axis=0, ddof=1).mean())
+    assert visited(errors).results[1].value == pytest.approx(10e-6, rel=0.1)
+
+
 def test_a_reversal_is_not_taken_for_a_scale(visited):
     there = np.arange(len(GRID))
     # There and back, a row's first point is reached from above, and its last from below.

@@ -17,9 +17,11 @@ from certgen.metrology.uncertainty.distributions import chi_squared_limit
 
 _LEAST_MOVE = 1e-9
 _CHANCE = 0.01
-# In standard deviations: a difference between alternate runs whose sign is beyond doubt, and a reversal.
+# In standard deviations: a difference between alternate runs whose sign is beyond doubt, and a reversal
+# or axes that scatter unlike each other.
 _CLEAR, _SIGNIFICANT = 5, 3
 _FEWEST_POINTS = 3
+_FEWEST_TO_TELL_AXES = 10
 
 
 @dataclass(frozen=True)
@@ -96,14 +98,37 @@ def repeats_of(lengths: Array, legs: Array, directions: Array, bar: float) -> Re
         error = math.sqrt(by_point @ by_point * count / (count - 1))
         reversals[AXES[axis]] = Estimate(float(size), error, count - 1)
 
-    at_random = 3 * (residuals**2).reshape(points, -1).sum(axis=1) * points / degrees
+    at_random = _square_distance(
+        (residuals**2).reshape(points, -1, 3).sum(axis=1) * 3 * points / degrees, legs
+    )
     shares = (shortfalls[..., axes] ** 2).mean(axis=(0, 1))
-    errors = [at_random.std(ddof=1) / math.sqrt(points)] + [
+    errors = [at_random.uncertainty] + [
         2 * share * each.value * each.uncertainty
         for share, each in zip(shares, reversals.values(), strict=True)
     ]
-    square = Estimate(float(at_random.mean() + shares @ sizes**2), math.hypot(*errors), points - 1)
+    square = Estimate(float(at_random.value + shares @ sizes**2), math.hypot(*errors), points - 1)
     return Repeats(reversals, math.sqrt(residuals @ residuals / degrees), degrees, bar, square, directions)
+
+
+def _square_distance(variances: Array, legs: Array) -> Estimate:
+    """The sum of the axes' variances σ², from each length's variance Σ σ²·e², (points, 3), in square metres.
+
+    Axes that scatter alike give three times the mean, which is the more precise. But legs that stand steeply
+    see little of x and y, so each axis is fitted by itself too, and that holds where it is clearly larger.
+    """
+    points, by_point = len(variances), variances.sum(axis=1)
+    alike = Estimate(float(by_point.mean()), float(by_point.std(ddof=1)) / math.sqrt(points), points - 1)
+    if points < _FEWEST_TO_TELL_AXES:
+        return alike
+    design, observed = (legs**2).reshape(-1, 3), variances.ravel()
+    inverse = np.linalg.pinv(design)
+    weights, misfit = inverse.sum(axis=0), observed - design @ inverse @ observed
+
+    def error(weights: Array) -> float:
+        return float(np.linalg.norm((weights * misfit).reshape(points, 3).sum(axis=1)))
+
+    unlike = Estimate(float(weights @ observed), error(weights), points - 1)
+    return unlike if unlike.value - alike.value > _SIGNIFICANT * error(weights - 1 / points) else alike
 
 
 def directions_of_approach(commanded: Array, rows: Array, located: Array) -> Array:

@@ -76,7 +76,9 @@ class KnownItem:
     @property
     def news(self) -> dict[str, str]:
         """What a copy of its last job must take from the register."""
-        named = {key: self.values[key] for key in ("item.register_id", "customer.name") if key in self.values}
+        named = {
+            key: text for key, text in self.values.items() if key in ("item.register_id", "customer.name")
+        }
         if not self.entry.is_entered:
             return named
         named |= {f"item.{name}": self.entry[name] for name in _OF_AN_ITEM if self.entry[name]}

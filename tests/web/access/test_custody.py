@@ -90,7 +90,8 @@ def test_confirming_a_mapping_is_a_change(lab, people, job):
 
 def test_a_colleagues_job_is_locked_until_it_is_taken_over(people, job):
     tess, sam, _ = people
-    assert 'class="locked" disabled' in sam.get(f"{job}/details").text
+    for page in ("details", "lines"):
+        assert 'class="locked" disabled' in sam.get(f"{job}/{page}").text
     assert "belongs to Tess Technician" in sam.text(f"{job}/readings")
     sam.post(f"{job}/take-over")
     assert 'class="locked"' not in sam.get(f"{job}/details").text

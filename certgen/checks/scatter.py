@@ -8,7 +8,7 @@ from certgen.checks import sentences
 from certgen.checks.examined import Examined
 from certgen.checks.texture import FEWEST_READINGS, Textures, joint_cost
 from certgen.job.quantities.units import ANGLES, LENGTHS
-from certgen.surveys.blunders.noise import all_runs
+from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Number, Paragraph
 
@@ -29,14 +29,11 @@ def too_smooth(examined: Examined) -> Notice | None:
     stated = examined.noise.stated
     if not stated or examined.noise.display_step > _COARSE_DISPLAY * stated:
         return None
-    every = (run.readings for _, run in all_runs(examined.survey))
-    runs = [run for run in every if run.size >= FEWEST_READINGS and np.isfinite(run).all()]
-    lengths = [run.size for run in runs]
     shares, odds = np.array([*_SOUND.items(), *_TOO_SMALL.items()]).T
-    costs = Textures(lengths, stated * shares, -2 * np.log(odds)).fit(runs).costs
+    costs = _costs(examined, stated * shares) - 2 * np.log(odds)
     if joint_cost(costs[: len(_SOUND)]) - joint_cost(costs[len(_SOUND) :]) < _EVIDENCE:
         return None
-    share = _SHARES[Textures(lengths, stated * _SHARES, 0 * _SHARES).fit(runs).costs.argmin()]
+    share = _SHARES[_costs(examined, stated * _SHARES).argmin()]
     if share >= _LEAST_SCATTER:
         return None
     unit = examined.survey.unit
@@ -44,6 +41,30 @@ def too_smooth(examined: Examined) -> Notice | None:
         scatter=Number(share * stated, ".2g", unit), stated=Number(stated, ".3g", unit)
     )
     return Notice("smoothness", Paragraph(finding, *_other_unit(examined, share)), sentences.CHECK_SCALE())
+
+
+def _costs(examined: Examined, noises: Array) -> Array:
+    """−2 ln of the likelihood of each noise, from the lines' shapes, their repeated runs and their closure.
+
+    Each line has a texture of its own, so one that misses a plate's hollows still shows the noise.
+    """
+    averaged, reported = examined.rises.averaged, examined.repeatability.reported
+    # Scaled so that a mean of several runs has the noise of one.
+    means = [each * np.sqrt(averaged.counts[line].max()) for line, each in averaged.means.items()]
+    lines = [each for each in means if each.size >= FEWEST_READINGS]
+    textures = Textures([each.size for each in lines], noises, 0 * noises)
+    costs = sum(textures.fit([each]).costs for each in lines)
+    costs += _scatter_costs(averaged.variance, averaged.degrees_of_freedom, noises)
+    if reported.from_closure is not None and reported.closure_degrees_of_freedom:
+        # Drift and interpolation add to a closure, so a large one does not speak against a small noise.
+        closure = reported.from_closure / examined.rises.unit_slope
+        costs += _scatter_costs(closure**2, reported.closure_degrees_of_freedom, np.maximum(noises, closure))
+    return costs
+
+
+def _scatter_costs(variance: float, degrees_of_freedom: int, noises: Array) -> Array:
+    """From the χ² distribution of an estimated variance."""
+    return degrees_of_freedom * (np.log(noises**2) + variance / noises**2)
 
 
 def _other_unit(examined: Examined, share: float) -> Iterator[Paragraph]:

@@ -70,12 +70,13 @@ def _repeatability(examined: Examined) -> float:
 
 
 def explanations(examined: Examined, runs: dict[str, Array]) -> Iterator[Explanation]:
-    """Each slip at its likeliest. A slip roughens the fitted texture, so a stiff one is tried too."""
+    """Each slip at its likeliest. A slip roughens the fitted texture, so two others are tried too."""
     dial = _dial(examined)
     noise = _repeatability(examined)
     textures = Textures([run.size for run in runs.values()], noise * _NOISES, _SURPRISES)
     as_read = textures.fit(list(runs.values()))
-    starts = [textures.precisions(each) for each in (as_read.likeliest, Texture.stiff(noise))]
+    guesses = (as_read.likeliest, Texture.stiff(noise), Texture.supple(noise))
+    starts = [textures.precisions(each) for each in guesses]
     once = [line for line in runs if len(examined.survey.lines[line]) == 1]
 
     def weighed(slip: Slip, precisions: Mapping[int, Array]) -> Iterator[Explanation]:

@@ -35,6 +35,11 @@ class Texture:
         """Any bow and a slight, broad wave, read with this σ."""
         return cls(noise**2, np.inf, 3.0, _REACHES // 2)
 
+    @classmethod
+    def supple(cls, noise: float) -> "Texture":
+        """Any bow and high waves of a few steps, which bend freely but have no kink."""
+        return cls(noise**2, np.inf, 1e4, _REACHES // 2 - 1)
+
 
 @dataclass(frozen=True)
 class Fit:

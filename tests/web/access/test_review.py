@@ -1,6 +1,7 @@
 import dataclasses
 import hashlib
 import json
+import re
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -285,3 +286,14 @@ def test_a_released_lab_takes_accounts_and_keeps_every_hash(released_lab, open_l
     assert [each.authorised_by for each in records(lab)].count("Sam Signatory") == 1
     assert before < stored()
     assert run("verify", "--archive", lab.archive.name).status == 0
+
+
+def test_the_reviewer_sees_which_checks_were_made(day):
+    span = {"measurement.span_check.tilt": "250 µrad", "measurement.span_check.reading": "51.6"}
+    day.edits(day.tess, span)
+    day.does(day.tess, "submit")
+    page = day.sam.get(f"{day.job}/certificate").text
+    assert f"{day.job}/approve" in page
+    outcomes = dict(re.findall(r'data-check="(\w+)" data-outcome="([\w-]+)"', page))
+    found = [outcomes[name] for name in ("span", "closure", "temperature")]
+    assert found == ["disagrees", "agrees", "not-made"]

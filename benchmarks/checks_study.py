@@ -1,7 +1,7 @@
 """How often do the checks doubt a sound survey, and miss a slip? A seeded study on the simulated world.
 
 Run as `python -m benchmarks.checks_study [SURVEYS]`, the surveys of each shape in each row of slips.
-The thresholds were set on other seeds. It exits with 1 if a target is missed on the smooth shapes.
+The thresholds were set on other seeds. It exits with 1 if a target is missed over all the shapes together.
 """
 
 import re
@@ -19,7 +19,7 @@ from certgen.evaluation import Evaluation
 from certgen.evaluation.known import Known, KnownInstrument
 from tests.simulated import coverage, slips, world
 
-SEED = 90_000
+SEED = 130_000
 EXAMPLE = Path(__file__).parents[1] / "examples" / "plate-level-metric"
 TARGETS = {"unit": 0.1, "signs": 0.1, "differences": 0.1, "new zero": 0.1, "new zeros": 0.1}
 
@@ -38,11 +38,12 @@ class Row:
 
     @property
     def is_missed(self) -> bool:
-        return self.most is not None and sum(self.smooth) > self.most * len(self.smooth)
+        return self.most is not None and bool(np.mean(self.smooth + self.rough) > self.most)
 
     def __str__(self) -> str:
         target = "" if self.most is None else f"{100 * self.most:g} %{', missed' * self.is_missed}"
-        return f"| {self.name} | {rate(self.smooth)} | {target} | {rate(self.rough)} |"
+        split = f"{rate(self.smooth)} | {rate(self.rough)}" if self.rough else "|"
+        return f"| {self.name} | {rate(self.smooth + self.rough)} | {target} | {split} |"
 
 
 def rate(found: list[bool]) -> str:
@@ -50,21 +51,21 @@ def rate(found: list[bool]) -> str:
 
 
 def surveys(
-    part: int, count: int, shares: tuple[float, float], is_edge: bool
+    part: int, count: int, shares: tuple[float, float], is_edge: bool, goes_back: bool = False
 ) -> Iterator[tuple[str, slips.Walked, np.random.Generator]]:
     for number, shape in enumerate(slips.SHAPES * count):
         generator = np.random.default_rng([SEED, part, is_edge, number])
-        yield shape, slips.walk(generator, generator.uniform(*shares), shape, is_edge), generator
+        yield shape, slips.walk(generator, generator.uniform(*shares), shape, is_edge, goes_back), generator
 
 
 def is_quiet_pass(evaluation: Evaluation) -> bool:
     return evaluation.decision == "pass" and not evaluation.doubts
 
 
-def sound(count: int, is_edge: bool, noun: str) -> Row:
+def sound(count: int, is_edge: bool, noun: str, goes_back: bool = False) -> Row:
     """At 0.1 to 0.6 of the tolerance. A third state twice the true repeatability, and all check the span."""
     row = Row(f"{noun}, sound: any doubt", 0.03)
-    for shape, walked, generator in surveys(0, count, (0.1, 0.6), is_edge):
+    for shape, walked, generator in surveys(0, count, (0.1, 0.6), is_edge, goes_back):
         keys = walked.tables["measurement"]
         keys["repeatability"] = f"{walked.noise * generator.choice([1, 1, 2]):g} µrad"
         keys["span_check"] = {"tilt": "250 µrad", "reading": generator.normal(250, 2 + walked.noise)}
@@ -72,10 +73,11 @@ def sound(count: int, is_edge: bool, noun: str) -> Row:
     return row
 
 
-def slipped(name: str, count: int, is_edge: bool, noun: str) -> Row:
+def slipped(name: str, count: int, is_edge: bool, noun: str, goes_back: bool = False) -> Row:
     """Items 10 to 50 % over their tolerance, with nothing but the readings and the true repeatability."""
     row = Row(f"{noun}, {name}: quiet pass", TARGETS.get(name))
-    for shape, walked, generator in surveys(1 + list(slips.SLIPS).index(name), count, (1.1, 1.5), is_edge):
+    part = 1 + list(slips.SLIPS).index(name)
+    for shape, walked, generator in surveys(part, count, (1.1, 1.5), is_edge, goes_back):
         walked.runs = slips.SLIPS[name](walked.runs, generator)
         try:
             row.add(shape, is_quiet_pass(kinds.evaluate(walked.job())))
@@ -128,11 +130,14 @@ def mistyped(name: str, mistype: Callable[[str], str]) -> Row:
 
 
 def rows(count: int) -> Iterator[Row]:
-    for is_edge, noun in ((False, "Plates"), (True, "Straightedges")):
-        yield sound(5 * count, is_edge, noun)
+    # A straightedge is quicker to evaluate.
+    for is_edge, noun, many in ((False, "Plates", count), (True, "Straightedges", 2 * count)):
+        yield sound(5 * many, is_edge, noun)
         # A straightedge has one line, so one new zero is all.
         names = (name for name in slips.SLIPS if not (is_edge and name == "new zeros"))
-        yield from (slipped(name, count, is_edge, noun) for name in names)
+        yield from (slipped(name, many, is_edge, noun) for name in names)
+        yield sound(2 * many, is_edge, f"{noun} walked back", goes_back=True)
+        yield slipped("unit", many, is_edge, f"{noun} walked back", goes_back=True)
     yield from witnessed(max(count // 2, 1))
     yield twists(3 * count)
     yield mistyped("a digit dropped", lambda text: text[0] + text[2:])
@@ -140,7 +145,7 @@ def rows(count: int) -> Iterator[Row]:
 
 
 def main(count: int) -> int:
-    print("| Simulated surveys | Smooth items | Target, at most | Rough items |\n|---|---|---|---|")
+    print("| Simulated surveys | All | Target, at most | Smooth items | Rough items |\n|---|---|---|---|---|")
     has_missed = False
     for row in rows(count):
         print(row, flush=True)

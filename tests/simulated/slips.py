@@ -53,13 +53,15 @@ class Walked:
     def job(self) -> Job:
         files = world.bundle(self.runs, self.step, **self.tables)
         job = tomllib.loads(files["job.toml"].decode()) | {"equipment": [{"serial": SERIAL}]}
-        if len(self.runs) == 1:
+        if self.runs[0][0] == "AB":
             job["kind"] = "straightedge"
             del job["measurement"]["pattern"]
         return kinds.load_bundle(files | {"job.toml": tomli_w.dumps(job).encode()})
 
 
-def walk(generator: np.random.Generator, share: float, name: str, is_edge: bool = False) -> Walked:
+def walk(
+    generator: np.random.Generator, share: float, name: str, is_edge: bool = False, goes_back: bool = False
+) -> Walked:
     """An item at this `share` of its tolerance. Half of the people zero on each first step, and say so."""
     noise = generator.choice(REPEATABILITIES)
     if is_edge:
@@ -80,6 +82,7 @@ def walk(generator: np.random.Generator, share: float, name: str, is_edge: bool 
         true = world.scaled(shape(name, length, width, generator), length, width, share * tolerance)
         walks, item = world.union_jack(*counts, step), {"length": PLATES[plate][0], "width": PLATES[plate][1]}
         conformity = {"standard": "ASME B89.3.7", "grade": "A"}
+    walks += [each.back() for each in walks if goes_back]
     runs = world.Level(noise, generator.uniform(-0.5e-6, 0.5e-6), False, 1, generator).read(true, walks)
     keys = {"repeatability": f"{noise * 1e6:g} µrad"}
     if generator.random() < 0.5:

@@ -8,10 +8,14 @@ from certgen.metrology.conformity.rules import Verdict, within
 
 @dataclass(frozen=True)
 class Claim:
-    """`best` is the verdict on the best grade that is met. It counts only where no grade was asked for."""
+    """`best` is the verdict on the best grade that is met. It is the claim only where no grade was asked for.
+
+    `has_local` says that a local flatness comes from the same readings.
+    """
 
     result: Result
     best: Verdict | None = None
+    has_local: bool = False
 
     @property
     def value(self) -> float:
@@ -35,6 +39,9 @@ class Claim:
 
     def is_overturned_by(self, value: float) -> bool:
         return self.conforms and self.limit is not None and not within(value, self.limit)
+
+    def loses_best_grade_at(self, value: float) -> bool:
+        return self.best is not None and not within(value, self.best.acceptance_limit)
 
     def is_changed_by(self, value: float) -> bool:
         """Whether a pass would be lost, or gained."""

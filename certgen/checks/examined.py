@@ -51,3 +51,8 @@ class Examined:
                 for line, own in rises.averaged.means.items()
             ]
         )
+
+    def matters(self, means: Mapping[str, Array]) -> bool:
+        """Whether such other readings could change what the certificate claims."""
+        claim, value = self.claim, self.result_of(self.rises.values + self.change_to(means))
+        return claim.has_local or claim.is_moved_by(value) or claim.loses_best_grade_at(value)

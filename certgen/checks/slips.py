@@ -14,6 +14,7 @@ from certgen.wording.phrases import Phrase
 # What a free size costs, as −2 ln of its odds: it could as well have been some ten times its uncertainty.
 _FREE_SIZE = 4.0
 _KNOCKED = 2 * math.log(20)
+_FROM_ZERO = 2 * math.log(3)
 _MOST_TURNS = 4
 # A run that dips to within this share of zero, where no reading is negative, speaks for dropped signs.
 _NEAR_ZERO, _TOUCHING_ZERO = 0.2, 2 * math.log(4)
@@ -35,6 +36,7 @@ class Dial:
     largest: float
     chance_of_repeat: float
     has_minus: bool
+    lines: int
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,8 @@ def _restore_signs(readings: Array, precision: Array, dial: Dial) -> Undone | No
 
 
 def _sum_differences(readings: Array, precision: Array, dial: Dial) -> Undone:
-    return Undone(np.cumsum(readings))
+    """Differences start from zero, and readings only sometimes. One habit gives that to all the lines."""
+    return Undone(np.cumsum(readings), -_FROM_ZERO * (readings[0] == 0) / dial.lines)
 
 
 def _pass_the_limit(readings: Array, precision: Array, dial: Dial) -> Undone | None:
@@ -115,7 +118,7 @@ DROPPED_SIGNS = Slip(sentences.DROPPED_SIGNS, _restore_signs, 4, 6, is_habit=Tru
 ONE_READING = Slip(sentences.ONE_READING, _mend_reading, -2, 4)
 SLIPS = (
     DROPPED_SIGNS,
-    Slip(sentences.DIFFERENCES, _sum_differences, 2, 5, is_habit=True),
+    Slip(sentences.DIFFERENCES, _sum_differences, 2, 10, is_habit=True),
     Slip(sentences.END_OF_RANGE, _pass_the_limit, 4, 6, is_habit=True, is_exact=False),
     Slip(sentences.NEW_ZERO, _remove_new_zero, 3, 14),
     ONE_READING,

@@ -60,7 +60,7 @@ def _dial(examined: Examined) -> Dial:
     largest = max(np.nanmax(np.abs(run.readings)) for _, run in all_runs(examined.survey))
     chance = math.erf(examined.noise.display_step / (2 * _repeatability(examined)))
     has_minus = any(np.nanmin(run.readings) < 0 for _, run in all_runs(examined.survey))
-    return Dial(float(largest), chance, has_minus)
+    return Dial(float(largest), chance, has_minus, len(examined.survey.lines))
 
 
 def _repeatability(examined: Examined) -> float:

@@ -19,8 +19,10 @@ def survey_checks(
     common = [temperature_check(examined), budget_check(examined)]
     if not survey.lines:
         return [Check.made("blunders", blunders), *common]
-    within_runs, between_runs = line_notices(survey, examined.noise, examined.claim.value, skip_first)
-    suspects = {line for notice in within_runs for line in notice.lines}
+    within_runs, between_runs = line_notices(
+        survey, examined.noise, examined.claim.value, examined.matters, skip_first
+    )
+    suspects = {line for notice in within_runs if notice.is_doubt for line in notice.lines}
     is_repeated = any(len(runs) > 1 for runs in survey.lines.values())
     return [
         Check.made("blunders", [*blunders, *within_runs]),

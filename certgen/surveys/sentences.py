@@ -142,11 +142,15 @@ STATION_OFF = Concern(
     ),
     Advice("Look for dirt or a pit where those two steps meet, and measure line {line} again."),
 )
+MAY_BE_THE_SURFACE = Advice(
+    "Other lines bend as sharply, so it may be the surface. Without it, the verdict is the same and the "
+    "result moves by less than U. A second run of the line would tell."
+)
 # After the first few of a kind, by code.
 _CHECK_INSTRUMENT = Advice("Check the instrument.")
 MORE_ALIKE = {
     code: Concern(code, Phrase("The same holds for {lines}."), _CHECK_INSTRUMENT)
-    for code in ("wrap", "stuck", "spike", "sign", "run")
+    for code in ("wrap", "stuck", "spike", "rough", "sign", "run")
 }
 
 # Blunders between the runs of a line

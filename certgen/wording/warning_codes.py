@@ -75,6 +75,11 @@ _READINGS = (
         "One reading or one station is far from its neighbours or its repeats",
         "Look for a typing error or dirt, and measure the line again",
     ),
+    _note(
+        "rough",
+        "A spike may be the surface itself, and moves neither the verdict nor the result by more than U",
+        "Measure the line a second time, if you want to know which it is",
+    ),
     _doubt(
         "smoothness",
         "The readings are smoother than their repeatability allows, or one slip would explain them",

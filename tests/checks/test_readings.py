@@ -99,3 +99,65 @@ def test_arc_seconds_stated_as_microradians_mostly_show_through_waves(outcome):
         walked.runs = slips.SLIPS["unit"](walked.runs, generator)
         outcomes.append(outcome(kinds.evaluate(walked.job()), "smoothness"))
     assert outcomes.count("disagrees") >= 7
+
+
+@pytest.mark.parametrize("is_edge", [False, True])
+def test_return_runs_show_the_unit_on_a_rough_item(is_edge, outcome):
+    for generator in map(np.random.default_rng, range(3)):
+        walked = slips.walk(generator, 1.3, "ripple", is_edge, goes_back=True)
+        assert outcome(kinds.evaluate(walked.job()), "smoothness") == "agrees"
+        walked.runs = slips.SLIPS["unit"](walked.runs, generator)
+        assert "arcsec" in notice(kinds.evaluate(walked.job()), "smoothness").message
+
+
+def test_lines_that_miss_a_worn_patch_show_the_unit(plate):
+    def worn(x, y):
+        return -8e-6 * np.exp(-((x - 0.05) ** 2 + y**2) / (2 * 0.06**2))
+
+    assert "smoothness" not in plate(surface=worn).doubts
+    evaluation = plate(lambda runs: slips.SLIPS["unit"](runs, None), worn)
+    assert "arcsec" in notice(evaluation, "smoothness").message
+
+
+def test_dropped_signs_show_in_a_wave():
+    readings = 20 * np.sin(np.arange(15) * 0.6 + 0.4) + np.random.default_rng(1).normal(0, 0.5, 15)
+    tables = {"measurement": {"repeatability": "0.5 µrad"}}
+    signed, unsigned = (
+        kinds.evaluate(slips.Walked([("AB", each.round(1))], 0.1, 0.5, tables).job())
+        for each in (readings, np.abs(readings))
+    )
+    found = notice(unsigned, "smoothness")
+    assert not signed.doubts and "minus signs" in found.message
+    assert result_without(found) == pytest.approx(signed.results[0].value * 1e6, abs=0.1)
+
+
+def pitted(depth, waves):
+    """A pit under one station of DE, on a bowl with `waves` along the edge of line AC."""
+
+    def surface(x, y):
+        pit = depth * np.exp(-((x - 0.2) ** 2 + y**2) / 0.02**2)
+        return 1.6e-5 * (x * x + y * y) - pit + waves * np.sin(x * 2 * np.pi / 0.4) * (y > 0.25)
+
+    return surface
+
+
+ISO = {"tolerance": None, "specification": None, "standard": "ISO 8512-2", "grade": "1"}
+
+
+@pytest.mark.parametrize(
+    ("depth", "waves", "conformity", "code"),
+    [
+        (0.8e-6, 5e-6, {"tolerance": "30 µm"}, "rough"),
+        (0.8e-6, 0, {"tolerance": "20 µm"}, "spike"),
+        (0.8e-6, 5e-6, ISO, "spike"),
+        (2.5e-6, 2e-6, {"tolerance": "20 µm"}, "spike"),
+    ],
+    ids=["harmless", "on a smooth plate", "local flatness is judged", "it moves the result"],
+)
+def test_a_spike_is_only_noted_on_a_rough_plate_where_it_does_not_matter(
+    plate, depth, waves, conformity, code
+):
+    evaluation = plate(surface=pitted(depth, waves), conformity=conformity)
+    (found,) = (each for each in evaluation.warnings if each.code in ("rough", "spike"))
+    assert (found.code, found.lines) == (code, ("DE",))
+    assert found.is_doubt == found.is_refused(strict=True) == (code == "spike")

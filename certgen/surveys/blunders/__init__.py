@@ -5,7 +5,7 @@ from certgen.surveys import sentences
 from certgen.surveys.blunders.noise import Noise
 from certgen.surveys.blunders.repeats import disagreeing_runs
 from certgen.surveys.blunders.single_runs import clipped_readings, stuck_readings, wrapped_readings
-from certgen.surveys.blunders.spikes import spikes
+from certgen.surveys.blunders.spikes import Matters, spikes
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Listed
 
@@ -15,7 +15,7 @@ _MOST_OF_A_KIND = 8
 
 
 def line_notices(
-    survey: Survey, noise: Noise, result: float, skip_first: bool = False
+    survey: Survey, noise: Noise, result: float, matters: Matters, skip_first: bool = False
 ) -> tuple[list[Notice], list[Notice]]:
     """What shows within runs, and what between them. Each notice names the lines to measure again.
 
@@ -24,7 +24,8 @@ def line_notices(
     notices = [*wrapped_readings(survey, noise), *stuck_readings(survey, noise)]
     notices = notices or clipped_readings(survey, noise)
     explained = {line for notice in notices for line in notice.lines}
-    notices += [each for each in spikes(survey, noise, skip_first) if explained.isdisjoint(each.lines)]
+    spiked = spikes(survey, noise, skip_first, matters)
+    notices += [each for each in spiked if explained.isdisjoint(each.lines)]
     between = [each for each in disagreeing_runs(survey, noise) if explained.isdisjoint(each.lines)]
     within = [sentences.NEVER_CHANGES()] * (result <= ROUNDING) + _first_of_each_kind(notices)
     return within, _first_of_each_kind(between)

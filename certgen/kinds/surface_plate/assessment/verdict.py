@@ -72,7 +72,7 @@ class Judgement:
     @property
     def claim(self) -> Claim:
         """Of the flatness."""
-        return Claim(self.results[0], self.best_verdict)
+        return Claim(self.results[0], self.best_verdict, self.local is not None)
 
 
 # The judgement that another flatness would get, all else being the same.

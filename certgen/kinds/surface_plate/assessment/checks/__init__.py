@@ -61,9 +61,8 @@ def reading_checks(plate: Plate, examined: Examined, errors: ClosureErrors) -> l
     if _hangs_on_unseen_drift(plate, examined):
         notice = warnings.DRIFT_UNSEEN(drift=slope_of(plate.survey, _SLIGHT_DRIFT))
         checks["drift"] = dataclasses.replace(checks["drift"], notices=(notice,))
-    suspects = {
-        line for name in ("blunders", "repeats") for each in checks[name].notices for line in each.lines
-    }
+    found = (*checks["blunders"].notices, *checks["repeats"].notices)
+    suspects = {line for each in found if each.is_doubt for line in each.lines}
     return [*checks.values(), closure_check(plate, examined, errors, None if zeros else suspects)]
 
 

@@ -69,7 +69,11 @@ def sound(count: int, is_edge: bool, noun: str, goes_back: bool = False) -> Row:
         keys = walked.tables["measurement"]
         keys["repeatability"] = f"{walked.noise * generator.choice([1, 1, 2]):g} µrad"
         keys["span_check"] = {"tilt": "250 µrad", "reading": generator.normal(250, 2 + walked.noise)}
-        row.add(shape, bool(kinds.evaluate(walked.job()).doubts))
+        try:
+            row.add(shape, bool(kinds.evaluate(walked.job()).doubts))
+        except InputError:
+            # A refusal is a false alarm too.
+            row.add(shape, True)
     return row
 
 

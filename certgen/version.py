@@ -6,7 +6,7 @@ from contextlib import suppress
 from importlib.metadata import distributions
 from pathlib import Path
 
-VERSION = "0.2.1"
+VERSION = "0.2.0"
 
 
 def build(root: Path = Path(__file__).parents[1]) -> str | None:

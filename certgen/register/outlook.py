@@ -126,11 +126,13 @@ def proposed_interval(results: Sequence[EarlierResult], tolerance: float, interv
     )
     months = max(1, round(span / _MONTH))
     found = [(each.value if each.as_found is None else each.as_found) or 0 for each in known[-3:]]
-    if found[-1] > tolerance or known[-1].decision == "fail":
+    has_failed = found[-1] > tolerance or known[-1].decision == "fail"
+    is_well_within = not has_failed and max(found) <= _WELL_WITHIN * tolerance
+    if has_failed:
         proposal = Proposal(
             max(1, months // 2), "It was last found out of tolerance, so the interval is halved."
         )
-    elif max(found) <= _WELL_WITHIN * tolerance:
+    elif is_well_within:
         longer = max(months, min(round(1.5 * months), _LONGEST_PROPOSAL))
         proposal = Proposal(longer, "It was found within 80 % of its tolerance the last three times.")
     else:
@@ -141,7 +143,11 @@ def proposed_interval(results: Sequence[EarlierResult], tolerance: float, interv
         and trend.earliest
         and (safe := int((trend.earliest - days[-1]).days / _MONTH)) < proposal.months
     ):
-        # One step down at most: a wide range says that little is known, not that the item wears fast.
+        # A wide range says that little is known, not that the item wears fast. So one step down at most,
+        # and none where the results show no wear.
+        is_far = trend.day is None or (trend.day - days[-1]).days > 2 * span
+        if is_well_within and is_far and trend.latest is None and safe < months:
+            return Proposal(months, "It is well within its tolerance, but its trend is still uncertain.")
         shorter = min(proposal.months, max(safe, months // 2, 1))
         return Proposal(shorter, f"Its trend may reach the tolerance as early as {trend.earliest}.")
     return proposal

@@ -54,10 +54,12 @@ class Past:
         else:
             verb = "had reached" if found.day <= last else "reaches"
             words = f"Its trend {verb} {limit} {'by' if found.day <= last else 'in'} {when(found.day)}."
-        if found.earliest and found.latest != last:
+        if found.earliest and found.earliest <= last and found.latest is None:
+            words += " That is very uncertain: the 95 % range rules out no date."
+        elif found.earliest and found.latest != last:
             words += f" The 95 % range is from {when(found.earliest)} to {when(found.latest)}."
         return (
-            f"{words} That rests on {found.count} results since {found.since}, which change by "
+            f"{words} The trend rests on {found.count} results since {found.since}, which change by "
             f"{self.length(found.rate)} a year, and holds only if its use stays the same."
         )
 

@@ -67,6 +67,9 @@ def test_the_range_holds_the_true_day_of_simulated_plates(stated):
         (yearly([6.5, 6.5, 6.5], 0.1), 12),
         (yearly([5, 7, 3], found={2: 9}), 6),
         (yearly([1.0, 3.5, 6.0], 0.01), 9),  # 2 µm are left, at 2.5 µm a year.
+        (yearly([2.4, 3.1, 2.6], None), 12),  # With one degree of freedom, the range holds every date.
+        (yearly([7.0, 7.7, 7.2], None), 6),
+        (yearly([1.0, 4.5, 6.0], None), 6),
     ],
 )
 def test_the_interval_follows_the_staircase_and_stops_short_of_the_trend(results, months):

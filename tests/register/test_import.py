@@ -260,3 +260,22 @@ def test_a_past_result_each_way_is_not_taken_for_the_range(lab):
     )
     report = lab.take(f"Customer,Serial,Date,Flatness (µin),Uncertainty (µin)\n{rows}")
     assert ([each["row"] for each in report["skipped"]], report["results"]) == ([2], 1)
+
+
+def test_an_instruments_bare_figures_take_the_unit_of_its_row(lab):
+    rows = "Level,EL-1,µm/m,1\nGauge,RG-1,µm,0.1\nThermometer,TH-1,°C,0.1\nOther,X-1,,2\n"
+    report = lab.take(f"Instrument,Serial No,Units,Resolution\n{rows}", "--what", "instruments")
+    found = {each["name"]: each.get("resolution") or None for each in lab.entries("instruments")}
+    assert found == {"Level": "1 µm/m", "Gauge": "0.1 µm", "Thermometer": None}
+    assert [each["row"] for each in report["skipped"]] == [5]
+
+
+def test_a_headings_unit_goes_before_that_of_the_row(lab):
+    lab.take("Serial,Unit,Resolution (arcsec)\nEL-1,mm/m,0.2\n", "--what", "instruments")
+    assert lab.entries("instruments")[0]["resolution"] == "0.2 arcsec"
+
+
+def test_a_lists_notes_can_be_kept_as_remarks(lab):
+    lab.take("Client,Tag No.,Notes\nSample Dies,QC-1,chip at a corner\n", "--column", "remarks=Notes")
+    (item,) = lab.entries("items")
+    assert (item["asset"], item["remarks"]) == ("QC-1", "chip at a corner")

@@ -28,7 +28,8 @@ _SHORT_NAMED_DATE = re.compile(r"(\d\d?[ -][^\W\d]{3,}[ -])(\d\d)")
 _BARE = re.compile(r"[-+±<]?[\d\s.,/'x×*¼-¾⅛-⅞]*[\d¼-¾⅛-⅞](?:e[-+]?\d+)?", re.IGNORECASE)
 _PLUS_MINUS = re.compile(r"(.+?) ?(?:±|\+/?-) ?(.+)")
 _NOTHING = re.compile(r"|n\.?/?a\.?|#n/a|null|none|nil|tbd|unknown|\?+|k\.a\.")
-_OF_A_READING = ("unit", "resolution", "repeatability")
+_IN_ITS_OWN_UNIT = ("resolution", "repeatability")
+_OF_A_READING = ("unit", *_IN_ITS_OWN_UNIT)
 _AMBIENT = re.compile(r"(?:[°º] ?[CF]|deg ?[CF]|(?<![^\d\s])K|% ?r\.?[hf]\.?|hPa)$", re.IGNORECASE)
 _SHARE = re.compile(r"[%‰]|per ?cent|pct|prozent|ppm|[µμu](?:m/m|in/in)|mm/m", re.IGNORECASE)
 _WORDS = {
@@ -72,13 +73,24 @@ class CellReader:
             self.notes.append(f"Row {row.number} measures the room, so its unit and figures are left out.")
         for key, column in columns.items():
             try:
-                values |= self._read_cell(key, row.cell(column))
+                values |= self._read_cell(key, self._cell(row, key, column))
             except ValueError as error:
                 raise ValueError(f"{self.layout.name(column)}: {error}") from None
         return {key: text for key, text in values.items() if text}
 
+    def _cell(self, row: Row, key: str, column: int) -> str:
+        """An instrument's bare figure is in its own unit, unless the column has one."""
+        cell = row.cell(column)
+        if self._follows_unit(key) and not self._units[key] and _BARE.fullmatch(cell):
+            unit = row.cell(self.layout.columns["unit"])
+            return cell if _NOTHING.fullmatch(unit.casefold()) else f"{cell} {unit}"
+        return cell
+
+    def _follows_unit(self, key: str) -> bool:
+        return key in _IN_ITS_OWN_UNIT and "unit" in self.layout.columns
+
     def _values(self, key: str, cell: str) -> Mapping[str, str]:
-        text = cleaned(cell, has_lines=key == "address")
+        text = cleaned(cell, has_lines=key in ("address", "remarks"))
         if not text or (key not in _NAMES and _NOTHING.fullmatch(text.casefold())):
             return {}
         if (is_error(text) and number_key(text)) or (self.layout.sheet.is_workbook and is_formula(text)):
@@ -120,6 +132,9 @@ class CellReader:
         unit = choices.units.get(key) or split_heading(self.layout.headings.cell(column))[1]
         numbered = [cell for cell in self._cells[key] if re.search("[1-9]", cell)]
         if not unit and numbered and all(_BARE.fullmatch(cell) for cell in numbered):
+            if self._follows_unit(key):
+                self.notes.append(f"The numbers under {self.layout.name(column)} take each row's own unit.")
+                return ""
             example = "months" if key == "interval" else "µm" if key in RESULTS else "mm"
             raise InputError(
                 f"its numbers, such as {numbered[0][:40]}, have no unit",
@@ -156,7 +171,7 @@ class CellReader:
         text = re.sub(r"\d[\d.,]*", settled, text)
         if _BARE.fullmatch(text):
             if not (unit := unit or self._units[key]):
-                raise ValueError(f"{text} has no unit; add one")
+                raise ValueError(f"{text} has no unit; add one, or give the whole column a unit")
             return f"{text} {unit}"
         return text
 

@@ -29,7 +29,7 @@ KEYS = {
         "address": "customeraddress anschrift adresse",
         "site": "location plant standort",
         "asset": "assetnum assetnumber assetno assetid assettag controlnumber controlno gageid gaugeid "
-        "inventarnummer inventarnr prufmittelnummer",
+        "tagno tagnumber inventarnummer inventarnr prufmittelnummer",
         "serial": _SERIAL,
         "manufacturer": "maker make mfr mfg hersteller fabricant fabricante",
         "model": "mdlnum modelnumber modelno modell",
@@ -44,6 +44,7 @@ KEYS = {
         "grade": "genauigkeitsgrad",
         "interval": "freq frequency calibrationcycle calibrationinterval calinterval calfrequency intervall",
         "status": "",
+        "remarks": "",
         "date": _DATE,
         "due": _DUE,
         "number": f"certificate {_CERTIFICATE}",
@@ -55,7 +56,7 @@ KEYS = {
     },
     "instruments": {
         "serial": _SERIAL,
-        "name": "description instrumentname bezeichnung",
+        "name": "description instrument instrumentname bezeichnung",
         "unit": "units einheit",
         "resolution": "auflosung",
         "repeatability": "",

@@ -79,7 +79,7 @@ class Outcome:
             f"{count:,} {name[: -1 if count == 1 else None]}" for name, count in self.counts.items() if count
         ]
         rows = {
-            "Rows joined to an entry that is there already": len(self.joined),
+            "Rows joined to an earlier row or a known entry": len(self.joined),
             "Rows skipped": len(self.skipped),
         }
         others = "".join(f" {words}: {count:,}." for words, count in rows.items() if count)

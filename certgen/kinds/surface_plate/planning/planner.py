@@ -87,6 +87,9 @@ def _common(size: PlateSize, step: Quantity, options: Options) -> tuple[dict[str
         grade = found.grade(grade) if found and grade else None
     except InputError as error:
         error.key = error.key and error.key.removeprefix("conformity.")
+        if error.key == "grade" and not name:
+            error.cause = f"no standard is named, and {error.cause}"
+            error.remedy = f"Name the grade's standard. Otherwise c{(error.remedy or '')[1:]}"
         raise
     margin = border.si if border else least_border(found, size)
     is_prescribed = border or (found and excluded_border(found, size))

@@ -12,7 +12,7 @@ from certgen.lab.entry.files import basis_of
 from certgen.lab.entry.order import with_check
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.workspace.toml_editing import leaves
-from certgen.reading.typed_sheet.model import Sheet
+from certgen.reading.typed_sheet.model import Sheet, empty_sheet
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,18 @@ def lay_out_again(job: Draft, sheet: Sheet) -> Draft:
     basis = basis_of(job.supposing(job.edited(keys)))
     after = with_check(job, sheet, replace(sheet.laid_out(layout.steps), basis=basis))
     return save_runs(job, sheet, after, "the new layout", keys)
+
+
+def lay_out_first(job: Draft) -> Draft:
+    """A job that came without an instrument gets its empty sheet, if its values now give a layout."""
+    assert job.entry
+    try:
+        layout = job.entry.laid_out(job.values, job.lab_files)
+        keys = {**layout.keys, **job.entry.implied(job.values, job.lab_files)}
+    except InputError:
+        return job
+    sheet, basis = empty_sheet(layout.steps), basis_of(job.supposing(job.edited(keys)))
+    return save_runs(job, sheet, replace(sheet, basis=basis), "", keys)
 
 
 def sparing_as_found(job: Draft, keys: Mapping[str, object]) -> dict[str, object]:

@@ -93,6 +93,11 @@ class Draft:
         return bool(self.entry and self.entry.has_lines(self.values))
 
     @property
+    def awaits_instrument(self) -> bool:
+        """Whether it says nothing yet of its survey, as when an order left the instrument open."""
+        return bool(self.entry) and "measurement" not in self.document
+
+    @property
     def is_reworked(self) -> bool:
         return AS_FOUND_KEY in self.values
 

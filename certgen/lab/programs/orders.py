@@ -28,7 +28,7 @@ from certgen.lab.workspace import toml_editing
 from certgen.lab.workspace.folders import JOB_FILE, Folder
 from certgen.register import listing
 from certgen.register.changes import UnknownEntry, find, find_customer
-from certgen.register.instruments import find_instrument
+from certgen.register.instruments import find_instrument, reads_slopes
 
 # The field of a job, and so of its certificate, that holds the order's number.
 ORDER_FIELD = "Work order"
@@ -233,13 +233,15 @@ def _starts(
             key="instrument",
             remedy="Name a level or an autocollimator that is in use, or leave the choice to the technician",
         )
+    if not instrument:
+        able = list(filter(reads_slopes, able))
     surveying: equipment.Instrument | None = able[0] if len(able) == 1 else None
     found: list[tuple[dict[str, bytes], str | None]] = []
     for entry in items:
         item = suggestions.known_item(lab.archive, entry.id)
         start = new_jobs.fresh(entry["kind"] or USUAL_KIND, profile, actor=actor)
         start = start.changed({**item.values, **stated})
-        note = "The technician chooses the instrument, and then lays the survey out."
+        note = "The survey is laid out when the technician chooses the instrument."
         if surveying:
             try:
                 found.append((laid_out(start, surveying, item), None))

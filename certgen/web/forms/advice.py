@@ -72,6 +72,8 @@ class Adviser:
     def link(self, key: str | None, file: str | None = None) -> str:
         """The page, and the field on it, where a job key or a file is put right."""
         job = self.job
+        if key == "measurement" and job.awaits_instrument:
+            return url_for("job.details", job=job.identifier)
         if key == AS_FOUND_KEY and job.is_reworked and job.has_lines:
             return url_for("readings.found", job=job.identifier)
         if re.match(r"(measurement\.line|item\.obstacle)\b", key or "") and job.sheet:
@@ -128,6 +130,8 @@ class Adviser:
     def _headed(self, fault: InputError, message: str) -> str:
         if fault.file not in (None, JOB_FILE):
             return message.replace(f", named by {fault.key}", "").replace(f", {fault.key}:", ":")
+        if fault.key == "measurement" and self.job.awaits_instrument:
+            return "No instrument is chosen yet. Choose one on the Details page, and press “Measure with it”."
         if field := self._field(self.culprit(fault) or ""):
             return f"{field.label}: {fault.explanation}"
         return f"Readings: {fault.explanation}" if fault.key == READINGS_KEY else message

@@ -108,7 +108,9 @@ def pick_instrument(job: str) -> ResponseReturnValue:
         return redirect(came_from(url_for(".details", job=job)), 303)
     instrument = equipment.chosen(lab, request.form["instrument"], equipment.day_of(draft))
     takes_readings = bool(draft.entry) and "unit" in instrument and "also" not in request.form
-    layouts.save_keys(draft, equipment.picked(draft, lab, instrument, takes_readings=takes_readings))
+    saved = layouts.save_keys(draft, equipment.picked(draft, lab, instrument, takes_readings=takes_readings))
+    if takes_readings and draft.awaits_instrument:
+        layouts.lay_out_first(saved)
     return redirect(url_for(".details", job=job), 303)
 
 

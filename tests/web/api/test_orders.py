@@ -1,7 +1,6 @@
 import hashlib
 import io
 import os
-import re
 import subprocess
 import sys
 import threading
@@ -116,6 +115,15 @@ def test_a_bad_order_makes_nothing(technician, program, new_program, plates, ref
     assert technician.workspace.jobs() == [] == program.all("/events")
 
 
+def test_a_repeat_gauge_beside_the_only_level_leaves_no_choice(technician, program, plates):
+    gauge = {"name": "Repeat gauge", "serial": "RG-1", "unit": "µm"}
+    technician.type("/lab", {f"instrument[2].{key}": text for key, text in gauge.items()})
+    order = {"number": "1", "customer": "c-b", "items": [{"asset": "QC-1"}]}
+    (job,) = program.post("/orders", order).json["jobs"]
+    assert job["note"] is None
+    assert "RG-1" not in [each["serial"] for each in technician.settings(f"/jobs/{job['id']}")["equipment"]]
+
+
 def test_without_one_instrument_or_a_size_the_technician_lays_it_out(
     technician, program, plates, measure, quick_pdf
 ):
@@ -134,13 +142,8 @@ def test_without_one_instrument_or_a_size_the_technician_lays_it_out(
             assert technician.client.get(f"/jobs/{job['id']}/{page}").status_code == 200
 
     job = f"/jobs/{unchosen['id']}"
+    assert f'<a href="{job}/details">Go there</a>' in technician.client.get(f"{job}/readings").text
     assert technician.submit(f"{job}/instrument", instrument="1").status_code == 303
-    names = re.findall(
-        r'name="([^"]+)"[^>]*type="number"|type="number"[^>]*name="([^"]+)"',
-        technician.client.get(f"{job}/readings").text,
-    )
-    steps = dict(zip(map("".join, names), (8, 6, 10), strict=True))
-    assert technician.submit(f"{job}/readings/steps", **steps).status_code == 303
     measure(unchosen["id"])
     assert [each["serial"] for each in program.all("/certificates", order="2")] == ["B1"]
 

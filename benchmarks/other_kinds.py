@@ -180,7 +180,8 @@ def machine(random, share, *, tolerance=20, is_reversal_at_fault=False):
         "base": {name: f"{each:.5f} mm" for name, each in zip(("L12", "L13", "L23"), base, strict=True)},
         "length_uncertainty": "0.5 µm",
     }
-    linear = np.linalg.lstsq(centred / 1e3, mean)[0]
+    # The axes' own errors, without what the reversal leaves in the mean.
+    linear = np.linalg.lstsq(centred / 1e3, fitted(errors))[0]
     return evaluate("ball-bar", measurement=keys, conformity={"tolerance": f"{tolerance} µm"}), {
         "volumetric-error": np.linalg.norm(mean, axis=1).max(),
         "repeatability": 2 * np.sqrt(3 * scatter**2 + short.var(axis=0).sum(axis=1).mean()),

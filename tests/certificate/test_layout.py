@@ -98,9 +98,9 @@ def check_pages(evaluation, pages):
         right = float(page.get("width")) - LEAST_MARGIN
         assert [word.text for word in page if not LEAST_MARGIN < float(word.get("xmax")) < right] == []
     # PlutoPrint shrinks a document that is too wide, instead of letting it run off the page.
-    # The largest type is 18, 22 or 24 points, and the font's line is 1.257 times its size.
-    tallest = max(float(word.get("ymax")) - float(word.get("ymin")) for word in pages[0])
-    assert round(tallest / 1.257) in (18, 22, 24)
+    # The font's line is 1.257 times its size. Only a draft's watermark is larger than the title.
+    sizes = {round((float(word.get("ymax")) - float(word.get("ymin"))) / 1.257) for word in pages[0]}
+    assert max(size for size in sizes if size < 60) in (18, 22, 24)
     for version in evaluation.job.translator.versions(statement(evaluation)).values():
         assert letters(version) in text_of(pages[0])
     assert float(body(pages[-1])[-1].get("ymax")) > 80 * POINTS_PER_MILLIMETRE

@@ -83,7 +83,7 @@ def test_a_cut_or_changed_package_is_refused(office, van):
         spoilt = [b"", whole[:100], whole[: len(whole) // 2], whole[:-1], whole + b"\n", b"junk" + whole]
         for at in (10, len(whole) - 1, len(whole) - 140, *chance.sample(range(len(whole)), 5)):
             spoilt.append(whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :])
-        edited = files | {"contents.json": files["contents.json"].replace(b":1,", b":2,")}
+        edited = files | {"contents.json": files["contents.json"] + b" "}
         spoilt.append(rezipped(site, edited, whole[-128:]).read_bytes())
         for content in spoilt:
             (path := site.fresh()).write_bytes(content)

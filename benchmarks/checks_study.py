@@ -19,9 +19,16 @@ from certgen.evaluation import Evaluation
 from certgen.evaluation.known import Known, KnownInstrument
 from tests.simulated import coverage, slips, world
 
-SEED = 130_000
+SEED = 140_000
 EXAMPLE = Path(__file__).parents[1] / "examples" / "plate-level-metric"
 TARGETS = {"unit": 0.1, "signs": 0.1, "differences": 0.1, "new zero": 0.1, "new zeros": 0.1}
+LAYOUTS = {
+    "Plates": {},
+    "Grids": {"is_grid": True},
+    "Straightedges": {"is_edge": True},
+    "Plates walked back": {"goes_back": True},
+    "Straightedges walked back": {"is_edge": True, "goes_back": True},
+}
 
 
 @dataclass
@@ -51,24 +58,23 @@ def rate(found: list[bool]) -> str:
 
 
 def surveys(
-    part: int, count: int, shares: tuple[float, float], is_edge: bool, goes_back: bool = False
+    part: int, count: int, shares: tuple[float, float], noun: str = "Plates"
 ) -> Iterator[tuple[str, slips.Walked, np.random.Generator]]:
     for number, shape in enumerate(slips.SHAPES * count):
-        generator = np.random.default_rng([SEED, part, is_edge, number])
-        yield shape, slips.walk(generator, generator.uniform(*shares), shape, is_edge, goes_back), generator
+        generator = np.random.default_rng([SEED, part, list(LAYOUTS).index(noun), number])
+        yield shape, slips.walk(generator, generator.uniform(*shares), shape, **LAYOUTS[noun]), generator
 
 
 def is_quiet_pass(evaluation: Evaluation) -> bool:
     return evaluation.decision == "pass" and not evaluation.doubts
 
 
-def sound(count: int, is_edge: bool, noun: str, goes_back: bool = False) -> Row:
-    """At 0.1 to 0.6 of the tolerance. A third state twice the true repeatability, and all check the span."""
+def sound(count: int, noun: str) -> Row:
+    """At 0.1 to 0.6 of the tolerance. A third state twice the true repeatability, and none reads a span."""
     row = Row(f"{noun}, sound: any doubt", 0.03)
-    for shape, walked, generator in surveys(0, count, (0.1, 0.6), is_edge, goes_back):
+    for shape, walked, generator in surveys(0, count, (0.1, 0.6), noun):
         keys = walked.tables["measurement"]
         keys["repeatability"] = f"{walked.noise * generator.choice([1, 1, 2]):g} µrad"
-        keys["span_check"] = {"tilt": "250 µrad", "reading": generator.normal(250, 2 + walked.noise)}
         try:
             row.add(shape, bool(kinds.evaluate(walked.job()).doubts))
         except InputError:
@@ -77,11 +83,11 @@ def sound(count: int, is_edge: bool, noun: str, goes_back: bool = False) -> Row:
     return row
 
 
-def slipped(name: str, count: int, is_edge: bool, noun: str, goes_back: bool = False) -> Row:
+def slipped(name: str, count: int, noun: str) -> Row:
     """Items 10 to 50 % over their tolerance, with nothing but the readings and the true repeatability."""
     row = Row(f"{noun}, {name}: quiet pass", TARGETS.get(name))
     part = 1 + list(slips.SLIPS).index(name)
-    for shape, walked, generator in surveys(part, count, (1.1, 1.5), is_edge, goes_back):
+    for shape, walked, generator in surveys(part, count, (1.1, 1.5), noun):
         walked.runs = slips.SLIPS[name](walked.runs, generator)
         try:
             row.add(shape, is_quiet_pass(kinds.evaluate(walked.job())))
@@ -100,7 +106,7 @@ def witnessed(count: int) -> tuple[Row, ...]:
     found = {
         code: Row(f"Wrong unit, range or sign: missed by `{code}`", 0) for code in ("span", "instrument")
     }
-    for number, (shape, walked, generator) in enumerate(surveys(20, count, (1.1, 1.5), False)):
+    for number, (shape, walked, generator) in enumerate(surveys(20, count, (1.1, 1.5))):
         factor, registered = faults[number % len(faults)]
         walked.runs = [(line, np.round(readings * factor, 1)) for line, readings in walked.runs]
         shim = {"tilt": "250 µrad", "reading": factor * generator.normal(250, 2 + walked.noise)}
@@ -134,16 +140,18 @@ def mistyped(name: str, mistype: Callable[[str], str]) -> Row:
 
 
 def rows(count: int) -> Iterator[Row]:
-    # A straightedge is quicker to evaluate.
-    for is_edge, noun, many in ((False, "Plates", count), (True, "Straightedges", 2 * count)):
-        yield sound(5 * many, is_edge, noun)
-        # A straightedge has one line, so one new zero is all.
-        names = (name for name in slips.SLIPS if not (is_edge and name == "new zeros"))
-        yield from (slipped(name, many, is_edge, noun) for name in names)
-        yield sound(2 * many, is_edge, f"{noun} walked back", goes_back=True)
-        yield slipped("unit", many, is_edge, f"{noun} walked back", goes_back=True)
+    # A straightedge is quicker to evaluate. It has one line, so one new zero is all.
+    for noun, many, names in (
+        ("Plates", count, list(slips.SLIPS)),
+        ("Plates walked back", count // 2, ["unit"]),
+        ("Grids", count // 2, list(TARGETS)),
+        ("Straightedges", 2 * count, [name for name in slips.SLIPS if name != "new zeros"]),
+        ("Straightedges walked back", count, ["unit", "differences"]),
+    ):
+        yield sound(5 * many, noun)
+        yield from (slipped(name, many, noun) for name in names)
     yield from witnessed(max(count // 2, 1))
-    yield twists(3 * count)
+    yield twists(2 * count)
     yield mistyped("a digit dropped", lambda text: text[0] + text[2:])
     yield mistyped("two digits swapped", lambda text: text[1] + text[0] + text[2:])
 
@@ -158,4 +166,4 @@ def main(count: int) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 16))
+    sys.exit(main(int(sys.argv[1]) if len(sys.argv) > 1 else 40))

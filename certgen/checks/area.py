@@ -22,7 +22,7 @@ _LEAST_SHARE = 2 / 3
 # Peaks between the stations go unseen. In the coverage study, this share of the waviness allowed for them.
 _UNSEEN_WAVINESS = 0.05
 # The estimate may be low by this many standard uncertainties, but by at most so many times what it adds.
-_ONE_SIDED, _MOST_FOR_ADDED = 1.65, 6
+_ONE_SIDED, _MOST_FOR_ADDED = 1.65, 3
 _RASTER = 50
 
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from certgen.checks import sentences
 from certgen.checks.examined import Examined
+from certgen.checks.set_up import span_check
 from certgen.checks.texture import FEWEST_READINGS, Textures, joint_cost
+from certgen.evaluation.checks import Outcome
 from certgen.job.quantities.units import ANGLES, LENGTHS
 from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.wording.notices import Notice
@@ -14,10 +16,15 @@ from certgen.wording.phrases import Length, Number, Paragraph
 
 # The true noise over the stated repeatability, with its odds. A careful lab may well state twice the truth.
 _SOUND = {0.5: 0.3, 0.7: 0.2, 1.0: 0.4, 1.3: 0.1}
-# The same for readings on a wrong scale. Most often they are arc seconds stated as µrad, which gives 0.206.
-_TOO_SMALL = {0.001: 0.02, 0.02: 0.02, 0.1: 0.04, 0.17: 0.2, 0.206: 0.5, 0.25: 0.2, 0.3: 0.02}
-# As 2 ln of the odds, set by simulating sound surveys.
-_EVIDENCE = 4.0
+# The same for readings on a wrong scale. Most often they are arc seconds stated as µrad.
+_ARC_SECONDS = 0.206
+_TOO_SMALL = {0.001: 0.02, 0.02: 0.02, 0.1: 0.04, 0.17: 0.2, _ARC_SECONDS: 0.5, 0.25: 0.2, 0.3: 0.02}
+# As 2 ln of the odds, set by simulating sound surveys. A lone line has few readings and no closure, so less
+# must do. A known tilt that reads rightly has all but proved the scale.
+_EVIDENCE, _EVIDENCE_OF_A_LINE, _EVIDENCE_AGAINST_A_SPAN = 4.0, 2.5, 14.0
+# Drift and interpolation may swell a closure by these factors, so a large one says little of the noise.
+_SWELLS = np.geomspace(1, 50, 21)
+_SWELL_ODDS = np.array([0.5, *[0.025] * 20])
 _LEAST_SCATTER = 1 / 3
 _SHARES = np.geomspace(1e-4, 2, 200)
 # A display that steps by more repeatabilities than this can hide the noise.
@@ -31,7 +38,7 @@ def too_smooth(examined: Examined) -> Notice | None:
         return None
     shares, odds = np.array([*_SOUND.items(), *_TOO_SMALL.items()]).T
     costs = _costs(examined, stated * shares) - 2 * np.log(odds)
-    if joint_cost(costs[: len(_SOUND)]) - joint_cost(costs[len(_SOUND) :]) < _EVIDENCE:
+    if joint_cost(costs[: len(_SOUND)]) - joint_cost(costs[len(_SOUND) :]) < _evidence_needed(examined):
         return None
     share = _SHARES[_costs(examined, stated * _SHARES).argmin()]
     if share >= _LEAST_SCATTER:
@@ -43,22 +50,30 @@ def too_smooth(examined: Examined) -> Notice | None:
     return Notice("smoothness", Paragraph(finding, *_other_unit(examined, share)), sentences.CHECK_SCALE())
 
 
+def _evidence_needed(examined: Examined) -> float:
+    if span_check(examined.keys).outcome is Outcome.AGREES:
+        return _EVIDENCE_AGAINST_A_SPAN
+    is_at_stake = examined.claim.is_changed_by(examined.claim.value / _ARC_SECONDS)
+    return _EVIDENCE_OF_A_LINE if is_at_stake and len(examined.survey.lines) == 1 else _EVIDENCE
+
+
 def _costs(examined: Examined, noises: Array) -> Array:
     """−2 ln of the likelihood of each noise, from the lines' shapes, their repeated runs and their closure.
 
-    Each line has a texture of its own, so one that misses a plate's hollows still shows the noise.
+    The lines may share a texture or each have their own, so one that misses the hollows shows the noise.
     """
     averaged, reported = examined.rises.averaged, examined.repeatability.reported
     # Scaled so that a mean of several runs has the noise of one.
     means = [each * np.sqrt(averaged.counts[line].max()) for line, each in averaged.means.items()]
     lines = [each for each in means if each.size >= FEWEST_READINGS]
     textures = Textures([each.size for each in lines], noises, 0 * noises)
-    costs = sum(textures.fit([each]).costs for each in lines)
+    own = sum(textures.fit([each]).costs for each in lines)
+    costs = joint_cost(np.column_stack([own, textures.fit(lines).costs]))
     costs += _scatter_costs(averaged.variance, averaged.degrees_of_freedom, noises)
     if reported.from_closure is not None and reported.closure_degrees_of_freedom:
-        # Drift and interpolation add to a closure, so a large one does not speak against a small noise.
         closure = reported.from_closure / examined.rises.unit_slope
-        costs += _scatter_costs(closure**2, reported.closure_degrees_of_freedom, np.maximum(noises, closure))
+        swollen = _scatter_costs(closure**2, reported.closure_degrees_of_freedom, np.outer(noises, _SWELLS))
+        costs += joint_cost(swollen - 2 * np.log(_SWELL_ODDS))
     return costs
 
 

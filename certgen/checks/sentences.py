@@ -95,7 +95,8 @@ TOO_SMOOTH = Phrase(
 )
 IN_OTHER_UNIT = Phrase("If they are in {unit}, the result is {result}.")
 CHECK_SCALE = Advice(
-    "Check {key:measurement.unit}, the instrument's range and {key:measurement.repeatability}."
+    "Check {key:measurement.unit}, the instrument's range and {key:measurement.repeatability}. A span check "
+    "shows whether the scale is right."
 )
 SLIP = Concern(
     "smoothness",
@@ -111,6 +112,9 @@ HANGS_ON = Concern(
     "reading",
     Phrase("{reading} The result hangs on this one reading, and would be about {result} without it."),
     Advice("It may be true. Take step {step} again, or measure line {run} a second time to confirm it."),
+)
+STANDS_APART = Concern(
+    "reading", Phrase("{reading} The result would be about {result} without it."), HANGS_ON.advice
 )
 
 # A gauge

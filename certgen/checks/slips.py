@@ -118,7 +118,7 @@ DROPPED_SIGNS = Slip(sentences.DROPPED_SIGNS, _restore_signs, 4, 6, is_habit=Tru
 ONE_READING = Slip(sentences.ONE_READING, _mend_reading, -2, 4)
 SLIPS = (
     DROPPED_SIGNS,
-    Slip(sentences.DIFFERENCES, _sum_differences, 2, 10, is_habit=True),
+    Slip(sentences.DIFFERENCES, _sum_differences, 1.5, 10, is_habit=True),
     Slip(sentences.END_OF_RANGE, _pass_the_limit, 4, 6, is_habit=True, is_exact=False),
     Slip(sentences.NEW_ZERO, _remove_new_zero, 3, 14),
     ONE_READING,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,10 @@ from certgen.checks.slips import DROPPED_SIGNS, ONE_READING, SLIPS, Dial, Slip, 
 from certgen.checks.texture import FEWEST_READINGS, Texture, Textures
 from certgen.evaluation.checks import Check
 from certgen.metrology.uncertainty.monte_carlo import Array
-from certgen.surveys.blunders.noise import all_runs
+from certgen.reading.survey import Run
+from certgen.surveys.blunders.noise import all_runs, may_be_the_surface
+from certgen.surveys.runs import Averaged, average
+from certgen.surveys.sentences import MAY_BE_THE_SURFACE
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Length, Listed, Number
 
@@ -118,49 +121,67 @@ def _notice(examined: Examined, found: Explanation) -> Notice | None:
     claim, slip = examined.claim, found.slip
     if found.evidence < slip.for_verdict:
         return None
-    rises = examined.rises.values + _change(examined, found)
-    evidence, value = (
-        found.evidence - slip.is_exact * _worse_meeting(examined, rises),
-        examined.result_of(rises),
-    )
+    mended = _without(examined, found)
+    means = {line: mended.means[line] for line in found.runs}
+    means = _turned_to_meet(examined, means) if slip is DROPPED_SIGNS else means
+    rises = examined.rises.values + examined.change_to(means)
+    evidence = found.evidence - slip.is_exact * _worse_agreement(examined, mended, rises)
+    value = examined.result_of(rises)
     needed = slip.for_result if claim.is_moved_by(value) else _BEYOND_DOUBT
     if evidence < (slip.for_verdict if claim.is_changed_by(value) else needed):
         return None
-    result = Length(value, examined.unit)
-    if slip is not ONE_READING:
-        lines = Listed(examined.survey.lines[line][0].name for line in found.runs)
-        notice = sentences.SLIP(slip=found.slip.name(lines=lines), result=result, lines=lines)
-        return notice.on_lines(*found.runs)
-    ((line, undone),) = found.runs.items()
-    run, unit, step = examined.survey.lines[line][0], examined.survey.unit, undone.step + 1
-    digits = f".{max(0, -math.floor(math.log10(examined.survey.last_digit)))}f"
+    if slip is ONE_READING:
+        return _one_reading(examined, found, value)
+    lines = Listed(examined.survey.lines[line][0].name for line in found.runs)
+    notice = sentences.SLIP(slip=slip.name(lines=lines), result=Length(value, examined.unit), lines=lines)
+    return notice.on_lines(*found.runs)
+
+
+def _one_reading(examined: Examined, found: Explanation, value: float) -> Notice:
+    """`value` is the result without it. Like a spike, it is only noted if it is harmless on a rough item."""
+    survey, ((line, undone),) = examined.survey, found.runs.items()
+    run, step = survey.lines[line][0], undone.step + 1
+    read, expected = run.readings[undone.step], undone.readings[undone.step]
+    digits = f".{max(0, -math.floor(math.log10(survey.last_digit)))}f"
     reading = found.slip.name(
         step=step,
         run=run.name,
-        reading=Number(run.readings[undone.step], digits, unit),
-        expected=Number(undone.readings[undone.step], digits, unit),
+        reading=Number(read, digits, survey.unit),
+        expected=Number(expected, digits, survey.unit),
     )
-    notice = sentences.HANGS_ON(reading=reading, result=result, step=step, run=run.name)
+    concern = sentences.HANGS_ON if examined.claim.is_moved_by(value) else sentences.STANDS_APART
+    notice = concern(reading=reading, result=Length(value, examined.unit), step=step, run=run.name)
+    is_harmless = not examined.matters({line: replace(run, readings=undone.readings).forward})
+    if is_harmless and may_be_the_surface(survey, examined.noise, [line], abs(read - expected)):
+        notice = replace(notice, code="rough", advice=MAY_BE_THE_SURFACE())
     return notice.on_lines(line, step=step)
 
 
-def _worse_meeting(examined: Examined, rises: Array) -> float:
-    """Lines that would meet worse without a slip speak against it. Half of the rise in χ² counts."""
-    if not (misfit_of := examined.misfit_of):
-        return 0.0
-    return max(misfit_of(rises) - misfit_of(examined.rises.values), 0.0) / _repeatability(examined) ** 2 / 2
+def _worse_agreement(examined: Examined, mended: Averaged, rises: Array) -> float:
+    """Runs that would repeat worse without a slip speak against it, and lines that would meet worse.
+
+    Half of each rise in χ² counts.
+    """
+    as_read = examined.rises.averaged
+    worse = max(mended.variance - as_read.variance, 0.0) * mended.degrees_of_freedom
+    if misfit_of := examined.misfit_of:
+        worse += max(misfit_of(rises) - misfit_of(examined.rises.values), 0.0)
+    return worse / _repeatability(examined) ** 2 / 2
 
 
-def _change(examined: Examined, found: Explanation) -> Array:
-    """What undoing the slip, in all the runs of its lines, adds to the rises."""
-    dial, means = _dial(examined), {}
-    for line in found.runs:
-        runs = [run for run in examined.survey.lines[line] if np.isfinite(run.readings).all()]
-        tried = [found.slip.undo(run.readings, found.precisions[run.readings.size], dial) for run in runs]
-        mended = [each.readings if each else run.readings for run, each in zip(runs, tried, strict=True)]
-        forward = [-each[::-1] if run.is_return else each for run, each in zip(runs, mended, strict=True)]
-        means[line] = np.mean(forward, axis=0)
-    return examined.change_to(_turned_to_meet(examined, means) if found.slip is DROPPED_SIGNS else means)
+def _without(examined: Examined, found: Explanation) -> Averaged:
+    """The survey with the slip undone in all the runs of its lines. Runs with gaps are left out of those."""
+    survey, dial = examined.survey, _dial(examined)
+
+    def mended(run: Run) -> Run:
+        undone = found.slip.undo(run.readings, found.precisions[run.readings.size], dial)
+        return replace(run, readings=undone.readings) if undone else run
+
+    lines = {
+        line: tuple(mended(run) for run in survey.lines[line] if np.isfinite(run.readings).all())
+        for line in found.runs
+    }
+    return average(replace(survey, lines={**survey.lines, **lines}))
 
 
 def _turned_to_meet(examined: Examined, means: dict[str, Array]) -> dict[str, Array]:

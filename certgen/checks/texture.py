@@ -93,7 +93,7 @@ class Textures:
         costs += len(runs) * (np.log(bows) + bow / bows) + self._surprises
         noise, waviness, reach = np.unravel_index(costs.argmin(), costs.shape)
         likeliest = Texture(self._noises[noise].item(), bows[noise].item(), _WAVINESSES[waviness], int(reach))
-        return Fit(likeliest, joint_cost(costs.reshape(len(costs), -1)))
+        return Fit(likeliest, joint_cost(costs.reshape(len(costs), -1)) + 2 * np.log(costs[0].size))
 
     def precisions(self, texture: Texture) -> dict[int, Array]:
         """For each length, the inverse P of a run's covariance: r·P·r is how ill readings r fit."""

@@ -28,6 +28,10 @@ LINES_MEET_WORSE = Concern(
     ),
     Advice("Look for a blunder or for drift, and measure again."),
 )
+ROUGH_BETWEEN_STATIONS = Advice(
+    "The surface is rough enough to explain that, because the lines cross between their stations. A shorter "
+    "step would give a smaller uncertainty."
+)
 CLOSURE_ALONE = Concern(
     "repeatability",
     Phrase(
@@ -143,8 +147,8 @@ STATION_OFF = Concern(
     Advice("Look for dirt or a pit where those two steps meet, and measure line {line} again."),
 )
 MAY_BE_THE_SURFACE = Advice(
-    "Other lines bend as sharply, so it may be the surface. Without it, the verdict is the same and the "
-    "result moves by less than U. A second run of the line would tell."
+    "Other lines bend about as sharply, so it may be the surface. Without it, the verdict is the same and "
+    "the result moves by less than U. A second run of the line would tell."
 )
 # After the first few of a kind, by code.
 _CHECK_INSTRUMENT = Advice("Check the instrument.")

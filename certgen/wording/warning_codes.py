@@ -77,8 +77,8 @@ _READINGS = (
     ),
     _note(
         "rough",
-        "A spike may be the surface itself, and moves neither the verdict nor the result by more than U",
-        "Measure the line a second time, if you want to know which it is",
+        "A rough surface may explain a spike that moves the result by less than U, or lines that meet badly",
+        "Measure the line a second time, or with a shorter step, if you want to know more",
     ),
     _doubt(
         "smoothness",
@@ -87,7 +87,7 @@ _READINGS = (
     ),
     _doubt(
         "reading",
-        "The result hangs on one reading that stands apart from its neighbours",
+        "One reading stands apart from its neighbours, and the result may hang on it",
         "Take that reading again, or measure its line a second time",
     ),
     _doubt(

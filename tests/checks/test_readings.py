@@ -7,7 +7,7 @@ import pytest
 
 import certgen
 from certgen import kinds
-from tests.simulated import slips
+from tests.simulated import slips, world
 
 
 def notice(evaluation, code):
@@ -117,6 +117,63 @@ def test_lines_that_miss_a_worn_patch_show_the_unit(plate):
     assert "smoothness" not in plate(surface=worn).doubts
     evaluation = plate(lambda runs: slips.SLIPS["unit"](runs, None), worn)
     assert "arcsec" in notice(evaluation, "smoothness").message
+
+
+def test_a_few_lines_that_are_smooth_by_chance_do_not_outweigh_a_grids_closure(outcome):
+    """Simulated with a noise of 0.4 µrad, of which X1 and the diagonals happen to show little."""
+    lines = {
+        "X1": [-15.0, -11.9, -8.9, -5.6],
+        "X2": [-8.1, -5.9, -2.3, 0.6],
+        "X3": [-3.4, 0.1, 3.3, 6.4],
+        "X4": [12.6, 14.9, 18.8, 21.6],
+        "Y1": [-11.3, -8.1, -3.9],
+        "Y2": [-20.4, -17.0, -13.7],
+        "Y3": [-2.8, 0.6, 4.2],
+        "Y4": [11.9, 14.3, 17.7],
+        "Y5": [12.4, 16.0, 19.8],
+        "AH": [-10.2, -7.0, -3.7, -0.1, 3.2],
+        "CG": [6.2, 9.3, 12.3, 15.5, 18.5],
+    }
+    runs = [(name, np.array(readings)) for name, readings in lines.items()]
+    evaluation = world.evaluate(runs, 0.1, measurement={"repeatability": "0.5 µrad"})
+    assert outcome(evaluation, "smoothness") == "agrees"
+
+
+@pytest.mark.parametrize(("shim", "expected"), [(None, "disagrees"), (250, "agrees"), (52, "disagrees")])
+def test_a_known_tilt_settles_a_line_that_is_smooth_by_chance(outcome, shim, expected):
+    readings = 5.0 * np.arange(12) + 0.2 * (-1.0) ** np.arange(12)
+    keys = {"repeatability": "1 µrad"}
+    if shim:
+        keys["span_check"] = {"tilt": "250 µrad", "reading": shim}
+    evaluation = kinds.evaluate(
+        slips.Walked([("AB", readings.round(1))], 0.1, 1, {"measurement": keys}).job()
+    )
+    assert outcome(evaluation, "smoothness") == expected
+
+
+def test_a_return_run_tells_short_waves_from_differences(outcome):
+    true = np.array([0, 14, 8, 15, 11, 11, 14, 0, 13, 1, 14.0])
+    noises = np.random.default_rng(2).normal(0, 1, (2, true.size))
+    there, back = true + noises[0] - noises[0, 0], -true[::-1] + noises[1]
+    tables = {"measurement": {"repeatability": "1 µrad"}, "conformity": {"tolerance": "3 µm"}}
+    once, twice = (
+        kinds.evaluate(slips.Walked(runs, 0.1, 1, tables).job())
+        for runs in ([("AB", there.round(1))], [("AB", there.round(1)), ("BA", back.round(1))])
+    )
+    assert "differences" in notice(once, "smoothness").message
+    assert outcome(twice, "smoothness") == "agrees"
+
+
+@pytest.mark.parametrize("seed", [19, 61, 84])
+@pytest.mark.parametrize(("error", "code"), [(0, "rough"), (150, "closure")])
+def test_short_waves_excuse_a_closure_but_not_a_blunder(seed, error, code):
+    """On these sound plates, the waves are poorly interpolated where the lines cross."""
+    walked = slips.walk(np.random.default_rng(seed), 0.4, "ripple")
+    dict(walked.runs)["DE"][3:] += error
+    evaluation = kinds.evaluate(walked.job())
+    (found,) = (each for each in evaluation.warnings if "closure estimate" in each.message)
+    assert (found.code, bool(evaluation.doubts)) == (code, code == "closure")
+    assert evaluation.to_dict()["details"]["reading_uncertainty"]["source"] == "closure"
 
 
 def test_dropped_signs_show_in_a_wave():

@@ -60,7 +60,12 @@ class Walked:
 
 
 def walk(
-    generator: np.random.Generator, share: float, name: str, is_edge: bool = False, goes_back: bool = False
+    generator: np.random.Generator,
+    share: float,
+    name: str,
+    is_edge: bool = False,
+    goes_back: bool = False,
+    is_grid: bool = False,
 ) -> Walked:
     """An item at this `share` of its tolerance. Half of the people zero on each first step, and say so."""
     noise = generator.choice(REPEATABILITIES)
@@ -80,7 +85,8 @@ def walk(
         plate = generator.integers(len(PLATES))
         length, width, step, counts, tolerance = planned(plate)
         true = world.scaled(shape(name, length, width, generator), length, width, share * tolerance)
-        walks, item = world.union_jack(*counts, step), {"length": PLATES[plate][0], "width": PLATES[plate][1]}
+        walks = (world.grid if is_grid else world.union_jack)(*counts, step)
+        item = {"length": PLATES[plate][0], "width": PLATES[plate][1]}
         conformity = {"standard": "ASME B89.3.7", "grade": "A"}
     walks += [each.back() for each in walks if goes_back]
     runs = world.Level(noise, generator.uniform(-0.5e-6, 0.5e-6), False, 1, generator).read(true, walks)

@@ -1,7 +1,7 @@
 """How far readings scatter when nothing is wrong: the yardstick of every test."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,10 @@ MEDIAN_DEVIATION = 0.6745
 _DISPLAY_STEPS = (5, 2, 1)
 # By simulation, a median of overlapping second differences is as steady as a variance of a third as many.
 _EFFICIENCY = 1 / 3
+# Lines that bend by this many times what noise would give lie on a rough surface.
+_ROUGH = 1.5
+# Such a surface may make a spike of twice the sharpest bend that its other lines show.
+_SHARPER = 2.0
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,10 @@ class Noise:
     @property
     def scatter(self) -> float:
         return max(self.stated or 0.0, self.roughness, self.rounding)
+
+    def is_rough(self, roughness: float) -> bool:
+        """Only a stated repeatability tells the surface's share of a roughness from the instrument's."""
+        return self.stated is not None and roughness > _ROUGH * max(self.stated, self.rounding)
 
 
 def all_runs(survey: Survey) -> Iterator[tuple[str, Run]]:
@@ -61,3 +69,13 @@ def noise_of(survey: Survey, stated: float | None) -> Noise:
     digits = np.round(changes[np.isfinite(changes)] / survey.last_digit)
     display_step = survey.last_digit * next(step for step in _DISPLAY_STEPS if not np.any(digits % step))
     return Noise(stated or None, roughness, bends.size * _EFFICIENCY, display_step)
+
+
+def may_be_the_surface(survey: Survey, noise: Noise, lines: Collection[str], size: float) -> bool:
+    """Whether a spike of this `size` is in keeping with the lines other than these."""
+    others = [np.diff(run.readings, 2) for line, run in all_runs(survey) if line not in lines]
+    bends = np.abs(np.concatenate([[], *others]))
+    bends = bends[np.isfinite(bends)]
+    if not bends.size:
+        return False
+    return size <= _SHARPER * bends.max() and noise.is_rough(float(np.sqrt(np.mean(bends**2) / 6)))

@@ -3,7 +3,7 @@
 The test is certgen's own. Readings and sizes are in the survey's unit.
 """
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from certgen.metrology.uncertainty.distributions import t_quantile
 from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.reading.survey import Survey
 from certgen.surveys import sentences
-from certgen.surveys.blunders.noise import FALSE_ALARM, Noise, all_runs
+from certgen.surveys.blunders.noise import FALSE_ALARM, Noise, may_be_the_surface
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Number
 
@@ -21,8 +21,6 @@ _LEFT_OVER = 0.4
 _ABOVE_OWN_LINE = 6.0
 # What a spike leaves of a short line can be smooth by chance. By simulation, this allows for that.
 _FEW_LEFT = 10
-# Lines that bend by this many times what noise would give lie on a rough surface.
-_ROUGH = 1.5
 _SECOND_DIFFERENCE = np.array([1.0, -2.0, 1.0])
 # What each error does to the readings: a wrong station spoils two steps in opposite ways.
 _WRONG_READING, _WRONG_STATION = np.array([1.0]), np.array([1.0, -1.0])
@@ -63,7 +61,7 @@ def spikes(survey: Survey, noise: Noise, skip_first: bool, matters: Matters) -> 
     """Lines with one run only: where there are repeats, they tell a spike from the surface.
 
     One run cannot tell dirt from a narrow hollow. So spikes are only noted, as `rough`, if the other lines
-    bend as sharply and if it does not matter which they are.
+    bend about as sharply and if it does not matter which they are.
     """
     # A stated repeatability vouches for a roughness that rests on few readings.
     degrees = noise.degrees_of_freedom + (20 if noise.stated else 0)
@@ -98,22 +96,11 @@ def spikes(survey: Survey, noise: Noise, skip_first: bool, matters: Matters) -> 
             notices.append(notice.on_lines(line, step=None if spike.is_station else step))
             without = np.concatenate([run.readings[:skip_first], spike.removed_from(readings)])
             mended[line], largest = replace(run, readings=without).forward, max(largest, abs(spike.size))
-    if not (mended and _bends_elsewhere(survey, noise, mended, largest)):
+    if not (mended and may_be_the_surface(survey, noise, mended, largest)):
         return notices
     if matters(mended) or any(matters({line: each}) for line, each in mended.items()):
         return notices
     return [replace(each, code="rough", advice=sentences.MAY_BE_THE_SURFACE()) for each in notices]
-
-
-def _bends_elsewhere(survey: Survey, noise: Noise, spiked: Collection[str], size: float) -> bool:
-    """Whether the other lines are rougher than their noise, and somewhere bend by this `size`."""
-    others = [np.diff(run.readings, 2) for line, run in all_runs(survey) if line not in spiked]
-    bends = np.abs(np.concatenate([[], *others]))
-    bends = bends[np.isfinite(bends)]
-    if not (noise.stated and bends.size):
-        return False
-    roughness = np.sqrt(np.mean(bends**2) / 6)
-    return bool(bends.max() >= size and roughness > _ROUGH * max(noise.stated, noise.rounding))
 
 
 def _best_fit(readings: Array, error: Array) -> _Spike:

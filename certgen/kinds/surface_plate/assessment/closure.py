@@ -27,9 +27,10 @@ class LineFit:
 
     Drift within the stated limit, and the error of interpolating at the nodes, keep sound lines apart too.
     They are no blunders, so they are fitted as further effects of the size that they are thought to have.
+    For the latter, that is `interpolation` times what another order of interpolation changes.
     """
 
-    def __init__(self, plate: Plate, model: Model, allows_interpolation: bool = True) -> None:
+    def __init__(self, plate: Plate, model: Model, interpolation: float = 1.0) -> None:
         rises, equations, limit = plate.rises, model.equations, plate.settings.uncertainty.drift
         self.degrees_of_freedom = equations.degrees_of_freedom
         self._rises, self._sigmas, self._slices = rises.values, rises.sigmas, model.pattern.rise_slices
@@ -41,9 +42,10 @@ class LineFit:
         allowed = [np.empty((equations.count, 0))]
         if limit and not rises.drift:
             allowed.append(equations.observed @ rises.ramp[:, None] * limit.si / math.sqrt(3))
-        for other in model.other_orders if allows_interpolation else ():
+        for other in model.other_orders if interpolation else ():
             unknowns = self._closure.unknowns(rises.values)
-            allowed.append(equations.changes_to(other.equations, rises.values, unknowns, rises.sigmas))
+            changes = equations.changes_to(other.equations, rises.values, unknowns, rises.sigmas)
+            allowed.append(interpolation * changes)
         self._allowed = np.hstack(allowed)
 
     def test(self) -> ClosureTest:
@@ -67,7 +69,7 @@ def closure_test(plate: Plate) -> ClosureTest | None:
     """Spread stations keep the paper's test, which knows no interpolation."""
     if not plate.pattern.lines:
         return None
-    return LineFit(plate, plate.model, plate.pattern.placement != "spread").test()
+    return LineFit(plate, plate.model, float(plate.pattern.placement != "spread")).test()
 
 
 @dataclass(frozen=True)

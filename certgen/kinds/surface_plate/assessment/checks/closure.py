@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from certgen.checks.examined import Examined
 from certgen.evaluation.checks import Check
@@ -10,13 +11,17 @@ from certgen.kinds.surface_plate.job.loading import Plate
 from certgen.kinds.surface_plate.sentences import warnings
 from certgen.metrology.uncertainty.distributions import f_limit
 from certgen.surveys.blunders.noise import FALSE_ALARM, Noise
+from certgen.surveys.repeatability import is_too_large
 from certgen.surveys.runs import Averaged
+from certgen.surveys.sentences import ROUGH_BETWEEN_STATIONS
 from certgen.wording.notices import Concern, Notice
 from certgen.wording.phrases import Listed
 
 # Explanations whose χ² lie within this of the best one's cannot be told from it: odds of 90 to 1.
 _TIE = 9.0
 _FEWEST_DEGREES = 10
+# Waves of a few steps mislead all orders of interpolation alike. By simulation, this factor allows for it.
+_ROUGH_INTERPOLATION = 3.0
 
 
 def closure_check(
@@ -27,11 +32,22 @@ def closure_check(
     notices = [
         *errors.notices(examined.unit),
         *(() if suspects is None else _lines_at_fault(plate, examined.noise, suspects)),
-        *repeatability.closure_warnings,
+        *(_excused(plate, examined, each) for each in repeatability.closure_warnings),
     ]
     if repeatability.reported.from_closure is None and not notices:
         return Check.not_made("closure", warnings.NO_SPARE_LINE())
     return Check.made("closure", notices)
+
+
+def _excused(plate: Plate, examined: Examined, meeting_worse: Notice) -> Notice:
+    """U rests on the closure either way. It is no doubt if a rough surface's interpolation explains it."""
+    noise = examined.noise
+    if not noise.is_rough(noise.roughness):
+        return meeting_worse
+    fit = LineFit(plate, plate.model, _ROUGH_INTERPOLATION)
+    if is_too_large(fit.misfit(_sigma(noise, plate.rises.averaged)[0]), fit.degrees_of_freedom):
+        return meeting_worse
+    return replace(meeting_worse, code="rough", advice=ROUGH_BETWEEN_STATIONS())
 
 
 def _lines_at_fault(plate: Plate, noise: Noise, suspects: Collection[str]) -> list[Notice]:
@@ -41,7 +57,7 @@ def _lines_at_fault(plate: Plate, noise: Noise, suspects: Collection[str]) -> li
     sigma = max(sigma, noise.display_step / 12**0.5)
     # The best method asks the most of the lines, whichever is reported.
     model = plate.model.by(list(plate.models)[-1])
-    fit = LineFit(plate, model)
+    fit = LineFit(plate, model, _ROUGH_INTERPOLATION if noise.is_rough(noise.roughness) else 1.0)
     misfit, degrees = fit.misfit(sigma, suspects), fit.degrees_of_freedom
     if not degrees or misfit <= (limit := degrees * f_limit(degrees, sigma_degrees, FALSE_ALARM)):
         return []

@@ -66,4 +66,6 @@ evaluation = certgen.evaluate(job)
 flatness = evaluation.result("flatness")
 print(evaluation)
 print(f"Flatness: {flatness.value.to('microinch'):.0f~P}, {flatness.decision}")
-certgen.render(evaluation, sys.argv[1] if len(sys.argv) > 1 else "certificate.pdf")
+output = sys.argv[1] if len(sys.argv) > 1 else "from-arrays.pdf"
+certgen.render(evaluation, output)
+print(f"Wrote {output}")

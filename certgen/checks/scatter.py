@@ -6,9 +6,7 @@ import numpy as np
 
 from certgen.checks import sentences
 from certgen.checks.examined import Examined
-from certgen.checks.set_up import span_check
 from certgen.checks.texture import FEWEST_READINGS, Textures, joint_cost
-from certgen.evaluation.checks import Outcome
 from certgen.job.quantities.units import ANGLES, LENGTHS
 from certgen.metrology.uncertainty.monte_carlo import Array
 from certgen.wording.notices import Notice
@@ -20,8 +18,8 @@ _SOUND = {0.5: 0.3, 0.7: 0.2, 1.0: 0.4, 1.3: 0.1}
 _ARC_SECONDS = 0.206
 _TOO_SMALL = {0.001: 0.02, 0.02: 0.02, 0.1: 0.04, 0.17: 0.2, _ARC_SECONDS: 0.5, 0.25: 0.2, 0.3: 0.02}
 # As 2 ln of the odds, set by simulating sound surveys. A lone line has few readings and no closure, so less
-# must do. A known tilt that reads rightly has all but proved the scale.
-_EVIDENCE, _EVIDENCE_OF_A_LINE, _EVIDENCE_AGAINST_A_SPAN = 4.0, 2.5, 14.0
+# must do. A span check that agrees changes neither, because the display may have been switched after it.
+_EVIDENCE, _EVIDENCE_OF_A_LINE = 4.0, 2.5
 # Drift and interpolation may swell a closure by these factors, so a large one says little of the noise.
 _SWELLS = np.geomspace(1, 50, 21)
 _SWELL_ODDS = np.array([0.5, *[0.025] * 20])
@@ -51,8 +49,6 @@ def too_smooth(examined: Examined) -> Notice | None:
 
 
 def _evidence_needed(examined: Examined) -> float:
-    if span_check(examined.keys).outcome is Outcome.AGREES:
-        return _EVIDENCE_AGAINST_A_SPAN
     is_at_stake = examined.claim.is_changed_by(examined.claim.value / _ARC_SECONDS)
     return _EVIDENCE_OF_A_LINE if is_at_stake and len(examined.survey.lines) == 1 else _EVIDENCE
 

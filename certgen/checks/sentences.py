@@ -79,6 +79,7 @@ UNBUDGETED = Concern(
     Phrase("The uncertainty has no line for an effect that could overturn the verdict: {effects}."),
     Advice("Give {keys}; zero says that it is negligible."),
 )
+THICKNESS_ASSUMED = Advice("The thickness is a guess, so give {key:item.thickness} too.")
 SCALE_OF = Phrase("an error of {size} in the instrument's scale")
 DRIFT_OF = Phrase("a drift of {size} during a line")
 GRADIENT_OF = Phrase("a difference of {size} between the top and the bottom")
@@ -95,8 +96,8 @@ TOO_SMOOTH = Phrase(
 )
 IN_OTHER_UNIT = Phrase("If they are in {unit}, the result is {result}.")
 CHECK_SCALE = Advice(
-    "Check {key:measurement.unit}, the instrument's range and {key:measurement.repeatability}. A span check "
-    "shows whether the scale is right."
+    "Check {key:measurement.unit}, the instrument's range and {key:measurement.repeatability}. A return run "
+    "shows the true scatter."
 )
 SLIP = Concern(
     "smoothness",

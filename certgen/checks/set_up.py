@@ -1,6 +1,7 @@
 """Checks of how a survey was set up: the instrument's span, the temperatures, the drift and the budget."""
 
 import math
+from dataclasses import replace
 
 from certgen.checks import sentences
 from certgen.checks.examined import Examined
@@ -10,7 +11,7 @@ from certgen.metrology.conformity.rules import within
 from certgen.surveys.budget import omitted_lines
 from certgen.surveys.repeatability import slope_of
 from certgen.surveys.settings import InstrumentKeys
-from certgen.wording.phrases import Distance, Key, Listed, Message, Number, Numeral
+from certgen.wording.phrases import Distance, Key, Listed, Message, Number, Numeral, Paragraph
 
 # Effects that nobody would notice at the plate: a ratio, kelvins, and radians a line.
 _ORDINARY_SCALE, _ORDINARY_GRADIENT, _ORDINARY_DRIFT = 0.03, 0.3, 3e-6
@@ -74,6 +75,8 @@ def budget_check(examined: Examined) -> Check:
     notice = sentences.UNBUDGETED(
         effects=Listed(effects.values(), "or"), keys=Listed(Key(f"uncertainty.{key}") for key in effects)
     )
+    if "thermal_gradient" in effects and not examined.measurand.thickness:
+        notice = replace(notice, advice=Paragraph(notice.advice, sentences.THICKNESS_ASSUMED()))
     return Check.made("budget", [notice])
 
 

@@ -160,10 +160,11 @@ def _one_reading(examined: Examined, found: Explanation, value: float) -> Notice
 def _worse_agreement(examined: Examined, mended: Averaged, rises: Array) -> float:
     """Runs that would repeat worse without a slip speak against it, and lines that would meet worse.
 
-    Half of each rise in χ² counts.
+    Half of each rise in χ² counts. Undoing may sum the noise along a run of n steps, whose variance then
+    averages n/6 times its own. Three times that is allowed.
     """
-    as_read = examined.rises.averaged
-    worse = max(mended.variance - as_read.variance, 0.0) * mended.degrees_of_freedom
+    summed = examined.rises.averaged.variance * max(examined.survey.steps.values()) / 2
+    worse = max(mended.variance - summed, 0.0) * mended.degrees_of_freedom
     if misfit_of := examined.misfit_of:
         worse += max(misfit_of(rises) - misfit_of(examined.rises.values), 0.0)
     return worse / _repeatability(examined) ** 2 / 2

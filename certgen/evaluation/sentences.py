@@ -68,6 +68,7 @@ NAMES = {
     "sign": Phrase("reversed sign", context="warning"),
     "wrap": Phrase("wrapped readings", context="warning"),
     "stuck": Phrase("stuck readings", context="warning"),
+    "twin": Phrase("a line entered twice", context="warning"),
     "spike": Phrase("spike", context="warning"),
     "run": Phrase("stray run", context="warning"),
     "unit": Phrase("unit", context="warning"),

@@ -130,6 +130,11 @@ NEVER_CHANGES = Concern(
     Phrase("No line's readings change at all."),
     Advice("Check that the instrument responds, and measure again."),
 )
+TWINS = Concern(
+    "twin",
+    Phrase("The lines {lines} have the very same readings, which noise would not allow."),
+    Advice("Check that no column was entered twice, and measure the missing line."),
+)
 SPIKE = Concern(
     "spike",
     Phrase(
@@ -154,7 +159,7 @@ MAY_BE_THE_SURFACE = Advice(
 _CHECK_INSTRUMENT = Advice("Check the instrument.")
 MORE_ALIKE = {
     code: Concern(code, Phrase("The same holds for {lines}."), _CHECK_INSTRUMENT)
-    for code in ("wrap", "stuck", "spike", "rough", "sign", "run")
+    for code in ("wrap", "stuck", "twin", "spike", "rough", "sign", "run")
 }
 
 # Blunders between the runs of a line

@@ -71,6 +71,11 @@ _READINGS = (
         "Check the instrument's range, and measure the line again",
     ),
     _doubt(
+        "twin",
+        "Two lines have the very same readings",
+        "Check that no column was entered twice, and measure the missing line",
+    ),
+    _doubt(
         "spike",
         "One reading or one station is far from its neighbours or its repeats",
         "Look for a typing error or dirt, and measure the line again",

@@ -139,16 +139,34 @@ def test_a_few_lines_that_are_smooth_by_chance_do_not_outweigh_a_grids_closure(o
     assert outcome(evaluation, "smoothness") == "agrees"
 
 
-@pytest.mark.parametrize(("shim", "expected"), [(None, "disagrees"), (250, "agrees"), (52, "disagrees")])
-def test_a_known_tilt_settles_a_line_that_is_smooth_by_chance(outcome, shim, expected):
+def test_a_span_check_does_not_vouch_for_a_display_that_was_switched_after_it(outcome):
     readings = 5.0 * np.arange(12) + 0.2 * (-1.0) ** np.arange(12)
-    keys = {"repeatability": "1 µrad"}
-    if shim:
-        keys["span_check"] = {"tilt": "250 µrad", "reading": shim}
+    keys = {"repeatability": "1 µrad", "span_check": {"tilt": "250 µrad", "reading": 250}}
     evaluation = kinds.evaluate(
         slips.Walked([("AB", readings.round(1))], 0.1, 1, {"measurement": keys}).job()
     )
-    assert outcome(evaluation, "smoothness") == expected
+    assert (outcome(evaluation, "span"), outcome(evaluation, "smoothness")) == ("agrees", "disagrees")
+
+
+def test_differences_show_there_and_back_if_the_level_is_zeroed_at_each_step():
+    """Each difference then has an error of its own, so their sums wander apart."""
+    tables = {"measurement": {"repeatability": "1 µrad"}, "conformity": {"tolerance": "3 µm"}}
+    for generator in map(np.random.default_rng, range(5)):
+        runs = [(name, np.append(0, generator.normal(6, 1, 13)).round(1)) for name in ("AB", "BA")]
+        evaluation = kinds.evaluate(slips.Walked(runs, 0.1, 1, tables).job())
+        assert "differences" in notice(evaluation, "smoothness").message
+
+
+@pytest.mark.parametrize(("source", "copy"), [("AH", "CG"), ("AC", "DE"), ("BF", "AG")])
+def test_one_lines_readings_entered_for_another_are_a_doubt(plate, source, copy):
+    evaluation = plate(lambda runs: list((dict(runs) | {copy: dict(runs)[source]}).items()))
+    found = notice(evaluation, "twin")
+    assert found.is_doubt and set(found.lines) == {source, copy}
+
+
+def test_lines_that_are_alike_without_noise_are_no_twins(plate):
+    evaluation = plate(lambda runs: [(name, 3.2 * np.arange(each.size)) for name, each in runs])
+    assert "twin" not in evaluation.doubts
 
 
 def test_a_return_run_tells_short_waves_from_differences(outcome):

@@ -159,6 +159,12 @@ def test_a_missing_line_that_could_overturn_the_pass_is_a_doubt_with_its_size(pl
         assert "unbudgeted" not in evaluation.doubts
 
 
+def test_the_remedy_for_a_gradient_names_the_thickness_that_it_needs(plate):
+    tables = {"uncertainty": {"thermal_gradient": None}, "conformity": {"tolerance": "5 µm"}}
+    assert "give thickness" in said(plate(item={"thickness": None}, **tables), "unbudgeted")
+    assert "thickness" not in said(plate(**tables), "unbudgeted")
+
+
 def test_a_measured_gradient_is_an_ordinary_one(plate):
     tables = {"uncertainty": {"thermal_gradient": None}, "conformity": {"tolerance": "8 µm"}}
     warm = {"top_temperature": "21 °C", "bottom_temperature": "20 °C"}

@@ -26,7 +26,7 @@ supports = ""                # as in "On two supports, 223 mm from each end"
 [uncertainty]
 # scale = "0.5 %"            # standard, of the instrument's scale
 # step = "0.2 mm"            # standard, of the step length
-# thermal_gradient = "0.1 K" # limit, from the face to the back
+# thermal_gradient = "0.1 K" # limit, from the face to the back; needs the item's thickness
 # drift = "1 µrad"           # limit, during one run
 
 [conformity]

@@ -6,6 +6,7 @@ from certgen.surveys.blunders.noise import Noise
 from certgen.surveys.blunders.repeats import disagreeing_runs
 from certgen.surveys.blunders.single_runs import clipped_readings, stuck_readings, wrapped_readings
 from certgen.surveys.blunders.spikes import Matters, spikes
+from certgen.surveys.blunders.twins import twin_lines
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Listed
 
@@ -23,6 +24,7 @@ def line_notices(
     """
     notices = [*wrapped_readings(survey, noise), *stuck_readings(survey, noise)]
     notices = notices or clipped_readings(survey, noise)
+    notices += twin_lines(survey, noise)
     explained = {line for notice in notices for line in notice.lines}
     spiked = spikes(survey, noise, skip_first, matters)
     notices += [each for each in spiked if explained.isdisjoint(each.lines)]

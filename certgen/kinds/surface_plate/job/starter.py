@@ -45,7 +45,7 @@ step = ""                    # as in "80 mm"; also: diagonal_step, width_step
 [uncertainty]
 # scale = "0.5 %"            # standard, of the instrument's scale
 # step = "0.2 mm"            # standard, of the step length
-# thermal_gradient = "0.1 K" # limit, top to bottom
+# thermal_gradient = "0.1 K" # limit, top to bottom; needs the item's thickness
 # drift = "1 µrad"           # limit, during one line
 
 [conformity]

@@ -51,7 +51,10 @@ def breaches(finding: Finding, probing_limit: float, unit: str) -> Iterator[Brea
         return
     yield from _lever(finding, probing_limit)
     # The machine's own result comes from other points than these.
-    if characteristic.keys.measured or characteristic.model.is_position:
+    if characteristic.keys.measured:
+        return
+    if characteristic.model.is_position:
+        yield from _astride(finding, unit)
         return
     points, letters = characteristic.points, characteristic.model.feature_points
     if characteristic.keys.feature:
@@ -122,6 +125,17 @@ def _crowded(finding: Finding, unit: str) -> Iterator[Breach]:
     if reach < _SHORTEST_REACH * size:
         notice = sentences.CROWDED(name=finding.name, reach=Distance(reach, unit), point=first)
         yield Breach(notice, (math.inf,))
+
+
+def _astride(finding: Finding, unit: str) -> Iterator[Breach]:
+    """A distance has no sign, yet a feature's nominal place lies on only one side of its datum."""
+    characteristic, nominal = finding.characteristic, finding.characteristic.keys.nominal_distance
+    normal = _direction(multiply(characteristic.model.normal, finding.distance.vectors))
+    heights = (characteristic.feature - characteristic.points["A"]) @ normal
+    if nominal and nominal.si and heights.min() < 0 < heights.max():
+        least = finding.factor * (nominal.si + float(min(-heights.min(), heights.max())))
+        if least > finding.value:
+            yield Breach(sentences.ASTRIDE(name=finding.name, least=Length(least, unit)), (least,))
 
 
 def _lever(finding: Finding, probing_limit: float) -> Iterator[Breach]:

@@ -124,6 +124,11 @@ SHORT_REACH = Concern(
     Advice("Probe S farther from {points}."),
 )
 CROWDED = Concern("geometry", SHORT_REACH.finding, Advice("Probe the other points farther from {point}."))
+ASTRIDE = Concern(
+    "geometry",
+    Phrase("{name}: the points lie on both sides of the datum, so the position is out by at least {least}."),
+    Advice("Check that they all belong to one feature."),
+)
 NARROWER_ZONE = Concern(
     "geometry",
     Phrase(

@@ -103,6 +103,19 @@ def test_a_position_is_that_of_the_worst_point(part):
     )
 
 
+def test_a_step_whose_points_lie_on_both_sides_of_its_datum_is_in_doubt(part):
+    """One end is 20 µm below the datum instead of above it: 40 µm out, and a position counts that twice."""
+    step = HEIGHT | {
+        "points": PLANE | {"S": [90, 50, 0.02]},
+        "nominal_distance": "0.02 mm",
+        "tolerance": "30 µm",
+    }
+    evaluation = part(step | {"feature": [[200, 50, -0.02]]}, **QUICK)
+    assert evaluation.doubts == ["geometry"]
+    assert value_of(evaluation.warnings[0], "least") == pytest.approx(80e-6)
+    assert not part(step | {"feature": [[200, 50, 0.021]]}, **QUICK).doubts
+
+
 @pytest.mark.parametrize(("more", "is_said"), [(None, True), ([20, 90, 50], True), ([200, 90, 50], False)])
 def test_the_statement_says_that_a_line_of_points_shows_no_tilt(part, more, is_said):
     evaluation = part(FACE | ({"feature": [more]} if more else {}), **QUICK)

@@ -29,6 +29,7 @@ from certgen.archive.store.register_view import ENTRIES, RegisterView
 from certgen.archive.store.schema import certificates, events, marks, register
 from certgen.lab.field.contents import Customer, SharedEntry
 from certgen.lab.field.package import Files
+from certgen.lab.jobs.new_jobs import outline
 from certgen.lab.jobs.suggestions import as_last_time
 from certgen.lab.workspace.folders import JOB_FILE
 from certgen.register.changes import Changes
@@ -58,7 +59,7 @@ def customer(view: RegisterView, entry: RegisterEntry, files: Files) -> Customer
 
 
 def _past(view: RegisterView, item: RegisterEntry, files: Files) -> Iterator[SharedEntry]:
-    """A certificate goes as its results. The last also brings its heights, and how its item was judged."""
+    """A certificate goes as its results. The last also brings its heights, obstacles and tolerances."""
     standing = [each for each in view.results(item) if each.state == ACTIVE]
     yield from (_shared(each) for each in standing if each.type == IMPORTED)
     records = [each for each in as_results(view, standing) if isinstance(each, Record)]
@@ -80,6 +81,7 @@ def _past(view: RegisterView, item: RegisterEntry, files: Files) -> Iterator[Sha
             results = read_file(view.connection, record.results_sha256, f"the results of {record.number}")
             values |= {
                 "job": to_json(as_last_time(view, item, {JOB_FILE: job})),
+                "outline": outline({JOB_FILE: job}),
                 "results_sha256": files.add(results),
             }
         # On one day, results are in the order of their ids.

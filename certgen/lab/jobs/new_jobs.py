@@ -129,8 +129,7 @@ def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | Non
     start = start.changed(described(entry.description, start.texts, start.texts))
     last = toml_editing.read(earlier, JOB_FILE) if earlier else {}
     before, placed = flatten(last), toml_editing.leaves(last)
-    if before.get("kind") == start.kind and all(before.get(key) == start.texts.get(key) for key in _SIZES):
-        start = start.changed({OBSTACLES_KEY: placed.get(OBSTACLES_KEY, "")})
+    start = start.changed(still_in_place(earlier or {}, start.texts, OBSTACLES_KEY))
     document = toml_editing.read(start.changed({READINGS_KEY: SHEET_FILE}).written(), JOB_FILE)
     validate(start.model, document, JOB_FILE)
     values = flatten(document)
@@ -152,6 +151,21 @@ def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | Non
     if values.get("measurement.drift_check") == "true":
         walks.append(walks[0])
     return start.changed(entry.implied(values, standards)).written(empty_sheet(sheet.steps, walks))
+
+
+def still_in_place(earlier: Mapping[str, bytes], texts: Mapping[str, str], *keys: str) -> dict[str, Any]:
+    """What an earlier job placed on its item under these keys, unless the job of `texts` has another size."""
+    last = toml_editing.read(earlier, JOB_FILE)
+    before, placed = flatten(last), toml_editing.leaves(last)
+    is_alike = all(before.get(key) == texts.get(key) for key in ("kind", *_SIZES))
+    return {key: placed.get(key, "") for key in keys if is_alike}
+
+
+def outline(bundle: Mapping[str, bytes]) -> str:
+    """As a job file, the item's size and obstacles, which say nothing of its owner. Empty if it has none."""
+    last = toml_editing.leaves(toml_editing.read(bundle, JOB_FILE))
+    kept = {key: last[key] for key in ("kind", *_SIZES, OBSTACLES_KEY) if key in last}
+    return toml_editing.edit({}, JOB_FILE, kept).decode() if kept.get(OBSTACLES_KEY) else ""
 
 
 def repeated_job(

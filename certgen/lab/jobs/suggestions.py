@@ -61,7 +61,10 @@ _OF_AN_OWNER = (
 
 @dataclass(frozen=True)
 class KnownItem:
-    """`values` are a job's, by dotted key. `last_bundle` has the files of its last valid certificate."""
+    """`values` are a job's, by dotted key. `last_bundle` has the files of its last valid certificate.
+
+    Of one that the office holds, a laptop has only the item's outline.
+    """
 
     entry: RegisterEntry
     values: dict[str, str]
@@ -98,7 +101,7 @@ def known_item(archive: Archive, id: str) -> KnownItem:
     bundle, last = None, {}
     with suppress(InputError, IndexError):  # A damaged record must not stop the work.
         if issued[-1]["job"]:  # On a laptop, of a certificate that the office holds.
-            last = json.loads(issued[-1]["job"])
+            last, bundle = json.loads(issued[-1]["job"]), {JOB_FILE: issued[-1]["outline"].encode()}
         else:
             bundle = stored_bundle(archive, find_record(archive, issued[-1]["number"]))
             with archive.reading() as connection:

@@ -8,6 +8,7 @@ from certgen.archive.store.database import Archive
 from certgen.archive.store.register_entries import ACTIVE
 from certgen.archive.store.register_view import RegisterView
 from certgen.errors import InputError
+from certgen.kinds.workbench.placing import LINES_KEY, OBSTACLES_KEY
 from certgen.lab.jobs import equipment, new_jobs, suggestions
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.jobs.starting import start_job
@@ -25,7 +26,8 @@ def commented_job(
 ) -> dict[str, bytes]:
     """A kind's starting files, filled in. The first instrument that can takes the readings."""
     known = suggestions.known_item(archive, item) if item else None
-    found = kinds.find(kind or (known and known.entry["kind"]) or USUAL_KIND)
+    kind = kind or (known and known.entry["kind"]) or USUAL_KIND
+    found = kinds.find(kind)
     with archive.reading() as connection:
         view = RegisterView(connection)
         entries = {each.id: each for each in (instruments.find_instrument(view, one) for one in serials)}
@@ -37,6 +39,9 @@ def commented_job(
             )
     files = {name: text.encode() for name, text in found.starter().items()}
     changes: dict[str, object] = dict(known.values) if known else {}
+    if known and known.last_bundle:
+        texts = known.values | {"kind": kind}
+        changes |= new_jobs.still_in_place(known.last_bundle, texts, OBSTACLES_KEY, LINES_KEY)
     if used:
         surveying = next((each for each in equipment.surveying_first(used) if "unit" in each), None)
         set_up = equipment.set_up(found.settings, surveying) if surveying and found.entry else {}

@@ -1,4 +1,9 @@
+import tomllib
+
+from certgen.lab.accounts.roster import Roster
 from certgen.lab.jobs.suggestions import known_item
+from certgen.lab.laboratory import Actor
+from certgen.lab.register.jobs import start_visit
 from tests.on_the_road import members, survey
 
 
@@ -128,3 +133,37 @@ def test_two_laptops_add_the_same_customer(office, van):
     office.run("field", "settle", conflict["id"], "--keep", "laptop")
     assert entries(office, "customers", "code") == ["TRUCK"]
     assert office.verifies() and truck.verifies()
+
+
+def with_obstacles(office, examples):
+    """Issues the example, and gives its job and its item's id."""
+    path = examples / "plate-obstacles" / "job.toml"
+    office.run("issue", path)
+    return tomllib.loads(path.read_text("utf-8")), office.ask("register", "list", "items")[0]["id"]
+
+
+def test_the_laptop_plans_round_last_times_obstacles(small_office, examples):
+    last, item = with_obstacles(small_office, examples)
+    level = small_office.ask("register", "list", "instruments")[0]["id"]
+    small_office.run("register", "change", level, "unit=µrad", "feet=100 mm")
+    van = small_office.enrol("VAN", customers=["Example Tooling"])
+    for site in (van, small_office):
+        with site.lab() as lab:
+            (job,), _ = start_visit(lab, [item], level, actor=Actor(None, Roster()))
+            assert job.document["item"]["obstacle"] == last["item"]["obstacle"]
+            assert job.document["measurement"]["pattern"] == "lines"
+
+
+def test_a_new_folder_has_last_times_lines_unless_the_size_was_corrected(small_office, examples):
+    last, item = with_obstacles(small_office, examples)
+
+    def started():
+        small_office.run("new", folder := small_office.fresh(), "--item", item)
+        return tomllib.loads((folder / "job.toml").read_text("utf-8"))
+
+    job = started()
+    assert job["item"]["obstacle"] == last["item"]["obstacle"]
+    assert job["measurement"]["line"] == last["measurement"]["line"]
+    small_office.run("register", "change", item, "length=1000 mm")
+    job = started()
+    assert "obstacle" not in job["item"] and "line" not in job["measurement"]

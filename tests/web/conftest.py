@@ -66,8 +66,13 @@ class Technician:
 
 
 @pytest.fixture
-def technician(tmp_path):
-    with open_archive(tmp_path / "archive.db") as archive:
+def served_archive(tmp_path):
+    return tmp_path / "archive.db"
+
+
+@pytest.fixture
+def technician(served_archive):
+    with open_archive(served_archive) as archive:
         yield Technician(archive)
 
 

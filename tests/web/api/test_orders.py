@@ -20,6 +20,13 @@ ORDER = {"number": "WO-1", "customer": "Alpha", "items": [{"asset": "QC-1"}, {"s
 
 
 @pytest.fixture
+def served_archive(location, monkeypatch, tmp_path):
+    """On SQLite, and on PostgreSQL."""
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    return location
+
+
+@pytest.fixture
 def measure(technician, plate_readings):
     def measure_and_issue(identifier):
         job = f"/jobs/{identifier}"

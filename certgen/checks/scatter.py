@@ -19,7 +19,7 @@ _ARC_SECONDS = 0.206
 _TOO_SMALL = {0.001: 0.02, 0.02: 0.02, 0.1: 0.04, 0.17: 0.2, _ARC_SECONDS: 0.5, 0.25: 0.2, 0.3: 0.02}
 # As 2 ln of the odds, set by simulating sound surveys. A lone line has few readings and no closure, so less
 # must do. A span check that agrees changes neither, because the display may have been switched after it.
-_EVIDENCE, _EVIDENCE_OF_A_LINE = 4.0, 2.5
+_EVIDENCE, _EVIDENCE_OF_A_LINE = 5.0, 2.5
 # Drift and interpolation may swell a closure by these factors, so a large one says little of the noise.
 _SWELLS = np.geomspace(1, 50, 21)
 _SWELL_ODDS = np.array([0.5, *[0.025] * 20])

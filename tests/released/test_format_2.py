@@ -165,7 +165,10 @@ def test_the_review_goes_on_where_it_stood(lab, sign_in, run):
     assert ada.submit(f"{waiting}/certificate").status_code == 400
     # An approval is of every digit that was computed. So after an upgrade, the signatory gives it again.
     assert approved in sam.read("/review")
-    assert sam.submit(f"{approved}/approve?issue=1").status_code == 303
+    # The lab is strict, and these readings are the example's at 0.7 of their size, which is a doubt now.
+    assert sam.submit(f"{approved}/approve?issue=1").status_code == 400
+    reason = {"accept-smoothness": "The level's range was checked"}
+    assert sam.submit(f"{approved}/approve?issue=1", **reason).status_code == 303
     assert ada.submit(f"{waiting}/approve?issue=1").status_code == 303
 
     new = [

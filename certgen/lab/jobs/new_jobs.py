@@ -129,7 +129,7 @@ def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | Non
     start = start.changed(described(entry.description, start.texts, start.texts))
     last = toml_editing.read(earlier, JOB_FILE) if earlier else {}
     before, placed = flatten(last), toml_editing.leaves(last)
-    start = start.changed(still_in_place(earlier or {}, start.texts, OBSTACLES_KEY))
+    start = start.changed(still_in_place(last, start.texts, OBSTACLES_KEY))
     document = toml_editing.read(start.changed({READINGS_KEY: SHEET_FILE}).written(), JOB_FILE)
     validate(start.model, document, JOB_FILE)
     values = flatten(document)
@@ -153,9 +153,8 @@ def planned_job(start: Start, runs: str = "", earlier: Mapping[str, bytes] | Non
     return start.changed(entry.implied(values, standards)).written(empty_sheet(sheet.steps, walks))
 
 
-def still_in_place(earlier: Mapping[str, bytes], texts: Mapping[str, str], *keys: str) -> dict[str, Any]:
-    """What an earlier job placed on its item under these keys, unless the job of `texts` has another size."""
-    last = toml_editing.read(earlier, JOB_FILE)
+def still_in_place(last: dict[str, Any], texts: Mapping[str, str], *keys: str) -> dict[str, Any]:
+    """What the `last` job placed on its item under these keys, unless the job of `texts` has another size."""
     before, placed = flatten(last), toml_editing.leaves(last)
     is_alike = all(before.get(key) == texts.get(key) for key in ("kind", *_SIZES))
     return {key: placed.get(key, "") for key in keys if is_alike}

@@ -40,8 +40,8 @@ def commented_job(
     files = {name: text.encode() for name, text in found.starter().items()}
     changes: dict[str, object] = dict(known.values) if known else {}
     if known and known.last_bundle:
-        texts = known.values | {"kind": kind}
-        changes |= new_jobs.still_in_place(known.last_bundle, texts, OBSTACLES_KEY, LINES_KEY)
+        last = toml_editing.read(known.last_bundle, JOB_FILE)
+        changes |= new_jobs.still_in_place(last, known.values | {"kind": kind}, OBSTACLES_KEY, LINES_KEY)
     if used:
         surveying = next((each for each in equipment.surveying_first(used) if "unit" in each), None)
         set_up = equipment.set_up(found.settings, surveying) if surveying and found.entry else {}

@@ -1,6 +1,5 @@
 """`certgen serve`."""
 
-import gc
 import threading
 import webbrowser
 from pathlib import Path
@@ -77,9 +76,4 @@ def serve(
                 # Some browsers do not return until they are closed.
                 threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
             printing.warm_up()
-            # Compiled now, so that the first verdict does not wait for it.
-            for page in ("results.html", "checks.html", "cell_report.html"):
-                workbench.jinja_env.get_template(page)
-            # The collector would else go through all the libraries' objects while a technician waits.
-            gc.freeze()
             server.run(workbench, listener, options)

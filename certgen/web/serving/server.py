@@ -6,6 +6,7 @@ network in the middle of a handshake would hold up every bench (cherrypy/cheroot
 
 import asyncio
 import errno
+import gc
 import signal
 import socket
 import sys
@@ -113,6 +114,8 @@ def run(app: Flask, listener: socket.socket, options: Options) -> None:
     # A saved reading gives up the interpreter at each file that it touches, and must get it back soon.
     # Windows cannot wait for less than a millisecond.
     sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0002)
+    # The collector would else go through all the libraries' objects while a technician waits.
+    gc.freeze()
     # A service manager's request to stop is met as tidily as Ctrl+C.
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)

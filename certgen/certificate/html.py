@@ -19,9 +19,10 @@ from certgen.evaluation import Evaluation, is_about_as_found
 from certgen.evaluation.checks import Outcome
 from certgen.evaluation.sentences import AS_FOUND
 from certgen.evaluation.statement import doubt_names
+from certgen.job.key_types import Section
 from certgen.job.lab_files import PICTURES
 from certgen.job.loaded_job import Job
-from certgen.job.sections import Conditions, Section
+from certgen.job.sections import Conditions
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Listed, Numeral, Text, Translator
 

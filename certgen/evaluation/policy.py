@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from certgen.evaluation import Evaluation, said_as_found, sentences
 from certgen.job.document import keys_of
+from certgen.job.key_types import Section
 from certgen.job.quantities.parsing import Quantity
-from certgen.job.sections import JobSettings, Section
+from certgen.job.sections import JobSettings
 from certgen.wording.notices import Notice
 from certgen.wording.phrases import Key, Listed, Numeral
 

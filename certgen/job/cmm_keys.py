@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from certgen.job.key_types import Section
 from certgen.job.quantities.parsing import Length, Ratio
-from certgen.job.sections import Section
 from certgen.wording.phrases import Numeral
 
 LONGEST_COORDINATE = 1e4  # metres

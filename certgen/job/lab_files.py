@@ -9,7 +9,8 @@ from certgen.errors import InputError
 from certgen.job.document import read_document, validate
 from certgen.job.encoding import decode
 from certgen.job.files import JobFiles, SourceFile
-from certgen.job.sections import JobSettings, Lab
+from certgen.job.lab_section import Lab
+from certgen.job.sections import JobSettings
 from certgen.wording.phrases import Translator
 from certgen.wording.translations import translator_for
 

@@ -2,75 +2,35 @@
 
 import calendar
 import datetime
-import re
-from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    ValidationInfo,
-    field_validator,
-    model_validator,
-)
-from pydantic import BaseModel as Model
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from certgen.job.encoding import code_page_named
+from certgen.job.key_types import (
+    MAXIMUM_ENTRIES,
+    MAXIMUM_FIELDS,
+    Flag,
+    Form,
+    Languages,
+    Positive,
+    Section,
+    Text,
+)
+from certgen.job.lab_section import Lab
 from certgen.job.materials import GRANITE, material_named
 from certgen.job.quantities import budget_lines
-from certgen.job.quantities.label_size import LabelSize
-from certgen.job.quantities.parsing import Day, Humidity, Interval, Length, Ratio, SmallLength, Temperature
-from certgen.job.text import normalised
+from certgen.job.quantities.parsing import Day, Humidity, Interval, Length, Temperature
 
 MAXIMUM_TRIALS = 10_000_000
-MAXIMUM_TEXT = 5000
-MAXIMUM_ENTRIES = 200
-MAXIMUM_FIELDS = 20
 LONGEST_TITLE = 60
 LONGEST_FIELD_NAME = 40
-
-
-def _text(value: Any) -> Any:
-    # Serial numbers and grades are often typed without quotes.
-    if isinstance(value, int) and not isinstance(value, bool):
-        return str(value)
-    if not isinstance(value, str):
-        return value
-    if len(value) > MAXIMUM_TEXT:
-        raise ValueError(f"the text is longer than the limit of {MAXIMUM_TEXT} characters. Shorten it")
-    text = normalised(value)
-    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff\u202d\u202e]", text):
-        raise ValueError("the text holds a control character. Type it again; in a path, write / for \\")
-    return text
 
 
 def _title(title: str) -> str:
     if len(title) > LONGEST_TITLE:
         raise ValueError(f"the title is longer than the limit of {LONGEST_TITLE} characters. Shorten it")
     return " ".join(title.split())
-
-
-def _country(code: str) -> str:
-    if not re.fullmatch("[A-Z]{2}", code):
-        raise ValueError(f"{code[:80]!r} is no country code. Give two capital letters, such as US")
-    return code
-
-
-def file_reference(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    if not value.strip() or re.search(r"[\x00-\x1f]", value):
-        raise ValueError("this is no file name. Give one, with / between its folders")
-    return value.strip().replace("\\", "/")
-
-
-def _languages(value: Any) -> Any:
-    """One code or a list of them. A form gives a pair as "de, en"."""
-    codes = re.findall(r"[^\s,;/+]+", value) if isinstance(value, str) else value
-    if isinstance(codes, list | tuple) and len(codes) > 2:
-        raise ValueError('a certificate has one language or two, as in ["de", "en"]. Remove the others')
-    return codes
 
 
 def _fields(table: Any) -> Any:
@@ -87,126 +47,8 @@ def _fields(table: Any) -> Any:
     return {name: value for name, value in texts.items() if str(value).strip()}
 
 
-Text = Annotated[str, BeforeValidator(_text)]
-Flag = Annotated[bool, Field(strict=True)]
-FileReference = Annotated[str, BeforeValidator(file_reference)]
-Languages = Annotated[tuple[Text, ...], BeforeValidator(_languages)]
 Rule = Literal["simple", "guarded", "non-binary", "iso-14253-1", "z540.3"]
-Form = Literal["full", "short"]
 Distribution = Literal["normal", "rectangular", "triangular", "u-shaped"]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
-
-
-def _folded(word: str) -> str:
-    return re.sub(r"[\s_-]+", "", word.casefold().replace("μ", "u"))
-
-
-def _hyphenated(name: str) -> str:
-    return re.sub(r"[\s_]+", "-", name.casefold())
-
-
-def _choices(annotation: Any) -> list[str]:
-    if get_origin(annotation) is Literal:
-        return [choice for choice in get_args(annotation) if isinstance(choice, str)]
-    return [choice for argument in get_args(annotation) for choice in _choices(argument)]
-
-
-class Section(Model):
-    """A table of the job file. Unknown keys are errors; a choice may be typed in any case or spacing."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, arbitrary_types_allowed=True, defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _spell_choices(cls, table: Any) -> Any:
-        if not isinstance(table, dict):
-            return table
-        spelled = dict(table)
-        for key, value in table.items():
-            if isinstance(value, str) and key in cls.model_fields:
-                choices = {_folded(choice): choice for choice in _choices(cls.model_fields[key].annotation)}
-                spelled[key] = choices.get(_folded(value), value)
-        return spelled
-
-
-class Capability(Section):
-    """The lab's calibration and measurement capability (CMC): an expanded uncertainty."""
-
-    constant: SmallLength | None = None
-    per_length: Ratio | None = None
-
-    def at(self, length: float) -> float:
-        """The capability in metres, for an item `length` metres across."""
-        constant = self.constant.si if self.constant else 0.0
-        return constant + (self.per_length.si * length if self.per_length else 0.0)
-
-
-class ScopeEntry(Capability):
-    """A CMC for the results that match each of its keys."""
-
-    kind: Annotated[Text, AfterValidator(_hyphenated)] | None = None
-    result: Annotated[Text, AfterValidator(_hyphenated)] | None = None
-    instrument: Literal["level", "differential-level", "autocollimator", "laser", "cmm"] | None = None
-
-    @model_validator(mode="after")
-    def _has_a_capability(self) -> "ScopeEntry":
-        if not (self.constant or self.per_length):
-            raise ValueError('the entry has no CMC. Give one, as in constant = "20 µin"')
-        return self
-
-    @property
-    def conditions(self) -> set[tuple[str, str]]:
-        return _conditions(kind=self.kind, result=self.result, instrument=self.instrument)
-
-
-def _conditions(**keys: str | None) -> set[tuple[str, str]]:
-    return {(key, _folded(word)) for key, word in keys.items() if word}
-
-
-class Policy(Section):
-    """The lab's rules. Each is off unless it is set."""
-
-    require: Annotated[tuple[Text, ...], Field(max_length=MAXIMUM_ENTRIES)] = ()
-    temperature: tuple[Temperature, ...] = ()
-    separate_gauge: Flag = False
-    registered_equipment: Flag = False
-    issued_only: Flag = False
-
-    @field_validator("temperature")
-    @classmethod
-    def _is_a_range(cls, limits: tuple[Temperature, ...]) -> tuple[Temperature, ...]:
-        if limits and (len(limits) != 2 or limits[0].si >= limits[1].si):
-            raise ValueError('give the lowest temperature and then the highest, as in ["18 °C", "22 °C"]')
-        return limits
-
-
-class Lab(Section):
-    name: Text | None = None
-    address: Text | None = None
-    signatory: Text | None = None
-    signatory_title: Text | None = None
-    accreditation: Text | None = None
-    accreditation_mark: FileReference | None = None
-    country: Annotated[str, AfterValidator(_country)] | None = None
-    logo: FileReference | None = None
-    cmc: Capability | None = None
-    scope: Annotated[tuple[ScopeEntry, ...], Field(max_length=MAXIMUM_ENTRIES)] = ()
-    templates: FileReference | None = None
-    standards: FileReference | None = None
-    number_pattern: Text | None = None
-    amendment_pattern: Text | None = None
-    form: Form | None = None
-    label_size: LabelSize | None = None
-    # The names under [fields] that the workbench asks for.
-    fields: Annotated[tuple[Text, ...], Field(max_length=MAXIMUM_FIELDS)] = ()
-    signing_key: FileReference | None = None
-    strict: Flag = False
-    language: Languages = ()
-    languages: FileReference | None = None
-    fonts: FileReference | None = None
-    policy: Policy = Field(default_factory=Policy)
-    # Checked by each kind, against its own [uncertainty].
-    uncertainty: dict[str, Any] = Field(default_factory=dict)
 
 
 class Customer(Section):
@@ -416,15 +258,7 @@ class JobSettings(Section):
         """The CMC in metres. If the job does not name its instrument, it is the largest that may apply."""
         named = getattr(getattr(self, "measurement", None), "instrument", self.own_instrument)
         possible = [named] if named else [None, *(each.instrument for each in self.lab.scope)]
-        return max(self._capability(result, length, instrument) for instrument in possible)
-
-    def _capability(self, result: str, length: float, instrument: str | None) -> float:
-        """Of the scope's entry that matches the most keys, and of two such the larger."""
-        facts = _conditions(kind=self.kind, result=result, instrument=instrument)
-        matches = [
-            (len(each.conditions), each.at(length)) for each in self.lab.scope if each.conditions <= facts
-        ]
-        return max(matches, default=(0, self.lab.cmc.at(length) if self.lab.cmc else 0.0))[1]
+        return max(self.lab.capability(self.kind, result, length, instrument) for instrument in possible)
 
     def uses(self, key: str) -> bool:
         """Whether a key of this kind bears on this job. The lab's rules and defaults pass over the others."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from certgen.errors import InputError, nearest
 from certgen.job.document import keys_of, validate
-from certgen.job.sections import Lab
+from certgen.job.lab_section import Lab
 from certgen.kinds.kind import Kind
 
 # A deviation on a CMM is named by its job; every other result is one of these.

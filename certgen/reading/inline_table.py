@@ -12,7 +12,7 @@ from pydantic import PlainValidator
 
 from certgen.errors import InputError
 from certgen.job.cell_report import Mark, SheetAccount, Use
-from certgen.job.sections import file_reference
+from certgen.job.key_types import file_reference
 from certgen.reading.tables.cells import LARGEST_NUMBER, MAXIMUM_CELLS
 
 _RUN_KEYS = ("line", "values", "gaps", "simulated")

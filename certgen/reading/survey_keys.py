@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from certgen.job.key_types import Section, Text
 from certgen.job.quantities.parsing import AngleOrLength, Length, LengthUnit, ReadingUnit, Unit
 from certgen.job.quantities.places import Place, as_complex
-from certgen.job.sections import Section, Text
 from certgen.reading.tables.headings import DIVISION, is_division
 from certgen.reading.tables.keys import TableKeys
 

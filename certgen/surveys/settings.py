@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from certgen.errors import InputError
 from certgen.job import sections
+from certgen.job.key_types import Section
 from certgen.job.quantities.parsing import (
     Angle,
     AngleOrLength,
@@ -39,7 +40,7 @@ Reading = Annotated[float, Field(allow_inf_nan=False, strict=True)]
 ScaleCorrection = Annotated[Reading, AfterValidator(_is_a_factor)]
 
 
-class SpanCheck(sections.Section):
+class SpanCheck(Section):
     """A known `tilt`, positive where it rises ahead. `reading` is taken with it, and `before` without."""
 
     tilt: SignedAngle

@@ -8,7 +8,8 @@ import pytest
 import certgen
 from certgen import kinds
 from certgen.job.files import NoFiles
-from certgen.job.sections import FileReference, Lab
+from certgen.job.key_types import FileReference
+from certgen.job.lab_section import Lab
 
 # Taken from the model, so that a key which is added later is tried too.
 LAB_FILES = [name for name, field in Lab.model_fields.items() if FileReference in get_args(field.annotation)]

@@ -9,8 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from certgen.instruments.drivers.driver import Model
 from certgen.instruments.drivers.lines import LONGEST_LINE
 from certgen.instruments.port import LineSettings
+from certgen.job.key_types import Section, Text
 from certgen.job.quantities.parsing import AngleOrLength, ReadingUnit
-from certgen.job.sections import Section, Text
 
 AXES = ("x", "y")
 _MOST_WILDCARDS = 3

@@ -8,6 +8,7 @@ from pydantic import Field
 from certgen.errors import InputError
 from certgen.job import sections
 from certgen.job.files import JobFiles
+from certgen.job.key_types import Section
 from certgen.job.loaded_job import Job
 from certgen.job.quantities.parsing import Length
 from certgen.kinds.ball_bar.model.alignment import centred
@@ -21,7 +22,7 @@ MAXIMUM_POINT_TRIALS = 50_000_000
 _LEAST_WIDTH = 1e-3
 
 
-class BaseLengths(sections.Section):
+class BaseLengths(Section):
     L12: Length
     L13: Length
     L23: Length

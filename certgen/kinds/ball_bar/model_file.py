@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, PlainValidator, model_validator
 from certgen.errors import InputError
 from certgen.job.document import read_document, validate
 from certgen.job.files import JobFiles
+from certgen.job.key_types import Section, file_reference
 from certgen.job.quantities.parsing import (
     Angle,
     Expansion,
@@ -15,7 +16,6 @@ from certgen.job.quantities.parsing import (
     SmallLength,
     TemperatureDifference,
 )
-from certgen.job.sections import Section, file_reference
 from certgen.kinds.ball_bar.model.error_model import Bar, ErrorModel, Sizes, Tube
 from certgen.kinds.ball_bar.model.sag import bends
 

@@ -11,6 +11,7 @@ from certgen.errors import InputError, nearest
 from certgen.job import sections
 from certgen.job.cmm_keys import LONGEST_COORDINATE, PermissibleError
 from certgen.job.files import JobFiles
+from certgen.job.key_types import MAXIMUM_ENTRIES, Section, Text
 from certgen.job.loaded_job import Job
 from certgen.job.quantities.parsing import (
     Expansion,
@@ -35,7 +36,7 @@ from certgen.reading.mapping.keys import FileMapping
 MAXIMUM_SIMULATED = 100_000_000  # trials × characteristics
 
 
-class Measurement(sections.Section):
+class Measurement(Section):
     unit: LengthUnit
     mpe: PermissibleError
     compensated: Annotated[bool, Field(strict=True)] = False
@@ -43,14 +44,14 @@ class Measurement(sections.Section):
     part_temperature: Temperature | None = None
 
 
-class CharacteristicKeys(sections.Section):
+class CharacteristicKeys(Section):
     """`model` and `points` are checked on loading, where an error can name the characteristic."""
 
-    name: Annotated[sections.Text, Field(max_length=120)]
-    model: sections.Text
+    name: Annotated[Text, Field(max_length=120)]
+    model: Text
     points: dict[str, Any] = Field(default_factory=dict)
     feature: FeatureSource | None = None
-    sheet: sections.Text | None = None
+    sheet: Text | None = None
     mapping: FileMapping = ()
     tolerance: Length | None = None
     nominal_distance: SmallLength | None = None
@@ -58,14 +59,14 @@ class CharacteristicKeys(sections.Section):
 
 
 class LabLine(sections.LabContribution):
-    characteristics: Annotated[tuple[sections.Text, ...], Field(min_length=1)] | None = None
+    characteristics: Annotated[tuple[Text, ...], Field(min_length=1)] | None = None
 
     def concerns(self, name: str) -> bool:
         return not self.characteristics or name.casefold() in map(str.casefold, self.characteristics)
 
 
 class Uncertainty(sections.Uncertainty):
-    contribution: Annotated[tuple[LabLine, ...], Field(max_length=sections.MAXIMUM_ENTRIES)] = ()
+    contribution: Annotated[tuple[LabLine, ...], Field(max_length=MAXIMUM_ENTRIES)] = ()
     temperature: TemperatureDifference = parse_quantity("0.5 K", "temperature difference")
     expansion_limit: Ratio = parse_quantity("10 %", "ratio")
 
@@ -75,9 +76,7 @@ class Settings(sections.JobSettings):
 
     measurement: Measurement
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
-    characteristic: Annotated[
-        tuple[CharacteristicKeys, ...], Field(min_length=1, max_length=sections.MAXIMUM_ENTRIES)
-    ]
+    characteristic: Annotated[tuple[CharacteristicKeys, ...], Field(min_length=1, max_length=MAXIMUM_ENTRIES)]
 
     @property
     def thermal(self) -> Thermal:

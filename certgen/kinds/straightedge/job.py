@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from certgen.errors import InputError
-from certgen.job import sections
+from certgen.job import key_types, sections
 from certgen.job.files import JobFiles
 from certgen.job.loaded_job import Job
 from certgen.job.quantities.parsing import Length, Quantity
@@ -34,7 +34,7 @@ _LENGTH_SLACK = 0.02
 
 class Measurement(InstrumentKeys):
     step: Length
-    supports: sections.Text | None = None
+    supports: key_types.Text | None = None
 
 
 class Method(sections.Simulation):
@@ -43,8 +43,8 @@ class Method(sections.Simulation):
 
 
 class Conformity(sections.Conformity):
-    standard: sections.Text | None = None
-    grade: sections.Text | None = None
+    standard: key_types.Text | None = None
+    grade: key_types.Text | None = None
     local_tolerance: Length | None = None
     local_length: Length | None = None
 
@@ -53,8 +53,8 @@ class AsFound(sections.Conditions):
     """The item before it was reworked, measured as `[measurement]` says unless a key here says otherwise."""
 
     readings: TableSource
-    sheet: sections.Text | None = None
-    cells: sections.Text | None = None
+    sheet: key_types.Text | None = None
+    cells: key_types.Text | None = None
     drift_check: bool | None = None
 
     @field_validator("cells")

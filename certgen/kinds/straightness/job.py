@@ -10,6 +10,7 @@ from certgen.errors import InputError
 from certgen.job import sections
 from certgen.job.cmm_keys import PermissibleError
 from certgen.job.files import JobFiles
+from certgen.job.key_types import Section
 from certgen.job.loaded_job import Job
 from certgen.job.quantities.parsing import Length, Quantity, SmallLength, Unit
 from certgen.job.starter import common_sections
@@ -25,7 +26,7 @@ _WIDEST_SCATTER = 0.01
 _POINTS_IN_A_CUTOFF, _CUTOFFS_IN_AN_EDGE = 7, 5
 
 
-class PointUncertainty(sections.Section):
+class PointUncertainty(Section):
     x: SmallLength | None = None
     y: SmallLength | None = None
     correlation: Annotated[float, Field(gt=-1, lt=1, strict=True)] | None = None

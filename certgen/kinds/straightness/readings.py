@@ -7,9 +7,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from certgen.errors import InputError
-from certgen.job import sections, sentences
+from certgen.job import sentences
 from certgen.job.cmm_keys import LONGEST_COORDINATE
 from certgen.job.files import JobFiles
+from certgen.job.key_types import Text
 from certgen.job.quantities.parsing import LengthUnit
 from certgen.metrology.geometry.lines import Array, profile
 from certgen.reading.detection.points.column_roles import RUN_ROLE, Role, check_chosen
@@ -38,7 +39,7 @@ class ReadingKeys(TableKeys):
     position_unit: LengthUnit | None = None
     repeated_point: TableSource | None = None
     repeated_point_mapping: FileMapping = ()
-    repeated_point_sheet: sections.Text | None = None
+    repeated_point_sheet: Text | None = None
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from certgen.errors import InputError
 from certgen.job.document import flatten, validate
 from certgen.job.files import JobFiles, Memory
 from certgen.job.lab_files import merge_lab_file, read_lab_files
-from certgen.job.sections import Lab
+from certgen.job.lab_section import Lab
 from certgen.lab.jobs.drafts import Draft
 from certgen.lab.jobs.equipment import uncertainties
 from certgen.lab.workspace.differences import Difference, between_files, between_values

@@ -12,7 +12,7 @@ from pydantic import Field
 
 from certgen.errors import InputError
 from certgen.job.cell_report import Position, ranges
-from certgen.job.sections import Section, Text
+from certgen.job.key_types import Section, Text
 from certgen.lab.mappings.grid import GridSheet, checked
 from certgen.reading.detection.runs.line_names import LineNames
 from certgen.reading.mapping.cells import GAP, Box, boxes, crossing, positions, spelt, spelt_box, spelt_matrix

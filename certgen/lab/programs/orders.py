@@ -13,7 +13,8 @@ from certgen.archive.store.register_entries import ACTIVE, CUSTOMER, ITEM, Regis
 from certgen.archive.store.register_view import RegisterView
 from certgen.errors import InputError
 from certgen.job.document import flatten, validate
-from certgen.job.sections import JobSettings, Text
+from certgen.job.key_types import Text
+from certgen.job.sections import JobSettings
 from certgen.lab.accounts import events
 from certgen.lab.accounts.events import ORDER
 from certgen.lab.accounts.roles import Role

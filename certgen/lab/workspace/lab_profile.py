@@ -12,8 +12,9 @@ from certgen.errors import InputError
 from certgen.job.document import validate
 from certgen.job.encoding import decode
 from certgen.job.files import SourceFile
+from certgen.job.key_types import Section
 from certgen.job.lab_files import PICTURES
-from certgen.job.sections import Lab, Section
+from certgen.job.lab_section import Lab
 from certgen.kinds import KINDS
 from certgen.kinds.lab_rules import check_lab_rules
 from certgen.lab.workspace import toml_editing

@@ -14,8 +14,9 @@ from pydantic import AfterValidator, Field, model_validator
 from certgen.errors import InputError, nearest
 from certgen.job.document import read_document, validate
 from certgen.job.files import SourceFile
+from certgen.job.key_types import MAXIMUM_ENTRIES, Positive, Section, Text
 from certgen.job.quantities.parsing import Length, parse_quantity
-from certgen.job.sections import MAXIMUM_ENTRIES, Positive, Rule, Section, Text
+from certgen.job.sections import Rule
 
 LAB_FOLDER = "standards/"
 

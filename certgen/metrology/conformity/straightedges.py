@@ -10,7 +10,7 @@ from pydantic import Field
 from certgen.errors import InputError
 from certgen.job.document import read_document, validate
 from certgen.job.files import SourceFile
-from certgen.job.sections import Section, Text
+from certgen.job.key_types import Section, Text
 from certgen.metrology.conformity.standard import Figure
 
 

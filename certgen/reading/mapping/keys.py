@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from certgen.job.cell_report import Position
+from certgen.job.key_types import MAXIMUM_ENTRIES, Section, Text
 from certgen.job.quantities.parsing import Length, LengthUnit
-from certgen.job.sections import MAXIMUM_ENTRIES, Section, Text
 from certgen.reading.mapping import cells
 from certgen.reading.tables.headings import is_unit
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, field_validator
 
 from certgen.job.cell_report import Position, column_number
-from certgen.job.sections import MAXIMUM_ENTRIES, Section, Text
+from certgen.job.key_types import MAXIMUM_ENTRIES, Section, Text
 from certgen.reading.inline_table import TableSource
 from certgen.reading.mapping.keys import FileMapping
 

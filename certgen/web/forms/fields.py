@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from flask import abort, request
 
-from certgen.job.sections import MAXIMUM_ENTRIES
+from certgen.job.key_types import MAXIMUM_ENTRIES
 from certgen.kinds.workbench.fields import NO_OR_YES, Field, Group, choices, under
 from certgen.lab.workspace import job_keys
 from certgen.register.keys import KEYS

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from certgen.errors import InputError
 from certgen.job.document import validate
-from certgen.job.sections import Section, Text
+from certgen.job.key_types import Section, Text
 from certgen.kinds.proposals import line_names
 from certgen.lab.jobs.drafts import READINGS_KEY
 from certgen.lab.mappings import grid, saved

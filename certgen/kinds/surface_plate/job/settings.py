@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from certgen.job import sections
 from certgen.job.cmm_keys import PermissibleError
+from certgen.job.key_types import Flag, Section, Text
 from certgen.job.quantities.gauge_readings import GaugeReading, gauge_range
 from certgen.job.quantities.parsing import AngleOrLength, Length, Range, ReadingUnit, SmallLength, Temperature
 from certgen.job.quantities.places import Place
@@ -45,13 +46,13 @@ _OF_LINES = (
 )
 
 
-class ObstacleKeys(sections.Section):
+class ObstacleKeys(Section):
     """A disc, or a rectangle along the plate's edges. The feet can `step_over` a slot or an insert."""
 
     centre: Place | None = None
     diameter: Length | None = None
     corners: tuple[Place, Place] | None = None
-    step_over: sections.Flag = False
+    step_over: Flag = False
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> "ObstacleKeys":
@@ -123,8 +124,8 @@ class AsFound(sections.Conditions):
 
     readings: TableSource | None = None
     mapping: FileMapping = ()
-    sheet: sections.Text | None = None
-    cells: sections.Text | None = None
+    sheet: Text | None = None
+    cells: Text | None = None
     repeat_reading: GaugeReading | None = None
     repeat_reading_uncertainty: SmallLength | None = None
     local_flatness: Range | None = None
@@ -164,8 +165,8 @@ class Method(sections.Simulation):
 
 
 class Conformity(sections.Conformity):
-    standard: sections.Text | None = None
-    grade: sections.Text | None = None
+    standard: Text | None = None
+    grade: Text | None = None
     border: SmallLength | None = None
     repeat_reading_tolerance: Length | None = None
 
